@@ -1,0 +1,7 @@
+"""`python -m solarfmu` is the `solarfmu` command."""
+
+import sys
+
+from .cli import main
+
+sys.exit(main())

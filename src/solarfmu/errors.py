@@ -1,0 +1,36 @@
+"""The errors that reach users, each with the exit status of the command line."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SolarfmuError(Exception):
+    """An error whose message is complete without a traceback."""
+
+    exit_status = 1
+
+
+class InputError(SolarfmuError, ValueError):
+    """A mistake in a file or an argument. The message names the file, the place and the mend."""
+
+    exit_status = 2
+
+
+class BuildError(SolarfmuError):
+    """An FMU could not be built."""
+
+
+class SimulationError(SolarfmuError):
+    """An FMU failed during a run."""
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid name, or lists the choices if none is near."""
+    by_folded = {candidate.casefold(): candidate for candidate in valid}
+    nearest = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
+    if nearest:
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    names = list(by_folded.values())
+    if not names:
+        return "There are none to choose from."
+    return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"

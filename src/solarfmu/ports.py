@@ -1,0 +1,52 @@
+"""Fluid ports, recognised by their variables' names.
+
+A port is a prefix under which there are `m_flow` and `forward.T`. A passage is a prefix, perhaps empty,
+under which there are the ports `inlet` and `outlet`.
+"""
+
+from collections.abc import Mapping
+
+from .variable import Variable
+
+FLOW, TEMPERATURE, BACKWARD = "m_flow", "forward.T", "backward.T"
+
+
+def port_of(name: str) -> str | None:
+    """The port to which a variable's name would belong."""
+    for suffix in (FLOW, TEMPERATURE, BACKWARD):
+        if name.endswith(f".{suffix}"):
+            return name.removesuffix(f".{suffix}")
+    return None
+
+
+def ports(variables: Mapping[str, Variable], causality: str) -> list[str]:
+    """The ports by which fluid enters ("input") or leaves ("output")."""
+    return [
+        port
+        for name, variable in variables.items()
+        if name.endswith(f".{TEMPERATURE}")
+        and variable.causality == causality
+        and f"{(port := name.removesuffix(f'.{TEMPERATURE}'))}.{FLOW}" in variables
+    ]
+
+
+def carrying_flow(variables: Mapping[str, Variable], variable: Variable) -> Variable | None:
+    """The flow whose temperature a variable is, if it is one."""
+    if variable.name.endswith(f".{TEMPERATURE}"):
+        return variables.get(f"{port_of(variable.name)}.{FLOW}")
+    return variables.get(variable.role_in("stream"))
+
+
+def fluid_property(variables: Mapping[str, Variable], port: str, name: str) -> Variable | None:
+    """The "cp" or "density" of the fluid in a port: the one declared beside the nearest cp above it."""
+    scope = port
+    while scope:
+        scope = scope.rpartition(".")[0]
+        beside = {
+            variable.role_in("fluid"): variable
+            for variable in variables.values()
+            if variable.role and variable.name.rpartition(".")[0] == scope
+        }
+        if "cp" in beside:
+            return beside.get(name)
+    return None

@@ -1,0 +1,42 @@
+"""A scalar FMU variable, as both a declaration and a model description give it."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+Type = Literal["Real", "Integer", "Boolean", "Enumeration"]
+
+# Declared as the unit of a temperature difference. In FMI it is K with relativeQuantity set.
+KELVIN_DIFFERENCE = "dK"
+
+
+@dataclass(frozen=True)
+class Variable:
+    """`count` is the full name of the parameter that says how many elements of its array are in use."""
+
+    name: str
+    reference: int
+    type: Type
+    causality: str
+    start: float
+    unit: str = ""
+    description: str = ""
+    min: float | None = None
+    max: float | None = None
+    count: str = ""
+    role: str = ""
+    mean: bool = False
+    discrete: bool = False
+    choice_type: str = ""
+    choices: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def index(self) -> int:
+        """The position in its array, from 1, or 0 for a scalar. For a table, its row."""
+        found = re.search(r"\[(\d+)[,\d]*\]$", self.name)
+        return int(found[1]) if found else 0
+
+    def role_in(self, family: str) -> str:
+        """The role's second part if it belongs to `family`, as "cp" for "fluid:cp". Otherwise empty."""
+        head, _, tail = self.role.partition(":")
+        return tail if head == family else ""
