@@ -1,0 +1,1 @@
+"""Turns a declared component into an FMU."""

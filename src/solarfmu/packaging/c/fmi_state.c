@@ -1,0 +1,96 @@
+/* Saving, restoring and serializing the state of an instance. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "instance.h"
+
+/* A state holds a whole record, so that it can be restored into any instance. Serialized, it is these
+   same bytes. */
+typedef struct {
+    uint64_t checksum; /* of all that follows and of the GUID; set only when serialized */
+    Progress progress;
+    char record[];
+} State;
+
+static size_t state_size(void) { return sizeof(State) + model.record_size; }
+
+static uint64_t checksum_of(const void *state) {
+    const size_t skipped = sizeof(uint64_t);
+    return digest_of((const char *)state + skipped, state_size() - skipped) ^
+           digest_of(model.guid, strlen(model.guid));
+}
+
+static void copy(Progress *to, char *to_record, const Progress *from, const char *from_record) {
+    if (!from->digest || from->digest != to->digest) {
+        memcpy(to_record, from_record, model.record_size);
+    } else {
+        for (const Span *span = model.spans; span < model.spans + model.span_count; span++) {
+            size_t size = span->size;
+            if (span->item_size) {
+                const uint64_t used = *(const uint64_t *)(from_record + span->count_offset) * span->item_size;
+                if (used < size) size = used;
+            }
+            memcpy(to_record + span->offset, from_record + span->offset, size);
+        }
+    }
+    *to = *from;
+}
+
+fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *saved) {
+    ENTER(component, ANY_PHASE);
+    REQUIRE_POINTER(saved);
+    if (!*saved && !(*saved = calloc(1, state_size()))) return fail(instance, "out of memory");
+    State *state = *saved;
+    copy(&state->progress, state->record, &instance->progress, instance->record);
+    return fmi2OK;
+}
+
+fmi2Status fmi2SetFMUstate(fmi2Component component, fmi2FMUstate saved) {
+    ENTER(component, ANY_PHASE);
+    REQUIRE_POINTER(saved);
+    const State *state = saved;
+    copy(&instance->progress, instance->record, &state->progress, state->record);
+    return fmi2OK;
+}
+
+fmi2Status fmi2FreeFMUstate(fmi2Component component, fmi2FMUstate *saved) {
+    ENTER(component, ANY_PHASE);
+    if (saved) {
+        free(*saved);
+        *saved = NULL;
+    }
+    return fmi2OK;
+}
+
+fmi2Status fmi2SerializedFMUstateSize(fmi2Component component, fmi2FMUstate saved, size_t *size) {
+    ENTER(component, ANY_PHASE);
+    REQUIRE_POINTER(size);
+    *size = state_size();
+    return fmi2OK;
+}
+
+fmi2Status fmi2SerializeFMUstate(fmi2Component component, fmi2FMUstate saved, fmi2Byte bytes[], size_t size) {
+    ENTER(component, ANY_PHASE);
+    REQUIRE_POINTER(saved);
+    REQUIRE_POINTER(bytes);
+    if (size < state_size())
+        return fail(instance, "fmi2SerializeFMUstate: expected room for %lu bytes, got %lu",
+                    (unsigned long)state_size(), (unsigned long)size);
+    ((State *)saved)->checksum = checksum_of(saved);
+    memcpy(bytes, saved, state_size());
+    return fmi2OK;
+}
+
+fmi2Status fmi2DeSerializeFMUstate(fmi2Component component, const fmi2Byte bytes[], size_t size,
+                                   fmi2FMUstate *saved) {
+    ENTER(component, ANY_PHASE);
+    REQUIRE_POINTER(bytes);
+    REQUIRE_POINTER(saved);
+    uint64_t checksum = 0;
+    if (size == state_size()) memcpy(&checksum, bytes, sizeof checksum);
+    if (size != state_size() || checksum != checksum_of(bytes))
+        return fail(instance, "fmi2DeSerializeFMUstate: the bytes are damaged, or are from another FMU");
+    if (!(*saved = malloc(size))) return fail(instance, "out of memory");
+    memcpy(*saved, bytes, size);
+    return fmi2OK;
+}

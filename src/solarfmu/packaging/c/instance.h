@@ -1,0 +1,60 @@
+/* An FMU instance, the states of FMI 2.0's state machine, and the interface to a runtime. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "fmi2Functions.h"
+#include "model.h"
+
+typedef enum { INSTANTIATED = 1, INITIALIZING = 2, STEPPING = 4, TERMINATED = 8, FAILED = 16 } Phase;
+
+/* The phases in which each kind of call is legal (FMI 2.0, section 4.2.4). */
+enum {
+    ANY_PHASE = INSTANTIATED | INITIALIZING | STEPPING | TERMINATED | FAILED,
+    MAY_GET = INITIALIZING | STEPPING | TERMINATED | FAILED,
+    MAY_SET_PARAMETER = INSTANTIATED | INITIALIZING,
+    MAY_SET_INPUT = INSTANTIATED | INITIALIZING | STEPPING,
+    MAY_GET_STATUS = STEPPING | TERMINATED,
+};
+
+/* All of an instance that is saved in an FMU state, besides the record. */
+typedef struct {
+    double time;
+    /* A digest of the record when it was last initialized, or 0 if a parameter was set since. Two
+       records with the same digest differ only in their changing spans. */
+    uint64_t digest;
+    uint64_t phase;
+} Progress;
+
+typedef struct {
+    Progress progress;
+    char *record;
+    char *name;
+    fmi2CallbackLogger logger;
+    fmi2ComponentEnvironment environment;
+    void *runtime;
+} Instance;
+
+/* Log an error, which is done whether logging is on or not, and put the instance in the FAILED phase. */
+fmi2Status fail(Instance *instance, const char *format, ...) __attribute__((format(printf, 2, 3), cold));
+fmi2Status fail_in_phase(Instance *instance, const char *call) __attribute__((cold));
+
+/* Run the component's initialize unless that was done since the last parameter was set. */
+fmi2Status ensure_initialized(Instance *instance);
+
+uint64_t digest_of(const void *bytes, size_t size);
+
+/* Opens an FMI function: declares `instance`, and returns fmi2Error unless it is in one of `phases`. */
+#define ENTER(component, phases)                                                                       \
+    Instance *instance = (component);                                                                  \
+    if (!instance) return fmi2Error;                                                                   \
+    if (!(instance->progress.phase & (phases))) return fail_in_phase(instance, __func__)
+
+#define REQUIRE_POINTER(pointer)                                                                       \
+    if (!(pointer)) return fail(instance, "%s: the argument %s is NULL", __func__, #pointer)
+
+/* A runtime runs the physics: native.c or python.c. Each function returns NULL or an error's message. */
+const char *runtime_open(Instance *instance, const char *resource_uri);
+const char *runtime_initialize(Instance *instance);
+const char *runtime_step(Instance *instance, double time, double dt);
+void runtime_close(Instance *instance);

@@ -1,0 +1,120 @@
+"""Writes modelDescription.xml."""
+
+from collections.abc import Sequence
+
+from lxml import etree
+
+from .. import __version__
+from ..variable import KELVIN_DIFFERENCE, Variable
+from .units import DISPLAY_UNITS, base_exponents, fmi_unit
+
+# The tool name under which a variable's role, count and averaging are annotated.
+TOOL = "solarfmu"
+
+Element = etree._Element
+
+
+def model_description(
+    name: str, summary: str, guid: str, variables: Sequence[Variable], *, needs_python: bool
+) -> bytes:
+    """The XML of a co-simulation FMU. It carries no date, so that equal sources give equal bytes."""
+    root = etree.Element(
+        "fmiModelDescription",
+        fmiVersion="2.0",
+        modelName=name,
+        guid=guid,
+        description=summary,
+        generationTool=f"solarfmu {__version__}" + (" with PythonFMU" if needs_python else ""),
+        variableNamingConvention="structured",
+        numberOfEventIndicators="0",
+    )
+    etree.SubElement(
+        root,
+        "CoSimulation",
+        modelIdentifier=name,
+        needsExecutionTool=str(needs_python).lower(),
+        canHandleVariableCommunicationStepSize="true",
+        canNotUseMemoryManagementFunctions="true",
+        canGetAndSetFMUstate="true",
+        canSerializeFMUstate="true",
+    )
+    _add_units(root, variables)
+    _add_enumerations(root, variables)
+    etree.SubElement(etree.SubElement(root, "LogCategories"), "Category", name="logStatusError")
+    etree.SubElement(root, "DefaultExperiment", startTime="0", stopTime="86400", stepSize="60")
+    listed = etree.SubElement(root, "ModelVariables")
+    for variable in variables:
+        _add_variable(listed, variable)
+    _add_structure(root, variables)
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _add_units(root: Element, variables: Sequence[Variable]) -> None:
+    units = sorted({fmi_unit(v.unit) for v in variables if v.type == "Real" and v.unit})
+    if not units:
+        return
+    definitions = etree.SubElement(root, "UnitDefinitions")
+    for name in units:
+        unit = etree.SubElement(definitions, "Unit", name=name)
+        etree.SubElement(unit, "BaseUnit", {base: str(n) for base, n in base_exponents(name).items()})
+        if name in DISPLAY_UNITS:
+            display, factor, offset = DISPLAY_UNITS[name]
+            etree.SubElement(unit, "DisplayUnit", name=display, factor=repr(factor), offset=repr(offset))
+
+
+def _add_enumerations(root: Element, variables: Sequence[Variable]) -> None:
+    types = {v.choice_type: v.choices for v in variables if v.choices}
+    if not types:
+        return
+    definitions = etree.SubElement(root, "TypeDefinitions")
+    for name, choices in types.items():
+        items = etree.SubElement(etree.SubElement(definitions, "SimpleType", name=name), "Enumeration")
+        for item, value in choices:
+            etree.SubElement(items, "Item", name=item, value=str(value))
+
+
+def _add_variable(parent: Element, variable: Variable) -> None:
+    changing = "discrete" if variable.discrete else "continuous"
+    scalar = etree.SubElement(
+        parent,
+        "ScalarVariable",
+        name=variable.name,
+        valueReference=str(variable.reference),
+        description=variable.description,
+        causality=variable.causality,
+        variability="fixed" if variable.causality == "parameter" else changing,
+    )
+    typed = etree.SubElement(scalar, variable.type)
+    if variable.choices:
+        typed.set("declaredType", variable.choice_type)
+    if variable.type == "Real" and variable.unit:
+        typed.set("unit", fmi_unit(variable.unit))
+        if variable.unit in DISPLAY_UNITS:
+            typed.set("displayUnit", DISPLAY_UNITS[variable.unit][0])
+        if variable.unit == KELVIN_DIFFERENCE:
+            typed.set("relativeQuantity", "true")
+    start = None if variable.causality == "output" else variable.start
+    for key, value in (("min", variable.min), ("max", variable.max), ("start", start)):
+        if value is not None:
+            typed.set(key, _literal(value, variable))
+    notes = {"role": variable.role, "count": variable.count, "mean": "true" if variable.mean else ""}
+    if any(notes.values()):
+        tool = etree.SubElement(etree.SubElement(scalar, "Annotations"), "Tool", name=TOOL)
+        etree.SubElement(tool, "Variable", {key: text for key, text in notes.items() if text})
+
+
+def _literal(value: float, variable: Variable) -> str:
+    if variable.type == "Boolean":
+        return "true" if value else "false"
+    return repr(float(value)) if variable.type == "Real" else str(int(value))
+
+
+def _add_structure(root: Element, variables: Sequence[Variable]) -> None:
+    """Outputs change only in a step and start from parameters alone, so a host sees no algebraic loop."""
+    structure = etree.SubElement(root, "ModelStructure")
+    outputs = [str(i) for i, v in enumerate(variables, 1) if v.causality == "output"]
+    parameters = " ".join(str(i) for i, v in enumerate(variables, 1) if v.causality == "parameter")
+    for tag, dependencies in (("Outputs", ""), ("InitialUnknowns", parameters)) if outputs else ():
+        section = etree.SubElement(structure, tag)
+        for index in outputs:
+            etree.SubElement(section, "Unknown", index=index, dependencies=dependencies)

@@ -1,0 +1,67 @@
+"""The reference page of an FMU, in Markdown."""
+
+import inspect
+import re
+
+from ..component import Component
+from ..variable import Variable
+from .interface import variables_of
+from .units import as_text, displayed, fmi_unit
+
+
+def reference_page(component: type[Component]) -> str:
+    """The component's docstring and a table each of its parameters, inputs and outputs."""
+    lines = [
+        "<!-- Generated from the component's declaration by build_fmus.py. -->",
+        f"# {component.__name__}",
+        "",
+        inspect.cleandoc(component.__doc__ or ""),
+        "",
+        "The FMU takes and gives values in the unit shown. Defaults and ranges are in display units.",
+    ]
+    for causality in ("parameter", "input", "output"):
+        families: dict[str, list[Variable]] = {}
+        for variable in variables_of(component).values():
+            if variable.causality == causality:
+                families.setdefault(re.sub(r"\d+(?=[,\d]*\])", "", variable.name), []).append(variable)
+        if families:
+            heads = ["Balance term"] if causality == "output" else ["Default", "Range"]
+            rows = [["Name", "Unit", *heads, "Description"], ["---"] * (3 + len(heads))]
+            rows += [_row(family) for family in families.values()]
+            lines += ["", f"## {causality.title()}s", "", *(f"| {' | '.join(row)} |" for row in rows)]
+    return "\n".join(lines) + "\n"
+
+
+def _row(family: list[Variable]) -> list[str]:
+    """One row for a scalar, or for all elements of an array."""
+    first = family[0]
+    name = re.sub(r"(\d+)(?=[,\d]*\])", r"1..\1", family[-1].name)
+    description = first.description.replace("|", "\\|")
+    if first.count:
+        description += f" (`{re.sub(r'[0-9]+]', 'i]', first.count)}` of them in use)"
+    if first.role_in("weather"):
+        description += f" (fed by `weather.{first.role_in('weather')}`)"
+    unit = fmi_unit(first.unit) if first.type == "Real" else first.type.lower()
+    if first.causality == "output":
+        return [f"`{name}`", unit, first.role_in("energy"), description]
+    defaults = [_value(variable, variable.start) for variable in family]
+    shown = defaults[:1] if len(set(defaults)) == 1 else defaults[:24] + ["..."] * (len(defaults) > 24)
+    return [f"`{name}`", unit, ", ".join(shown), allowed_range(first), description]
+
+
+def allowed_range(variable: Variable) -> str:
+    """The values that a variable may take, in words."""
+    low, high = variable.min, variable.max
+    if variable.choices:
+        return ", ".join(f"{name} ({value})" for name, value in variable.choices)
+    if low is not None and high is not None:
+        return f"{displayed(low, variable.unit)[0]:.6g} to {as_text(high, variable.unit)}"
+    if low is not None:
+        return f"at least {as_text(low, variable.unit)}"
+    return "" if high is None else f"at most {as_text(high, variable.unit)}"
+
+
+def _value(variable: Variable, value: float) -> str:
+    if variable.choices:
+        return next(name for name, number in variable.choices if number == value)
+    return str(bool(value)).lower() if variable.type == "Boolean" else as_text(value, variable.unit)

@@ -1,0 +1,33 @@
+"""Writes .fmu files and their reference pages into a folder."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..component import Component
+from ..files import write_together
+from ..progress import Progress, silent
+from .build import archive, build_all, fmu
+from .page import reference_page
+
+Components = Sequence[type[Component]]
+
+
+def publish(
+    components: Components, runtime: str, platforms: Sequence[str], folder: Path, progress: Progress = silent
+) -> list[Path]:
+    """Write NAME.fmu and NAME.md for each component. Returns the FMUs' paths."""
+    products = [fmu(component, runtime, platforms) for component in components]
+    build_all(products, progress)
+    archives = {folder / f"{product.title}.fmu": archive(product.folder()) for product in products}
+    write_together({**archives, **_pages(components, folder)})
+    return list(archives)
+
+
+def outdated_pages(components: Components, folder: Path) -> list[Path]:
+    """The pages in a folder that are missing, or differ from their component's declaration."""
+    pages = _pages(components, folder).items()
+    return [path for path, text in pages if not path.is_file() or path.read_text(encoding="utf-8") != text]
+
+
+def _pages(components: Components, folder: Path) -> dict[Path, str]:
+    return {folder / f"{component.__name__}.md": reference_page(component) for component in components}

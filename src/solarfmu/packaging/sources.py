@@ -1,0 +1,50 @@
+"""The Python files that a component's physics consists of."""
+
+import ast
+import importlib.util
+from functools import lru_cache
+from pathlib import Path
+
+from ..catalog import source_file
+
+USER_MODULE = "solarfmu.user_component"
+
+
+def module_name(component: type) -> str:
+    """The name under which the component's own file is listed by `source_closure`."""
+    return component.__module__ if component.__module__.startswith("solarfmu.") else USER_MODULE
+
+
+def source_closure(component: type) -> dict[str, Path]:
+    """The component's file and every solarfmu module that it imports, directly or not, by module name."""
+    found = {module_name(component): source_file(component)}
+    pending = list(found)
+    while pending:
+        name = pending.pop()
+        package = name if found[name].name == "__init__.py" else name.rpartition(".")[0]
+        for imported in _imports(found[name].read_bytes(), package):
+            if imported not in found and (path := _file_of(imported)):
+                found[imported] = path
+                pending.append(imported)
+    return dict(sorted(found.items()))
+
+
+@lru_cache(maxsize=256)
+def _imports(source: bytes, package: str) -> tuple[str, ...]:
+    names: list[str] = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            names += [base, *(f"{base}.{alias.name}" for alias in node.names)]
+    return tuple(name for name in names if name.startswith("solarfmu."))
+
+
+@lru_cache(maxsize=1024)
+def _file_of(module: str) -> Path | None:
+    try:
+        spec = importlib.util.find_spec(module)
+    except ModuleNotFoundError:  # the name of a function or constant, not of a module
+        return None
+    return Path(spec.origin) if spec and spec.origin else None

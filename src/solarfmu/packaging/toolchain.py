@@ -1,0 +1,125 @@
+"""From Python methods and C files to a shared library, with numba, llvmlite and zig."""
+
+import importlib.util
+import platform
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..catalog import locator, source_file
+from ..errors import BuildError, InputError
+from .kernel import REFUSED
+
+C_FOLDER = Path(__file__).with_name("c")
+
+
+@dataclass(frozen=True)
+class Target:
+    """A platform, by its FMI 2.0 name, and what LLVM and zig call it."""
+
+    name: str
+    llvm: str
+    zig: str
+    suffix: str
+
+
+TARGETS = {
+    "linux64": Target("linux64", "x86_64-unknown-linux-gnu", "x86_64-linux-gnu.2.17", ".so"),
+    "win64": Target("win64", "x86_64-w64-windows-gnu", "x86_64-windows-gnu", ".dll"),
+    "darwin64": Target("darwin64", "x86_64-apple-macosx10.15", "x86_64-macos", ".dylib"),
+}
+
+# All that compiled physics may call.
+_C_LIBRARY = {
+    *("acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cbrt", "ceil", "cos", "cosh", "erf"),
+    *("erfc", "exp", "exp2", "expm1", "fabs", "floor", "fmod", "hypot", "ldexp", "log", "log10", "log1p"),
+    *("log2", "memcpy", "memmove", "memset", "pow", "rint", "round", "sin", "sinh", "sqrt", "tan", "tanh"),
+    "trunc",
+}
+
+
+def host_target() -> Target:
+    """The platform of this process."""
+    name = {"linux": "linux64", "win32": "win64", "darwin": "darwin64"}.get(sys.platform)
+    if name is None or platform.machine().lower() not in ("x86_64", "amd64"):
+        raise BuildError(
+            f"FMI 2.0 names no platform for {sys.platform} on {platform.machine()}. "
+            "Use an x86-64 Python on Linux, Windows or macOS."
+        )
+    return TARGETS[name]
+
+
+def compile_kernel(component: type, methods: Sequence[str], folder: Path) -> str:
+    """The LLVM assembly of a component's methods. See kernel.py."""
+    output = folder / "kernel.ll"
+    done = _run(["-P", "-m", "solarfmu.packaging.kernel", locator(component), str(output), *methods])
+    if done.returncode == REFUSED:
+        raise InputError(
+            f"{source_file(component)}: {component.__name__} does not compile: {done.stderr.strip()}\n"
+            "Compiled physics may use numbers, declared arrays, loops, math and plain functions. "
+            "The python runtime takes any Python."
+        )
+    if done.returncode:
+        raise BuildError(f"numba failed on {component.__name__}:\n{done.stderr.strip()}")
+    return output.read_text(encoding="utf-8")
+
+
+def emit_object(assembly: str, target: Target, component: type, *, exported: bool = False) -> bytes:
+    """Machine code for one platform. With `exported`, the methods are visible outside the library."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+    machine = llvm.Target.from_triple(target.llvm).create_target_machine(
+        cpu="x86-64", opt=3, reloc="pic", codemodel="small"
+    )
+    # A context of its own, as builds run in threads and numba may be at work in the same process.
+    module = llvm.parse_assembly(assembly, context=llvm.create_context())
+    module.triple = target.llvm
+    module.data_layout = str(machine.target_data)
+    for function in module.functions:
+        if function.name.startswith("solarfmu_"):
+            if not exported:
+                function.visibility = "hidden"
+            elif target.name == "win64":
+                function.storage_class = "dllexport"
+    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    builder.getModulePassManager().run(module, builder)
+    foreign = {
+        symbol.name
+        for symbol in (*module.functions, *module.global_variables)
+        if symbol.is_declaration and not symbol.name.startswith("llvm.")
+    } - _C_LIBRARY
+    if foreign:
+        raise InputError(
+            f"{source_file(component)}: {component.__name__} needs more than the C library "
+            f"({', '.join(sorted(foreign))}). Compiled physics cannot print, allocate or call Python: "
+            "remove that, or use the python runtime."
+        )
+    return bytes(machine.emit_object(module))
+
+
+def link(sources: Sequence[Path], target: Target, output: Path) -> None:
+    """Compile and link C files and objects into a shared library."""
+    headers = package_folder("fmpy") / "c-code"  # the FMI standard's own
+    flags = ["-target", target.zig, "-shared", "-O2", "-s", "-std=c11", "-fvisibility=hidden"]
+    flags += ["-ffp-contract=off", f"-I{C_FOLDER}", f"-I{headers}"]
+    if target.name == "linux64":
+        flags += ["-lm", "-ldl", "-Wl,-z,defs"]
+    done = _run(["-m", "ziglang", "cc", *map(str, sources), *flags, "-o", str(output)])
+    if done.returncode:
+        raise BuildError(f"zig could not link {output.name} for {target.name}:\n{done.stderr.strip()}")
+
+
+def package_folder(name: str) -> Path:
+    """Where an installed package is, found without importing it."""
+    spec = importlib.util.find_spec(name)
+    if spec is None or spec.origin is None:
+        raise BuildError(f"{name} is not installed. Install solarfmu again, with its dependencies.")
+    return Path(spec.origin).parent
+
+
+def _run(arguments: list[str]) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, errors="replace")
