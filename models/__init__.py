@@ -1,0 +1,1 @@
+"""The physics: one file for each component, and under physics/ what they share."""

@@ -1,0 +1,37 @@
+"""The differential controller of a solar circuit."""
+
+from solarfmu.component import Component, input_, switch, temperature_input, temperature_parameter
+
+
+class DifferentialController(Component):
+    """An on-off controller with hysteresis and three upper limits: Type 102 of Morrison (2020), appendix 10.
+
+    It switches on when T_upper − T_lower reaches dT_on, and off when that falls below dT_off. It is off
+    while T_lower, T_check1 or T_check2 is above its limit. After that it needs dT_on again.
+
+    Type 102's count of oscillations belongs to the master here, as the scenario's `max_flips`.
+    """
+
+    T_lower_max = temperature_parameter(95.0, "Limit on T_lower")
+    T_check1_max = temperature_parameter(95.0, "Limit on T_check1")
+    T_check2_max = temperature_parameter(130.0, "Limit on T_check2")
+
+    T_upper = temperature_input(20.0, "Temperature of the source, such as the collector")
+    T_lower = temperature_input(20.0, "Temperature of the sink, such as the bottom of the store")
+    T_check1 = temperature_input(20.0, "A temperature to limit, such as the top of the store")
+    T_check2 = temperature_input(20.0, "Another temperature to limit, such as the collector")
+    dT_on = input_(6.0, "dK", "Difference at which it switches on", min=-200.0, max=200.0)
+    dT_off = input_(2.0, "dK", "Difference below which it switches off", min=-200.0, max=200.0)
+
+    signal = switch("1 for on and 0 for off")
+
+    def step(self, time: float, dt: float) -> None:
+        if self.dT_off > self.dT_on:
+            raise ValueError("dT_off must not be above dT_on")
+        threshold = self.dT_off if self.signal > 0.0 else self.dT_on
+        limited = (
+            self.T_lower > self.T_lower_max
+            or self.T_check1 > self.T_check1_max
+            or self.T_check2 > self.T_check2_max
+        )
+        self.signal = 1.0 if self.T_upper - self.T_lower >= threshold and not limited else 0.0

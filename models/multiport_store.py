@@ -1,0 +1,296 @@
+"""A stratified store with direct ports, immersed heat exchangers and heaters."""
+
+from solarfmu.component import (
+    ROOM_TEMPERATURE,
+    ZERO_CELSIUS,
+    Choice,
+    Component,
+    Group,
+    Inlet,
+    Outlet,
+    density,
+    flow,
+    output,
+    parameter,
+    power,
+    specific_heat,
+    stored_energy,
+    temperature_input,
+    temperature_parameter,
+    work,
+)
+
+from .physics.heater import Heater, thermostat_heat
+from .physics.immersed_exchanger import (
+    MAX_LAYERS,
+    ImmersedExchanger,
+    exchange,
+    heat_content,
+    layer_of,
+    node_conductance,
+    place_exchanger,
+    transfer_rate,
+)
+from .physics.layers import layer_at, matching_layer, mix_inversions, temperature_at
+
+PORTS, EXCHANGERS, HEATERS, SENSORS = 6, 4, 2, 10
+LONGEST_SUBSTEP = 900.0  # s; buoyancy and thermostats act at least this often
+MOST_SUBSTEPS = 1e7
+# The share of a node's content that a sub-step may replace. The method is stable up to 1, but there odd
+# and even nodes drift apart, and the inversions that result mix the store.
+TURNOVER = 0.5
+
+
+class Inflow(Choice):
+    """Where the fluid of a port enters."""
+
+    FIXED = 1
+    STRATIFYING = 2
+
+
+class Port(Group):
+    """An inlet and an outlet with the same flow, through which the store's own fluid passes."""
+
+    inlet_height = parameter(0.0, "1", "Relative height of the inlet", min=0.0, max=1.0)
+    outlet_height = parameter(1.0, "1", "Relative height of the outlet", min=0.0, max=1.0)
+    inflow = parameter(Inflow.FIXED, "", "Entry at inlet_height, or where the store is as warm as the fluid")
+
+    inlet = Inlet()
+    outlet = Outlet()
+    Q_flow = power("Heat that the flow gives to the store")
+
+    leaving = work(0)  # the layer of the outlet
+
+
+class Sensor(Group):
+    """A thermometer in the store."""
+
+    height = parameter(0.5, "1", "Relative height of the sensor", min=0.0, max=1.0)
+    T = output(ROOM_TEMPERATURE, "K", "Temperature at the sensor")
+
+
+class MultiportStore(Component):
+    """A stratified store of fully mixed nodes, of the kind that EN 12977-3 tests identify.
+
+    Node 1 is at the top. Relative heights run from 0 at the bottom to 1 at the top. For each node,
+
+        C dT/dt = Σ ṁ cp (T_entering − T) + λ A/Δz (T_above − 2 T + T_below)
+                  + Σ UA_hx (T_hx − T) − UA_loss (T − T_ambient) + Q_heater
+
+    The flow between two nodes is the net flow of all ports. A node that becomes warmer than the one above
+    mixes with it. An exchanger's heat transfer rate is
+
+        UA (ṁ / m_flow_nominal)^flow_exponent (ΔT / dT_nominal)^dT_exponent (ϑ / T_nominal)^T_exponent
+
+    where ΔT is the difference, and ϑ the mean in °C, of its inlet and the store round it.
+
+    The solver is Heun's method, in sub-steps that pass no more than half a node's content through it. So heat
+    is conserved, and without a heater no node leaves the range of the initial, inlet and ambient
+    temperatures. The fluid neither boils nor freezes, and flow does not reverse.
+    """
+
+    volume = parameter(0.3, "m3", "Volume of the fluid", min=1e-3, max=1e6)
+    height = parameter(1.5, "m", "Inner height", min=0.05, max=100.0)
+    nodes = parameter(20, "", "Number of nodes", min=1, max=MAX_LAYERS)
+    cp = specific_heat("Specific heat of the fluid in the store and its ports")
+    rho = density()
+    UA_top = parameter(0.25, "W/K", "Heat loss rate through the top", min=0.0, max=1e6)
+    UA_side = parameter(1.75, "W/K", "Heat loss rate through the side", min=0.0, max=1e6)
+    UA_bottom = parameter(0.25, "W/K", "Heat loss rate through the bottom", min=0.0, max=1e6)
+    conductivity = parameter(1.0, "W/(m.K)", "Effective vertical conductivity", min=0.0, max=1e3)
+    T_start = temperature_parameter(20.0, "Initial mean temperature")
+    dT_start = parameter(0.0, "dK", "Initial rise from the bottom to the top", min=0.0, max=150.0)
+
+    T_ambient = temperature_input(20.0, "Temperature round the store")
+
+    port = [Port() for _ in range(PORTS)]
+    hx = [ImmersedExchanger() for _ in range(EXCHANGERS)]
+    heater = [Heater() for _ in range(HEATERS)]
+    sensor = [Sensor(height=(SENSORS - 0.5 - i) / SENSORS) for i in range(SENSORS)]
+
+    T = output(
+        [ROOM_TEMPERATURE] * MAX_LAYERS, "K", "Node temperature", count="nodes", role="profile:top_down"
+    )
+    T_mean = output(ROOM_TEMPERATURE, "K", "Mean temperature")
+    Q_flow_loss = power("Heat lost to the surroundings", "losses")
+    E_stored = stored_energy("Heat in the store and its exchangers")
+
+    node_capacity = work(0.0)
+    UA_node = work([0.0] * MAX_LAYERS)
+    # A node gains heat − sink T + from_above (T_above − T) + from_below (T_below − T).
+    source = work([0.0] * MAX_LAYERS)
+    sink = work([0.0] * MAX_LAYERS)
+    from_above = work([0.0] * MAX_LAYERS)
+    from_below = work([0.0] * MAX_LAYERS)
+    heat = work([0.0] * MAX_LAYERS)  # source, and what the exchangers give
+    surplus = work([0.0] * MAX_LAYERS)  # ṁ cp that enters by ports, less what leaves by them
+    coupling = work([0.0] * MAX_LAYERS)  # the sum of a node's conductances
+    T_before = work([0.0] * MAX_LAYERS)
+
+    def initialize(self) -> None:
+        n = self.nodes
+        self.node_capacity = self.volume * self.rho * self.cp / n
+        for i in range(n):
+            self.T[i] = self.T_start + self.dT_start * (0.5 - (i + 0.5) / n)
+            self.UA_node[i] = self.UA_side / n
+        self.UA_node[0] += self.UA_top
+        self.UA_node[n - 1] += self.UA_bottom
+        for k in range(PORTS):
+            port = self.port[k]
+            port.leaving = layer_at(port.outlet_height, n)
+            port.outlet.forward.T = self.T[port.leaving]
+        for k in range(EXCHANGERS):
+            place_exchanger(self.hx[k], self.T, n)
+        for k in range(HEATERS):
+            if self.heater[k].sensor_height < self.heater[k].height:
+                raise ValueError("a heater's sensor_height is below its height, where it would never warm")
+        read_sensors(self)
+
+    def step(self, time: float, dt: float) -> None:
+        clear_means(self)
+        remaining = dt
+        while remaining > 0.0:
+            stable = set_coefficients(self)
+            if stable * MOST_SUBSTEPS < dt:
+                raise ValueError("the flows, UA or conductivity are too large for nodes of this volume")
+            h = min(remaining, stable)
+            advance(self, h, dt)
+            mix_inversions(self.T, self.nodes)
+            for k in range(HEATERS):
+                if self.heater[k].Q_flow_max > 0.0:
+                    self.heater[k].Q_flow += run_heater(self, self.heater[k], h) / dt
+            remaining -= h
+        for k in range(PORTS):
+            port = self.port[k]
+            if port.outlet.m_flow == 0.0:
+                port.outlet.forward.T = self.T[port.leaving]
+            port.Q_flow = port.outlet.m_flow * self.cp * (port.inlet.forward.T - port.outlet.forward.T)
+        for k in range(EXCHANGERS):
+            hx = self.hx[k]
+            if not hx.active:
+                idle = hx.inlet.forward.T if hx.outlet.m_flow > 0.0 else self.T[layer_of(hx, hx.length - 1)]
+                hx.outlet.forward.T = idle
+        read_sensors(self)
+
+
+def clear_means(store: MultiportStore) -> None:
+    """Pass the flows on, and zero the outputs in which the sub-steps sum up their means."""
+    store.Q_flow_loss = 0.0
+    for k in range(PORTS):
+        store.port[k].outlet.m_flow = flow(store.port[k].inlet)
+        store.port[k].outlet.forward.T = 0.0
+    for k in range(EXCHANGERS):
+        hx = store.hx[k]
+        hx.outlet.m_flow = flow(hx.inlet)
+        hx.active = hx.capacity > 0.0 or (hx.outlet.m_flow > 0.0 and hx.UA > 0.0)
+        hx.outlet.forward.T = hx.Q_flow = 0.0
+    for k in range(HEATERS):
+        store.heater[k].Q_flow = 0.0
+
+
+def set_coefficients(store: MultiportStore) -> float:
+    """Route the flows for the present temperatures. Returns the longest sub-step that they allow."""
+    n = store.nodes
+    for i in range(n):
+        store.sink[i] = store.UA_node[i]
+        store.source[i] = store.UA_node[i] * store.T_ambient
+        store.surplus[i] = 0.0
+    for k in range(PORTS):
+        port = store.port[k]
+        if port.outlet.m_flow > 0.0:
+            W, T_in = port.outlet.m_flow * store.cp, port.inlet.forward.T
+            if port.inflow == Inflow.STRATIFYING:
+                entry = matching_layer(store.T, n, T_in, port.leaving)
+            else:
+                entry = layer_at(port.inlet_height, n)
+            store.sink[entry] += W
+            store.source[entry] += W * T_in
+            store.surplus[entry] += W
+            store.surplus[port.leaving] -= W
+    conduction = store.conductivity * store.volume * n / (store.height * store.height)
+    downwards = store.from_above[0] = store.from_below[n - 1] = 0.0
+    for i in range(n - 1):
+        downwards += store.surplus[i]
+        store.from_above[i + 1] = conduction + max(downwards, 0.0)
+        store.from_below[i] = conduction + max(-downwards, 0.0)
+    for i in range(n):
+        store.coupling[i] = store.sink[i] + store.from_above[i] + store.from_below[i]
+    for k in range(EXCHANGERS):
+        hx = store.hx[k]
+        if hx.active:
+            hx.conductance = node_conductance(
+                transfer_rate(hx, store.T) / hx.length, hx.outlet.m_flow * hx.cp
+            )
+            for node in range(hx.length):
+                store.coupling[layer_of(hx, node)] += hx.conductance
+    largest = TURNOVER * store.node_capacity / LONGEST_SUBSTEP
+    for i in range(n):
+        largest = max(largest, store.coupling[i])
+    return TURNOVER * store.node_capacity / largest
+
+
+def advance(store: MultiportStore, h: float, dt: float) -> None:
+    """Heun's method: the mean of the start and of two Euler steps from it."""
+    n = store.nodes
+    for i in range(n):
+        store.T_before[i] = store.T[i]
+    for k in range(EXCHANGERS):
+        for i in range(n if store.hx[k].active else 0):
+            store.hx[k].T_start[i] = store.hx[k].T[i]
+    for _ in range(2):
+        euler_step(store, h, 0.5 * h / dt)
+    for i in range(n):
+        store.T[i] = 0.5 * (store.T[i] + store.T_before[i])
+    for k in range(EXCHANGERS):
+        hx = store.hx[k]
+        for i in range(n if hx.active else 0):
+            hx.T[i] = 0.5 * (hx.T[i] + hx.T_start[i])
+
+
+def euler_step(store: MultiportStore, h: float, weight: float) -> None:
+    """One explicit step. Its flows of heat count towards the outputs' means with `weight`."""
+    n, T = store.nodes, store.T
+    for i in range(n):
+        store.heat[i] = store.source[i]
+    for k in range(EXCHANGERS):
+        hx = store.hx[k]
+        if hx.active:
+            T_out, given = exchange(hx, T, store.heat, h)
+            hx.outlet.forward.T += weight * T_out
+            hx.Q_flow += weight * given
+    for k in range(PORTS):
+        store.port[k].outlet.forward.T += weight * T[store.port[k].leaving]
+    above, loss, scale = T[0], 0.0, h / store.node_capacity
+    for i in range(n):
+        here, below = T[i], T[min(i + 1, n - 1)]
+        loss += store.UA_node[i] * (here - store.T_ambient)
+        neighbours = store.from_above[i] * (above - here) + store.from_below[i] * (below - here)
+        T[i] = here + scale * (store.heat[i] - store.sink[i] * here + neighbours)
+        above = here
+    store.Q_flow_loss += weight * loss
+
+
+def run_heater(store: MultiportStore, heater: Heater, h: float) -> float:
+    """Let a heater act on the sub-step just taken. Returns its heat in J."""
+    layer, sensed = layer_at(heater.height, store.nodes), layer_at(heater.sensor_height, store.nodes)
+    needed = 0.0  # buoyancy spreads the heat over all colder nodes above
+    for i in range(layer + 1):
+        needed += store.node_capacity * max(heater.T_set - store.T[i], 0.0)
+    given = thermostat_heat(heater, store.T_before[sensed], store.T[sensed], needed, h)
+    if given > 0.0:
+        store.T[layer] += given / store.node_capacity
+        mix_inversions(store.T, store.nodes)
+    return given
+
+
+def read_sensors(store: MultiportStore) -> None:
+    """Set the outputs that describe the store at this instant."""
+    total = 0.0
+    for i in range(store.nodes):
+        total += store.T[i] - ZERO_CELSIUS
+    store.T_mean = ZERO_CELSIUS + total / store.nodes
+    store.E_stored = total * store.node_capacity
+    for k in range(EXCHANGERS):
+        store.E_stored += heat_content(store.hx[k])
+    for k in range(SENSORS):
+        store.sensor[k].T = temperature_at(store.T, store.nodes, store.sensor[k].height)

@@ -1,0 +1,3 @@
+"""Physical constants."""
+
+STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m² K⁴)
