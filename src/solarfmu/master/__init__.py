@@ -1,0 +1,1 @@
+"""Runs a system of FMUs. It knows them by their model descriptions alone."""

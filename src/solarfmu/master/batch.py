@@ -1,0 +1,92 @@
+"""Many steps of a system, with feeds going in and recorded rows coming out. A kernel, like loop.py."""
+
+from ..component import Group, work
+from .loop import MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer, get_values, step_system
+
+BUFFER = 1 << 17
+
+
+class Column(Group):
+    """A recorded value. A mean is weighted by the value `weight`, its flow, if that was not all 0."""
+
+    value = work(0)
+    weight = work(0)
+    total = work(0.0)
+    weighted_total = work(0.0)
+    total_weight = work(0.0)
+
+
+class Batch(Group):
+    """The values that feeds supply come first in the plan. The means come first among the columns."""
+
+    plan = Plan()
+    start = work(0.0)
+    step = work(0.0)
+    steps_done = work(0)
+    steps_wanted = work(0)
+
+    feed_count = work(0)
+    fed = work([0.0] * BUFFER)  # a row for each step of this batch
+
+    steps_per_row = work(0)
+    steps_in_row = work(0)
+    mean_count = work(0)
+    column_count = work(0)
+    columns = [Column() for _ in range(MAX_VALUES)]
+    samples = [Transfer() for _ in range(MAX_UNITS)]  # what is got from each unit only to be recorded
+    row_count = work(0)
+    rows = work([0.0] * BUFFER)
+
+    def begin(self) -> None:
+        """Get the initial outputs, and record them as a row."""
+        plan = self.plan
+        for u in range(plan.unit_count):
+            get_values(plan, u, plan.units[u].outputs)
+        for t in range(plan.tear_count):
+            plan.values[plan.tears[t].guess] = plan.values[plan.tears[t].value]
+        accumulate(self)
+        finish_row(self)
+
+    def advance(self) -> None:
+        """Take `steps_wanted` steps."""
+        for k in range(self.steps_wanted):
+            for i in range(self.feed_count):
+                self.plan.values[i] = self.fed[k * self.feed_count + i]
+            step_system(self.plan, self.start + self.steps_done * self.step, self.step)
+            self.steps_done += 1
+            accumulate(self)
+            if self.steps_in_row == self.steps_per_row:
+                finish_row(self)
+
+    def finish(self) -> None:
+        """Record the last row if it is shorter than the others."""
+        if self.steps_in_row > 0:
+            finish_row(self)
+
+
+def accumulate(batch: Batch) -> None:
+    values = batch.plan.values
+    batch.steps_in_row += 1
+    for c in range(batch.mean_count):
+        column = batch.columns[c]
+        column.total += values[column.value]
+        if column.weight != NONE:
+            column.weighted_total += abs(values[column.weight]) * values[column.value]
+            column.total_weight += abs(values[column.weight])
+
+
+def finish_row(batch: Batch) -> None:
+    for u in range(batch.plan.unit_count):
+        get_values(batch.plan, u, batch.samples[u])
+    first = batch.row_count * batch.column_count
+    for c in range(batch.column_count):
+        column = batch.columns[c]
+        if c >= batch.mean_count:
+            batch.rows[first + c] = batch.plan.values[column.value]
+        elif column.total_weight > 0.0:
+            batch.rows[first + c] = column.weighted_total / column.total_weight
+        else:
+            batch.rows[first + c] = column.total / batch.steps_in_row
+        column.total = column.weighted_total = column.total_weight = 0.0
+    batch.row_count += 1
+    batch.steps_in_row = 0

@@ -1,0 +1,138 @@
+"""Fills the tables of loop.py from a system."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from ..errors import InputError
+from ..ports import FLOW, carrying_flow
+from ..variable import Variable
+from .loop import MAX_ACCELERATED, MAX_INPUTS, MAX_TEARS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
+from .order import Interfaces, controllers, step_order
+from .series import Series
+from .system import Link, Ref, System
+
+_TYPE_ORDER = {"Real": 0, "Integer": 1, "Enumeration": 1, "Boolean": 2}
+# A controller that only combines other controllers' signals follows their flips, and is held much later.
+_LOGIC_FLIPS = 20
+
+
+class Planner:
+    """Gives every value that the loop handles its place in Plan.values, the feeds' first.
+
+    `watched` are outputs to get after every step, besides those that links need.
+    """
+
+    def __init__(
+        self, plan: Plan, system: System, interfaces: Interfaces, watched: Iterable[Ref] = ()
+    ) -> None:
+        self.plan, self.system, self.interfaces = plan, system, interfaces
+        self.order = step_order(interfaces, system.links)
+        _within(len(self.order), MAX_UNITS, "components")
+        _within(len(system.links) + len(system.feeds), MAX_INPUTS, "connected inputs")
+        self.feeds: list[tuple[Series, str]] = list(dict.fromkeys((f.series, f.column) for f in system.feeds))
+        self.slots: dict[Ref, int] = {}
+        self._values, self._words, self._inputs = len(self.feeds), 0, 0
+        self._switching = controllers(interfaces, system.links)
+        self._position = {name: u for u, name in enumerate(self.order)}
+
+        plan.unit_count = len(self.order)
+        plan.first_controller = len(self.order) - len(self._switching)
+        plan.tolerance, plan.max_passes = system.solver.tolerance, system.solver.max_passes
+        wanted = [*(link.source for link in system.links), *watched]
+        wanted += filter(None, map(self.flow_of, list(wanted)))
+        for unit, name in zip(plan.units, self.order, strict=False):
+            self.add_outputs(unit.outputs, [ref for ref in wanted if ref.member == name])
+        guesses = self._add_tears()
+        for name in self.order:
+            self._add_inputs(name, guesses)
+
+    def variable(self, ref: Ref) -> Variable:
+        """The variable that a reference names."""
+        return self.interfaces[ref.member][ref.variable]
+
+    def flow_of(self, ref: Ref) -> Ref | None:
+        """The output that is the flow of a stream's temperature."""
+        flow = carrying_flow(self.interfaces[ref.member], self.variable(ref))
+        return Ref(ref.member, flow.name) if flow and flow.causality == "output" else None
+
+    def gate_of(self, ref: Ref) -> int:
+        """The place of that flow, or NONE."""
+        flow = self.flow_of(ref)
+        return self.slots[flow] if flow else NONE
+
+    def add_outputs(self, transfer: Transfer, refs: Sequence[Ref]) -> None:
+        """Give places to those of one member's variables that have none, to be got by `transfer`."""
+        new = self._fill(
+            transfer, [ref for ref in dict.fromkeys(refs) if ref not in self.slots], self._values
+        )
+        self.slots |= {ref: self._new_value() for ref in new}
+
+    def _new_value(self) -> int:
+        self._values += 1
+        _within(self._values, MAX_VALUES, "connected and recorded values")
+        return self._values - 1
+
+    def _fill(self, transfer: Transfer, refs: list[Ref], first: int) -> list[Ref]:
+        _within(first + len(refs), MAX_VALUES, "connected and recorded values")
+        refs = sorted(refs, key=lambda ref: _TYPE_ORDER[self.variable(ref).type])
+        kinds = [_TYPE_ORDER[self.variable(ref).type] for ref in refs]
+        transfer.first, transfer.references = first, self._words
+        transfer.reals, transfer.integers, transfer.booleans = (kinds.count(kind) for kind in range(3))
+        numbers = [self.variable(ref).reference for ref in refs]
+        reals = [*numbers[: transfer.reals], 0]
+        pairs = [low | high << 32 for low, high in zip(reals[:-1:2], reals[1::2], strict=True)]
+        for word in pairs + numbers[transfer.reals :]:
+            self.plan.references[self._words] = word
+            self._words += 1
+        return refs
+
+    def _is_torn(self, link: Link) -> bool:
+        source, target = link.source.member, link.target.member
+        return not self._switching & {source, target} and self._position[source] >= self._position[target]
+
+    def _add_tears(self) -> dict[Ref, int]:
+        """Flows and discrete values are only substituted: they follow from the others, or they jump."""
+        torn = [link for link in self.system.links if self._is_torn(link)]
+        sources = list(dict.fromkeys(link.source for link in torn))
+        _within(len(sources), MAX_TEARS, "links that close loops")
+        smooth = [s for s in sources if not self.variable(s).discrete and not s.variable.endswith(FLOW)]
+        self.plan.tear_count, self.plan.accelerated = len(sources), min(len(smooth), MAX_ACCELERATED)
+        guesses = {source: self._new_value() for source in dict.fromkeys(smooth + sources)}
+        for tear, (source, guess) in zip(self.plan.tears, guesses.items(), strict=False):
+            tear.value, tear.guess, tear.gate = self.slots[source], guess, self.gate_of(source)
+            ranges = [self._range_at_source(link) for link in torn if link.source == source]
+            tear.low, tear.high = max(low for low, _ in ranges), min(high for _, high in ranges)
+        return guesses
+
+    def _range_at_source(self, link: Link) -> list[float]:
+        target = self.variable(link.target)
+        bounds = (
+            -math.inf if target.min is None else target.min,
+            math.inf if target.max is None else target.max,
+        )
+        return sorted((bound - link.offset) / link.factor for bound in bounds)
+
+    def _add_inputs(self, name: str, guesses: dict[Ref, int]) -> None:
+        unit = self.plan.units[self._position[name]]
+        links = {link.target: link for link in self.system.links if link.target.member == name}
+        feeds = {feed.target: feed for feed in self.system.feeds if feed.target.member == name}
+        for target in self._fill(unit.inputs, [*links, *feeds], self._inputs):
+            entry = self.plan.inputs[self._inputs]
+            self._inputs += 1
+            if link := links.get(target):
+                entry.value = (guesses if self._is_torn(link) else self.slots)[link.source]
+                entry.factor, entry.offset = link.factor, link.offset
+                # Only a port ignores the temperature of no flow. A sensor on a stream does not.
+                is_port = carrying_flow(self.interfaces[name], self.variable(target)) is not None
+                entry.gate = self.gate_of(link.source) if is_port else NONE
+            else:
+                entry.value = self.feeds.index((feeds[target].series, feeds[target].column))
+                entry.factor, entry.gate = 1.0, NONE
+        unit.restorable = bool(links)
+        is_logic = all(link.source.member in self._switching for link in links.values())
+        unit.flips_allowed = self.system.solver.max_flips * (_LOGIC_FLIPS if is_logic else 1)
+
+
+def _within(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"the system has {count} {what}, and the limit is {limit}. Split it or simplify it.")

@@ -1,0 +1,79 @@
+"""What the master is given: FMUs, the links between them, and the clock."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from .series import Series
+
+
+class Ref(NamedTuple):
+    """A variable of a member."""
+
+    member: str
+    variable: str
+
+    def __str__(self) -> str:
+        return f"{self.member}.{self.variable}"
+
+
+@dataclass(frozen=True)
+class Member:
+    """One instance of an unpacked FMU, with values for its parameters and constant inputs.
+
+    `origin` says in messages where the member was declared.
+    """
+
+    name: str
+    folder: Path
+    values: Mapping[str, float] = field(default_factory=dict)
+    origin: str = ""
+
+
+@dataclass(frozen=True)
+class Link:
+    """target = factor * source + offset"""
+
+    source: Ref
+    target: Ref
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class Feed:
+    """An input that takes, in each step, the mean of a column of a time series."""
+
+    series: Series
+    column: str
+    target: Ref
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A loop has converged when no value in it changes by more than `tolerance`, relative."""
+
+    tolerance: float = 1e-9
+    max_passes: int = 50
+    max_flips: int = 3
+
+
+@dataclass(frozen=True)
+class System:
+    """All but the clock."""
+
+    members: Sequence[Member]
+    links: Sequence[Link] = ()
+    feeds: Sequence[Feed] = ()
+    solver: Solver = field(default_factory=Solver)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """`steps` steps of `step` seconds from `start`, with a row recorded after every `steps_per_row`."""
+
+    step: float
+    steps: int
+    start: float = 0.0
+    steps_per_row: int = 1
