@@ -1,0 +1,100 @@
+"""From a checked scenario and its weather to what the master takes."""
+
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..master.system import Clock, Feed, Member, Ref, Solver, System
+from ..weather.data import DAY, Weather
+from ..weather.signals import WeatherSignals
+from ..weather.sun import Plane
+from .model import Part, Scenario
+
+# Unless the scenario says otherwise, rows are recorded at the shortest of these that gives no more rows.
+_RECORD_INTERVALS = (60, 300, 600, 900, 1800, 3600)
+_MOST_ROWS = 18_000
+
+
+def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSignals | None) -> System:
+    """The system of a scenario, given the folder of each part's FMU."""
+    members = []
+    for part in scenario.parts.values():
+        values = {name: float(setting.value) for name, setting in part.values.items()}
+        if signals and (azimuth := part.with_role("plane:azimuth")):
+            values[azimuth.name] = plane_of(part, signals.weather).azimuth
+        members.append(Member(part.name, folders[part.name], values, str(part.place)))
+    feeds = []
+    for feed in scenario.wiring.weather:
+        assert signals is not None
+        plane = plane_of(scenario.parts[feed.plane_of], signals.weather) if feed.plane_of else None
+        feeds.append(Feed(signals.on_plane(plane) if plane else signals.at_site, feed.signal, feed.target))
+    settings = scenario.simulation
+    solver = Solver(settings.tolerance, settings.max_passes, settings.max_flips)
+    return System(members, scenario.wiring.links, feeds, solver)
+
+
+def plane_of(part: Part, weather: Weather) -> Plane:
+    """A part's plane, which faces the equator unless its azimuth is set."""
+    tilt, azimuth = part.with_role("plane:tilt"), part.with_role("plane:azimuth")
+    assert tilt is not None
+    if azimuth and azimuth.name in part.values:
+        return Plane(part.value(tilt.name), part.value(azimuth.name))
+    return Plane(part.value(tilt.name), math.pi if weather.site.latitude >= 0 else 0.0)
+
+
+def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
+    """By default a run covers the weather file, or one day if there is none."""
+    settings = scenario.simulation
+    step, start, available = settings.step, 0.0, DAY
+    bounded = weather is not None and not weather.is_whole_years
+    if weather:
+        start = math.ceil(weather.start / 3600) * 3600.0 if bounded else round(weather.start / DAY) * DAY
+        available = weather.duration
+    if settings.start_day is not None:
+        start = (settings.start_day - 1) * DAY
+    if weather and bounded:
+        available = (weather.start + weather.duration - start) // step * step
+        if start < weather.start or available <= 0:
+            first, last = weather.start / DAY + 1, (weather.start + weather.duration) / DAY
+            raise scenario.place_of("simulation.start_day").error(
+                f"the weather covers days {math.ceil(first)} to {math.floor(last)}. Start on one of them."
+            )
+    duration = settings.duration or (settings.days or 0) * DAY or available
+    if bounded and duration > available:
+        raise scenario.place_of("simulation.duration" if settings.duration else "simulation.days").error(
+            f"the weather is not a whole year, and ends after {available / DAY:g} days. Ask for no more."
+        )
+    fitting = [n for n in (step, *_RECORD_INTERVALS) if n % step == 0 and duration / n <= _MOST_ROWS]
+    record = settings.record or min(fitting, default=math.lcm(int(step), 3600))
+    per_row = math.lcm(int(step), int(record)) // int(step)
+    return Clock(step, max(math.ceil(duration / step - 1e-9), 1), start, per_row)
+
+
+def recorded_outputs(scenario: Scenario) -> list[Ref]:
+    """Every output, but for array elements beyond their count, and ports, sensors and the like that the
+    scenario neither sets nor connects."""
+    wiring = scenario.wiring
+    mentioned = {ref for link in wiring.links for ref in (link.source, link.target)}
+    mentioned |= {feed.target for feed in wiring.weather}
+    mentioned |= {Ref(part.name, name) for part in scenario.parts.values() for name in part.values}
+    used = {(ref.member, _element(ref.variable)) for ref in mentioned}
+    return [
+        Ref(part.name, v.name)
+        for part in scenario.parts.values()
+        for v in part.variables.values()
+        if v.causality == "output"
+        and (not v.count or v.index <= part.value(v.count))
+        and (not _element(v.name) or (part.name, _element(v.name)) in used or _always_counts(part, v.name))
+    ]
+
+
+def _element(name: str) -> str:
+    """The element of an array of groups to which a variable belongs: "hx[1]" for "hx[1].UA"."""
+    found = re.match(r"(.*?\])\.", name)
+    return found[1] if found else ""
+
+
+def _always_counts(part: Part, name: str) -> bool:
+    """An energy term is recorded even in an untouched element, whose defaults may make it work."""
+    return bool(part.variables[name].role_in("energy"))

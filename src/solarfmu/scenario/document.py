@@ -1,0 +1,151 @@
+"""Reads a scenario file, the files that it extends and the overrides into one table of settings."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, suggest
+from ..tabular.text import read_text
+from .place import Place, Setting, dotted
+
+FORMAT = 1
+LARGEST_SCENARIO = 4_000_000  # bytes
+SECTIONS = ("simulation", "weather", "fluids", "components", "circuits", "connections")
+TEXTS = ("title", "description")
+
+# By key, such as "components.store.hx[1].UA".
+Settings = dict[str, Setting]
+
+
+def bundled_scenarios() -> dict[str, Path]:
+    """The bundled scenario files by name. Those in folders have names such as "keymark/stagnation"."""
+    folder = Path(str(files("solarfmu.scenarios")))
+    paths = {path.relative_to(folder).with_suffix("").as_posix(): path for path in folder.rglob("*.toml")}
+    return dict(sorted(paths.items(), key=lambda item: ("/" in item[0], item[0])))
+
+
+def scenario_path(name: str | Path, folder: Path = Path()) -> Path:
+    """The file that a path relative to `folder`, or the name of a bundled scenario, stands for."""
+    path, bundled = folder / name, bundled_scenarios()
+    if path.is_file():
+        return path
+    if str(name) in bundled:
+        return bundled[str(name)]
+    beside = [p.name for p in path.parent.glob("*.toml")]
+    raise InputError(f"there is no scenario '{name}'. {suggest(str(name), [*bundled, *beside])}")
+
+
+def read_settings(path: Path, overrides: Mapping[str, Any]) -> Settings:
+    """All settings, the later layers having replaced the earlier."""
+    settings = _read_file(path, ())
+    layer = 1 + max((setting.place.layer for setting in settings.values()), default=0)
+    for name, value in overrides.items():
+        key = name if name.partition(".")[0] in SECTIONS + TEXTS else f"components.{name}"
+        section, _, rest = key.partition(".")
+        known = names_in(settings, "components")
+        if section == "components" and (first := rest.partition(".")[0]) not in known and key != name:
+            raise Place(None, key).error(f"there is no component '{first}'. {suggest(first, known)}")
+        _overlay(settings, dict(_flatten(dotted(key), value, None, layer)))
+    return settings
+
+
+def names_in(settings: Settings, section: str) -> list[str]:
+    """The names of the tables in a section, in the order written."""
+    return list(dict.fromkeys(re.split(r"[.\[]", key)[0] for key in under(settings, section)))
+
+
+def under(settings: Settings, prefix: str) -> Settings:
+    """The settings below a key, by the rest of their keys."""
+    start = len(prefix) + 1
+    return {key[start:]: setting for key, setting in settings.items() if key.startswith(f"{prefix}.")}
+
+
+def _read_file(path: Path, extended_by: tuple[Path, ...]) -> Settings:
+    document = _parse(path)
+    number = document.pop("format", None)
+    if type(number) is not int or number != FORMAT:
+        newer = type(number) is int and number > FORMAT
+        mend = "Upgrade solarfmu." if newer else f"Put 'format = {FORMAT}' on the first line."
+        found = "there is no format number" if number is None else f"format {number!r} is not known"
+        raise Place(path, "format").error(f"{found}. {mend}")
+
+    settings: Settings = {}
+    if "extends" in document:
+        place, chain = Place(path, "extends"), (*extended_by, path.resolve())
+        with place.blamed():
+            base = scenario_path(str(document.pop("extends")), path.parent)
+        if base.resolve() in chain:
+            raise place.error(f"{base} leads back to this file. Extend another.")
+        settings = _read_file(base, chain)
+    layer = 1 + max((setting.place.layer for setting in settings.values()), default=0)
+
+    removed = document.pop("remove", [])
+    for key in removed if isinstance(removed, list) else [removed]:
+        if not _remove(settings, dotted(str(key))):
+            tables = [f"{section}.{name}" for section in SECTIONS for name in names_in(settings, section)]
+            raise Place(path, "remove").error(f"'{key}' is not inherited. {suggest(str(key), tables)}")
+
+    own: Settings = {}
+    for section, content in document.items():
+        if section not in SECTIONS + TEXTS:
+            valid = (*SECTIONS, *TEXTS, "extends", "remove")
+            raise Place(path, section).error(f"there is no such section. {suggest(section, valid)}")
+        if isinstance(content, dict) != (section in SECTIONS):
+            mend = f"Write it as a table, [{section}]." if section in SECTIONS else "Write it as text."
+            raise Place(path, section).error(f"this has the wrong form. {mend}")
+        for key, setting in _flatten(section, content, path, layer):
+            if key in own:
+                raise setting.place.error("this is given twice. Remove one.")
+            own[key] = setting
+    _overlay(settings, own)
+    return settings
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = read_text(path, limit=LARGEST_SCENARIO)
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
+        if not found:
+            raise InputError(f"{path}: is not valid TOML ({error}). Close each quote and bracket.") from error
+        line = text.split("\n")[int(found[2]) - 1].strip()
+        if found[1].startswith(("Cannot overwrite", "Cannot declare")):
+            mend = "This is given twice, and an input or a parameter takes one source. Remove one."
+        else:
+            mend = f'{found[1]}. Text and values with units go in quotes, as in volume = "300 L".'
+        raise InputError(f"{path}, line {found[2]}: {line[:80]}: {mend}") from error
+
+
+def _flatten(key: str, value: Any, file: Path | None, layer: int) -> Iterator[tuple[str, Setting]]:
+    if isinstance(value, Mapping) and set(value) != {"values", "unit"}:
+        if not value and key.count(".") == 1 and key.startswith(("components.", "circuits.", "fluids.")):
+            raise Place(file, key).error("this table is empty. Fill it in or remove it.")
+        for name, item in value.items():
+            yield from _flatten(dotted(f"{key}.{name}"), item, file, layer)
+    elif isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
+        for index, item in enumerate(value, 1):
+            yield from _flatten(f"{key}[{index}]", item, file, layer)
+    else:
+        yield key, Setting(value, Place(file, key, layer))
+
+
+def _overlay(settings: Settings, later: Settings) -> None:
+    """A component that changes its type starts afresh, and a whole array replaces its elements."""
+    for key, setting in later.items():
+        is_type = re.fullmatch(r"components\.[^.]+\.type", key)
+        if is_type and key in settings and settings[key].value != setting.value:
+            _remove(settings, key.removesuffix(".type"))
+        elif isinstance(setting.value, list):
+            _remove(settings, key)
+    settings.update(later)
+
+
+def _remove(settings: Settings, key: str) -> bool:
+    doomed = [other for other in settings if other == key or other.startswith((f"{key}.", f"{key}["))]
+    for other in doomed:
+        del settings[other]
+    return bool(doomed)

@@ -1,0 +1,73 @@
+"""Loads a scenario and finds its mistakes, before anything is built."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..catalog import find_component
+from ..packaging.interface import variables_of
+from ..weather.readers import weather_path
+from .document import SECTIONS, TEXTS, Settings, names_in, read_settings, scenario_path, under
+from .model import Part, Scenario
+from .place import Place
+from .sections import SimulationSection, WeatherSection, read_section
+from .values import component_values
+from .wiring import wire
+
+NO_WEATHER = "none"
+
+
+def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """The scenario in a file or of a bundled name, with overrides by dotted key."""
+    path = scenario_path(name)
+    settings = read_settings(path, overrides or {})
+    _keep_later(settings, "simulation.days", "simulation.duration")
+    simulation = read_section(SimulationSection, settings, "simulation")
+    weather = read_section(WeatherSection, settings, "weather")
+    parts = {name: _read_part(settings, name) for name in names_in(settings, "components")}
+    if not parts:
+        raise Place(path, "").error('there are no components. Add one: [components.pump], type = "Pump".')
+
+    wiring = wire(settings, parts, has_weather=weather.file != NO_WEATHER)
+    weather_file = None
+    if weather.file not in ("", NO_WEATHER):
+        place = settings["weather.file"].place
+        with place.blamed():
+            weather_file = weather_path(weather.file, place.folder)
+    elif wiring.weather:
+        raise Place(path, "weather.file").error(
+            f'{wiring.weather[0].target} needs weather. Under [weather], add file = "greensboro".'
+        )
+    title, description = (str(settings[key].value) if key in settings else "" for key in TEXTS)
+    return Scenario(
+        path, title or path.stem, description, simulation, weather, weather_file, parts, wiring, settings
+    )
+
+
+def _keep_later(settings: Settings, *keys: str) -> None:
+    """Of two keys that say the same thing, the later layer's counts."""
+    if all(key in settings for key in keys):
+        earlier, later = sorted(keys, key=lambda key: settings[key].place.layer)
+        if settings[earlier].place.layer == settings[later].place.layer:
+            raise settings[later].place.error(f"{earlier} is given too. Keep one.")
+        del settings[earlier]
+
+
+def _read_part(settings: Settings, name: str) -> Part:
+    key = f"components.{name}"
+    own = under(settings, key)
+    first = next(s for k, s in settings.items() if re.match(re.escape(key) + r"($|[.\[])", k))
+    place = Place(own.get("type", first).place.file, key)
+    if not re.fullmatch(r"[^\W\d_][\w-]{0,63}", name) or name in SECTIONS + TEXTS:
+        raise place.error(
+            "this cannot be a component's name. Begin with a letter, go on with letters, digits, _ or -, "
+            "and don't use the name of a section."
+        )
+    if "type" not in own:
+        raise place.error(f'the type is missing. Under [{key}], add one, as in type = "Pump".')
+    kind = own.pop("type")
+    with kind.place.blamed():
+        component = find_component(str(kind.value), kind.place.folder)
+    variables = variables_of(component)
+    return Part(name, component, variables, component_values(own, variables), place)

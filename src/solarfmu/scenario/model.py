@@ -1,0 +1,80 @@
+"""A scenario once it has been read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..component import Component
+from ..master.system import Link, Ref
+from ..variable import Variable
+from .document import Settings
+from .place import Place
+from .sections import SimulationSection, WeatherSection
+
+
+@dataclass(frozen=True)
+class Part:
+    """A named component. `values` holds SI numbers by variable name."""
+
+    name: str
+    component: type[Component]
+    variables: Mapping[str, Variable]
+    values: Settings
+    place: Place
+
+    def value(self, variable: str) -> float:
+        """What a parameter is set to, or its default."""
+        return float(
+            self.values[variable].value if variable in self.values else self.variables[variable].start
+        )
+
+    def with_role(self, role: str) -> Variable | None:
+        """The first variable that has a role."""
+        return next((variable for variable in self.variables.values() if variable.role == role), None)
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """The names of the parts that a fluid passes, in order. A closed circuit ends with its first."""
+
+    name: str
+    fluid: str
+    parts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class WeatherFeed:
+    """An input that takes a weather signal. One that depends on a plane takes that of the part `plane_of`."""
+
+    signal: str
+    target: Ref
+    plane_of: str = ""
+
+
+@dataclass
+class Wiring:
+    """`links` holds all links, and `signals` those that no circuit made."""
+
+    circuits: list[Circuit] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    signals: list[Link] = field(default_factory=list)
+    weather: list[WeatherFeed] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """All that a run needs. `settings` is kept to say where something was written."""
+
+    path: Path
+    title: str
+    description: str
+    simulation: SimulationSection
+    weather: WeatherSection
+    weather_file: Path | None
+    parts: Mapping[str, Part]
+    wiring: Wiring
+    settings: Settings
+
+    def place_of(self, key: str) -> Place:
+        """Where a key was set, or where it would be."""
+        return self.settings[key].place if key in self.settings else Place(self.path, key)

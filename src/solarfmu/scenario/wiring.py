@@ -1,0 +1,242 @@
+"""Turns circuits and connections into links, and checks them."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+from ..errors import InputError, suggest
+from ..master.system import Link, Ref
+from ..ports import BACKWARD, FLOW, TEMPERATURE, fluid_property, ports
+from ..variable import Variable
+from ..weather.signals import PLANE_SIGNALS, SITE_SIGNALS
+from .document import Settings, names_in, under
+from .model import Circuit, Part, WeatherFeed, Wiring
+from .place import Place, Setting, dotted
+from .quantities import conversion
+from .sections import BUILT_IN_FLUIDS, CircuitSection, Fluid, read_section
+from .values import find_variable
+
+
+def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) -> Wiring:
+    """The wiring of a scenario. The fluids' properties are added to the parts' values."""
+    wirer = _Wirer(parts)
+    fluids = dict(BUILT_IN_FLUIDS)
+    for name in names_in(settings, "fluids"):
+        built_in = fluids[name].model_dump() if name in fluids else None
+        fluids[name] = read_section(Fluid, settings, f"fluids.{name}", built_in)
+    for name in names_in(settings, "circuits"):
+        section = read_section(CircuitSection, settings, f"circuits.{name}")
+        if section.fluid not in fluids:
+            raise settings[f"circuits.{name}.fluid"].place.error(
+                f"there is no fluid '{section.fluid}'. {suggest(section.fluid, fluids)}"
+            )
+        place = settings[f"circuits.{name}.path"].place
+        with place.blamed():
+            wirer.add_circuit(name, section, fluids[section.fluid], place)
+    for target, setting in under(settings, "connections").items():
+        with setting.place.blamed():
+            wirer.add_connection(target, setting)
+    wirer.check_closed()
+    if has_weather:
+        wirer.add_default_weather()
+    return wirer.wiring
+
+
+class _Wirer:
+    def __init__(self, parts: Mapping[str, Part]) -> None:
+        self.parts = parts
+        self.wiring = Wiring()
+        self.fed: dict[Ref, tuple[str, Place]] = {}  # input: its source, and where that was said
+        self.drained: dict[Ref, Place] = {}  # the flow of each outlet that leads somewhere
+        self.filled: dict[Ref, tuple[str, str]] = {}  # cp: the fluid and the circuit that set it
+
+    def add_circuit(self, name: str, section: CircuitSection, fluid: Fluid, place: Place) -> None:
+        path = [dotted(item) for item in section.path]
+        drivers = []
+        for upstream, downstream in pairwise(path):
+            outlet, inlet = self._port(upstream, "output"), self._port(downstream, "input")
+            flow = _within(outlet, FLOW)
+            if flow in self.drained:
+                raise InputError(
+                    f"{outlet} already leads elsewhere, in {self.drained[flow].key}. Use another port."
+                )
+            self.drained[flow] = place
+            pairs = [(_within(outlet, end), _within(inlet, end)) for end in (FLOW, TEMPERATURE)]
+            pairs.append((_within(inlet, BACKWARD), _within(outlet, BACKWARD)))
+            for source, target in pairs:
+                if self._exists(source) and self._exists(target):
+                    self._link(source, target, place)
+            for port in (outlet, inlet):
+                self._fill(port, name, section.fluid, fluid, place)
+            if self._variable(flow).role == "fluid:driver":
+                drivers.append(upstream)
+        if path[0] == path[-1] and len(drivers) != 1:
+            raise InputError(
+                f"{' and '.join(drivers)} both set the flow. Keep one in this circuit."
+                if drivers
+                else "nothing sets the flow in this circuit. Add a pump or a load."
+            )
+        self.wiring.circuits.append(Circuit(name, section.fluid, tuple(p.partition(".")[0] for p in path)))
+
+    def add_connection(self, written: str, setting: Setting) -> None:
+        target = self._find(written, "input")
+        if isinstance(setting.value, list):
+            raise InputError(f"{target} has {len(setting.value)} sources. An input takes one.")
+        if not isinstance(setting.value, str):
+            raise InputError("a source is the name of an output. Set a constant in the component's table.")
+        name, _, signal = setting.value.partition(".")
+        part_name, _, own_signal = setting.value.rpartition(".weather.")
+        if name == "weather":
+            self._feed(signal, target, target.member, setting.place)
+        elif part_name in self.parts and own_signal in PLANE_SIGNALS:
+            self._feed(own_signal, target, part_name, setting.place)
+        else:
+            source = self._find(setting.value, "output")
+            if link := self._link(source, target, setting.place):
+                self.wiring.signals.append(link)
+                if target.variable.endswith(f".{FLOW}"):
+                    self.drained.setdefault(source, setting.place)
+
+    def check_closed(self) -> None:
+        """Where a circuit uses one end of a passage, something must use the other."""
+        for part in self.parts.values():
+            inlets = ports(part.variables, "input")
+            for outlet in ports(part.variables, "output"):
+                inlet = f"{outlet.removesuffix('outlet')}inlet"
+                if inlet not in inlets:
+                    continue
+                entering, leaving = Ref(part.name, f"{inlet}.{FLOW}"), Ref(part.name, f"{outlet}.{FLOW}")
+                fed_by = self.fed[entering][1] if entering in self.fed else None
+                drained_by = self.drained.get(leaving)
+                if drained_by and not fed_by and entering.variable not in part.values:
+                    place, gap = drained_by, f"nothing flows into {part.name}.{inlet}"
+                elif fed_by and not drained_by and not self._is_supplied(entering):
+                    place, gap = fed_by, f"{part.name}.{outlet} leads nowhere"
+                else:
+                    continue
+                if place.key.startswith("circuits."):
+                    raise place.error(
+                        f"the circuit is open: {gap}. End the path with the name it begins with."
+                    )
+
+    def add_default_weather(self) -> None:
+        for part in self.parts.values():
+            for variable in part.variables.values():
+                target, signal = Ref(part.name, variable.name), variable.role_in("weather")
+                if signal and target not in self.fed and variable.name not in part.values:
+                    with part.place.blamed():
+                        self._feed(signal, target, part.name, part.place)
+
+    def _is_supplied(self, entering: Ref) -> bool:
+        """Whether the flow comes from outside the system, as on a test rig, so that it may leave again."""
+        sources = {link.target: link.source for link in self.wiring.links}
+        seen = set()
+        while entering in sources and entering not in seen:
+            seen.add(entering)
+            member, name = sources[entering]
+            entering = Ref(member, name.replace(f"outlet.{FLOW}", f"inlet.{FLOW}"))
+        return entering not in sources and entering.variable in self.parts[entering.member].values
+
+    def _split(self, written: str) -> tuple[Part, str]:
+        name, _, rest = dotted(written).partition(".")
+        if name not in self.parts:
+            raise InputError(f"there is no component '{name}'. {suggest(name, [*self.parts, 'weather'])}")
+        return self.parts[name], rest
+
+    def _find(self, written: str, causality: str) -> Ref:
+        part, name = self._split(written)
+        try:
+            return Ref(part.name, find_variable(name, part.variables, causality).name)
+        except InputError as error:
+            raise InputError(f"in {part.name}, {error}") from error
+
+    def _port(self, written: str, causality: str) -> Ref:
+        """The port that a path's item names, itself or as the inlet or outlet of a passage."""
+        part, name = self._split(written)
+        end = "inlet" if causality == "input" else "outlet"
+        available = ports(part.variables, causality)
+        for candidate in (f"{name}.{end}".lstrip("."), name):
+            if candidate in available:
+                return Ref(part.name, candidate)
+        valid = [f"{part.name}.{port}".removesuffix(f".{end}") for port in available]
+        raise InputError(f"'{written}' has no {end}. {suggest(written, valid)}")
+
+    def _exists(self, ref: Ref) -> bool:
+        return ref.variable in self.parts[ref.member].variables
+
+    def _variable(self, ref: Ref) -> Variable:
+        return self.parts[ref.member].variables[ref.variable]
+
+    def _claim(self, target: Ref, source: str, place: Place) -> bool:
+        """Record an input's source. Between a constant and a connection, the later layer wins."""
+        values = self.parts[target.member].values
+        constant = values.get(target.variable)
+        if constant and constant.place.layer > place.layer and place.key.startswith("connections."):
+            return False
+        if constant and constant.place.layer < place.layer:
+            del values[target.variable]
+        elif constant:
+            raise InputError(
+                f"{target} has two sources: {source} and the constant {constant.place.key}. Keep one."
+            )
+        if target in self.fed:
+            other, there = self.fed[target]
+            raise InputError(f"{target} has two sources: {source}, and {other} in {there.key}. Keep one.")
+        self.fed[target] = (source, place)
+        return True
+
+    def _link(self, source: Ref, target: Ref, place: Place) -> Link | None:
+        factor, offset = _converted(str(source), self._variable(source).unit, target, self._variable(target))
+        if not self._claim(target, str(source), place):
+            return None
+        self.wiring.links.append(Link(source, target, factor, offset))
+        return self.wiring.links[-1]
+
+    def _feed(self, signal: str, target: Ref, plane_of: str, place: Place) -> None:
+        units = SITE_SIGNALS | PLANE_SIGNALS
+        if signal not in units:
+            raise InputError(f"the weather has no signal '{signal}'. {suggest(signal, units)}")
+        if signal in PLANE_SIGNALS and not self.parts[plane_of].with_role("plane:tilt"):
+            raise InputError(
+                f"{signal} depends on a plane, and {plane_of} has no tilt. "
+                f"Name the component whose plane it is, as in 'collector.weather.{signal}'."
+            )
+        if _converted(f"weather.{signal}", units[signal], target, self._variable(target)) != (1.0, 0.0):
+            raise InputError(f"weather.{signal} is in {units[signal]}. Feed it to an input in that unit.")
+        if self._claim(target, f"weather.{signal}", place):
+            self.wiring.weather.append(
+                WeatherFeed(signal, target, plane_of if signal in PLANE_SIGNALS else "")
+            )
+
+    def _fill(self, port: Ref, circuit: str, name: str, fluid: Fluid, place: Place) -> None:
+        part = self.parts[port.member]
+        cp = fluid_property(part.variables, port.variable, "cp")
+        if cp is None:
+            return
+        other, where = self.filled.setdefault(Ref(part.name, cp.name), (name, circuit))
+        if other != name:
+            raise InputError(
+                f"two fluids meet in {part.name}: {name} here and {other} from the circuit '{where}'. "
+                "Use one fluid in both, or put a heat exchanger between them."
+            )
+        if (own := part.values.get(cp.name)) and abs(own.value - fluid.cp) > 1e-9 * fluid.cp:
+            raise InputError(
+                f"two fluids meet in {part.name}: {name} has a cp of {fluid.cp:g} J/(kg K), and "
+                f"{own.place.key} is {own.value:g}. Remove that, and set cp in [fluids.{name}]."
+            )
+        part.values[cp.name] = Setting(fluid.cp, place)
+        if density := fluid_property(part.variables, port.variable, "density"):
+            part.values.setdefault(density.name, Setting(fluid.density, place))
+
+
+def _within(port: Ref, name: str) -> Ref:
+    return Ref(port.member, f"{port.variable}.{name}")
+
+
+def _converted(source: str, unit: str, target: Ref, variable: Variable) -> tuple[float, float]:
+    """A variable without a unit is taken to be in that of the other end."""
+    try:
+        return conversion(unit, variable.unit) if unit and variable.unit else (1.0, 0.0)
+    except InputError as error:
+        raise InputError(
+            f"{source} cannot feed {target}: {error} Connect a variable of the same kind."
+        ) from error

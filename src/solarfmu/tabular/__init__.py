@@ -1,0 +1,1 @@
+"""Reads text and tables as users have them: any common encoding, separator, decimal mark or date."""

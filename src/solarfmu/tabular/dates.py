@@ -1,0 +1,94 @@
+"""Dates and times in their common spellings."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+
+_NUMERIC_DATE = re.compile(r"(\d{1,4})([-./])\d{1,2}\2(\d{1,4})")
+_ZONE = re.compile(r":\d\d(?:[.,]\d+)? ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
+_CLOCKS = (" %H:%M:%S", " %H:%M", " %H:%M:%S.%f", " %I:%M:%S %p", " %I:%M %p", "")
+_NAMED_MONTHS = tuple(
+    pattern.replace("%b", month)
+    for pattern in ("%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%b %d %Y")
+    for month in ("%b", "%B")
+)
+
+
+@dataclass(frozen=True)
+class Times:
+    """Moments, which are in UTC if the cells carried a time zone, and otherwise as written."""
+
+    values: NDArray[np.datetime64]
+    utc: bool
+
+
+def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str | None = None) -> Times:
+    """The times in a column. `place` names the cell at a position, and `pattern` is as for strptime.
+
+    Whether 03/04 is in March or April is decided by the whole column, and refused if it cannot be.
+    """
+    import pandas as pd
+
+    texts = pd.Series(cells, dtype=object).str.strip()
+    midnight = texts.str.contains(r"[ T]24:00", regex=True).to_numpy(bool)
+    texts = texts.str.replace(r"([ T])24:00", r"\g<1>00:00", regex=True) if midnight.any() else texts
+    utc = bool(_ZONE.search(texts.iloc[0]))
+    readings = [
+        _read(texts, patterns, utc) + midnight * np.timedelta64(1, "D")
+        for patterns in ([[pattern]] if pattern else _readings(texts.iloc[0], utc))
+    ]
+    complete = [values for values in readings if not np.isnat(values).any()]
+    if not complete:
+        first = max(int(np.argmax(np.isnat(values))) for values in readings)
+        raise InputError(
+            f"{place(first)}: '{cells[first][:40]}' is not a date and time like the others. "
+            "Write it as 2025-03-31 14:30."
+        )
+    if len(complete) == 2 and not np.array_equal(complete[0], complete[1]):
+        spans = [np.abs(np.diff(values)).sum() for values in complete]
+        if spans[0] == spans[1]:
+            raise InputError(
+                f"{place(0)}: '{cells[0]}' may have the day or the month first, and no other row tells. "
+                "Write dates as 2025-03-31."
+            )
+        complete = [complete[int(spans[1] < spans[0])]]  # read the wrong way, days become months apart
+    return Times(complete[0], utc)
+
+
+def _readings(sample: str, utc: bool) -> list[list[str]]:
+    """For each way to read the dates, the patterns to try."""
+    found = _NUMERIC_DATE.match(sample)
+    if not found:
+        dates = [list(_NAMED_MONTHS)]
+    elif len(found[1]) == 4:
+        dates = [[found[2].join(("%Y", "%m", "%d"))]]
+    else:
+        year = "%Y" if len(found[3]) == 4 else "%y"
+        orders = [("%d", "%m")] if found[2] == "." else [("%d", "%m"), ("%m", "%d")]
+        dates = [[found[2].join((*order, year))] for order in orders]
+    zones = ("%z", " %z", " %Z") if utc else ("",)
+    iso = ["ISO8601", "%Y%m%d:%H%M"] if re.match(r"\d{4}(-|\d{4})", sample) else []
+    return [iso + [d + clock + zone for d in group for clock in _CLOCKS for zone in zones] for group in dates]
+
+
+def _read(texts: Any, patterns: list[str], utc: bool) -> NDArray[np.datetime64]:
+    """Spreadsheets drop the time at midnight, so the cells of one column may need several patterns."""
+    import pandas as pd
+
+    values = np.full(len(texts), np.datetime64("NaT"), "datetime64[ms]")
+    for pattern in patterns:
+        unread = np.isnat(values)
+        if not unread.any():
+            break
+        try:
+            read = pd.to_datetime(texts[unread], format=pattern, errors="coerce", utc=utc)
+        except ValueError:  # a pattern that is none, or time zones in only some cells
+            continue
+        values[unread] = (read.dt.tz_localize(None) if read.dt.tz else read).to_numpy("datetime64[ms]")
+    return values

@@ -1,0 +1,63 @@
+"""Numbers with a decimal point or a decimal comma."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .text import read_text
+
+NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?")
+_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
+
+
+def as_number(cell: str) -> float | None:
+    """A cell's number, NaN if it says that there is none, or None if it is other text."""
+    cell = cell.strip().casefold()
+    if NUMBER.fullmatch(cell):
+        number = float(cell.replace(",", ".").replace("−", "-").replace("d", "e"))
+        return number if math.isfinite(number) else None
+    return math.nan if cell in _MISSING else None
+
+
+def column_numbers(cells: Sequence[str]) -> tuple[NDArray[np.float64], list[int]]:
+    """The numbers in a column, NaN where there is none, and the positions of cells that are other text."""
+    try:
+        values = np.array([cell.replace(",", ".") for cell in cells], dtype=float)
+        if not np.isinf(values).any() and "_" not in "".join(cells):
+            return values, []
+    except ValueError:
+        pass
+    read = [as_number(cell) for cell in cells]
+    return np.array(read, dtype=float), [i for i, number in enumerate(read) if number is None]
+
+
+def read_number_rows(path: Path) -> list[tuple[int, list[float]]]:
+    """The line number and the numbers of each row of a file that has no column names.
+
+    Blanks, tabs, semicolons or commas separate the numbers. Text before the first row, after a row's
+    numbers, and in lines that begin with #, * or ! is comment.
+    """
+    lines = [line.replace('"', " ").strip() for line in read_text(path).split("\n")]
+    data = "\n".join(line for line in lines if NUMBER.match(line))
+    # A comma is a decimal mark if something else separates the numbers, and none has a point.
+    separated_otherwise = re.search(r"\d(?:[ \t]+|[ \t]*;[ \t]*)[-+−]?[\d,]", data)
+    decimal_comma = separated_otherwise and not re.search(r"\d\.\d|,[ \t]|,\d*,", data)
+    separators = r"[\s;]+" if decimal_comma else r"[\s;,]+"
+    rows: list[tuple[int, list[float]]] = []
+    for number, line in enumerate(lines, 1):
+        cells = [cell for cell in re.split(separators, re.split(r"[#*!]", line)[0]) if cell]
+        values = [as_number(cell) if NUMBER.fullmatch(cell) else None for cell in cells]
+        count = values.index(None) if None in values else len(values)
+        stray = count < len(cells) and (count == 0 or re.match(r"[-+.]?\d", cells[count]))
+        if stray and rows:
+            raise InputError(f"{path}, line {number}: '{cells[count][:40]}' is not a number. Correct it.")
+        if count and not stray:
+            rows.append((number, [value for value in values[:count] if value is not None]))
+    if not rows:
+        raise InputError(f"{path}: there are no rows of numbers. Check the path.")
+    return rows

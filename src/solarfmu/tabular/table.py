@@ -1,0 +1,148 @@
+"""A table with named columns."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, suggest
+from .dates import Times, column_times
+from .numbers import column_numbers
+from .text import read_text
+
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_HEADER_WITHIN = 200  # lines
+
+
+@dataclass(frozen=True)
+class Table:
+    """The cells of a file as text. `lines` holds each row's line number, and `preamble` what stands above."""
+
+    path: Path
+    preamble: list[str]
+    header_line: int
+    names: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+
+    def has(self, name: str) -> bool:
+        """Whether there is such a column. Case and surrounding blanks don't matter."""
+        return _folded(name) in map(_folded, self.names)
+
+    def cells(self, name: str) -> list[str]:
+        """A column's text."""
+        found = [i for i, other in enumerate(self.names) if _folded(other) == _folded(name)]
+        found = [i for i in found if self.names[i] == name] or found
+        where = f"{self.path}, line {self.header_line}"
+        if not found:
+            raise InputError(f"{where}: there is no column '{name}'. {suggest(name, self.names)}")
+        if len(found) > 1:
+            raise InputError(f"{where}: there are {len(found)} columns '{name}'. Rename all but one.")
+        return [row[found[0]] for row in self.rows]
+
+    def numbers(self, name: str, *, gaps: bool = False, text_as_gap: bool = False) -> NDArray[np.float64]:
+        """A column's numbers. With `gaps`, an empty cell is NaN, and with `text_as_gap` so is other text."""
+        cells = self.cells(name)
+        joined = "".join(cells)
+        if "," in joined and "." in joined:
+            comma, point = (next(i for i, cell in enumerate(cells) if mark in cell) for mark in ",.")
+            raise InputError(
+                f"{self.place(max(comma, point), name)}: the column has both commas and points, as in "
+                f"'{cells[comma][:40]}' and '{cells[point][:40]}'. Use one decimal mark and no other."
+            )
+        values, text = column_numbers(cells)
+        if text and not text_as_gap:
+            raise InputError(
+                f"{self.place(text[0], name)}: '{cells[text[0]][:40]}' is not a number. Correct it."
+            )
+        if not (gaps or text_as_gap) and np.isnan(values).any():
+            raise InputError(
+                f"{self.place(int(np.argmax(np.isnan(values))), name)}: there is no value. Add one."
+            )
+        return values
+
+    def times(self, *names: str, pattern: str | None = None) -> Times:
+        """The times in one column, or in a column of dates and one of clock times."""
+        cells = [" ".join(parts) for parts in zip(*map(self.cells, names), strict=True)]
+        return column_times(cells, lambda row: self.place(row, names[0]), pattern)
+
+    def place(self, row: int, name: str) -> str:
+        """A cell's file, line and column, for a message."""
+        return f"{self.path}, line {self.lines[row]}, column '{name}'"
+
+
+def read_table(path: Path, expected: Sequence[str]) -> Table:
+    """The table in a file whose header is the first line to name the `expected` columns.
+
+    Blank rows, rows that begin with #, repeats of the header and a row of units under it are left out, and
+    so are notes without numbers at the end.
+    """
+    return parse_table(read_text(path), path, expected)
+
+
+def parse_table(text: str, path: Path, expected: Sequence[str]) -> Table:
+    """As `read_table`, for text that is already read."""
+    lines = text.split("\n")
+    start, separator, names = _find_header(lines, path, expected)
+    body = [line.strip() for line in lines[start + 1 :]] if separator == " " else lines[start + 1 :]
+    reader = csv.reader(body, delimiter=separator, skipinitialspace=True)
+    rows, numbers = [], []
+    try:
+        for row in reader:
+            if any(map(str.strip, row)) and not row[0].startswith("#") and row != names:
+                rows.append(row)
+                numbers.append(start + 1 + reader.line_num)
+    except csv.Error as error:
+        raise InputError(f"{path}, line {start + 1 + reader.line_num}: {error}. Close the quotes.") from error
+    names = [name.strip() for name in names]
+    while names and not names[-1]:
+        names.pop()
+    for end in (0, -1):
+        while rows and not any(re.match(r"\s*[-+−.,]?\d", cell) for cell in rows[end]):
+            del rows[end], numbers[end]
+            if end == 0:  # only one row of units
+                break
+    if not rows:
+        raise InputError(f"{path}, line {start + 1}: there are no rows under the header. Add them.")
+    for row, number in zip(rows, numbers, strict=True):
+        if len(row) != len(names) and (len(row) < len(names) or any(map(str.strip, row[len(names) :]))):
+            commas = separator == "," and len(row) > len(names)
+            mend = "With decimal commas, separate cells by semicolons." if commas else "Give it as many."
+            raise InputError(
+                f"{path}, line {number}: the row has {len(row)} cells and the header {len(names)}. {mend}"
+            )
+    return Table(path, lines[:start], start + 1, names, rows, numbers)
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _find_header(lines: list[str], path: Path, expected: Sequence[str]) -> tuple[int, str, list[str]]:
+    """The line and separator that give the most expected names, or failing that, the most cells of text."""
+    wanted = set(map(_folded, expected))
+    best: tuple[tuple[int, int], int, str, list[str]] = ((-1, 0), 0, ",", [])
+    for number, line in enumerate(lines[:_HEADER_WITHIN]):
+        for separator in _SEPARATORS:
+            stripped = line[:100_000].lstrip("# ").rstrip(" ")
+            cells = next(csv.reader([stripped], delimiter=separator, skipinitialspace=True), [])
+            found = len(wanted & set(map(_folded, cells)))
+            if separator == " " and (found < len(wanted) or re.search("[\t;,|]", line)):
+                continue
+            if separator == " " and not re.match(r"\s*[-+.]?\d", "".join(lines[number + 1 : number + 2])):
+                continue  # a sentence that happens to hold the names
+            score = (found, sum(bool(re.match(r"\s*[^\W\d]", cell)) for cell in cells))
+            if score > best[0]:
+                best = (score, number, separator, cells)
+        if wanted and best[0][0] == len(wanted):
+            break
+    _, number, separator, names = best
+    for name in expected:
+        if _folded(name) not in map(_folded, names):
+            hint = suggest(name, filter(None, map(str.strip, names)))
+            raise InputError(f"{path}, line {number + 1}: there is no column '{name}'. {hint}")
+    return number, separator, names

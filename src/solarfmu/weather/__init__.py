@@ -1,0 +1,1 @@
+"""Weather files, sun and sky, and the temperature of the mains."""

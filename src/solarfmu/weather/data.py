@@ -1,0 +1,50 @@
+"""Weather as every reader delivers it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..master.series import Floats
+
+DAY = 86400.0
+# The years in which a typical year's rows are placed. Both begin on a Monday.
+COMMON_YEAR, LEAP_YEAR = 2001, 2024
+
+
+@dataclass(frozen=True)
+class Site:
+    """Angles are degrees, north and east positive. `utc_offset` is that of local standard time, in hours."""
+
+    name: str
+    latitude: float
+    longitude: float
+    altitude: float
+    utc_offset: float
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """Rows of equal `interval` from `start`, in seconds since 1 January of `year`, 00:00 local standard time.
+
+    The columns ghi, dni, dhi and longwave (W/m²) are means over the interval. T_air, T_dew (K) and
+    wind_speed (m/s) are values at its end. None has gaps. The irradiance belongs to the sun `sun_offset`
+    seconds after the middle of the interval.
+    """
+
+    site: Site
+    year: int
+    start: float
+    interval: float
+    columns: Mapping[str, Floats]
+    sun_offset: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    @property
+    def duration(self) -> float:
+        """The time that the rows cover, in seconds."""
+        return len(self.columns["ghi"]) * self.interval
+
+    @property
+    def is_whole_years(self) -> bool:
+        """Whether the weather can be repeated without a jump in the season."""
+        years = round(self.duration / (365.25 * DAY))
+        return years > 0 and self.duration % DAY == 0 and 365 * years <= self.duration / DAY <= 366 * years

@@ -1,0 +1,109 @@
+"""The weather as time series that can feed inputs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..master.series import Floats, Series
+from .data import Weather
+from .mains import mains_temperature
+from .sky import plane_longwave, sky_temperature
+from .sun import Plane, Sun, incidence, plane_irradiance, sun_at, sun_of_rows
+
+# name: unit
+SITE_SIGNALS = {
+    "T_air": "K",
+    "T_dew": "K",
+    "T_sky": "K",
+    "T_mains": "K",
+    "wind_speed": "m/s",
+    "G_horizontal": "W/m2",
+}
+PLANE_SIGNALS = {
+    "G_beam": "W/m2",
+    "G_sky": "W/m2",
+    "G_ground": "W/m2",
+    "G_plane": "W/m2",
+    "incidence": "rad",
+    "E_longwave": "W/m2",
+}
+
+
+@dataclass(frozen=True)
+class WeatherOptions:
+    """`wind_factor` is the wind at the collector over that in the file."""
+
+    sky: str = "perez"
+    albedo: float = 0.2
+    wind_factor: float = 1.0
+
+
+class WeatherSignals:
+    """Every signal is linear between knots at the start and the middle of each row."""
+
+    def __init__(self, weather: Weather, options: WeatherOptions) -> None:
+        self.weather, self.options = weather, options
+        self._knots = weather.start + np.arange(2 * len(weather.columns["ghi"]) + 1) * weather.interval / 2
+        self._planes: dict[Plane, Series] = {}
+
+    @cached_property
+    def at_site(self) -> Series:
+        """The SITE_SIGNALS."""
+        columns = self.weather.columns
+        return self._series(
+            T_air=self._through_samples(columns["T_air"]),
+            T_dew=self._through_samples(columns["T_dew"]),
+            T_sky=self._keeping_means(sky_temperature(columns["longwave"])),
+            T_mains=mains_temperature(self.weather, self._knots),
+            wind_speed=self._through_samples(columns["wind_speed"]) * self.options.wind_factor,
+            G_horizontal=self._keeping_means(columns["ghi"]),
+        )
+
+    def on_plane(self, plane: Plane) -> Series:
+        """The PLANE_SIGNALS of one plane."""
+        if plane not in self._planes:
+            at_knots, of_rows = self._sun
+            parts = plane_irradiance(self.weather, of_rows, plane, self.options.sky, self.options.albedo)
+            parts = {name: self._keeping_means(means) for name, means in parts.items()}
+            longwave = self._keeping_means(self.weather.columns["longwave"])
+            self._planes[plane] = self._series(
+                **parts,
+                G_plane=parts["G_beam"] + parts["G_sky"] + parts["G_ground"],
+                incidence=incidence(plane, at_knots),
+                E_longwave=plane_longwave(longwave, self.at_site.columns["T_air"], plane.tilt),
+            )
+        return self._planes[plane]
+
+    @cached_property
+    def _sun(self) -> tuple[Sun, Sun]:
+        at_knots = sun_at(self.weather, self._knots)
+        return at_knots, sun_of_rows(self.weather, at_knots)
+
+    def _series(self, **columns: Floats) -> Series:
+        return Series(self._knots, columns, repeats=self.weather.is_whole_years)
+
+    def _padded(self, rows: Floats) -> Floats:
+        """The rows with one more before and after."""
+        return np.pad(rows, 1, mode="wrap" if self.weather.is_whole_years else "edge")
+
+    def _through_samples(self, at_ends: Floats) -> Floats:
+        edges = self._padded(at_ends)[:-1]
+        return _interleaved(edges, (edges[:-1] + edges[1:]) / 2)
+
+    def _keeping_means(self, means: Floats) -> Floats:
+        """A continuous curve that is never negative and has the given mean over each row.
+
+        Between two rows it takes their harmonic mean, which is 0 next to a dark row and at most twice
+        either. The value in the middle of a row then follows from the row's mean.
+        """
+        padded = self._padded(means)
+        total = padded[:-1] + padded[1:]
+        edges = 2 * padded[:-1] * padded[1:] / np.where(total > 0, total, 1.0)
+        return _interleaved(edges, np.maximum(2 * means - (edges[:-1] + edges[1:]) / 2, 0.0))
+
+
+def _interleaved(edges: Floats, middles: Floats) -> Floats:
+    knots = np.empty(len(edges) + len(middles))
+    knots[::2], knots[1::2] = edges, middles
+    return knots

@@ -1,0 +1,30 @@
+"""Long-wave radiation from the sky."""
+
+import math
+
+import numpy as np
+
+from ..master.series import Floats
+
+STEFAN_BOLTZMANN = 5.670374419e-8
+
+
+def sky_longwave(T_air: Floats, T_dew: Floats, cloud: Floats) -> Floats:
+    """Irradiance on the horizontal, in W/m², from temperatures in K and opaque cloud cover in tenths.
+
+    The emissivity is that of Clark and Allen (1978), as the EnergyPlus Engineering Reference gives it.
+    """
+    clear = 0.787 + 0.764 * np.log(T_dew / 273.0)
+    emissivity = clear * (1 + 0.0224 * cloud - 0.0035 * cloud**2 + 0.00028 * cloud**3)
+    return np.asarray(np.minimum(emissivity, 1.0) * STEFAN_BOLTZMANN * T_air**4)
+
+
+def sky_temperature(longwave: Floats) -> Floats:
+    """The temperature of a black sky that gives this irradiance."""
+    return np.asarray((longwave / STEFAN_BOLTZMANN) ** 0.25)
+
+
+def plane_longwave(longwave: Floats, T_air: Floats, tilt: float) -> Floats:
+    """Irradiance on a plane that sees the sky, and black ground at the air's temperature."""
+    sky_view = (1 + math.cos(tilt)) / 2
+    return sky_view * longwave + (1 - sky_view) * STEFAN_BOLTZMANN * T_air**4
