@@ -1,0 +1,9 @@
+"""Builds models/ into fmus/. It takes the options of `solarfmu build`."""
+
+import sys
+from pathlib import Path
+
+from solarfmu.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main(["build", "--out", str(Path(__file__).with_name("fmus")), *sys.argv[1:]]))

@@ -1,0 +1,37 @@
+"""The command line: parsing and printing only."""
+
+import argparse
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+from ..errors import SolarfmuError
+from . import commands
+
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 for success, 1 for a failed check or simulation, and 2 for bad input."""
+    parser = argparse.ArgumentParser(prog="solarfmu", description="Simulate solar water heaters from FMUs.")
+    parser.add_argument("--version", action="version", version=f"solarfmu {__version__}")
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    for _, name, _ in pkgutil.iter_modules(commands.__path__):
+        module = import_module(f".{name}", commands.__name__)
+        command = subparsers.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    options = parser.parse_args(arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            return int(options.execute(options))
+    except SolarfmuError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return error.exit_status
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return INTERRUPTED

@@ -1,0 +1,29 @@
+"""Copy a bundled scenario, to edit."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ...errors import InputError, suggest
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a name from 'solarfmu list'")
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="the copy (default: SCENARIO.toml)"
+    )
+
+
+def execute(options: Namespace) -> int:
+    from ...files import write_together
+    from ...scenario.document import bundled_scenarios
+
+    bundled = bundled_scenarios()
+    if options.scenario not in bundled:
+        raise InputError(f"there is no scenario '{options.scenario}'. {suggest(options.scenario, bundled)}")
+    source = bundled[options.scenario]
+    file = options.file or Path(source.name)
+    if file.exists():
+        raise InputError(f"{file} exists. Name another file, or delete that one first.")
+    write_together({file: source.read_bytes()})
+    print(f"Wrote {file}. Run it with: solarfmu run {file}")
+    return 0

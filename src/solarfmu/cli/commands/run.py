@@ -1,0 +1,39 @@
+"""Simulate a scenario, print its monthly balance, and write its results and report."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..display import print_table, progress_shown
+from ..options import add_runtime, add_scenario, overrides_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_scenario(parser)
+    add_runtime(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: results/SCENARIO)")
+
+
+def execute(options: Namespace) -> int:
+    from ...results.table import balance_table
+    from ...simulation import simulate
+
+    with progress_shown() as progress:
+        result = simulate(
+            options.scenario, overrides=overrides_of(options), runtime=options.runtime, progress=progress
+        )
+    summary = result.summary
+    site = f", {summary['site']['name']}" if summary["site"] else ""
+    print(
+        f"{summary['scenario']}{site}: {summary['days']:g} days in steps of {summary['step_s']:g} s, in kWh\n"
+    )
+    print_table(balance_table(result), total=True)
+    print(
+        f"\nThe imbalance is {summary['balance_residual']:.1e} of the energy in. "
+        f"{summary['unconverged_steps']} of {summary['steps']} steps did not converge."
+    )
+    if (unmet := summary["energy_kWh"]["unmet"]) >= 0.05:
+        print(f"{unmet:.1f} kWh of the demand was not met.")
+    folder = options.out or Path("results", result.scenario.path.stem)
+    result.write(folder)
+    print(f"Wrote {folder / 'report.html'}, with summary.json, monthly.csv and timeseries.csv beside it.")
+    return 0

@@ -1,0 +1,55 @@
+"""Options that several commands share."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from ..errors import InputError
+
+
+def add_runtime(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--runtime", choices=("native", "python"), default="native", help="kind of FMU (default: native)"
+    )
+
+
+def add_scenario(parser: ArgumentParser) -> None:
+    """The scenario, and the options that `overrides_of` reads."""
+    parser.add_argument("scenario", metavar="SCENARIO", help="a TOML file, or a name from 'solarfmu list'")
+    parser.add_argument(
+        "--weather", metavar="FILE", help="a weather file, or greensboro, sand-point or miami"
+    )
+    parser.add_argument("--step", help="communication step, such as 5min")
+    parser.add_argument("--days", type=float, metavar="N", help="days to simulate (default: all the weather)")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a setting, as in store.volume=400L",
+    )
+
+
+def overrides_of(options: Namespace) -> dict[str, Any]:
+    """What the options change in the scenario, by dotted key."""
+    overrides = {}
+    for text in options.set:
+        name, equals, value = text.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"--set {text}: write NAME=VALUE, as in store.volume=400L.")
+        overrides[name.strip()] = parse_value(value)
+    given = {
+        "weather.file": options.weather,
+        "simulation.step": options.step,
+        "simulation.days": options.days,
+    }
+    return overrides | {key: value for key, value in given.items() if value is not None}
+
+
+def parse_value(text: str) -> Any:
+    """A number, truth value or list as in TOML. Anything else is text, which needs no quotes."""
+    import tomllib
+
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()

@@ -1,0 +1,1 @@
+"""The energy balance, tables and report of a run."""

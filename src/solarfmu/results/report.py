@@ -1,0 +1,23 @@
+"""The HTML report of a run."""
+
+from . import charts
+from .diagram import lay_out
+from .pages import render_page
+from .result import Result
+from .table import balance_table
+
+
+def report_html(result: Result) -> str:
+    """One page that needs no other file."""
+    return render_page(
+        "report.html.j2",
+        title=result.scenario.title,
+        description=result.scenario.description,
+        summary=result.summary,
+        table=balance_table(result),
+        diagram=lay_out(result.scenario),
+        balance=charts.balance_chart(result),
+        temperatures=charts.temperature_chart(result),
+        stores=charts.stratification_charts(result),
+        times=charts.chart_times(result),
+    )

@@ -1,0 +1,136 @@
+"""The result of a run."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import __version__
+from ..files import write_together
+from ..master.run import Recording
+from ..master.series import Floats
+from ..master.system import Clock
+from ..packaging.units import displayed
+from ..scenario.model import Scenario
+from ..weather.data import COMMON_YEAR
+from ..weather.signals import SITE_SIGNALS, WeatherSignals
+from . import balance
+from .calendar import dates
+
+FORMAT = 1
+_RECORDED_WEATHER = ("T_air", "T_mains", "G_horizontal")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """`summary`, `monthly` and `timeseries` are described in docs/results.md."""
+
+    scenario: Scenario
+    runtime: str
+    clock: Clock
+    weather: WeatherSignals | None
+    recording: Recording
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.scenario.title!r}: solar fraction {self.summary['solar_fraction']}>"
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The totals of the run, as in summary.json."""
+        energy = {term: float(values.sum()) for term, values in self._energy.items()}
+        file = self.scenario.weather_file
+        return {
+            "format": FORMAT,
+            "solarfmu": __version__,
+            "scenario": self.scenario.title,
+            "weather": file.name if file else None,
+            "site": asdict(self.weather.weather.site) if self.weather else None,
+            "runtime": self.runtime,
+            "step_s": self.clock.step,
+            "days": self.clock.step * self.clock.steps / 86400,
+            "irradiation_kWh_m2": float(self._irradiation.sum()),
+            "energy_kWh": energy,
+            "solar_fraction": balance.solar_fraction(energy),
+            "balance_residual": balance.balance_residual(energy),
+            "steps": self.recording.steps,
+            "unconverged_steps": self.recording.unconverged_steps,
+            "warnings": list(self.weather.weather.notes) if self.weather else [],
+        }
+
+    @cached_property
+    def monthly(self) -> pd.DataFrame:
+        """The energy balance of each calendar month, in the order simulated."""
+        months = dates(self.recording.times[:-1], self._year).astype("datetime64[M]").astype(int)
+        distinct, firsts = np.unique(months, return_index=True)
+        sums = {term: np.add.reduceat(values, firsts) for term, values in self._energy.items()}
+        balances = [{term: float(sums[term][i]) for term in sums} for i in range(len(firsts))]
+        columns = {
+            "year": distinct // 12 - distinct[0] // 12 + 1,
+            "irradiation_kWh_m2": np.add.reduceat(self._irradiation, firsts),
+            **{f"{term}_kWh": values for term, values in sums.items()},
+            "imbalance_kWh": [balance.imbalance(energy) for energy in balances],
+            "solar_fraction": np.array([balance.solar_fraction(energy) for energy in balances], float),
+        }
+        return pd.DataFrame(columns, index=pd.Index(distinct % 12 + 1, name="month"))
+
+    @cached_property
+    def timeseries(self) -> pd.DataFrame:
+        """The recorded outputs, stamped with the end of each interval and named "variable (unit)"."""
+        times = self.recording.times
+        raw: list[tuple[str, str, Any]] = []
+        if self.weather:
+            means = self.weather.at_site.means(_RECORDED_WEATHER, times).T
+            raw += [
+                (f"weather.{n}", SITE_SIGNALS[n], m) for n, m in zip(_RECORDED_WEATHER, means, strict=True)
+            ]
+        for ref, variable in self.recording.variables.items():
+            raw.append((str(ref), variable.unit, self.recording.columns[ref][1:]))
+        columns: dict[str, Any] = {"time_s": times[1:]}
+        for name, unit, values in raw:
+            columns[column_name(name, unit)] = displayed(values, unit)[0]
+        return pd.DataFrame(columns, index=pd.DatetimeIndex(dates(times[1:], self._year), name="time"))
+
+    def write(self, folder: str | Path) -> None:
+        """Write summary.json, monthly.csv, timeseries.csv and report.html: all of them, or none."""
+        from .report import report_html
+
+        folder = Path(folder)
+        write_together(
+            {
+                folder / "summary.json": json.dumps(self.summary, indent=2, allow_nan=False) + "\n",
+                folder / "monthly.csv": self.monthly.to_csv(float_format="%.9g", lineterminator="\n"),
+                folder / "timeseries.csv": _numbers_as_csv(self.timeseries),
+                folder / "report.html": report_html(self),
+            }
+        )
+
+    @cached_property
+    def _energy(self) -> Mapping[str, Floats]:
+        return balance.energy_by_row(self.recording)
+
+    @cached_property
+    def _irradiation(self) -> Floats:
+        return balance.irradiation_by_row(self.recording)
+
+    @property
+    def _year(self) -> int:
+        return self.weather.weather.year if self.weather else COMMON_YEAR
+
+
+def column_name(name: str, unit: str) -> str:
+    """The name of a variable's column in the time series."""
+    shown = displayed(0.0, unit)[1]
+    return f"{name} ({shown})" if shown else name
+
+
+def _numbers_as_csv(frame: pd.DataFrame) -> str:
+    """As DataFrame.to_csv, which takes several times as long with a float format."""
+    row = "%s,%.12g" + ",%.7g" * (frame.shape[1] - 1) + "\n"
+    stamps = np.datetime_as_string(frame.index.to_numpy(), unit="s").tolist()
+    body = (row % (stamp, *values) for stamp, values in zip(stamps, frame.to_numpy().tolist(), strict=True))
+    return frame.head(0).to_csv(lineterminator="\n") + "".join(body)
