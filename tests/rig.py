@@ -1,0 +1,109 @@
+"""Drives one built FMU by variable name."""
+
+import random
+
+from solarfmu.catalog import bundled_components
+from solarfmu.master.instance import Instance
+from solarfmu.master.system import Member
+from solarfmu.packaging.build import fmu
+from solarfmu.packaging.interface import variables_of
+
+COMPONENTS = bundled_components()
+_folders = {}
+
+
+def kelvin(celsius):
+    return celsius + 273.15
+
+
+def folder_of(component, runtime="native"):
+    component = COMPONENTS.get(component, component)
+    if (component, runtime) not in _folders:
+        _folders[component, runtime] = fmu(component, runtime).folder()
+    return _folders[component, runtime]
+
+
+class Rig:
+    """`Rig("Pump", {"signal": 0.5}).step(60)["outlet.m_flow"]`. Values are SI, and choices go by name."""
+
+    def __init__(self, component, values=None, runtime="native", start=0.0, initialize=True):
+        self.instance = None
+        self.variables = variables_of(COMPONENTS.get(component, component))
+        member = Member("rig", folder_of(component, runtime), self._numbers(values or {}))
+        self.instance, self.time = Instance(member), start
+        self.fmu = self.instance.fmu
+        if initialize:
+            self.instance.initialize(start)
+
+    def __del__(self):
+        if self.instance:
+            self.instance.close()
+
+    def __getitem__(self, name):
+        variable = self.variables[name]
+        getter = {"Real": self.fmu.getReal, "Boolean": self.fmu.getBoolean}.get(
+            variable.type, self.fmu.getInteger
+        )
+        return getter([variable.reference])[0]
+
+    def set(self, values):
+        self.instance.set(self._numbers(values))
+        return self
+
+    def step(self, dt, values=None, times=1):
+        self.set(values or {})
+        for _ in range(times):
+            self.fmu.doStep(self.time, dt)
+            self.time += dt
+        return self
+
+    def array(self, name, count):
+        return [self[f"{name}[{i}]"] for i in range(1, count + 1)]
+
+    def outputs(self):
+        return {name: self[name] for name, v in self.variables.items() if v.causality == "output"}
+
+    def _numbers(self, values):
+        numbers = {}
+        for name, value in values.items():
+            if isinstance(value, list):
+                numbers |= {f"{name}[{i}]": item for i, item in enumerate(value, 1)}
+            else:
+                numbers[name] = dict(self.variables[name].choices)[value] if isinstance(value, str) else value
+        return numbers
+
+
+# The range of an input that is ordinary, by unit.
+_ORDINARY = {
+    "K": (280, 350),
+    "kg/s": (0, 0.08),
+    "W/m2": (0, 500),
+    "W": (0, 3000),
+    "rad": (0, 1.5),
+    "m/s": (0, 6),
+}
+
+
+def ordinary_inputs(component, seed):
+    """Endless random inputs for any component. Flows and signals are now and then 0."""
+    generator = random.Random(seed)
+    inputs = [
+        v for v in variables_of(COMPONENTS.get(component, component)).values() if v.causality == "input"
+    ]
+    while True:
+        values = {}
+        for v in inputs:
+            if v.type != "Real":
+                values[v.name] = generator.randint(int(v.min or 0), int(v.max or 1))
+            elif (v.min, v.max) == (0, 1):
+                values[v.name] = generator.choice([0.0, 1.0, generator.random()])
+            elif v.unit in _ORDINARY:
+                value = (
+                    0
+                    if v.unit == "kg/s" and generator.random() < 0.3
+                    else generator.uniform(*_ORDINARY[v.unit])
+                )
+                values[v.name] = min(max(value, value if v.min is None else v.min), v.max or value)
+            else:
+                values[v.name] = v.start * generator.uniform(0.9, 1.0)
+        yield values

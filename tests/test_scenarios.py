@@ -1,0 +1,62 @@
+"""A year of every bundled system."""
+
+from functools import cache
+
+import pytest
+
+from solarfmu import simulate
+from solarfmu.scenario.document import bundled_scenarios
+
+SYSTEMS = [name for name in bundled_scenarios() if "/" not in name]
+
+
+@cache
+def summary(name, **arguments):
+    return simulate(name, **arguments).summary
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_a_year_closes_its_balance_and_converges(name):
+    year = summary(name)
+    assert year["days"] == 365
+    assert year["energy_kWh"]["collected"] > 0
+    assert abs(year["balance_residual"]) < 1e-6
+    assert year["unconverged_steps"] < 0.001 * year["steps"]
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_the_runtimes_agree_on_a_system(name):
+    day = {"days": 1, "step": 1800, "overrides": {"simulation.start_day": 100}}
+    native, python = (simulate(name, runtime=runtime, **day).summary for runtime in ("native", "python"))
+    assert python["energy_kWh"] == pytest.approx(native["energy_kWh"], rel=1e-7, abs=1e-7)
+
+
+@pytest.mark.parametrize("name", ["pumped-dhw", "sam-reference"])
+@pytest.mark.parametrize(("step", "tolerance"), [("10 min", 0.005), ("1 h", 0.02)])
+def test_the_solar_fraction_hardly_depends_on_the_step(name, step, tolerance):
+    fine, coarse = summary(name, step="1 min"), summary(name, step=step)
+    assert coarse["solar_fraction"] == pytest.approx(fine["solar_fraction"], abs=tolerance)
+    assert abs(coarse["balance_residual"]) < 1e-6
+    assert coarse["irradiation_kWh_m2"] == pytest.approx(fine["irradiation_kWh_m2"], rel=1e-9)
+
+
+# NREL-PySAM 7.1.1, SolarWaterHeatingNone, at 1-minute steps
+@pytest.mark.parametrize(
+    ("site", "irradiation", "gain", "auxiliary", "load"),
+    [("greensboro", 1703, 3314, 742, 3158), ("sand-point", 966, 1663, 2412, 4006)],
+)
+def test_the_mirror_of_sam_agrees_with_sam(site, irradiation, gain, auxiliary, load):
+    year = summary("sam-reference", weather=site)
+    assert year["irradiation_kWh_m2"] == pytest.approx(irradiation, rel=0.01)
+    assert year["energy_kWh"]["load"] == pytest.approx(load, rel=0.01)
+    assert year["energy_kWh"]["collected"] == pytest.approx(gain, rel=0.07)
+    assert year["solar_fraction"] == pytest.approx(1 - auxiliary / load, abs=0.04)
+
+
+def test_the_pump_runs_at_night_only_on_a_warm_collector():
+    series = simulate("pumped-dhw", days=40, overrides={"simulation.record": "5 min"}).timeseries
+    dark = series["collector.G_plane (W/m2)"] == 0
+    warm = (series["collector.T_sensor (degC)"] > series["store.sensor[2].T (degC)"]).shift(fill_value=False)
+    running = series["controller.signal"] > 0
+    assert running.any()
+    assert not (running & dark & ~warm).any()
