@@ -35,10 +35,21 @@ def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str
     """
     import pandas as pd
 
-    texts = pd.Series(cells, dtype=object).str.strip()
+    texts = pd.Series([" ".join(cell.split()) for cell in cells], dtype=object)
+    if "," in texts.iloc[0] and not pattern:  # before the clock, or as its decimal mark
+        texts = texts.str.replace(r", (?=\d\d?:)", " ", regex=True)
+        texts = texts.str.replace(r"(?<=:\d\d),(?=\d)", ".", regex=True)
+    texts = texts.where(texts.str.contains(r"\d"), "")  # pandas would read "now"
     midnight = texts.str.contains(r"[ T]24:00", regex=True).to_numpy(bool)
     texts = texts.str.replace(r"([ T])24:00", r"\g<1>00:00", regex=True) if midnight.any() else texts
-    utc = bool(_ZONE.search(texts.iloc[0]))
+    zoned = texts.str.contains(_ZONE).to_numpy(bool)
+    utc, odd = bool(zoned[0]), (zoned != zoned[0]) & (texts != "").to_numpy(bool)
+    if odd.any():
+        first = int(np.argmax(odd))
+        raise InputError(
+            f"{place(first)}: '{cells[first][:40]}' has {'no' if utc else 'a'} time zone, unlike the first "
+            "row. Give one in every row or in none."
+        )
     readings = [
         _read(texts, patterns, utc) + midnight * np.timedelta64(1, "D")
         for patterns in ([[pattern]] if pattern else _readings(texts.iloc[0], utc))

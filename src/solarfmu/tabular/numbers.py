@@ -12,6 +12,7 @@ from ..errors import InputError
 from .text import read_text
 
 NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?")
+_NUMBERS = re.compile(r"[-+−]?[.,]?\d(?:[-+−\d.,; \t]|(?<=[\d.])[eEdD])*")
 _MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
@@ -42,22 +43,34 @@ def read_number_rows(path: Path) -> list[tuple[int, list[float]]]:
     Blanks, tabs, semicolons or commas separate the numbers. Text before the first row, after a row's
     numbers, and in lines that begin with #, * or ! is comment.
     """
-    lines = [line.replace('"', " ").strip() for line in read_text(path).split("\n")]
-    data = "\n".join(line for line in lines if NUMBER.match(line))
+    lines = [_uncommented(line) for line in read_text(path).split("\n")]
+    data = "\n".join(found[0] for line in lines if (found := _NUMBERS.match(line)))
     # A comma is a decimal mark if something else separates the numbers, and none has a point.
     separated_otherwise = re.search(r"\d(?:[ \t]+|[ \t]*;[ \t]*)[-+−]?[\d,]", data)
     decimal_comma = separated_otherwise and not re.search(r"\d\.\d|,[ \t]|,\d*,", data)
     separators = r"[\s;]+" if decimal_comma else r"[\s;,]+"
     rows: list[tuple[int, list[float]]] = []
     for number, line in enumerate(lines, 1):
-        cells = [cell for cell in re.split(separators, re.split(r"[#*!]", line)[0]) if cell]
+        cells = [cell for cell in re.split(separators, line) if cell]
         values = [as_number(cell) if NUMBER.fullmatch(cell) else None for cell in cells]
         count = values.index(None) if None in values else len(values)
         stray = count < len(cells) and (count == 0 or re.match(r"[-+.]?\d", cells[count]))
-        if stray and rows:
-            raise InputError(f"{path}, line {number}: '{cells[count][:40]}' is not a number. Correct it.")
-        if count and not stray:
-            rows.append((number, [value for value in values[:count] if value is not None]))
+        where = f"{path}, line {number}"
+        if stray and (rows or (count and _NUMBERS.match(lines[min(number, len(lines) - 1)]))):
+            raise InputError(f"{where}: '{cells[count][:40]}' is not a number. Correct it.")
+        if stray or not count:
+            continue
+        if re.search(r"(?:^;|[;,] *[;,])[ ;,]*[-+−.]?\d" if not decimal_comma else r"(?:^|; *);.*\d", line):
+            raise InputError(f"{where}: a cell is empty. Fill it in.")
+        if re.search(r"\d[;\t]", line) and re.search(r"\d\.\d", line) and re.search(r"\d,\d", data):
+            raise InputError(f"{where}: there are both decimal commas and points. Use one decimal mark.")
+        rows.append((number, [value for value in values[:count] if value is not None]))
     if not rows:
         raise InputError(f"{path}: there are no rows of numbers. Check the path.")
     return rows
+
+
+def _uncommented(line: str) -> str:
+    """A line without its comment and quotes. A comma inside a quoted number is its decimal mark."""
+    line = re.sub(r'"([-+−]?\d*),(\d+(?:[eE][-+]?\d+)?)"', r"\1.\2", re.split(r"[#*!]", line)[0])
+    return line.replace('"', " ").strip()

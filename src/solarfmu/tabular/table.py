@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,11 +12,13 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
 from .dates import Times, column_times
-from .numbers import column_numbers
+from .numbers import as_number, column_numbers
 from .text import read_text
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _HEADER_WITHIN = 200  # lines
+_UNIT_ROWS = 2  # loggers put the units under the names, and some the kind of averaging under those
+_GROUPED = re.compile(r"\s*[-+−]?[1-9]\d{0,2}[.,]\d{3}\s*")
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Table:
     names: list[str]
     rows: list[list[str]]
     lines: list[int]
+    separator: str = ""
 
     def has(self, name: str) -> bool:
         """Whether there is such a column. Case and surrounding blanks don't matter."""
@@ -54,6 +58,8 @@ class Table:
                 f"{self.place(max(comma, point), name)}: the column has both commas and points, as in "
                 f"'{cells[comma][:40]}' and '{cells[point][:40]}'. Use one decimal mark and no other."
             )
+        for mark in filter(joined.__contains__, ",."):
+            self._refuse_thousands(name, cells, mark)
         values, text = column_numbers(cells)
         if text and not text_as_gap:
             raise InputError(
@@ -74,11 +80,30 @@ class Table:
         """A cell's file, line and column, for a message."""
         return f"{self.path}, line {self.lines[row]}, column '{name}'"
 
+    def _refuse_thousands(self, name: str, cells: list[str], mark: str) -> None:
+        """1,250 is a decimal only if nothing in the file speaks for the other decimal mark."""
+        if not all(_GROUPED.fullmatch(cell) for cell in cells if mark in cell):
+            return
+        other = "." if mark == "," else ","
+        decimals = {
+            sign
+            for row in self.rows[:1000]
+            for cell in row
+            for sign in ",."
+            if sign in cell and as_number(cell) is not None and not _GROUPED.fullmatch(cell)
+        }
+        if mark not in decimals and (other in decimals or mark == self.separator):
+            row = next(i for i, cell in enumerate(cells) if mark in cell)
+            raise InputError(
+                f"{self.place(row, name)}: '{cells[row]}' may have a thousands separator or a decimal mark. "
+                "Save the file without thousands separators."
+            )
+
 
 def read_table(path: Path, expected: Sequence[str]) -> Table:
     """The table in a file whose header is the first line to name the `expected` columns.
 
-    Blank rows, rows that begin with #, repeats of the header and a row of units under it are left out, and
+    Blank rows, rows that begin with #, repeats of the header and rows of units under it are left out, and
     so are notes without numbers at the end.
     """
     return parse_table(read_text(path), path, expected)
@@ -89,23 +114,27 @@ def parse_table(text: str, path: Path, expected: Sequence[str]) -> Table:
     lines = text.split("\n")
     start, separator, names = _find_header(lines, path, expected)
     body = [line.strip() for line in lines[start + 1 :]] if separator == " " else lines[start + 1 :]
-    reader = csv.reader(body, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader([*body, ""], delimiter=separator, skipinitialspace=True)
     rows, numbers = [], []
+    number = start + 2  # of the line on which the next row begins
     try:
         for row in reader:
             if any(map(str.strip, row)) and not row[0].startswith("#") and row != names:
+                if reader.line_num > len(body):
+                    raise csv.Error
                 rows.append(row)
-                numbers.append(start + 1 + reader.line_num)
+                numbers.append(number)
+            number = start + 2 + reader.line_num
     except csv.Error as error:
-        raise InputError(f"{path}, line {start + 1 + reader.line_num}: {error}. Close the quotes.") from error
+        raise InputError(f"{path}, line {number}: a quote is never closed. Close it.") from error
     names = [name.strip() for name in names]
     while names and not names[-1]:
         names.pop()
-    for end in (0, -1):
-        while rows and not any(re.match(r"\s*[-+−.,]?\d", cell) for cell in rows[end]):
-            del rows[end], numbers[end]
-            if end == 0:  # only one row of units
-                break
+    for _ in range(_UNIT_ROWS):
+        if rows and _is_words(rows[0]):
+            del rows[0], numbers[0]
+    while rows and _is_words(rows[-1]):
+        del rows[-1], numbers[-1]
     if not rows:
         raise InputError(f"{path}, line {start + 1}: there are no rows under the header. Add them.")
     for row, number in zip(rows, numbers, strict=True):
@@ -115,11 +144,16 @@ def parse_table(text: str, path: Path, expected: Sequence[str]) -> Table:
             raise InputError(
                 f"{path}, line {number}: the row has {len(row)} cells and the header {len(names)}. {mend}"
             )
-    return Table(path, lines[:start], start + 1, names, rows, numbers)
+    return Table(path, lines[:start], start + 1, names, rows, numbers, separator)
+
+
+def _is_words(row: list[str]) -> bool:
+    """Whether a row has no number, and says more than that values are missing."""
+    return not any(re.match(r"\s*[-+−]?[.,]?\d", cell) for cell in row) and None in map(as_number, row)
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _find_header(lines: list[str], path: Path, expected: Sequence[str]) -> tuple[int, str, list[str]]:

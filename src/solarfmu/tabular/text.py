@@ -37,7 +37,7 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
         )
     if not text.strip():
         raise InputError(f"{path}: is empty. Check the path, or get a fresh copy.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
 
 
 def _decoded(content: bytes) -> str:
