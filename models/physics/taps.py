@@ -1,0 +1,65 @@
+"""Hot water taps: what a demand for water or for heat draws from the heaters."""
+
+from solarfmu.component import (
+    NO_FLOW,
+    ROOM_TEMPERATURE,
+    Component,
+    DrivenOutlet,
+    Inlet,
+    density,
+    output,
+    parameter,
+    power,
+    specific_heat,
+    temperature_input,
+)
+
+SMALLEST_RISE = 1.0  # K; with less, a demand for heat would need a flow without bound
+
+
+class Taps(Component):
+    """What all hot water loads have. Mains water leaves by the outlet and comes back hot by the inlet."""
+
+    tempering = parameter(True, "", "Whether a valve mixes hot water down to T_set")
+    cp = specific_heat()
+    rho = density()
+
+    T_set = temperature_input(45.0, "Temperature wanted at the taps")
+    T_mains = temperature_input(15.0, "Temperature of the mains", weather="T_mains")
+    inlet = Inlet()
+    outlet = DrivenOutlet()
+
+    m_flow_tap = output(0.0, "kg/s", "Flow at the taps", mean=True)
+    T_delivered = output(
+        ROOM_TEMPERATURE,
+        "K",
+        "Temperature at the taps, mean over the draw",
+        mean=True,
+        role="stream:m_flow_tap",
+    )
+    Q_flow = power("Heat delivered that meets the demand", "load")
+    Q_flow_excess = power("Heat delivered beyond the demand", "dumped")
+    Q_flow_unmet = power("Heat missing from the demand", "unmet")
+
+
+def serve(taps: Taps, m_flow: float, Q_flow: float, T_mains: float) -> None:
+    """Meet a demand for `m_flow` of water at T_set, and one for `Q_flow` of heat at T_set or above."""
+    rise, wanted = taps.inlet.forward.T - T_mains, max(taps.T_set - T_mains, 0.0)
+    if Q_flow > 0.0 and wanted < SMALLEST_RISE:
+        raise ValueError("a demand for heat needs T_set at least 1 K above the mains")
+    for_heat = Q_flow / (taps.cp * wanted) if Q_flow > 0.0 else 0.0
+    if m_flow + for_heat <= NO_FLOW:
+        m_flow = for_heat = 0.0
+    hot_share = wanted / rise if rise > wanted else 1.0
+    taps.outlet.forward.T = T_mains
+    if taps.tempering:
+        taps.outlet.m_flow = (m_flow + for_heat) * hot_share
+        taps.m_flow_tap = m_flow + for_heat
+        taps.T_delivered = min(taps.inlet.forward.T, max(taps.T_set, T_mains))
+        taps.Q_flow_excess = 0.0
+    else:
+        taps.outlet.m_flow = taps.m_flow_tap = m_flow + for_heat * hot_share
+        taps.T_delivered = taps.inlet.forward.T
+        taps.Q_flow_excess = m_flow * taps.cp * max(rise - wanted, 0.0)
+    taps.Q_flow = (m_flow + for_heat) * taps.cp * min(rise, wanted)
+    taps.Q_flow_unmet = (m_flow + for_heat) * taps.cp * max(wanted - rise, 0.0)
