@@ -29,6 +29,8 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
         assert signals is not None
         plane = plane_of(scenario.parts[feed.plane_of], signals.weather) if feed.plane_of else None
         feeds.append(Feed(signals.on_plane(plane) if plane else signals.at_site, feed.signal, feed.target))
+    utc_offset = signals.weather.site.utc_offset if signals else 0.0
+    feeds += [Feed(f.file.series(f.values, utc_offset), "value", f.target) for f in scenario.wiring.series]
     settings = scenario.simulation
     solver = Solver(settings.tolerance, settings.max_passes, settings.max_flips)
     return System(members, scenario.wiring.links, feeds, solver)
@@ -65,6 +67,8 @@ def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
         raise scenario.place_of("simulation.duration" if settings.duration else "simulation.days").error(
             f"the weather is not a whole year, and ends after {available / DAY:g} days. Ask for no more."
         )
+    for feed in scenario.wiring.series:
+        feed.file.check_covers(start, start + duration, weather.site.utc_offset if weather else 0.0)
     fitting = [n for n in (step, *_RECORD_INTERVALS) if n % step == 0 and duration / n <= _MOST_ROWS]
     record = settings.record or min(fitting, default=math.lcm(int(step), 3600))
     per_row = math.lcm(int(step), int(record)) // int(step)
@@ -76,7 +80,7 @@ def recorded_outputs(scenario: Scenario) -> list[Ref]:
     scenario neither sets nor connects."""
     wiring = scenario.wiring
     mentioned = {ref for link in wiring.links for ref in (link.source, link.target)}
-    mentioned |= {feed.target for feed in wiring.weather}
+    mentioned |= {feed.target for feed in wiring.weather} | {feed.target for feed in wiring.series}
     mentioned |= {Ref(part.name, name) for part in scenario.parts.values() for name in part.values}
     used = {(ref.member, _element(ref.variable)) for ref in mentioned}
     return [

@@ -13,7 +13,7 @@ from .place import Place, Setting, dotted
 
 FORMAT = 1
 LARGEST_SCENARIO = 4_000_000  # bytes
-SECTIONS = ("simulation", "weather", "fluids", "components", "circuits", "connections")
+SECTIONS = ("simulation", "weather", "series", "fluids", "components", "circuits", "connections")
 TEXTS = ("title", "description")
 
 # By key, such as "components.store.hx[1].UA".

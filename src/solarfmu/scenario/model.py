@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..component import Component
+from ..master.series import Floats
 from ..master.system import Link, Ref
 from ..variable import Variable
 from .document import Settings
 from .place import Place
 from .sections import SimulationSection, WeatherSection
+from .series import SeriesFile
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,15 @@ class WeatherFeed:
     plane_of: str = ""
 
 
+@dataclass(frozen=True)
+class SeriesFeed:
+    """An input that takes a column of a file. The values are in the input's unit."""
+
+    file: SeriesFile
+    values: Floats
+    target: Ref
+
+
 @dataclass
 class Wiring:
     """`links` holds all links, and `signals` those that no circuit made."""
@@ -59,6 +70,7 @@ class Wiring:
     links: list[Link] = field(default_factory=list)
     signals: list[Link] = field(default_factory=list)
     weather: list[WeatherFeed] = field(default_factory=list)
+    series: list[SeriesFeed] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

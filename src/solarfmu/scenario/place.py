@@ -66,6 +66,8 @@ class Place:
                 continue
             if len(key) > best_length and re.match(re.escape(key) + r"($|[.\[])", self.key):
                 best, best_length = number, len(key)
+            elif len(self.key) > best_length and key.startswith(f"{self.key}."):
+                best, best_length = number, len(self.key)
         return best
 
 

@@ -36,6 +36,8 @@ _COMMON = (
 
 def to_si(value: Any, unit: str) -> float:
     """The value in `unit`. A bare number is taken as it is, but refused for temperatures and angles."""
+    if unit == "s" and (clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", str(value))):
+        return int(clock[1]) * 3600.0 + int(clock[2]) * 60 + int(clock[3] or 0)
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         number, written = float(value), ""
     elif isinstance(value, str) and (found := _QUANTITY.fullmatch(value.replace("−", "-"))):

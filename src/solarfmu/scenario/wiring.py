@@ -9,16 +9,20 @@ from ..ports import BACKWARD, FLOW, TEMPERATURE, fluid_property, ports
 from ..variable import Variable
 from ..weather.signals import PLANE_SIGNALS, SITE_SIGNALS
 from .document import Settings, names_in, under
-from .model import Circuit, Part, WeatherFeed, Wiring
+from .model import Circuit, Part, SeriesFeed, WeatherFeed, Wiring
 from .place import Place, Setting, dotted
 from .quantities import conversion
 from .sections import BUILT_IN_FLUIDS, CircuitSection, Fluid, read_section
+from .series import SeriesFile, read_series
 from .values import find_variable
 
 
 def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) -> Wiring:
     """The wiring of a scenario. The fluids' properties are added to the parts' values."""
-    wirer = _Wirer(parts)
+    files = {name: read_series(settings, name) for name in names_in(settings, "series")}
+    for name in files.keys() & {*parts, "weather"}:
+        raise files[name].place.error(f"'{name}' is taken. Give the series another name.")
+    wirer = _Wirer(parts, files)
     fluids = dict(BUILT_IN_FLUIDS)
     for name in names_in(settings, "fluids"):
         built_in = fluids[name].model_dump() if name in fluids else None
@@ -42,8 +46,8 @@ def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) ->
 
 
 class _Wirer:
-    def __init__(self, parts: Mapping[str, Part]) -> None:
-        self.parts = parts
+    def __init__(self, parts: Mapping[str, Part], files: Mapping[str, SeriesFile]) -> None:
+        self.parts, self.files = parts, files
         self.wiring = Wiring()
         self.fed: dict[Ref, tuple[str, Place]] = {}  # input: its source, and where that was said
         self.drained: dict[Ref, Place] = {}  # the flow of each outlet that leads somewhere
@@ -87,6 +91,10 @@ class _Wirer:
         part_name, _, own_signal = setting.value.rpartition(".weather.")
         if name == "weather":
             self._feed(signal, target, target.member, setting.place)
+        elif name in self.files:
+            values = self.files[name].values(signal, self._variable(target))
+            if self._claim(target, setting.value, setting.place):
+                self.wiring.series.append(SeriesFeed(self.files[name], values, target))
         elif part_name in self.parts and own_signal in PLANE_SIGNALS:
             self._feed(own_signal, target, part_name, setting.place)
         else:
@@ -134,12 +142,15 @@ class _Wirer:
             seen.add(entering)
             member, name = sources[entering]
             entering = Ref(member, name.replace(f"outlet.{FLOW}", f"inlet.{FLOW}"))
-        return entering not in sources and entering.variable in self.parts[entering.member].values
+        given = entering in self.fed or entering.variable in self.parts[entering.member].values
+        return given and entering not in sources
 
     def _split(self, written: str) -> tuple[Part, str]:
         name, _, rest = dotted(written).partition(".")
         if name not in self.parts:
-            raise InputError(f"there is no component '{name}'. {suggest(name, [*self.parts, 'weather'])}")
+            raise InputError(
+                f"there is no component '{name}'. {suggest(name, [*self.parts, *self.files, 'weather'])}"
+            )
         return self.parts[name], rest
 
     def _find(self, written: str, causality: str) -> Ref:
