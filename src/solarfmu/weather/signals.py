@@ -9,7 +9,7 @@ from ..master.series import Floats, Series
 from .data import Weather
 from .mains import mains_temperature
 from .sky import plane_longwave, sky_temperature
-from .sun import Plane, Sun, incidence, plane_irradiance, sun_at, sun_of_rows
+from .sun import Plane, Sun, incidence, plane_irradiance, projected_angles, sun_at, sun_of_rows
 
 # name: unit
 SITE_SIGNALS = {
@@ -26,6 +26,8 @@ PLANE_SIGNALS = {
     "G_ground": "W/m2",
     "G_plane": "W/m2",
     "incidence": "rad",
+    "longitudinal": "rad",
+    "transverse": "rad",
     "E_longwave": "W/m2",
 }
 
@@ -71,6 +73,7 @@ class WeatherSignals:
                 **parts,
                 G_plane=parts["G_beam"] + parts["G_sky"] + parts["G_ground"],
                 incidence=incidence(plane, at_knots),
+                **projected_angles(plane, at_knots),
                 E_longwave=plane_longwave(longwave, self.at_site.columns["T_air"], plane.tilt),
             )
         return self._planes[plane]

@@ -67,6 +67,20 @@ def incidence(plane: Plane, sun: Sun) -> Floats:
     return np.asarray(np.radians(degrees))
 
 
+def projected_angles(plane: Plane, sun: Sun) -> dict[str, Floats]:
+    """The angle of incidence projected on the planes up and across the slope, in radians.
+
+    `longitudinal` is negative with the sun above the normal. `transverse` is positive with the sun clockwise
+    of the direction faced. With the sun behind the plane both stay at ±90°, so neither wraps round.
+    """
+    zenith, bearing = np.radians(sun.zenith), np.radians(sun.azimuth) - plane.azimuth
+    up, level = np.cos(zenith), np.sin(zenith)
+    ahead, aside = level * np.cos(bearing), level * np.sin(bearing)
+    normal = np.maximum(up * math.cos(plane.tilt) + ahead * math.sin(plane.tilt), 0.0)
+    down_slope = ahead * math.cos(plane.tilt) - up * math.sin(plane.tilt)
+    return {"longitudinal": np.arctan2(down_slope, normal), "transverse": np.arctan2(aside, normal)}
+
+
 def plane_irradiance(weather: Weather, sun: Sun, plane: Plane, sky: str, albedo: float) -> dict[str, Floats]:
     """Each row's G_beam, G_sky and G_ground. Circumsolar light counts as sky diffuse.
 
