@@ -31,3 +31,37 @@ def table_modifier(angles: list[float], values: list[float], count: int, inciden
     if incidence > last:
         return values[count - 1] * (GRAZING - incidence) / (GRAZING - last)
     return interpolate(angles, values, count, incidence)
+
+
+def edge_taper(first: float, last: float, angle: float) -> float:
+    """1 between a map's first and last angles, falling linearly from there to 0 at ±90°."""
+    if abs(angle) >= GRAZING:
+        return 0.0
+    if angle > last:
+        return (GRAZING - angle) / (GRAZING - last)
+    if angle < first:
+        return (GRAZING + angle) / (GRAZING + first)
+    return 1.0
+
+
+def cover_transmittance(covers: int, index: float, KL: float, incidence: float) -> float:
+    """The transmittance of equal covers for unpolarised light, by the laws of Snell, Fresnel and Bouguer.
+
+        τ = exp(−N KL / cos θ₂) · mean of (1 − r) / (1 + (2N − 1) r) over both polarisations
+
+    where θ₂ is the angle of refraction and r the reflectance of one surface.
+    """
+    if incidence >= GRAZING:
+        return 0.0
+    outside = math.cos(incidence)
+    inside = math.sqrt(index * index - 1.0 + outside * outside) / index
+    perpendicular = ((outside - index * inside) / (outside + index * inside)) ** 2
+    parallel = ((inside - index * outside) / (inside + index * outside)) ** 2
+    passed = (1.0 - perpendicular) / (1.0 + (2 * covers - 1) * perpendicular)
+    passed += (1.0 - parallel) / (1.0 + (2 * covers - 1) * parallel)
+    return 0.5 * passed * math.exp(-covers * KL / inside)
+
+
+def fresnel_modifier(covers: int, index: float, KL: float, incidence: float) -> float:
+    """(τα) over its value at normal incidence. An absorptance that doesn't vary with the angle cancels."""
+    return cover_transmittance(covers, index, KL, incidence) / cover_transmittance(covers, index, KL, 0.0)
