@@ -9,6 +9,7 @@ from ..errors import InputError, suggest
 from ..packaging.page import allowed_range
 from ..packaging.units import as_text
 from ..variable import Variable
+from .data_files import with_data_files
 from .document import Settings
 from .place import Setting
 from .quantities import to_si
@@ -18,7 +19,7 @@ def component_values(settings: Settings, variables: Mapping[str, Variable]) -> S
     """The SI value of each variable that is set. A list also sets its array's count, unless that is set."""
     values: Settings = {}
     counts: Settings = {}
-    for name, setting in settings.items():
+    for name, setting in with_data_files(settings, variables).items():
         with setting.place.blamed():
             written = _as_list(setting.value)
             if written is None:
@@ -104,8 +105,10 @@ def _elements(
     if not 0 < len(items) <= capacity or (len(items) < capacity and not array[0].count):
         expected = f"1 to {capacity}" if array[0].count else capacity
         raise InputError(f"this has {len(items)} values. Give {expected}.")
-    for i, item in enumerate(items, 1):
-        row = _as_list(item)
+    rows = [_as_list(item) for item in items]
+    if len({len(row) for row in rows if row is not None}) > 1:
+        raise InputError("the rows differ in length. Give each the same number of values.")
+    for i, (item, row) in enumerate(zip(items, rows, strict=True), 1):
         indexed = [(f"[{i}]", item)] if row is None else [(f"[{i},{j}]", x) for j, x in enumerate(row, 1)]
         for suffix, value in indexed:
             if name + suffix not in variables:
