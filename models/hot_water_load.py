@@ -38,7 +38,8 @@ class HotWaterLoad(Taps):
     A volume is wanted at T_set. With tempering, hotter water is mixed with mains water, so that the heaters
     pass only ṁ_tap (T_set − T_mains) / (T_hot − T_mains). Without, the heat above T_set counts as dumped.
     An energy is delivered exactly while the water is at T_set or above. Below it, the flow stays at what
-    T_set would need. In both cases the heat that is missing counts as unmet.
+    T_set would need. In both cases the heat that is missing counts as unmet. T_set is taken to be at least
+    the mains temperature, and for an energy at least 1 K more.
 
     Time 0 is 00:00 on Monday 1 January, and years have 365 days.
     """

@@ -14,7 +14,7 @@ from solarfmu.component import (
     temperature_input,
 )
 
-SMALLEST_RISE = 1.0  # K; with less, a demand for heat would need a flow without bound
+SMALLEST_RISE = 1.0  # K above the mains; with less, a demand for heat would need a flow without bound
 
 
 class Taps(Component):
@@ -44,9 +44,8 @@ class Taps(Component):
 
 def serve(taps: Taps, m_flow: float, Q_flow: float, T_mains: float) -> None:
     """Meet a demand for `m_flow` of water at T_set, and one for `Q_flow` of heat at T_set or above."""
-    rise, wanted = taps.inlet.forward.T - T_mains, max(taps.T_set - T_mains, 0.0)
-    if Q_flow > 0.0 and wanted < SMALLEST_RISE:
-        raise ValueError("a demand for heat needs T_set at least 1 K above the mains")
+    T_wanted = max(taps.T_set, T_mains + (SMALLEST_RISE if Q_flow > 0.0 else 0.0))
+    rise, wanted = taps.inlet.forward.T - T_mains, T_wanted - T_mains
     for_heat = Q_flow / (taps.cp * wanted) if Q_flow > 0.0 else 0.0
     if m_flow + for_heat <= NO_FLOW:
         m_flow = for_heat = 0.0
@@ -55,7 +54,7 @@ def serve(taps: Taps, m_flow: float, Q_flow: float, T_mains: float) -> None:
     if taps.tempering:
         taps.outlet.m_flow = (m_flow + for_heat) * hot_share
         taps.m_flow_tap = m_flow + for_heat
-        taps.T_delivered = min(taps.inlet.forward.T, max(taps.T_set, T_mains))
+        taps.T_delivered = min(taps.inlet.forward.T, T_wanted)
         taps.Q_flow_excess = 0.0
     else:
         taps.outlet.m_flow = taps.m_flow_tap = m_flow + for_heat * hot_share
