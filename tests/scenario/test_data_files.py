@@ -141,3 +141,20 @@ def test_a_file_replaces_the_arrays_that_a_scenario_inherits(write):
 def test_a_mistake_is_named_with_its_place(scenario, lines, content, words):
     with pytest.raises(InputError, match=rf"rig\.toml, line \d+, components\..*{words}"):
         load_scenario(scenario(lines, content))
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "si"),
+    [
+        ("test_flow", "72 kg/(h m2)", 0.02),
+        ("FR_UL", "18 kJ/(h m2 K)", 5.0),
+        ("a2", "0.036 kJ/(h m2 K2)", 0.01),
+        ("a3", "23.04 kJ s/(h m3 K)", 6.4),
+        ("a_radiation", "3.6e-8 kJ/(h m2 K4)", 1e-8),
+        ("K2", "0.1404 kJ/(h K)", 0.039),
+        ("K3", "3.06e-8 kJ/(h K4)", 8.5e-9),
+        ("sky_allowance", "3 K", 3.0),
+    ],
+)
+def test_the_units_of_a_trnaus_deck_are_understood(scenario, name, written, si):
+    assert values_of(scenario(f'{name} = "{written}"'))[name] == pytest.approx(si, rel=1e-9, abs=0)
