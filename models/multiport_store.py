@@ -1,5 +1,7 @@
 """A stratified store with direct ports, immersed heat exchangers and heaters."""
 
+import math
+
 from solarfmu.component import (
     ROOM_TEMPERATURE,
     ZERO_CELSIUS,
@@ -20,7 +22,17 @@ from solarfmu.component import (
     work,
 )
 
-from .physics.heater import Heater, thermostat_heat
+from .physics.exchanger_rate import ExchangerKind
+from .physics.heater import (
+    Heater,
+    check_heater,
+    clear_heater,
+    count_heat,
+    is_in_use,
+    maintenance_UA,
+    thermostat_heat,
+    time_off,
+)
 from .physics.immersed_exchanger import (
     MAX_LAYERS,
     ImmersedExchanger,
@@ -29,9 +41,10 @@ from .physics.immersed_exchanger import (
     layer_of,
     node_conductance,
     place_exchanger,
-    transfer_rate,
 )
 from .physics.layers import layer_at, matching_layer, mix_inversions, temperature_at
+from .physics.sensor import Sensor
+from .physics.vessel import split_loss
 
 PORTS, EXCHANGERS, HEATERS, SENSORS = 6, 4, 2, 10
 LONGEST_SUBSTEP = 900.0  # s; buoyancy and thermostats act at least this often
@@ -62,13 +75,6 @@ class Port(Group):
     leaving = work(0)  # the layer of the outlet
 
 
-class Sensor(Group):
-    """A thermometer in the store."""
-
-    height = parameter(0.5, "1", "Relative height of the sensor", min=0.0, max=1.0)
-    T = output(ROOM_TEMPERATURE, "K", "Temperature at the sensor")
-
-
 class MultiportStore(Component):
     """A stratified store of fully mixed nodes, of the kind that EN 12977-3 tests identify.
 
@@ -78,11 +84,14 @@ class MultiportStore(Component):
                   + Σ UA_hx (T_hx − T) − UA_loss (T − T_ambient) + Q_heater
 
     The flow between two nodes is the net flow of all ports. A node that becomes warmer than the one above
-    mixes with it. An exchanger's heat transfer rate is
+    mixes with it. A `measured` exchanger's heat transfer rate is
 
         UA (ṁ / m_flow_nominal)^flow_exponent (ΔT / dT_nominal)^dT_exponent (ϑ / T_nominal)^T_exponent
 
-    where ΔT is the difference, and ϑ the mean in °C, of its inlet and the store round it.
+    where ΔT is the difference, and ϑ the mean in °C, of its inlet and the store round it. For the other
+    kinds, among them the mantle and the falling film of Type 160 in Morrison (2020), it follows from their
+    size, with free convection in the store. A heater with an efficiency and a maintenance rate is the gas
+    burner of §9 there.
 
     The solver is Heun's method, in sub-steps that pass no more than half a node's content through it. So heat
     is conserved, and without a heater no node leaves the range of the initial, inlet and ambient
@@ -98,6 +107,7 @@ class MultiportStore(Component):
     UA_side = parameter(1.75, "W/K", "Heat loss rate through the side", min=0.0, max=1e6)
     UA_bottom = parameter(0.25, "W/K", "Heat loss rate through the bottom", min=0.0, max=1e6)
     conductivity = parameter(1.0, "W/(m.K)", "Effective vertical conductivity", min=0.0, max=1e3)
+    interlocked = parameter(False, "", "Whether heater[1] is cut off while heater[2] heats")
     T_start = temperature_parameter(20.0, "Initial mean temperature")
     dT_start = parameter(0.0, "dK", "Initial rise from the bottom to the top", min=0.0, max=150.0)
 
@@ -130,20 +140,24 @@ class MultiportStore(Component):
     def initialize(self) -> None:
         n = self.nodes
         self.node_capacity = self.volume * self.rho * self.cp / n
+        diameter = math.sqrt(4.0 * self.volume / (math.pi * self.height))
+        UA_top, UA_side, UA_bottom = self.UA_top, self.UA_side, self.UA_bottom
+        UA_gas = maintenance_UA(self.heater[0]) + maintenance_UA(self.heater[1])
+        if UA_gas > 0.0:
+            UA_top, UA_side, UA_bottom = split_loss(UA_gas, diameter, self.height, 1.0)
         for i in range(n):
             self.T[i] = self.T_start + self.dT_start * (0.5 - (i + 0.5) / n)
-            self.UA_node[i] = self.UA_side / n
-        self.UA_node[0] += self.UA_top
-        self.UA_node[n - 1] += self.UA_bottom
+            self.UA_node[i] = UA_side / n
+        self.UA_node[0] += UA_top
+        self.UA_node[n - 1] += UA_bottom
         for k in range(PORTS):
             port = self.port[k]
             port.leaving = layer_at(port.outlet_height, n)
             port.outlet.forward.T = self.T[port.leaving]
         for k in range(EXCHANGERS):
-            place_exchanger(self.hx[k], self.T, n)
+            place_exchanger(self.hx[k], self.T, n, diameter, self.height)
         for k in range(HEATERS):
-            if self.heater[k].sensor_height < self.heater[k].height:
-                raise ValueError("a heater's sensor_height is below its height, where it would never warm")
+            check_heater(self.heater[k])
         read_sensors(self)
 
     def step(self, time: float, dt: float) -> None:
@@ -154,11 +168,18 @@ class MultiportStore(Component):
             if stable * MOST_SUBSTEPS < dt:
                 raise ValueError("the flows, UA or conductivity are too large for nodes of this volume")
             h = min(remaining, stable)
+            for k in range(HEATERS):
+                heater = self.heater[k]
+                if is_in_use(heater):
+                    heater.T_before, heater.needed_before = heater_demand(self, heater)
             advance(self, h, dt)
             mix_inversions(self.T, self.nodes)
-            for k in range(HEATERS):
-                if self.heater[k].Q_flow_max > 0.0:
-                    self.heater[k].Q_flow += run_heater(self, self.heater[k], h) / dt
+            powered = h
+            for n in range(HEATERS):
+                heater = self.heater[HEATERS - 1 - n if self.interlocked else n]
+                if is_in_use(heater):
+                    off = run_heater(self, heater, powered, h, dt)
+                    powered = off if self.interlocked else h
             remaining -= h
         for k in range(PORTS):
             port = self.port[k]
@@ -168,7 +189,7 @@ class MultiportStore(Component):
         for k in range(EXCHANGERS):
             hx = self.hx[k]
             if not hx.active:
-                idle = hx.inlet.forward.T if hx.outlet.m_flow > 0.0 else self.T[layer_of(hx, hx.length - 1)]
+                idle = hx.inlet.forward.T if hx.outlet.m_flow > 0.0 else self.T[layer_of(hx, hx.layers - 1)]
                 hx.outlet.forward.T = idle
         read_sensors(self)
 
@@ -182,10 +203,11 @@ def clear_means(store: MultiportStore) -> None:
     for k in range(EXCHANGERS):
         hx = store.hx[k]
         hx.outlet.m_flow = flow(hx.inlet)
-        hx.active = hx.capacity > 0.0 or (hx.outlet.m_flow > 0.0 and hx.UA > 0.0)
+        transfers = hx.kind != ExchangerKind.MEASURED or hx.UA + hx.UA_slope > 0.0
+        hx.active = hx.capacity > 0.0 or (hx.outlet.m_flow > 0.0 and transfers)
         hx.outlet.forward.T = hx.Q_flow = 0.0
     for k in range(HEATERS):
-        store.heater[k].Q_flow = 0.0
+        clear_heater(store.heater[k])
 
 
 def set_coefficients(store: MultiportStore) -> float:
@@ -218,10 +240,8 @@ def set_coefficients(store: MultiportStore) -> float:
     for k in range(EXCHANGERS):
         hx = store.hx[k]
         if hx.active:
-            hx.conductance = node_conductance(
-                transfer_rate(hx, store.T) / hx.length, hx.outlet.m_flow * hx.cp
-            )
-            for node in range(hx.length):
+            hx.conductance = node_conductance(hx, store.T)
+            for node in range(hx.layers):
                 store.coupling[layer_of(hx, node)] += hx.conductance
     largest = TURNOVER * store.node_capacity / LONGEST_SUBSTEP
     for i in range(n):
@@ -270,17 +290,32 @@ def euler_step(store: MultiportStore, h: float, weight: float) -> None:
     store.Q_flow_loss += weight * loss
 
 
-def run_heater(store: MultiportStore, heater: Heater, h: float) -> float:
-    """Let a heater act on the sub-step just taken. Returns its heat in J."""
-    layer, sensed = layer_at(heater.height, store.nodes), layer_at(heater.sensor_height, store.nodes)
-    needed = 0.0  # buoyancy spreads the heat over all colder nodes above
-    for i in range(layer + 1):
+def heater_demand(store: MultiportStore, heater: Heater) -> tuple[float, float]:
+    """Its thermostat's reading, and the joules that bring all nodes from the heater up to T_set."""
+    needed = 0.0
+    for i in range(layer_at(heater.height, store.nodes) + 1):
         needed += store.node_capacity * max(heater.T_set - store.T[i], 0.0)
-    given = thermostat_heat(heater, store.T_before[sensed], store.T[sensed], needed, h)
+    return store.T[layer_at(heater.sensor_height, store.nodes)], needed
+
+
+def run_heater(store: MultiportStore, heater: Heater, powered: float, h: float, dt: float) -> float:
+    """Let a heater with power for `powered` seconds act on the sub-step. Returns how long it was off."""
+    layer = layer_at(heater.height, store.nodes)
+    T_sensed, needed = heater_demand(store, heater)
+    given = thermostat_heat(heater, T_sensed, needed, store.node_capacity * (layer + 1), powered)
     if given > 0.0:
         store.T[layer] += given / store.node_capacity
         mix_inversions(store.T, store.nodes)
-    return given
+    off, flue = time_off(heater, given, h), 0.0
+    if heater.UA_flue > 0.0:
+        cooled = -math.expm1(-heater.UA_flue * off / (store.node_capacity * (layer + 1)))
+        for i in range(layer + 1):
+            fall = cooled * (store.T[i] - store.T_ambient)
+            store.T[i] -= fall
+            flue += fall * store.node_capacity
+        mix_inversions(store.T, store.nodes)
+    count_heat(heater, given, flue, dt)
+    return off
 
 
 def read_sensors(store: MultiportStore) -> None:
