@@ -57,7 +57,11 @@ def test_a_recorded_stream_temperature_is_the_mean_over_its_flow():
 
 def test_a_repeated_typical_year_has_no_leap_day():
     days = np.array([3 * 365 + 58, 3 * 365 + 59, 4 * 365]) * 86400.0
-    assert [str(day)[:10] for day in dates(days, 2001)] == ["2004-02-28", "2004-03-01", "2005-01-01"]
+    assert [str(day)[:10] for day in dates(days, 2001, typical=True)] == [
+        "2004-02-28",
+        "2004-03-01",
+        "2005-01-01",
+    ]
 
 
 def test_the_report_needs_no_other_file_and_keeps_text_as_text(week):

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .. import __version__
 from ..files import write_together
@@ -65,7 +66,7 @@ class Result:
     @cached_property
     def monthly(self) -> pd.DataFrame:
         """The energy balance of each calendar month, in the order simulated."""
-        months = dates(self.recording.times[:-1], self._year).astype("datetime64[M]").astype(int)
+        months = self._dates(self.recording.times[:-1]).astype("datetime64[M]").astype(int)
         distinct, firsts = np.unique(months, return_index=True)
         sums = {term: np.add.reduceat(values, firsts) for term, values in self._energy.items()}
         balances = [{term: float(sums[term][i]) for term in sums} for i in range(len(firsts))]
@@ -93,7 +94,7 @@ class Result:
         columns: dict[str, Any] = {"time_s": times[1:]}
         for name, unit, values in raw:
             columns[column_name(name, unit)] = displayed(values, unit)[0]
-        return pd.DataFrame(columns, index=pd.DatetimeIndex(dates(times[1:], self._year), name="time"))
+        return pd.DataFrame(columns, index=pd.DatetimeIndex(self._dates(times[1:]), name="time"))
 
     def write(self, folder: str | Path) -> None:
         """Write summary.json, monthly.csv, timeseries.csv and report.html: all of them, or none."""
@@ -117,9 +118,10 @@ class Result:
     def _irradiation(self) -> Floats:
         return balance.irradiation_by_row(self.recording)
 
-    @property
-    def _year(self) -> int:
-        return self.weather.weather.year if self.weather else COMMON_YEAR
+    def _dates(self, times: Floats) -> NDArray[np.datetime64]:
+        if self.weather is None:
+            return dates(times, COMMON_YEAR, typical=True)
+        return dates(times, self.weather.weather.year, self.weather.weather.typical)
 
 
 def column_name(name: str, unit: str) -> str:

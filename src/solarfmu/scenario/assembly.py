@@ -2,11 +2,13 @@
 
 import math
 import re
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
 from ..master.system import Clock, Feed, Member, Ref, Solver, System
 from ..weather.data import DAY, Weather
+from ..weather.readers import read_weather
 from ..weather.signals import WeatherSignals
 from ..weather.sun import Plane
 from .model import Part, Scenario
@@ -14,6 +16,18 @@ from .model import Part, Scenario
 # Unless the scenario says otherwise, rows are recorded at the shortest of these that gives no more rows.
 _RECORD_INTERVALS = (60, 300, 600, 900, 1800, 3600)
 _MOST_ROWS = 18_000
+# Weather that begins or ends this near to midnight is taken to do so at midnight; its end values hold.
+_LEEWAY = 3600.0
+
+
+def weather_signals(scenario: Scenario) -> WeatherSignals | None:
+    """The scenario's weather, read now. What had to be assumed or filled in is given as warnings."""
+    if scenario.weather_file is None:
+        return None
+    weather = read_weather(scenario.weather_file, scenario.weather.description())
+    for note in weather.notes:
+        warnings.warn(note, stacklevel=4)
+    return WeatherSignals(weather, scenario.weather.options())
 
 
 def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSignals | None) -> System:
@@ -51,13 +65,17 @@ def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
     step, start, available = settings.step, 0.0, DAY
     bounded = weather is not None and not weather.is_whole_years
     if weather:
-        start = math.ceil(weather.start / 3600) * 3600.0 if bounded else round(weather.start / DAY) * DAY
+        start = round(weather.start / DAY) * DAY
+        if bounded and not weather.start - _LEEWAY <= start <= weather.start + _LEEWAY:
+            start = math.ceil(weather.start / 3600) * 3600.0
         available = weather.duration
     if settings.start_day is not None:
         start = (settings.start_day - 1) * DAY
     if weather and bounded:
-        available = (weather.start + weather.duration - start) // step * step
-        if start < weather.start or available <= 0:
+        end = weather.start + weather.duration
+        end = midnight if abs((midnight := round(end / DAY) * DAY) - end) <= _LEEWAY else end
+        available = (end - start) // step * step
+        if start < weather.start - _LEEWAY or available <= 0:
             first, last = weather.start / DAY + 1, (weather.start + weather.duration) / DAY
             raise scenario.place_of("simulation.start_day").error(
                 f"the weather covers days {math.ceil(first)} to {math.floor(last)}. Start on one of them."

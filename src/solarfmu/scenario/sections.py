@@ -1,13 +1,16 @@
 """The sections of a scenario that have fixed keys."""
 
+import math
 import os
+from dataclasses import fields
 from functools import partial
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from ..errors import InputError, suggest
 from ..master.system import Solver
+from ..weather.described import COLUMN_UNITS, Description
 from ..weather.signals import WeatherOptions
 from ..weather.sun import SKY_MODELS
 from .document import Settings, under
@@ -39,6 +42,16 @@ def _sky_model(name: str) -> str:
     return name.casefold()
 
 
+def _weather_columns(table: dict[str, str]) -> dict[str, str]:
+    for name in table.keys() - COLUMN_UNITS.keys():
+        raise InputError(f"there is no weather column '{name}'. {suggest(name, COLUMN_UNITS)}")
+    return table
+
+
+# One name, or a list of them.
+Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
 class Section(BaseModel):
     """A table that takes no keys but its own."""
 
@@ -65,6 +78,25 @@ class WeatherSection(Section):
     sky: Annotated[str, AfterValidator(_sky_model)] = WeatherOptions.sky
     albedo: Annotated[float, _in("1"), Field(ge=0, le=1)] = WeatherOptions.albedo
     wind_factor: Annotated[float, _in("1"), Field(ge=0, le=2)] = WeatherOptions.wind_factor
+    time_offset: Annotated[float, _in("s"), Field(ge=-DAY, le=DAY)] = 0.0
+    # The rest describes a plain table.
+    latitude: Annotated[float, _in("rad"), AfterValidator(math.degrees)] | None = None
+    longitude: Annotated[float, _in("rad"), AfterValidator(math.degrees)] | None = None
+    altitude: Annotated[float, _in("m")] = 0.0
+    utc_offset: Annotated[float, _in("h"), Field(ge=-14, le=14)] | None = None
+    time: Names = Field([])
+    time_format: str | None = None
+    stamp: Literal["start", "middle", "end"] = "end"
+    columns: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
+    units: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
+
+    def options(self) -> WeatherOptions:
+        """How the weather is turned into signals."""
+        return WeatherOptions(self.sky, self.albedo, self.wind_factor)
+
+    def description(self) -> Description:
+        """What this says about the file."""
+        return Description(**{field.name: getattr(self, field.name) for field in fields(Description)})
 
 
 class Fluid(Section):
@@ -92,18 +124,27 @@ def read_section(kind: type[S], settings: Settings, key: str, defaults: dict[str
     own = under(settings, key)
     if key in settings:
         raise settings[key].place.error(f"this is a table. Write [{key}], and its keys below.")
+    values: dict[str, Any] = dict(defaults or {})
+    places: dict[str, Place] = {}
     for name, setting in own.items():
-        if name not in kind.model_fields:
-            raise setting.place.error(f"there is no such key. {suggest(name, kind.model_fields)}")
+        head, _, item = name.partition(".")
+        if head not in kind.model_fields:
+            raise setting.place.error(f"there is no such key. {suggest(head, kind.model_fields)}")
+        if bool(item) != (get_origin(kind.model_fields[head].annotation) is dict):
+            raise setting.place.error(
+                "this takes one value." if item else "this takes a table, { name = ... }."
+            )
+        values[head] = {**values.get(head, {}), item: setting.value} if item else setting.value
+        places.setdefault(head, setting.place)
     try:
-        return kind.model_validate((defaults or {}) | {name: setting.value for name, setting in own.items()})
+        return kind.model_validate(values)
     except ValidationError as errors:
         error = errors.errors()[0]
         name = str(error["loc"][0])
-        if name not in own:
-            raise Place(next(iter(own.values())).place.file, key).error(
+        if name not in places:
+            raise Place(next(iter(places.values())).file, key).error(
                 f"'{name}' is missing. Add it."
             ) from None
         cause = error.get("ctx", {}).get("error")
         text = error["msg"].replace("Input should", "It must").replace("List should", "It must")
-        raise own[name].place.error(str(cause or f"{own[name].value!r} will not do. {text}.")) from None
+        raise places[name].error(str(cause or f"{values[name]!r} will not do. {text}.")) from None

@@ -13,17 +13,18 @@ from ..packaging.page import allowed_range
 from ..packaging.units import as_text
 from ..tabular.table import Table, read_table
 from ..variable import Variable
-from .document import Settings, under
+from .document import Settings
 from .place import Place
 from .quantities import conversion, to_si
-from .sections import DAY, Section, read_section
+from .sections import DAY, Names, Section, read_section
 
 
 class SeriesSection(Section):
-    """The keys of [series.NAME] but `columns`, which gives the unit of each column."""
+    """[series.NAME]. `columns` gives the unit of each column."""
 
     file: str
-    time: Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)] = Field([])
+    columns: dict[str, str] = Field({})
+    time: Names = Field([])
     time_unit: str = ""
     time_format: str | None = None
     interval: Annotated[float, BeforeValidator(partial(to_si, unit="s")), Field(ge=1e-3)] | None = None
@@ -38,16 +39,17 @@ class SeriesFile:
     section: SeriesSection
     place: Place
     table: Table
-    units: Settings
     times: Floats
     utc: bool
 
     def values(self, column: str, target: Variable) -> Floats:
         """A column in the unit of an input. An amount in each row, such as litres, becomes a rate."""
-        name = next((name for name in self.units if name.casefold() == column.casefold()), None)
+        name = next((name for name in self.section.columns if name.casefold() == column.casefold()), None)
         if name is None:
-            raise InputError(f"{self.place.key}.columns has no '{column}'. {suggest(column, self.units)}")
-        values, unit = self.table.numbers(name), str(self.units[name].value)
+            raise InputError(
+                f"{self.place.key}.columns has no '{column}'. {suggest(column, self.section.columns)}"
+            )
+        values, unit = self.table.numbers(name), self.section.columns[name]
         try:
             factor, offset = conversion(unit, target.unit)
             values = values * factor + offset
@@ -95,22 +97,16 @@ class SeriesFile:
 def read_series(settings: Settings, name: str) -> SeriesFile:
     """The file that [series.NAME] describes."""
     key = f"series.{name}"
-    units = under(settings, f"{key}.columns")
-    others = {k: setting for k, setting in settings.items() if not k.startswith(f"{key}.columns.")}
-    place = Place(next(s for k, s in settings.items() if k.startswith(key)).place.file, key)
-    if not units:
+    section = read_section(SeriesSection, settings, key)
+    place = Place(settings[f"{key}.file"].place.file, key)
+    if not section.columns:
         raise place.error('there are no columns. Give the unit of each, as in columns = { draw = "L" }.')
-    if not under(others, key):
-        raise place.error("'file' is missing. Add it.")
-    section = read_section(SeriesSection, others, key)
     if bool(section.time) == bool(section.interval):
         raise place.error('give either the time column, as time = "date", or the rows\' interval = "1 h".')
-    table = read_table(settings[f"{key}.file"].place.folder / section.file, [*section.time, *units])
+    table = read_table(place.folder / section.file, [*section.time, *section.columns])
     if section.interval:
         count = len(table.rows) + (section.stamp != "instant")
-        return SeriesFile(
-            section, place, table, units, np.arange(count, dtype=np.float64) * section.interval, False
-        )
+        return SeriesFile(section, place, table, np.arange(count, dtype=np.float64) * section.interval, False)
     stamps, utc = _stamps(section, table, place)
     if len(stamps) < 2:
         raise InputError(f"{table.path}: one row gives no interval. Add another.")
@@ -123,7 +119,7 @@ def read_series(settings: Settings, name: str) -> SeriesFile:
         stamps = np.append(stamps, 2 * stamps[-1] - stamps[-2])
     elif section.stamp == "end":
         stamps = np.insert(stamps, 0, 2 * stamps[0] - stamps[1])
-    return SeriesFile(section, place, table, units, stamps, utc)
+    return SeriesFile(section, place, table, stamps, utc)
 
 
 def _stamps(section: SeriesSection, table: Table, place: Place) -> tuple[Floats, bool]:

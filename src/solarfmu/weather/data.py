@@ -37,11 +37,12 @@ class Weather:
     columns: Mapping[str, Floats]
     sun_offset: float = 0.0
     notes: tuple[str, ...] = ()
+    typical: bool = True  # whether every year has 365 days
 
     @property
     def duration(self) -> float:
         """The time that the rows cover, in seconds."""
-        return len(self.columns["ghi"]) * self.interval
+        return len(self.columns["T_air"]) * self.interval
 
     @property
     def is_whole_years(self) -> bool:

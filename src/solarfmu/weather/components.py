@@ -1,0 +1,40 @@
+"""Completes global, direct and diffuse irradiance from those that a file gives."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from .data import DAY, Weather
+from .sun import sun_at, sun_of_rows
+
+LOWEST_SUN = 87.0  # degrees from the zenith; beyond it, dividing by the cosine would give spikes
+STRONGEST_BEAM = 1100.0  # W/m²
+
+
+def with_components(weather: Weather, path: Path) -> Weather:
+    """From two of the three, the third follows. From global alone, pvlib's Erbs model splits it."""
+    columns, notes = dict(weather.columns), weather.notes
+    lacking = {"ghi", "dni", "dhi"} - columns.keys()
+    if not lacking:
+        return weather
+    if "ghi" in lacking and len(lacking) > 1:
+        raise InputError(f"{path}: there is no global irradiance. Give it, or direct normal and diffuse.")
+    count = len(columns["T_air"])
+    knots = weather.start + np.arange(2 * count + 1) * weather.interval / 2
+    zenith = sun_of_rows(weather, sun_at(weather, knots)).zenith
+    cosine = np.maximum(np.cos(np.radians(zenith)), 0.0)
+    if lacking == {"ghi"}:
+        columns["ghi"] = columns["dhi"] + columns["dni"] * cosine
+    if lacking == {"dni", "dhi"}:
+        from pvlib.irradiance import erbs
+
+        columns["dhi"] = np.asarray(erbs(columns["ghi"], zenith, knots[1::2] / DAY % 365 + 1)["dhi"])
+        notes += (f"{path.name} gives global irradiance alone; it is split by the Erbs correlation.",)
+    if "dni" in lacking:
+        beam = (columns["ghi"] - columns["dhi"]) / np.maximum(cosine, 1e-3)
+        columns["dni"] = np.where(zenith < LOWEST_SUN, np.clip(beam, 0.0, STRONGEST_BEAM), 0.0)
+    if "ghi" not in lacking:
+        columns["dhi"] = np.maximum(columns["ghi"] - columns["dni"] * cosine, 0.0)
+    return replace(weather, columns=columns, notes=notes)

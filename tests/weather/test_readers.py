@@ -1,0 +1,196 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from climate import Climate
+
+from solarfmu import InputError
+from solarfmu.weather.described import Description
+from solarfmu.weather.readers import read_weather, weather_path
+from solarfmu.weather.signals import WeatherOptions, WeatherSignals
+from solarfmu.weather.sun import Plane
+
+DAY = 86400.0
+DELHI = Climate()
+PLAIN = Description(
+    latitude=DELHI.latitude,
+    longitude=DELHI.longitude,
+    utc_offset=DELHI.zone,
+    time=["when"],
+    columns={
+        "ghi": "global",
+        "dni": "direct",
+        "dhi": "diffuse",
+        "T_air": "air",
+        "wind_speed": "wind",
+        "humidity": "rh",
+    },
+)
+EAST_WALL = Plane(math.pi / 2, math.pi / 2)  # on which an error in time shows most
+
+
+@pytest.fixture
+def read(write):
+    return lambda lines, description=PLAIN: read_weather(write("wetter ä.txt", "\n".join(lines)), description)
+
+
+def irradiation(weather, plane=EAST_WALL):
+    series = WeatherSignals(weather, WeatherOptions("isotropic")).on_plane(plane)
+    return series.means(["G_plane"], np.array([0, weather.duration]) + weather.start).item()
+
+
+def pvlib_irradiation(climate):
+    """On the east wall, by pvlib alone, with SPA's sun in the middle of each row."""
+    import pandas as pd
+    from pvlib import irradiance, solarposition
+
+    rows = climate.rows()
+    middles = (rows.index + pd.Timedelta(minutes=climate.minutes / 2 - climate.zone * 60)).tz_localize("UTC")
+    sun = solarposition.get_solarposition(middles, climate.latitude, climate.longitude).set_axis(rows.index)
+    return irradiance.get_total_irradiance(
+        90, 90, sun.apparent_zenith, sun.azimuth, rows.dni, rows.ghi, rows.dhi, albedo=0.2
+    ).poa_global.mean()
+
+
+@pytest.mark.parametrize(
+    ("kind", "minutes"),
+    [
+        ("epw", 60),
+        ("epw", 15),
+        ("sam", 60),
+        ("sam", 30),
+        ("mos", 60),
+        ("pvgis", 60),
+        ("plain", 60),
+        ("plain", 5),
+    ],
+)
+def test_each_format_puts_the_sun_in_the_middle_of_its_rows(read, kind, minutes):
+    climate = replace(DELHI, minutes=minutes)
+    weather = read(getattr(climate, kind)())
+    assert (weather.start, weather.interval, weather.duration) == (59 * DAY, minutes * 60, 4 * DAY)
+    assert weather.notes == ()
+    assert weather.columns["T_air"] == pytest.approx(294.65)
+    assert irradiation(weather) == pytest.approx(pvlib_irradiation(climate), rel=0.003)
+
+
+@pytest.mark.parametrize("kind", ["sam", "pvgis", "plain"])
+def test_a_table_saved_by_a_european_spreadsheet(read, tmp_path, kind):
+    lines = getattr(DELHI, kind)()
+    saved = "\r\n".join(line.replace(",", ";").replace(".", ",").upper() for line in lines)
+    (tmp_path / "saved.csv").write_bytes(saved.encode("utf-16"))
+    assert irradiation(read_weather(tmp_path / "saved.csv", PLAIN)) == irradiation(read(lines))
+
+
+def test_months_from_different_years_and_a_leap_day(read):
+    climate = replace(DELHI, start="2024-02-27")
+    weather = read(climate.epw(year=lambda t: 1991 if t.month == 2 else 1987))
+    assert (weather.year, weather.start, weather.duration) == (2024, 57 * DAY, 4 * DAY)
+
+
+def test_several_years_keep_their_calendar(read):
+    weather = read(replace(DELHI, start="2019-01-01", days=731).sam())
+    assert (weather.year, weather.duration, weather.typical, weather.is_whole_years) == (
+        2019,
+        731 * DAY,
+        False,
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("given", "tolerance"),
+    [(["ghi"], 0.1), (["ghi", "dhi"], 0.03), (["ghi", "dni"], 0.003), (["dni", "dhi"], 0.003)],
+)
+def test_irradiance_that_a_file_lacks_is_completed(read, given, tolerance):
+    """Erbs's correlation is statistical, and global less diffuse gives no beam near the horizon."""
+    columns = {name: PLAIN.columns[name] for name in [*given, "T_air"]}
+    weather = read(DELHI.plain(), replace(PLAIN, columns=columns))
+    assert irradiation(weather) == pytest.approx(pvlib_irradiation(DELHI), rel=tolerance)
+    assert weather.columns["ghi"].mean() == pytest.approx(DELHI.rows().ghi.mean(), rel=0.002)
+    assert any("no wind speed" in note for note in weather.notes)
+
+
+def test_units_of_a_plain_table(read):
+    weather = read(
+        replace(DELHI, minutes=15).plain(), replace(PLAIN, units={"T_air": "degF", "dni": "kJ/m2"})
+    )
+    assert weather.columns["T_air"][0] == pytest.approx((21.5 + 459.67) / 1.8)
+    assert weather.columns["dni"].max() == pytest.approx(replace(DELHI, minutes=15).rows().dni.max() / 0.9)
+
+
+def test_irradiance_out_of_time_gets_a_warning_whose_offset_mends_it(read):
+    lines = replace(DELHI, minutes=10).plain()
+    wrong_zone = replace(PLAIN, utc_offset=4.5)
+    (note,) = read(lines, wrong_zone).notes
+    assert "behind the computed sun" in note
+    assert 'time_offset = "-60 min"' in note
+    mended = read(lines, replace(wrong_zone, time_offset=-3600))
+    assert mended.notes == ()
+    assert irradiation(mended) == pytest.approx(irradiation(read(lines)))
+
+
+def with_cell(lines, rows, column, text):
+    return [
+        ",".join(text if j == column else cell for j, cell in enumerate(line.split(",")))
+        if i in rows
+        else line
+        for i, line in enumerate(lines, 1)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("column", "code", "name"), [(6, "99.9", "T_air"), (14, "9999", "dni"), (21, "999", "wind_speed")]
+)
+def test_a_code_for_a_missing_value_is_not_data(read, column, code, name):
+    clean, holed = read(DELHI.epw()), read(with_cell(DELHI.epw(), [20], column, code))
+    assert holed.columns[name][11] == pytest.approx(clean.columns[name][[10, 12]].mean())
+    assert name == "wind_speed" or "line 20" in holed.notes[0]
+
+
+def test_rows_that_a_logger_skipped_are_bridged(read):
+    lines = DELHI.plain()
+    weather = read(lines[:30] + lines[32:])
+    assert weather.duration == 4 * DAY
+    assert "interpolated in 2 rows" in weather.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda lines: with_cell(lines, range(20, 40), 6, "99.9"), "line 20: the air temperature is missing"),
+        (lambda lines: [*lines[:30], lines[28], *lines[30:]], "line 31: this row's time"),
+        (lambda lines: [lines[0].replace("28.6", "128.6"), *lines[1:]], "latitude"),
+        (lambda lines: lines[:8], "begins as EPW|0 rows"),
+        (lambda lines: ["some", "text"], "line 1: this is not the header"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_place(read, spoil, words):
+    with pytest.raises(InputError, match=words):
+        read(spoil(DELHI.epw()), Description())
+
+
+def test_tmy2_with_a_name_of_two_words(read):
+    lines = weather_path("miami").read_text().splitlines()[:49]
+    weather = read([lines[0].replace("MIAMI    ", "KEY WEST "), *lines[1:]])
+    assert (weather.site.name, weather.site.utc_offset) == ("KEY WEST", -5)
+    assert weather.columns["T_air"][0] == pytest.approx(273.15 + 20.0)  # the file's first dry bulb is 0200
+
+
+def test_every_reference_file_is_a_year(data):
+    files = sorted((data / "weather").iterdir())
+    assert len(files) >= 8
+    for path in files:
+        weather = read_weather(path)
+        assert weather.is_whole_years, path
+        # This file's global irradiance equals its direct and diffuse only with the sun of 30 minutes earlier.
+        assert bool(weather.notes) == path.name.startswith("des_moines"), path
+
+
+def test_the_two_pvgis_files_agree(data):
+    csv, epw = (
+        read_weather(data / "weather" / f"tmy_45.000_8.000_2005_2023.{end}") for end in ("csv", "epw")
+    )
+    assert irradiation(csv) == pytest.approx(irradiation(epw), rel=0.005)
+    assert csv.start == epw.start == 3600
