@@ -157,3 +157,17 @@ def test_a_scenario_saved_on_windows(tmp_path, encoding):
     path = tmp_path / "mon système.toml"
     path.write_bytes(PUMPED.replace('"30 degC"', '"30 °C"').replace("\n", "\r\n").encode(encoding))
     assert load_scenario(path).parts["store"].value("T_start") == pytest.approx(303.15)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"simulation.days": 40_000}, "less than or equal to 36600"),
+        ({"simulation.days": 5000, "simulation.step": 1}, "the limit is 400,000,000"),
+        ({"simulation.step": 1, "simulation.record": 1}, "Record less often"),
+        ({f"components.pump{i}": {"type": "Pump"} for i in range(300)}, "the limit is 256"),
+    ],
+)
+def test_a_run_beyond_the_limits_is_refused(overrides, words):
+    with pytest.raises(InputError, match=words):
+        simulate("pumped-dhw", overrides=overrides)

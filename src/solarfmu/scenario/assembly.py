@@ -13,6 +13,7 @@ from ..weather.signals import WeatherSignals
 from ..weather.sun import Plane
 from .model import Part, Scenario
 
+MOST_STEPS, MOST_RECORDED = 400_000_000, 200_000_000
 # Unless the scenario says otherwise, rows are recorded at the shortest of these that gives no more rows.
 _RECORD_INTERVALS = (60, 300, 600, 900, 1800, 3600)
 _MOST_ROWS = 18_000
@@ -90,7 +91,16 @@ def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
     fitting = [n for n in (step, *_RECORD_INTERVALS) if n % step == 0 and duration / n <= _MOST_ROWS]
     record = settings.record or min(fitting, default=math.lcm(int(step), 3600))
     per_row = math.lcm(int(step), int(record)) // int(step)
-    return Clock(step, max(math.ceil(duration / step - 1e-9), 1), start, per_row)
+    steps = max(math.ceil(duration / step - 1e-9), 1)
+    if steps > MOST_STEPS:
+        raise scenario.place_of("simulation.step").error(
+            f"the run has {steps:,} steps, and the limit is {MOST_STEPS:,}. Take longer steps or fewer days."
+        )
+    if (numbers := steps // per_row * len(recorded_outputs(scenario))) > MOST_RECORDED:
+        raise scenario.place_of("simulation.record").error(
+            f"the run would record {numbers:,} numbers; the limit is {MOST_RECORDED:,}. Record less often."
+        )
+    return Clock(step, steps, start, per_row)
 
 
 def recorded_outputs(scenario: Scenario) -> list[Ref]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -51,24 +52,32 @@ class Place:
         """The line that spells out most of the key. tomllib keeps no positions."""
         assert self.file is not None
         try:
-            lines = read_text(self.file).split("\n")
+            keys = _keys_by_line(read_text(self.file))
         except InputError:
             return 0
-        table, best, best_length = "", 0, 0
-        for number, line in enumerate(lines, 1):
-            line = re.sub(r"""["'\s]""", "", line)
-            if header := re.fullmatch(r"\[+(.+?)\]{1,2}(#.*)?", line):
-                key = dotted(header[1])
-                table = f"{key}."
-            elif "=" in line and not line.startswith("#"):
-                key = dotted(table + line.partition("=")[0])
-            else:
-                continue
-            if len(key) > best_length and re.match(re.escape(key) + r"($|[.\[])", self.key):
-                best, best_length = number, len(key)
-            elif len(self.key) > best_length and key.startswith(f"{self.key}."):
-                best, best_length = number, len(self.key)
+        best, best_length = 0, 0
+        for number, key in keys:
+            if (
+                self.key == key
+                or self.key.startswith((f"{key}.", f"{key}["))
+                or key.startswith(f"{self.key}.")
+            ):
+                length = min(len(key), len(self.key))
+                best, best_length = (number, length) if length > best_length else (best, best_length)
         return best
+
+
+@lru_cache(maxsize=16)
+def _keys_by_line(text: str) -> list[tuple[int, str]]:
+    table, keys = "", []
+    for number, line in enumerate(text.split("\n"), 1):
+        line = re.sub(r"""["'\s]""", "", line)
+        if header := re.fullmatch(r"\[+(.+?)\]{1,2}(#.*)?", line):
+            table = f"{header[1]}."
+            keys.append((number, dotted(header[1])))
+        elif "=" in line and not line.startswith("#"):
+            keys.append((number, dotted(table + line.partition("=")[0])))
+    return keys
 
 
 @dataclass(frozen=True)
