@@ -1,0 +1,73 @@
+"""Times `sam-reference` beside NREL-PySAM, and compares their results. Needs the extra "benchmark"."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pvlib
+from PySAM import Swh
+from timing import peak_memory, print_table, side_by_side
+
+import solarfmu
+from solarfmu.weather.readers import weather_path
+
+
+def sam_model(site: str, minutes: int) -> Any:
+    """SAM's step is that of its weather, so for a shorter one each hour's row is repeated."""
+    model = Swh.default("SolarWaterHeatingNone")
+    if minutes == 60:
+        model.SolarResource.solar_resource_file = str(weather_path(site))
+        return model
+    rows, meta = pvlib.iotools.read_tmy3(weather_path(site))
+    times = np.datetime64("2001-01-01") + np.arange(0, 525_600, minutes).astype("timedelta64[m]")
+    stamps = times.astype(object)
+    columns = {"dn": "dni", "df": "dhi", "gh": "ghi", "tdry": "temp_air", "wspd": "wind_speed"}
+    model.SolarResource.solar_resource_data = {
+        **{"lat": meta["latitude"], "lon": meta["longitude"], "tz": meta["TZ"], "elev": meta["altitude"]},
+        **{name: [getattr(t, name) for t in stamps] for name in ("year", "month", "day", "hour", "minute")},
+        **{
+            ours: np.repeat(rows[theirs].to_numpy(), 60 // minutes).tolist()
+            for ours, theirs in columns.items()
+        },
+    }
+    return model
+
+
+def ours(site: str, minutes: int) -> dict[str, Any]:
+    return solarfmu.simulate("sam-reference", weather=site, step=60 * minutes).summary
+
+
+def compare_results() -> None:
+    rows = []
+    for site in ("greensboro", "sand-point"):
+        model, year = sam_model(site, 1), ours(site, 1)
+        model.execute()
+        out, energy = model.Outputs, year["energy_kWh"]
+        for name, theirs, mine in (
+            ("Irradiation, kWh/m²", sum(out.I_incident) / 60_000, year["irradiation_kWh_m2"]),
+            ("Load, kWh", out.annual_Q_auxonly, energy["load"]),
+            ("Collected, kWh", sum(out.Q_useful) / 60, energy["collected"]),
+            ("Auxiliary, kWh", out.annual_Q_aux, energy["auxiliary"]),
+        ):
+            rows.append([site, name, f"{theirs:.0f}", f"{mine:.0f}", f"{100 * (mine / theirs - 1):+.1f} %"])
+        theirs, mine = 1 - out.annual_Q_aux / out.annual_Q_auxonly, year["solar_fraction"]
+        rows.append([site, "1 − auxiliary/load", f"{theirs:.3f}", f"{mine:.3f}", f"{mine - theirs:+.3f}"])
+    print_table(["Site", "Quantity", "SAM", "solarfmu", "Difference"], rows)
+
+
+def compare_speed() -> None:
+    ours("greensboro", 60)  # builds and imports
+    rows = []
+    for minutes in (1, 10, 60):
+        model = sam_model("greensboro", minutes)
+        sam, mine = side_by_side(
+            model.execute, partial(ours, "greensboro", minutes), rounds=3 if minutes == 1 else 7
+        )
+        rows.append([f"{minutes} min", f"{sam:.3f} s", f"{mine:.3f} s", f"{sam / mine:.1f}"])
+    print_table(["Step", "SAM", "solarfmu", "Times as fast"], rows)
+    print(f"Peak memory at 1 min: {peak_memory('sam-reference', step=60):.0f} MB\n")
+
+
+if __name__ == "__main__":
+    compare_speed()
+    compare_results()
