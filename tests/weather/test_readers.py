@@ -83,6 +83,15 @@ def test_a_table_saved_by_a_european_spreadsheet(read, tmp_path, kind):
     assert irradiation(read_weather(tmp_path / "saved.csv", PLAIN)) == irradiation(read(lines))
 
 
+def test_tmy3_saved_by_a_european_spreadsheet(read):
+    lines = weather_path("greensboro").read_text().splitlines()[:74]
+    saved = read(["My site", *(line.replace(",", ";").replace(".", ",") for line in lines), ";;;"])
+    assert saved.site == read(lines).site
+    assert {name: list(values) for name, values in saved.columns.items()} == {
+        name: list(values) for name, values in read(lines).columns.items()
+    }
+
+
 def test_months_from_different_years_and_a_leap_day(read):
     climate = replace(DELHI, start="2024-02-27")
     weather = read(climate.epw(year=lambda t: 1991 if t.month == 2 else 1987))

@@ -61,7 +61,7 @@ def _read_rows(path: Path, description: Description) -> Rows:
         return reader(text, path)
     except InputError:
         raise
-    except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, IndexError, TypeError, AttributeError, StopIteration) as error:
         reason = str(error).strip().splitlines()[0] if str(error).strip() else type(error).__name__
         raise InputError(
             f"{path}: begins as {kind} but does not read as such ({reason[:200]}). Get a fresh copy."
@@ -71,7 +71,7 @@ def _read_rows(path: Path, description: Description) -> Rows:
 def _recognise(head: str, path: Path, description: Description) -> tuple[str, Reader]:
     signatures: tuple[tuple[str, str, Reader], ...] = (
         ("EPW", r"LOCATION,", standard_formats.read_epw),
-        ("TMY3", r".*\nDate \(MM/DD/YYYY\),", standard_formats.read_tmy3),
+        ("TMY3", r"(.*\n){1,9}.*Date \(MM/DD/YYYY\)", standard_formats.read_tmy3),
         ("TMY2", r" ?\d{5} .* [NS] +\d+ +\d+ [EW] +\d+ +\d+ ", standard_formats.read_tmy2),
         ("Modelica weather", r"#1\s+double ", table_formats.read_mos),
         (
@@ -81,7 +81,7 @@ def _recognise(head: str, path: Path, description: Description) -> tuple[str, Re
         ),
         (
             "SAM CSV",
-            r"(.*\n){0,8}.*\blat(itude)?\b.*\n(.*\n){1,4}.*\bmonth\b.*\bhour\b",
+            r"(.*\n){0,8}.*\blat(itude)?\b.*\n(.*\n){1,4}(?=.*\bmonth\b).*\bhour\b",
             table_formats.read_sam,
         ),
     )
