@@ -2,29 +2,32 @@
 
 import io
 import os
+import shutil
 import uuid
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ..catalog import source_file
 from ..component import Component
 from ..errors import InputError, suggest
 from ..progress import Progress, silent
 from . import toolchain
-from .cache import build_key, cache_folder, cached
-from .description import model_description
-from .interface import summary_of, variables_of
+from .cache import build_key, cache_folder, cached, kernel_key
+from .description import Experiment, model_description
+from .interface import SAMPLE_PERIOD, sample_period, summary_of, variables_of
 from .page import reference_page
 from .python_runtime import python_resources
 from .sources import source_closure
-from .tables import model_source
+from .tables import component_source
 from .toolchain import C_FOLDER, Target
+from .units import base_exponents
 
 RUNTIMES = ("native", "python")
+# Half a day, because FMPy lengthens the step of a default run that would have over 1000.
+EXPERIMENT = Experiment(0.0, 43200.0, 60.0)
 
 
 @dataclass(frozen=True)
@@ -44,13 +47,25 @@ def fmu(component: type[Component], runtime: str = "native", platforms: Sequence
     """A component's FMU, unpacked. Without `platforms` it is for this machine."""
     if runtime not in RUNTIMES:
         raise InputError(f"there is no runtime '{runtime}'. {suggest(runtime, RUNTIMES)}")
-    targets = [toolchain.TARGETS[name] for name in platforms] or [toolchain.host_target()]
+    targets = toolchain.targets_named(platforms)
     name = component.__name__
-    key = build_key(source_closure(component).values(), name, runtime, *(t.name for t in targets))
+    key = build_key(source_closure(component).values(), name, runtime)
     guid = f"{{{uuid.UUID(key)}}}"
-    return Product(
-        name, f"{name}-{runtime}-{key}", lambda out: _write(component, runtime, targets, guid, out)
-    )
+
+    def for_one(target: Target) -> Product:
+        return Product(
+            name,
+            f"{name}-{runtime}-{target.name}-{key}",
+            lambda out: _write(component, runtime, target, guid, out),
+        )
+
+    def merge(out: Path) -> None:
+        for target in targets:
+            shutil.copytree(for_one(target).folder(), out, dirs_exist_ok=True)
+
+    if len(targets) == 1:
+        return for_one(targets[0])
+    return Product(name, "-".join([name, runtime, *(target.name for target in targets), key]), merge)
 
 
 def library(title: str, component: type, methods: Sequence[str]) -> Product:
@@ -58,14 +73,29 @@ def library(title: str, component: type, methods: Sequence[str]) -> Product:
     target = toolchain.host_target()
 
     def make(out: Path) -> None:
-        with TemporaryDirectory() as name:
-            code = Path(name, "kernel.o")
-            assembly = toolchain.compile_kernel(component, methods, code.parent)
-            code.write_bytes(toolchain.emit_object(assembly, target, component, exported=True))
-            toolchain.link([code], target, out / f"kernel{target.suffix}")
+        code = toolchain.emit_object(kernel(component, methods), target, component, exported=True)
+        (out / f"kernel{target.suffix}").write_bytes(toolchain.link("kernel", target, [], {"kernel.o": code}))
 
     key = build_key(source_closure(component).values(), component.__name__, target.name, *methods)
     return Product(title, f"{component.__name__}-library-{key}", make)
+
+
+def kernel(component: type, methods: Sequence[str]) -> str:
+    """The LLVM assembly of a component's methods, compiled once for all platforms."""
+    key = kernel_key(source_closure(component).values(), component.__name__, *methods)
+    folder = cached(
+        f"{component.__name__}-kernel-{key}",
+        lambda out: toolchain.compile_kernel(component, methods, out / "kernel.ll"),
+    )
+    return (folder / "kernel.ll").read_text(encoding="utf-8")
+
+
+def fmi_binary(
+    name: str, target: Target, runtime: Sequence[Path], generated: Mapping[str, bytes]
+) -> dict[str, bytes]:
+    """The FMI layer linked with a runtime's C files and with generated files, by its path in an FMU."""
+    binary = toolchain.link(name, target, [*sorted(C_FOLDER.glob("fmi_*.c")), *runtime], generated)
+    return {f"binaries/{target.name}/{name}{target.suffix}": binary}
 
 
 def build_all(products: Iterable[Product], progress: Progress = silent) -> None:
@@ -86,46 +116,54 @@ def build_all(products: Iterable[Product], progress: Progress = silent) -> None:
 
 def archive(folder: Path) -> bytes:
     """An unpacked FMU as a zip archive, with fixed dates and order."""
+    return zipped(files_in(folder))
+
+
+def files_in(folder: Path) -> dict[str, bytes]:
+    """The content of an unpacked FMU, by path."""
+    paths = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
+    return {name: path.read_bytes() for name, path in paths.items() if "__pycache__" not in name}
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """A zip archive with fixed dates and order."""
     buffer = io.BytesIO()
-    files = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
-    with zipfile.ZipFile(buffer, "w") as zipped:
-        for name in sorted(name for name in files if "__pycache__" not in name):
+    with zipfile.ZipFile(buffer, "w") as packed:
+        for name in sorted(files):
             entry = zipfile.ZipInfo(name)
             entry.create_system, entry.external_attr = 3, 0o100644 << 16
-            zipped.writestr(entry, files[name].read_bytes(), zipfile.ZIP_DEFLATED)
+            packed.writestr(entry, files[name], zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 
-def _write(component: type[Component], runtime: str, targets: list[Target], guid: str, out: Path) -> None:
+def _write(component: type[Component], runtime: str, target: Target, guid: str, out: Path) -> None:
     name = component.__name__
+    _check(component)
     variables = list(variables_of(component).values())
-    try:
-        xml = model_description(
-            name, summary_of(component), guid, variables, needs_python=runtime == "python"
-        )
-    except InputError as error:
-        raise InputError(f"{source_file(component)}: {name}: {error}") from error
+    variables.append(sample_period(len(variables)))
+    xml = model_description(
+        name, summary_of(component), guid, variables, EXPERIMENT, needs_python=runtime == "python"
+    )
     files = {"modelDescription.xml": xml, f"documentation/{name}.md": reference_page(component).encode()}
+    generated = {"model.c": component_source(component, guid).encode()}
     if runtime == "python":
-        files |= {f"resources/{path}": data for path, data in python_resources(component, targets).items()}
-    for path, data in (files | _binaries(component, runtime, targets, guid)).items():
+        files |= {f"resources/{path}": data for path, data in python_resources(component, [target]).items()}
+    else:
+        generated["kernel.o"] = toolchain.emit_object(
+            kernel(component, ("initialize", "step")), target, component
+        )
+    for path, data in (files | fmi_binary(name, target, [C_FOLDER / f"{runtime}.c"], generated)).items():
         (out / path).parent.mkdir(parents=True, exist_ok=True)
         (out / path).write_bytes(data)
 
 
-def _binaries(component: type[Component], runtime: str, targets: list[Target], guid: str) -> dict[str, bytes]:
-    binaries = {}
-    with TemporaryDirectory() as name:
-        scratch = Path(name)
-        (scratch / "model.c").write_text(model_source(component, guid), encoding="ascii")
-        sources = [*sorted(C_FOLDER.glob("fmi_*.c")), C_FOLDER / f"{runtime}.c", scratch / "model.c"]
-        if runtime == "native":
-            assembly = toolchain.compile_kernel(component, ["initialize", "step"], scratch)
-            sources.append(scratch / "kernel.o")
-        for target in targets:
-            if runtime == "native":
-                sources[-1].write_bytes(toolchain.emit_object(assembly, target, component))
-            binary = scratch / f"{component.__name__}{target.suffix}"
-            toolchain.link(sources, target, binary)
-            binaries[f"binaries/{target.name}/{binary.name}"] = binary.read_bytes()
-    return binaries
+def _check(component: type[Component]) -> None:
+    """Refuse a declaration that no model description can hold."""
+    try:
+        for variable in variables_of(component).values():
+            if variable.name == SAMPLE_PERIOD:
+                raise InputError(f"every FMU has a {SAMPLE_PERIOD} already. Give yours another name.")
+            if variable.type == "Real":
+                base_exponents(variable.unit)
+    except InputError as error:
+        raise InputError(f"{source_file(component)}: {component.__name__}: {error}") from error

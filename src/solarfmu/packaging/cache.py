@@ -24,8 +24,12 @@ def cache_folder() -> Path:
 
 def build_key(sources: Iterable[Path], *options: str) -> str:
     """A digest of the sources, the options, the packaging code and the tools' versions."""
-    parts = [_packaging_digest(), *(option.encode() for option in options)]
-    return _digest([*parts, *map(_text_of, sources)]).hex()[:32]
+    return _key(("*.py", "c/*.[ch]"), sources, options)
+
+
+def kernel_key(sources: Iterable[Path], *options: str) -> str:
+    """As `build_key`, with only that of the packaging code which compiles a kernel."""
+    return _key(("kernel.py", "foreign.py"), sources, options)
 
 
 def cached(name: str, make: Callable[[Path], None]) -> Path:
@@ -58,10 +62,15 @@ def cached(name: str, make: Callable[[Path], None]) -> Path:
     return folder
 
 
+def _key(patterns: tuple[str, ...], sources: Iterable[Path], options: Iterable[str]) -> str:
+    parts = [_packaging_digest(patterns), *(option.encode() for option in options)]
+    return _digest([*parts, *map(_text_of, sources)]).hex()[:32]
+
+
 @cache
-def _packaging_digest() -> bytes:
+def _packaging_digest(patterns: tuple[str, ...]) -> bytes:
     here = Path(__file__).parent
-    files = sorted([*here.glob("*.py"), *here.glob("c/*.[ch]")], key=Path.as_posix)
+    files = sorted((path for pattern in patterns for path in here.glob(pattern)), key=Path.as_posix)
     files += [here.parent / name for name in ("component.py", "record.py", "variable.py")]
     versions = [__version__, *map(version, _TOOLS)]
     return _digest([*(text.encode() for text in versions), *map(_text_of, files)])

@@ -1,10 +1,13 @@
 """Writes modelDescription.xml."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
 from lxml import etree
 
 from .. import __version__
+from ..errors import InputError
 from ..variable import KELVIN_DIFFERENCE, Variable
 from .units import DISPLAY_UNITS, base_exponents, fmi_unit
 
@@ -14,10 +17,25 @@ TOOL = "solarfmu"
 Element = etree._Element
 
 
+class Experiment(NamedTuple):
+    """The run that a host offers by default, in seconds."""
+
+    start: float
+    stop: float
+    step: float
+
+
 def model_description(
-    name: str, summary: str, guid: str, variables: Sequence[Variable], *, needs_python: bool
+    name: str,
+    summary: str,
+    guid: str,
+    variables: Sequence[Variable],
+    experiment: Experiment,
+    *,
+    needs_python: bool = False,
+    can_restore: bool = True,
 ) -> bytes:
-    """The XML of a co-simulation FMU. It carries no date, so that equal sources give equal bytes."""
+    """The XML of an FMU. It carries no date, so that equal sources give equal bytes."""
     root = etree.Element(
         "fmiModelDescription",
         fmiVersion="2.0",
@@ -28,20 +46,20 @@ def model_description(
         variableNamingConvention="structured",
         numberOfEventIndicators="0",
     )
-    etree.SubElement(
-        root,
-        "CoSimulation",
-        modelIdentifier=name,
-        needsExecutionTool=str(needs_python).lower(),
-        canHandleVariableCommunicationStepSize="true",
-        canNotUseMemoryManagementFunctions="true",
-        canGetAndSetFMUstate="true",
-        canSerializeFMUstate="true",
-    )
+    abilities = {
+        "modelIdentifier": name,
+        "needsExecutionTool": str(needs_python).lower(),
+        "canNotUseMemoryManagementFunctions": "true",
+        "canGetAndSetFMUstate": str(can_restore).lower(),
+        "canSerializeFMUstate": str(can_restore).lower(),
+    }
+    etree.SubElement(root, "ModelExchange", abilities, completedIntegratorStepNotNeeded="true")
+    etree.SubElement(root, "CoSimulation", abilities, canHandleVariableCommunicationStepSize="true")
     _add_units(root, variables)
     _add_enumerations(root, variables)
     etree.SubElement(etree.SubElement(root, "LogCategories"), "Category", name="logStatusError")
-    etree.SubElement(root, "DefaultExperiment", startTime="0", stopTime="86400", stepSize="60")
+    start, stop, step = (f"{seconds:.15g}" for seconds in experiment)
+    etree.SubElement(root, "DefaultExperiment", startTime=start, stopTime=stop, stepSize=step)
     listed = etree.SubElement(root, "ModelVariables")
     for variable in variables:
         _add_variable(listed, variable)
@@ -56,7 +74,8 @@ def _add_units(root: Element, variables: Sequence[Variable]) -> None:
     definitions = etree.SubElement(root, "UnitDefinitions")
     for name in units:
         unit = etree.SubElement(definitions, "Unit", name=name)
-        etree.SubElement(unit, "BaseUnit", {base: str(n) for base, n in base_exponents(name).items()})
+        with suppress(InputError):  # a system may hold another tool's FMU, with a unit that is only a name
+            etree.SubElement(unit, "BaseUnit", {base: str(n) for base, n in base_exponents(name).items()})
         if name in DISPLAY_UNITS:
             display, factor, offset = DISPLAY_UNITS[name]
             etree.SubElement(unit, "DisplayUnit", name=display, factor=repr(factor), offset=repr(offset))

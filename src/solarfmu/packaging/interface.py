@@ -5,6 +5,7 @@ from ..record import once_per_class, placed_fields, scalars
 from ..variable import Type, Variable
 
 EXPOSED = ("parameter", "input", "output")
+SAMPLE_PERIOD = "sample_period"
 
 
 @once_per_class
@@ -42,6 +43,12 @@ def variables_with_offsets(component: type[Component]) -> tuple[tuple[Variable, 
 def variables_of(component: type[Component]) -> dict[str, Variable]:
     """The variables by name."""
     return {variable.name: variable for variable, _ in variables_with_offsets(component)}
+
+
+def sample_period(reference: int, seconds: float = 60.0) -> Variable:
+    """The parameter that every FMU has after those that are declared."""
+    text = "Time between steps in Model Exchange. Co-simulation does not use it"
+    return Variable(SAMPLE_PERIOD, reference, "Real", "parameter", seconds, "s", text, 1e-3, 86400.0)
 
 
 def summary_of(component: type[Component]) -> str:

@@ -23,6 +23,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ..catalog import locate
+from ..errors import suggest
 from ..record import structure
 from . import foreign
 
@@ -41,6 +42,7 @@ def compile_methods(component: type, methods: list[str]) -> str:
     from numba.extending import register_jitable
 
     _raise_plain_messages()
+    _name_unknown_variables()
     _compile_foreign_calls()
     functions = [getattr(component, method) for method in methods]
     for helper in _helpers(functions):
@@ -118,6 +120,19 @@ def _raise_plain_messages() -> None:
 
     CPUCallConv.set_static_user_exc = set_message
     CPUCallConv.set_dynamic_user_exc = refuse
+
+
+def _name_unknown_variables() -> None:
+    """Make a misspelt variable a typing error, which numba reports with its line."""
+    from numba.core import errors, types
+
+    def typeof(self: Any, name: str) -> Any:
+        if name not in self.fields:
+            raise errors.TypingError(f"there is no variable '{name}'. {suggest(name, self.fields)}")
+        return self.fields[name].type
+
+    record: Any = types.Record
+    record.typeof = typeof
 
 
 def _compile_foreign_calls() -> None:

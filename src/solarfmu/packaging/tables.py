@@ -2,35 +2,52 @@
 
 import math
 import struct
+from collections.abc import Sequence
 
 from ..component import Component
 from ..record import default_image, placed_fields
-from .interface import variables_with_offsets
+from ..variable import Variable
+from .interface import sample_period, variables_with_offsets
+
+# (offset, size, offset of the count, size of an item). The item size is 0 for a part that is copied whole.
+Span = tuple[int, int, int, int]
 
 # Copying a gap this small costs less than starting another copy.
 _BRIDGED_GAP = 128
 
 
-def model_source(component: type[Component], guid: str) -> str:
-    """A C file that defines the `model` of c/model.h."""
+def component_source(component: type[Component], guid: str) -> str:
+    """A C file that defines the `model` of c/model.h for a component."""
     variables = variables_with_offsets(component)
-    image = default_image(component)
+    period = sample_period(len(variables))
+    return model_source(guid, variables, period, default_image(component), _changing_spans(component))
+
+
+def model_source(
+    guid: str,
+    variables: Sequence[tuple[Variable, int]],
+    period: Variable,
+    image: bytes,
+    spans: Sequence[Span],
+) -> str:
+    """The same for any variables with their offsets in a record, whose defaults are `image`."""
     image += bytes(-len(image) % 8)
+    held_offset = len(image)
+    image += bytes(8 * sum(v.causality == "input" for v, _ in variables)) + struct.pack("<d", period.start)
     words = ",".join(f"{word:#x}u" for (word,) in struct.iter_unpack("<Q", image))
     rows = ",\n".join(
         f"  {{{c_string(v.name)}, {offset}, {v.type.upper()}, {v.causality.upper()}, "
         f"{_bound(v.min, '-DBL_MAX')}, {_bound(v.max, 'DBL_MAX')}}}"
-        for v, offset in variables
+        for v, offset in [*variables, (period, len(image) - 8)]
     )
-    spans = _changing_spans(component)
-    span_rows = ",\n".join("  {{{}, {}, {}, {}}}".format(*span) for span in spans)
+    span_rows = ",\n".join("  {{{}, {}, {}, {}}}".format(*span) for span in spans or [(0, 0, 0, 0)])
     return (
         '#include "model.h"\n'
         f"static const uint64_t defaults[] = {{{words}}};\n"
         f"static const Variable variables[] = {{\n{rows}\n}};\n"
         f"static const Span spans[] = {{\n{span_rows}\n}};\n"
-        f"const Model model = {{{c_string(guid)}, defaults, {len(image)}, "
-        f"variables, {len(variables)}, spans, {len(spans)}}};\n"
+        f"const Model model = {{{c_string(guid)}, defaults, {len(image)}, {held_offset}, "
+        f"variables, {len(variables) + 1}, spans, {len(spans)}}};\n"
     )
 
 
@@ -44,14 +61,11 @@ def _bound(value: float | None, otherwise: str) -> str:
     return otherwise if value is None or math.isinf(value) else float(value).hex()
 
 
-def _changing_spans(component: type[Component]) -> list[tuple[int, int, int, int]]:
-    """(offset, size, offset of the count, size of an item) of each part that a step may change.
-
-    The item size is 0 for a part that is always copied whole.
-    """
+def _changing_spans(component: type[Component]) -> list[Span]:
+    """The parts of the record that a step may change."""
     fields = placed_fields(component)
     offsets = {placed.name: placed.offset for placed in fields}
-    spans: list[tuple[int, int, int, int]] = []
+    spans: list[Span] = []
     for placed in fields:
         if placed.field.kind not in ("input", "output", "state"):
             continue

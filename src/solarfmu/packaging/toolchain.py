@@ -1,15 +1,18 @@
 """From Python methods and C files to a shared library, with numba, llvmlite and zig."""
 
 import importlib.util
+import os
 import platform
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from ..catalog import locator, source_file
-from ..errors import BuildError, InputError
+from ..errors import BuildError, InputError, suggest
 from .kernel import REFUSED
 
 C_FOLDER = Path(__file__).with_name("c")
@@ -51,9 +54,16 @@ def host_target() -> Target:
     return TARGETS[name]
 
 
-def compile_kernel(component: type, methods: Sequence[str], folder: Path) -> str:
-    """The LLVM assembly of a component's methods. See kernel.py."""
-    output = folder / "kernel.ll"
+def targets_named(platforms: Sequence[str]) -> list[Target]:
+    """The platforms of those names, or without any, this machine's."""
+    for name in platforms:
+        if name not in TARGETS:
+            raise InputError(f"there is no platform '{name}'. {suggest(name, TARGETS)}")
+    return [target for name, target in TARGETS.items() if name in platforms] or [host_target()]
+
+
+def compile_kernel(component: type, methods: Sequence[str], output: Path) -> None:
+    """Write the LLVM assembly of a component's methods. See kernel.py."""
     done = _run(["-P", "-m", "solarfmu.packaging.kernel", locator(component), str(output), *methods])
     if done.returncode == REFUSED:
         raise InputError(
@@ -63,7 +73,6 @@ def compile_kernel(component: type, methods: Sequence[str], folder: Path) -> str
         )
     if done.returncode:
         raise BuildError(f"numba failed on {component.__name__}:\n{done.stderr.strip()}")
-    return output.read_text(encoding="utf-8")
 
 
 def emit_object(assembly: str, target: Target, component: type, *, exported: bool = False) -> bytes:
@@ -76,7 +85,14 @@ def emit_object(assembly: str, target: Target, component: type, *, exported: boo
         cpu="x86-64", opt=3, reloc="pic", codemodel="small"
     )
     # A context of its own, as builds run in threads and numba may be at work in the same process.
-    module = llvm.parse_assembly(assembly, context=llvm.create_context())
+    # The module is closed first: left to the garbage collector, it may outlive its context and crash.
+    with llvm.create_context() as context, llvm.parse_assembly(assembly, context=context) as module:
+        return _optimized_object(module, machine, target, component, exported)
+
+
+def _optimized_object(module: Any, machine: Any, target: Target, component: type, exported: bool) -> bytes:
+    import llvmlite.binding as llvm
+
     module.triple = target.llvm
     module.data_layout = str(machine.target_data)
     for function in module.functions:
@@ -101,16 +117,26 @@ def emit_object(assembly: str, target: Target, component: type, *, exported: boo
     return bytes(machine.emit_object(module))
 
 
-def link(sources: Sequence[Path], target: Target, output: Path) -> None:
-    """Compile and link C files and objects into a shared library."""
+def link(name: str, target: Target, sources: Sequence[Path], generated: Mapping[str, bytes]) -> bytes:
+    """A shared library from C files, and from generated files, of which those named .c and .o are linked."""
     headers = package_folder("fmpy") / "c-code"  # the FMI standard's own
+    output = f"{name}{target.suffix}"
     flags = ["-target", target.zig, "-shared", "-O2", "-s", "-std=c11", "-fvisibility=hidden"]
-    flags += ["-ffp-contract=off", f"-I{C_FOLDER}", f"-I{headers}"]
+    flags += ["-ffp-contract=off", *(f"-I{folder}" for folder in (C_FOLDER, headers))]
     if target.name == "linux64":
         flags += ["-lm", "-ldl", "-Wl,-z,defs"]
-    done = _run(["-m", "ziglang", "cc", *map(str, sources), *flags, "-o", str(output)])
-    if done.returncode:
-        raise BuildError(f"zig could not link {output.name} for {target.name}:\n{done.stderr.strip()}")
+    if target.name == "darwin64":
+        flags += [f"-Wl,-install_name,@rpath/{output}"]
+    with TemporaryDirectory() as scratch:
+        for file, content in generated.items():
+            Path(scratch, file).write_bytes(content)
+        inputs = [*sources, *(Path(scratch, file) for file in generated if file.endswith((".c", ".o")))]
+        done = _run(
+            ["-P", "-m", "ziglang", "cc", *map(str, inputs), *flags, "-o", str(Path(scratch, output))]
+        )
+        if done.returncode:
+            raise BuildError(f"zig could not link {output} for {target.name}:\n{done.stderr.strip()}")
+        return Path(scratch, output).read_bytes()
 
 
 def package_folder(name: str) -> Path:
@@ -122,4 +148,8 @@ def package_folder(name: str) -> Path:
 
 
 def _run(arguments: list[str]) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, errors="replace")
+    # numba iterates over sets of names, so its output would otherwise differ from run to run.
+    environment = os.environ | {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": "utf-8"}
+    return subprocess.run(
+        [sys.executable, *arguments], capture_output=True, encoding="utf-8", errors="replace", env=environment
+    )

@@ -30,7 +30,9 @@ fmi2Status fail_in_phase(Instance *instance, const char *call) {
     return fail(instance, "%s is not allowed %s", call,
                 phase == INSTANTIATED   ? "before fmi2EnterInitializationMode"
                 : phase == INITIALIZING ? "in initialization mode"
-                : phase == STEPPING     ? "after fmi2ExitInitializationMode"
+                : phase == STEPPING     ? "in co-simulation, after fmi2ExitInitializationMode"
+                : phase == EVENT_MODE   ? "in the event mode of Model Exchange"
+                : phase & SAMPLING      ? "in the continuous-time mode of Model Exchange"
                 : phase == TERMINATED   ? "after fmi2Terminate"
                                         : "after an error; call fmi2Reset or fmi2SetFMUstate first");
 }
@@ -44,7 +46,7 @@ uint64_t digest_of(const void *bytes, size_t size) {
 
 static void copy_variables(char *to, const char *from, Causality causality) {
     for (const Variable *v = model.variables; v < model.variables + model.variable_count; v++)
-        if (v->causality == causality) memcpy(to + v->offset, from + v->offset, v->type == BOOLEAN ? 1 : 8);
+        if (v->causality == causality) memcpy(to + v->offset, from + v->offset, size_of(v));
 }
 
 fmi2Status ensure_initialized(Instance *instance) {
@@ -80,8 +82,9 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     if (instance->name && instance->record) {
         const char *error;
         strcpy(instance->name, name);
-        if (type != fmi2CoSimulation)
-            fail(instance, "fmi2Instantiate: this FMU offers co-simulation only");
+        instance->model_exchange = type == fmi2ModelExchange;
+        if (type != fmi2CoSimulation && type != fmi2ModelExchange)
+            fail(instance, "fmi2Instantiate: expected co-simulation or Model Exchange, got the type %d", type);
         else if (!guid || strcmp(guid, model.guid))
             fail(instance, "fmi2Instantiate: expected the GUID %s, got %s", model.guid, guid ? guid : "NULL");
         else if ((error = runtime_open(instance, resources)))
@@ -121,8 +124,8 @@ fmi2Status fmi2SetDebugLogging(fmi2Component component, fmi2Boolean on, size_t c
 fmi2Status fmi2SetupExperiment(fmi2Component component, fmi2Boolean has_tolerance, fmi2Real tolerance,
                                fmi2Real start, fmi2Boolean has_stop, fmi2Real stop) {
     ENTER(component, INSTANTIATED);
-    if (!isfinite(start)) return fail(instance, "fmi2SetupExperiment: the start time is %g", start);
-    instance->progress.time = start;
+    if (!(fabs(start) < LATEST_TIME)) return fail(instance, "fmi2SetupExperiment: the start time is %g", start);
+    instance->progress.start = instance->progress.time = instance->progress.sampled_at = start;
     return fmi2OK;
 }
 
@@ -134,12 +137,12 @@ fmi2Status fmi2EnterInitializationMode(fmi2Component component) {
 
 fmi2Status fmi2ExitInitializationMode(fmi2Component component) {
     ENTER(component, INITIALIZING);
-    instance->progress.phase = STEPPING;
+    instance->progress.phase = instance->model_exchange ? EVENT_MODE : STEPPING;
     return ensure_initialized(instance);
 }
 
 fmi2Status fmi2Terminate(fmi2Component component) {
-    ENTER(component, STEPPING);
+    ENTER(component, RUNNING);
     instance->progress.phase = TERMINATED;
     return fmi2OK;
 }
@@ -149,7 +152,7 @@ fmi2Status fmi2Terminate(fmi2Component component) {
 
 fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real dt, fmi2Boolean no_rollback) {
     ENTER(component, STEPPING);
-    if (!(fabs(time) < 1e12) || !(dt > 0 && dt <= LONGEST_STEP))
+    if (!(fabs(time) < LATEST_TIME) || !(dt > 0 && dt <= LONGEST_STEP))
         return fail(instance, "fmi2DoStep: expected a finite time and a step above 0 s and up to a year, "
                               "got %g s and %g s", time, dt);
     const char *error = runtime_step(instance, time, dt);

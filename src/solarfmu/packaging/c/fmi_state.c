@@ -4,24 +4,24 @@
 
 #include "instance.h"
 
-/* A state holds a whole record, so that it can be restored into any instance. Serialized, it is these
-   same bytes. */
+/* A state holds a whole record, so that it can be restored into any instance, and after it whatever the
+   runtime keeps besides. Serialized, it is these same bytes. */
 typedef struct {
     uint64_t checksum; /* of all that follows and of the GUID; set only when serialized */
+    uint64_t size;
     Progress progress;
     char record[];
 } State;
 
-static size_t state_size(void) { return sizeof(State) + model.record_size; }
+static size_t least_size(void) { return sizeof(State) + model.record_size; }
 
-static uint64_t checksum_of(const void *state) {
+static uint64_t checksum_of(const void *state, size_t size) {
     const size_t skipped = sizeof(uint64_t);
-    return digest_of((const char *)state + skipped, state_size() - skipped) ^
-           digest_of(model.guid, strlen(model.guid));
+    return digest_of((const char *)state + skipped, size - skipped) ^ digest_of(model.guid, strlen(model.guid));
 }
 
 static void copy(Progress *to, char *to_record, const Progress *from, const char *from_record) {
-    if (!from->digest || from->digest != to->digest) {
+    if (!from->digest || from->digest != to->digest || from->phase & SAMPLING) {
         memcpy(to_record, from_record, model.record_size);
     } else {
         for (const Span *span = model.spans; span < model.spans + model.span_count; span++) {
@@ -39,8 +39,18 @@ static void copy(Progress *to, char *to_record, const Progress *from, const char
 fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *saved) {
     ENTER(component, ANY_PHASE);
     REQUIRE_POINTER(saved);
-    if (!*saved && !(*saved = calloc(1, state_size()))) return fail(instance, "out of memory");
+    const char *besides = NULL;
+    size_t more = 0;
+    const char *error = runtime_save(instance, &besides, &more);
+    if (error) return fail(instance, "fmi2GetFMUstate: %s", error);
     State *state = *saved;
+    if (!state || state->size != least_size() + more) {
+        if (!(state = calloc(1, least_size() + more))) return fail(instance, "out of memory");
+        state->size = least_size() + more;
+        free(*saved);
+        *saved = state;
+    }
+    if (more) memcpy(state->record + model.record_size, besides, more);
     copy(&state->progress, state->record, &instance->progress, instance->record);
     return fmi2OK;
 }
@@ -50,7 +60,8 @@ fmi2Status fmi2SetFMUstate(fmi2Component component, fmi2FMUstate saved) {
     REQUIRE_POINTER(saved);
     const State *state = saved;
     copy(&instance->progress, instance->record, &state->progress, state->record);
-    return fmi2OK;
+    const char *error = runtime_restore(instance, state->record + model.record_size, state->size - least_size());
+    return error ? fail(instance, "fmi2SetFMUstate: %s", error) : fmi2OK;
 }
 
 fmi2Status fmi2FreeFMUstate(fmi2Component component, fmi2FMUstate *saved) {
@@ -64,8 +75,9 @@ fmi2Status fmi2FreeFMUstate(fmi2Component component, fmi2FMUstate *saved) {
 
 fmi2Status fmi2SerializedFMUstateSize(fmi2Component component, fmi2FMUstate saved, size_t *size) {
     ENTER(component, ANY_PHASE);
+    REQUIRE_POINTER(saved);
     REQUIRE_POINTER(size);
-    *size = state_size();
+    *size = ((const State *)saved)->size;
     return fmi2OK;
 }
 
@@ -73,11 +85,12 @@ fmi2Status fmi2SerializeFMUstate(fmi2Component component, fmi2FMUstate saved, fm
     ENTER(component, ANY_PHASE);
     REQUIRE_POINTER(saved);
     REQUIRE_POINTER(bytes);
-    if (size < state_size())
+    State *state = saved;
+    if (size < state->size)
         return fail(instance, "fmi2SerializeFMUstate: expected room for %lu bytes, got %lu",
-                    (unsigned long)state_size(), (unsigned long)size);
-    ((State *)saved)->checksum = checksum_of(saved);
-    memcpy(bytes, saved, state_size());
+                    (unsigned long)state->size, (unsigned long)size);
+    state->checksum = checksum_of(state, state->size);
+    memcpy(bytes, state, state->size);
     return fmi2OK;
 }
 
@@ -86,9 +99,9 @@ fmi2Status fmi2DeSerializeFMUstate(fmi2Component component, const fmi2Byte bytes
     ENTER(component, ANY_PHASE);
     REQUIRE_POINTER(bytes);
     REQUIRE_POINTER(saved);
-    uint64_t checksum = 0;
-    if (size == state_size()) memcpy(&checksum, bytes, sizeof checksum);
-    if (size != state_size() || checksum != checksum_of(bytes))
+    State head = {0};
+    if (size >= least_size()) memcpy(&head, bytes, sizeof head);
+    if (size < least_size() || head.size != size || head.checksum != checksum_of(bytes, size))
         return fail(instance, "fmi2DeSerializeFMUstate: the bytes are damaged, or are from another FMU");
     if (!(*saved = malloc(size))) return fail(instance, "out of memory");
     memcpy(*saved, bytes, size);

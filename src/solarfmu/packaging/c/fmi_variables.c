@@ -16,8 +16,15 @@ static inline const Variable *find(Instance *instance, const char *call, fmi2Val
 static inline const Variable *readable(Instance *instance, const char *call, fmi2ValueReference reference,
                                        Type type) {
     const Variable *variable = find(instance, call, reference, type);
-    const bool due = variable && variable->causality == OUTPUT && instance->progress.phase == INITIALIZING;
+    const bool due = !instance->progress.digest && instance->progress.phase & (INITIALIZING | SAMPLING) &&
+                     variable && variable->causality == OUTPUT;
     return due && ensure_initialized(instance) != fmi2OK ? NULL : variable;
+}
+
+/* OpenModelica sets parameters after initialization. They are taken as long as time has not moved. */
+static bool takes_parameters(const Progress *progress) {
+    return progress->phase & MAY_SET_PARAMETER ||
+           (progress->phase & SAMPLING && !progress->holding && !progress->samples);
 }
 
 static inline const Variable *writable(Instance *instance, const char *call, fmi2ValueReference reference,
@@ -26,7 +33,7 @@ static inline const Variable *writable(Instance *instance, const char *call, fmi
     if (!v) return NULL;
     if (v->causality == OUTPUT)
         fail(instance, "%s: %s is an output and cannot be set", call, v->name);
-    else if (v->causality == PARAMETER && !(instance->progress.phase & MAY_SET_PARAMETER))
+    else if (v->causality == PARAMETER && !takes_parameters(&instance->progress))
         fail(instance, "%s: the parameter %s cannot be set after initialization", call, v->name);
     else if (value >= v->min && value <= v->max) {
         if (v->causality == PARAMETER) instance->progress.digest = 0;

@@ -6,30 +6,47 @@
 #include "fmi2Functions.h"
 #include "model.h"
 
-typedef enum { INSTANTIATED = 1, INITIALIZING = 2, STEPPING = 4, TERMINATED = 8, FAILED = 16 } Phase;
+typedef enum {
+    INSTANTIATED = 1,
+    INITIALIZING = 2,
+    STEPPING = 4, /* co-simulation */
+    EVENT_MODE = 8, /* Model Exchange */
+    CONTINUOUS_MODE = 16,
+    TERMINATED = 32,
+    FAILED = 64,
+} Phase;
 
-/* The phases in which each kind of call is legal (FMI 2.0, section 4.2.4). */
+/* The phases in which each kind of call is legal (FMI 2.0, sections 3.2.3 and 4.2.4). */
 enum {
-    ANY_PHASE = INSTANTIATED | INITIALIZING | STEPPING | TERMINATED | FAILED,
-    MAY_GET = INITIALIZING | STEPPING | TERMINATED | FAILED,
+    SAMPLING = EVENT_MODE | CONTINUOUS_MODE,
+    RUNNING = STEPPING | SAMPLING,
+    ANY_PHASE = INSTANTIATED | INITIALIZING | RUNNING | TERMINATED | FAILED,
+    MAY_GET = INITIALIZING | RUNNING | TERMINATED | FAILED,
     MAY_SET_PARAMETER = INSTANTIATED | INITIALIZING,
-    MAY_SET_INPUT = INSTANTIATED | INITIALIZING | STEPPING,
+    MAY_SET_INPUT = INSTANTIATED | INITIALIZING | RUNNING,
     MAY_GET_STATUS = STEPPING | TERMINATED,
 };
 
+#define LATEST_TIME 1e12
+
 /* All of an instance that is saved in an FMU state, besides the record. */
 typedef struct {
-    double time;
+    double start, time;
     /* A digest of the record when it was last initialized, or 0 if a parameter was set since. Two
        records with the same digest differ only in their changing spans. */
     uint64_t digest;
     uint64_t phase;
+    /* Model Exchange: the steps taken, the host's time at the last, and whether time has moved on since. */
+    uint64_t samples;
+    double sampled_at;
+    uint64_t holding;
 } Progress;
 
 typedef struct {
     Progress progress;
     char *record;
     char *name;
+    bool model_exchange;
     fmi2CallbackLogger logger;
     fmi2ComponentEnvironment environment;
     void *runtime;
@@ -53,8 +70,17 @@ uint64_t digest_of(const void *bytes, size_t size);
 #define REQUIRE_POINTER(pointer)                                                                       \
     if (!(pointer)) return fail(instance, "%s: the argument %s is NULL", __func__, #pointer)
 
-/* A runtime runs the physics: native.c or python.c. Each function returns NULL or an error's message. */
+/* A runtime runs the physics: native.c, python.c, or that of an exported system. Each function returns NULL
+   or an error's message. */
 const char *runtime_open(Instance *instance, const char *resource_uri);
 const char *runtime_initialize(Instance *instance);
 const char *runtime_step(Instance *instance, double time, double dt);
 void runtime_close(Instance *instance);
+
+/* The state that a runtime keeps outside the record. The saved bytes last until its next call. */
+const char *runtime_save(Instance *instance, const char **bytes, size_t *size);
+const char *runtime_restore(Instance *instance, const char *bytes, size_t size);
+
+#define NO_STATE_BESIDES_THE_RECORD                                                                    \
+    const char *runtime_save(Instance *instance, const char **bytes, size_t *size) { return NULL; }    \
+    const char *runtime_restore(Instance *instance, const char *bytes, size_t size) { return NULL; }

@@ -17,16 +17,19 @@ typedef struct {
     double min, max;
 } Variable;
 
+static inline size_t size_of(const Variable *variable) { return variable->type == BOOLEAN ? 1 : 8; }
+
 /* A part of the record that a step may change. If item_size is not 0, it is an array of which only
    as many items are in use as the integer at count_offset says. */
 typedef struct {
     uint32_t offset, size, count_offset, item_size;
 } Span;
 
+/* A record holds the component's fields, then 8 bytes for each held input, and last sample_period. */
 typedef struct {
     const char *guid;
     const void *defaults;
-    size_t record_size;
+    size_t record_size, held_offset;
     const Variable *variables;
     size_t variable_count;
     const Span *spans;

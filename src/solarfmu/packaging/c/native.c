@@ -10,6 +10,8 @@ const char *runtime_open(Instance *instance, const char *resource_uri) { return 
 
 void runtime_close(Instance *instance) {}
 
+NO_STATE_BESIDES_THE_RECORD
+
 const char *runtime_initialize(Instance *instance) {
     void *unused;
     const char *message = "the component could not be initialized";
