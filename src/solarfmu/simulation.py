@@ -1,12 +1,17 @@
 """`simulate`: from a scenario to its result."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from .errors import InputError
+from .master.archives import ImportedFmu
 from .master.run import loop_library, run_system
+from .master.system import Clock, System
 from .packaging.build import build_all, fmu
+from .packaging.toolchain import targets_named
 from .progress import Progress, silent
 from .results.result import Result
 from .scenario.assembly import assemble, clock_of, recorded_outputs
@@ -29,7 +34,7 @@ def simulate(
     """Simulate a system, building the FMUs that the cache lacks.
 
     Args:
-        scenario: A TOML file, or the name of a bundled scenario.
+        scenario: A TOML file, an .ssp file, or the name of a bundled scenario.
         weather: A weather file, or "greensboro", "sand-point" or "miami", in place of the scenario's.
         step: The communication step, as seconds or as text such as "5 min".
         days: How long to simulate. A whole year of weather repeats.
@@ -49,16 +54,37 @@ def simulate(
 
 def run_scenario(scenario: Scenario, runtime: str = "native", progress: Progress = silent) -> Result:
     """Simulate a scenario that is already loaded."""
-    products = {part.name: fmu(part.component, runtime) for part in scenario.parts.values()}
+    system, clock, signals = prepare(scenario, runtime, progress)
+    recording = run_system(system, clock, recorded_outputs(scenario), progress)
+    return Result(scenario, runtime, clock, signals, recording)
+
+
+def prepare(
+    scenario: Scenario, runtime: str = "native", progress: Progress = silent, platforms: Sequence[str] = ()
+) -> tuple[System, Clock, WeatherSignals | None]:
+    """Read a scenario's weather and build its FMUs, for this machine unless `platforms` names others."""
+    products, folders = {}, {}
+    for part in scenario.parts.values():
+        if isinstance(part.component, ImportedFmu):
+            with part.place.blamed():
+                for target in targets_named(platforms):
+                    part.component.require(target)
+            folders[part.name] = part.component.folder
+        else:
+            products[part.name] = fmu(part.component, runtime, platforms)
+    if runtime != "native" and not products:
+        raise InputError(f"{scenario.path}: all its FMUs are built already. Ask for no other runtime.")
     signals = None
     if scenario.weather_file:
         section = scenario.weather
         options = WeatherOptions(section.sky, section.albedo, section.wind_factor)
         signals = WeatherSignals(read_weather(scenario.weather_file), options)
         for note in signals.weather.notes:
-            warnings.warn(note, stacklevel=3)
+            warnings.warn(note, stacklevel=4)
     clock = clock_of(scenario, signals.weather if signals else None)
+    if scenario.start is not None and scenario.simulation.start_day is None:
+        clock = replace(clock, start=scenario.start)
     build_all([loop_library(), *products.values()], progress)
-    system = assemble(scenario, {name: product.folder() for name, product in products.items()}, signals)
-    recording = run_system(system, clock, recorded_outputs(scenario), progress)
-    return Result(scenario, runtime, clock, signals, recording)
+    system = assemble(scenario, folders | {name: p.folder() for name, p in products.items()}, signals)
+    members = [replace(member, texts=scenario.parts[member.name].texts) for member in system.members]
+    return replace(system, members=members), clock, signals

@@ -10,16 +10,36 @@ from lxml import etree
 
 from ..packaging.description import TOOL
 from ..variable import KELVIN_DIFFERENCE, Variable
+from .units import Scale, si_form
 
 
 @dataclass(frozen=True)
 class Description:
-    """What the master needs to know of an FMU."""
+    """What the master needs to know of an FMU.
+
+    `variables` are in SI units. `scales` lead to those from the FMU's own numbers, where it has other units,
+    and `own_units` names these. `texts` holds the value references of the String variables that can be set.
+    """
 
     identifier: str
     guid: str
     can_restore: bool
     variables: Mapping[str, Variable]
+    scales: Mapping[str, Scale]
+    own_units: Mapping[str, str]
+    texts: Mapping[str, int]
+    can_serialize: bool
+    needs_tool: bool
+    once_per_process: bool
+
+    def scale(self, name: str) -> Scale:
+        """From the FMU's own number for a variable to SI."""
+        return self.scales.get(name, Scale())
+
+
+def parse_xml(content: bytes) -> etree._Element:
+    """The root of a document from anywhere, with no entity expanded and nothing fetched."""
+    return etree.fromstring(content, etree.XMLParser(resolve_entities=False, no_network=True))
 
 
 @lru_cache(maxsize=256)
@@ -28,37 +48,69 @@ def read_description(folder: Path) -> Description:
     from fmpy import read_model_description
 
     model = read_model_description(folder, validate=False)
-    tree = etree.parse(folder / "modelDescription.xml", etree.XMLParser(resolve_entities=False))
+    root = parse_xml((folder / "modelDescription.xml").read_bytes())
     notes = {  # FMPy does not keep annotations
         scalar.get("name"): dict(note.items())
-        for scalar in tree.iter("ScalarVariable")
+        for scalar in root.iter("ScalarVariable")
         for note in scalar.iterfind(f"Annotations/Tool[@name='{TOOL}']/Variable")
     }
-    variables = {
-        scalar.name: _variable(scalar, notes.get(scalar.name, {}))
-        for scalar in model.modelVariables
-        if scalar.type != "String"
+    relative = {  # nor this attribute of a variable
+        scalar.get("name"): real.get("relativeQuantity") in ("true", "1")
+        for scalar in root.iter("ScalarVariable")
+        for real in scalar.iterfind("Real[@relativeQuantity]")
     }
+    units = {
+        unit.get("name"): dict(base.items())
+        for unit in root.iterfind("UnitDefinitions/Unit")
+        for base in unit.iterfind("BaseUnit")
+    }
+    forms = lru_cache(None)(lambda name: si_form(name, units.get(name, {})))
+    variables, scales, own_units, texts = {}, {}, {}, {}
+    for scalar in model.modelVariables:
+        if scalar.type == "String":
+            if scalar.causality in ("parameter", "input"):
+                texts[scalar.name] = scalar.valueReference
+            continue
+        own_unit = _inherited(scalar, "unit") or ""
+        unit, scale = forms(own_unit)
+        if relative.get(scalar.name, _inherited(scalar, "relativeQuantity")):
+            unit, scale = KELVIN_DIFFERENCE if unit == "K" else unit, Scale(scale.factor)
+        variables[scalar.name] = _variable(scalar, unit, scale, notes.get(scalar.name, {}))
+        if scale != Scale():
+            scales[scalar.name], own_units[scalar.name] = scale, own_unit
     simulation = model.coSimulation
-    return Description(simulation.modelIdentifier, model.guid, simulation.canGetAndSetFMUstate, variables)
+    return Description(
+        simulation.modelIdentifier,
+        model.guid,
+        simulation.canGetAndSetFMUstate,
+        variables,
+        scales,
+        own_units,
+        texts,
+        can_serialize=simulation.canGetAndSetFMUstate and simulation.canSerializeFMUstate,
+        needs_tool=simulation.needsExecutionTool,
+        once_per_process=simulation.canBeInstantiatedOnlyOncePerProcess,
+    )
 
 
-def _variable(scalar: Any, notes: Mapping[Any, Any]) -> Variable:
-    def inherited(attribute: str) -> Any:
-        return getattr(scalar, attribute) or getattr(scalar.declaredType, attribute, None)
+def _inherited(scalar: Any, attribute: str) -> Any:
+    return getattr(scalar, attribute) or getattr(scalar.declaredType, attribute, None)
 
-    low, high, unit = inherited("min"), inherited("max"), inherited("unit") or ""
+
+def _variable(scalar: Any, unit: str, scale: Scale, notes: Mapping[Any, Any]) -> Variable:
+    bounds = [_inherited(scalar, end) for end in ("min", "max")][:: 1 if scale.factor > 0 else -1]
+    low, high = (None if bound is None else scale.of(float(bound)) for bound in bounds)
     items = scalar.declaredType.items if scalar.type == "Enumeration" else []
     return Variable(
         name=scalar.name,
         reference=scalar.valueReference,
         type=scalar.type,
         causality=scalar.causality,
-        start=float({"true": 1, "false": 0, None: 0}.get(scalar.start, scalar.start)),
-        unit=KELVIN_DIFFERENCE if unit == "K" and inherited("relativeQuantity") else unit,
+        start=scale.of(float({"true": 1, "false": 0, None: 0}.get(scalar.start, scalar.start))),
+        unit=unit,
         description=scalar.description or "",
-        min=None if low is None else float(low),
-        max=None if high is None else float(high),
+        min=low,
+        max=high,
         count=notes.get("count", ""),
         role=notes.get("role", ""),
         mean=notes.get("mean") == "true",

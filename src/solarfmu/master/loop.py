@@ -93,6 +93,7 @@ class Plan(Group):
     # Broyden's estimate of the move of the guesses that removes a residual. It is kept from step to step.
     inverse = work([0.0] * (MAX_ACCELERATED * MAX_ACCELERATED))
     inverse_is_set = work(False)
+    just_restarted = work(False)
     column = work([0.0] * MAX_ACCELERATED)
     row = work([0.0] * MAX_ACCELERATED)
     change = work([0.0] * MAX_ACCELERATED)
@@ -234,7 +235,11 @@ def substitute(plan: Plan, first: int) -> None:
 
 
 def improve_guesses(plan: Plan, number: int) -> None:
-    """Broyden's method, started afresh when a flow starts or stops, or when a pass made things worse."""
+    """Broyden's method, started afresh when a flow starts or stops, or when a pass made things worse.
+
+    A fresh start is plain substitution. If that makes things worse too, the loop's gain is above 1, and the
+    method has to learn from the pass.
+    """
     n = plan.accelerated
     largest = largest_before = 0.0
     for t in range(n):
@@ -245,7 +250,9 @@ def improve_guesses(plan: Plan, number: int) -> None:
         largest, largest_before = max(largest, abs(residual)), max(largest_before, abs(tear.residual))
         plan.change[t] = tear.residual - residual
         tear.flowing, tear.residual = flowing, residual
-    if not plan.inverse_is_set or (number > 0 and largest > 2.0 * largest_before):
+    worse = number > 0 and largest > 2.0 * largest_before and not plan.just_restarted
+    plan.just_restarted = worse or not plan.inverse_is_set
+    if plan.just_restarted:
         for i in range(n):
             for j in range(n):
                 plan.inverse[i * n + j] = 1.0 if i == j else 0.0

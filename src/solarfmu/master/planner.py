@@ -6,10 +6,12 @@ from collections.abc import Iterable, Sequence
 from ..errors import InputError
 from ..ports import FLOW, carrying_flow
 from ..variable import Variable
+from .description import read_description
 from .loop import MAX_ACCELERATED, MAX_INPUTS, MAX_TEARS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 from .order import Interfaces, controllers, step_order
 from .series import Series
 from .system import Link, Ref, System
+from .units import Scale
 
 _TYPE_ORDER = {"Real": 0, "Integer": 1, "Enumeration": 1, "Boolean": 2}
 # A controller that only combines other controllers' signals follows their flips, and is held much later.
@@ -19,19 +21,21 @@ _LOGIC_FLIPS = 20
 class Planner:
     """Gives every value that the loop handles its place in Plan.values, the feeds' first.
 
-    `watched` are outputs to get after every step, besides those that links need.
+    `watched` are outputs to get after every step, besides those that links need. The loop holds each output
+    as its FMU gives it, which `scale_of` turns into SI.
     """
 
     def __init__(
         self, plan: Plan, system: System, interfaces: Interfaces, watched: Iterable[Ref] = ()
     ) -> None:
         self.plan, self.system, self.interfaces = plan, system, interfaces
+        self.descriptions = {member.name: read_description(member.folder) for member in system.members}
         self.order = step_order(interfaces, system.links)
         _within(len(self.order), MAX_UNITS, "components")
         _within(len(system.links) + len(system.feeds), MAX_INPUTS, "connected inputs")
         self.feeds: list[tuple[Series, str]] = list(dict.fromkeys((f.series, f.column) for f in system.feeds))
         self.slots: dict[Ref, int] = {}
-        self._values, self._words, self._inputs = len(self.feeds), 0, 0
+        self.value_count, self._words, self._inputs = len(self.feeds), 0, 0
         self._switching = controllers(interfaces, system.links)
         self._position = {name: u for u, name in enumerate(self.order)}
 
@@ -50,6 +54,10 @@ class Planner:
         """The variable that a reference names."""
         return self.interfaces[ref.member][ref.variable]
 
+    def scale_of(self, ref: Ref) -> Scale:
+        """From an FMU's own number for a variable to SI."""
+        return self.descriptions[ref.member].scale(ref.variable)
+
     def flow_of(self, ref: Ref) -> Ref | None:
         """The output that is the flow of a stream's temperature."""
         flow = carrying_flow(self.interfaces[ref.member], self.variable(ref))
@@ -63,14 +71,14 @@ class Planner:
     def add_outputs(self, transfer: Transfer, refs: Sequence[Ref]) -> None:
         """Give places to those of one member's variables that have none, to be got by `transfer`."""
         new = self._fill(
-            transfer, [ref for ref in dict.fromkeys(refs) if ref not in self.slots], self._values
+            transfer, [ref for ref in dict.fromkeys(refs) if ref not in self.slots], self.value_count
         )
         self.slots |= {ref: self._new_value() for ref in new}
 
     def _new_value(self) -> int:
-        self._values += 1
-        _within(self._values, MAX_VALUES, "connected and recorded values")
-        return self._values - 1
+        self.value_count += 1
+        _within(self.value_count, MAX_VALUES, "connected and recorded values")
+        return self.value_count - 1
 
     def _fill(self, transfer: Transfer, refs: list[Ref], first: int) -> list[Ref]:
         _within(first + len(refs), MAX_VALUES, "connected and recorded values")
@@ -110,7 +118,8 @@ class Planner:
             -math.inf if target.min is None else target.min,
             math.inf if target.max is None else target.max,
         )
-        return sorted((bound - link.offset) / link.factor for bound in bounds)
+        scale = self.scale_of(link.source).then(Scale(link.factor, link.offset))
+        return sorted(map(scale.inverse().of, bounds))
 
     def _add_inputs(self, name: str, guesses: dict[Ref, int]) -> None:
         unit = self.plan.units[self._position[name]]
@@ -119,17 +128,21 @@ class Planner:
         for target in self._fill(unit.inputs, [*links, *feeds], self._inputs):
             entry = self.plan.inputs[self._inputs]
             self._inputs += 1
+            from_si = self.scale_of(target).inverse()
             if link := links.get(target):
                 entry.value = (guesses if self._is_torn(link) else self.slots)[link.source]
-                entry.factor, entry.offset = link.factor, link.offset
+                to_si = self.scale_of(link.source).then(Scale(link.factor, link.offset))
+                entry.factor, entry.offset = to_si.then(from_si)
                 # Only a port ignores the temperature of no flow. A sensor on a stream does not.
                 is_port = carrying_flow(self.interfaces[name], self.variable(target)) is not None
                 entry.gate = self.gate_of(link.source) if is_port else NONE
             else:
                 entry.value = self.feeds.index((feeds[target].series, feeds[target].column))
-                entry.factor, entry.gate = 1.0, NONE
-        unit.restorable = bool(links)
-        is_logic = all(link.source.member in self._switching for link in links.values())
+                entry.factor, entry.offset, entry.gate = *from_si, NONE
+        unit.restorable = bool(links) and self.descriptions[name].can_restore
+        # A member without inputs, such as a time series, cannot answer a flip.
+        answering = {link.target.member for link in self.system.links} - self._switching
+        is_logic = not any(link.source.member in answering for link in links.values())
         unit.flips_allowed = self.system.solver.max_flips * (_LOGIC_FLIPS if is_logic else 1)
 
 

@@ -24,6 +24,7 @@ from .planner import Planner
 from .series import Floats, Series
 from .system import Clock, Ref, System
 
+METHODS = ("begin", "advance", "finish")
 BATCH_SECONDS = 0.1  # how long progress and Ctrl-C may have to wait
 
 
@@ -41,13 +42,11 @@ class Recording:
 
 def loop_library() -> Product:
     """The compiled form of batch.py."""
-    return library("the stepping loop", Batch, ("begin", "advance", "finish"))
+    return library("the stepping loop", Batch, METHODS)
 
 
-def run_system(
-    system: System, clock: Clock, recorded: Sequence[Ref], progress: Progress = silent
-) -> Recording:
-    """Simulate a system and record some of its outputs."""
+def plan_batch(system: System, recorded: Sequence[Ref]) -> tuple[Batch, Planner, list[Ref]]:
+    """A batch that lacks only its instances and its clock, its planner, and the order of its columns."""
     interfaces = {member.name: read_description(member.folder).variables for member in system.members}
     variables = {ref: interfaces[ref.member][ref.variable] for ref in recorded}
     means = [ref for ref, variable in variables.items() if variable.mean]
@@ -61,6 +60,14 @@ def run_system(
         column.value = planner.slots[ref]
         column.weight = planner.gate_of(ref) if variables[ref].mean else 0
     batch.mean_count, batch.column_count, batch.feed_count = len(means), len(columns), len(planner.feeds)
+    return batch, planner, columns
+
+
+def run_system(
+    system: System, clock: Clock, recorded: Sequence[Ref], progress: Progress = silent
+) -> Recording:
+    """Simulate a system and record some of its outputs."""
+    batch, planner, columns = plan_batch(system, recorded)
     batch.start, batch.step, batch.steps_per_row = clock.start, clock.step, clock.steps_per_row
 
     with _loaded(system, planner.order, batch, clock.start) as instances:
@@ -69,8 +76,8 @@ def run_system(
     by_ref = dict(zip(columns, rows.T, strict=True))
     return Recording(
         clock.start + ends * float(clock.step),
-        {ref: by_ref[ref] for ref in variables},
-        variables,
+        {ref: planner.scale_of(ref).of(by_ref[ref]) for ref in recorded},
+        {ref: planner.variable(ref) for ref in recorded},
         batch.steps_done,
         batch.plan.unconverged_steps,
     )
@@ -87,7 +94,6 @@ def _loaded(system: System, order: list[str], batch: Batch, start: float) -> Ite
             instance.initialize(start)
             instances.append(instance)
             unit.instance = instance.fmu.component
-            unit.restorable &= instance.description.can_restore
             unit.do_step = instance.address_of("fmi2DoStep")
             unit.get_state = instance.address_of("fmi2GetFMUstate")
             unit.set_state = instance.address_of("fmi2SetFMUstate")
@@ -95,6 +101,8 @@ def _loaded(system: System, order: list[str], batch: Batch, start: float) -> Ite
                 unit.getters[i] = instance.address_of(f"fmi2Get{kind}")
                 unit.setters[i] = instance.address_of(f"fmi2Set{kind}")
         yield instances
+        for instance in instances:
+            instance.terminate()
 
 
 def _close(instance: Instance, unit: Unit) -> None:

@@ -14,7 +14,7 @@ class Series:
     """Columns of values at rising `times`, in seconds.
 
     Between two times a value is linear, or with `held` it stays at the earlier one. Beyond the ends the end
-    values hold, unless the series `repeats`, in which case the last time is the first again.
+    values hold, unless the series `repeats`, in which case it starts again at the last time.
     """
 
     times: Floats
@@ -27,15 +27,17 @@ class Series:
         times, rows = self._covering(edges[0], edges[-1])
         knot = np.minimum(np.searchsorted(times, edges, side="right") - 1, len(times) - 2)
         into, widths, spans = edges - times[knot], np.diff(times), np.diff(edges)
+        ends = rows[:-1] + 1 if self.repeats else rows[1:]
         means = np.empty((len(names), len(spans)))
         for mean, name in zip(means, names, strict=True):
-            values = self.columns[name][rows]
-            lowest = values.min()
-            left = values[:-1] - lowest  # so that a constant is exact, and round-off stays small
-            half_rise = np.zeros_like(left) if self.held else 0.5 * np.diff(values)
+            starting = self.columns[name][rows[:-1]]
+            ending = starting if self.held else self.columns[name][ends]
+            lowest, highest = min(starting.min(), ending.min()), max(starting.max(), ending.max())
+            left = starting - lowest  # so that a constant is exact, and round-off stays small
+            half_rise = 0.5 * (ending - starting)
             before = np.concatenate(([0.0], np.cumsum((left + half_rise) * widths)))
             integral = before[knot] + into * (left[knot] + into * (half_rise / widths)[knot])
-            np.clip(np.diff(integral) / spans + lowest, lowest, values.max(), out=mean)
+            np.clip(np.diff(integral) / spans + lowest, lowest, highest, out=mean)
         return means.T
 
     def _covering(self, first: float, last: float) -> tuple[Floats, NDArray[np.intp]]:

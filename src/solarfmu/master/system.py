@@ -22,18 +22,19 @@ class Ref(NamedTuple):
 class Member:
     """One instance of an unpacked FMU, with values for its parameters and constant inputs.
 
-    `origin` says in messages where the member was declared.
+    The values are SI. `origin` says in messages where the member was declared, and `texts` sets Strings.
     """
 
     name: str
     folder: Path
     values: Mapping[str, float] = field(default_factory=dict)
     origin: str = ""
+    texts: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Link:
-    """target = factor * source + offset"""
+    """target = factor * source + offset, in the units of the members' descriptions."""
 
     source: Ref
     target: Ref

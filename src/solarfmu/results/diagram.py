@@ -92,7 +92,7 @@ def _boxes(scenario: Scenario) -> dict[str, Box]:
         first, last = min(lanes), max(lanes)
         column = max(next_free[first : last + 1])
         next_free[first : last + 1] = [column + 1] * (last + 1 - first)
-        kind = parts[name].component.__name__
+        kind = parts[name].kind
         boxes[name] = Box(
             name, kind, LEFT + column * COLUMN, TOP + first * LANE, HEIGHT + (last - first) * LANE
         )

@@ -5,22 +5,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..catalog import find_component
-from ..packaging.interface import variables_of
 from ..weather.readers import weather_path
 from .document import SECTIONS, TEXTS, Settings, names_in, read_settings, scenario_path, under
 from .model import Part, Scenario
+from .parts import make_part
 from .place import Place
 from .sections import SimulationSection, WeatherSection, read_section
-from .values import component_values
+from .ssp import load_ssp
 from .wiring import wire
 
 NO_WEATHER = "none"
 
 
 def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """The scenario in a file or of a bundled name, with overrides by dotted key."""
+    """The scenario in a TOML or .ssp file or of a bundled name, with overrides by dotted key."""
     path = scenario_path(name)
+    if path.suffix.lower() == ".ssp":
+        return load_ssp(path, overrides or {})
     settings = read_settings(path, overrides or {})
     _keep_later(settings, "simulation.days", "simulation.duration")
     simulation = read_section(SimulationSection, settings, "simulation")
@@ -67,7 +68,4 @@ def _read_part(settings: Settings, name: str) -> Part:
     if "type" not in own:
         raise place.error(f'the type is missing. Under [{key}], add one, as in type = "Pump".')
     kind = own.pop("type")
-    with kind.place.blamed():
-        component = find_component(str(kind.value), kind.place.folder)
-    variables = variables_of(component)
-    return Part(name, component, variables, component_values(own, variables), place)
+    return make_part(name, kind, own, place)

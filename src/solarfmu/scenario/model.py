@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..component import Component
+from ..master.archives import ImportedFmu
 from ..master.series import Floats
 from ..master.system import Link, Ref
 from ..variable import Variable
@@ -16,13 +17,23 @@ from .series import SeriesFile
 
 @dataclass(frozen=True)
 class Part:
-    """A named component. `values` holds SI numbers by variable name."""
+    """A named component. `values` holds SI numbers by variable name, and `texts` the Strings."""
 
     name: str
-    component: type[Component]
+    component: type[Component] | ImportedFmu
     variables: Mapping[str, Variable]
     values: Settings
     place: Place
+    texts: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def kind(self) -> str:
+        """The name of its class or of its FMU's model."""
+        return (
+            self.component.description.identifier
+            if isinstance(self.component, ImportedFmu)
+            else self.component.__name__
+        )
 
     def value(self, variable: str) -> float:
         """What a parameter is set to, or its default."""
@@ -75,7 +86,10 @@ class Wiring:
 
 @dataclass(frozen=True)
 class Scenario:
-    """All that a run needs. `settings` is kept to say where something was written."""
+    """All that a run needs. `settings` is kept to say where something was written.
+
+    `start` is the start time that an SSP gives, in seconds.
+    """
 
     path: Path
     title: str
@@ -86,6 +100,7 @@ class Scenario:
     parts: Mapping[str, Part]
     wiring: Wiring
     settings: Settings
+    start: float | None = None
 
     def place_of(self, key: str) -> Place:
         """Where a key was set, or where it would be."""

@@ -1,0 +1,82 @@
+"""Receives the messages that an FMU logs, which are printf formats with arguments.
+
+ctypes has no variadic callbacks. But on x86-64 the arguments lie where those of a fixed signature would, so
+the logger declares more than any message has, and reads only those that the format names.
+"""
+
+import ctypes
+import os
+import re
+import struct
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+FMI_WARNING = 1
+_WORDS, _LONGEST_TEXT = 16, 2048
+# Windows passes a double in an integer's place. Elsewhere the first eight have registers of their own.
+_DOUBLES = 0 if sys.platform == "win32" else 8
+
+_Logger = ctypes.CFUNCTYPE(
+    None,
+    *(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p, ctypes.c_char_p),
+    *[ctypes.c_uint64] * _WORDS,
+    *[ctypes.c_double] * _DOUBLES,
+)
+_CONVERSION = re.compile(r"%%|%([-+#0]*\d{0,3}(?:\.\d{0,3})?)(hh|h|ll|l|z|j|t|I64|)([diuxXcspeEfFgG])|%")
+
+
+def logger(keep: Callable[[str], None]) -> Any:
+    """An fmi2CallbackLogger that hands each warning and error to `keep`."""
+
+    def log(_: int, name: int, status: int, category: int, message: bytes | None, *arguments: Any) -> None:
+        if status >= FMI_WARNING:
+            text = (message or b"").decode(errors="replace")
+            keep(formatted(text, arguments[:_WORDS], arguments[_WORDS:]))
+
+    return _Logger(log)
+
+
+def formatted(message: str, words: Sequence[int], doubles: Sequence[float]) -> str:
+    """A format filled in as printf would, up to the first conversion that is not plainly one."""
+    integers, reals = iter(words), iter(doubles)
+    text, done = "", 0
+    for found in _CONVERSION.finditer(message):
+        try:
+            filled = "%" if found[0] == "%%" else _filled(found, integers, reals)
+        except (StopIteration, ValueError, OSError):
+            break
+        text, done = text + message[done : found.start()] + filled, found.end()
+    return text + message[done:]
+
+
+def _filled(found: re.Match[str], words: Iterator[int], doubles: Iterator[float]) -> str:
+    style, length, kind = found.groups()
+    if not kind or (kind in "cs" and length):
+        raise ValueError(found[0])
+    if kind in "eEfFgG":
+        number = next(doubles) if _DOUBLES else struct.unpack("d", struct.pack("Q", next(words)))[0]
+        return str(f"%{style}{kind}" % number)
+    word = next(words)
+    if kind == "s":
+        return f"%{style}s" % _text_at(word)
+    if kind in "cp":
+        return chr(word & 0xFF) if kind == "c" else hex(word)
+    bits = {"": 32, "h": 16, "hh": 8, "l": 8 * ctypes.sizeof(ctypes.c_long)}.get(length, 64)
+    word %= 1 << bits
+    return str(f"%{style}{kind}" % (word - (word >> bits - 1 << bits) if kind in "di" else word))
+
+
+def _text_at(address: int) -> str:
+    """A C string, copied through a pipe: the system then refuses a bad address, and nothing crashes."""
+    text = b""
+    reader, writer = os.pipe()
+    try:
+        while b"\0" not in text and len(text) < _LONGEST_TEXT:
+            size = 256 - (address + len(text)) % 256  # never across a page
+            os.write(writer, (ctypes.c_char * size).from_address(address + len(text)))
+            text += os.read(reader, size)
+    finally:
+        os.close(reader)
+        os.close(writer)
+    return text.partition(b"\0")[0].decode(errors="replace")

@@ -1,0 +1,58 @@
+"""The units of any tool's FMU, as SI units and the scales that lead to them."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeVar, cast
+
+from ..errors import InputError
+from ..packaging.units import DISPLAY_UNITS, base_exponents
+
+_BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
+_NAMED = ("W", "J", "Pa", "N", "W/m2", "W/K", "J/K", "J/(kg.K)", "W/(m.K)", "W/(m2.K)")
+
+T = TypeVar("T", bound=Any)
+
+
+class Scale(NamedTuple):
+    """y = factor * x + offset"""
+
+    factor: float = 1.0
+    offset: float = 0.0
+
+    def of(self, value: T) -> T:
+        """y, for a number or an array."""
+        return value if self == (1.0, 0.0) else cast(T, self.factor * value + self.offset)
+
+    def inverse(self) -> "Scale":
+        """From y to x."""
+        return Scale(1 / self.factor, -self.offset / self.factor + 0.0)
+
+    def then(self, other: "Scale") -> "Scale":
+        """This scale followed by another."""
+        return Scale(other.factor * self.factor, other.of(self.offset))
+
+
+def si_form(name: str, base_unit: Mapping[Any, Any]) -> tuple[str, Scale]:
+    """A unit's SI unit and the scale to that, from the attributes of its BaseUnit element.
+
+    A unit that is not defined stays as it is, and is known by its name alone.
+    """
+    exponents = {base: power for base in _BASES if (power := int(base_unit.get(base, 0)))}
+    scale = Scale(float(base_unit.get("factor", 1)), float(base_unit.get("offset", 0)))
+    if not scale.factor:
+        raise ValueError(f"the unit '{name}' has the factor 0")
+    if not exponents and scale == Scale():
+        for unit, (shown, factor, offset) in DISPLAY_UNITS.items():
+            if name == shown:
+                return unit, Scale(factor, offset).inverse()
+        return name, scale
+    for candidate in (name, *_NAMED):
+        with suppress(InputError):
+            if base_exponents(candidate) == exponents:
+                return candidate, scale
+    above, below = (
+        [base + str(abs(n)) * (abs(n) > 1) for base, n in exponents.items() if n * sign > 0]
+        for sign in (1, -1)
+    )
+    divisor = "" if not below else f"/{below[0]}" if len(below) == 1 else f"/({'.'.join(below)})"
+    return (".".join(above) or "1") + divisor, scale
