@@ -1,0 +1,37 @@
+"""Write a scenario as an SSP package, or as one FMU that holds the whole system."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..display import progress_shown
+from ..options import add_scenario, overrides_of
+from .build import PLATFORMS
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_scenario(parser)
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="an .ssp or an .fmu file")
+    parser.add_argument("--platform", choices=(*PLATFORMS, "all"), help="default: this machine's")
+    parser.add_argument(
+        "--weather-inside", action="store_true", help="put the weather and other time series into the FMU"
+    )
+    parser.add_argument("--inputs", type=Path, metavar="FILE", help="also write the FMU's inputs as CSV")
+
+
+def execute(options: Namespace) -> int:
+    from ...export.files import export
+
+    platforms = PLATFORMS if options.platform == "all" else [options.platform] if options.platform else []
+    with progress_shown() as progress:
+        written = export(
+            options.scenario,
+            options.out,
+            overrides_of(options),
+            platforms,
+            weather_inside=options.weather_inside,
+            inputs=options.inputs,
+            progress=progress,
+        )
+    for path in written:
+        print(f"Wrote {path}")
+    return 0

@@ -1,0 +1,70 @@
+"""Packs tables, a planned batch and other FMUs into one native FMU."""
+
+import uuid
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+
+from ..errors import InputError
+from ..master.batch import Batch
+from ..master.run import METHODS
+from ..master.system import Clock
+from ..packaging.build import fmi_binary, kernel
+from ..packaging.cache import build_key, cached
+from ..packaging.description import Experiment, model_description
+from ..packaging.sources import source_closure
+from ..packaging.toolchain import Target, emit_object
+from .tables import Tables
+
+_C_FOLDER = Path(__file__).with_name("c")
+
+
+@dataclass(frozen=True)
+class Container:
+    """All that goes into the FMU. `resources` are the members' files, by path."""
+
+    name: str
+    summary: str
+    clock: Clock
+    tables: Tables
+    batch: Batch
+    value_count: int
+    resources: Mapping[str, bytes]
+    can_restore: bool = True
+
+    def files(self, targets: Sequence[Target]) -> dict[str, bytes]:
+        """The unpacked FMU, by path."""
+        clock = self.clock
+        variables = self.tables.interface(clock.step)
+        for name, count in Counter(variable.name for variable in variables).items():
+            if count > 1:
+                raise InputError(f"two variables would both be called {name}. Rename one's component.")
+        generated = self.tables.assembly_files(self.batch, self.value_count)
+        contents = [*generated.values(), self.tables.model_file("", clock.step)]
+        sources = [*source_closure(Batch).values(), *sorted(_C_FOLDER.glob("*.[ch]"))]
+        key = build_key(sources, self.name, *(sha256(content).hexdigest() for content in contents))
+        guid = f"{{{uuid.UUID(key)}}}"
+        generated["model.c"] = self.tables.model_file(guid, clock.step)
+        generated["system.h"] = (_C_FOLDER / "system.h").read_bytes()
+
+        experiment = Experiment(clock.start, clock.start + clock.steps * clock.step, clock.step)
+        xml = model_description(
+            self.name, self.summary, guid, variables, experiment, can_restore=self.can_restore
+        )
+        files = {"modelDescription.xml": xml} | {f"resources/{p}": data for p, data in self.resources.items()}
+        for target in targets:
+            runtime = sorted(_C_FOLDER.glob("*.c"))
+            files |= fmi_binary(self.name, target, runtime, generated | {"loop.o": _loop_object(target)})
+        return files
+
+
+def _loop_object(target: Target) -> bytes:
+    """The kernel that the master itself runs, as machine code to link."""
+
+    def make(out: Path) -> None:
+        (out / "loop.o").write_bytes(emit_object(kernel(Batch, METHODS), target, Batch))
+
+    key = build_key(source_closure(Batch).values(), *METHODS)
+    return (cached(f"Batch-object-{target.name}-{key}", make) / "loop.o").read_bytes()

@@ -1,0 +1,78 @@
+"""`export`: from a scenario to an .ssp or .fmu file."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files import write_together
+from ..master.system import Ref
+from ..packaging.build import zipped
+from ..packaging.toolchain import targets_named
+from ..progress import Progress, silent
+from ..scenario.assembly import recorded_outputs
+from ..scenario.load import load_scenario
+from ..scenario.model import Scenario
+from ..simulation import prepare
+from .signals import identifier, input_table, signals_of, xml_text
+from .ssp import ssp_package
+from .system_fmu import system_fmu
+
+
+def export(
+    scenario: str | Path,
+    out: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    platforms: Sequence[str] = (),
+    *,
+    weather_inside: bool = False,
+    inputs: str | Path | None = None,
+    progress: Progress = silent,
+) -> list[Path]:
+    """Write a scenario for other hosts. Returns the paths written.
+
+    Args:
+        scenario: A TOML file, or the name of a bundled scenario.
+        out: An .ssp file for an SSP 1.0 package, or an .fmu file for the whole system as one native FMU.
+        overrides: Settings by dotted name, as for `simulate`.
+        platforms: Any of "linux64", "win64" and "darwin64". Without any, this machine's.
+        weather_inside: Put the weather and other time series into the FMU. An SSP always holds them.
+        inputs: A CSV file to write as well, with the scenario's values for the FMU's inputs.
+        progress: As for `simulate`.
+    """
+    out = Path(out)
+    kind = out.suffix.lower()
+    if kind not in (".ssp", ".fmu"):
+        raise InputError(f"{out}: the name must end in .ssp for a package of FMUs, or .fmu for one FMU.")
+    if inputs and (kind == ".ssp" or weather_inside):
+        raise InputError(
+            f"{inputs}: {out.name} would hold its time series itself. Ask for no file of inputs."
+        )
+    if inputs and Path(inputs).resolve() == out.resolve():
+        raise InputError(f"{inputs}: this is the FMU's own name. Give the file of inputs another.")
+    targets = targets_named(platforms)
+    loaded = load_scenario(scenario, overrides)
+    system, clock, _ = prepare(loaded, "native", progress, platforms)
+    name, names = identifier(out.stem), _weather_names(loaded)
+    progress("Linking", 0, 1, out.name)
+    contents: dict[Path, str | bytes] = {}
+    if kind == ".ssp":
+        contents[out] = ssp_package(name, loaded, system, clock, names, targets)
+    else:
+        title, recorded = xml_text(loaded.title), recorded_outputs(loaded)
+        container = system_fmu(
+            name, title, system, clock, recorded, names, targets, series_inside=weather_inside
+        )
+        contents[out] = zipped(container.files(targets))
+    if inputs:
+        contents[Path(inputs)] = input_table(signals_of(system, names), clock)
+    progress("Linking", 1, 1, "")
+    write_together(contents)
+    return list(contents)
+
+
+def _weather_names(scenario: Scenario) -> dict[Ref, str]:
+    """Each weather signal as a scenario's connection would name it, by the input that it feeds."""
+    return {
+        feed.target: f"{feed.plane_of}.weather.{feed.signal}".lstrip(".") for feed in scenario.wiring.weather
+    }

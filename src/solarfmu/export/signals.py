@@ -1,0 +1,84 @@
+"""The time series that feed a system, as the variables of an FMU."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..master.description import read_description
+from ..master.series import Series
+from ..master.system import Clock, Member, Ref, System
+from ..variable import Variable
+
+_STRUCTURED = re.compile(r"[A-Za-z_]\w*(\[\d+(,\d+)*\])?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Signal:
+    """One column of a series, and the inputs that it feeds. `variable` is an input that suits them all."""
+
+    variable: Variable
+    series: Series
+    column: str
+    targets: Sequence[Ref]
+
+
+def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
+    """The distinct feeds, in the planner's order. Each is named by `names`, or after its first target."""
+    members = {member.name: member for member in system.members}
+    fed: dict[tuple[Series, str], list[Ref]] = {}
+    for feed in system.feeds:
+        fed.setdefault((feed.series, feed.column), []).append(feed.target)
+    signals = []
+    for (series, column), targets in fed.items():
+        inputs = [read_description(members[t.member].folder).variables[t.variable] for t in targets]
+        first = qualified(inputs[0], members[targets[0].member])
+        low = max((v.min for v in inputs if v.min is not None), default=None)
+        high = min((v.max for v in inputs if v.max is not None), default=None)
+        start = np.clip(first.start, -np.inf if low is None else low, np.inf if high is None else high)
+        variable = replace(first, min=low, max=high, start=float(start))
+        if targets[0] in names:
+            description = f"Feeds {', '.join(map(str, targets))}"
+            variable = replace(variable, name=structured(names[targets[0]]), description=description)
+        signals.append(Signal(variable, series, column, targets))
+    return signals
+
+
+def qualified(variable: Variable, member: Member) -> Variable:
+    """A member's variable as one of the system, starting from the member's value."""
+    return replace(
+        variable,
+        name=structured(f"{member.name}.{variable.name}"),
+        start=member.values.get(variable.name, variable.start),
+        count="",
+        role=variable.role if variable.role_in("energy") or variable.role == "plane:irradiance" else "",
+        choice_type=variable.choice_type and identifier(f"{member.name}_{variable.choice_type}"),
+    )
+
+
+def structured(name: str) -> str:
+    """A name that follows FMI's structured convention, as Modelica tools need."""
+    return ".".join(part if _STRUCTURED.fullmatch(part) else identifier(part) for part in name.split("."))
+
+
+def identifier(text: str) -> str:
+    """The nearest name in C and Modelica."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    name = re.sub(r"\W", "_", plain, flags=re.ASCII)
+    return name if re.match(r"[A-Za-z_]", name) else f"_{name}"
+
+
+def input_table(signals: Sequence[Signal], clock: Clock) -> str:
+    """CSV with a row at the start of each step, which holds each signal's mean over that step."""
+    edges = clock.start + np.arange(clock.steps + 1.0) * clock.step
+    columns = [edges[:-1], *(signal.series.means([signal.column], edges)[:, 0] for signal in signals)]
+    names = ["time", *(signal.variable.name for signal in signals)]
+    rows = (",".join(map(repr, row)) for row in np.column_stack(columns).tolist())
+    return "\n".join([",".join(f'"{name}"' for name in names), *rows, ""])
+
+
+def xml_text(text: str) -> str:
+    """The text without the control characters that XML cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)

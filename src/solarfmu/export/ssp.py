@@ -1,0 +1,195 @@
+"""Writes a system as an SSP 1.0 package. scenario/ssp.py reads one."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+from lxml import etree
+
+from .. import __version__
+from ..errors import InputError
+from ..master.description import Description, read_description
+from ..master.system import Clock, Link, Member, Ref, System
+from ..master.units import Scale
+from ..packaging.build import archive, zipped
+from ..packaging.toolchain import Target
+from ..packaging.units import base_exponents, fmi_unit
+from ..scenario.model import Scenario
+from ..scenario.ssp import ANNOTATION, FORMAT, NAMESPACES, SERIES, STRUCTURE
+from ..variable import Variable
+from .series_fmu import series_fmu
+from .signals import identifier, signals_of, xml_text
+from .system_fmu import folder_names
+
+Element = etree._Element
+
+_OMSIMULATOR = "https://raw.githubusercontent.com/OpenModelica/OMSimulator/master/schema/oms.xsd"
+_PREFIXES = NAMESPACES | {"oms": _OMSIMULATOR}
+# The step that is suggested to masters that do not iterate, unless the scenario's is shorter.
+_EXPLICIT_STEP = 60.0
+
+
+def ssp_package(
+    name: str,
+    scenario: Scenario,
+    system: System,
+    clock: Clock,
+    names: Mapping[Ref, str],
+    targets: Sequence[Target],
+) -> bytes:
+    """The structure with its parameter values, each member's FMU, and an FMU that holds the feeds."""
+    root = etree.Element(
+        _tag("ssd:SystemStructureDescription"),
+        {"version": "1.0", "name": name, "generationTool": f"solarfmu {__version__}"},
+        nsmap=_PREFIXES,
+    )
+    body = _add(root, "ssd:System", name="Root", description=xml_text(scenario.description))
+    elements = _add(body, "ssd:Elements")
+    files, links = {}, list(system.links)
+    descriptions = {member.name: read_description(member.folder) for member in system.members}
+    if signals := signals_of(system, names):
+        series = series_fmu(signals, clock)
+        files[f"resources/{series.name}.fmu"] = zipped(series.files(targets))
+        outputs = [variable for variable, _ in series.tables.variables]
+        _add_component(elements, SERIES, series.name, outputs, {})
+        links += [Link(Ref(SERIES, s.variable.name), target) for s in signals for target in s.targets]
+
+    fmus = folder_names(system, taken=["TimeSeries"])
+    files |= {f"resources/{inner}.fmu": archive(folder) for folder, inner in fmus.items()}
+    linked = {end for link in links for end in (link.source, link.target)}
+    for member in system.members:
+        description = descriptions[member.name]
+        shown = [
+            v
+            for v in description.variables.values()
+            if Ref(member.name, v.name) in linked or v.name in member.values or v.role_in("energy")
+        ]
+        component = _add_component(elements, member.name, fmus[member.folder], shown, description.scales)
+        _add_values(component, member, description)
+    if links:
+        _add_connections(_add(body, "ssd:Connections"), links, descriptions)
+    _add_annotations(_add(body, "ssd:Annotations"), scenario, clock)
+    _add_definitions(root, descriptions)
+    stop = clock.start + clock.steps * clock.step
+    _add(root, "ssd:DefaultExperiment", startTime=repr(float(clock.start)), stopTime=repr(float(stop)))
+    files[STRUCTURE] = etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+    return zipped(files)
+
+
+def _tag(name: str) -> str:
+    prefix, _, local = name.partition(":")
+    return f"{{{_PREFIXES[prefix]}}}{local}"
+
+
+def _add(parent: Element, tag: str, /, **attributes: str) -> Element:
+    return etree.SubElement(parent, _tag(tag), {key: text for key, text in attributes.items() if text})
+
+
+def _add_component(
+    parent: Element, name: str, fmu: str, variables: Sequence[Variable], scales: Mapping[str, Scale]
+) -> Element:
+    component = _add(
+        parent,
+        "ssd:Component",
+        name=name,
+        type="application/x-fmu-sharedlibrary",
+        source=f"resources/{fmu}.fmu",
+        implementation="CoSimulation",
+    )
+    connectors = _add(component, "ssd:Connectors") if variables else component
+    for v in variables:
+        connector = _add(connectors, "ssd:Connector", name=v.name, kind=v.causality)
+        if v.type == "Enumeration":
+            _add(connector, "ssc:Enumeration", name=identifier(f"{name}_{v.choice_type}"))
+        else:
+            has_unit = v.type == "Real" and v.name not in scales and _exponents(v.unit) is not None
+            _add(connector, f"ssc:{v.type}", unit=fmi_unit(v.unit) if has_unit else "")
+    return component
+
+
+def _exponents(unit: str) -> dict[str, int] | None:
+    with suppress(InputError):
+        return base_exponents(unit)
+    return None
+
+
+def _add_values(component: Element, member: Member, description: Description) -> None:
+    """Each value is in the FMU's own unit."""
+    if not member.values and not member.texts:
+        return
+    binding = _add(_add(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
+    values = _add(_add(binding, "ssd:ParameterValues"), "ssv:ParameterSet", version="1.0", name=member.name)
+    parameters = _add(values, "ssv:Parameters")
+    for name, value in member.values.items():
+        variable = description.variables[name]
+        if variable.type == "Real":
+            text = repr(description.scale(name).inverse().of(float(value)))
+        elif variable.choices:
+            text = next(item for item, number in variable.choices if number == value)
+        else:
+            text = str(bool(value)).lower() if variable.type == "Boolean" else str(int(value))
+        _add(_add(parameters, "ssv:Parameter", name=name), f"ssv:{variable.type}", value=text)
+    for name, text in member.texts.items():
+        _add(_add(parameters, "ssv:Parameter", name=name), "ssv:String").set("value", xml_text(text))
+
+
+def _add_connections(parent: Element, links: Sequence[Link], descriptions: Mapping[str, Description]) -> None:
+    """A conversion of units is spelt out, since not every host converts."""
+
+    def scale_of(ref: Ref) -> Scale:
+        return descriptions[ref.member].scale(ref.variable) if ref.member in descriptions else Scale()
+
+    for link in links:
+        connection = _add(
+            parent,
+            "ssd:Connection",
+            startElement=link.source.member,
+            startConnector=link.source.variable,
+            endElement=link.target.member,
+            endConnector=link.target.variable,
+        )
+        scales = scale_of(link.source), Scale(link.factor, link.offset), scale_of(link.target).inverse()
+        if set(scales) != {Scale()}:
+            factor, offset = scales[0].then(scales[1]).then(scales[2])
+            connection.set("suppressUnitConversion", "true")
+            _add(connection, "ssc:LinearTransformation", factor=repr(factor), offset=repr(offset))
+
+
+def _add_definitions(root: Element, descriptions: Mapping[str, Description]) -> None:
+    """The enumerations and units that connectors name."""
+    named = {element.get("name") for element in root.iter(_tag("ssc:Enumeration"))}
+    choices = {
+        name: v.choices
+        for member, description in descriptions.items()
+        for v in description.variables.values()
+        if v.choices and (name := identifier(f"{member}_{v.choice_type}")) in named
+    }
+    enumerations = _add(root, "ssd:Enumerations") if choices else root
+    for name, items in choices.items():
+        enumeration = _add(enumerations, "ssc:Enumeration", name=name)
+        for item, value in items:
+            _add(enumeration, "ssc:Item", name=item, value=str(value))
+    units = sorted({unit for element in root.iter(_tag("ssc:Real")) if (unit := element.get("unit"))})
+    definitions = _add(root, "ssd:Units") if units else root
+    for unit in units:
+        exponents = {base: str(power) for base, power in base_exponents(unit).items()}
+        _add(_add(definitions, "ssc:Unit", name=unit), "ssc:BaseUnit", **exponents)
+
+
+def _add_annotations(parent: Element, scenario: Scenario, clock: Clock) -> None:
+    """SSP has no place for a step size, so each tool has its own annotation."""
+    theirs = _add(_add(parent, "ssc:Annotation", type="org.openmodelica"), "oms:Annotations")
+    step = repr(min(float(clock.step), _EXPLICIT_STEP))
+    _add(
+        _add(theirs, "oms:SimulationInformation"), "oms:FixedStepMaster", description="oms-ma", stepSize=step
+    )
+
+    annotation = _add(parent, "ssc:Annotation", type=ANNOTATION)
+    ours = etree.SubElement(annotation, "Scenario", format=str(FORMAT), title=xml_text(scenario.title))
+    settings = scenario.simulation.model_dump(exclude={"days", "duration", "start_day"}, exclude_none=True)
+    etree.SubElement(ours, "Simulation", {key: repr(value) for key, value in settings.items()})
+    for circuit in scenario.wiring.circuits:
+        element = etree.SubElement(
+            ours, "Circuit", name=xml_text(circuit.name), fluid=xml_text(circuit.fluid)
+        )
+        for part in circuit.parts:
+            etree.SubElement(element, "Passes", component=part)
