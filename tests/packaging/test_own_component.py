@@ -1,0 +1,108 @@
+"""A user's component in a file of its own."""
+
+import math
+
+import pytest
+from rig import Rig
+
+from solarfmu import InputError, SimulationError, simulate
+from solarfmu.catalog import find_component
+from solarfmu.packaging.build import RUNTIMES, fmu
+
+SOURCE = '''import math
+
+from solarfmu.component import Component, output, parameter
+
+
+def decay(dt, tau):
+    return math.exp(-dt / tau)
+
+
+class Cooling(Component):
+    """Something that cools."""
+
+    tau = parameter(3600.0, "s", "Time constant", min=1.0, max=1e6)
+    x = output(1.0, "1", "What is left")
+
+    def step(self, time, dt):
+        self.x *= decay(dt, self.tau)
+'''
+STEP = "self.x *= decay(dt, self.tau)"
+SCENARIO = """format = 1
+simulation = { step = "10 min", duration = "1 h" }
+components.mine = { type = "refroidi à l'air.py", tau = "30 min" }
+components.pump = { type = "Pump", m_flow_nominal = 1.0 }
+connections.pump.signal = "mine.x"
+"""
+
+each_runtime = pytest.mark.parametrize("runtime", RUNTIMES)
+
+
+def run(write, source, runtime="native"):
+    write("refroidi à l'air.py", source)
+    return (
+        simulate(write("s.toml", SCENARIO), runtime=runtime).timeseries["pump.outlet.m_flow (kg/s)"].iloc[-1]
+    )
+
+
+@each_runtime
+def test_it_runs_in_a_scenario(write, runtime):
+    assert run(write, SOURCE, runtime) == pytest.approx(math.exp(-2))
+
+
+@each_runtime
+def test_two_builds_of_one_name_run_side_by_side(write, runtime):
+    sources = (SOURCE, SOURCE.replace("-dt / tau", "-2 * dt / tau"))
+    rigs = [
+        Rig(find_component(str(write(f"{i}.py", text))), runtime=runtime) for i, text in enumerate(sources)
+    ]
+    for _ in range(2):
+        left = [rig.step(1800)["x"] for rig in rigs]
+    assert left == pytest.approx([math.exp(-1), math.exp(-2)])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("import math", "import maths", r"air\.py, line 1: ModuleNotFoundError"),
+        ("dt):\n        self", "dt)\n        self", r"air\.py, line 16: SyntaxError"),
+        ("(Component)", "", r"air\.py holds no component"),
+        ("parameter(3600.0", "parameter('long'", r"air\.py: TypeError: a default is a float"),
+        ('"s"', '"min"', r"air\.py: Cooling: the unit 'min' is not SI"),
+        (
+            "    x = ",
+            "    sample_period = parameter(1.0, 's', 'Mine')\n    x = ",
+            "has a sample_period already",
+        ),
+        (
+            "self.tau)",
+            "self.tua)",
+            r"Cooling does not compile: .*air\.py, line 17: .*'tua'. Did you mean 'tau'",
+        ),
+        (
+            STEP,
+            "self.x = sum([self.x] * int(dt))",
+            r"air\.py: Cooling (does not compile|needs more than the C)",
+        ),
+        (STEP, "print(self.x)", r"air\.py: Cooling (does not compile|needs more than the C library)"),
+    ],
+)
+def test_a_mistake_in_it_gets_a_clear_message(write, old, new, words):
+    assert old in SOURCE
+    with pytest.raises(InputError, match=words) as error:
+        run(write, SOURCE.replace(old, new))
+    assert len(str(error.value)) < 700
+
+
+def test_the_python_runtime_takes_what_does_not_compile_and_names_the_line_that_fails(write):
+    assert run(write, SOURCE.replace(STEP, "self.x = {600.0: 0.25}[dt]"), "python") == 0.25
+    with pytest.raises(SimulationError, match=r"components\.mine failed on day 1.*AttributeError.*line 17"):
+        run(write, SOURCE.replace("self.tau)", "self.tua)"), "python")
+
+
+def test_a_python_fmu_holds_the_source(write):
+    path = write("gone.py", SOURCE)
+    product = fmu(find_component(str(path)), "python")
+    assert (
+        (product.folder() / "resources" / "physics" / "user_component.py").read_text().endswith(f"{STEP}\n")
+    )
