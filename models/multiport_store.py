@@ -241,8 +241,11 @@ def set_coefficients(store: MultiportStore) -> float:
         hx = store.hx[k]
         if hx.active:
             hx.conductance = node_conductance(hx, store.T)
+            coupling = hx.conductance
+            if hx.capacity == 0.0:  # it gives no more than its flow brings, however large its UA
+                coupling = min(coupling, 2.0 * hx.outlet.m_flow * hx.cp)
             for node in range(hx.layers):
-                store.coupling[layer_of(hx, node)] += hx.conductance
+                store.coupling[layer_of(hx, node)] += coupling
     largest = TURNOVER * store.node_capacity / LONGEST_SUBSTEP
     for i in range(n):
         largest = max(largest, store.coupling[i])
@@ -250,15 +253,22 @@ def set_coefficients(store: MultiportStore) -> float:
 
 
 def advance(store: MultiportStore, h: float, dt: float) -> None:
-    """Heun's method: the mean of the start and of two Euler steps from it."""
+    """Heun's method: the mean of the start and of two Euler steps from it.
+
+    An exchanger takes its implicit step from the start both times, so that a quick one settles at once.
+    """
     n = store.nodes
     for i in range(n):
         store.T_before[i] = store.T[i]
     for k in range(EXCHANGERS):
         for i in range(n if store.hx[k].active else 0):
             store.hx[k].T_start[i] = store.hx[k].T[i]
-    for _ in range(2):
-        euler_step(store, h, 0.5 * h / dt)
+    euler_step(store, h, 0.5 * h / dt)
+    for k in range(EXCHANGERS):
+        hx = store.hx[k]
+        for i in range(n if hx.active and hx.capacity > 0.0 else 0):
+            hx.T[i], hx.T_start[i] = hx.T_start[i], hx.T[i]
+    euler_step(store, h, 0.5 * h / dt)
     for i in range(n):
         store.T[i] = 0.5 * (store.T[i] + store.T_before[i])
     for k in range(EXCHANGERS):

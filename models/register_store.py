@@ -2,13 +2,13 @@
 
 from solarfmu.component import output, parameter, temperature_parameter, work
 
-from .physics.stack import insert, merge
+from .physics.stack import cut, insert, merge
 from .physics.stack_readings import take_readings
 from .physics.stack_step import advance, begin_step, first_readings, set_up
 from .physics.stack_store import PORTS, Inflow, Port, StackStore
 
 MAX_REGISTERS = 300
-TURNOVER = 0.05  # the share of the volume that a sub-step moves
+SLICES = 20  # a thick register is treated in these slices of the volume, and a sub-step moves one
 TRACE = 1e-9  # a smaller content joins the next register
 
 
@@ -51,7 +51,7 @@ class RegisterStore(StackStore):
         first_readings(self)
 
     def step(self, time: float, dt: float) -> None:
-        longest, remaining = begin_step(self, TURNOVER), dt
+        longest, remaining = begin_step(self, 1.0 / SLICES), dt
         while remaining > 0.0:
             h = min(remaining, longest)
             advance(self, h, dt)
@@ -84,3 +84,5 @@ def file_in_registers(store: RegisterStore) -> None:
             insert(stack, stack.count, store.content[j], T)
             if stack.count > 1 and min(stack.size[stack.count - 2], store.content[j]) < TRACE:
                 merge(stack, stack.count - 2)
+    for i in range(1, SLICES):
+        cut(stack, i / SLICES)

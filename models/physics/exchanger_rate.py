@@ -98,11 +98,12 @@ def transfer_rate(hx: Exchanger, m_flow: float, T_in: float, T_water: float, T_f
         T_water = T_foot  # its active part is the coldest
     R_fluid = fluid_resistance(hx, m_flow, T_in)
     convection = water_side(hx, 0.5 * (T_in + T_water))
-    W, dT = m_flow * hx.cp, max(abs(T_in - T_water), 0.1)
+    # The root mean square over a linear profile, since stratified water convects even at no mean difference.
+    W, dT = m_flow * hx.cp, max(math.sqrt((T_in - T_water) ** 2 + (T_water - T_foot) ** 2 / 3.0), 0.1)
     dT_film, UA = 0.5 * dT, 0.0
     for _ in range(PASSES):
         UA, film_share = series_rate(hx, R_fluid, free_coefficient(convection, dT_film))
-        mean_share = -math.expm1(-UA / W) * W / UA if W > 0.0 else 0.0  # the log mean over the inlet's dT
+        mean_share = -math.expm1(-UA / W) * W / UA if W > 0.0 else 1.0  # the log mean over the inlet's dT
         dT_film = max(dT * mean_share * film_share, 0.01)
     return UA
 
