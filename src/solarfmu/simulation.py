@@ -1,6 +1,5 @@
 """`simulate`: from a scenario to its result."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,11 +13,10 @@ from .packaging.build import build_all, fmu
 from .packaging.toolchain import targets_named
 from .progress import Progress, silent
 from .results.result import Result
-from .scenario.assembly import assemble, clock_of, recorded_outputs
+from .scenario.assembly import assemble, clock_of, recorded_outputs, weather_signals
 from .scenario.load import load_scenario
 from .scenario.model import Scenario
-from .weather.readers import read_weather
-from .weather.signals import WeatherOptions, WeatherSignals
+from .weather.signals import WeatherSignals
 
 
 def simulate(
@@ -74,13 +72,7 @@ def prepare(
             products[part.name] = fmu(part.component, runtime, platforms)
     if runtime != "native" and not products:
         raise InputError(f"{scenario.path}: all its FMUs are built already. Ask for no other runtime.")
-    signals = None
-    if scenario.weather_file:
-        section = scenario.weather
-        options = WeatherOptions(section.sky, section.albedo, section.wind_factor)
-        signals = WeatherSignals(read_weather(scenario.weather_file), options)
-        for note in signals.weather.notes:
-            warnings.warn(note, stacklevel=4)
+    signals = weather_signals(scenario)
     clock = clock_of(scenario, signals.weather if signals else None)
     if scenario.start is not None and scenario.simulation.start_day is None:
         clock = replace(clock, start=scenario.start)
