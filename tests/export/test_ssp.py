@@ -14,7 +14,7 @@ from tiny import tiny_files, write_tiny
 
 from solarfmu import InputError, simulate
 from solarfmu.cli import main
-from solarfmu.export.files import export
+from solarfmu.export import export
 from solarfmu.packaging.build import zipped
 from solarfmu.packaging.toolchain import package_folder
 from solarfmu.scenario.load import load_scenario
@@ -113,32 +113,45 @@ LIBCOSIM = """if True:
     from libcosimpy.CosimExecution import CosimExecution
     from libcosimpy.CosimObserver import CosimObserver
 
-    execution = CosimExecution.from_ssp_file(sys.argv[1], step_size=60 * 10**9)
+    path, gain, step = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
+    execution = CosimExecution.from_ssp_file(path, step_size=step * 10**9)
     observer = CosimObserver.create_last_value()
     execution.add_observer(observer)
     collector = execution.slave_index_from_instance_name("collector")
     joules = 0.0
-    for _ in range(7 * 1440):
+    for _ in range(7 * 86400 // step):
         assert execution.step()
-        joules += 60 * observer.last_real_values(collector, [int(sys.argv[2])])[0]
+        joules += step * observer.last_real_values(collector, [gain])[0]
     print(f"collected {joules / 3.6e6} kWh")"""
 
+needs_libcosim = pytest.mark.skipif(not find_spec("libcosimpy"), reason="libcosimpy is not installed")
 
-@pytest.mark.skipif(not find_spec("libcosimpy"), reason="libcosimpy is not installed")
-def test_libcosim_collects_the_same_in_a_week_without_iterating(package):
-    """libcosim reads the package itself. It gets a process of its own, as it starts threads and logs."""
+
+def libcosim_error(package, step):
+    """The relative error in a week's gain. libcosim reads the package itself, in a process of its own."""
     variables = load_scenario(package).parts["collector"].variables.values()
     gain = next(v.reference for v in variables if v.role == "energy:collected")
-    done = subprocess.run(
-        [sys.executable, "-c", LIBCOSIM, package, str(gain)], capture_output=True, text=True
-    )
+    command = [sys.executable, "-c", LIBCOSIM, package, str(gain), str(step)]
+    done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    theirs, ours = (
-        float(re.search(r"collected (\S+) kWh", done.stdout)[1]),
-        simulate("pumped-dhw", step=60, days=7).summary["energy_kWh"],
-    )
-    print(f"libcosim collects {theirs:.3f} kWh, and the master {ours['collected']:.3f} kWh")
-    assert theirs == pytest.approx(ours["collected"], rel=0.02)
+    theirs = float(re.search(r"collected (\S+) kWh", done.stdout)[1])
+    day = 1 + int(load_scenario(package).start // 86400)
+    week = simulate("pumped-dhw", step=step, days=7, overrides={"simulation.start_day": day})
+    ours = week.summary["energy_kWh"]["collected"]
+    error = theirs / ours - 1
+    print(f"From day {day} at {step} s: libcosim {theirs:.2f} kWh, master {ours:.2f} kWh, {error:+.1%}")
+    return abs(error)
+
+
+@needs_libcosim
+def test_libcosim_collects_the_same_in_the_first_week_without_iterating(package):
+    assert libcosim_error(package, 60) < 0.02
+
+
+@needs_libcosim
+def test_libcosim_errs_more_in_summer_and_converges_on_the_master_with_its_step(tmp_path):
+    package = export("pumped-dhw", tmp_path / "july.ssp", {"simulation.start_day": 190})[0]
+    assert libcosim_error(package, 10) < libcosim_error(package, 60) / 3
 
 
 PREFIXES = " ".join(f'xmlns:{prefix}="{uri}"' for prefix, uri in NAMESPACES.items())

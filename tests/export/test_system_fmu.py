@@ -14,7 +14,7 @@ from tiny import write_tiny
 
 from solarfmu import InputError, simulate
 from solarfmu.cli import main
-from solarfmu.export.files import export
+from solarfmu.export import export
 from solarfmu.export.series_fmu import series_fmu
 from solarfmu.export.signals import Signal
 from solarfmu.master.archives import import_fmu

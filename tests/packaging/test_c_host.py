@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from rig import COMPONENTS, Rig, ordinary_inputs
 
-from solarfmu.export.files import export
+from solarfmu.export import export
 from solarfmu.master.description import read_description
 from solarfmu.packaging.build import build_all, fmu
 from solarfmu.packaging.cache import build_key, cached

@@ -12,7 +12,7 @@ from rig import COMPONENTS
 
 from solarfmu.cli import main
 from solarfmu.errors import InputError
-from solarfmu.export.files import export
+from solarfmu.export import export
 from solarfmu.packaging.build import fmu
 from solarfmu.packaging.toolchain import TARGETS
 

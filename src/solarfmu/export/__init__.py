@@ -1,1 +1,5 @@
 """Writes a scenario for other hosts: as an SSP package, or as one FMU."""
+
+from .files import export
+
+__all__ = ["export"]

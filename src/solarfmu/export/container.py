@@ -49,7 +49,7 @@ class Container:
         generated["model.c"] = self.tables.model_file(guid, clock.step)
         generated["system.h"] = (_C_FOLDER / "system.h").read_bytes()
 
-        experiment = Experiment(clock.start, clock.start + clock.steps * clock.step, clock.step)
+        experiment = Experiment(clock.start, clock.stop, clock.step)
         xml = model_description(
             self.name, self.summary, guid, variables, experiment, can_restore=self.can_restore
         )

@@ -27,7 +27,7 @@ def series_fmu(signals: Sequence[Signal], clock: Clock) -> Container:
             discrete=False,
             choices=(),
         )
-        tables.add_series(output.name, signal.series, signal.column)
+        tables.add_series(output.name, signal.series, signal.column, clock)
         tables.add_result(tables.expose(output), Scale())
         batch.columns[i].value, batch.columns[i].weight = i, NONE
     batch.feed_count = batch.mean_count = batch.column_count = len(signals)

@@ -69,8 +69,7 @@ def ssp_package(
         _add_connections(_add(body, "ssd:Connections"), links, descriptions)
     _add_annotations(_add(body, "ssd:Annotations"), scenario, clock)
     _add_definitions(root, descriptions)
-    stop = clock.start + clock.steps * clock.step
-    _add(root, "ssd:DefaultExperiment", startTime=repr(float(clock.start)), stopTime=repr(float(stop)))
+    _add(root, "ssd:DefaultExperiment", startTime=repr(float(clock.start)), stopTime=repr(float(clock.stop)))
     files[STRUCTURE] = etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
     return zipped(files)
 

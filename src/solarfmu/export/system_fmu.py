@@ -48,7 +48,7 @@ def system_fmu(
     tables = Tables()
     for i, signal in enumerate(signals_of(system, names)):
         if series_inside and i < given:
-            tables.add_series(signal.variable.name, signal.series, signal.column)
+            tables.add_series(signal.variable.name, signal.series, signal.column, clock)
         else:
             tables.add_input(signal.variable)
 

@@ -12,6 +12,7 @@ from ..master.batch import Batch, Column
 from ..master.description import Description
 from ..master.loop import Plan, Tear, Unit
 from ..master.series import Floats, Series
+from ..master.system import Clock
 from ..master.units import Scale
 from ..packaging.interface import sample_period
 from ..packaging.tables import c_string, model_source
@@ -76,11 +77,12 @@ class Tables:
         """The next feed, as an input."""
         self.sources.append(_row(c_string(variable.name), self.expose(variable)))
 
-    def add_series(self, name: str, series: Series, column: str) -> None:
-        """The next feed, as data."""
+    def add_series(self, name: str, series: Series, column: str, clock: Clock) -> None:
+        """The next feed, as data. Where the clock runs a little beyond it, its end values hold."""
         arrays = map(self._array, (series.times, series.columns[column]))
         shape = int(series.held), int(series.repeats)
-        self.sources.append(_row(c_string(name), "{0}", len(series.times), *arrays, *shape))
+        span = float(min(series.times[0], clock.start)), float(max(series.times[-1], clock.stop))
+        self.sources.append(_row(c_string(name), "{0}", len(series.times), *arrays, *shape, *span))
 
     def add_result(self, to: Place, scale: Scale, total: Place | None = None, stored: bool = False) -> None:
         """The next recorded column."""

@@ -78,3 +78,8 @@ class Clock:
     steps: int
     start: float = 0.0
     steps_per_row: int = 1
+
+    @property
+    def stop(self) -> float:
+        """The time at the end of the last step."""
+        return self.start + self.steps * self.step

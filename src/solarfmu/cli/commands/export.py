@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ...export.files import export
+    from ...export import export
 
     platforms = PLATFORMS if options.platform == "all" else [options.platform] if options.platform else []
     with progress_shown() as progress:

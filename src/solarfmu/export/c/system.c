@@ -51,7 +51,8 @@ static const char *blame(Running *run, size_t m, const char *what) {
 
 static double read_place(const Instance *instance, Place place) {
     const char *at = instance->record + place.offset;
-    return place.type == REAL ? *(const double *)at : place.type == BOOLEAN ? *(const bool *)at : *(const int64_t *)at;
+    if (place.type == REAL) return *(const double *)at;
+    return place.type == BOOLEAN ? *(const bool *)at : *(const int64_t *)at;
 }
 
 static void write_place(Instance *instance, Place place, double value) {
@@ -66,7 +67,8 @@ static const char *load(Instance *instance, size_t m, const char *uri, const cha
     const Member *member = &assembly.members[m];
     Loaded *fmu = &run->members[m];
     char text[2 * LONGEST_PATH], name[512];
-    snprintf(text, sizeof text, "%s/%s/binaries/" PLATFORM "/%s" SUFFIX, folder, member->folder, member->identifier);
+    snprintf(text, sizeof text, "%s/%s/binaries/" PLATFORM "/%s" SUFFIX, folder, member->folder,
+             member->identifier);
     if (!(fmu->library = open_library(text))) return blame(run, m, "does not load from the resources folder");
 #define FIND(name) fmu->name = (fmi2##name##TYPE *)find_symbol(fmu->library, "fmi2" #name);
 #define REQUIRE(name) if (!fmu->name) return blame(run, m, "has no fmi2" #name);
@@ -74,8 +76,10 @@ static const char *load(Instance *instance, size_t m, const char *uri, const cha
     if (member->can_serialize) { OPTIONAL(REQUIRE) }
 
     snprintf(name, sizeof name, "%s.%s", instance->name, member->name);
-    snprintf(text, sizeof text, "%s%s%s/resources", uri, uri[strlen(uri) - 1] == '/' ? "" : "/", member->folder);
-    fmu->instance = fmu->Instantiate(name, fmi2CoSimulation, member->guid, text, &run->callbacks, fmi2False, fmi2False);
+    const char *slash = uri[strlen(uri) - 1] == '/' ? "" : "/";
+    snprintf(text, sizeof text, "%s%s%s/resources", uri, slash, member->folder);
+    fmu->instance =
+        fmu->Instantiate(name, fmi2CoSimulation, member->guid, text, &run->callbacks, fmi2False, fmi2False);
     if (!fmu->instance) return blame(run, m, "could not be instantiated");
     *IN_UNIT(instance) = fmu->instance;
     *IN_UNIT(do_step) = (void *)fmu->DoStep;
@@ -99,7 +103,8 @@ const char *runtime_open(Instance *instance, const char *resource_uri) {
                                              NULL, instance->environment};
     memcpy(&run->callbacks, &callbacks, sizeof callbacks);
     char folder[LONGEST_PATH];
-    if (assembly.member_count && !decode_uri(resource_uri, folder)) return "the resource location is not a file URI";
+    if (assembly.member_count && !decode_uri(resource_uri, folder))
+        return "the resource location is not a file URI";
     const char *error = NULL;
     EACH(m, member) if (!error) error = load(instance, m, resource_uri, folder);
     return error;
@@ -187,11 +192,9 @@ const char *runtime_initialize(Instance *instance) {
 static const char *check_covered(Running *run, double from, double to) {
     EACH(s, source) {
         const Source *source = &assembly.sources[s];
-        if (!source->count || source->repeats) continue;
-        const double first = source->times[0], last = source->times[source->count - 1];
-        if (from < last && to > first) continue;
+        if (!source->count || source->repeats || (from < source->latest && to > source->earliest)) continue;
         snprintf(run->message, sizeof run->message, "%s is known only from %.10g s to %.10g s", source->name,
-                 first, last);
+                 source->earliest, source->latest);
         return run->message;
     }
     return NULL;
@@ -199,7 +202,8 @@ static const char *check_covered(Running *run, double from, double to) {
 
 const char *runtime_step(Instance *instance, double time, double dt) {
     Running *run = instance->runtime;
-    const int64_t count = (int64_t)fmax(ceil(dt / *(double *)(instance->record + assembly.max_step) - 1e-9), 1);
+    const double max_step = *(double *)(instance->record + assembly.max_step);
+    const int64_t count = (int64_t)fmax(ceil(dt / max_step - 1e-9), 1);
     const double step = dt / count;
     FIELD(double, start) = time;
     FIELD(double, step) = step;
@@ -219,7 +223,7 @@ const char *runtime_step(Instance *instance, double time, double dt) {
     return NULL;
 }
 
-/* The saved state is the changing part of the batch, and then each member's serialized state after its size. */
+/* The saved state is the changing part of the batch, and then each member's state after its size. */
 
 static char *reserve(Running *run, size_t size) {
     if (run->saved_size + size > run->saved_room) {
@@ -267,11 +271,12 @@ const char *runtime_restore(Instance *instance, const char *bytes, size_t size) 
         fmi2FMUstate state = NULL;
         size_t length;
         memcpy(&length, bytes, sizeof length);
-        const bool failed = FAILS(fmu->DeSerializeFMUstate(fmu->instance, bytes + sizeof length, length, &state)) ||
+        bytes += sizeof length;
+        const bool failed = FAILS(fmu->DeSerializeFMUstate(fmu->instance, bytes, length, &state)) ||
                             FAILS(fmu->SetFMUstate(fmu->instance, state));
         if (state) fmu->FreeFMUstate(fmu->instance, &state);
         if (failed) return blame(run, m, "cannot restore its state");
-        bytes += sizeof length + length;
+        bytes += length;
     }
     return NULL;
 }

@@ -29,13 +29,15 @@ typedef struct {
     const char *text;
 } Setting;
 
-/* A value that feeds members: the input at `from`, or if `count` is not 0, a Series of master/series.py. */
+/* A value that feeds members: the input at `from`, or if `count` is not 0, a Series of master/series.py,
+   which has nothing to say before `earliest` or after `latest`. */
 typedef struct {
     const char *name;
     Place from;
     size_t count;
     const double *times, *values;
     bool held, repeats;
+    double earliest, latest;
 } Source;
 
 /* The output that a recorded column becomes, and the offset of the energy total to which it adds, or NONE. */
