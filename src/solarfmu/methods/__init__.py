@@ -1,0 +1,1 @@
+"""Quick design methods, which need no step-by-step simulation of FMUs."""

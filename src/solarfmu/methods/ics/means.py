@@ -1,0 +1,114 @@
+"""Tables of monthly means, with a row for each month.
+
+The columns are days, irradiation_MJ_m2 (a day's, on the aperture), T_air_degC and T_mains_degC. T_sky_degC
+and modifier, the month's mean incidence angle modifier, are optional.
+"""
+
+import math
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...component import ZERO_CELSIUS
+from ...errors import InputError, suggest
+from ...master.series import Floats
+from ...results.calendar import dates
+from ...weather.data import DAY
+from ...weather.readers import read_weather, weather_path
+from ...weather.signals import WeatherOptions, WeatherSignals
+from ...weather.sun import SKY_MODELS, Plane
+from .inputs import JOULES_PER_MJ, ArgumentError, Quantity, read_columns, si
+
+NEEDED = ["irradiation_MJ_m2", "T_air_degC", "T_mains_degC"]
+_DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], float)
+
+
+def means_of_month(
+    *,
+    irradiation: Quantity,
+    T_air: Quantity,
+    T_mains: Quantity,
+    T_sky: Quantity | None = None,
+    days: Quantity = 30,
+) -> pd.DataFrame:
+    """The table for one month. `irradiation` is that of a mean day on the aperture."""
+    row = {"days": si("days", days), "irradiation_MJ_m2": si("irradiation", irradiation) / JOULES_PER_MJ}
+    for name, value in {"T_air": T_air, "T_sky": T_sky, "T_mains": T_mains}.items():
+        if value is not None:
+            row[f"{name}_degC"] = si(name, value) - ZERO_CELSIUS
+    return pd.DataFrame([row], index=pd.Index([1], name="month"))
+
+
+def read_means(path: str | Path) -> pd.DataFrame:
+    """The table in a file, which also has the column month, from 1 to 12, and may leave out days."""
+    frame, lines = read_columns(path, ["month", *NEEDED], ["days", "T_sky_degC", "modifier"])
+    month = frame.pop("month")
+    for row in np.flatnonzero((month % 1 != 0) | month.duplicated()):
+        raise InputError(
+            f"{path}, line {lines[row]}, column 'month': {month.iloc[row]:g} is not a month, "
+            "or is there twice. Give each month one row."
+        )
+    frame.index = pd.Index(month.astype(int), name="month")
+    if "days" not in frame:
+        frame.insert(0, "days", _DAYS_IN_MONTH[frame.index.to_numpy() - 1])
+    return frame
+
+
+def means_of_weather(
+    weather: str | Path,
+    *,
+    tilt: Quantity,
+    azimuth: Quantity | None = None,
+    sky: str = WeatherOptions.sky,
+    albedo: Quantity = WeatherOptions.albedo,
+    b0: Quantity = 0.0,
+    T_mains: Quantity | None = None,
+) -> pd.DataFrame:
+    """The table for a weather file or a bundled site, from the signals that a simulation is fed.
+
+    The aperture faces the equator unless `azimuth` is given, and the mains follow the weather unless
+    `T_mains` is. With `b0`, the modifier is the mean of 1 − b0 (1/cos θ − 1), weighted by irradiance.
+    """
+    if sky not in SKY_MODELS:
+        raise ArgumentError("sky", f"there is no sky model '{sky}'. {suggest(sky, SKY_MODELS)}")
+    slope, options = si("tilt", tilt), WeatherOptions(sky, si("albedo", albedo))
+    data = read_weather(weather_path(weather))
+    for note in data.notes:
+        warnings.warn(note, stacklevel=2)
+    towards_equator = math.pi if data.site.latitude >= 0 else 0.0
+    plane = Plane(slope, towards_equator if azimuth is None else si("azimuth", azimuth))
+    signals = WeatherSignals(data, options)
+
+    edges = data.start + np.arange(len(data.columns["T_air"]) + 1) * data.interval
+    beam, diffuse, ground, incidence = (
+        signals.on_plane(plane).means(["G_beam", "G_sky", "G_ground", "incidence"], edges).T
+    )
+    K_beam, K_sky, K_ground = _modifiers(si("b0", b0), incidence, slope)
+    temperatures = ["T_air", "T_sky", "T_mains"]
+    rows = pd.DataFrame(signals.at_site.means(temperatures, edges) - ZERO_CELSIUS)
+    rows.columns = pd.Index([f"{name}_degC" for name in temperatures])
+    rows["G"], rows["admitted"] = beam + diffuse + ground, K_beam * beam + K_sky * diffuse + K_ground * ground
+    middles = dates(edges[:-1] + data.interval / 2, data.year, data.typical)
+    months = rows.groupby(pd.Index(middles.astype("datetime64[M]").astype(int) % 12 + 1, name="month"))
+
+    means = months.mean()
+    G, admitted = means.pop("G"), means.pop("admitted")
+    years = max(round(data.duration / (365.25 * DAY)), 1) if data.is_whole_years else 1
+    means.insert(0, "days", months.size() * data.interval / DAY / years)
+    means.insert(1, "irradiation_MJ_m2", G * DAY / JOULES_PER_MJ)
+    means["modifier"] = (admitted / G).where(G > 0, 1.0)
+    if T_mains is not None:
+        means["T_mains_degC"] = si("T_mains", T_mains) - ZERO_CELSIUS
+    return means
+
+
+def _modifiers(b0: float, incidence: Floats, tilt: float) -> tuple[Floats | float, float, float]:
+    """For the beam, the sky and the ground."""
+    if b0 == 0:
+        return 1.0, 1.0, 1.0
+    from pvlib import iam
+
+    diffuse = iam.marion_diffuse("ashrae", math.degrees(tilt), b=b0)
+    return iam.ashrae(np.degrees(incidence), b0), float(diffuse["sky"]), float(diffuse["ground"])

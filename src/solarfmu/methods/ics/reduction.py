@@ -1,0 +1,161 @@
+"""UL and (τα) from test data: §II and §VI of Zollner, Klein and Beckman (1985)."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...weather.data import DAY
+from .inputs import (
+    JOULES_PER_MJ,
+    WATER_CP,
+    WATER_DENSITY,
+    ArgumentError,
+    Quantity,
+    check_columns,
+    read_columns,
+    si,
+)
+from .monthly import stratification_terms
+
+_ODOE_COLUMNS = ["T_start_degC", "T_end_degC", "T_air_degC", "irradiation_MJ_m2"]
+_ODOE_HOURS = 5.0
+
+
+def cooldown_UL(
+    *,
+    area: Quantity,
+    volume: Quantity,
+    T_start: Quantity,
+    T_end: Quantity,
+    T_air: Quantity,
+    duration: Quantity,
+    cp: Quantity = WATER_CP,
+) -> float:
+    """UL in W/(m² K), from the mean water temperature before and after a time without sun or draw.
+
+    UL = M cp / (A Δτ) ln((T_start − T_air) / (T_end − T_air))                              (eq. 1)
+    """
+    air = si("T_air", T_air)
+    before, after = si("T_start", T_start) - air, si("T_end", T_end) - air
+    if before * after <= 0 or abs(after) > abs(before):
+        raise ArgumentError(
+            "T_end", "it does not lie between those of the start and the air. Check all three."
+        )
+    return _capacity(volume, cp) / (si("area", area) * si("duration", duration)) * math.log(before / after)
+
+
+def ashrae95_tau_alpha(
+    *,
+    area: Quantity,
+    volume: Quantity,
+    UL: Quantity,
+    Q_net: Quantity,
+    irradiation: Quantity,
+    daily_volume: Quantity,
+    T_set: Quantity,
+    T_mains: Quantity,
+    T_air: Quantity,
+    nodes: Quantity = 2,
+    stratification: str = "correlation",
+    cp: Quantity = WATER_CP,
+) -> float:
+    """The day's mean (τα), from the heat `Q_net` that the unit delivers on a test day that repeats.
+
+    It is the monthly method in reverse, eqs. 18 to 21. Use the same `nodes` and `stratification` there.
+    """
+    A, draw, mains = si("area", area), si("daily_volume", daily_volume), si("T_mains", T_mains)
+    flow, loss = draw * WATER_DENSITY * si("cp", cp), si("UL", UL) * A * DAY
+    lift = si("T_set", T_set) - mains
+    if lift <= 0:
+        raise ArgumentError("T_set", "it is not above the mains temperature. Give a higher one.")
+    stratified = si("Q_net", Q_net) / (flow * lift)  # eq. 18
+    if stratified > 1:
+        raise ArgumentError(
+            "Q_net", f"it is more than the day's load of {flow * lift / JOULES_PER_MJ:.4g} MJ. Check both."
+        )
+    p, q = stratification_terms(stratification, si("nodes", nodes), draw / si("volume", volume), loss / flow)
+    # The smaller root of eq. 19, in a form that also holds for one node.
+    mixed = 2 * stratified / (p + math.sqrt(max(p * p - 4 * q * stratified, 0.0)))
+    T_draw = mains + mixed * lift  # eq. 20
+    absorbed = flow * (T_draw - mains) + loss * (T_draw - si("T_air", T_air))
+    return absorbed / (si("irradiation", irradiation) * A)  # eq. 21
+
+
+@dataclass(frozen=True, eq=False)
+class OdoeLine:
+    """efficiency = FR_tau_alpha − FR_UL P_E, eq. 8. `FR` and `tau_alpha` are None unless UL is known.
+
+    `points` are the tests, with the columns P_E_m2K_W and efficiency added.
+    """
+
+    FR_tau_alpha: float
+    FR_UL: float
+    r_squared: float
+    FR: float | None
+    tau_alpha: float | None
+    points: pd.DataFrame
+
+
+def read_odoe_tests(path: str | Path) -> pd.DataFrame:
+    """The table for `odoe_line` in a file."""
+    return read_columns(path, _ODOE_COLUMNS, ["hours"])[0]
+
+
+def odoe_line(
+    tests: pd.DataFrame,
+    *,
+    area: Quantity,
+    volume: Quantity,
+    UL: Quantity | None = None,
+    cp: Quantity = WATER_CP,
+) -> OdoeLine:
+    """The least-squares line through the collection tests of the Oregon Department of Energy.
+
+    Each row is a test without draw: T_start_degC and T_end_degC of the water, the mean T_air_degC, the whole
+    irradiation_MJ_m2 on the aperture and, unless it is 5, its length in hours. Give mornings and afternoons
+    alike, for a morning comes out the more efficient.
+    """
+    check_columns(tests, _ODOE_COLUMNS)
+    irradiation = tests["irradiation_MJ_m2"] * JOULES_PER_MJ
+    for row in np.flatnonzero(irradiation == 0):
+        raise InputError(f"test {row + 1} has no irradiation. Leave it out, or reduce it as a cool-down.")
+    seconds = tests.get("hours", _ODOE_HOURS) * 3600
+    P_E = (tests["T_start_degC"] - tests["T_air_degC"]) / (irradiation / seconds)  # eq. 2
+    stored = _capacity(volume, cp) * (tests["T_end_degC"] - tests["T_start_degC"])  # eq. 5
+    efficiency = stored / (si("area", area) * irradiation)  # eq. 9
+    if P_E.max() - P_E.min() < 1e-6:
+        raise InputError("the tests give one point, not a line. Add some that start at another temperature.")
+    slope, intercept = map(float, np.polyfit(P_E, efficiency, 1))
+    if slope > -1e-9:
+        raise InputError(
+            "the efficiency does not fall as the water starts warmer. Add tests over a wider range of "
+            "temperatures, in mornings and afternoons alike."
+        )
+    FR = None
+    if UL is not None:
+        if (loss := si("UL", UL)) == 0:
+            raise ArgumentError("UL", "with 0, the line's slope says nothing. Give that of a cool-down.")
+        FR = -slope / loss
+        if FR > 1:
+            warnings.warn(
+                f"FR is {FR:.3f}, but cannot exceed 1: the tests lose more heat than UL allows, so tau_alpha "
+                "comes out too low. Check UL and the tests.",
+                stacklevel=2,
+            )
+    return OdoeLine(
+        FR_tau_alpha=intercept,
+        FR_UL=-slope,
+        r_squared=float(np.corrcoef(P_E, efficiency)[0, 1] ** 2),
+        FR=FR,
+        tau_alpha=None if FR is None else intercept / FR,
+        points=tests.assign(P_E_m2K_W=P_E, efficiency=efficiency),
+    )
+
+
+def _capacity(volume: Quantity, cp: Quantity) -> float:
+    return si("volume", volume) * WATER_DENSITY * si("cp", cp)
