@@ -76,10 +76,10 @@ def split_grid(rows: Rows, axes: int, per_point: int) -> tuple[Rows, list[float]
     Each axis rises, and begins a line. It fills that line, or else runs on for as long as it rises.
     """
     numbers = [number for row in rows for number in row]
-    found: Rows = []
-    expected = 0
+    misses = []
     for run_on in (False, True):
-        found, rest, expected = [], list(rows), per_point
+        found: Rows = []
+        rest, expected = list(rows), per_point
         while rest and len(found) < axes:
             axis = list(rest.pop(0))
             while run_on and rest and _rises([axis[-1], *rest[0]]):
@@ -93,6 +93,8 @@ def split_grid(rows: Rows, axes: int, per_point: int) -> tuple[Rows, list[float]
             )
         if len(values) == expected:
             return found, values
+        misses.append((found, expected, values))
+    found, expected, values = min(misses, key=lambda miss: abs(miss[1] - len(miss[2])))
     points = " by ".join(str(len(axis)) for axis in found)
     raise InputError(
         f"{points} points need {expected} values, but {len(values)} follow. "
@@ -137,8 +139,20 @@ def _optical_map(rows: Rows) -> dict[str, Any]:
     }
 
 
+def _compressor(rows: Rows) -> dict[str, Any]:
+    """Table 6: evaporating and condensing temperatures in °C, then power and capacity in W for each pair."""
+    (evaporating, condensing), values = split_grid(rows, axes=2, per_point=2)
+    return {
+        "compressor.T_evaporating": {"values": evaporating, "unit": "degC"},
+        "compressor.T_condensing": {"values": condensing, "unit": "degC"},
+        "compressor.P": values[::2],
+        "compressor.capacity": values[1::2],
+    }
+
+
 LAYOUTS = {
     "modifier_table": Layout("Kb_values[1]", _modifier_table),
     "biaxial": Layout("Kb_transverse[1]", _biaxial),
     "optical_map": Layout("Kb_map[1,1]", _optical_map),
+    "compressor": Layout("compressor.capacity[1]", _compressor),
 }
