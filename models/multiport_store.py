@@ -127,15 +127,17 @@ class MultiportStore(Component):
 
     node_capacity = work(0.0)
     UA_node = work([0.0] * MAX_LAYERS)
-    # A node gains heat − sink T + from_above (T_above − T) + from_below (T_below − T).
+    # A node gains source − sink T + from_above (T_above − T) + from_below (T_below − T).
     source = work([0.0] * MAX_LAYERS)
     sink = work([0.0] * MAX_LAYERS)
     from_above = work([0.0] * MAX_LAYERS)
     from_below = work([0.0] * MAX_LAYERS)
-    heat = work([0.0] * MAX_LAYERS)  # source, and what the exchangers give
     surplus = work([0.0] * MAX_LAYERS)  # ṁ cp that enters by ports, less what leaves by them
     coupling = work([0.0] * MAX_LAYERS)  # the sum of a node's conductances
-    T_before = work([0.0] * MAX_LAYERS)
+    T_first = work([0.0] * MAX_LAYERS)  # after each of Heun's two stages
+    T_second = work([0.0] * MAX_LAYERS)
+    T_over_step = work([0.0] * MAX_LAYERS)  # the mean that the sub-steps sum up
+    exchanging = work(False)  # whether any exchanger is active
 
     def initialize(self) -> None:
         n = self.nodes
@@ -162,9 +164,10 @@ class MultiportStore(Component):
 
     def step(self, time: float, dt: float) -> None:
         clear_means(self)
-        remaining = dt
+        remaining, stable, varying = dt, 0.0, depends_on_temperatures(self)
         while remaining > 0.0:
-            stable = set_coefficients(self)
+            if varying or remaining == dt:
+                stable = set_coefficients(self)
             if stable * MOST_SUBSTEPS < dt:
                 raise ValueError("the flows, UA or conductivity are too large for nodes of this volume")
             h = min(remaining, stable)
@@ -181,10 +184,12 @@ class MultiportStore(Component):
                     off = run_heater(self, heater, powered, h, dt)
                     powered = off if self.interlocked else h
             remaining -= h
+        for i in range(self.nodes):
+            self.Q_flow_loss += self.UA_node[i] * (self.T_over_step[i] - self.T_ambient)
         for k in range(PORTS):
             port = self.port[k]
-            if port.outlet.m_flow == 0.0:
-                port.outlet.forward.T = self.T[port.leaving]
+            flowing = port.outlet.m_flow > 0.0
+            port.outlet.forward.T = self.T_over_step[port.leaving] if flowing else self.T[port.leaving]
             port.Q_flow = port.outlet.m_flow * self.cp * (port.inlet.forward.T - port.outlet.forward.T)
         for k in range(EXCHANGERS):
             hx = self.hx[k]
@@ -199,15 +204,27 @@ def clear_means(store: MultiportStore) -> None:
     store.Q_flow_loss = 0.0
     for k in range(PORTS):
         store.port[k].outlet.m_flow = flow(store.port[k].inlet)
-        store.port[k].outlet.forward.T = 0.0
+    for i in range(store.nodes):
+        store.T_over_step[i] = 0.0
+    store.exchanging = False
     for k in range(EXCHANGERS):
         hx = store.hx[k]
         hx.outlet.m_flow = flow(hx.inlet)
         transfers = hx.kind != ExchangerKind.MEASURED or hx.UA + hx.UA_slope > 0.0
         hx.active = hx.capacity > 0.0 or (hx.outlet.m_flow > 0.0 and transfers)
+        store.exchanging = store.exchanging or hx.active
         hx.outlet.forward.T = hx.Q_flow = 0.0
     for k in range(HEATERS):
         clear_heater(store.heater[k])
+
+
+def depends_on_temperatures(store: MultiportStore) -> bool:
+    """Whether the coefficients can change within this step."""
+    varying = store.exchanging
+    for k in range(PORTS):
+        port = store.port[k]
+        varying = varying or (port.inflow == Inflow.STRATIFYING and port.outlet.m_flow > 0.0)
+    return varying
 
 
 def set_coefficients(store: MultiportStore) -> float:
@@ -253,51 +270,42 @@ def set_coefficients(store: MultiportStore) -> float:
 
 
 def advance(store: MultiportStore, h: float, dt: float) -> None:
-    """Heun's method: the mean of the start and of two Euler steps from it.
-
-    An exchanger takes its implicit step from the start both times, so that a quick one settles at once.
-    """
-    n = store.nodes
-    for i in range(n):
-        store.T_before[i] = store.T[i]
-    for k in range(EXCHANGERS):
+    """Heun's method: the mean of the start and of two Euler steps from it."""
+    n, weight = store.nodes, 0.5 * h / dt
+    for k in range(EXCHANGERS if store.exchanging else 0):
         for i in range(n if store.hx[k].active else 0):
             store.hx[k].T_start[i] = store.hx[k].T[i]
-    euler_step(store, h, 0.5 * h / dt)
-    for k in range(EXCHANGERS):
-        hx = store.hx[k]
-        for i in range(n if hx.active and hx.capacity > 0.0 else 0):
-            hx.T[i], hx.T_start[i] = hx.T_start[i], hx.T[i]
-    euler_step(store, h, 0.5 * h / dt)
+    euler_step(store, store.T, store.T_first, h, weight)
+    euler_step(store, store.T_first, store.T_second, h, weight)
     for i in range(n):
-        store.T[i] = 0.5 * (store.T[i] + store.T_before[i])
-    for k in range(EXCHANGERS):
+        store.T_over_step[i] += weight * (store.T[i] + store.T_first[i])
+        store.T[i] = 0.5 * (store.T[i] + store.T_second[i])
+    for k in range(EXCHANGERS if store.exchanging else 0):
         hx = store.hx[k]
         for i in range(n if hx.active else 0):
             hx.T[i] = 0.5 * (hx.T[i] + hx.T_start[i])
 
 
-def euler_step(store: MultiportStore, h: float, weight: float) -> None:
-    """One explicit step. Its flows of heat count towards the outputs' means with `weight`."""
-    n, T = store.nodes, store.T
-    for i in range(n):
-        store.heat[i] = store.source[i]
-    for k in range(EXCHANGERS):
+def euler_step(store: MultiportStore, T: list[float], T_next: list[float], h: float, weight: float) -> None:
+    """One explicit step. The exchangers' flows of heat count towards their means with `weight`."""
+    last, scale = store.nodes - 1, h / store.node_capacity
+    T_next[0] = T[0] + scale * gain(store, 0, T[0], T[0], T[min(1, last)])
+    for i in range(last - 1):
+        T_next[i + 1] = T[i + 1] + scale * gain(store, i + 1, T[i], T[i + 1], T[i + 2])
+    if last > 0:
+        T_next[last] = T[last] + scale * gain(store, last, T[last - 1], T[last], T[last])
+    for k in range(EXCHANGERS if store.exchanging else 0):
         hx = store.hx[k]
         if hx.active:
-            T_out, given = exchange(hx, T, store.heat, h)
+            T_out, given = exchange(hx, T, T_next, scale, h)
             hx.outlet.forward.T += weight * T_out
             hx.Q_flow += weight * given
-    for k in range(PORTS):
-        store.port[k].outlet.forward.T += weight * T[store.port[k].leaving]
-    above, loss, scale = T[0], 0.0, h / store.node_capacity
-    for i in range(n):
-        here, below = T[i], T[min(i + 1, n - 1)]
-        loss += store.UA_node[i] * (here - store.T_ambient)
-        neighbours = store.from_above[i] * (above - here) + store.from_below[i] * (below - here)
-        T[i] = here + scale * (store.heat[i] - store.sink[i] * here + neighbours)
-        above = here
-    store.Q_flow_loss += weight * loss
+
+
+def gain(store: MultiportStore, i: int, above: float, here: float, below: float) -> float:
+    """The heat that a node gains but for the exchangers, in W."""
+    neighbours = store.from_above[i] * (above - here) + store.from_below[i] * (below - here)
+    return store.source[i] - store.sink[i] * here + neighbours
 
 
 def heater_demand(store: MultiportStore, heater: Heater) -> tuple[float, float]:

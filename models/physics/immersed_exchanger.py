@@ -61,8 +61,10 @@ def node_conductance(hx: ImmersedExchanger, T_store: list[float]) -> float:
     return max(UA, W * math.expm1(min(UA / W, 5.0))) if W > 0.0 else UA
 
 
-def exchange(hx: ImmersedExchanger, T_store: list[float], heat: list[float], h: float) -> tuple[float, float]:
-    """Advance the nodes by `h` seconds, implicitly, and add the power given to each layer to `heat`.
+def exchange(
+    hx: ImmersedExchanger, T_store: list[float], T_next: list[float], scale: float, h: float
+) -> tuple[float, float]:
+    """Advance the nodes by `h` seconds, implicitly, and add `scale` times each layer's power to `T_next`.
 
     Returns the outlet temperature and the total power.
     """
@@ -75,7 +77,7 @@ def exchange(hx: ImmersedExchanger, T_store: list[float], heat: list[float], h: 
             continue
         excess = (held * (hx.T[i] - T_store[i]) + W * (T_up - T_store[i])) * share
         T_up = hx.T[i] = T_store[i] + excess
-        heat[i] += UA * excess
+        T_next[i] += scale * UA * excess
         total += UA * excess
     return T_up, total
 
