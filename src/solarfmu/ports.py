@@ -1,9 +1,11 @@
 """Fluid ports, recognised by their variables' names.
 
 A port is a prefix under which there are `m_flow` and `forward.T`. A passage is a prefix, perhaps empty,
-under which there are the ports `inlet` and `outlet`.
+under which there are the ports `inlet` and `outlet`. Where a passage divides or joins, its ports are
+numbered, as `outlet[1]` and `outlet[2]`.
 """
 
+import re
 from collections.abc import Mapping
 
 from .variable import Variable
@@ -28,6 +30,16 @@ def ports(variables: Mapping[str, Variable], causality: str) -> list[str]:
         and variable.causality == causality
         and f"{(port := name.removesuffix(f'.{TEMPERATURE}'))}.{FLOW}" in variables
     ]
+
+
+def passage_of(port: str) -> str:
+    """The passage to which a port belongs, with its dot. A port of another name is a passage of its own."""
+    return re.sub(r"(?:^|(?<=\.))(?:in|out)let(?:\[\d+\])?$", "", port)
+
+
+def ends(variables: Mapping[str, Variable], port: str, causality: str) -> list[str]:
+    """The ports by which fluid enters ("input") or leaves ("output") the passage of a port."""
+    return [other for other in ports(variables, causality) if passage_of(other) == passage_of(port)]
 
 
 def carrying_flow(variables: Mapping[str, Variable], variable: Variable) -> Variable | None:

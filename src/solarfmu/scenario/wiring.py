@@ -5,11 +5,12 @@ from itertools import pairwise
 
 from ..errors import InputError, suggest
 from ..master.system import Link, Ref
-from ..ports import BACKWARD, FLOW, TEMPERATURE, fluid_property, ports
+from ..ports import BACKWARD, FLOW, TEMPERATURE, ends, fluid_property, ports
 from ..variable import Variable
 from ..weather.signals import PLANE_SIGNALS, SITE_SIGNALS
 from .document import Settings, names_in, under
 from .model import Circuit, Part, SeriesFeed, WeatherFeed, Wiring
+from .network import Leg, check_closed, check_drivers
 from .place import Place, Setting, dotted
 from .quantities import conversion
 from .sections import BUILT_IN_FLUIDS, CircuitSection, Fluid, read_section
@@ -36,10 +37,11 @@ def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) ->
         place = settings[f"circuits.{name}.path"].place
         with place.blamed():
             wirer.add_circuit(name, section, fluids[section.fluid], place)
+        check_drivers(parts, wirer.legs)
     for target, setting in under(settings, "connections").items():
         with setting.place.blamed():
             wirer.add_connection(target, setting)
-    wirer.check_closed()
+    check_closed(parts, wirer.legs, wirer.wiring.links, wirer.fed)
     if has_weather:
         wirer.add_default_weather()
     return wirer.wiring
@@ -51,11 +53,11 @@ class _Wirer:
         self.wiring = Wiring()
         self.fed: dict[Ref, tuple[str, Place]] = {}  # input: its source, and where that was said
         self.drained: dict[Ref, Place] = {}  # the flow of each outlet that leads somewhere
+        self.legs: list[Leg] = []
         self.filled: dict[Ref, tuple[str, str]] = {}  # cp: the fluid and the circuit that set it
 
     def add_circuit(self, name: str, section: CircuitSection, fluid: Fluid, place: Place) -> None:
         path = [dotted(item) for item in section.path]
-        drivers = []
         for upstream, downstream in pairwise(path):
             outlet, inlet = self._port(upstream, "output"), self._port(downstream, "input")
             flow = _within(outlet, FLOW)
@@ -64,6 +66,7 @@ class _Wirer:
                     f"{outlet} already leads elsewhere, in {self.drained[flow].key}. Use another port."
                 )
             self.drained[flow] = place
+            self.legs.append(Leg(outlet, inlet, place))
             pairs = [(_within(outlet, end), _within(inlet, end)) for end in (FLOW, TEMPERATURE)]
             pairs.append((_within(inlet, BACKWARD), _within(outlet, BACKWARD)))
             for source, target in pairs:
@@ -71,14 +74,6 @@ class _Wirer:
                     self._link(source, target, place)
             for port in (outlet, inlet):
                 self._fill(port, name, section.fluid, fluid, place)
-            if self._variable(flow).role == "fluid:driver":
-                drivers.append(upstream)
-        if path[0] == path[-1] and len(drivers) != 1:
-            raise InputError(
-                f"{' and '.join(drivers)} both set the flow. Keep one in this circuit."
-                if drivers
-                else "nothing sets the flow in this circuit. Add a pump or a load."
-            )
         self.wiring.circuits.append(Circuit(name, section.fluid, tuple(p.partition(".")[0] for p in path)))
 
     def add_connection(self, written: str, setting: Setting) -> None:
@@ -101,30 +96,6 @@ class _Wirer:
             source = self._find(setting.value, "output")
             if link := self._link(source, target, setting.place):
                 self.wiring.signals.append(link)
-                if target.variable.endswith(f".{FLOW}"):
-                    self.drained.setdefault(source, setting.place)
-
-    def check_closed(self) -> None:
-        """Where a circuit uses one end of a passage, something must use the other."""
-        for part in self.parts.values():
-            inlets = ports(part.variables, "input")
-            for outlet in ports(part.variables, "output"):
-                inlet = f"{outlet.removesuffix('outlet')}inlet"
-                if inlet not in inlets:
-                    continue
-                entering, leaving = Ref(part.name, f"{inlet}.{FLOW}"), Ref(part.name, f"{outlet}.{FLOW}")
-                fed_by = self.fed[entering][1] if entering in self.fed else None
-                drained_by = self.drained.get(leaving)
-                if drained_by and not fed_by and entering.variable not in part.values:
-                    place, gap = drained_by, f"nothing flows into {part.name}.{inlet}"
-                elif fed_by and not drained_by and not self._is_supplied(entering):
-                    place, gap = fed_by, f"{part.name}.{outlet} leads nowhere"
-                else:
-                    continue
-                if place.key.startswith("circuits."):
-                    raise place.error(
-                        f"the circuit is open: {gap}. End the path with the name it begins with."
-                    )
 
     def add_default_weather(self) -> None:
         for part in self.parts.values():
@@ -133,17 +104,6 @@ class _Wirer:
                 if signal and target not in self.fed and variable.name not in part.values:
                     with part.place.blamed():
                         self._feed(signal, target, part.name, part.place)
-
-    def _is_supplied(self, entering: Ref) -> bool:
-        """Whether the flow comes from outside the system, as on a test rig, so that it may leave again."""
-        sources = {link.target: link.source for link in self.wiring.links}
-        seen = set()
-        while entering in sources and entering not in seen:
-            seen.add(entering)
-            member, name = sources[entering]
-            entering = Ref(member, name.replace(f"outlet.{FLOW}", f"inlet.{FLOW}"))
-        given = entering in self.fed or entering.variable in self.parts[entering.member].values
-        return given and entering not in sources
 
     def _split(self, written: str) -> tuple[Part, str]:
         name, _, rest = dotted(written).partition(".")
@@ -161,14 +121,18 @@ class _Wirer:
             raise InputError(f"in {part.name}, {error}") from error
 
     def _port(self, written: str, causality: str) -> Ref:
-        """The port that a path's item names, itself or as the inlet or outlet of a passage."""
+        """The port that a path's item names, itself or as the only inlet or outlet of its passage."""
         part, name = self._split(written)
         end = "inlet" if causality == "input" else "outlet"
         available = ports(part.variables, causality)
         for candidate in (f"{name}.{end}".lstrip("."), name):
             if candidate in available:
                 return Ref(part.name, candidate)
+        if f"{name}.{FLOW}" in part.variables and len(others := ends(part.variables, name, causality)) == 1:
+            return Ref(part.name, others[0])
         valid = [f"{part.name}.{port}".removesuffix(f".{end}") for port in available]
+        if len(several := ends(part.variables, f"{name}.{end}".lstrip("."), causality)) > 1:
+            raise InputError(f"'{written}' has several {end}s. Name one, as in '{part.name}.{several[0]}'.")
         raise InputError(f"'{written}' has no {end}. {suggest(written, valid)}")
 
     def _exists(self, ref: Ref) -> bool:

@@ -1,0 +1,105 @@
+"""Checks that circuits, with their branches, are closed and have one component that sets their flow."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from ..master.system import Link, Ref
+from ..ports import FLOW, ends, passage_of, port_of
+from .model import Part
+from .place import Place
+
+
+class Leg(NamedTuple):
+    """One port that feeds another, and the path that says so."""
+
+    outlet: Ref
+    inlet: Ref
+    place: Place
+
+
+def _passage(port: Ref) -> Ref:
+    return Ref(port.member, passage_of(port.variable))
+
+
+def _flow(port: Ref) -> Ref:
+    return Ref(port.member, f"{port.variable}.{FLOW}")
+
+
+def check_drivers(parts: Mapping[str, Part], legs: Sequence[Leg]) -> None:
+    """Every way round must pass a driver, and no driver may feed another."""
+    onward: dict[Ref, list[Leg]] = defaultdict(list)
+    drivers = set()
+    for leg in legs:
+        onward[_passage(leg.outlet)].append(leg)
+        if parts[leg.outlet.member].variables[_flow(leg.outlet).variable].role == "fluid:driver":
+            drivers.add(_passage(leg.outlet))
+
+    for start in list(onward):
+        waiting, seen = [start], {start}
+        while waiting:
+            for leg in onward[waiting.pop()]:
+                reached = _passage(leg.inlet)
+                if reached == start and start not in drivers:
+                    raise leg.place.error(
+                        f"nothing sets the flow in this circuit, from {start.member} round to itself. "
+                        "Add a pump or a load where all the flow passes."
+                    )
+                if reached != start and {start, reached} <= drivers:
+                    raise leg.place.error(
+                        f"{start.member} and {reached.member} both set the flow. "
+                        "Keep one in a circuit and its branches."
+                    )
+                if reached not in seen and reached not in drivers:
+                    seen.add(reached)
+                    waiting.append(reached)
+
+
+def check_closed(
+    parts: Mapping[str, Part], legs: Sequence[Leg], links: Sequence[Link], fed: Collection[Ref]
+) -> None:
+    """What leaves a passage must have entered it, and what enters must have somewhere to go.
+
+    `fed` are the inputs that have any source.
+    """
+    sources = {link.target: link.source for link in links if link.target.variable.endswith(f".{FLOW}")}
+    drained = set(sources.values())
+
+    def flows(port: Ref, causality: str) -> list[Ref]:
+        names = ends(parts[port.member].variables, port.variable, causality)
+        return [_flow(Ref(port.member, name)) for name in names]
+
+    def is_given(flow: Ref) -> bool:
+        return flow in fed or flow.variable in parts[flow.member].values
+
+    def is_supplied(inlet: Ref) -> bool:
+        """Whether flow comes from outside the system, as on a test rig, so that it may leave again."""
+        waiting, seen = flows(inlet, "input"), set()
+        while waiting:
+            flow = waiting.pop()
+            if flow not in sources and is_given(flow):
+                return True
+            if flow in sources and flow not in seen and (port := port_of(sources[flow].variable)):
+                seen.add(flow)
+                waiting += flows(Ref(sources[flow].member, port), "input")
+        return False
+
+    for leg in legs:
+        entering, leaving = flows(leg.outlet, "input"), flows(leg.inlet, "output")
+        loose = [_port(flow) for flow in leaving if flow not in drained]
+        if entering and not any(map(is_given, entering)):
+            gap, branched = f"nothing flows into {_port(entering[0])}", len(entering) > 1
+        elif loose and not is_supplied(leg.inlet):
+            gap, branched = f"{loose[0]} leads nowhere", len(leaving) > 1
+        else:
+            continue
+        mend = (
+            "Add a circuit for that branch."
+            if branched
+            else "End the path with the name it begins with, or lead a branch from a Diverter to a Mixer."
+        )
+        raise leg.place.error(f"the circuit is open: {gap}. {mend}")
+
+
+def _port(flow: Ref) -> str:
+    return str(flow).removesuffix(f".{FLOW}")
