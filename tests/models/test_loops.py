@@ -1,4 +1,4 @@
-"""The drain-back loop, the circulation loop and the radiation controller."""
+"""The drain-back loop, the circulation loop, the radiation controller and the heat sink."""
 
 import math
 import random
@@ -100,3 +100,9 @@ def test_strong_sunlight_goes_to_the_priority_store_until_that_is_full():
     course = [(300, 40, 0), (500, 40, 1), (500, 59, 1), (500, 60, 0), (500, 59, 0), (500, 57, 1), (0, 40, 0)]
     for G, celsius, priority in course:
         assert rig.step(60, {"G": G, "T_priority": kelvin(celsius)})["priority"] == priority
+
+
+@pytest.mark.parametrize(("celsius", "heat"), [(62, 0.1 * CP * 12), (45, -0.1 * CP * 5)])
+def test_a_heat_sink_takes_what_brings_the_flow_to_its_temperature(celsius, heat):
+    rig = Rig("HeatSink").step(60, {"inlet.m_flow": 0.1, "inlet.forward.T": kelvin(celsius)})
+    assert (rig["Q_flow"], rig["outlet.forward.T"]) == pytest.approx((heat, kelvin(50)))

@@ -1,0 +1,73 @@
+"""The systems of Gemmell et al. (1986). benchmarks/task_vi.py makes the full comparison."""
+
+from functools import cache
+
+import pytest
+
+from solarfmu import simulate
+from solarfmu.scenario.document import bundled_scenarios
+
+VARIANTS = [name for name in bundled_scenarios() if name.startswith(("sydney/", "dutch/", "freiburg/"))]
+
+
+@cache
+def year(name, *overrides):
+    return simulate(name, step="15 min", overrides=dict(overrides)).summary
+
+
+def collected(name, *overrides):
+    return year(name, *overrides)["energy_kWh"]["collected"]
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_a_year_of_a_variant_closes_its_balance(name):
+    summary = year(name)
+    assert summary["energy_kWh"]["collected"] > 0
+    assert abs(summary["balance_residual"]) < 1e-6
+    assert summary["unconverged_steps"] < 0.001 * summary["steps"]
+
+
+# Tables 3.4.2, 3.4.4 and 3.4.6
+@pytest.mark.parametrize(
+    ("file", "efficiency"),
+    [
+        ("USA_WI_Madison.726410_TMY2.epw", 0.515),
+        ("USA_VA_Sterling-Washington.Dulles.724030_TMY2.epw", 0.508),
+        ("USA_TX_Fort.Worth.722596_TMY2.epw", 0.481),
+    ],
+)
+def test_the_colorado_heating_season_agrees_with_trnsys(data, file, efficiency):
+    season = simulate(
+        "colorado-heating", data / "weather" / file, days=182, overrides={"simulation.start_day": 274}
+    )
+    # The report's collected energy is net of the pipes (eq. B.5), so it is what the exchanger passes.
+    total = season.timeseries.sum()
+    assert total["exchanger.Q_flow (W)"] / total["collector.Q_flow_incident (W)"] == pytest.approx(
+        efficiency, abs=0.03
+    )
+
+
+def test_the_errors_of_the_simpler_sydney_models_grow_with_the_inlet_temperature():
+    def errors(case):
+        inlets = [("sink.T_set", f"{celsius} degC") for celsius in (50, 80, 120)]
+        return [collected(case, inlet) / collected("sydney-array", inlet) - 1 for inlet in inlets]
+
+    without_modifier, without_capacity = errors("sydney/case-1"), errors("sydney/case-2")
+    assert 0 > without_modifier[0] > without_modifier[1] > without_modifier[2]
+    assert 0 < without_capacity[0] < without_capacity[1] < without_capacity[2]
+
+
+def test_mixing_the_canadian_store_lowers_the_collected_energy():
+    assert collected("canada-c", ("store.fully_mixed", True)) < 0.95 * collected("canada-c")
+
+
+def test_the_dutch_systems_rank_as_in_table_4_3_1():
+    def displaced(name):
+        energy = year(name)["energy_kWh"]
+        return energy["load"] - energy["auxiliary"] - energy["parasitic"]
+
+    assert displaced("dutch/high-flow") < displaced("dutch/mixed") < displaced("dutch-combi")
+
+
+def test_the_dutch_loads_are_those_of_the_report():
+    assert year("dutch-combi")["energy_kWh"]["load"] * 3.6e-3 == pytest.approx(28.2 + 13.1, rel=0.01)
