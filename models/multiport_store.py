@@ -270,19 +270,26 @@ def set_coefficients(store: MultiportStore) -> float:
 
 
 def advance(store: MultiportStore, h: float, dt: float) -> None:
-    """Heun's method: the mean of the start and of two Euler steps from it."""
+    """Heun's method: the mean of the start and of two Euler steps from it.
+
+    An exchanger takes its implicit step from the start both times, so that a quick one settles at once.
+    """
     n, weight = store.nodes, 0.5 * h / dt
     for k in range(EXCHANGERS if store.exchanging else 0):
-        for i in range(n if store.hx[k].active else 0):
+        for i in range(n if store.hx[k].active and store.hx[k].capacity > 0.0 else 0):
             store.hx[k].T_start[i] = store.hx[k].T[i]
     euler_step(store, store.T, store.T_first, h, weight)
+    for k in range(EXCHANGERS if store.exchanging else 0):
+        hx = store.hx[k]
+        for i in range(n if hx.active and hx.capacity > 0.0 else 0):
+            hx.T[i], hx.T_start[i] = hx.T_start[i], hx.T[i]
     euler_step(store, store.T_first, store.T_second, h, weight)
     for i in range(n):
         store.T_over_step[i] += weight * (store.T[i] + store.T_first[i])
         store.T[i] = 0.5 * (store.T[i] + store.T_second[i])
     for k in range(EXCHANGERS if store.exchanging else 0):
         hx = store.hx[k]
-        for i in range(n if hx.active else 0):
+        for i in range(n if hx.active and hx.capacity > 0.0 else 0):
             hx.T[i] = 0.5 * (hx.T[i] + hx.T_start[i])
 
 

@@ -1,6 +1,7 @@
 """Drives one built FMU by variable name."""
 
 import random
+import sys
 
 from solarfmu.catalog import bundled_components
 from solarfmu.master.instance import Instance
@@ -36,7 +37,7 @@ class Rig:
             self.instance.initialize(start)
 
     def __del__(self):
-        if self.instance:
+        if self.instance and not sys.is_finalizing():
             self.instance.close()
 
     def __getitem__(self, name):
