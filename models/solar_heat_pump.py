@@ -28,12 +28,18 @@ CONVERGED = 1e-11  # K
 class Totals(Group):
     """The figures of the whole run so far."""
 
-    COP = output(0.0, "1", "Condenser heat over compressor energy, since the start")
-    solar_share = output(0.0, "1", "Sunlight's share of the evaporator's heat, since the start")
-    sensible_share = output(0.0, "1", "The share of air and long-wave radiation, since the start")
-    latent_share = output(0.0, "1", "Condensation's share, since the start")
-    time_running = output(0.0, "s", "Time for which the compressor has run")
-    time_outside_map = output(0.0, "s", "Time for which it was called on outside its map")
+    COP = output(0.0, "1", "Condenser heat over compressor energy, since the start", role="summary:figure")
+    solar_share = output(
+        0.0, "1", "Sunlight's share of the evaporator's heat, since the start", role="summary:figure"
+    )
+    sensible_share = output(
+        0.0, "1", "The share of air and long-wave radiation, since the start", role="summary:figure"
+    )
+    latent_share = output(0.0, "1", "Condensation's share, since the start", role="summary:figure")
+    time_running = output(0.0, "s", "Time for which the compressor has run", role="summary:figure")
+    time_outside_map = output(
+        0.0, "s", "Time for which it was called on outside its map", role="summary:warning"
+    )
 
     electricity = state(0.0)  # these are J
     evaporator = state(0.0)

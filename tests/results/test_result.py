@@ -71,3 +71,16 @@ def test_the_report_needs_no_other_file_and_keeps_text_as_text(week):
     assert set(week.scenario.parts) <= {text.strip() for text in page.xpath("//svg//text/text()")}
     assert len(page.find_class("chart")) == 3
     assert re.search(r"Imbalance.*Total", page.find(".//table").text_content(), re.DOTALL)
+
+
+def test_time_outside_a_compressors_map_is_a_warning():
+    cold, mild = (
+        simulate("solar-heat-pump", days=3, overrides={"heat_pump.weather.T_air": T})
+        for T in ("-35 degC", "5 degC")
+    )
+    (warning,) = cold.summary["warnings"]
+    seconds = cold.timeseries["heat_pump.outside_map"].sum() * cold.clock.step * cold.clock.steps_per_row
+    assert cold.summary["figures"]["heat_pump.total.time_outside_map"] == pytest.approx(seconds)
+    assert f"outside its map: {seconds / 3600:.4g} h" in warning
+    assert warning in report_html(cold)
+    assert mild.summary["warnings"] == []

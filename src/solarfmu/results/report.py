@@ -14,6 +14,7 @@ def report_html(result: Result) -> str:
         title=result.scenario.title,
         description=result.scenario.description,
         summary=result.summary,
+        figures=result.component_figures,
         table=balance_table(result),
         diagram=lay_out(result.scenario),
         balance=charts.balance_chart(result),

@@ -15,7 +15,7 @@ from .. import __version__
 from ..files import write_together
 from ..master.run import Recording
 from ..master.series import Floats
-from ..master.system import Clock
+from ..master.system import Clock, Ref
 from ..packaging.units import displayed
 from ..scenario.model import Scenario
 from ..weather.data import COMMON_YEAR
@@ -60,8 +60,19 @@ class Result:
             "balance_residual": balance.balance_residual(energy),
             "steps": self.recording.steps,
             "unconverged_steps": self.recording.unconverged_steps,
-            "warnings": list(self.weather.weather.notes) if self.weather else [],
+            "figures": {str(ref): value for ref, value in self._end_values("figure", "warning").items()},
+            "warnings": [*(self.weather.weather.notes if self.weather else ()), *self.component_warnings],
         }
+
+    @property
+    def component_figures(self) -> list[str]:
+        """What components say about the whole run, such as a heat pump's COP, in words."""
+        return [self._in_words(ref, value) for ref, value in self._end_values("figure").items()]
+
+    @property
+    def component_warnings(self) -> list[str]:
+        """The same for what should have stayed 0, such as the time outside a compressor's map."""
+        return [self._in_words(ref, value) for ref, value in self._end_values("warning").items() if value]
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
@@ -117,6 +128,17 @@ class Result:
     @cached_property
     def _irradiation(self) -> Floats:
         return balance.irradiation_by_row(self.recording)
+
+    def _end_values(self, *roles: str) -> dict[Ref, float]:
+        variables, columns = self.recording.variables, self.recording.columns
+        return {
+            ref: float(columns[ref][-1]) for ref in variables if variables[ref].role_in("summary") in roles
+        }
+
+    def _in_words(self, ref: Ref, value: float) -> str:
+        variable = self.recording.variables[ref]
+        shown, unit = (value / 3600, "h") if variable.unit == "s" else displayed(value, variable.unit)
+        return f"{ref.member}: {variable.description}: {shown:.4g} {unit}".strip()
 
     def _dates(self, times: Floats) -> NDArray[np.datetime64]:
         if self.weather is None:

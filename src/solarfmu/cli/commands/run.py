@@ -1,5 +1,6 @@
 """Simulate a scenario, print its monthly balance, and write its results and report."""
 
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -33,6 +34,10 @@ def execute(options: Namespace) -> int:
     )
     if (unmet := summary["energy_kWh"]["unmet"]) >= 0.05:
         print(f"{unmet:.1f} kWh of the demand was not met.")
+    for line in result.component_figures:
+        print(line)
+    for line in result.component_warnings:
+        warnings.warn(line, stacklevel=1)
     folder = options.out or Path("results", result.scenario.path.stem)
     result.write(folder)
     print(f"Wrote {folder / 'report.html'}, with summary.json, monthly.csv and timeseries.csv beside it.")
