@@ -1,0 +1,124 @@
+"""The cases of a sweep: every combination of the varied values."""
+
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..scenario.load import load_scenario
+from ..scenario.model import Scenario
+from ..scenario.place import dotted
+
+MOST_CASES = 10_000
+SCENARIO = "scenario"
+_SHORT_NAMES = {"weather": "weather.file", "step": "simulation.step", "days": "simulation.days"}
+
+# The index of a value on each axis.
+Case = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A name as the user wrote it, and its values."""
+
+    name: str
+    values: tuple[Any, ...]
+
+    def label(self, index: int) -> str | int | float:
+        """A value as the table shows it: a number, or text."""
+        value = self.values[index]
+        if isinstance(value, bool):
+            return str(value).lower()
+        return value if isinstance(value, int | float) and math.isfinite(value) else str(value)
+
+
+class Grid:
+    """The first axis holds the scenarios, even if there is only one. The last varies fastest."""
+
+    def __init__(
+        self, scenarios: Sequence[str | Path], vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, Any]
+    ) -> None:
+        self.axes = [_axis(SCENARIO, scenarios), *(_axis(name, values) for name, values in vary.items())]
+        self.fixed = dict(fixed)
+        if len(self) > MOST_CASES:
+            counts = " × ".join(str(len(axis.values)) for axis in self.shown.values())
+            raise too_many(f"the sweep has {counts} cases")
+        if SCENARIO in vary:
+            raise InputError("to compare scenarios, name them all where you name one.")
+        if not vary and len(self) == 1:
+            raise InputError("nothing is varied. Add something, as in --vary store.volume=200L,300L.")
+        for first, second in combinations(vary, 2):
+            if _key(first) == _key(second):
+                raise InputError(f"{first} and {second} are the same setting. Vary it once.")
+        for name, other in product(vary, fixed):
+            if _key(name) == _key(other):
+                raise InputError(f"{name} is both varied and set. Keep one.")
+
+    def __len__(self) -> int:
+        return min(math.prod(len(axis.values) for axis in self.axes), MOST_CASES + 1)
+
+    def __iter__(self) -> Iterator[Case]:
+        return product(*(range(len(axis.values)) for axis in self.axes))
+
+    @property
+    def shown(self) -> dict[int, Axis]:
+        """The axes that get a column, by position."""
+        return {i: axis for i, axis in enumerate(self.axes) if i or len(axis.values) > 1}
+
+    def load(self, case: Case) -> Scenario:
+        """The scenario of a case."""
+        varied = {
+            _SHORT_NAMES.get(axis.name, axis.name): axis.values[index]
+            for axis, index in zip(self.axes[1:], case[1:], strict=True)
+        }
+        return load_scenario(self.axes[0].values[case[0]], self.fixed | varied)
+
+    def check(self) -> list[Scenario]:
+        """Refuse a value with which no case loads. Returns scenarios that between them use every value."""
+        loaded: dict[Case, Scenario] = {}
+        refused: dict[Case, InputError] = {}
+        for position, axis in enumerate(self.axes):
+            for index in range(len(axis.values)):
+                choices = [[index] if a is axis else range(len(a.values)) for a in self.axes]
+                for case in product(*choices):
+                    if case not in loaded and case not in refused:
+                        try:
+                            loaded[case] = self.load(case)
+                        except InputError as error:
+                            refused[case] = error
+                    if case in loaded:
+                        break
+                else:
+                    raise refused[tuple(index if i == position else 0 for i in range(len(self.axes)))]
+        return list(loaded.values())
+
+
+def too_many(what: str) -> InputError:
+    """The error for a sweep beyond the limit."""
+    return InputError(f"{what}, and the limit is {MOST_CASES:,}. Take fewer values, or split the sweep.")
+
+
+def _axis(name: str, values: Iterable[Any]) -> Axis:
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"the values of {name} are not a list. Write [{values!r}, ...].")
+    plain: dict[str, Any] = {}
+    for given in values:
+        value = given.tolist() if hasattr(given, "tolist") else given
+        value = os.fspath(value) if isinstance(value, os.PathLike) else value
+        if repr(value) in plain:
+            raise InputError(f"{name} has the value {value} twice. Remove one.")
+        plain[repr(value)] = value
+        if len(plain) > MOST_CASES:
+            raise too_many(f"{name} has too many values")
+    if not plain:
+        raise InputError(f"{name} has no values. Give at least one.")
+    return Axis(name, tuple(plain.values()))
+
+
+def _key(name: str) -> str:
+    return re.sub(r"^components\.", "", dotted(_SHORT_NAMES.get(name, name)))

@@ -1,0 +1,163 @@
+"""A case packed so that it runs on a machine that has none of the caller's files.
+
+A loaded scenario already holds what it extends, its series and its data files. What it still refers to by
+path travels beside it: the weather, users' component files and ready FMUs.
+"""
+
+import hashlib
+import io
+import pickle
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path, PurePath
+from typing import Any
+
+from ..catalog import find_component, source_file
+from ..component import Component
+from ..errors import InputError
+from ..master.archives import ImportedFmu, import_fmu
+from ..packaging.build import archive
+from ..scenario.model import Scenario
+
+_LIBRARIES = (
+    "FMPy",
+    "llvmlite",
+    "numba",
+    "numpy",
+    "pandas",
+    "pint",
+    "pvlib",
+    "pythonfmu",
+    "scipy",
+    "ziglang",
+)
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """`files` gives, for the name of each file that travels, what the caller calls it."""
+
+    scenario: bytes
+    files: dict[str, str]
+    runtime: str
+    code: str
+
+    def unpack(self, folder: Path) -> Scenario:
+        """The scenario, given the folder that holds its files."""
+        scenario: Scenario = _Unpickler(self.scenario, folder).load()
+        return scenario
+
+
+class Packer:
+    """Packs the cases of one sweep. `contents` holds each file that travels, compressed, by its name."""
+
+    def __init__(self, runtime: str) -> None:
+        self.runtime, self.code = runtime, code_digest()
+        self.contents: dict[str, bytes] = {}
+        self._libraries = [version(name) for name in _LIBRARIES]
+        self._digests: dict[Path, str] = {}
+
+    def fingerprint(self, scenario: Scenario) -> str:
+        """A digest of all that decides the result: the settings, the files that they name and the code."""
+        settings = [(key, setting.value, setting.place.layer) for key, setting in scenario.settings.items()]
+        values = [
+            (part.name, part.texts, [(name, setting.value) for name, setting in part.values.items()])
+            for part in scenario.parts.values()
+        ]
+        digests = sorted({self._digest(path) for path in set(_files_read(scenario))})
+        everything = (self.code, self._libraries, self.runtime, settings, values, digests)
+        return hashlib.sha256(repr(everything).encode()).hexdigest()[:32]
+
+    def pack(self, scenario: Scenario) -> Parcel:
+        """The case, ready to send."""
+        used: dict[str, str] = {}
+
+        def send(path: Path, suffix: str) -> str:
+            name = self._digest(path) + suffix
+            if name not in self.contents:
+                self.contents[name] = zlib.compress(path.read_bytes(), 1)
+            used[name] = str(path)
+            return name
+
+        class Pickler(pickle.Pickler):
+            def persistent_id(_, thing: Any) -> tuple[str, ...] | None:
+                if scenario.weather_file and thing is scenario.weather_file:
+                    return "weather", send(scenario.weather_file, ".weather")
+                if isinstance(thing, PurePath):
+                    return "path", thing.as_posix()  # a WindowsPath cannot be unpickled elsewhere
+                if isinstance(thing, ImportedFmu):
+                    name = f"{thing.folder.name}.fmu"  # the folder is named after its content
+                    if name not in self.contents:
+                        self.contents[name] = zlib.compress(archive(thing.folder), 1)
+                    used[name] = thing.label
+                    return "fmu", name, thing.label
+                if _is_users(thing):
+                    return "component", send(source_file(thing), ".py"), thing.__name__
+                return None
+
+        buffer = io.BytesIO()
+        Pickler(buffer).dump(scenario)
+        return Parcel(zlib.compress(buffer.getvalue(), 1), used, self.runtime, self.code)
+
+    def _digest(self, path: Path) -> str:
+        try:
+            with path.open("rb") as file:
+                digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+        if self._digests.setdefault(path, digest) != digest:
+            raise InputError(f"{path} changed while the sweep ran. Start the sweep again.")
+        return digest
+
+
+def code_digest() -> str:
+    """A digest of the installed solarfmu's source, the same on every platform."""
+    found = {}
+    for prefix, package in (("", "solarfmu"), ("models/", "solarfmu.models")):
+        folder = Path(str(files(package)))
+        for path in folder.rglob("*"):
+            if path.suffix in (".py", ".c", ".h") and path.parent.name != "scenarios":
+                found[prefix + path.relative_to(folder).as_posix()] = path
+    texts = (found[name].read_bytes().replace(b"\r\n", b"\n") for name in sorted(found))
+    return hashlib.sha256(b"".join(hashlib.sha256(text).digest() for text in texts)).hexdigest()[:32]
+
+
+def _files_read(scenario: Scenario) -> Iterator[Path]:
+    yield scenario.path
+    if scenario.weather_file:
+        yield scenario.weather_file
+    for key, setting in scenario.settings.items():
+        if setting.place.file:
+            yield setting.place.file
+        # Series, data files and ready FMUs.
+        names_file = "file" in key.split(".")[2:3] or str(setting.value).lower().endswith(".fmu")
+        if names_file and (path := setting.place.folder / str(setting.value)).is_file():
+            yield path
+    for part in scenario.parts.values():
+        if isinstance(part.component, type) and _is_users(part.component):
+            yield source_file(part.component)
+
+
+def _is_users(thing: Any) -> bool:
+    return (
+        isinstance(thing, type)
+        and issubclass(thing, Component)
+        and not thing.__module__.startswith("solarfmu.")
+    )
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, packed: bytes, folder: Path) -> None:
+        super().__init__(io.BytesIO(zlib.decompress(packed)))
+        self._folder = folder
+
+    def persistent_load(self, reference: Any) -> Any:
+        kind, name, *rest = reference
+        if kind == "component":
+            return find_component(f"{name}:{rest[0]}", self._folder)
+        if kind == "fmu":
+            return import_fmu(self._folder / name, name, rest[0])
+        return self._folder / name if kind == "weather" else Path(name)

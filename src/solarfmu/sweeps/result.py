@@ -1,0 +1,149 @@
+"""The result of a sweep, as a table and as files."""
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import __version__
+from ..files import write_together
+from ..results.balance import TERMS
+from ..results.pages import render_page
+from .grid import Axis, Grid
+from .outcome import FORMAT, Outcome
+from .values import as_numbers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# column: heading
+FIGURES = {
+    "solar_fraction": "Solar fraction",
+    "irradiation_kWh_m2": "Irradiation (kWh/m²)",
+    **{f"{term}_kWh": f"{term.replace('_', ' ').capitalize()} (kWh)" for term in TERMS},
+    "balance_residual": "Balance residual",
+    "steps": "Steps",
+    "unconverged_steps": "Unconverged steps",
+}
+# The columns of the short table, and their formats.
+_SHORT = {"solar_fraction": ".3f", "collected_kWh": ".1f", "auxiliary_kWh": ".1f", "load_kWh": ".1f"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SweepResult:
+    """`table` is described in docs/sweeps.md. `reused` counts the cases that were finished before."""
+
+    title: str
+    _grid: Grid
+    _outcomes: Sequence[Outcome]
+    reused: int
+
+    def __repr__(self) -> str:
+        return f"<SweepResult of {self.title!r}: {len(self._outcomes)} cases, {self.failed} failed>"
+
+    @property
+    def failed(self) -> int:
+        """The number of cases that have a reason in place of results."""
+        return sum(outcome.summary is None for outcome in self._outcomes)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What had to be assumed or filled in, once for all cases."""
+        return list(
+            dict.fromkeys(note for o in self._outcomes if o.summary for note in o.summary["warnings"])
+        )
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """One row for each case, in the order of the grid."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows).astype(dict.fromkeys(FIGURES, float))
+
+    def short_table(self) -> list[list[str]]:
+        """The headings, then for each case its values, its main figures and the reason for a failure."""
+        names = [axis.name for axis in self._grid.shown.values()]
+        return [[*names, *(FIGURES[column] for column in _SHORT), "Reason"]] + [
+            [
+                *(str(row[name]) for name in names),
+                *("-" if row[column] is None else format(row[column], f) for column, f in _SHORT.items()),
+                row["reason"],
+            ]
+            for row in self._rows
+        ]
+
+    def write(self, folder: str | Path) -> None:
+        """Write sweep.csv, sweep.json and report.html: all of them, or none."""
+        text = io.StringIO()
+        rows = [list(self._rows[0]), *(row.values() for row in self._rows)]
+        csv.writer(text).writerows(map(_cell, row) for row in rows)
+        stored = {
+            "format": FORMAT,
+            "solarfmu": __version__,
+            "scenario": self.title,
+            "varied": [axis.name for axis in self._grid.shown.values()],
+            "cases": self._rows,
+            "warnings": self.warnings,
+        }
+        write_together(
+            {
+                Path(folder, "sweep.csv"): text.getvalue().encode(errors="replace"),
+                Path(folder, "sweep.json"): json.dumps(stored, indent=2) + "\n",
+                Path(folder, "report.html"): self._report().encode(errors="replace"),
+            }
+        )
+
+    @cached_property
+    def _rows(self) -> list[dict[str, Any]]:
+        rows = []
+        for case, outcome in zip(self._grid, self._outcomes, strict=True):
+            summary = outcome.summary or {}
+            figures = summary | {f"{term}_kWh": kWh for term, kWh in summary.get("energy_kWh", {}).items()}
+            rows.append(
+                {axis.name: axis.label(case[position]) for position, axis in self._grid.shown.items()}
+                | {"status": "ok" if summary else "failed"}
+                | {column: figures.get(column) for column in FIGURES}
+                | {"reason": outcome.reason}
+            )
+        return rows
+
+    def _report(self) -> str:
+        figures = {heading: [row[column] for row in self._rows] for column, heading in FIGURES.items()}
+        charted = {
+            "axes": [_charted(axis) for axis in self._grid.shown.values()],
+            "figures": [{"name": name, "values": values} for name, values in figures.items() if any(values)],
+        }
+        return render_page(
+            "sweep.html.j2",
+            title=self.title,
+            result=self,
+            table=self.short_table(),
+            fixed=self._grid.fixed,
+            charted=charted,
+            version=__version__,
+        )
+
+
+def _charted(axis: Axis) -> dict[str, Any]:
+    """Plotly reads its text as HTML, so it gets `title` and `escaped`."""
+    labels = [str(axis.label(i)) for i in range(len(axis.values))]
+    numbers, unit = as_numbers(labels) or (None, "")
+    return {
+        "name": axis.name,
+        "labels": labels,
+        "numbers": numbers,
+        "title": escape(f"{axis.name} ({unit})" if unit else axis.name, quote=False),
+        "escaped": [escape(label, quote=False) for label in labels],
+    }
+
+
+def _cell(value: Any) -> str:
+    """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if value is None else f"{value:.10g}"

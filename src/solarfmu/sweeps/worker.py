@@ -1,0 +1,144 @@
+"""Runs cases in processes of their own, so that an FMU that crashes costs one case.
+
+The processes are not multiprocessing's, which import the user's script again and outlive a killed parent.
+These read parcels from their standard input, and end when it closes.
+"""
+
+import json
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+import warnings
+import zlib
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, SimulationError, SolarfmuError
+from .outcome import Outcome
+from .parcel import Parcel, code_digest
+
+OTHER_CODE = "has another solarfmu than this sweep began with. Install the same everywhere, and start again."
+_START = (
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)\n"  # Ctrl-C is the caller's to handle
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1])\n"
+    "from solarfmu.sweeps.worker import serve; serve(sys.argv[2])"
+)
+# The cases fill the cores, so numpy's threads would only get in each other's way.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Workers:
+    """As many processes as there are threads that call `run` at once."""
+
+    def __init__(self) -> None:
+        self._idle: list[_Process] = []
+        self._busy: set[_Process] = set()
+        self._lock, self._closed = threading.Lock(), False
+
+    def run(self, parcel: Parcel, contents: Mapping[str, bytes]) -> Outcome:
+        """Run a case and wait for it. `contents` holds its files."""
+        with self._lock:
+            if self._closed:
+                return Outcome(None, "the sweep was stopped.", final=False)
+            process = self._idle.pop() if self._idle else _Process()
+            self._busy.add(process)
+        try:
+            return process.run(parcel, contents)
+        finally:
+            with self._lock:
+                self._busy.remove(process)
+                if self._closed or process.child.poll() is not None:
+                    process.close()
+                else:
+                    self._idle.append(process)
+
+    def close(self) -> None:
+        """End all processes, also those in the middle of a case."""
+        with self._lock:
+            self._closed = True
+            for process in self._busy:
+                process.child.kill()
+            while self._idle:
+                self._idle.pop().close()
+
+
+class _Process:
+    def __init__(self) -> None:
+        self._scratch = tempfile.TemporaryDirectory(prefix="solarfmu-sweep-", ignore_cleanup_errors=True)
+        self._folder = Path(self._scratch.name).resolve()
+        self.child = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START, json.dumps(list(map(str, sys.path))), str(self._folder)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=_ONE_THREAD | dict(os.environ),
+        )
+
+    def run(self, parcel: Parcel, contents: Mapping[str, bytes]) -> Outcome:
+        assert self.child.stdin and self.child.stdout
+        try:
+            for name in parcel.files:
+                if not (self._folder / name).exists():
+                    (self._folder / name).write_bytes(zlib.decompress(contents[name]))
+        except OSError as error:
+            self.child.kill()
+            raise SolarfmuError(
+                f"{self._folder}: cannot be written ({error.strerror}). Free some space."
+            ) from error
+        try:
+            pickle.dump(parcel, self.child.stdin)
+            self.child.stdin.flush()
+            answer: Outcome | InputError = pickle.load(self.child.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            reason = f"the process that ran this case ended with status {self.child.wait()}."
+            return Outcome(None, f"{reason} An FMU crashed, or memory ran out.", final=False)
+        if isinstance(answer, InputError):
+            raise answer
+        return answer
+
+    def close(self) -> None:
+        self.child.kill()
+        with suppress(OSError), self.child:  # closes the pipes, and waits
+            pass
+        self._scratch.cleanup()
+
+
+def serve(folder: str) -> None:
+    """The main function of a worker's process."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what an FMU prints must not get among the answers
+    warnings.simplefilter("ignore")  # the summary holds the weather's
+    code = code_digest()
+    with suppress(EOFError, OSError, pickle.UnpicklingError):  # the caller has gone
+        while True:
+            parcel = pickle.load(sys.stdin.buffer)
+            same = parcel.code == code
+            pickle.dump(_run(parcel, Path(folder)) if same else InputError(f"a worker {OTHER_CODE}"), answers)
+            answers.flush()
+
+
+def _run(parcel: Parcel, folder: Path) -> Outcome:
+    from ..simulation import run_scenario
+
+    def as_callers(text: str) -> str:
+        for name, original in parcel.files.items():
+            text = text.replace(str(folder / name), original).replace(name, Path(original).name)
+        return text
+
+    def renamed(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: renamed(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [renamed(item) for item in value]
+        return as_callers(value) if isinstance(value, str) else value
+
+    try:
+        return Outcome(renamed(run_scenario(parcel.unpack(folder), parcel.runtime).summary))
+    except SolarfmuError as error:
+        return Outcome(None, as_callers(str(error)), final=isinstance(error, InputError | SimulationError))
+    except Exception as error:
+        return Outcome(None, as_callers(f"{type(error).__name__}: {error}"), final=False)
