@@ -37,6 +37,8 @@ FORMS = {
     "comments": f"# {PLAIN}  # pump off\nEnd of file\n".encode(),
     "units": PLAIN.replace("flow\n", "flow\ns,°C,kg/s\n").encode(),
     "units and processing": PLAIN.replace("flow\n", "flow\ns,°C,kg/s\n,Avg,Avg\n").encode(),
+    "no units": PLAIN.replace("flow\n", "flow\n,-,-\n").encode(),
+    "full width": PLAIN.replace("20.5", "２０．５").encode(),
     "header twice": PLAIN.replace("60", "time,T °C,flow\n60").encode(),
     "files joined with their marks": PLAIN.replace("60", "\ufefftime,T °C,flow\n60").encode(),
     "trailing separators": PLAIN.replace("\n", ",\n").encode(),

@@ -13,12 +13,13 @@ from .text import read_text
 
 NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?")
 _NUMBERS = re.compile(r"[-+−]?[.,]?\d(?:[-+−\d.,; \t]|(?<=[\d.])[eEdD])*")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
 _MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
 def as_number(cell: str) -> float | None:
     """A cell's number, NaN if it says that there is none, or None if it is other text."""
-    cell = cell.strip().casefold()
+    cell = cell.translate(_FULL_WIDTH).strip().casefold()
     if NUMBER.fullmatch(cell):
         number = float(cell.replace(",", ".").replace("−", "-").replace("d", "e"))
         return number if math.isfinite(number) else None

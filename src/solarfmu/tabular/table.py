@@ -148,8 +148,9 @@ def parse_table(text: str, path: Path, expected: Sequence[str]) -> Table:
 
 
 def _is_words(row: list[str]) -> bool:
-    """Whether a row has no number, and says more than that values are missing."""
-    return not any(re.match(r"\s*[-+−]?[.,]?\d", cell) for cell in row) and None in map(as_number, row)
+    """Whether a row has no number, and says more than that values are missing. A dash is "no unit"."""
+    numeric = any(re.match(r"\s*[-+−]?[.,]?\d", cell) for cell in row)
+    return not numeric and any(as_number(cell) is None or cell.strip() == "-" for cell in row)
 
 
 def _folded(name: str) -> str:
