@@ -49,7 +49,26 @@ def read_settings(path: Path, overrides: Mapping[str, Any]) -> Settings:
         if section == "components" and (first := rest.partition(".")[0]) not in known and key != name:
             raise Place(None, key).error(f"there is no component '{first}'. {suggest(first, known)}")
         _overlay(settings, dict(_flatten(dotted(key), value, None, layer)))
-    return settings
+    return _with_component_files(settings)
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """The content of a TOML file, whose format number is checked and taken out."""
+    document = _parse(path)
+    number = document.pop("format", None)
+    if type(number) is not int or number != FORMAT:
+        newer = type(number) is int and number > FORMAT
+        mend = "Upgrade solarfmu." if newer else f"Put 'format = {FORMAT}' on the first line."
+        found = "there is no format number" if number is None else f"format {number!r} is not known"
+        raise Place(path, "format").error(f"{found}. {mend}")
+    return document
+
+
+def flatten(document: Mapping[str, Any], file: Path | None) -> Settings:
+    """A document's values by dotted key."""
+    return {
+        key: setting for name, value in document.items() for key, setting in _flatten(name, value, file, 0)
+    }
 
 
 def names_in(settings: Settings, section: str) -> list[str]:
@@ -63,15 +82,33 @@ def under(settings: Settings, prefix: str) -> Settings:
     return {key[start:]: setting for key, setting in settings.items() if key.startswith(f"{prefix}.")}
 
 
-def _read_file(path: Path, extended_by: tuple[Path, ...]) -> Settings:
-    document = _parse(path)
-    number = document.pop("format", None)
-    if type(number) is not int or number != FORMAT:
-        newer = type(number) is int and number > FORMAT
-        mend = "Upgrade solarfmu." if newer else f"Put 'format = {FORMAT}' on the first line."
-        found = "there is no format number" if number is None else f"format {number!r} is not known"
-        raise Place(path, "format").error(f"{found}. {mend}")
+def _with_component_files(settings: Settings) -> Settings:
+    """A type that names a component file stands for that file's [component], below the scenario's own."""
+    for name in names_in(settings, "components"):
+        key = f"components.{name}"
+        kind = settings.get(f"{key}.type")
+        if kind is None or not str(kind.value).casefold().endswith(".toml"):
+            continue
+        path = kind.place.folder / kind.value
+        with kind.place.blamed():
+            document = read_document(path)
+        base = under(flatten({"component": document.get("component", {})}, path), "component")
+        # A file from another lab names a bundled component, and so can never bring code with it.
+        if "sequences" in document or "type" not in base or not str(base["type"].value).isidentifier():
+            raise kind.place.error(
+                f"{path} is not a component file, whose [component] has a bundled type. "
+                "Write one with 'solarfmu fit'."
+            )
+        _overlay(base, {own: setting for own, setting in under(settings, key).items() if own != "type"})
+        items = list(settings.items())
+        first = next(i for i, (other, _) in enumerate(items) if other.startswith(f"{key}."))
+        rest = {other: setting for other, setting in items[first:] if not other.startswith(f"{key}.")}
+        settings = dict(items[:first]) | {f"{key}.{own}": setting for own, setting in base.items()} | rest
+    return settings
 
+
+def _read_file(path: Path, extended_by: tuple[Path, ...]) -> Settings:
+    document = read_document(path)
     settings: Settings = {}
     if "extends" in document:
         place, chain = Place(path, "extends"), (*extended_by, path.resolve())
