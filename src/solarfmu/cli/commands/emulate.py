@@ -1,0 +1,62 @@
+"""Stand in for a collector on a test rig: answer each line of measurements with the heater's set points."""
+
+import io
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ...errors import InputError
+from ..display import progress_shown
+from ..options import parse_value
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("component", type=Path, metavar="FILE", help="a collector's component file")
+    parser.add_argument("--alternative", choices=("power", "outlet", "implicit"), help="default: implicit")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter, as in area=10m2"
+    )
+    parser.add_argument("--fluid", nargs=2, metavar=("DENSITY", "CP"), help="constants (default: water)")
+    parser.add_argument(
+        "--save",
+        type=Path,
+        metavar="FILE",
+        help="read nothing; write the emulator's component file, to build",
+    )
+
+
+def execute(options: Namespace) -> int:
+    from ...files import write_together
+    from ...lab.component_file import ComponentFile, read_component_file
+    from ...lab.emulator import answers, emulator_of
+    from ...lab.fluid import read_fluid
+    from ...packaging.build import build_all, fmu
+    from ...scenario.document import flatten
+
+    settings = {"alternative": options.alternative} if options.alternative else {}
+    for text in options.set:
+        name, equals, value = text.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"--set {text}: write NAME=VALUE, as in area=10m2.")
+        settings[name.strip()] = parse_value(value)
+    file = read_component_file(options.component)
+    model = emulator_of(file.model, settings)
+    properties = dict(zip(("density", "cp"), options.fluid or (), strict=False))
+    fluid = read_fluid(flatten({"fluid": properties}, None), "fluid", Path())
+    if options.save:
+        if options.save.resolve() == options.component.resolve():
+            raise InputError(f"--save {options.save}: that is the collector's own file. Name another.")
+        model = model.changed({"cp": float(fluid.cp(0.0))} if properties else {})
+        write_together({options.save: ComponentFile(model, file.about).text()})
+        print(f"Wrote {options.save}. Make its FMU with: solarfmu build {options.save}")
+        return 0
+    with progress_shown() as progress:
+        build_all([fmu(model.component)], progress)
+    if isinstance(sys.stdin, io.TextIOWrapper):
+        sys.stdin.reconfigure(encoding="utf-8", errors="replace", newline=None)
+    status = 0
+    for answer in answers(model, sys.stdin, fluid):
+        if isinstance(answer, InputError):
+            status, answer = answer.exit_status, f"error: {answer}"
+        print(answer, flush=True)
+    return status
