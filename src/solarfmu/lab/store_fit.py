@@ -85,10 +85,34 @@ class _Search:
 
     def run(self, model: Model, nodes_held: bool) -> Solution:
         nodes = int(model["nodes"])
-        best = self._settle(model, min(nodes, MOST_SURVEYED), thorough=True)
-        if nodes_held:
+        best = self._best_start(self._settle(model, min(nodes, MOST_SURVEYED)), model)
+        if nodes_held and nodes > MOST_SURVEYED:
             self.tried.clear()
-            return best if nodes <= MOST_SURVEYED else self._settle(best.model, nodes, thorough=True)
+            return self._settle(best.model, nodes, thorough=True)
+        for _ in range(0 if nodes_held else 3):
+            found = self._best_count(best)
+            best = self._best_start(found, model)
+            if found.cost <= best.tolerated:
+                break
+            self.tried = {int(best.model["nodes"]): best}  # the others were tried with the wrong heights
+        return best
+
+    def _best_start(self, solution: Solution, given: Model) -> Solution:
+        """Search on from a solution, from the heights that were given, and with each exchanger turned round.
+
+        Buoyancy spreads an exchanger's heat upwards, so quite different heights can fit almost as well.
+        """
+        model, nodes = solution.model, int(solution.model["nodes"])
+        starts = [{name: given[name] for name in self.heights}] if self.heights else []
+        for inlet in self.heights:
+            outlet = inlet.replace("inlet", "outlet")
+            if inlet.startswith("hx") and outlet != inlet and outlet in self.heights:
+                starts.append({inlet: model[outlet], outlet: model[inlet]})
+        others = [self._settle(model.changed(start), nodes) for start in starts if nodes <= MOST_SURVEYED]
+        best = min([solution, *others], key=lambda found: found.cost)
+        return self._settle(best.model, nodes, thorough=True)
+
+    def _best_count(self, best: Solution) -> Solution:
         for counts in (NODE_COUNTS, NODE_COUNTS[::-1]):
             rising, start = counts[0] < counts[-1], best.model["nodes"]
             for count in [n for n in counts if (n > start if rising else n < start)]:
@@ -104,8 +128,7 @@ class _Search:
             for count in range(low, high):
                 if count not in self.tried:
                     self._settle(best.model, count)
-        best = min(self.tried.values(), key=lambda solution: solution.cost)
-        return self._settle(best.model, int(best.model["nodes"]), thorough=True)
+        return min(self.tried.values(), key=lambda solution: solution.cost)
 
     def _settle(self, model: Model, nodes: int, thorough: bool = False) -> Solution:
         """Fit the smooth parameters and move the heights in turn, until the heights stay."""
