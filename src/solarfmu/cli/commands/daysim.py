@@ -1,0 +1,47 @@
+"""Estimate a system with a mixed store by event stepping, without FMUs."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+from ...errors import InputError
+from ..display import print_table
+from ..options import add_scenario, overrides_of
+
+if TYPE_CHECKING:
+    from ...results.result import Result
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_scenario(parser)
+    parser.add_argument(
+        "--day-length-factor",
+        type=float,
+        metavar="X",
+        help="length of the irradiance wave over the time from sunrise to sunset (default: 0.925)",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="where to write (default: results/SCENARIO-daysim)"
+    )
+
+
+def execute(options: Namespace) -> int:
+    from ...methods.daysim.estimate import DAY_LENGTH_FACTOR, daysim
+    from ...results.table import balance_table
+
+    if options.step is not None:
+        raise InputError("daysim steps from event to event. Leave out --step.")
+    factor = DAY_LENGTH_FACTOR if options.day_length_factor is None else options.day_length_factor
+    result = daysim(options.scenario, overrides=overrides_of(options), day_length_factor=factor)
+    summary = result.summary
+    print(
+        f"{summary['scenario']}, {summary['site']['name']}: "
+        f"{summary['days']} days in {summary['steps']} steps between events, in kWh\n"
+    )
+    print_table(balance_table(cast("Result", result)), total=True)  # it reads only summary and monthly
+    if (unmet := summary["energy_kWh"]["unmet"]) >= 0.05:
+        print(f"\n{unmet:.1f} kWh of the demand was not met.")
+    folder = options.out or Path("results", f"{Path(options.scenario).stem}-daysim")
+    result.write(folder)
+    print(f"\nWrote {folder / 'summary.json'}, with monthly.csv and daily.csv beside it.")
+    return 0

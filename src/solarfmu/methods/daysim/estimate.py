@@ -1,0 +1,139 @@
+"""`daysim`: from a scenario to the method's estimate."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import __version__
+from ...errors import InputError
+from ...files import write_together
+from ...results import balance
+from ...results.calendar import dates
+from ...scenario.assembly import clock_of, plane_of, weather_signals
+from ...scenario.load import load_scenario
+from ...weather.data import COMMON_YEAR, DAY
+from ...weather.signals import WeatherSignals
+from .events import Stepper
+from .layout import Layout, choice, read_layout, refusal
+from .plant import Day
+from .reduction import draws_of, left_out, mains_of, plant_of
+from .waves import day_length, fit_irradiance, fit_wave
+
+FORMAT = 1
+DAY_LENGTH_FACTOR = 0.925  # the middle of the range in §2.4.9
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DaysimResult:
+    """`summary`, `monthly` and `daily` are described in docs/daysim.md."""
+
+    summary: dict[str, Any]
+    monthly: pd.DataFrame
+    daily: pd.DataFrame
+
+    def write(self, folder: str | Path) -> None:
+        """Write summary.json, monthly.csv and daily.csv: all of them, or none."""
+        tables = {"monthly.csv": self.monthly, "daily.csv": self.daily}
+        write_together(
+            {Path(folder, "summary.json"): json.dumps(self.summary, indent=2, allow_nan=False) + "\n"}
+            | {Path(folder, n): t.to_csv(float_format="%.9g", lineterminator="\n") for n, t in tables.items()}
+        )
+
+
+def daysim(
+    scenario: str | Path,
+    weather: str | Path | None = None,
+    *,
+    days: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    day_length_factor: float = DAY_LENGTH_FACTOR,
+) -> DaysimResult:
+    """Estimate a system with a mixed store, from event to event and without FMUs.
+
+    Args:
+        scenario, weather, days, overrides: As for `simulate`.
+        day_length_factor: The length of each day's irradiance wave over the time from sunrise to sunset.
+
+    Raises:
+        InputError: For a mistake in a file or an argument, or a system that the method cannot represent.
+    """
+    if not 0.5 <= day_length_factor <= 1:
+        raise InputError(f"the day length factor {day_length_factor} is out of range. Give 0.5 to 1.")
+    given = {"weather.file": weather, "simulation.days": days}
+    loaded = load_scenario(
+        scenario, {**(overrides or {}), **{k: v for k, v in given.items() if v is not None}}
+    )
+    layout = read_layout(loaded)
+    plant, signals = plant_of(layout), weather_signals(loaded)
+    if signals is None:
+        raise refusal(loaded.place_of("weather.file"), "needs weather. Name a file")
+    clock = clock_of(loaded, signals.weather)
+    if clock.start % DAY or clock.step * clock.steps % DAY:
+        what = "takes whole days, from midnight. Set simulation.start_day and simulation.days"
+        raise refusal(loaded.place_of("simulation.days"), what)
+    for note in (notes := left_out(layout)):
+        warnings.warn(note, stacklevel=2)
+
+    midnights = clock.start + DAY * np.arange(clock.step * clock.steps // DAY)
+    calendar = pd.DatetimeIndex(dates(midnights, signals.weather.year, signals.weather.typical), name="date")
+    stepper, rows = Stepper(plant), []
+    for day in _days(layout, signals, clock.start, calendar, day_length_factor):
+        kWh = {f"{term}_kWh": J / balance.JOULES_PER_KWH for term, J in stepper.run_day(day).items()}
+        irradiation = kWh["incident_kWh"] / plant.loop.area
+        rows.append({"irradiation_kWh_m2": irradiation, **kWh, "T_store_degC": stepper.T_store - 273.15})
+    daily = pd.DataFrame(rows, index=calendar)
+
+    energy = {term: float(daily[f"{term}_kWh"].sum()) for term in balance.TERMS}
+    summary = {
+        "format": FORMAT,
+        "solarfmu": __version__,
+        "method": "daysim",
+        "scenario": loaded.title,
+        "weather": loaded.weather_file and loaded.weather_file.name,
+        "site": asdict(signals.weather.site),
+        "days": len(daily),
+        "day_length_factor": day_length_factor,
+        "irradiation_kWh_m2": float(daily["irradiation_kWh_m2"].sum()),
+        "energy_kWh": energy,
+        "solar_fraction": balance.solar_fraction(energy),
+        "balance_residual": balance.balance_residual(energy),
+        "steps": stepper.steps,
+        "warnings": [*signals.weather.notes, *notes],
+    }
+    return DaysimResult(summary, _monthly(daily, calendar), daily)
+
+
+def _days(
+    layout: Layout, signals: WeatherSignals, start: float, calendar: pd.DatetimeIndex, factor: float
+) -> list[Day]:
+    hours = start + 3600.0 * np.arange(24 * len(calendar) + 1)
+    plane, load = plane_of(layout.collector, signals.weather), layout.load
+    G = signals.on_plane(plane).means(["G_plane"], hours).reshape(-1, 24)
+    T_air, T_mains = signals.at_site.means(["T_air", "T_mains"], hours).T.reshape(2, -1, 24)
+    # A load counts months and weekdays as its FMU does.
+    load_months = pd.DatetimeIndex(dates(hours[:-1:24], COMMON_YEAR, typical=True)).month
+    days = []
+    for i, (date, month) in enumerate(zip(calendar, load_months, strict=True)):
+        mains, draws = float(T_mains[i].mean()), {}
+        if load:
+            if choice(load, "mains") == "monthly" or f"{load.name}.T_mains" not in layout.sources:
+                mains = mains_of(load, month)
+            draws = draws_of(load, month, int(start // DAY + i) % 7 + 1, mains)
+        length = factor * day_length(signals.weather.site.latitude, date.day_of_year)
+        days.append(Day(fit_irradiance(G[i], length), fit_wave(T_air[i]), mains, draws))
+    return days
+
+
+def _monthly(daily: pd.DataFrame, calendar: pd.DatetimeIndex) -> pd.DataFrame:
+    years = pd.Index(calendar.year - calendar.year[0] + 1, name="year")
+    sums = daily.drop(columns="T_store_degC").groupby([years, pd.Index(calendar.month, name="month")]).sum()
+    energies = [{term: row[f"{term}_kWh"] for term in balance.TERMS} for row in sums.to_dict("records")]
+    sums["imbalance_kWh"] = [balance.imbalance(energy) for energy in energies]
+    sums["solar_fraction"] = np.array([balance.solar_fraction(energy) for energy in energies], float)
+    return sums.reset_index("year")

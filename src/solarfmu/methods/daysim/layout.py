@@ -1,0 +1,194 @@
+"""Recognises the mixed-store system in a scenario, and refuses whatever the method cannot represent."""
+
+import re
+from dataclasses import dataclass
+
+from ...errors import InputError
+from ...scenario.model import Part, Scenario
+from ...scenario.place import Place
+
+# For each kind of component, the parameters that must have one value, as a scenario writes it.
+_REQUIRED: dict[str, dict[str, object]] = {
+    "Collector": {"efficiency": "linear", "optics": "none", "plate_conductance": 0, "hx_effectiveness": 0},
+    "MultiportStore": {"nodes": 1}
+    | {f"heater[{n}].{name}": 0 for n in (1, 2) for name in ("Q_flow_max", "maintenance_rate", "UA_flue")},
+    "Pump": {"heat_fraction": 0, "signal": 1},
+    "Pipe": {},
+    "HeatExchanger": {},
+    "PressureRelief": {},
+    "DifferentialController": {},
+    "House": {"UA_cooling": 0, "solar_aperture": 0, "Q_flow_gain": 0},
+    "HeatingCircuit": {"emitter": "air_heater", "control": "fixed_flow", "enable": 1},
+    "HotWaterLoad": {"pattern": "hourly", "tempering": True},
+    "AuxiliaryHeater": {"enable": 1},
+}
+_STORE_SENSOR = r"MultiportStore\.(T_mean|T\[1\]|sensor\[\d+\]\.T)"
+# The inputs that may be connected, and to what.
+_SIGNALS = {
+    "DifferentialController.T_upper": rf"Collector\.T_sensor|{_STORE_SENSOR}",
+    "DifferentialController.T_lower": _STORE_SENSOR,
+    "DifferentialController.T_check1": _STORE_SENSOR,
+    "PressureRelief.T_check": _STORE_SENSOR,
+    "Pump.signal": r"DifferentialController\.signal",
+    "House.Q_flow_gain": r"MultiportStore\.Q_flow_loss",
+    "HeatingCircuit.Q_flow_demand": r"House\.Q_flow_heating",
+    "Pipe.T_ambient": r"weather\.T_air",
+    "House.T_air": r"weather\.T_air",
+    "House.G": r"weather\..*",
+    "HeatingCircuit.T_air": r"weather\..*",
+    "HotWaterLoad.T_mains": r"weather\.T_mains",
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The parts by their role. `stores` begins with the one that the collector charges."""
+
+    collector: Part
+    controller: Part
+    pumps: list[Part]  # the collector's, then that behind the exchanger
+    exchanger: Part | None
+    pipes: list[Part]
+    relief: Part | None
+    stores: list[Part]
+    house: Part | None
+    heating: Part | None
+    load: Part | None
+    heater: Part | None
+    sources: dict[str, str]  # for each input that is connected, as "part.input", the part or "weather"
+
+
+def refusal(place: Place, what: str) -> InputError:
+    """The error for something that the method cannot represent."""
+    return place.error(f"daysim {what}, or use 'solarfmu run'.")
+
+
+def read_layout(scenario: Scenario) -> Layout:
+    """The role of each part."""
+    for part in scenario.parts.values():
+        _check_part(part)
+    walk = _Walk(scenario)
+    solar = walk.circuit(
+        "Collector", "Pump", may=("Pipe", "PressureRelief", "HeatExchanger", "MultiportStore")
+    )
+    if not solar or len(_of(solar, "HeatExchanger", "MultiportStore")) != 1:
+        what = "needs a circuit of a Pump, a Collector, and a store or a HeatExchanger. Add one"
+        raise refusal(Place(scenario.path, "circuits"), what)
+    collector, exchanger = _of(solar, "Collector")[0], _first(solar, "HeatExchanger")
+    if exchanger:
+        solar += walk.circuit(
+            "HeatExchanger", "Pump", "MultiportStore", may=("PressureRelief",), via=exchanger
+        )
+    stores, pumps = _of(solar, "MultiportStore"), _of(solar, "Pump")
+    if not stores:
+        raise refusal((exchanger or collector).place, "needs a pump and a store behind this. Add them")
+    sources = _sources(scenario)
+    controller = _controller(scenario, sources, pumps, collector, stores[0])
+
+    space = walk.circuit("HeatingCircuit", "MultiportStore", via=stores[0])
+    transfer = walk.circuit("Pump", "MultiportStore", "MultiportStore", via=stores[0])
+    used = {*walk.used, controller.name}
+    if transfer:
+        stores += [store for store in _of(transfer, "MultiportStore") if store is not stores[0]]
+        used.add(_controller(scenario, sources, _of(transfer, "Pump"), stores[0], stores[-1]).name)
+    tap = walk.circuit("HotWaterLoad", "MultiportStore", may=("AuxiliaryHeater",), via=stores[-1])
+    heating, heater = _first(space, "HeatingCircuit"), _first(tap, "AuxiliaryHeater")
+    if heater and tap[tap.index(heater) - 1].kind != "MultiportStore":
+        raise refusal(heater.place, "needs this heater after the store. Move it")
+    house = scenario.parts.get(sources.get(f"{heating.name}.Q_flow_demand", "")) if heating else None
+    if heating and not house:
+        raise refusal(heating.place, "takes the demand from a House. Connect one")
+
+    for circuit in walk.left:
+        what = "has no place for this circuit. Compare the scenario with colorado-heating"
+        raise refusal(scenario.place_of(f"circuits.{circuit.name}.path"), what)
+    for part in scenario.parts.values():
+        if part.name not in used | walk.used and part is not house:
+            raise refusal(part.place, "has no place for this component. Remove it")
+    pipes, relief, load = _of(solar, "Pipe"), _first(solar, "PressureRelief"), _first(tap, "HotWaterLoad")
+    return Layout(
+        collector, controller, pumps, exchanger, pipes, relief, stores, house, heating, load, heater, sources
+    )
+
+
+def choice(part: Part, name: str) -> str:
+    """The name of what is chosen for a parameter."""
+    return next(text.lower() for text, number in part.variables[name].choices if number == part.value(name))
+
+
+class _Walk:
+    """Hands out the scenario's circuits, each once."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._parts, self.left = scenario.parts, list(scenario.wiring.circuits)
+        self.used: set[str] = set()
+
+    def circuit(self, *kinds: str, may: tuple[str, ...] = (), via: Part | None = None) -> list[Part]:
+        """The parts of a closed circuit with just these kinds, and perhaps pipes and one each of `may`."""
+        for circuit in self.left:
+            parts = [self._parts[name] for name in circuit.parts[1:]]
+            if (
+                circuit.parts[0] == circuit.parts[-1]
+                and (via is None or via.name in circuit.parts)
+                and sorted(part.kind for part in parts if part.kind not in may) == sorted(kinds)
+                and all(len(_of(parts, kind)) <= 1 for kind in may if kind != "Pipe")
+            ):
+                self.left.remove(circuit)
+                self.used |= set(circuit.parts)
+                return parts
+        return []
+
+
+def _of(parts: list[Part], *kinds: str) -> list[Part]:
+    return [part for part in parts if part.kind in kinds]
+
+
+def _first(parts: list[Part], kind: str) -> Part | None:
+    return next(iter(_of(parts, kind)), None)
+
+
+def _check_part(part: Part) -> None:
+    bundled = isinstance(part.component, type) and part.component.__module__.startswith("solarfmu.")
+    if not bundled or part.kind not in _REQUIRED:
+        raise refusal(part.place, f"has no model of this {part.kind}. Keep to {', '.join(_REQUIRED)}")
+    for name, needed in _REQUIRED[part.kind].items():
+        if (choice(part, name) if isinstance(needed, str) else part.value(name)) != needed:
+            place = part.values[name].place if name in part.values else part.place
+            raise refusal(place, f"needs {name} = {str(needed).lower()}. Set that")
+
+
+def _sources(scenario: Scenario) -> dict[str, str]:
+    wiring, parts = scenario.wiring, scenario.parts
+    for link in wiring.links:
+        if link.target.variable.startswith("hx["):
+            what = "has no exchanger inside a store. Connect a HeatExchanger to a port"
+            raise refusal(parts[link.target.member].place, what)
+    given = [
+        (s.target, s.source.member, f"{parts[s.source.member].kind}.{s.source.variable}")
+        for s in wiring.signals
+    ]
+    given += [(feed.target, "weather", f"weather.{feed.signal}") for feed in wiring.weather]
+    given += [(feed.target, "series", "a series") for feed in wiring.series]
+    for target, _, source in given:
+        name = f"{parts[target.member].kind}.{target.variable}"
+        own_weather = name.startswith("Collector.weather.") and name == f"Collector.{source}"
+        if not own_weather and not re.fullmatch(_SIGNALS.get(name, ""), source):
+            place = scenario.place_of(f"connections.{target}")
+            raise refusal(place, f"cannot feed {target} from {source}. Remove this connection")
+    return {str(target): member for target, member, _ in given}
+
+
+def _controller(
+    scenario: Scenario, sources: dict[str, str], pumps: list[Part], upper: Part, lower: Part
+) -> Part:
+    """The one controller that switches the pumps on the difference between two parts."""
+    name = sources.get(f"{pumps[0].name}.signal", "")
+    wanted = {f"{pump.name}.signal": name for pump in pumps}
+    wanted |= {f"{name}.T_upper": upper.name, f"{name}.T_lower": lower.name}
+    if any(sources.get(target) != source for target, source in wanted.items()):
+        names = " and ".join(pump.name for pump in pumps)
+        what = (
+            f"needs one DifferentialController between {upper.name} and {lower.name} for {names}. Connect it"
+        )
+        raise refusal(pumps[0].place, what)
+    return scenario.parts[name]
