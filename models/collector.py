@@ -2,38 +2,14 @@
 
 import math
 
-from solarfmu.component import (
-    ROOM_TEMPERATURE,
-    ZERO_CELSIUS,
-    Choice,
-    Component,
-    Inlet,
-    Outlet,
-    flow,
-    output,
-    parameter,
-    power,
-    specific_heat,
-    state,
-    stored_energy,
-    temperature_parameter,
-    work,
-)
+from solarfmu.component import Component, Inlet, Outlet, flow, parameter
 
-from .physics.absorber_nodes import LONGEST_SUBSTEP, MAX_NODES, march
-from .physics.efficiency import Absorber, Efficiency, expose, prepare_absorber
-from .physics.gain_curve import surface_temperature
-from .physics.plane_weather import irradiance
+from .physics.absorber_nodes import LONGEST_SUBSTEP, march
+from .physics.collector_array import CollectorArray, prepare_array, report_array, total_area
+from .physics.efficiency import Efficiency, expose
 
 
-class Area(Choice):
-    """The area to which efficiency and capacity refer."""
-
-    GROSS = 1
-    APERTURE = 2
-
-
-class Collector(Component, Absorber):
+class Collector(Component, CollectorArray):
     """A solar collector, or an array of them, from its ISO 9806 datasheet or another efficiency curve.
 
     Per unit of the reference area it gains q − a5 dT/dt, where `efficiency` chooses q:
@@ -66,52 +42,21 @@ class Collector(Component, Absorber):
     outputs outside that balance.
     """
 
-    gross_area = parameter(2.0, "m2", "Gross area of one collector", min=1e-3, max=1e6)
-    aperture_area = parameter(0.0, "m2", "Aperture area of one collector; 0 if unknown", min=0.0, max=1e6)
-    reference_area = parameter(Area.GROSS, "", "The area to which the efficiency and a5 refer")
-    in_parallel = parameter(1, "", "Number of equal rows that share the flow", min=1, max=100_000)
-    in_series = parameter(1, "", "Number of collectors in each row", min=1, max=MAX_NODES)
-    nodes = parameter(4, "", "Nodes along the flow in each collector", min=1, max=MAX_NODES)
     hx_effectiveness = parameter(
         0.0, "1", "linear: effectiveness of the loop's heat exchanger; 0 for none", min=0.0, max=1.0
     )
     hx_flow_ratio = parameter(
         1.0, "1", "linear: ṁ cp in the collector's loop over that at the ports", min=0.01, max=100.0
     )
-    cp = specific_heat()
-    T_start = temperature_parameter(20.0, "Initial temperature")
 
     inlet = Inlet()
     outlet = Outlet()
 
-    T_sensor = output(ROOM_TEMPERATURE, "K", "Temperature at the outlet end, also with no flow")
-    T_mean = output(ROOM_TEMPERATURE, "K", "Mean temperature of the fluid")
-    T_absorber = output(ROOM_TEMPERATURE, "K", "Ts of a Dewar tube over fluid at T_mean; otherwise T_mean")
-    G_plane = output(0.0, "W/m2", "Irradiance in the plane", mean=True, role="plane:irradiance")
-    Q_flow_incident = power("Irradiance on the reference area", "incident")
-    Q_flow_absorbed = power("The terms of q that don't depend on the collector's temperature")
-    Q_flow_loss = power("The other terms of q, as a loss")
-    Q_flow_condensation = power("Latent gain of an unglazed absorber, which Q_flow_loss is net of")
-    Q_flow = power("Heat given to the fluid", "collected")
-    E_stored = stored_energy("Heat in the collector", in_balance=False)
-
-    count = work(0)
-    T = state([0.0] * MAX_NODES, count="count")
-    T_trial = work([0.0] * MAX_NODES)
-
     def initialize(self) -> None:
-        self.count = self.nodes * self.in_series
-        if self.count > MAX_NODES:
-            raise ValueError("nodes times in_series must be at most 100")
-        if self.reference_area == Area.APERTURE and self.aperture_area == 0.0:
-            raise ValueError("reference_area is aperture, so aperture_area must be given")
         if self.hx_effectiveness > 0.0 and self.efficiency != Efficiency.LINEAR:
             raise ValueError("hx_effectiveness needs the linear efficiency; otherwise add a HeatExchanger")
-        prepare_absorber(self)
-        for i in range(MAX_NODES):
-            self.T[i] = self.T_start
-        self.outlet.forward.T = self.T_sensor = self.T_mean = self.T_absorber = self.T_start
-        self.E_stored = total_area(self) * self.a5 * (self.T_start - ZERO_CELSIUS)
+        prepare_array(self)
+        self.outlet.forward.T = self.T_start
 
     def step(self, time: float, dt: float) -> None:
         expose(self)
@@ -134,24 +79,8 @@ class Collector(Component, Absorber):
             condensation += share * condensed
 
         self.outlet.forward.T = T_port + rise
-        self.T_sensor = self.T[count - 1]
-        self.T_absorber = surface_temperature(self.curve, self.T_mean)
-        self.G_plane = irradiance(self.weather)
         self.Q_flow = self.outlet.m_flow * self.cp * rise
-        self.Q_flow_incident = area * self.G_plane
-        self.Q_flow_absorbed = area * self.curve.absorbed
-        self.Q_flow_loss = area * loss
-        self.Q_flow_condensation = area * condensation
-        total = 0.0
-        for i in range(count):
-            total += self.T[i] - ZERO_CELSIUS
-        self.E_stored = area * self.a5 * total / count
-
-
-def total_area(collector: Collector) -> float:
-    """The reference area of the whole array."""
-    one = collector.gross_area if collector.reference_area == Area.GROSS else collector.aperture_area
-    return one * collector.in_parallel * collector.in_series
+        report_array(self, loss, condensation)
 
 
 def loop_return(c: Collector, W: float, h: float) -> float:
