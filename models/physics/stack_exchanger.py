@@ -24,6 +24,7 @@ class StackExchanger(Exchanger):
     T_condensing = output(ROOM_TEMPERATURE, "K", "Temperature that drives Q_flow_condenser in", mean=True)
     UA_effective = output(0.0, "W/K", "Heat transfer rate; 0 when idle", mean=True)
     head = output(0.0, "Pa", "Hydrostatic pressure at the outlet less that at the inlet", mean=True)
+    rise = output(0.0, "m", "Height of the inlet above the outlet")
 
     inlet_depth = work(0.0)
     outlet_depth = work(0.0)
@@ -56,6 +57,7 @@ def place_in_stack(hx: StackExchanger, vessel: Vessel) -> None:
     """Find the exchanger's depths. A horizontal mantle reaches from the bottom to the top (§6.1.1)."""
     hx.inlet_depth, hx.outlet_depth = depth_of(vessel, hx.inlet_height), depth_of(vessel, hx.outlet_height)
     hx.upper, hx.lower = min(hx.inlet_depth, hx.outlet_depth), max(hx.inlet_depth, hx.outlet_depth)
+    hx.rise = vessel.drop[CELLS] * (hx.inlet_height - hx.outlet_height)
     hx.floats = hx.kind == ExchangerKind.MANTLE and not vessel.upright
     if hx.floats:
         hx.upper, hx.lower = 0.0, 1.0

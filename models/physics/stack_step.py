@@ -64,6 +64,7 @@ def place_fittings(store: StackStore) -> None:
             raise ValueError("a port whose inflow is mixing needs its outlet_height above its inlet_height")
         port.inlet_depth = depth_of(vessel, port.inlet_height)
         port.outlet_depth = depth_of(vessel, port.outlet_height)
+        port.rise = store.height * (port.inlet_height - port.outlet_height)
     for k in range(EXCHANGERS):
         place_in_stack(store.hx[k], vessel)
     for k in range(HEATERS):

@@ -58,6 +58,7 @@ class Port(Group):
     outlet = ReversibleOutlet()
     Q_flow = power("Heat that the flow gives to the store")
     head = output(0.0, "Pa", "Hydrostatic pressure at the outlet less that at the inlet", mean=True)
+    rise = output(0.0, "m", "Height of the inlet above the outlet")
 
     head_at_end = state(0.0)
     inlet_depth = work(0.0)
