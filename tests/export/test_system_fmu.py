@@ -67,7 +67,9 @@ def test_a_year_in_fmpy_equals_the_masters(name, tmp_path):
     assert_same_energy(rows[-1], ours.summary)
     assert rows[-1]["unconverged_steps"] == ours.summary["unconverged_steps"]
     for ref, values in ours.recording.columns.items():
-        assert np.abs(rows[str(ref)] - values).max() <= 1e-6 * np.abs(values).max() + 1e-9, ref
+        # A power that is truly 0 is left with the loops' tolerance: 1e-9 of 300 K, times up to 300 W/K.
+        floor = 1e-4 if ours.recording.variables[ref].unit == "W" else 1e-9
+        assert np.abs(rows[str(ref)] - values).max() <= max(1e-6 * np.abs(values).max(), floor), ref
 
 
 def test_weather_and_load_are_its_inputs(tmp_path):
