@@ -89,13 +89,9 @@ class _Search:
         if nodes_held and nodes > MOST_SURVEYED:
             self.tried.clear()
             return self._settle(best.model, nodes, thorough=True)
-        for _ in range(0 if nodes_held else 3):
-            found = self._best_count(best)
-            best = self._best_start(found, model)
-            if found.cost <= best.tolerated:
-                break
-            self.tried = {int(best.model["nodes"]): best}  # the others were tried with the wrong heights
-        return best
+        if nodes_held:
+            return best
+        return self._best_start(self._best_neighbour(self._best_count(best), model), model)
 
     def _best_start(self, solution: Solution, given: Model) -> Solution:
         """Search on from a solution, from the heights that were given, and with each exchanger turned round.
@@ -111,6 +107,14 @@ class _Search:
         others = [self._settle(model.changed(start), nodes) for start in starts if nodes <= MOST_SURVEYED]
         best = min([solution, *others], key=lambda found: found.cost)
         return self._settle(best.model, nodes, thorough=True)
+
+    def _best_neighbour(self, solution: Solution, given: Model) -> Solution:
+        """Try a node fewer afresh: a store with one more, which no heat reaches, fits almost as well."""
+        nodes = int(solution.model["nodes"]) - 1
+        if not 1 <= nodes < MOST_SURVEYED:
+            return solution
+        start = solution.model.changed({name: given[name] for name in [*self.heights, *self.scales]})
+        return min(solution, self._settle(start, nodes, thorough=True), key=lambda found: found.cost)
 
     def _best_count(self, best: Solution) -> Solution:
         for counts in (NODE_COUNTS, NODE_COUNTS[::-1]):
@@ -137,14 +141,14 @@ class _Search:
         iterations = 30 if thorough else 2
         solution = solve(self.objective, model.changed({"nodes": nodes} | centred), self.scales, iterations)
         for turn in range(10 if thorough else 3):
-            moved = self._move_heights(solution, survey=thorough and turn < 2 and nodes <= MOST_SURVEYED)
+            moved = self._move_heights(solution, survey=thorough and turn == 0 and nodes <= MOST_SURVEYED)
             if moved is solution.model:
                 break
             found = solve(self.objective, moved, self.scales, iterations)
             if found.cost >= solution.cost:
                 break
             solution = found
-        self.tried[nodes] = solution
+        self.tried[nodes] = min(solution, self.tried.get(nodes, solution), key=lambda found: found.cost)
         return solution
 
     def _move_heights(self, solution: Solution, survey: bool) -> Model:
