@@ -14,7 +14,9 @@ def add_runtime(parser: ArgumentParser) -> None:
 
 def add_scenario(parser: ArgumentParser) -> None:
     """The scenario, and the options that `overrides_of` reads."""
-    parser.add_argument("scenario", metavar="SCENARIO", help="a TOML or .ssp file, or a name from 'solarfmu list'")
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help="a TOML or .ssp file, or a name from 'solarfmu list'"
+    )
     parser.add_argument(
         "--weather", metavar="FILE", help="a weather file, or greensboro, sand-point or miami"
     )

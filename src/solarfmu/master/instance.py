@@ -128,11 +128,21 @@ def _with_names(message: str, description: Description) -> str:
 def _slave_class() -> Any:
     from fmpy.fmi2 import FMU2Slave
 
+    # FMPy derives these by introspection at every load, which takes longer than a short run.
+    prototypes: dict[str, Any] = {}
+
     class FMU2LenientSlave(FMU2Slave):  # type: ignore[misc]
         def _loadFunctions(self) -> None:
             for name in (f"fmi2{name}" for name in _OPTIONAL):
                 if not hasattr(self.dll, name):
                     setattr(self.dll, name, ctypes.CFUNCTYPE(ctypes.c_int)(lambda: FMI_ERROR))
-            super()._loadFunctions()
+            if not prototypes:
+                super()._loadFunctions()
+                prototypes.update(
+                    {n: (f.argnames, f.argtypes, f.restype) for n, f in self._functions.items()}
+                )
+            for name, prototype in prototypes.items():
+                function = self._functions[name] = getattr(self.dll, name)
+                function.argnames, function.argtypes, function.restype = prototype
 
     return FMU2LenientSlave

@@ -49,6 +49,7 @@ def read_number_rows(path: Path) -> list[tuple[int, list[float]]]:
     # A comma is a decimal mark if something else separates the numbers, and none has a point.
     separated_otherwise = re.search(r"\d(?:[ \t]+|[ \t]*;[ \t]*)[-+−]?[\d,]", data)
     decimal_comma = separated_otherwise and not re.search(r"\d\.\d|,[ \t]|,\d*,", data)
+    has_commas = re.search(r"\d,\d", data)
     separators = r"[\s;]+" if decimal_comma else r"[\s;,]+"
     rows: list[tuple[int, list[float]]] = []
     for number, line in enumerate(lines, 1):
@@ -63,7 +64,7 @@ def read_number_rows(path: Path) -> list[tuple[int, list[float]]]:
             continue
         if re.search(r"(?:^;|[;,] *[;,])[ ;,]*[-+−.]?\d" if not decimal_comma else r"(?:^|; *);.*\d", line):
             raise InputError(f"{where}: a cell is empty. Fill it in.")
-        if re.search(r"\d[;\t]", line) and re.search(r"\d\.\d", line) and re.search(r"\d,\d", data):
+        if re.search(r"\d[;\t]", line) and re.search(r"\d\.\d", line) and has_commas:
             raise InputError(f"{where}: there are both decimal commas and points. Use one decimal mark.")
         rows.append((number, [value for value in values[:count] if value is not None]))
     if not rows:
