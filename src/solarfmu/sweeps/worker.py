@@ -7,6 +7,7 @@ These read parcels from their standard input, and end when it closes.
 import json
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -119,6 +120,7 @@ def serve(folder: str) -> None:
             same = parcel.code == code
             pickle.dump(_run(parcel, Path(folder)) if same else InputError(f"a worker {OTHER_CODE}"), answers)
             answers.flush()
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _run(parcel: Parcel, folder: Path) -> Outcome:
