@@ -37,37 +37,40 @@ class Stepper:
     def run_day(self, day: Day) -> dict[str, float]:
         """The day's energy terms in J. `solar_to_heating` and `solar_to_hot_water` are parts of the load."""
         joules = dict.fromkeys((*TERMS, "solar_to_heating", "solar_to_hot_water"), 0.0)
+        sun, T_air = (np.append(wave, (0.0, 0.0)) for wave in (day.G, day.T_air))
         t, T_before = 0.0, self.T_store
         for until in sorted({*day.draws, DAY}):
             while t < until:
-                t = self._step(day, t, until, joules)
+                t = self._step(sun, T_air, t, until, joules)
             if until in day.draws:
                 self._draw(day.draws[until], day.T_mains, joules)
         joules["stored_change"] = self.plant.store.capacity * (self.T_store - T_before)
         return joules
 
-    def _step(self, day: Day, start: float, until: float, joules: dict[str, float]) -> float:
+    def _step(
+        self, sun: Floats, T_air: Floats, start: float, until: float, joules: dict[str, float]
+    ) -> float:
         """Go to the next event, and return its time."""
         loop, store = self.plant.loop, self.plant.store
         self._now = np.array(
             [1, math.cos(OMEGA * start), math.sin(OMEGA * start), self.T_store, self._T_collector]
         )
         self._switches = []
-        sun, T_air = (np.append(wave, (0.0, 0.0)) for wave in (day.G, day.T_air))
         G = sun if self._positive(sun) else ZERO
         flows, net = self._flows(G, T_air)
 
         rate = net / store.capacity  # eq. B.9
-        T_store = Response(-rate[3], rate[:3], start, self.T_store)
+        T_store = Response(-float(rate[3]), rate[:3], start, self.T_store)
         T_collector = T_store
         if loop.capacity and not self._pumping:  # eq. B.11
             drive = (loop.FR_tau_alpha * G + loop.FR_UL * T_air) / loop.capacity
             T_collector = Response(loop.FR_UL / loop.capacity, drive[:3], start, self._T_collector)
 
         def terms(t: Any) -> Floats:
-            return np.array(
-                [t * 0 + 1, np.cos(OMEGA * t), np.sin(OMEGA * t), T_store.at(t), T_collector.at(t)]
-            )
+            m = math if isinstance(t, float) else np  # math is much quicker for one number
+            cos, sin = m.cos(OMEGA * t), m.sin(OMEGA * t)
+            T = T_store.at(t)
+            return np.array([t * 0 + 1, cos, sin, T, T if T_collector is T_store else T_collector.at(t)])
 
         end = _next_event(np.array(self._switches), self._now, terms, start, until)
         integrals = np.array([*wave_integrals(start, end), T_store.integral(end), 0.0])

@@ -53,7 +53,8 @@ class Response:
 
     def at(self, t: Any) -> Any:
         """T at a time, or at an array of times."""
-        periodic = self._cos * np.cos(OMEGA * t) + self._sin * np.sin(OMEGA * t)
+        m = math if isinstance(t, float) else np  # math is much quicker for one number
+        periodic = self._cos * m.cos(OMEGA * t) + self._sin * m.sin(OMEGA * t)
         return periodic + self._first + self._slope * self._ramp(t - self._start)
 
     def integral(self, end: float) -> float:
@@ -71,7 +72,8 @@ class Response:
 
     def _ramp(self, h: Any) -> Any:
         """(1 − exp(−alpha h)) / alpha: B.10's exponential term, which becomes its linear one at alpha = 0."""
-        return -np.expm1(-self._alpha * h) / self._alpha if self._alpha else h
+        expm1 = math.expm1 if isinstance(h, float) else np.expm1
+        return -expm1(-self._alpha * h) / self._alpha if self._alpha else h
 
 
 def wave_integrals(start: float, end: float) -> tuple[float, float, float]:
