@@ -103,6 +103,8 @@ def prepare_absorber(a: Absorber) -> None:
         W = a.test_flow * a.test_cp
         if a.FR_UL >= W:
             raise ValueError("FR_UL must be below test_flow times test_cp")
+        if a.plate_conductance > 0.0 and a.plate_conductance * a.FR_tau_alpha < a.FR_UL:
+            raise ValueError("plate_conductance must be 0, or at least FR_UL over FR_tau_alpha")
         curve.linear = -W * math.log1p(-a.FR_UL / W)  # F'UL
     elif form == Efficiency.DEWAR:
         curve.linear = a.K1

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from rig import Rig, kelvin
 from scipy.optimize import brentq
+from store_rig import refusal
 
 from solarfmu.models.physics.moist_air import saturation_pressure
 from solarfmu.scenario.load import load_scenario
@@ -80,6 +81,12 @@ def test_the_heat_exchanger_factor_is_that_of_eq_b2(effectiveness, ratio, a5):
 def test_a_plate_warmer_than_its_fluid_loses_more():
     rig = steady(LINEAR | {"plate_conductance": 100.0}, T_AIR + 40, 0.015)
     assert rig["Q_flow"] == pytest.approx(0.7 * 800 - 5.0 * (40 + 800 / 100))
+
+
+def test_a_plate_conductance_with_which_sunlight_would_cool_is_refused():
+    """The plate's extra loss, FR UL G / G1, is above its gain from G1 = 5 / 0.7 down."""
+    assert "plate_conductance must be" in refusal("Collector", LINEAR | {"plate_conductance": 7.1})
+    assert steady(LINEAR | {"plate_conductance": 7.2}, T_AIR, 0.015)["Q_flow"] > 0
 
 
 @pytest.mark.parametrize(
