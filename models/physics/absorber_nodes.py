@@ -35,10 +35,12 @@ def march(
         T_start = T_end = T_out = T[i]
         w = weight(curve, W, curve.linear)
         x, lost = T_start + w * (T_up - T_start) - curve.T_sink, 0.0
-        for _ in range(passes):
+        for n in range(passes):
             U = curve.linear
             if passes > 1:
                 U = loss_secant(curve, x)
+                if n > 0 and U == 0.0:  # it has reached a stagnation point at which the loss is flat
+                    break
                 w = weight(curve, W, U)
             lost = loss(curve, x) + U * (T_start + w * (T_up - T_start) - curve.T_sink - x)
             T_end, T_out = relax(T_start, T_up, W, C, curve.absorbed - lost, U, w, h)

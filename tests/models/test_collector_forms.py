@@ -202,3 +202,9 @@ def test_the_sydney_tube_gives_the_curve_fitted_in_task_vi():
             print(f"G {G:4.0f}  ΔT {dT:3d}  η {ours[-1]:.4f}  paper {fitted:.4f}  ± {uncertainty:.4f}")
             assert ours[-1] == pytest.approx(fitted, abs=uncertainty)
     print("F'(τα), F'UL, its slope, B:", np.linalg.lstsq(np.array(rows), np.array(ours))[0])
+
+
+@pytest.mark.parametrize("form", ["iso9806", "unglazed"])
+def test_with_only_a_quadratic_loss_a_dark_and_still_collector_is_at_the_air(form):
+    dark = {"efficiency": form, "a1": 0.0, "a2": 0.5, "T_start": T_AIR + 64, "weather.G_beam": 0.0}
+    assert Rig("Collector", PLAIN | dark).step(60)["T_sensor"] == pytest.approx(T_AIR)
