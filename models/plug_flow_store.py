@@ -28,7 +28,8 @@ class PlugFlowStore(StackStore):
     (it finds its level: mode 2, and T-E independent) or `mixing` (it stirs the water below its inlet: the
     cold inlet of mode 7). WATSUN's third strategy is fully_mixed. An exchanger's kind is `heat_pipe` (mode
     3), `wrap_around` (4), `coil` (5), `mantle` (6), `measured` (8) or `falling_film`. Exchangers hold no
-    heat. A heat pipe and a horizontal mantle only heat water that is colder than their inlet.
+    heat. A heat pipe and a horizontal mantle only heat water that is colder than their inlet, but a reverse
+    flow that climbs such a mantle cools the water between its connections.
 
     The flow in a port or exchanger may reverse. Its `head` is g ∫ ρ(T) dz from its outlet up to its inlet,
     with the density of water. A heat pump gives its heat as Q_flow_condenser, and reads T_condensing. That

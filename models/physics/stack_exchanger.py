@@ -73,8 +73,15 @@ def is_active(hx: StackExchanger) -> bool:
     return hx.outlet.m_flow != 0.0 or hx.Q_flow_condenser > 0.0
 
 
+def climbs_mantle(hx: StackExchanger) -> bool:
+    """Whether a reverse flow has to rise through a horizontal mantle, past the water below its inlet."""
+    return hx.floats and hx.outlet.m_flow < 0.0 and hx.rise > 0.0
+
+
 def touch(hx: StackExchanger, stack: Stack, vessel: Vessel, contact: Contact) -> float:
     """Find the exchanger's segments and its UA on each. Returns how fast it heats them, in W/K."""
+    if climbs_mantle(hx):
+        cut(stack, hx.inlet_depth)
     hx.first = cut(stack, hx.upper)
     hx.last = cut(stack, hx.lower)
     m_flow, T_water = abs(hx.outlet.m_flow), mean_between(stack, hx.upper, hx.lower)
@@ -107,13 +114,15 @@ def pass_fluid(
     A heat pipe passes over water that is warmer than it, and so does the fluid of a horizontal mantle.
     """
     W, T_in = abs(hx.outlet.m_flow) * hx.cp, entering_temperature(hx.inlet, hx.outlet)
+    climbs = climbs_mantle(hx)
     one_way = hx.floats or hx.kind == ExchangerKind.HEAT_PIPE
-    downwards = hx.floats or (hx.inlet_depth <= hx.outlet_depth) == (hx.outlet.m_flow > 0.0)
+    downwards = (hx.floats and not climbs) or (hx.inlet_depth <= hx.outlet_depth) == (hx.outlet.m_flow > 0.0)
     T_fluid, column = T_in, 0.0
     for n in range(hx.last - hx.first):
         i = hx.first + n if downwards else hx.last - 1 - n
         T_water = stack.T[i]
-        excess = max(T_fluid - T_water, 0.0) if one_way else T_fluid - T_water
+        may_cool = not one_way or (climbs and contact.rise[i] > 1e-9)
+        excess = T_fluid - T_water if may_cool else max(T_fluid - T_water, 0.0)
         conductance = min(W * contact.effectiveness[i], stack.size[i] / h_per_capacity)
         stack.T[i] += excess * conductance * h_per_capacity / stack.size[i]
         T_fluid -= excess * conductance / W
