@@ -20,7 +20,7 @@ from solarfmu.component import (
 )
 
 from .physics.absorber_nodes import MAX_NODES, march, weight
-from .physics.buoyancy import StoreColumn, loop_density, store_weight, weight_per_metre
+from .physics.buoyancy import StoreColumn, loop_density, see_store, weight_per_metre
 from .physics.collector_array import CollectorArray, prepare_array, report_array, total_area
 from .physics.constants import STEFAN_BOLTZMANN
 from .physics.efficiency import Efficiency, expose
@@ -80,15 +80,6 @@ class ReversingOutlet(DrivenOutlet):
     """The hot pipe's end at the store. With a negative m_flow, fluid enters here."""
 
     backward = Entering()
-
-
-class StoreSeen(Group):
-    """The store as the last step showed it."""
-
-    known = state(False)
-    weight = state(0.0)
-    T_outlet = state(0.0)
-    T_inlet = state(0.0)
 
 
 class Trial(Group):
@@ -172,7 +163,7 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
 
     search = FlowSearch()
     reverse_search = FlowSearch()
-    store = StoreSeen()
+    T_store_inlet = state(0.0)  # like T_store_outlet, from the step before
     trial = Trial()
     T_mirrored = work([0.0] * MAX_NODES)  # the collector's nodes from the top down
     U_collector = work(0.0)
@@ -195,9 +186,9 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
         self.U_collector = loss_secant(self.curve, 0.0)
         for i in range(self.count):
             self.T_mirrored[i] = self.T[self.count - 1 - i]
-        if not self.store.known:
-            see_store(self)
-        T_valve = self.store.T_outlet if self.cut_off == CutOff.STORE_OUTLET else self.T[self.count - 1]
+        if not self.store_seen:
+            see_both_ends(self)
+        T_valve = self.T_store_outlet if self.cut_off == CutOff.STORE_OUTLET else self.T[self.count - 1]
         shut = self.cut_off != CutOff.NONE and T_valve > self.T_cut_off
         most = 0.0 if shut else LARGEST_FLOW
         least = -most if self.reverse_flow == ReverseFlow.TAKEN else 0.0
@@ -207,15 +198,14 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
         take_flow(self, m_flow, dt)
         if self.reverse_flow == ReverseFlow.REPORTED and m_flow == 0.0 and not shut:
             m_flow = balance(self, self.reverse_search, -LARGEST_FLOW, 0.0, True, dt)[0]
-            report_reverse(self, m_flow, self.store.T_inlet)
-        see_store(self)
+            report_reverse(self, m_flow, self.T_store_inlet)
+        see_both_ends(self)
 
 
-def see_store(loop: ThermosyphonLoop) -> None:
+def see_both_ends(loop: ThermosyphonLoop) -> None:
     """Keep what the inputs say of the store."""
-    store = loop.store
-    store.known, store.weight = True, store_weight(loop)
-    store.T_outlet, store.T_inlet = loop.inlet.forward.T, loop.outlet.backward.T
+    see_store(loop, loop.inlet.forward.T)
+    loop.T_store_inlet = loop.outlet.backward.T
 
 
 def face_night_sky(loop: ThermosyphonLoop) -> None:
@@ -240,7 +230,7 @@ def balance(
     drive = 0.0
     while search.running:
         m_flow = search.m_flow
-        try_flow(loop, m_flow, loop.store.T_outlet if m_flow >= 0.0 else loop.store.T_inlet, steady, dt)
+        try_flow(loop, m_flow, loop.T_store_outlet if m_flow >= 0.0 else loop.T_store_inlet, steady, dt)
         drive = buoyancy(loop)
         drop = friction(loop, abs(m_flow)) if m_flow != 0.0 else 0.0
         narrow(search, drive - (drop if m_flow > 0.0 else -drop))
@@ -268,7 +258,7 @@ def buoyancy(loop: ThermosyphonLoop) -> float:
         collector += weight_per_metre(loop.T_trial[i] + w * (T_up - loop.T_trial[i])) / loop.count
         T_up = loop.T_trial[i]
     hot_rise = loop.store_elevation + loop.store_rise - loop.collector_rise
-    down = loop.store.weight + pipe_weight(loop.cold_pipe) * loop.store_elevation
+    down = loop.store_weight + pipe_weight(loop.cold_pipe) * loop.store_elevation
     up = collector * loop.collector_rise + pipe_weight(loop.hot_pipe) * hot_rise
     return loop.relative_expansion * (down - up)
 
