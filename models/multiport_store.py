@@ -272,6 +272,7 @@ def set_coefficients(store: MultiportStore) -> float:
 def advance(store: MultiportStore, h: float, dt: float) -> None:
     """Heun's method: the mean of the start and of two Euler steps from it.
 
+    Buoyancy acts between the two, or the second would find a coil in water that has long since risen.
     An exchanger takes its implicit step from the start both times, so that a quick one settles at once.
     """
     n, weight = store.nodes, 0.5 * h / dt
@@ -279,6 +280,7 @@ def advance(store: MultiportStore, h: float, dt: float) -> None:
         for i in range(n if store.hx[k].active and store.hx[k].capacity > 0.0 else 0):
             store.hx[k].T_start[i] = store.hx[k].T[i]
     euler_step(store, store.T, store.T_first, h, weight)
+    mix_inversions(store.T_first, n)
     for k in range(EXCHANGERS if store.exchanging else 0):
         hx = store.hx[k]
         for i in range(n if hx.active and hx.capacity > 0.0 else 0):

@@ -181,11 +181,10 @@ def test_a_heat_pipe_never_takes_heat_out(name, T_in, dt):
     assert all(new > old - 1e-9 for new, old in zip(rig.array("T", 20), before, strict=True))
 
 
+@pytest.mark.parametrize("name", STORES[:2])
 @pytest.mark.parametrize("dt", [60, 3600])
-def test_a_coil_at_the_bottom_warms_the_whole_store_along_an_exponential(dt):
-    rig = store("PlugFlowStore", {"hx[1].inlet_height": 0.2}).step(
-        dt, stream("hx[1]", 1, 70), times=3600 // dt
-    )
+def test_a_coil_at_the_bottom_warms_the_whole_store_along_an_exponential(name, dt):
+    rig = store(name, {"hx[1].inlet_height": 0.2}).step(dt, stream("hx[1]", 1, 70), times=3600 // dt)
     conductance = CP * (1 - math.exp(-500 / CP))
     assert rig["T_mean"] == pytest.approx(kelvin(70 - 50 * math.exp(-conductance * 3600 / C)), abs=0.2)
 
