@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import __version__
+from ..constants import STEFAN_BOLTZMANN
 from ..errors import InputError
 from ..master.series import Floats
 from ..packaging.units import as_text
@@ -19,7 +20,7 @@ from .documents import Model, reference_area
 from .evidence import Estimate, Fit, source_of
 from .least_squares import Objective, apply_holds, estimate, held, indistinct, limits_of, solve, student
 from .periods import Periods, notes_on
-from .replay import STEFAN_BOLTZMANN, measured_powers, simulate_sequence
+from .replay import measured_powers, simulate_sequence
 from .sequence import Mask
 
 PARAMETERS = ("eta0_b", "b0", "Kd", "a1", "a2", "a3", "a4", "a5", "a6")

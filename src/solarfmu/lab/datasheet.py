@@ -8,13 +8,14 @@ import numpy as np
 
 from .. import __version__
 from ..component import ROOM_TEMPERATURE, ZERO_CELSIUS
+from ..constants import STEFAN_BOLTZMANN
 from ..master.series import Floats
 from ..packaging.units import as_text
 from ..results.pages import render_page
 from . import tables
 from .component_file import ComponentFile, parameter_table
 from .documents import Model, reference_area
-from .replay import STEFAN_BOLTZMANN, native_folder, run_fmu
+from .replay import native_folder, run_fmu
 from .verification import Replay
 
 Figure = dict[str, Any]

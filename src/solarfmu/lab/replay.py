@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..component import Component
+from ..constants import STEFAN_BOLTZMANN
 from ..errors import InputError
 from ..master.run import run_system
 from ..master.series import Floats, Series
@@ -16,8 +17,6 @@ from ..ports import fluid_property
 from ..record import once_per_class
 from .documents import Model, written
 from .sequence import Loop, Sequence
-
-STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m² K⁴)
 
 # The collector's inputs, and the channels that feed them. Measured diffuse light includes the ground's.
 WEATHER = {

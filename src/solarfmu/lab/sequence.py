@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..constants import DAY
 from ..errors import InputError
 from ..master.series import Floats
 from ..scenario.place import Place
@@ -230,7 +231,7 @@ def _slots(
     if (seconds[-1] - seconds[0]) / step > MOST_STEPS:
         after = int(np.argmax(np.diff(seconds))) + 1
         raise InputError(
-            f"{path}, line {rows.lines[kept[after]]}: the time jumps by {np.diff(seconds).max() / 86400:.3g} "
+            f"{path}, line {rows.lines[kept[after]]}: the time jumps by {np.diff(seconds).max() / DAY:.3g} "
             f"days, and the file spans more than {MOST_STEPS} steps. Correct the time, or split the file."
         )
     return step, ((seconds - seconds[0] + min(own, step) / 2) // step).astype(np.intp)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..constants import JOULES_PER_KWH
 from ..errors import InputError
 from ..master.series import Floats
 from .description import Description
@@ -13,7 +14,6 @@ from .evidence import ENERGY_LIMIT, POWER_LIMIT, Comparison, Fit, LoopError, Ver
 from .periods import Periods, notes_on
 from .replay import measured_powers, predicted_powers
 
-KWH = 3.6e6  # J
 TWO_WAY = 0.1  # the share of a loop's heat that must go the other way for both ways to be reported
 
 
@@ -96,8 +96,8 @@ def _compare(replay: Replay, warnings: list[str]) -> Comparison:
         loops.append(
             LoopError(
                 name=loop.name,
-                measured_kWh=P_m.sum() * periods.length / KWH,
-                predicted_kWh=P_p.sum() * periods.length / KWH,
+                measured_kWh=P_m.sum() * periods.length / JOULES_PER_KWH,
+                predicted_kWh=P_p.sum() * periods.length / JOULES_PER_KWH,
                 energy_error_percent=energy_error(P_p, P_m),
             )
         )

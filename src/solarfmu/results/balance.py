@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..constants import JOULES_PER_KWH
 from ..master.run import Recording
 from ..master.series import Floats
-
-JOULES_PER_KWH = 3.6e6
 
 ENERGY_IN = ("collected", "auxiliary", "gains")
 ENERGY_OUT = ("load", "losses", "dumped")

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..constants import DAY
 from ..master.series import Floats
-from ..weather.data import DAY
 
 _YEAR = 365 * DAY
 _END_OF_FEBRUARY = 59 * DAY

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import __version__
+from ..constants import DAY, HOUR
 from ..files import write_together
 from ..master.run import Recording
 from ..master.series import Floats
@@ -53,7 +54,7 @@ class Result:
             "site": asdict(self.weather.weather.site) if self.weather else None,
             "runtime": self.runtime,
             "step_s": self.clock.step,
-            "days": self.clock.step * self.clock.steps / 86400,
+            "days": self.clock.step * self.clock.steps / DAY,
             "irradiation_kWh_m2": float(self._irradiation.sum()),
             "energy_kWh": energy,
             "solar_fraction": balance.solar_fraction(energy),
@@ -137,7 +138,7 @@ class Result:
 
     def _in_words(self, ref: Ref, value: float) -> str:
         variable = self.recording.variables[ref]
-        shown, unit = (value / 3600, "h") if variable.unit == "s" else displayed(value, variable.unit)
+        shown, unit = (value / HOUR, "h") if variable.unit == "s" else displayed(value, variable.unit)
         return f"{ref.member}: {variable.description}: {shown:.4g} {unit}".strip()
 
     def _dates(self, times: Floats) -> NDArray[np.datetime64]:

@@ -6,8 +6,9 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
+from ..constants import DAY
 from ..master.system import Clock, Feed, Member, Ref, Solver, System
-from ..weather.data import DAY, Weather
+from ..weather.data import Weather
 from ..weather.readers import read_weather
 from ..weather.signals import WeatherSignals
 from ..weather.sun import Plane

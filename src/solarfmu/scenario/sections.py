@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from ..constants import DAY
 from ..errors import InputError, suggest
 from ..master.system import Solver
 from ..weather.described import COLUMN_UNITS, Description
@@ -17,7 +18,6 @@ from .document import Settings, under
 from .place import Place
 from .quantities import to_si
 
-DAY = 86400.0
 LONGEST_RUN_DAYS = 36_600
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from ..constants import DAY
 from ..errors import InputError, suggest
 from ..master.series import Floats, Series
 from ..packaging.page import allowed_range
@@ -16,7 +17,7 @@ from ..variable import Variable
 from .document import Settings
 from .place import Place
 from .quantities import conversion, to_si
-from .sections import DAY, Names, Section, read_section
+from .sections import Names, Section, read_section
 
 
 class SeriesSection(Section):

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..component import ZERO_CELSIUS
+from ..constants import HOUR
 from ..errors import InputError
 from ..master.series import Floats
 from .rows import Axis, Rows
@@ -28,7 +29,7 @@ _WORDS = {
     "dhi": "diffuse irradiance",
     "T_air": "air temperature",
 }
-LONGEST_GAP = 6 * 3600.0
+LONGEST_GAP = 6 * HOUR
 ASSUMED_WIND, ASSUMED_DEW_POINT_DEPRESSION = 2.0, 6.0
 
 

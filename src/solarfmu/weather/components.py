@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..constants import DAY
 from ..errors import InputError
-from .data import DAY, Weather
+from .data import Weather
 from .sun import sun_at, sun_of_rows
 
 LOWEST_SUN = 87.0  # degrees from the zenith; beyond it, dividing by the cosine would give spikes

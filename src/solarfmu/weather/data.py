@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..constants import DAY
 from ..master.series import Floats
 
-DAY = 86400.0
 # The years in which a typical year's rows are placed. Both begin on a Monday.
 COMMON_YEAR, LEAP_YEAR = 2001, 2024
 

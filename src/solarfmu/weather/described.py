@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ..constants import HOUR
 from ..errors import InputError
 from ..scenario.quantities import conversion
 from ..tabular.table import parse_table
 from .data import Site
-from .rows import HOUR, STAMPS, Rows, calendar_fields
+from .rows import STAMPS, Rows, calendar_fields
 
 # column: (its unit in `Rows`, its unit in a file unless the description says otherwise)
 COLUMN_UNITS = {

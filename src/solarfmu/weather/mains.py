@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..component import ZERO_CELSIUS
+from ..constants import DAY
 from ..master.series import Floats
-from .data import DAY, Weather
+from .data import Weather
 
 COLDEST_MAINS = ZERO_CELSIUS + 1.0
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])

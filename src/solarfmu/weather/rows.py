@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..constants import DAY, HOUR
 from ..errors import InputError
 from ..master.series import Floats
-from .data import COMMON_YEAR, DAY, LEAP_YEAR, Site
+from .data import COMMON_YEAR, LEAP_YEAR, Site
 
-HOUR = 3600.0
 MOST_ROWS = 6_000_000
 # Where in its interval a row's stamp lies.
 STAMPS = {"start": 0.0, "middle": 0.5, "end": 1.0}

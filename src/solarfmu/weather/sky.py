@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
+from ..constants import STEFAN_BOLTZMANN
 from ..master.series import Floats
-
-STEFAN_BOLTZMANN = 5.670374419e-8
 
 
 def sky_longwave(T_air: Floats, T_dew: Floats, cloud: Floats) -> Floats:

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..component import ZERO_CELSIUS
+from ..constants import HOUR
 from ..master.series import Floats
 from ..tabular.table import parse_table
 from .data import LEAP_YEAR, Site
-from .rows import HOUR, STAMPS, Rows
+from .rows import STAMPS, Rows
 
 _TMY3_DATE, _TMY3_TIME = "Date (MM/DD/YYYY)", "Time (HH:MM)"
 _TMY3_COLUMNS = {

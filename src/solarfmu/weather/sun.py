@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..constants import DAY
 from ..master.series import Floats
-from .data import DAY, Weather
+from .data import Weather
 
 SKY_MODELS = {"isotropic": "isotropic", "hay-davies": "haydavies", "perez": "perez"}  # ours: pvlib's
 

@@ -11,11 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from ..component import ZERO_CELSIUS
+from ..constants import HOUR
 from ..errors import InputError
 from ..master.series import Floats
 from ..tabular.table import Table, parse_table
 from .data import COMMON_YEAR, Site
-from .rows import HOUR, STAMPS, Rows, calendar_fields
+from .rows import STAMPS, Rows, calendar_fields
 
 # Our column: the names that it has in files
 _PVGIS = {

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .data import DAY, Weather
+from ..constants import DAY
+from .data import Weather
 
 DAYLIGHT = 30.0  # W/m²; irradiance counts only up to this, so that cloudy mornings don't move the result
 TOLERATED = 20 * 60.0  # s

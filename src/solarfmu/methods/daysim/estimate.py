@@ -11,13 +11,15 @@ import numpy as np
 import pandas as pd
 
 from ... import __version__
+from ...component import ZERO_CELSIUS
+from ...constants import DAY, HOUR, JOULES_PER_KWH
 from ...errors import InputError
 from ...files import write_together
 from ...results import balance
 from ...results.calendar import dates
 from ...scenario.assembly import clock_of, plane_of, weather_signals
 from ...scenario.load import load_scenario
-from ...weather.data import COMMON_YEAR, DAY
+from ...weather.data import COMMON_YEAR
 from ...weather.signals import WeatherSignals
 from .events import Stepper
 from .layout import Layout, choice, read_layout, refusal
@@ -84,9 +86,11 @@ def daysim(
     calendar = pd.DatetimeIndex(dates(midnights, signals.weather.year, signals.weather.typical), name="date")
     stepper, rows = Stepper(plant), []
     for day in _days(layout, signals, clock.start, calendar, day_length_factor):
-        kWh = {f"{term}_kWh": J / balance.JOULES_PER_KWH for term, J in stepper.run_day(day).items()}
+        kWh = {f"{term}_kWh": J / JOULES_PER_KWH for term, J in stepper.run_day(day).items()}
         irradiation = kWh["incident_kWh"] / plant.loop.area
-        rows.append({"irradiation_kWh_m2": irradiation, **kWh, "T_store_degC": stepper.T_store - 273.15})
+        rows.append(
+            {"irradiation_kWh_m2": irradiation, **kWh, "T_store_degC": stepper.T_store - ZERO_CELSIUS}
+        )
     daily = pd.DataFrame(rows, index=calendar)
 
     energy = {term: float(daily[f"{term}_kWh"].sum()) for term in balance.TERMS}
@@ -112,7 +116,7 @@ def daysim(
 def _days(
     layout: Layout, signals: WeatherSignals, start: float, calendar: pd.DatetimeIndex, factor: float
 ) -> list[Day]:
-    hours = start + 3600.0 * np.arange(24 * len(calendar) + 1)
+    hours = start + HOUR * np.arange(24 * len(calendar) + 1)
     plane, load = plane_of(layout.collector, signals.weather), layout.load
     G = signals.on_plane(plane).means(["G_plane"], hours).reshape(-1, 24)
     T_air, T_mains = signals.at_site.means(["T_air", "T_mains"], hours).T.reshape(2, -1, 24)

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from ...constants import DAY
 from ...master.series import Floats
 from ...results.balance import TERMS
-from ...weather.data import DAY
 from .plant import Day, Plant
 from .waves import OMEGA, Response, wave_integrals
 

@@ -2,11 +2,10 @@
 
 import math
 
+from ...constants import HOUR
 from ...scenario.model import Part
 from .layout import Layout, choice, refusal
 from .plant import CollectorLoop, HotWater, Plant, SpaceHeating, Store
-
-HOUR = 3600.0
 
 
 def plant_of(layout: Layout) -> Plant:

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ...component import ZERO_CELSIUS
+from ...constants import DAY
 from ...errors import InputError, suggest
 from ...master.series import Floats
 from ...results.calendar import dates
-from ...weather.data import DAY
 from ...weather.readers import read_weather, weather_path
 from ...weather.signals import WeatherOptions, WeatherSignals
 from ...weather.sun import SKY_MODELS, Plane

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ...constants import DAY
 from ...errors import InputError
-from ...weather.data import DAY
 from .inputs import (
     JOULES_PER_MJ,
     WATER_CP,
