@@ -1,7 +1,7 @@
-"""Tables and progress in the terminal."""
+"""Tables, warnings and progress in the terminal."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from ..progress import Progress
@@ -25,6 +25,13 @@ def print_table(rows: Sequence[Sequence[str]], *, text_columns: int = 1, total: 
     console = Console(markup=False, highlight=False, emoji=False)
     console.width = max(console.width, 120)
     console.print(table)
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    """Print each on standard error."""
+    sys.stdout.flush()
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 @contextmanager

@@ -1,13 +1,12 @@
 """The options and the printing that fit and verify share."""
 
 import math
-import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .display import print_table
+from .display import print_table, print_warnings
 
 if TYPE_CHECKING:
     from ..lab.evidence import Source, Verification
@@ -36,13 +35,6 @@ def limits_of(options: Namespace) -> dict[str, float]:
 def filter_of(options: Namespace) -> dict[str, Any]:
     """What the options change in the description's [filter]."""
     return {} if options.average is None else {"filter.average": options.average}
-
-
-def print_warnings(warnings: Iterable[str]) -> None:
-    """Print each on standard error."""
-    sys.stdout.flush()
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
 
 
 def print_data(sources: Sequence["Source"]) -> None:

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...errors import InputError
-from ..display import progress_shown
-from ..lab import print_warnings
+from ..display import print_warnings, progress_shown
 from ..options import add_runtime
 
 PLATFORMS = ("linux64", "win64", "darwin64")

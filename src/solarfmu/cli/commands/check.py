@@ -4,7 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..lab import print_warnings
+from ..display import print_warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:

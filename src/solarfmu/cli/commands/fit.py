@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...errors import InputError
-from ..display import print_table, progress_shown
-from ..lab import add_test, filter_of, limits_of, print_data, print_verification, print_warnings
+from ..display import print_table, print_warnings, progress_shown
+from ..lab import add_test, filter_of, limits_of, print_data, print_verification
 
 
 def add_arguments(parser: ArgumentParser) -> None:
