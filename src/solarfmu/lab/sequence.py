@@ -12,7 +12,7 @@ from ..constants import DAY
 from ..errors import InputError
 from ..master.series import Floats
 from ..scenario.place import Place
-from ..weather.sun import Plane, Sun, incidence, projected_angles
+from ..weather.sun import Plane, incidence, projected_angles, sun_position
 from .description import LOOP_COLUMNS, Description, Selection, SequenceSection
 from .documents import reference_area
 from .readers import Rows, read_rows
@@ -286,14 +286,10 @@ def _complete_weather(
         raise Place(test.path, "data.timezone").error(
             'the sun\'s position needs dates and their zone. Under [data], add one, as in timezone = "UTC+1".'
         )
-    import pandas as pd
-    from pvlib.solarposition import ephemeris
-
     middle = {"start": 0.5, "middle": 0.0, "end": -0.5}[test.data.stamp]
     seconds = start + (np.arange(len(channels["T_air"])) + middle) * step
-    moments = pd.DatetimeIndex(np.round(seconds).astype("datetime64[s]"), tz="UTC")
-    position = ephemeris(moments, math.degrees(site.latitude), math.degrees(site.longitude))
-    sun = Sun(position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy())
+    moments = np.round(seconds).astype("datetime64[s]")
+    sun = sun_position(moments, math.degrees(site.latitude), math.degrees(site.longitude))
     plane = Plane(site.tilt, site.azimuth)
     channels |= {"incidence": incidence(plane, sun), **projected_angles(plane, sun)}
     if channels["G_beam"][channels["incidence"] > math.pi / 2].sum() > 0.003 * channels["G_beam"].sum():

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..constants import DAY
 from ..master.series import Floats
@@ -28,19 +29,24 @@ class Sun:
     azimuth: Floats
 
 
-def sun_at(weather: Weather, times: Floats) -> Sun:
-    """The sun that belongs to the weather's irradiance at these times.
+def sun_position(moments: NDArray[np.datetime64], latitude: float, longitude: float) -> Sun:
+    """The sun at moments in UTC, from a place in degrees north and east.
 
     pvlib's ephemeris method is used: it is within 0.01° of SPA, and several times as fast.
     """
     import pandas as pd
     from pvlib.solarposition import ephemeris
 
+    position = ephemeris(pd.DatetimeIndex(moments, tz="UTC"), latitude, longitude)
+    return Sun(position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy())
+
+
+def sun_at(weather: Weather, times: Floats) -> Sun:
+    """The sun that belongs to the weather's irradiance at these times."""
     site = weather.site
     utc = times + weather.sun_offset - site.utc_offset * 3600
     moments = np.datetime64(f"{weather.year}-01-01") + np.round(utc).astype("timedelta64[s]")
-    position = ephemeris(pd.DatetimeIndex(moments, tz="UTC"), site.latitude, site.longitude)
-    return Sun(position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy())
+    return sun_position(moments, site.latitude, site.longitude)
 
 
 def sun_of_rows(weather: Weather, at_knots: Sun) -> Sun:
