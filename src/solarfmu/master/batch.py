@@ -7,7 +7,7 @@ BUFFER = 1 << 17
 
 
 class Column(Group):
-    """A recorded value. A mean is weighted by the value `weight`, its flow, if that was not all 0."""
+    """A recorded value. A mean is weighted by the value `weight`, its flow, if that ever ran forward."""
 
     value = work(0)
     weight = work(0)
@@ -70,9 +70,9 @@ def accumulate(batch: Batch) -> None:
     for c in range(batch.mean_count):
         column = batch.columns[c]
         column.total += values[column.value]
-        if column.weight != NONE:
-            column.weighted_total += abs(values[column.weight]) * values[column.value]
-            column.total_weight += abs(values[column.weight])
+        if column.weight != NONE and values[column.weight] > 0.0:
+            column.weighted_total += values[column.weight] * values[column.value]
+            column.total_weight += values[column.weight]
 
 
 def finish_row(batch: Batch) -> None:
