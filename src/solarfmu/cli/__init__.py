@@ -1,6 +1,7 @@
 """The command line: parsing and printing only."""
 
 import argparse
+import gc
 import pkgutil
 import sys
 import warnings
@@ -25,6 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         module.add_arguments(command)
         command.set_defaults(execute=module.execute)
     options = parser.parse_args(arguments)
+    gc.set_threshold(50_000)  # the imports that follow make many objects and no garbage
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
