@@ -1,6 +1,4 @@
-"""A year of each bundled heat pump: its figures, their dependence on the step, and its CPU time."""
-
-import time
+"""A year of each bundled heat pump: its figures, and their dependence on the step."""
 
 from timing import print_table
 
@@ -14,17 +12,9 @@ def totals(scenario: str, step: str) -> dict[str, float]:
     return {name.removeprefix("heat_pump.total."): value for name, value in last.items()}
 
 
-def cpu_time(scenario: str) -> float:
-    began = time.process_time()
-    solarfmu.simulate(scenario, "greensboro", "5 min").summary  # noqa: B018
-    return time.process_time() - began
-
-
 if __name__ == "__main__":
-    rounds = [[cpu_time(name) for name in ("sam-reference", *SCENARIOS)] for _ in range(4)]
-    reference, *times = map(min, zip(*rounds, strict=True))
     columns = []
-    for scenario, seconds in zip(SCENARIOS, times, strict=True):
+    for scenario in SCENARIOS:
         year, fine, coarse = (totals(scenario, step) for step in ("5 min", "1 min", "1 h"))
         columns.append(
             {
@@ -35,7 +25,6 @@ if __name__ == "__main__":
                 ),
                 "Hours running": f"{year['time_running (s)'] / 3600:.0f}",
                 "Hours outside the map": f"{year['time_outside_map (s)'] / 3600:.0f}",
-                "CPU time over that of `sam-reference`": f"{seconds / reference:.1f}",
             }
         )
     print_table(

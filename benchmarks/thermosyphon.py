@@ -1,6 +1,5 @@
 """The plot and the figures of docs/thermosyphons.md."""
 
-import time
 from pathlib import Path
 
 import matplotlib as mpl
@@ -34,26 +33,20 @@ def clear_day() -> Figure:
     return figure
 
 
-def year(scenario: str, step: str, reverse_flow: str = "") -> tuple[dict, float]:
-    """The summary, and the CPU time."""
+def year(scenario: str, step: str, reverse_flow: str = "") -> dict:
     overrides = {"components.loop.reverse_flow": reverse_flow} if reverse_flow else {}
-    began = time.process_time()
-    summary = solarfmu.simulate(scenario, step=step, overrides=overrides).summary
-    return summary, time.process_time() - began
+    return solarfmu.simulate(scenario, step=step, overrides=overrides).summary
 
 
 if __name__ == "__main__":
     with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "solarfmu"}):
         clear_day().savefig(PLOT, metadata={"Date": None, "Creator": None})
-    for name in ("sam-reference", "sidearm"):  # so that no build is timed
-        year(name, "1 h")
-    reference = [year("sam-reference", step)[1] for step in STEPS]
     cases = [
         (s, r) for s in ("thermosyphon", "thermosyphon-mantle") for r in ("taken", "blocked", "reported")
     ]
     rows = []
     for scenario, reverse_flow in [*cases, ("sidearm", "")]:
-        years, seconds = zip(*(year(scenario, step, reverse_flow) for step in STEPS), strict=True)
+        years = [year(scenario, step, reverse_flow) for step in STEPS]
         rows.append(
             [
                 f"`{scenario}`",
@@ -61,9 +54,6 @@ if __name__ == "__main__":
                 ", ".join(f"{y['solar_fraction']:.4f}" for y in years),
                 f"{max(abs(y['balance_residual']) for y in years):.0e}",
                 ", ".join(str(y["unconverged_steps"]) for y in years),
-                ", ".join(f"{ours / theirs:.1f}" for ours, theirs in zip(seconds, reference, strict=True)),
             ]
         )
-    print_table(
-        ["Scenario", "Reverse flow", "Solar fraction", "Worst balance", "Unconverged", "CPU time"], rows
-    )
+    print_table(["Scenario", "Reverse flow", "Solar fraction", "Worst balance", "Unconverged"], rows)
