@@ -4,6 +4,7 @@ pythonfmu turns any exception into fmi2Fatal and a corrupt instance, so none lea
 is written to the C layer's message buffer instead. See c/python.c for the other side.
 """
 
+import atexit
 import ctypes
 import hashlib
 import importlib
@@ -30,6 +31,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         while self.resources in sys.path:  # pythonfmu put it there, where it would hide the host's modules
             sys.path.remove(self.resources)
         try:
+            self.release_pythonfmu_at_exit()
             package = self.load_package()
             module, name = Path(self.resources, "entry.txt").read_text(encoding="utf-8").split(":")
             self.component = getattr(importlib.import_module(module, package), name)
@@ -39,6 +41,13 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             self.record = structure.from_address(record_address)
         except BaseException as error:
             self.report(error)
+
+    def release_pythonfmu_at_exit(self) -> None:
+        """On Linux, pythonfmu 0.7.0 releases its global state twice as the process ends, and so writes to
+        freed memory. If the state is released before that, both find nothing to do."""
+        if sys.platform == "linux":
+            library = ctypes.CDLL(str(Path(self.resources, "pythonfmu", "export.so")))
+            atexit.register(library.finalizePythonInterpreter)
 
     def load_package(self) -> str:
         """Import resources/physics under a name of its own, so that builds and edited copies stay apart."""
