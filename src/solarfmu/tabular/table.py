@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
 from .dates import Times, column_times
+from .grid import Grid, as_grid
 from .numbers import as_number, column_numbers
 from .text import read_text
 
@@ -29,27 +31,23 @@ class Table:
     preamble: list[str]
     header_line: int
     names: list[str]
-    rows: list[list[str]]
+    rows: list[list[str]] | Grid
     lines: list[int]
     separator: str = ""
 
     def has(self, name: str) -> bool:
         """Whether there is such a column. Case and surrounding blanks don't matter."""
-        return _folded(name) in map(_folded, self.names)
+        return _folded(name) in self._folded_names
 
     def cells(self, name: str) -> list[str]:
         """A column's text."""
-        found = [i for i, other in enumerate(self.names) if _folded(other) == _folded(name)]
-        found = [i for i in found if self.names[i] == name] or found
-        where = f"{self.path}, line {self.header_line}"
-        if not found:
-            raise InputError(f"{where}: there is no column '{name}'. {suggest(name, self.names)}")
-        if len(found) > 1:
-            raise InputError(f"{where}: there are {len(found)} columns '{name}'. Rename all but one.")
-        return [row[found[0]] for row in self.rows]
+        column = self._column(name)
+        return self.rows.cells(column) if isinstance(self.rows, Grid) else [row[column] for row in self.rows]
 
     def numbers(self, name: str, *, gaps: bool = False, text_as_gap: bool = False) -> NDArray[np.float64]:
         """A column's numbers. With `gaps`, an empty cell is NaN, and with `text_as_gap` so is other text."""
+        if isinstance(self.rows, Grid) and (plain := self.rows.plain_numbers(self._column(name))) is not None:
+            return plain
         cells = self.cells(name)
         joined = "".join(cells)
         if "," in joined and "." in joined:
@@ -80,6 +78,21 @@ class Table:
         """A cell's file, line and column, for a message."""
         return f"{self.path}, line {self.lines[row]}, column '{name}'"
 
+    @cached_property
+    def _folded_names(self) -> list[str]:
+        return list(map(_folded, self.names))
+
+    def _column(self, name: str) -> int:
+        folded = _folded(name)
+        found = [i for i, other in enumerate(self._folded_names) if other == folded]
+        found = [i for i in found if self.names[i] == name] or found
+        where = f"{self.path}, line {self.header_line}"
+        if not found:
+            raise InputError(f"{where}: there is no column '{name}'. {suggest(name, self.names)}")
+        if len(found) > 1:
+            raise InputError(f"{where}: there are {len(found)} columns '{name}'. Rename all but one.")
+        return found[0]
+
     def _refuse_thousands(self, name: str, cells: list[str], mark: str) -> None:
         """1,250 is a decimal only if nothing in the file speaks for the other decimal mark."""
         if not all(_GROUPED.fullmatch(cell) for cell in cells if mark in cell):
@@ -87,8 +100,8 @@ class Table:
         other = "." if mark == "," else ","
         decimals = {
             sign
-            for row in self.rows[:1000]
-            for cell in row
+            for row in range(min(len(self.rows), 1000))
+            for cell in self.rows[row]
             for sign in ",."
             if sign in cell and as_number(cell) is not None and not _GROUPED.fullmatch(cell)
         }
@@ -109,42 +122,57 @@ def read_table(path: Path, expected: Sequence[str]) -> Table:
     return parse_table(read_text(path), path, expected)
 
 
-def parse_table(text: str, path: Path, expected: Sequence[str]) -> Table:
-    """As `read_table`, for text that is already read."""
-    lines = text.split("\n")
-    start, separator, names = _find_header(lines, path, expected)
-    body = [line.strip() for line in lines[start + 1 :]] if separator == " " else lines[start + 1 :]
-    reader = csv.reader([*body, ""], delimiter=separator, skipinitialspace=True)
-    rows, numbers = [], []
-    number = start + 2  # of the line on which the next row begins
-    try:
-        for row in reader:
-            if any(map(str.strip, row)) and not row[0].startswith("#") and row != names:
-                if reader.line_num > len(body):
-                    raise csv.Error
-                rows.append(row)
-                numbers.append(number)
-            number = start + 2 + reader.line_num
-    except csv.Error as error:
-        raise InputError(f"{path}, line {number}: a quote is never closed. Close it.") from error
-    names = [name.strip() for name in names]
+def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: bool = False) -> Table:
+    """As `read_table`, for text that is already read. With `short_rows`, a row may lack its last cells."""
+    head = text.split("\n", _HEADER_WITHIN + 1)
+    start, separator, header = _find_header(head, path, expected)
+    names = [name.strip() for name in header]
     while names and not names[-1]:
         names.pop()
-    for _ in range(_UNIT_ROWS):
-        if rows and _is_words(rows[0]):
-            del rows[0], numbers[0]
-    while rows and _is_words(rows[-1]):
-        del rows[-1], numbers[-1]
-    if not rows:
-        raise InputError(f"{path}, line {start + 1}: there are no rows under the header. Add them.")
-    for row, number in zip(rows, numbers, strict=True):
+    body = text[sum(map(len, head[: start + 1])) + start + 1 :]
+    # A header that begins with a digit could be repeated among the rows without the grid's noticing.
+    if not head[start][:1].isdigit() and (grid := as_grid(body, separator, len(names))):
+        lines = list(range(start + 2, start + 2 + len(grid)))
+        return Table(path, head[:start], start + 1, names, grid, lines, separator)
+    rows, lines = _rows_under(header, start + 1, body, separator, path)
+    for row, number in zip(rows, lines, strict=True):
+        if short_rows:
+            row += [""] * (len(names) - len(row))
         if len(row) != len(names) and (len(row) < len(names) or any(map(str.strip, row[len(names) :]))):
             commas = separator == "," and len(row) > len(names)
             mend = "With decimal commas, separate cells by semicolons." if commas else "Give it as many."
             raise InputError(
                 f"{path}, line {number}: the row has {len(row)} cells and the header {len(names)}. {mend}"
             )
-    return Table(path, lines[:start], start + 1, names, rows, numbers, separator)
+    return Table(path, head[:start], start + 1, names, rows, lines, separator)
+
+
+def _rows_under(
+    header: list[str], header_line: int, text: str, separator: str, path: Path
+) -> tuple[list[list[str]], list[int]]:
+    """The rows of data in the text under a header, and the line of each."""
+    body = [line.strip() for line in text.split("\n")] if separator == " " else text.split("\n")
+    reader = csv.reader([*body, ""], delimiter=separator, skipinitialspace=True)
+    rows, numbers = [], []
+    number = header_line + 1  # of the line on which the next row begins
+    try:
+        for row in reader:
+            if any(map(str.strip, row)) and not row[0].startswith("#") and row != header:
+                if reader.line_num > len(body):
+                    raise csv.Error
+                rows.append(row)
+                numbers.append(number)
+            number = header_line + 1 + reader.line_num
+    except csv.Error as error:
+        raise InputError(f"{path}, line {number}: a quote is never closed. Close it.") from error
+    for _ in range(_UNIT_ROWS):
+        if rows and _is_words(rows[0]):
+            del rows[0], numbers[0]
+    while rows and _is_words(rows[-1]):
+        del rows[-1], numbers[-1]
+    if not rows:
+        raise InputError(f"{path}, line {header_line}: there are no rows under the header. Add them.")
+    return rows, numbers
 
 
 def _is_words(row: list[str]) -> bool:

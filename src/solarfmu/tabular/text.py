@@ -35,9 +35,11 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
         raise InputError(
             f"{path}: is not text. If it is a workbook or an archive, save or unpack it as text."
         )
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError(f"{path}: is empty. Check the path, or get a fresh copy.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").rstrip("\x1a")
 
 
 def _decoded(content: bytes) -> str:
