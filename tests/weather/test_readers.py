@@ -1,7 +1,9 @@
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
+import pandas as pd
+import pvlib
 import pytest
 from climate import Climate
 
@@ -10,6 +12,7 @@ from solarfmu.weather.described import Description
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
 from solarfmu.weather.sun import Plane
+from solarfmu.weather.table_formats import read_tmy3
 
 DAY = 86400.0
 DELHI = Climate()
@@ -42,13 +45,12 @@ def irradiation(weather, plane=EAST_WALL):
 
 def pvlib_irradiation(climate):
     """On the east wall, by pvlib alone, with SPA's sun in the middle of each row."""
-    import pandas as pd
-    from pvlib import irradiance, solarposition
-
     rows = climate.rows()
     middles = (rows.index + pd.Timedelta(minutes=climate.minutes / 2 - climate.zone * 60)).tz_localize("UTC")
-    sun = solarposition.get_solarposition(middles, climate.latitude, climate.longitude).set_axis(rows.index)
-    return irradiance.get_total_irradiance(
+    sun = pvlib.solarposition.get_solarposition(middles, climate.latitude, climate.longitude).set_axis(
+        rows.index
+    )
+    return pvlib.irradiance.get_total_irradiance(
         90, 90, sun.apparent_zenith, sun.azimuth, rows.dni, rows.ghi, rows.dhi, albedo=0.2
     ).poa_global.mean()
 
@@ -90,6 +92,26 @@ def test_tmy3_saved_by_a_european_spreadsheet(read):
     assert {name: list(values) for name, values in saved.columns.items()} == {
         name: list(values) for name, values in read(lines).columns.items()
     }
+
+
+@pytest.mark.parametrize("site", ["greensboro", "sand-point"])
+def test_tmy3_values_are_those_that_pvlib_reads(site):
+    path = weather_path(site)
+    ours, (theirs, meta) = read_tmy3(path.read_text(), path), pvlib.iotools.read_tmy3(path)
+    assert astuple(ours.site) == (
+        meta["Name"].strip('"'),
+        *(meta[key] for key in ("latitude", "longitude", "altitude", "TZ")),
+    )
+    expected = {name: theirs[name] for name in ("ghi", "dni", "dhi", "wind_speed")}
+    expected |= {"T_air": theirs.temp_air + 273.15, "T_dew": theirs.temp_dew + 273.15}
+    expected |= {"cloud": theirs["OpqCld (tenths)"]}
+    assert {name: list(values) for name, values in ours.columns.items()} == {
+        name: list(values) for name, values in expected.items()
+    }
+    dates = pd.to_datetime({"year": ours.year, "month": ours.month, "day": ours.day})
+    ends = pd.DatetimeIndex(dates + pd.to_timedelta(ours.seconds, "s"))
+    leap_day = (ends.month == 2) & (ends.day == 29)  # 28 February, 24:00, which pvlib moves to 1 March
+    assert list(ends[~leap_day]) == list(theirs.index.tz_localize(None)[~leap_day])
 
 
 def test_months_from_different_years_and_a_leap_day(read):

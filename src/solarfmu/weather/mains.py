@@ -20,8 +20,9 @@ def mains_temperature(weather: Weather, times: Floats) -> Floats:
     fahrenheit = (weather.columns["T_air"] - ZERO_CELSIUS) * 1.8 + 32
     days = (weather.start + (np.arange(len(fahrenheit)) + 0.5) * weather.interval) / DAY
     month = np.searchsorted(_MONTH_STARTS, days % 365, side="right")
-    monthly = [fahrenheit[month == m].mean() for m in np.unique(month)]
-    mean, half_range = fahrenheit.mean(), (max(monthly) - min(monthly)) / 2
+    counts = np.bincount(month)
+    monthly = np.bincount(month, fahrenheit)[counts > 0] / counts[counts > 0]
+    mean, half_range = fahrenheit.mean(), np.ptp(monthly) / 2
     ratio = max(0.4 + 0.01 * (mean - 44), 0.0)
     lag = 35 - (mean - 44)
     phase = -90 if weather.site.latitude >= 0 else 90

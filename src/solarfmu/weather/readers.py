@@ -55,7 +55,7 @@ def read_weather(path: Path, description: Description | None = None) -> Weather:
 
 
 def _read_rows(path: Path, description: Description) -> Rows:
-    text = read_text(path).rstrip() + "\n"
+    text = read_text(path)
     kind, reader = _recognise(text[:20_000], path, description)
     try:
         return reader(text, path)
@@ -71,7 +71,7 @@ def _read_rows(path: Path, description: Description) -> Rows:
 def _recognise(head: str, path: Path, description: Description) -> tuple[str, Reader]:
     signatures: tuple[tuple[str, str, Reader], ...] = (
         ("EPW", r"LOCATION,", standard_formats.read_epw),
-        ("TMY3", r"(.*\n){1,9}.*Date \(MM/DD/YYYY\)", standard_formats.read_tmy3),
+        ("TMY3", r"(.*\n){1,9}.*Date \(MM/DD/YYYY\)", table_formats.read_tmy3),
         ("TMY2", r" ?\d{5} .* [NS] +\d+ +\d+ [EW] +\d+ +\d+ ", standard_formats.read_tmy2),
         ("Modelica weather", r"#1\s+double ", table_formats.read_mos),
         (

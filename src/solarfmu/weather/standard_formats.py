@@ -1,6 +1,5 @@
-"""TMY3, TMY2 and EPW, read by pvlib."""
+"""TMY2 and EPW, read by pvlib."""
 
-import csv
 import io
 import re
 import tempfile
@@ -12,51 +11,8 @@ import numpy as np
 from ..component import ZERO_CELSIUS
 from ..constants import HOUR
 from ..master.series import Floats
-from ..tabular.table import parse_table
 from .data import LEAP_YEAR, Site
 from .rows import STAMPS, Rows
-
-_TMY3_DATE, _TMY3_TIME = "Date (MM/DD/YYYY)", "Time (HH:MM)"
-_TMY3_COLUMNS = {
-    "ghi": "GHI (W/m^2)",
-    "dni": "DNI (W/m^2)",
-    "dhi": "DHI (W/m^2)",
-    "cloud": "OpqCld (tenths)",
-    "T_air": "Dry-bulb (C)",
-    "T_dew": "Dew-point (C)",
-    "wind_speed": "Wspd (m/s)",
-}
-_TMY3_AS_PUBLISHED = re.compile(rf"\d+,.*\n{re.escape(_TMY3_DATE)},{re.escape(_TMY3_TIME)},.*\n\d")
-
-
-def read_tmy3(text: str, path: Path) -> Rows:
-    """NREL's third typical meteorological years."""
-    from pvlib.iotools import read_tmy3
-
-    lines = None
-    if not _TMY3_AS_PUBLISHED.match(text) or "−" in text or "\n," in text or "\n\n" in text:
-        text, lines = _restored_tmy3(text, path)
-    frame, meta = read_tmy3(io.StringIO(text), map_variables=False)
-    month, day, year = np.fromstring("/".join(frame[_TMY3_DATE].tolist()), int, sep="/").reshape(-1, 3).T
-    hour = np.array([int(stamp.partition(":")[0]) for stamp in frame[_TMY3_TIME].tolist()])
-    columns = _numbers(frame, **_TMY3_COLUMNS)
-    columns |= _kelvin({name: columns[name] for name in ("T_air", "T_dew")})
-    site = _site(meta["Name"], meta)
-    return Rows(site, lines or np.arange(len(hour)) + 3, year, month, day, hour * HOUR, columns)
-
-
-def _restored_tmy3(text: str, path: Path) -> tuple[str, list[int]]:
-    """A file that a spreadsheet has saved, in the form that pvlib reads, and the line of each row."""
-    names = [_TMY3_DATE, _TMY3_TIME, *_TMY3_COLUMNS.values()]
-    table = parse_table(text, path, names)
-    about = next(line for line in reversed(table.preamble) if re.search(r"\d", line))
-    separator = next((mark for mark in ";\t" if mark in about), ",")
-    cells = next(csv.reader([about], delimiter=separator))
-    numbers = [cell.strip().replace(",", ".").replace("−", "-") for cell in cells[3:7]]
-    columns = [table.cells(_TMY3_DATE), table.cells(_TMY3_TIME)]
-    columns += [list(map(str, table.numbers(name, gaps=True))) for name in names[2:]]
-    rows = [["0", cells[1].replace(",", " "), "-", *numbers], names, *zip(*columns, strict=True)]
-    return "\n".join(",".join(cell.strip() for cell in row) for row in rows), table.lines
 
 
 def read_tmy2(text: str, path: Path) -> Rows:
@@ -64,7 +20,7 @@ def read_tmy2(text: str, path: Path) -> Rows:
     from pvlib.iotools import read_tmy2
 
     # pvlib wants a path, and splits the header at spaces, so that a name of two words trips it.
-    header, _, body = text.partition("\n")
+    header, _, body = text.rstrip().partition("\n")
     words = header.split()
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "weather.tm2")
@@ -83,7 +39,7 @@ def read_epw(text: str, path: Path) -> Rows:
     from pvlib.iotools import read_epw
 
     # pvlib dates the rows, and fails on a 29 February that a typical file gives another year.
-    frame, meta = read_epw(io.StringIO(text), coerce_year=LEAP_YEAR)
+    frame, meta = read_epw(io.StringIO(text.rstrip()), coerce_year=LEAP_YEAR)
     year = np.array([line.partition(",")[0] for line in text.split("\n")[8:] if line.strip()], int)
     hour = frame["hour"].to_numpy()
     finer = len(hour) > 2 and np.count_nonzero(np.diff(hour) == 0) > len(hour) / 3

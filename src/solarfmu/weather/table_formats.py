@@ -1,24 +1,38 @@
-"""PVGIS CSV, NSRDB and SAM CSV, and Modelica's .mos.
+"""TMY3, PVGIS CSV, NSRDB and SAM CSV, and Modelica's .mos.
 
-pvlib has readers for the first two, but they fail on a file that a spreadsheet has saved, on one that is not
-8760 rows (PVGIS), and on SAM's own header or a fractional time zone (NSRDB).
+pvlib has readers for the first three, but they fail on a file that a spreadsheet has saved, on one that is
+not 8760 rows (PVGIS), and on SAM's own header or a fractional time zone (NSRDB). That for TMY3 also takes a
+third as long as SAM does for its whole year.
 """
 
+import csv
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..component import ZERO_CELSIUS
 from ..constants import HOUR
 from ..errors import InputError
 from ..master.series import Floats
+from ..tabular.numbers import column_numbers
 from ..tabular.table import Table, parse_table
 from .data import COMMON_YEAR, Site
 from .rows import STAMPS, Rows, calendar_fields
 
+_TMY3_DATE, _TMY3_TIME = "Date (MM/DD/YYYY)", "Time (HH:MM)"
 # Our column: the names that it has in files
+_TMY3 = {
+    "ghi": ("GHI (W/m^2)",),
+    "dni": ("DNI (W/m^2)",),
+    "dhi": ("DHI (W/m^2)",),
+    "cloud": ("OpqCld (tenths)",),
+    "T_air": ("Dry-bulb (C)",),
+    "T_dew": ("Dew-point (C)",),
+    "wind_speed": ("Wspd (m/s)",),
+}
 _PVGIS = {
     "ghi": ("G(h)",),
     "dni": ("Gb(n)",),
@@ -39,6 +53,56 @@ _SAM = {
 }
 # Our column: its position, from 0
 _MOS = {"T_air": 1, "T_dew": 2, "longwave": 7, "ghi": 8, "dni": 9, "dhi": 10, "wind_speed": 16, "cloud": 18}
+
+
+def read_tmy3(text: str, path: Path) -> Rows:
+    """NREL's third typical meteorological years: a line about the site, and then the table."""
+    table = parse_table(text, path, [_TMY3_DATE, _TMY3_TIME], short_rows=True)
+    year, month, day = _parsed(table, _TMY3_DATE, _tmy3_date, "03/31/1988").T
+    (seconds,) = _parsed(table, _TMY3_TIME, _tmy3_clock, "14:00").T
+    columns = _named_columns(table, _TMY3, text_as_gap=True)
+    return Rows(_tmy3_site(table), table.lines, year, month, day, seconds, columns)
+
+
+def _tmy3_site(table: Table) -> Site:
+    for line in reversed(table.preamble):
+        cells = next(csv.reader([line], delimiter=table.separator, skipinitialspace=True), [])
+        numbers, _ = column_numbers(cells[3:7])
+        if len(numbers) == 4 and not np.isnan(numbers[:3]).any():
+            zone, latitude, longitude, altitude = numbers.tolist()
+            return Site(cells[1].strip(), latitude, longitude, altitude, zone)
+    raise InputError(
+        f"{table.path}, line {table.header_line}: no line above gives the station's number, name, state, "
+        "time zone, latitude, longitude and altitude. Put it back."
+    )
+
+
+def _tmy3_date(cell: str) -> tuple[int, ...] | None:
+    """Year, month and day. The heading says that the month is first, whatever a spreadsheet put between."""
+    if found := re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)", cell):
+        return tuple(map(int, found.groups()))
+    if found := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d|\d{4})", cell):
+        month, day, year = map(int, found.groups())
+        return year if year > 99 else (year - 50) % 100 + 1950, month, day
+    return None
+
+
+def _tmy3_clock(cell: str) -> tuple[int, ...] | None:
+    found = re.fullmatch(r"(\d\d?):([0-5]\d)(?::00)?", cell)
+    return (int(found[1]) * 3600 + int(found[2]) * 60,) if found else None
+
+
+def _parsed(
+    table: Table, name: str, parse: Callable[[str], tuple[int, ...] | None], example: str
+) -> NDArray[np.intp]:
+    """The numbers that `parse` finds in each cell of a column. It sees each distinct cell once."""
+    cells = table.cells(name)
+    distinct = {cell: i for i, cell in enumerate(dict.fromkeys(cells))}
+    numbers = [parse(cell.strip()) for cell in distinct]
+    if None in numbers:
+        cell = list(distinct)[numbers.index(None)]
+        raise InputError(f"{table.place(cells.index(cell), name)}: write '{cell[:40]}' as in {example}.")
+    return np.array(numbers)[np.fromiter(map(distinct.__getitem__, cells), np.intp, len(cells))]
 
 
 def read_pvgis(text: str, path: Path, utc_offset: float | None) -> Rows:
@@ -83,7 +147,7 @@ def read_sam(text: str, path: Path) -> Rows:
     return Rows(
         site,
         table.lines,
-        table.numbers("Year") if table.has("Year") else np.full(len(table.rows), COMMON_YEAR),
+        table.numbers("Year") if table.has("Year") else np.full(len(table.lines), COMMON_YEAR),
         table.numbers("Month"),
         table.numbers("Day"),
         table.numbers("Hour") * HOUR + minutes * 60,
@@ -108,9 +172,17 @@ def read_mos(text: str, path: Path) -> Rows:
     return Rows(site, list(lines), *calendar_fields(moments), columns)
 
 
-def _named_columns(table: Table, aliases: Mapping[str, tuple[str, ...]]) -> dict[str, Floats]:
+def _named_columns(
+    table: Table, aliases: Mapping[str, tuple[str, ...]], *, text_as_gap: bool = False
+) -> dict[str, Floats]:
     found = {ours: next(filter(table.has, names), None) for ours, names in aliases.items()}
-    return _in_our_units({ours: table.numbers(name, gaps=True) for ours, name in found.items() if name})
+    return _in_our_units(
+        {
+            ours: table.numbers(name, gaps=True, text_as_gap=text_as_gap)
+            for ours, name in found.items()
+            if name
+        }
+    )
 
 
 def _in_our_units(columns: dict[str, Floats]) -> dict[str, Floats]:

@@ -17,10 +17,11 @@ def irradiance_delay(weather: Weather) -> float | None:
 
     site, light = weather.site, np.minimum(weather.columns["ghi"], DAYLIGHT)
     light = light[: int(weather.duration // DAY * DAY / weather.interval)]  # whole days
-    middles = weather.start + (np.arange(len(light)) + 0.5) * weather.interval + weather.sun_offset
+    lit = np.flatnonzero(light)
+    middles = weather.start + (lit + 0.5) * weather.interval + weather.sun_offset
     equation_of_time = 60 * equation_of_time_spencer71(middles / DAY % 365.25 + 0.5)
     solar_time = middles + (site.longitude / 15 - site.utc_offset) * 3600 + equation_of_time
-    centre = np.sum(light * np.exp(2j * np.pi * (solar_time / DAY - 0.5)))
+    centre = np.sum(light[lit] * np.exp(2j * np.pi * (solar_time / DAY - 0.5)))
     if abs(centre) <= 0.2 * light.sum():  # polar day or night
         return None
     return float(np.angle(centre) / (2 * np.pi) * DAY)
