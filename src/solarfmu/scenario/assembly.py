@@ -1,7 +1,6 @@
 """From a checked scenario and its weather to what the master takes."""
 
 import math
-import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -124,8 +123,7 @@ def recorded_outputs(scenario: Scenario) -> list[Ref]:
 
 def _element(name: str) -> str:
     """The element of an array of groups to which a variable belongs: "hx[1]" for "hx[1].UA"."""
-    found = re.match(r"(.*?\])\.", name)
-    return found[1] if found else ""
+    return name[: name.find("].") + 1]
 
 
 def _always_counts(part: Part, name: str) -> bool:

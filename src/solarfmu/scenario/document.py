@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,8 @@ TEXTS = ("title", "description")
 Settings = dict[str, Setting]
 
 
-def bundled_scenarios() -> dict[str, Path]:
+@cache
+def bundled_scenarios() -> Mapping[str, Path]:
     """The bundled scenario files by name. Those in folders have names such as "keymark/stagnation"."""
     folder = Path(str(files("solarfmu.scenarios")))
     paths = {path.relative_to(folder).with_suffix("").as_posix(): path for path in folder.rglob("*.toml")}
@@ -78,8 +80,8 @@ def names_in(settings: Settings, section: str) -> list[str]:
 
 def under(settings: Settings, prefix: str) -> Settings:
     """The settings below a key, by the rest of their keys."""
-    start = len(prefix) + 1
-    return {key[start:]: setting for key, setting in settings.items() if key.startswith(f"{prefix}.")}
+    prefix += "."
+    return {key[len(prefix) :]: setting for key, setting in settings.items() if key.startswith(prefix)}
 
 
 def _with_component_files(settings: Settings) -> Settings:

@@ -58,7 +58,7 @@ def _keep_later(settings: Settings, *keys: str) -> None:
 def _read_part(settings: Settings, name: str) -> Part:
     key = f"components.{name}"
     own = under(settings, key)
-    first = next(s for k, s in settings.items() if re.match(re.escape(key) + r"($|[.\[])", k))
+    first = next(s for k, s in settings.items() if k == key or k.startswith((f"{key}.", f"{key}[")))
     place = Place(own.get("type", first).place.file, key)
     if not re.fullmatch(r"[^\W\d_][\w-]{0,63}", name) or name in SECTIONS + TEXTS:
         raise place.error(

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from ..component import Component
 from ..master.archives import ImportedFmu
 from ..master.series import Floats
 from ..master.system import Link, Ref
+from ..ports import FLOW, TEMPERATURE
 from ..variable import Variable
 from .document import Settings
 from .place import Place
@@ -35,6 +37,15 @@ class Part:
             else self.component.__name__
         )
 
+    @cached_property
+    def port_variables(self) -> Mapping[str, Variable]:
+        """The few variables by which ports are recognised. A store has hundreds of others."""
+        return {name: v for name, v in self.variables.items() if name.endswith((FLOW, TEMPERATURE))}
+
+    def family(self, name: str) -> Mapping[str, Variable]:
+        """The variables whose roles are of a family, such as "fluid"."""
+        return self._families.get(name, {})
+
     def value(self, variable: str) -> float:
         """What a parameter is set to, or its default."""
         return float(
@@ -43,7 +54,16 @@ class Part:
 
     def with_role(self, role: str) -> Variable | None:
         """The first variable that has a role."""
-        return next((variable for variable in self.variables.values() if variable.role == role), None)
+        family = self.family(role.partition(":")[0])
+        return next((variable for variable in family.values() if variable.role == role), None)
+
+    @cached_property
+    def _families(self) -> Mapping[str, Mapping[str, Variable]]:
+        families: dict[str, dict[str, Variable]] = {}
+        for name, variable in self.variables.items():
+            if variable.role:
+                families.setdefault(variable.role.partition(":")[0], {})[name] = variable
+        return families
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ def check_closed(
     drained = set(sources.values())
 
     def flows(port: Ref, causality: str) -> list[Ref]:
-        names = ends(parts[port.member].variables, port.variable, causality)
+        names = ends(parts[port.member].port_variables, port.variable, causality)
         return [_flow(Ref(port.member, name)) for name in names]
 
     def is_given(flow: Ref) -> bool:

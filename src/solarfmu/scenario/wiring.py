@@ -99,9 +99,9 @@ class _Wirer:
 
     def add_default_weather(self) -> None:
         for part in self.parts.values():
-            for variable in part.variables.values():
+            for variable in part.family("weather").values():
                 target, signal = Ref(part.name, variable.name), variable.role_in("weather")
-                if signal and target not in self.fed and variable.name not in part.values:
+                if target not in self.fed and variable.name not in part.values:
                     with part.place.blamed():
                         self._feed(signal, target, part.name, part.place)
 
@@ -124,7 +124,7 @@ class _Wirer:
         """The port that a path's item names, itself or as the only inlet or outlet of its passage."""
         part, name = self._split(written)
         end = "inlet" if causality == "input" else "outlet"
-        available = ports(part.variables, causality)
+        available = ports(part.port_variables, causality)
         for candidate in (f"{name}.{end}".lstrip("."), name):
             if candidate in available:
                 return Ref(part.name, candidate)
@@ -184,7 +184,7 @@ class _Wirer:
 
     def _fill(self, port: Ref, circuit: str, name: str, fluid: Fluid, place: Place) -> None:
         part = self.parts[port.member]
-        cp = fluid_property(part.variables, port.variable, "cp")
+        cp = fluid_property(part.family("fluid"), port.variable, "cp")
         if cp is None:
             return
         other, where = self.filled.setdefault(Ref(part.name, cp.name), (name, circuit))
@@ -199,7 +199,7 @@ class _Wirer:
                 f"{own.place.key} is {own.value:g}. Remove that, and set cp in [fluids.{name}]."
             )
         part.values[cp.name] = Setting(fluid.cp, place)
-        if density := fluid_property(part.variables, port.variable, "density"):
+        if density := fluid_property(part.family("fluid"), port.variable, "density"):
             part.values.setdefault(density.name, Setting(fluid.density, place))
 
 
