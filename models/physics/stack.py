@@ -8,7 +8,8 @@ import math
 
 from solarfmu.component import Group, state, work
 
-from .vessel import Vessel, look_up
+from .decay import decayed
+from .vessel import CELLS, Vessel, look_up, resistance_at
 
 MAX_SEGMENTS = 400
 NEAR = 1e-12  # depths that differ by less are the same
@@ -19,14 +20,14 @@ class Stack(Group):
     """The segments, and the pieces that the last `push` drove out."""
 
     count = state(0)
-    size = state([0.0] * MAX_SEGMENTS)
-    T = state([0.0] * MAX_SEGMENTS)
+    size = state([0.0] * MAX_SEGMENTS, count="count")
+    T = state([0.0] * MAX_SEGMENTS, count="count")
 
     pieces = work(0)
     piece_size = work([0.0] * MAX_SEGMENTS)
     piece_T = work([0.0] * MAX_SEGMENTS)
-    held = work([0.0] * MAX_SEGMENTS)
     link = work([0.0] * MAX_SEGMENTS)
+    last_found = work([0] * (CELLS + 1))  # the segment at each depth, as a first guess for the next search
 
 
 def insert(stack: Stack, index: int, size: float, T: float) -> None:
@@ -164,9 +165,8 @@ def lose_heat(stack: Stack, vessel: Vessel, T_ambient: float, h_per_capacity: fl
     for i in range(stack.count):
         edge += stack.size[i]
         UA_below = look_up(vessel.UA, edge)
-        fall = (T_ambient - stack.T[i]) * math.expm1(
-            -max(UA_below - UA_above, 0.0) * h_per_capacity / stack.size[i]
-        )
+        UA = max(UA_below - UA_above, 0.0)
+        fall = (stack.T[i] - T_ambient) * decayed(UA * h_per_capacity / stack.size[i])
         stack.T[i] -= fall
         lost += stack.size[i] * fall
         UA_above = UA_below
@@ -179,18 +179,19 @@ def conduct(stack: Stack, vessel: Vessel, h_per_capacity: float) -> None:
     The sweep down folds all above a segment into one capacity at one temperature. It subtracts nothing, so
     that heat is conserved to round-off however thin a segment is.
     """
-    T, edge = stack.T, stack.size[0]
-    stack.held[0], R_above = stack.size[0], look_up(vessel.resistance, 0.5 * edge)
-    for i in range(1, stack.count):
-        R_here = look_up(vessel.resistance, edge + 0.5 * stack.size[i])
-        edge += stack.size[i]
-        stack.link[i] = h_per_capacity / (h_per_capacity + stack.held[i - 1] * max(R_here - R_above, 0.0))
-        passed = stack.held[i - 1] * stack.link[i]
-        stack.held[i] = stack.size[i] + passed
-        T[i] += (T[i - 1] - T[i]) * passed / stack.held[i]
-        R_above = R_here
-    for i in range(stack.count - 1, 0, -1):
-        T[i - 1] += stack.link[i] * (T[i] - T[i - 1])
+    T, count, per_h = stack.T, stack.count, 1.0 / h_per_capacity
+    edge = held = stack.size[0]
+    T_held, R_above = T[0], resistance_at(vessel, 0.5 * edge)
+    for i in range(1, count):
+        size = stack.size[i]
+        R_here = resistance_at(vessel, edge + 0.5 * size)
+        stack.link[i] = link = 1.0 / (1.0 + held * (max(R_here - R_above, 0.0) * per_h))
+        passed = held * link
+        held = size + passed
+        T[i] = T_held = T[i] + (T_held - T[i]) * (passed / held)
+        edge, R_above = edge + size, R_here
+    for i in range(count - 1, 0, -1):
+        T[i - 1] = T_held = T[i - 1] + stack.link[i] * (T_held - T[i - 1])
 
 
 def merge(stack: Stack, i: int) -> None:

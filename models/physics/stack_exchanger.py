@@ -1,13 +1,12 @@
 """A heat exchanger in a stack of segments. Its fluid passes the segments in turn, and holds no heat."""
 
-import math
-
 from solarfmu.component import ROOM_TEMPERATURE, Group, input_, output, work
 
+from .decay import decayed
 from .exchanger_rate import Exchanger, ExchangerKind, condenser_rate, fit_exchanger, transfer_rate
 from .reversible import ReversibleInlet, ReversibleOutlet, entering_temperature
 from .stack import MAX_SEGMENTS, Stack, cut, mean_between
-from .vessel import CELLS, Vessel, depth_of, look_up
+from .vessel import CELLS, Vessel, depth_of, drop_at, look_up
 from .water import GRAVITY, water_density
 
 SPOT = 0.02  # the share of the volume that a sensor reads, and the least that an exchanger or heater reaches
@@ -78,6 +77,11 @@ def climbs_mantle(hx: StackExchanger) -> bool:
     return hx.floats and hx.outlet.m_flow < 0.0 and hx.rise > 0.0
 
 
+def wall_down_to(hx: StackExchanger, vessel: Vessel, depth: float) -> float:
+    """A running total in proportion to its area: the curved wall for a horizontal mantle, else the height."""
+    return look_up(vessel.shell, depth) if hx.floats else drop_at(vessel, depth)
+
+
 def touch(hx: StackExchanger, stack: Stack, vessel: Vessel, contact: Contact) -> float:
     """Find the exchanger's segments and its UA on each. Returns how fast it heats them, in W/K."""
     if climbs_mantle(hx):
@@ -90,19 +94,19 @@ def touch(hx: StackExchanger, stack: Stack, vessel: Vessel, contact: Contact) ->
         hx.UA_now = transfer_rate(hx, m_flow, entering_temperature(hx.inlet, hx.outlet), T_water, T_foot)
     else:
         hx.UA_now = condenser_rate(hx, hx.Q_flow_condenser, T_water)
-    W, edge, total = m_flow * hx.cp, hx.upper, 0.0
+    W, edge = m_flow * hx.cp, hx.upper
     high, low = min(hx.inlet_depth, hx.outlet_depth), max(hx.inlet_depth, hx.outlet_depth)
-    area = vessel.shell if hx.floats else vessel.drop
+    wall_above = wall_down_to(hx, vessel, edge)
+    drop_above, total = drop_at(vessel, min(max(edge, high), low)), 0.0
     for i in range(hx.first, hx.last):
-        top, edge = edge, edge + stack.size[i]
-        contact.share[i] = max(look_up(area, edge) - look_up(area, top), 0.0)
-        contact.rise[i] = max(
-            look_up(vessel.drop, min(edge, low)) - look_up(vessel.drop, max(top, high)), 0.0
-        )
+        edge += stack.size[i]
+        wall, drop = wall_down_to(hx, vessel, edge), drop_at(vessel, min(max(edge, high), low))
+        contact.share[i], contact.rise[i] = max(wall - wall_above, 0.0), max(drop - drop_above, 0.0)
         total += contact.share[i]
+        wall_above, drop_above = wall, drop
     for i in range(hx.first, hx.last):
         contact.share[i] /= total
-        contact.effectiveness[i] = -math.expm1(-hx.UA_now * contact.share[i] / W) if W > 0.0 else 0.0
+        contact.effectiveness[i] = decayed(hx.UA_now * contact.share[i] / W) if W > 0.0 else 0.0
     return min(hx.UA_now, 2.0 * W)
 
 

@@ -4,7 +4,7 @@ from solarfmu.component import ZERO_CELSIUS
 
 from .stack_exchanger import SPOT, is_active, spot_at
 from .stack_store import EXCHANGERS, PORTS, SENSORS, StackStore
-from .vessel import look_up
+from .vessel import CELLS, drop_at
 from .water import GRAVITY, water_density
 
 
@@ -15,8 +15,11 @@ def take_readings(store: StackStore) -> None:
     store.E_stored = store.capacity * total
     store.T_mean = ZERO_CELSIUS + total
     store.T_top, store.T_bottom = mean_over(store, 0.0, SPOT), mean_over(store, 1.0 - SPOT, 1.0)
+    heat_above = 0.0
     for i in range(store.nodes):
-        store.T[i] = mean_over(store, store.layer_depth[i], store.layer_depth[i + 1])
+        upper, lower = store.layer_depth[i], store.layer_depth[i + 1]
+        heat = heat_down_to(store, lower)
+        store.T[i], heat_above = ZERO_CELSIUS + (heat - heat_above) / (lower - upper), heat
     for k in range(SENSORS):
         store.sensor[k].T = mean_over(store, store.sensor_depth[k], store.sensor_depth[k] + SPOT)
     for k in range(PORTS):
@@ -40,28 +43,29 @@ def take_readings(store: StackStore) -> None:
 
 def sum_downwards(store: StackStore) -> None:
     """Fill the running totals from which the readings are taken."""
-    stack, drop_above = store.stack, 0.0
+    stack = store.stack
+    edge = heat = pressure = drop_above = 0.0
     store.edge[0] = store.heat_above[0] = store.pressure[0] = 0.0
     for i in range(stack.count):
-        store.edge[i + 1] = store.edge[i] + stack.size[i]
-        store.heat_above[i + 1] = store.heat_above[i] + stack.size[i] * (stack.T[i] - ZERO_CELSIUS)
-        drop = look_up(store.vessel.drop, store.edge[i + 1])
-        store.pressure[i + 1] = store.pressure[i] + GRAVITY * water_density(stack.T[i]) * (drop - drop_above)
+        size, T = stack.size[i], stack.T[i]
+        edge += size
+        heat += size * (T - ZERO_CELSIUS)
+        drop = drop_at(store.vessel, edge)
+        pressure += GRAVITY * water_density(T) * (drop - drop_above)
+        store.edge[i + 1], store.heat_above[i + 1], store.pressure[i + 1] = edge, heat, pressure
         drop_above = drop
 
 
 def segment_at(store: StackStore, depth: float) -> int:
     """The segment that holds a depth."""
-    low, high = 0, store.stack.count - 1
-    if depth <= 0.0 or depth >= 1.0:
-        return low if depth <= 0.0 else high
-    while low < high:
-        middle = (low + high + 1) // 2
-        if store.edge[middle] <= depth:
-            low = middle
-        else:
-            high = middle - 1
-    return low
+    last, cell = store.stack.count - 1, int(depth * CELLS)
+    i = max(min(store.stack.last_found[cell], last), 0)
+    while i > 0 and store.edge[i] > depth:
+        i -= 1
+    while i < last and store.edge[i + 1] <= depth:
+        i += 1
+    store.stack.last_found[cell] = i
+    return i
 
 
 def heat_down_to(store: StackStore, depth: float) -> float:
@@ -87,5 +91,5 @@ def pressure_at(store: StackStore, depth: float) -> float:
     if depth <= 0.0 or depth >= 1.0:
         return store.pressure[0 if depth <= 0.0 else store.stack.count]
     i = segment_at(store, depth)
-    inside = look_up(store.vessel.drop, depth) - look_up(store.vessel.drop, store.edge[i])
+    inside = drop_at(store.vessel, depth) - drop_at(store.vessel, store.edge[i])
     return store.pressure[i] + GRAVITY * water_density(store.stack.T[i]) * inside

@@ -28,8 +28,18 @@ class Vessel(Group):
 def look_up(table: list[float], depth: float) -> float:
     """A table's value at a depth."""
     position = min(max(depth, 0.0), 1.0) * CELLS
-    cell = min(int(position), CELLS - 1)
+    cell = min(max(int(position), 0), CELLS - 1)  # with the max, compiled code tests for no negative index
     return table[cell] + (position - cell) * (table[cell + 1] - table[cell])
+
+
+def drop_at(vessel: Vessel, depth: float) -> float:
+    """How far a depth is below the top, in m."""
+    return depth * vessel.drop[CELLS] if vessel.upright else look_up(vessel.drop, depth)
+
+
+def resistance_at(vessel: Vessel, depth: float) -> float:
+    """The resistance to conduction from the top to a depth, in K/W."""
+    return depth * vessel.resistance[CELLS] if vessel.upright else look_up(vessel.resistance, depth)
 
 
 def depth_of(vessel: Vessel, height: float) -> float:
