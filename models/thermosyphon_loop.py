@@ -35,6 +35,7 @@ from .physics.friction import (
 )
 from .physics.gain_curve import find_stagnation, loss_secant
 from .physics.loop_pipe import LoopPipe, accept_trial, fill_pipe, heat_in_pipe, pipe_weight, try_pipe
+from .physics.memo import Memo, begin_memo, note, note_all
 from .physics.plane_weather import irradiance
 from .physics.reversible import ReversibleInlet
 from .physics.water import water_viscosity
@@ -92,6 +93,14 @@ class Trial(Group):
     T_collector_inlet = work(0.0)
     W_node = work(0.0)  # ṁ cp over the area of a node
     T_mean = work(0.0)
+
+
+class Balanced(Memo):
+    """The last balance of pressure, which a host that repeats a step with other inlet temperatures reuses."""
+
+    m_flow = work(0.0)
+    slope = work(0.0)
+    drive = work(0.0)
 
 
 class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
@@ -164,6 +173,7 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
     search = FlowSearch()
     reverse_search = FlowSearch()
     T_store_inlet = state(0.0)  # like T_store_outlet, from the step before
+    balanced = Balanced()
     trial = Trial()
     T_mirrored = work([0.0] * MAX_NODES)  # the collector's nodes from the top down
     U_collector = work(0.0)
@@ -193,7 +203,7 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
         most = 0.0 if shut else LARGEST_FLOW
         least = -most if self.reverse_flow == ReverseFlow.TAKEN else 0.0
 
-        m_flow, self.dp_buoyancy = balance(self, self.search, least, most, False, dt)
+        m_flow, self.dp_buoyancy = balance_once(self, least, most, dt)
         self.valve_shut = 1.0 if shut else 0.0
         take_flow(self, m_flow, dt)
         if self.reverse_flow == ReverseFlow.REPORTED and m_flow == 0.0 and not shut:
@@ -220,6 +230,26 @@ def face_night_sky(loop: ThermosyphonLoop) -> None:
         T_sky = math.sqrt(math.sqrt(loop.weather.E_longwave / STEFAN_BOLTZMANN))
         loop.curve.T_sink -= darkness * loop.radiative_share * (loop.weather.T_air - T_sky)
         find_stagnation(loop.curve)
+
+
+def balance_once(loop: ThermosyphonLoop, least: float, most: float, dt: float) -> tuple[float, float]:
+    """As `balance`, with no search if all that it depends on is as it was for the last one."""
+    last, search, curve = loop.balanced, loop.search, loop.curve
+    begin_memo(last)
+    for number in (least, most, dt, search.m_flow, search.slope, loop.T_ambient):
+        note(last, number)
+    for number in (loop.store_weight, loop.store_rise, loop.T_store_outlet, loop.T_store_inlet):
+        note(last, number)
+    for number in (curve.absorbed, curve.T_sink, curve.linear, curve.p_vapour):  # what the weather sets
+        note(last, number)
+    note_all(last, loop.T, loop.count)
+    note_all(last, loop.cold_pipe.T, loop.cold_pipe.nodes)
+    note_all(last, loop.hot_pipe.T, loop.hot_pipe.nodes)
+    if last.changed:
+        last.m_flow, last.drive = balance(loop, search, least, most, False, dt)
+        last.slope = search.slope
+    search.m_flow, search.slope = last.m_flow, last.slope
+    return last.m_flow, last.drive
 
 
 def balance(
@@ -300,8 +330,7 @@ def take_flow(loop: ThermosyphonLoop, m_flow: float, dt: float) -> None:
     """Let the flow pass. An end by which nothing leaves shows its pipe at the step's start."""
     trial, cold, hot, count = loop.trial, loop.cold_pipe, loop.hot_pipe, loop.count
     T_in = loop.inlet.forward.T if m_flow >= 0.0 else loop.outlet.backward.T
-    if m_flow != 0.0:
-        try_flow(loop, m_flow, T_in, False, dt)
+    try_flow(loop, m_flow, T_in, False, dt)
     loop.outlet.m_flow = m_flow
     loop.outlet.forward.T = trial.T_leaving if m_flow > 0.0 else hot.T[hot.nodes - 1]
     loop.inlet.backward.T = trial.T_leaving if m_flow < 0.0 else cold.T[0]

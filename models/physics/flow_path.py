@@ -16,17 +16,21 @@ def relax(
 ) -> tuple[float, float]:
     """The node's temperature after `h` seconds and its mean over them, in closed form. C may be 0."""
     rate = W * (T_up - T) + q
-    conductance = W + U * (1.0 - w)
+    at_end, in_mean = response(W + U * (1.0 - w), C, h)
+    return T + rate * at_end, T + rate * in_mean
+
+
+def response(conductance: float, C: float, h: float) -> tuple[float, float]:
+    """A node's rise after `h` seconds and its mean rise over them, for each watt that it gains at first."""
     if conductance * h < 1e-3 * C:
-        x, rise = conductance * h / C, rate * h / C
+        x = conductance * (h / C)
         mean = 0.5 - x * (1.0 / 6.0 - x * (1.0 / 24.0 - x / 120.0))
-        return T + rise * (1.0 - x * mean), T + rise * mean
+        return (1.0 - x * mean) * (h / C), mean * (h / C)
     if conductance == 0.0:
-        return T, T
-    lag = C / (conductance * h)
-    reached = 1.0 if lag < 0.025 else 1.0 - math.exp(-1.0 / lag)
-    rise = rate / conductance
-    return T + rise * reached, T + rise * (1.0 - lag * reached)
+        return 0.0, 0.0
+    resistance = 1.0 / conductance
+    reached = 1.0 if conductance * h > 40.0 * C else 1.0 - math.exp(conductance * (-h / C))
+    return resistance * reached, resistance * (1.0 - resistance * (C / h) * reached)
 
 
 def exponential_weight(W: float, U: float) -> float:
@@ -34,7 +38,10 @@ def exponential_weight(W: float, U: float) -> float:
     if 40.0 * W <= U:
         return W / U if U > 0.0 else 0.0
     x = U / W
-    return 0.5 - x / 12.0 if x < 1e-3 else 1.0 / x - 1.0 / math.expm1(x)
+    if x >= 0.1:
+        return 1.0 / x - 1.0 / math.expm1(x)
+    y = x * x  # its series, to round-off
+    return 0.5 - x * (1.0 / 12.0 - y * (1.0 / 720.0 - y * (1.0 / 30240.0 - y * (1.0 / 1209600.0))))
 
 
 def arithmetic_weight(W: float, U: float) -> float:

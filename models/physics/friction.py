@@ -45,16 +45,17 @@ def tube_drop(
 
     A right-angle bend has Hooper's K_bend = 800/Re + 0.25 (1 + 1 inch/D).
     """
-    flux = m_flow / (0.25 * math.pi * D * D)
+    per_D = 1.0 / D
+    flux = m_flow * (4.0 / math.pi * per_D * per_D)
     Re = flux * D / mu
     viscous = 800.0 * bends  # the terms that fall as 1/Re, times Re
     if L > 0.0:
-        factor = developing_factor(D * Re / L)
+        factor = developing_factor(Re * (D / L))
         if winding > 0.0:
             factor = max(factor, curvature_factor(Re * math.sqrt(D / winding)))
-        viscous += friction_number(Re, 64.0 * factor) * L / D
-    inertial = K + 0.25 * bends * (1.0 + INCH / D)
-    return (viscous * mu / D + inertial * flux) * flux / (2.0 * rho)
+        viscous += friction_number(Re, 64.0 * factor) * (L * per_D)
+    inertial = K + 0.25 * bends * (1.0 + INCH * per_D)
+    return (viscous * (mu * per_D) + inertial * flux) * (0.5 * flux / rho)
 
 
 def gap_drop(m_flow: float, rho: float, mu: float, gap: float, width: float, L: float) -> float:

@@ -5,7 +5,7 @@ import math
 from solarfmu.component import ZERO_CELSIUS, Group, parameter, state, work
 
 from .buoyancy import weight_per_metre
-from .flow_path import exponential_weight, relax
+from .flow_path import exponential_weight, response
 
 MAX_NODES = 20
 
@@ -42,11 +42,13 @@ def try_pipe(pipe: LoopPipe, T_in: float, W: float, T_ambient: float, steady: bo
     count, rate = pipe.nodes, abs(W)
     C, UA = 0.0 if steady else pipe.node_capacity, pipe.U * pipe.length / count
     w = exponential_weight(rate, UA)
+    at_end, in_mean = response(rate + UA * (1.0 - w), C, dt)  # the same for all nodes
     T_up, excess, T_sum = T_in, 0.0, 0.0
     for n in range(count):
         i = n if W >= 0.0 else count - 1 - n
         T = pipe.T[i]
-        T_end, T_out = relax(T, T_up, rate, C, UA * (T_ambient - T - w * (T_up - T)), UA, w, dt)
+        gain = (rate - UA * w) * (T_up - T) + UA * (T_ambient - T)
+        T_end, T_out = T + gain * at_end, T + gain * in_mean
         excess += T_out + w * (T_up - T_out) - T_ambient
         pipe.T_trial[i], T_up = T_end, T_out
         T_sum += T_end

@@ -9,6 +9,7 @@ from solarfmu.component import ZERO_CELSIUS
 
 GRAVITY = 9.80665  # m/s²
 WATER_CP = 4180.0  # J/(kg K), for the Prandtl number; within 1 % from 0 to 100 °C
+LN_10 = math.log(10.0)
 
 
 def water_density(T: float) -> float:
@@ -25,7 +26,7 @@ def water_expansion(T: float) -> float:
 
 def water_viscosity(T: float) -> float:
     """The dynamic viscosity in Pa s, by Vogel's equation, from 0 to 250 °C."""
-    return 2.414e-5 * math.pow(10.0, 247.8 / (min(max(T, ZERO_CELSIUS), 523.15) - 140.0))
+    return 2.414e-5 * math.exp(247.8 * LN_10 / (min(max(T, ZERO_CELSIUS), 523.15) - 140.0))
 
 
 def water_conductivity(T: float) -> float:

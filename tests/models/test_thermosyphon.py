@@ -1,5 +1,6 @@
 """ThermosyphonLoop, alone and with a store."""
 
+import ctypes
 import math
 from functools import cache
 
@@ -10,7 +11,10 @@ from rig import Rig, kelvin
 
 from solarfmu import simulate
 from solarfmu.errors import InputError
+from solarfmu.models.physics.efficiency import Efficiency
 from solarfmu.models.physics.friction import curvature_factor, gap_drop, tube_drop
+from solarfmu.models.thermosyphon_loop import ThermosyphonLoop
+from solarfmu.record import default_image, placed_fields, structure
 
 G, CP, SIGMA = 9.80665, 4180.0, 5.670374419e-8
 RHO, BETA, MU = 992.2, 3.85e-4, 6.53e-4  # water at 40 °C
@@ -143,6 +147,68 @@ def test_it_gains_what_a_collector_gains_at_its_flow(values):
     pumped = Rig("Collector", values | {"inlet.m_flow": loop["outlet.m_flow"]}).step(3600, times=5)
     assert loop["Q_flow"] == pytest.approx(pumped["Q_flow"], rel=1e-6)
     assert loop["Q_flow"] > 100
+
+
+def by_rows(rows):
+    return {f"Kb_map[{i},{j}]": x for i, row in enumerate(rows, 1) for j, x in enumerate(row, 1)}
+
+
+MAP = {"map_rows": 2, "map_columns": 2, "map_transverse": [0.0, 1.0]} | by_rows([[1.0, 0.6], [1.4, 0.8]])
+BIAXIAL = {
+    "Kb_points": 2,
+    "Kb_angles": [0.0, 1.0],
+    "Kb_longitudinal": [1.0, 0.6],
+    "Kb_transverse": [1.0, 1.4],
+}
+
+
+@pytest.mark.parametrize(
+    ("values", "Kb"),
+    [
+        (BIAXIAL | {"optics": "biaxial"}, 0.9 * 1.2),
+        (BIAXIAL | {"optics": "biaxial", "rotated": True}, 0.8 * 1.1),
+        (MAP | {"optics": "symmetric_map", "map_longitudinal": [0.0, 1.0]}, (0.9 + 1.25) / 2),
+        (MAP | {"optics": "asymmetric_map", "map_longitudinal": [-1.0, 0.0]}, (0.7 + 0.95) / 2),
+    ],
+)
+def test_optics_by_two_angles_drive_the_loop_as_that_share_of_the_beam_would(values, Kb):
+    incidence = math.atan(math.hypot(math.tan(0.25), math.tan(0.5)))
+    sun = SUN | {"weather.incidence": incidence, "weather.longitudinal": -0.25, "weather.transverse": 0.5}
+    loop, plain = settled(values | sun), settled({"optics": "none", "weather.G_beam": Kb * 800.0})
+    assert loop["Kb"] == pytest.approx(Kb)
+    for name in ("outlet.m_flow", "Q_flow_delivered"):
+        assert loop[name] == pytest.approx(plain[name], rel=1e-9)
+        assert loop[name] > 0
+
+
+@pytest.mark.parametrize("form", Efficiency)
+def test_a_step_that_was_taken_back_leaves_no_trace(form):
+    """The balance of pressure outlasts such a step, so whatever it depends on must renew it."""
+    record = structure(ThermosyphonLoop)
+    start = record.from_buffer_copy(default_image(ThermosyphonLoop))
+    start.efficiency, start.weather.G_beam, start.weather.T_dew, start.a3 = form, 10.0, kelvin(19), 1.0
+    start.T_start = kelvin(5)
+    ThermosyphonLoop.initialize(start)
+    ThermosyphonLoop.step(start, 0.0, 60.0)
+
+    def after(dt, nudged=None, remembered=None):
+        loop = record.from_buffer_copy(start)
+        loop.balanced = remembered or type(start.balanced)()
+        if nudged:
+            number = ctypes.c_double.from_buffer(loop, nudged.offset)
+            number.value += 1e-3 * (abs(number.value) or 1.0)
+        ThermosyphonLoop.step(loop, 60.0, dt)
+        return loop
+
+    def result(loop):
+        return loop.outlet.m_flow, loop.dp_buoyancy, loop.Q_flow, loop.search.slope
+
+    taken_back = after(60.0).balanced
+    assert not after(60.0, remembered=taken_back).balanced.changed
+    assert result(after(61.0, remembered=taken_back)) == result(after(61.0))
+    for placed in placed_fields(ThermosyphonLoop):
+        if placed.field.kind in ("input", "state") and not isinstance(placed.field.default, bool):
+            assert result(after(60.0, placed, taken_back)) == result(after(60.0, placed)), placed.name
 
 
 @pytest.mark.parametrize(
