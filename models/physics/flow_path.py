@@ -10,6 +10,8 @@ between its start, T_up and the temperature at which the exchange ends.
 
 import math
 
+NOTHING = 1e-250  # W/K or J/K; the inverse of less could overflow
+
 
 def relax(
     T: float, T_up: float, W: float, C: float, q: float, U: float, w: float, h: float
@@ -22,12 +24,12 @@ def relax(
 
 def response(conductance: float, C: float, h: float) -> tuple[float, float]:
     """A node's rise after `h` seconds and its mean rise over them, for each watt that it gains at first."""
+    if conductance + C < NOTHING:
+        return 0.0, 0.0
     if conductance * h < 1e-3 * C:
         x = conductance * (h / C)
         mean = 0.5 - x * (1.0 / 6.0 - x * (1.0 / 24.0 - x / 120.0))
         return (1.0 - x * mean) * (h / C), mean * (h / C)
-    if conductance == 0.0:
-        return 0.0, 0.0
     resistance = 1.0 / conductance
     reached = 1.0 if conductance * h > 40.0 * C else 1.0 - math.exp(conductance * (-h / C))
     return resistance * reached, resistance * (1.0 - resistance * (C / h) * reached)
