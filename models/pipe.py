@@ -21,7 +21,7 @@ from solarfmu.component import (
     work,
 )
 
-from .physics.flow_path import exponential_weight, relax
+from .physics.pipe_run import pass_nodes
 
 MAX_NODES = 50
 LONGEST_SUBSTEP = 360.0  # s
@@ -69,21 +69,15 @@ class Pipe(Component):
     def step(self, time: float, dt: float) -> None:
         self.outlet.m_flow = flow(self.inlet)
         W, C, UA = self.outlet.m_flow * self.cp, self.node_capacity, self.U * self.length / self.nodes
-        w = exponential_weight(W, UA)
         substeps = math.ceil(dt / LONGEST_SUBSTEP) if W * C > 0.0 and self.nodes > 1 else 1
-        T_out = excess = 0.0
+        T_in, h, T_out, lost = self.inlet.forward.T, dt / substeps, 0.0, 0.0
         for _ in range(substeps):
-            T_up = self.inlet.forward.T
-            for i in range(self.nodes):
-                T = self.T[i]
-                gain = UA * (self.T_ambient - T - w * (T_up - T))
-                self.T[i], T_leaving = relax(T, T_up, W, C, gain, UA, w, dt / substeps)
-                excess += T_leaving + w * (T_up - T_leaving) - self.T_ambient
-                T_up = T_leaving
-            T_out += T_up
+            T_leaving, loss = pass_nodes(self.T, self.T, self.nodes, T_in, W, C, UA, self.T_ambient, h)
+            T_out += T_leaving
+            lost += loss
         self.outlet.forward.T = T_out / substeps
         self.T_sensor = self.T[self.nodes - 1]
-        self.Q_flow_loss = UA * excess / substeps
+        self.Q_flow_loss = lost / substeps
         self.E_stored = 0.0
         for i in range(self.nodes):
             self.E_stored += C * (self.T[i] - ZERO_CELSIUS)

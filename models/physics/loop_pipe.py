@@ -5,7 +5,7 @@ import math
 from solarfmu.component import ZERO_CELSIUS, Group, parameter, state, work
 
 from .buoyancy import weight_per_metre
-from .flow_path import exponential_weight, response
+from .pipe_run import pass_nodes
 
 MAX_NODES = 20
 
@@ -39,21 +39,13 @@ def fill_pipe(pipe: LoopPipe, rho_cp: float, T: float) -> None:
 
 def try_pipe(pipe: LoopPipe, T_in: float, W: float, T_ambient: float, steady: bool, dt: float) -> float:
     """The mean temperature that leaves in `dt` with ṁ cp = W, which is negative in reverse."""
-    count, rate = pipe.nodes, abs(W)
+    count, total = pipe.nodes, 0.0
     C, UA = 0.0 if steady else pipe.node_capacity, pipe.U * pipe.length / count
-    w = exponential_weight(rate, UA)
-    at_end, in_mean = response(rate + UA * (1.0 - w), C, dt)  # the same for all nodes
-    T_up, excess, T_sum = T_in, 0.0, 0.0
-    for n in range(count):
-        i = n if W >= 0.0 else count - 1 - n
-        T = pipe.T[i]
-        gain = (rate - UA * w) * (T_up - T) + UA * (T_ambient - T)
-        T_end, T_out = T + gain * at_end, T + gain * in_mean
-        excess += T_out + w * (T_up - T_out) - T_ambient
-        pipe.T_trial[i], T_up = T_end, T_out
-        T_sum += T_end
-    pipe.T_mean, pipe.loss = T_sum / count, UA * excess
-    return T_up
+    T_out, pipe.loss = pass_nodes(pipe.T, pipe.T_trial, count, T_in, W, C, UA, T_ambient, dt)
+    for i in range(count):
+        total += pipe.T_trial[i]
+    pipe.T_mean = total / count
+    return T_out
 
 
 def pipe_weight(pipe: LoopPipe) -> float:
