@@ -29,6 +29,10 @@ class RegisterStore(StackStore):
     than any that entered. The first and last register also hold whatever is beyond them, at its true mean
     temperature, so heat is conserved there but stratification is lost.
 
+    The publication gives no rule for sharing. This one spreads the water least for one sub-step, but the
+    spread adds up: water whose temperature changes by ΔT in short steps gains a standard deviation of up to
+    √(spacing ΔT), which then shows as stratification. More registers lessen it.
+
     The fittings are those of PlugFlowStore. They go beyond the publication, which has outlets only at the
     ends, no fixed inlets and no heaters. The fluid neither boils nor freezes.
     """

@@ -14,14 +14,15 @@ from ..physics.calendar import DAY
 
 
 class RadiationController(Component):
-    """Runs a pump above a threshold of irradiance, and chooses between two stores: Gemmell et al., §4.5.
+    """Runs a pump above a threshold of irradiance, and chooses between two stores.
 
     The pump runs while G is above G_on, and for stop_delay after that. While G is above G_priority too, the
     heat is for the priority store, until that reaches T_priority_max. It has priority again once it has
     cooled by dead_band. Weaker sunlight is for the other store.
 
     It does not compare the loop with the stores. A DifferentialController and a Diverter can pass them by
-    until the loop is warm. The defaults are those of the Solarhaus Freiburg (1986), table 3.5.1 and §4.5.3.
+    until the loop is warm. The defaults are those of the Solarhaus Freiburg in Gemmell et al. (1986),
+    table 3.5.1 and §4.5.3.
     """
 
     G_on = parameter(130.0, "W/m2", "Irradiance above which the pump runs", min=0.0, max=2000.0)
