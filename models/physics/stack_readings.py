@@ -59,7 +59,7 @@ def sum_downwards(store: StackStore) -> None:
 def segment_at(store: StackStore, depth: float) -> int:
     """The segment that holds a depth."""
     last, cell = store.stack.count - 1, int(min(max(depth, 0.0), 1.0) * CELLS)
-    i = max(min(store.stack.last_found[cell], last), 0)
+    i = min(store.stack.last_found[cell], last)
     while i > 0 and store.edge[i] > depth:
         i -= 1
     while i < last and store.edge[i + 1] <= depth:

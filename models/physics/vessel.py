@@ -28,7 +28,7 @@ class Vessel(Group):
 def look_up(table: list[float], depth: float) -> float:
     """A table's value at a depth."""
     position = min(max(depth, 0.0), 1.0) * CELLS
-    cell = min(max(int(position), 0), CELLS - 1)  # with the max, compiled code tests for no negative index
+    cell = min(int(position), CELLS - 1)
     return table[cell] + (position - cell) * (table[cell + 1] - table[cell])
 
 
