@@ -85,6 +85,15 @@ def test_a_table_saved_by_a_european_spreadsheet(read, tmp_path, kind):
     assert irradiation(read_weather(tmp_path / "saved.csv", PLAIN)) == irradiation(read(lines))
 
 
+@pytest.mark.parametrize(("zeroed", "given"), [([2, 3], ["ghi"]), ([1], ["dni", "dhi"])])
+def test_irradiance_that_is_zero_throughout_was_not_measured(read, zeroed, given):
+    lines = DELHI.plain()
+    for column in zeroed:
+        lines = with_cell(lines, range(2, len(lines) + 1), column, "0")
+    without = replace(PLAIN, columns={name: PLAIN.columns[name] for name in [*given, "T_air"]})
+    assert irradiation(read(lines)) == irradiation(read(DELHI.plain(), without))
+
+
 def test_tmy3_saved_by_a_european_spreadsheet(read):
     lines = weather_path("greensboro").read_text().splitlines()[:74]
     saved = read(["My site", *(line.replace(",", ";").replace(".", ",") for line in lines), ";;;"])

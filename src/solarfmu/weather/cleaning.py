@@ -29,6 +29,7 @@ _WORDS = {
     "dhi": "diffuse irradiance",
     "T_air": "air temperature",
 }
+_IRRADIANCES = ("ghi", "dni", "dhi")
 LONGEST_GAP = 6 * HOUR
 ASSUMED_WIND, ASSUMED_DEW_POINT_DEPRESSION = 2.0, 6.0
 
@@ -40,8 +41,12 @@ def cleaned(rows: Rows, axis: Axis, path: Path) -> tuple[dict[str, Floats], tupl
         columns[name] = np.full(axis.positions[-1] + 1, np.nan)
         if (values := rows.columns.get(name)) is not None:
             columns[name][axis.positions] = np.where((values >= low) & (values <= high), values, np.nan)
-    for name in ("ghi", "dni", "dhi"):
-        if not np.any(columns[name] > 0) and np.isnan(columns[name]).any():
+    dark = {name for name in _IRRADIANCES if not np.any(columns[name] > 0)}
+    # Converters write zeros for what was not measured. Light on the horizontal is either direct or diffuse.
+    only_global = dark == {"dni", "dhi"} and not np.isnan(columns["dhi"]).all()
+    unmeasured = dark if only_global or dark == {"ghi"} else set()
+    for name in _IRRADIANCES:
+        if name in unmeasured or (name in dark and np.isnan(columns[name]).any()):
             del columns[name]
         elif "ghi" in columns:
             columns[name][np.isnan(columns[name]) & (columns["ghi"] <= 0)] = 0.0
