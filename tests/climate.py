@@ -76,6 +76,14 @@ class Climate:
             "T2m: 2-m air temperature",
         ]
 
+    def pvgis_hourly(self, slope=0):
+        """Its stamps are the moments of the irradiance, so the zone must be whole hours."""
+        header = [*self.pvgis()[:3], "Radiation database:\tPVGIS-SARAH3", "", "", f"Slope: {slope} deg. "]
+        to_utc = pd.Timedelta(hours=0.5 - self.zone)
+        rows = [f"{t + to_utc:%Y%m%d:%H%M},{r.ghi - r.dhi:.1f},{r.dhi},0.0,{r.T},3" for t, r in self._each()]
+        legend = ["", "Gb(i): Beam (W/m2)", "T2m: 2-m air temperature"]
+        return [*header, "Azimuth: 0 deg. ", "time,Gb(i),Gd(i),Gr(i),T2m,WS10m", *rows, *legend]
+
     def plain(self):
         end = pd.Timedelta(minutes=self.minutes)
         return ["when,global,direct,diffuse,air,wind,rh"] + [

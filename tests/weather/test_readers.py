@@ -12,7 +12,7 @@ from solarfmu.weather.described import Description
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
 from solarfmu.weather.sun import Plane
-from solarfmu.weather.table_formats import read_tmy3
+from solarfmu.weather.tmy import read_tmy3
 
 DAY = 86400.0
 DELHI = Climate()
@@ -77,12 +77,54 @@ def test_each_format_puts_the_sun_in_the_middle_of_its_rows(read, kind, minutes)
     assert irradiation(weather) == pytest.approx(pvlib_irradiation(climate), rel=0.003)
 
 
-@pytest.mark.parametrize("kind", ["sam", "pvgis", "plain"])
+@pytest.mark.parametrize("kind", ["epw", "mos", "sam", "pvgis", "plain"])
 def test_a_table_saved_by_a_european_spreadsheet(read, tmp_path, kind):
     lines = getattr(DELHI, kind)()
     saved = "\r\n".join(line.replace(",", ";").replace(".", ",").upper() for line in lines)
     (tmp_path / "saved.csv").write_bytes(saved.encode("utf-16"))
     assert irradiation(read_weather(tmp_path / "saved.csv", PLAIN)) == irradiation(read(lines))
+
+
+EDITS = {
+    "title": lambda lines: ["Our site, as downloaded", "", *lines],
+    "blank rows": lambda lines: [*lines[:2], "", *lines[2:30], " ", *lines[30:], "", ""],
+    "quotes": lambda lines: ['"' + line.replace(",", '","') + '"' for line in lines],
+    "tabs": lambda lines: [line.replace(",", "\t") for line in lines],
+    "padding": lambda lines: [line + "," * (70 - line.count(",")) for line in [*lines, ""]],
+    "short header": lambda lines: [lines[0], *lines[6:]],
+    "comma in the city": lambda lines: [lines[0].replace("Tomé", "Tomé, airport"), *lines[1:]],
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_an_epw_that_has_been_through_other_hands(read, edit):
+    assert irradiation(read(EDITS[edit](DELHI.epw()), Description())) == irradiation(read(DELHI.epw()))
+
+
+@pytest.mark.parametrize("edit", ["title", "blank rows"])
+def test_tmy2_and_mos_with_lines_added(read, edit):
+    for lines in (weather_path("miami").read_text().splitlines()[:49], DELHI.mos()):
+        assert irradiation(read(EDITS[edit](lines), Description())) == irradiation(read(lines))
+
+
+def test_sams_header_may_begin_with_location(read):
+    lines = DELHI.sam()
+    assert read([lines[0].replace("Source", "Location"), *lines[1:]], Description()).site == read(lines).site
+
+
+def test_a_described_table_whose_heading_resembles_a_format(read):
+    lines = DELHI.plain()
+    assert irradiation(read(["Latitude (decimal degrees): 28.6", *lines])) == irradiation(read(lines))
+
+
+def test_hourly_data_from_pvgis(read):
+    climate = replace(DELHI, zone=5)
+    weather = read(climate.pvgis_hourly(), Description())
+    assert (weather.year, weather.start, weather.sun_offset) == (2023, 59 * DAY, 0)
+    assert weather.columns["ghi"] == pytest.approx(climate.rows().ghi.to_numpy())
+    assert irradiation(weather) == pytest.approx(pvlib_irradiation(climate), rel=0.03)
+    with pytest.raises(InputError, match="with a slope of 0"):
+        read(climate.pvgis_hourly(slope=35), Description())
 
 
 @pytest.mark.parametrize(("zeroed", "given"), [([2, 3], ["ghi"]), ([1], ["dni", "dhi"])])
@@ -92,6 +134,38 @@ def test_irradiance_that_is_zero_throughout_was_not_measured(read, zeroed, given
         lines = with_cell(lines, range(2, len(lines) + 1), column, "0")
     without = replace(PLAIN, columns={name: PLAIN.columns[name] for name in [*given, "T_air"]})
     assert irradiation(read(lines)) == irradiation(read(DELHI.plain(), without))
+
+
+def test_a_loggers_stamps_may_be_seconds_late(read):
+    header, *rows = replace(DELHI, minutes=5).plain()
+    late = [row.replace(",", f":0{(2, 0, 1, 0, 0)[i % 5]},", 1) for i, row in enumerate(rows)]
+    clean, weather = read([header, *rows]), read([header, *late])
+    assert (weather.start, weather.interval, weather.notes) == (clean.start, 300, ())
+    assert irradiation(weather) == irradiation(clean)
+
+
+def test_the_newest_row_first_is_named_as_the_cause(read):
+    header, *rows = DELHI.plain()
+    with pytest.raises(InputError, match="line 3: the rows go back in time"):
+        read([header, *reversed(rows)])
+
+
+def test_too_many_rows_are_refused_before_they_are_read(read):
+    with pytest.raises(InputError, match="over 6000000 rows"):
+        read(["x\n" * 6_100_000])
+
+
+@pytest.mark.parametrize(
+    ("date", "clock"), [("{m}/{d}/88", "{h}:00"), ("1988-{m:02}-{d:02}", "{h:02}:00:00")]
+)
+def test_tmy3_whose_dates_a_spreadsheet_has_rewritten(read, date, clock):
+    lines = weather_path("greensboro").read_text().splitlines()[:74]
+    rows = [
+        f"{date},{clock}".format(m=int(line[:2]), d=int(line[3:5]), h=int(line[11:13])) + line[16:]
+        for line in lines[2:]
+    ]
+    clean, saved = read(lines), read(lines[:2] + rows)
+    assert (saved.year, irradiation(saved)) == (clean.year, irradiation(clean))
 
 
 def test_tmy3_saved_by_a_european_spreadsheet(read):
@@ -202,7 +276,11 @@ def test_rows_that_a_logger_skipped_are_bridged(read):
         (lambda lines: with_cell(lines, range(20, 40), 6, "99.9"), "line 20: the air temperature is missing"),
         (lambda lines: [*lines[:30], lines[28], *lines[30:]], "line 31: this row's time"),
         (lambda lines: [lines[0].replace("28.6", "128.6"), *lines[1:]], "latitude"),
-        (lambda lines: lines[:8], "begins as EPW|0 rows"),
+        (lambda lines: lines[:8], "0 rows"),
+        (lambda lines: with_cell(lines, [30], 3, "0"), "line 30: .* hour from 1 to 24"),
+        (lambda lines: with_cell(lines, [30], 1, "13"), "line 30: month 13, day 1 is no date"),
+        (lambda _: [*DELHI.mos()[:20], "0 1 x"], "line 21: the row has only 2 numbers"),
+        (lambda _: weather_path("miami").read_text()[:999].splitlines(), "line 8: this is not a whole row"),
         (lambda lines: ["some", "text"], "line 1: this is not the header"),
     ],
 )

@@ -1,5 +1,6 @@
 """[series.NAME]: columns of a user's CSV file, to feed inputs."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Literal
@@ -12,6 +13,7 @@ from ..errors import InputError, suggest
 from ..master.series import Floats, Series
 from ..packaging.page import allowed_range
 from ..packaging.units import as_text
+from ..tabular.dates import is_day_number
 from ..tabular.table import Table, read_table
 from ..variable import Variable
 from .document import Settings
@@ -129,7 +131,9 @@ def _stamps(section: SeriesSection, table: Table, place: Place) -> tuple[Floats,
         with place.blamed():
             factor, _ = conversion(section.time_unit, "s")
         return table.numbers(section.time[0]) * factor, False
-    if table.cells(section.time[0])[0].strip().replace(".", "", 1).isdigit() and not section.time_format:
+    first = table.cells(section.time[0])[0].strip()
+    elapsed = len(section.time) == 1 and re.fullmatch(r"\d{1,9}([.,]\d*)?", first)
+    if elapsed and not section.time_format and not is_day_number(first):
         raise place.error(
             f"'{section.time[0]}' holds numbers, not dates. Add their unit, as in time_unit = \"h\"."
         )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-./])\d{1,2}\2(\d{1,4})")
+_FIELDS = re.compile(r"^(\d{4}) (\d\d?) (\d\d?) (\d\d?)(?: (\d\d?))?$|^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)?$")
 _ZONE = re.compile(r":\d\d(?:[.,]\d+)? ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
 _CLOCKS = (" %H:%M:%S", " %H:%M", " %H:%M:%S.%f", " %I:%M:%S %p", " %I:%M %p", "")
 _NAMED_MONTHS = tuple(
@@ -39,6 +40,8 @@ def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str
     if "," in texts.iloc[0] and not pattern:  # before the clock, or as its decimal mark
         texts = texts.str.replace(r", (?=\d\d?:)", " ", regex=True)
         texts = texts.str.replace(r"(?<=:\d\d),(?=\d)", ".", regex=True)
+    if _FIELDS.match(texts.iloc[0]) and not pattern:
+        texts = texts.str.replace(_FIELDS, _as_iso, regex=True)
     texts = texts.where(texts.str.contains(r"\d"), "")  # pandas would read "now"
     midnight = texts.str.contains(r"[ T]24:00", regex=True).to_numpy(bool)
     texts = texts.str.replace(r"([ T])24:00", r"\g<1>00:00", regex=True) if midnight.any() else texts
@@ -57,8 +60,9 @@ def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str
     complete = [values for values in readings if not np.isnat(values).any()]
     if not complete:
         first = max(int(np.argmax(np.isnat(values))) for values in readings)
+        cause = "" if not is_day_number(cells[first]) else ", but seems to be a spreadsheet's count of days"
         raise InputError(
-            f"{place(first)}: '{cells[first][:40]}' is not a date and time like the others. "
+            f"{place(first)}: '{cells[first][:40]}' is not a date and time{cause or ' like the others'}. "
             "Write it as 2025-03-31 14:30."
         )
     if len(complete) == 2 and not np.array_equal(complete[0], complete[1]):
@@ -70,6 +74,17 @@ def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str
             )
         complete = [complete[int(spans[1] < spans[0])]]  # read the wrong way, days become months apart
     return Times(complete[0], utc)
+
+
+def is_day_number(cell: str) -> bool:
+    """Whether a cell is what a spreadsheet saves for a date of our time that is formatted as a number."""
+    return bool(re.fullmatch(r"\s*[34]\d{4}([.,]\d+)?\s*", cell))
+
+
+def _as_iso(found: re.Match[str]) -> str:
+    """Year, month, day, hour and perhaps minute, from a column each or run together."""
+    year, month, day, hour, minute, *_ = map(int, [*filter(None, found.groups()), "0"])
+    return f"{year}-{month:02}-{day:02} {hour:02}:{minute:02}"
 
 
 def _readings(sample: str, utc: bool) -> list[list[str]]:

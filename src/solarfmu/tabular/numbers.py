@@ -44,7 +44,12 @@ def read_number_rows(path: Path) -> list[tuple[int, list[float]]]:
     Blanks, tabs, semicolons or commas separate the numbers. Text before the first row, after a row's
     numbers, and in lines that begin with #, * or ! is comment.
     """
-    lines = [_uncommented(line) for line in read_text(path).split("\n")]
+    return parse_number_rows(read_text(path), path)
+
+
+def parse_number_rows(text: str, path: Path) -> list[tuple[int, list[float]]]:
+    """As `read_number_rows`, for text that is already read."""
+    lines = [_uncommented(line) for line in text.split("\n")]
     data = "\n".join(found[0] for line in lines if (found := _NUMBERS.match(line)))
     # A comma is a decimal mark if something else separates the numbers, and none has a point.
     separated_otherwise = re.search(r"\d(?:[ \t]+|[ \t]*;[ \t]*)[-+−]?[\d,]", data)

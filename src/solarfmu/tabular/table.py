@@ -70,7 +70,7 @@ class Table:
         return values
 
     def times(self, *names: str, pattern: str | None = None) -> Times:
-        """The times in one column, or in a column of dates and one of clock times."""
+        """The times in one column, or in several: date and clock, or year, month, day, hour and minute."""
         cells = [" ".join(parts) for parts in zip(*map(self.cells, names), strict=True)]
         return column_times(cells, lambda row: self.place(row, names[0]), pattern)
 

@@ -1,5 +1,6 @@
 """Reads a weather file, whose format is found from its content."""
 
+import csv
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,18 +12,22 @@ import numpy as np
 from ..errors import InputError, suggest
 from ..packaging.toolchain import package_folder
 from ..tabular.text import read_text
-from . import standard_formats, table_formats
+from . import epw, table_formats, tmy
 from .cleaning import cleaned
 from .components import with_components
 from .data import Weather
 from .described import Description, read_described
-from .rows import Rows, time_axis
+from .rows import MOST_ROWS, Rows, time_axis
 from .timing import timing_note
 
 # The files in pvlib's wheel.
 BUNDLED = {"greensboro": "723170TYA.CSV", "sand-point": "703165TY.csv", "miami": "12839.tm2"}
 
 Reader = Callable[[str, Path], Rows]
+
+_DESCRIBED = "a table"
+_HEAD = 20_000  # characters in which a format shows itself
+_TITLE = r"(.*\n){0,20}?"  # lines that someone has put above the header
 
 
 def weather_path(name: str | Path, folder: Path = Path()) -> Path:
@@ -56,12 +61,18 @@ def read_weather(path: Path, description: Description | None = None) -> Weather:
 
 def _read_rows(path: Path, description: Description) -> Rows:
     text = read_text(path)
-    kind, reader = _recognise(text[:20_000], path, description)
+    if len(text) > MOST_ROWS and text.count("\n") - text.count("\n\n") > MOST_ROWS + 1000:
+        raise InputError(f"{path}: there are over {MOST_ROWS} rows of weather. Split it.")
+    kind, reader = _recognise(text[:_HEAD], path, description)
     try:
         return reader(text, path)
-    except InputError:
-        raise
-    except (ValueError, KeyError, IndexError, TypeError, AttributeError, StopIteration) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, csv.Error) as error:
+        # A logger's own heading may resemble that of a format.
+        head, names = text[:_HEAD].casefold(), description.columns.values()
+        if kind != _DESCRIBED and names and all(name.casefold() in head for name in names):
+            return read_described(text, path, description)
+        if isinstance(error, InputError):
+            raise
         reason = str(error).strip().splitlines()[0] if str(error).strip() else type(error).__name__
         raise InputError(
             f"{path}: begins as {kind} but does not read as such ({reason[:200]}). Get a fresh copy."
@@ -70,26 +81,22 @@ def _read_rows(path: Path, description: Description) -> Rows:
 
 def _recognise(head: str, path: Path, description: Description) -> tuple[str, Reader]:
     signatures: tuple[tuple[str, str, Reader], ...] = (
-        ("EPW", r"LOCATION,", standard_formats.read_epw),
-        ("TMY3", r"(.*\n){1,9}.*Date \(MM/DD/YYYY\)", table_formats.read_tmy3),
-        ("TMY2", r" ?\d{5} .* [NS] +\d+ +\d+ [EW] +\d+ +\d+ ", standard_formats.read_tmy2),
-        ("Modelica weather", r"#1\s+double ", table_formats.read_mos),
+        ("Modelica weather", r'"?#1\W*\n(.*\n){0,40}?\W*(double|float)\s', epw.read_mos),
+        ("EPW", '[ "]*' + epw.LOCATION, epw.read_epw),
+        ("TMY3", r".*Date \(MM/DD/YYYY\)", tmy.read_tmy3),
+        ("TMY2", tmy.TMY2_HEADER, tmy.read_tmy2),
         (
             "PVGIS CSV",
-            r"(.*\n){0,8}\W*Latitude \(decimal degrees\)",
+            r"\W*Latitude \(decimal degrees\)",
             partial(table_formats.read_pvgis, utc_offset=description.utc_offset),
         ),
-        (
-            "SAM CSV",
-            r"(.*\n){0,8}.*\blat(itude)?\b.*\n(.*\n){1,4}(?=.*\bmonth\b).*\bhour\b",
-            table_formats.read_sam,
-        ),
+        ("SAM CSV", r".*\blat(itude)?\b.*\n(.*\n){1,4}(?=.*\bmonth\b).*\bhour\b", table_formats.read_sam),
     )
     for kind, signature, reader in signatures:
-        if re.match(signature, head, re.IGNORECASE):
+        if re.match(_TITLE + signature, head, re.IGNORECASE):
             return kind, reader
     if description.columns:
-        return "a table", partial(read_described, description=description)
+        return _DESCRIBED, partial(read_described, description=description)
     raise InputError(
         f"{path}, line 1: this is not the header of an EPW, TMY3, TMY2, PVGIS, NSRDB, SAM or Modelica "
         "weather file. For a plain table, describe its site and columns under [weather] in the scenario."

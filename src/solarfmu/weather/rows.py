@@ -1,5 +1,6 @@
 """A file's rows as a reader finds them, and their way onto an even time axis."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -7,14 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..component import ZERO_CELSIUS
 from ..constants import DAY, HOUR
 from ..errors import InputError
 from ..master.series import Floats
+from ..tabular.table import Table
 from .data import COMMON_YEAR, LEAP_YEAR, Site
 
 MOST_ROWS = 6_000_000
 # Where in its interval a row's stamp lies.
 STAMPS = {"start": 0.0, "middle": 0.5, "end": 1.0}
+_JITTER = 0.05  # of the interval; loggers stamp a row a little late, and spreadsheets round times
+_MONTH_LENGTHS = np.array([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])  # in a leap year
 
 
 @dataclass
@@ -45,6 +50,38 @@ class Axis:
     positions: NDArray[np.intp]
 
 
+def in_our_units(columns: Mapping[str, Floats]) -> dict[str, Floats]:
+    """From °C and per cent."""
+    converted = {name: values + ZERO_CELSIUS for name, values in columns.items() if name.startswith("T_")}
+    if "humidity" in columns:
+        converted["humidity"] = columns["humidity"] / 100
+    return {**columns, **converted}
+
+
+def table_columns(
+    table: Table, aliases: Mapping[str, Sequence[str]], *, text_as_gap: bool = False
+) -> dict[str, Floats]:
+    """In our units, the columns that a table has under any of their names."""
+    found = {ours: name for ours, names in aliases.items() if (name := next(filter(table.has, names), None))}
+    return in_our_units(
+        {ours: table.numbers(name, gaps=True, text_as_gap=text_as_gap) for ours, name in found.items()}
+    )
+
+
+def frame_columns(frame: Any, names: Mapping[str, str]) -> dict[str, Floats]:
+    """Columns of a DataFrame from pvlib, under our names. Text counts as missing."""
+    import pandas as pd
+
+    return {ours: pd.to_numeric(frame[name], errors="coerce").to_numpy(float) for ours, name in names.items()}
+
+
+def check_dates(month: NDArray[np.intp], day: NDArray[np.intp], lines: Sequence[int], path: Path) -> None:
+    """Refuse a day that no year has."""
+    wrong = (month > 12) | (day < 1) | (day > _MONTH_LENGTHS[np.clip(month, 0, 12)])
+    for i in np.flatnonzero(wrong)[:1]:
+        raise InputError(f"{path}, line {lines[i]}: month {month[i]}, day {day[i]} is no date. Correct it.")
+
+
 def calendar_fields(moments: NDArray[np.datetime64]) -> tuple[Any, Any, Any, Any]:
     """The year, month, day and seconds since midnight of each moment."""
     days, months = moments.astype("datetime64[D]"), moments.astype("datetime64[M]")
@@ -58,10 +95,7 @@ def time_axis(rows: Rows, path: Path) -> Axis:
     seconds = np.asarray(rows.seconds, float)
     if not 2 <= len(month) <= MOST_ROWS:
         raise InputError(f"{path}: there are {len(month)} rows of weather. Give 2 to {MOST_ROWS}.")
-    for i in np.flatnonzero((month < 1) | (month > 12) | (day < 1) | (day > 31))[:1]:
-        raise InputError(
-            f"{path}, line {rows.lines[i]}: month {month[i]}, day {day[i]} is no date. Correct it."
-        )
+    check_dates(month, day, rows.lines, path)
 
     leap = bool(np.any((month == 2) & (day == 29)))
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
@@ -70,23 +104,39 @@ def time_axis(rows: Rows, path: Path) -> Axis:
     steps = np.diff(stamps)
     real = 1900 <= year[0] <= 2200 and bool(np.all(steps < DAY) and np.all(steps > -DAY))
     if not real:
-        lengths = np.array([0, 31, 28 + leap, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+        lengths = _MONTH_LENGTHS.copy()
+        lengths[2] -= not leap
         stamps = (np.cumsum(lengths)[month - 1] + day - 1) * DAY + seconds
         steps = np.diff(stamps) % (lengths.sum() * DAY)
 
-    interval = float(np.median(steps))
-    if not 1 <= interval <= HOUR:
-        raise InputError(f"{path}: the rows are {interval:g} s apart. Give weather that is hourly or finer.")
-    for i in np.flatnonzero((steps <= 0) | (steps % interval != 0) | (steps > 30 * DAY))[:1] + 1:
-        raise InputError(
-            f"{path}, line {rows.lines[i]}: this row's time is not {interval:g} s after the row before. "
-            "Put the rows in order, once each, and in standard time all year."
-        )
-    positions = np.concatenate(([0], np.cumsum(steps // interval))).astype(np.intp)
-    if positions[-1] >= MOST_ROWS:
-        raise InputError(f"{path}: with its gaps, the file has over {MOST_ROWS} rows. Split it.")
-    start = float(stamps[0]) - rows.stamp * interval + rows.to_local_time
+    interval, positions, lateness = _even_steps(steps, rows.lines, path)
+    start = float(stamps[0]) + lateness - rows.stamp * interval + rows.to_local_time
     common_year = not leap and abs(start) < DAY and (positions[-1] + 1) * interval == 365 * DAY
     if real and not (common_year and year[0] % 4 == 0):
         return Axis(int(year[0]), common_year, start, interval, positions)
     return Axis(LEAP_YEAR if leap else COMMON_YEAR, not leap, start, interval, positions)
+
+
+def _even_steps(steps: Floats, lines: Sequence[int], path: Path) -> tuple[float, NDArray[np.intp], float]:
+    """The interval, each row's position, and how much later than the first the rows are usually stamped."""
+    interval = float(np.median(steps))
+    if not 0 <= interval <= 300 * DAY:  # in a typical year, a step back is nearly a year forward
+        raise InputError(f"{path}, line {lines[1]}: the rows go back in time. Sort them, oldest first.")
+    # Stamps that wander by a second or two leave the median beside the interval that was meant.
+    meant = round(interval / 60) * 60.0 if interval > 45 else float(round(interval))
+    if np.any(steps % (interval or 1)) and abs(interval - meant) <= _JITTER * meant:
+        interval = meant
+    if not 1 <= interval <= HOUR:
+        raise InputError(f"{path}: the rows are {interval:g} s apart. Give weather that is hourly or finer.")
+    elapsed = np.append(0.0, np.cumsum(steps))
+    positions = np.round(elapsed / interval).astype(np.intp)
+    lateness = elapsed - positions * interval
+    uneven = (np.diff(positions) <= 0) | (abs(lateness[1:]) > _JITTER * interval) | (steps > 30 * DAY)
+    for i in np.flatnonzero(uneven)[:1] + 1:
+        raise InputError(
+            f"{path}, line {lines[i]}: this row's time is not {interval:g} s after the row before. "
+            "Put the rows in order, once each, and in standard time all year."
+        )
+    if positions[-1] >= MOST_ROWS:
+        raise InputError(f"{path}: with its gaps, the file has over {MOST_ROWS} rows. Split it.")
+    return interval, positions, float(np.median(lateness)) if lateness.any() else 0.0

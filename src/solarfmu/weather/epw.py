@@ -1,0 +1,122 @@
+"""EnergyPlus weather, and the .mos files that the Modelica IBPSA library makes of it."""
+
+import csv
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..constants import HOUR
+from ..errors import InputError
+from ..master.series import Floats
+from ..tabular.numbers import column_numbers, parse_number_rows
+from .data import COMMON_YEAR, LEAP_YEAR, Site
+from .rows import STAMPS, Rows, calendar_fields, check_dates, frame_columns, in_our_units
+
+# Our column: its name in pvlib
+_EPW = {
+    "ghi": "ghi",
+    "dni": "dni",
+    "dhi": "dhi",
+    "longwave": "ghi_infrared",
+    "T_air": "temp_air",
+    "T_dew": "temp_dew",
+    "wind_speed": "wind_speed",
+    "cloud": "opaque_sky_cover",
+}
+_EPW_CELLS = 35
+# Our column: its position, from 0
+_MOS = {"T_air": 1, "T_dew": 2, "longwave": 7, "ghi": 8, "dni": 9, "dhi": 10, "wind_speed": 16, "cloud": 18}
+_ROW = re.compile(r'[ \t"]*-?\d')
+_DATE = re.compile(r" *\d{1,4} *, *\d\d? *, *\d\d? *, *(?:0?[1-9]|1\d|2[0-4]) *(?=,)", re.ASCII)
+# The line about the site, which unlike a table's header has numbers.
+LOCATION = r'LOCATION"?(?P<separator>[,;\t]).*\d[" ]*(?P=separator)[" ]*[-−]?\d.*'
+
+
+def read_epw(text: str, path: Path) -> Rows:
+    """Hourly or finer. pvlib is given the rows as EnergyPlus writes them, whatever a spreadsheet did."""
+    from pvlib.iotools import read_epw
+
+    site, separator, lines = _site_and_rows(text, path)
+    restored = [_restored(line, separator) for line in lines.values()]
+    dates = list(map(_DATE.match, restored))
+    if None in dates:
+        raise InputError(
+            f"{path}, line {list(lines)[dates.index(None)]}: the row does not begin with a year, month, day "
+            "and hour from 1 to 24. Correct it."
+        )
+    year, month, day, hour = np.loadtxt([date[0] for date in dates if date], int, delimiter=",", ndmin=2).T
+    check_dates(month, day, list(lines), path)
+    header = ["LOCATION,-,-,-,-,-,0,0,0,0", *"-" * 6, "," * (_EPW_CELLS - 1)]
+    # pvlib dates the rows, and fails on a 29 February that a typical file gives another year.
+    frame, _ = read_epw(io.StringIO("\n".join(header + restored).replace("−", "-")), coerce_year=LEAP_YEAR)
+    finer = len(hour) > 2 and np.count_nonzero(np.diff(hour) == 0) > len(hour) / 3
+    minute = np.where(frame["minute"] > 0, frame["minute"], 60) if finer else 60
+    columns = in_our_units(frame_columns(frame, _EPW))
+    rows = Rows(site, list(lines), year, month, day, (hour - 1) * HOUR + minute * 60, columns)
+    # PVGIS writes a time zone in the header, but its rows are UTC, each with the temperatures of the hour's
+    # start. A comment gives the moment of the irradiance.
+    if offset := re.search(r"(?i)Irradiance Time Offset \(h\): *(-?\d*[.,]?\d+)", text[:4000]):
+        rows.to_local_time, rows.sampled = site.utc_offset * HOUR, STAMPS["start"]
+        rows.sun_offset = (float(offset[1].replace(",", ".")) + 0.5) * HOUR
+    return rows
+
+
+def _restored(line: str, separator: str) -> str:
+    """A row with commas between its cells, decimal points, and nothing after its last cell."""
+    if separator == "," and '"' not in line and line.count(",") < _EPW_CELLS:
+        return line
+    return ",".join(cell.replace(",", ".").strip('" ') for cell in _cells(line, separator)[:_EPW_CELLS])
+
+
+def read_mos(text: str, path: Path) -> Rows:
+    """Each row's hour ends at its time."""
+    site, _, lines = _site_and_rows(text, path)
+    values = _mos_values(lines, path)
+    moments = np.datetime64(f"{COMMON_YEAR}-01-01") + np.round(values[:, 0]).astype("timedelta64[s]")
+    columns = in_our_units({name: values[:, position] for name, position in _MOS.items()})
+    return Rows(site, list(lines), *calendar_fields(moments), columns)
+
+
+def _mos_values(lines: dict[int, str], path: Path) -> Floats:
+    needed = range(max(_MOS.values()) + 1)
+    try:
+        return np.loadtxt(list(lines.values()), usecols=needed, ndmin=2)
+    except ValueError:  # the common reader is slower, but takes other separators and names a mistake's line
+        rows = parse_number_rows("\n".join(lines.get(n, "") for n in range(1, max(lines) + 1)), path)
+    for number, row in rows:
+        if len(row) < len(needed):
+            raise InputError(f"{path}, line {number}: the row has only {len(row)} numbers. Complete it.")
+    return np.array([row[: len(needed)] for _, row in rows])
+
+
+def _site_and_rows(text: str, path: Path) -> tuple[Site, str, dict[int, str]]:
+    """What the LOCATION line says, its separator, and the rows of numbers under it by their lines."""
+    location = re.search(rf'(?im)^[ "]*#?{LOCATION}', text)
+    if not location:
+        raise InputError(f"{path}: there is no #LOCATION line. Add that of the EPW file that it came from.")
+    first = text.count("\n", 0, location.start()) + 1
+    cells = _cells(location[0].rstrip(" ,;\t"), location["separator"])
+    # A comma in the city's name moves the numbers to the right, and some tools add cells after them.
+    for candidate in (cells[-4:], cells[6:10]):
+        numbers = column_numbers(candidate)[0].tolist()
+        if len(numbers) == 4 and abs(numbers[0]) <= 90 and abs(numbers[2]) <= 14:
+            break
+    else:
+        raise InputError(
+            f"{path}, line {first}: this does not end with a latitude, longitude, time zone and altitude. "
+            "Correct it."
+        )
+    latitude, longitude, zone, altitude = numbers
+    under = enumerate(text[location.start() :].split("\n"), first)
+    lines = {number: line for number, line in under if _ROW.match(line)}
+    if not lines:
+        raise InputError(f"{path}: there are 0 rows under the header. Get a fresh copy.")
+    return Site(cells[1].strip('" '), latitude, longitude, altitude, zone), location["separator"], lines
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if '"' not in line:
+        return line.split(separator)
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
