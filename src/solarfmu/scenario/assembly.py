@@ -38,7 +38,7 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
         values = {name: float(setting.value) for name, setting in part.values.items()}
         if signals and (azimuth := part.with_role("plane:azimuth")):
             values[azimuth.name] = plane_of(part, signals.weather).azimuth
-        members.append(Member(part.name, folders[part.name], values, str(part.place)))
+        members.append(Member(part.name, folders[part.name], values, str(part.place), part.texts))
     feeds = []
     for feed in scenario.wiring.weather:
         assert signals is not None
@@ -72,6 +72,8 @@ def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
         available = weather.duration
     if settings.start_day is not None:
         start = (settings.start_day - 1) * DAY
+    elif scenario.start is not None:
+        start = scenario.start
     if weather and bounded:
         end = weather.start + weather.duration
         end = midnight if abs((midnight := round(end / DAY) * DAY) - end) <= _LEEWAY else end
