@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 
 from .component import Component
-from .errors import InputError, suggest
+from .errors import InputError, spelled, suggest
 from .record import placed_fields
 
 MODELS = "solarfmu.models"
@@ -39,6 +39,7 @@ def find_components(name: str, folder: Path = Path()) -> list[type[Component]]:
     if ".py:" in name:
         file, _, class_name = name.rpartition(":")
     if not file.endswith(".py"):
+        name = spelled(name, bundled_components())
         if name not in bundled_components():
             raise InputError(f"there is no component '{name}'. {suggest(name, bundled_components())}")
         return [bundled_components()[name]]

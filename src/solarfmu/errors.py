@@ -1,6 +1,6 @@
-"""The errors that reach users, each with the exit status of the command line."""
+"""The errors that reach users, each with the exit status of the command line, and help with names."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -22,6 +22,15 @@ class BuildError(SolarfmuError):
 
 class SimulationError(SolarfmuError):
     """An FMU failed during a run."""
+
+
+def spelled(name: str, valid: Collection[str]) -> str:
+    """The valid name that differs only in letter case, if there is just one. Otherwise the name itself."""
+    if name in valid:
+        return name
+    folded = name.casefold()
+    alike = [candidate for candidate in valid if candidate.casefold() == folded]
+    return alike[0] if len(alike) == 1 else name
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

@@ -8,7 +8,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, suggest
+from ..errors import InputError, spelled, suggest
+from ..master.loop import MAX_UNITS
 from ..tabular.text import read_text
 from .place import Place, Setting, dotted
 
@@ -16,6 +17,10 @@ FORMAT = 1
 LARGEST_SCENARIO = 4_000_000  # bytes
 SECTIONS = ("simulation", "weather", "series", "fluids", "components", "circuits", "connections")
 TEXTS = ("title", "description")
+_OWN_KEYS = ("format", "extends", "remove")  # of a file; they are not inherited
+# The sections that hold named tables: the key that makes a table a new one, and how many there may be
+_DEFINING_KEYS = {"components": "type", "circuits": "path", "fluids": "cp", "series": "file"}
+_MOST_TABLES = {"components": MAX_UNITS, "circuits": 1024, "fluids": 1024, "series": 1024}
 
 # By key, such as "components.store.hx[1].UA".
 Settings = dict[str, Setting]
@@ -34,8 +39,8 @@ def scenario_path(name: str | Path, folder: Path = Path()) -> Path:
     path, bundled = folder / name, bundled_scenarios()
     if path.is_file():
         return path
-    if str(name) in bundled:
-        return bundled[str(name)]
+    if (known := spelled(str(name), bundled)) in bundled:
+        return bundled[known]
     beside = [p.name for p in path.parent.glob("*.toml")]
     raise InputError(f"there is no scenario '{name}'. {suggest(str(name), [*bundled, *beside])}")
 
@@ -45,11 +50,12 @@ def read_settings(path: Path, overrides: Mapping[str, Any]) -> Settings:
     settings = _read_file(path, ())
     layer = 1 + max((setting.place.layer for setting in settings.values()), default=0)
     for name, value in overrides.items():
-        key = name if name.partition(".")[0] in SECTIONS + TEXTS else f"components.{name}"
-        section, _, rest = key.partition(".")
+        head, dot, rest = name.partition(".")
         known = names_in(settings, "components")
-        if section == "components" and (first := rest.partition(".")[0]) not in known and key != name:
-            raise Place(None, key).error(f"there is no component '{first}'. {suggest(first, known)}")
+        section = head if head in known else spelled(head, SECTIONS + TEXTS)
+        key = section + dot + rest if section in SECTIONS + TEXTS else f"components.{name}"
+        if section not in SECTIONS + TEXTS and spelled(head, known) not in known:
+            raise Place(None, key).error(f"there is no component '{head}'. {suggest(head, known)}")
         _overlay(settings, dict(_flatten(dotted(key), value, None, layer)))
     return _with_component_files(settings)
 
@@ -57,7 +63,7 @@ def read_settings(path: Path, overrides: Mapping[str, Any]) -> Settings:
 def read_document(path: Path) -> dict[str, Any]:
     """The content of a TOML file, whose format number is checked and taken out."""
     document = _parse(path)
-    number = document.pop("format", None)
+    number = document.pop(spelled("format", document), None)
     if type(number) is not int or number != FORMAT:
         newer = type(number) is int and number > FORMAT
         mend = "Upgrade solarfmu." if newer else f"Put 'format = {FORMAT}' on the first line."
@@ -110,7 +116,11 @@ def _with_component_files(settings: Settings) -> Settings:
 
 
 def _read_file(path: Path, extended_by: tuple[Path, ...]) -> Settings:
-    document = read_document(path)
+    document: dict[str, Any] = {}
+    for name, content in read_document(path).items():
+        if (known := spelled(name, SECTIONS + TEXTS + _OWN_KEYS)) in document:
+            raise Place(path, name).error(f"'{known}' is given in two spellings. Keep to one.")
+        document[known] = content
     settings: Settings = {}
     if "extends" in document:
         place, chain = Place(path, "extends"), (*extended_by, path.resolve())
@@ -122,19 +132,23 @@ def _read_file(path: Path, extended_by: tuple[Path, ...]) -> Settings:
     layer = 1 + max((setting.place.layer for setting in settings.values()), default=0)
 
     removed = document.pop("remove", [])
+    tables = [f"{section}.{name}" for section in SECTIONS for name in names_in(settings, section)]
     for key in removed if isinstance(removed, list) else [removed]:
-        if not _remove(settings, dotted(str(key))):
-            tables = [f"{section}.{name}" for section in SECTIONS for name in names_in(settings, section)]
+        if not _remove(settings, spelled(dotted(str(key)), tables)):
             raise Place(path, "remove").error(f"'{key}' is not inherited. {suggest(str(key), tables)}")
 
     own: Settings = {}
     for section, content in document.items():
         if section not in SECTIONS + TEXTS:
-            valid = (*SECTIONS, *TEXTS, "extends", "remove")
+            valid = SECTIONS + TEXTS + _OWN_KEYS
             raise Place(path, section).error(f"there is no such section. {suggest(section, valid)}")
         if isinstance(content, dict) != (section in SECTIONS):
             mend = f"Write it as a table, [{section}]." if section in SECTIONS else "Write it as text."
             raise Place(path, section).error(f"this has the wrong form. {mend}")
+        if section in _MOST_TABLES and len(content) > _MOST_TABLES[section]:
+            raise Place(path, section).error(
+                f"there are {len(content)}, and the limit is {_MOST_TABLES[section]}. Split or simplify it."
+            )
         for key, setting in _flatten(section, content, path, layer):
             if key in own:
                 raise setting.place.error("this is given twice. Remove one.")
@@ -146,14 +160,19 @@ def _read_file(path: Path, extended_by: tuple[Path, ...]) -> Settings:
 def _parse(path: Path) -> dict[str, Any]:
     text = read_text(path, limit=LARGEST_SCENARIO)
     try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:  # text from a web page or a word processor has no-break spaces
+            return tomllib.loads(text.replace("\xa0", " "))
+    except (ValueError, RecursionError) as error:
         found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
         if not found:
             raise InputError(f"{path}: is not valid TOML ({error}). Close each quote and bracket.") from error
         line = text.split("\n")[int(found[2]) - 1].strip()
         if found[1].startswith(("Cannot overwrite", "Cannot declare")):
             mend = "This is given twice, and an input or a parameter takes one source. Remove one."
+        elif "\\" in line:
+            mend = f"{found[1]}. Write a path with / or in single quotes, and save the file as UTF-8."
         else:
             mend = f'{found[1]}. Text and values with units go in quotes, as in volume = "300 L".'
         raise InputError(f"{path}, line {found[2]}: {line[:80]}: {mend}") from error
@@ -174,13 +193,45 @@ def _flatten(key: str, value: Any, file: Path | None, layer: int) -> Iterator[tu
 
 def _overlay(settings: Settings, later: Settings) -> None:
     """A component that changes its type starts afresh, and a whole array replaces its elements."""
+    later = _respelled(later, settings)
     for key, setting in later.items():
         is_type = re.fullmatch(r"components\.[^.]+\.type", key)
-        if is_type and key in settings and settings[key].value != setting.value:
+        if is_type and key in settings and _kind(settings[key]) != _kind(setting):
             _remove(settings, key.removesuffix(".type"))
-        elif isinstance(setting.value, list):
+        elif isinstance(setting.value, list | tuple | Mapping):
             _remove(settings, key)
     settings.update(later)
+
+
+def _kind(setting: Setting) -> str:
+    """A type, in lower case unless it names a file."""
+    text = str(setting.value)
+    return text.lower() if text.isidentifier() else text
+
+
+def _respelled(later: Settings, earlier: Settings) -> Settings:
+    """A layer with its fixed keys in lower case, and its tables named as they were inherited.
+
+    A table that has its defining key keeps its name. Variables are matched later, by their component.
+    """
+    inherited = {section: names_in(earlier, section) for section in _DEFINING_KEYS}
+    respelled: Settings = {}
+    for key, setting in later.items():
+        section, *rest = key.split(".")
+        if section in ("simulation", "weather") and rest:
+            rest[0] = rest[0].lower()
+        elif section in _DEFINING_KEYS and len(rest) > 1:
+            if f"{section}.{rest[0]}.{_DEFINING_KEYS[section]}" not in later:
+                rest[0] = spelled(rest[0], inherited[section])
+            # A user's own component may have a variable called Type.
+            kind = later.get(type_key := f"components.{rest[0]}.type") or earlier.get(type_key)
+            names_type = rest[1].lower() == "type" and (kind is None or _kind(kind).isidentifier())
+            if section != "components" or names_type:
+                rest[1] = rest[1].lower()
+        if (key := ".".join([section, *rest])) in respelled:
+            raise setting.place.error("this is given twice. Remove one.")
+        respelled[key] = setting
+    return respelled
 
 
 def _remove(settings: Settings, key: str) -> bool:

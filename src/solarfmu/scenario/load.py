@@ -30,9 +30,10 @@ def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) 
     if not parts:
         raise Place(path, "").error('there are no components. Add one: [components.pump], type = "Pump".')
 
-    wiring = wire(settings, parts, has_weather=weather.file != NO_WEATHER)
+    has_weather = weather.file.lower() != NO_WEATHER
+    wiring = wire(settings, parts, has_weather=has_weather)
     weather_file = None
-    if weather.file not in ("", NO_WEATHER):
+    if weather.file and has_weather:
         place = settings["weather.file"].place
         with place.blamed():
             weather_file = weather_path(weather.file, place.folder)

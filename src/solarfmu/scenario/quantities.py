@@ -32,6 +32,11 @@ _COMMON = (
     "min",
     "h",
 )
+# Symbols that are recognised in any letter case. Not mW or MJ, where the case is the prefix.
+_SYMBOLS = {
+    symbol.lower(): symbol
+    for symbol in "degC degF °C °F K deg rad L m mm cm km kg s min h W kW Wh kWh J kJ".split()  # noqa: SIM905
+}
 
 
 def to_si(value: Any, unit: str) -> float:
@@ -39,7 +44,8 @@ def to_si(value: Any, unit: str) -> float:
     if unit == "s" and (clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", str(value))):
         return int(clock[1]) * 3600.0 + int(clock[2]) * 60 + int(clock[3] or 0)
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number, written = float(value), ""
+        too_large = isinstance(value, int) and value.bit_length() > 1000
+        number, written = math.inf if too_large else float(value), ""
     elif isinstance(value, str) and (found := _QUANTITY.fullmatch(value.replace("−", "-"))):
         number, written = float(found[1]), found[2]
     else:
@@ -66,6 +72,18 @@ def conversion(source: str, target: str) -> tuple[float, float]:
     """The factor and offset that turn a value in one unit into the other."""
     if source == target:
         return 1.0, 0.0
+    try:
+        return _conversion(source, target)
+    except InputError as error:
+        try:
+            return _conversion(
+                re.sub(r"°?[A-Za-z]+", lambda s: _SYMBOLS.get(s[0].lower(), s[0]), source), target
+            )
+        except InputError:
+            raise error from None
+
+
+def _conversion(source: str, target: str) -> tuple[float, float]:
     import pint
 
     registry = _registry()
@@ -92,7 +110,8 @@ def _parse(unit: str) -> Any:
         text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", text.replace(".", "*").replace("·", "*"))
         return _registry().parse_units("dimensionless" if text == "1" else text)
     except Exception as error:  # pint's parser raises errors of many kinds
-        raise InputError(f"the unit '{unit}' is not known. {suggest(unit, _COMMON)}") from error
+        hint = "" if text.replace("°", "").isascii() else " If it looks garbled, save the file as UTF-8."
+        raise InputError(f"the unit '{unit}' is not known. {suggest(unit, _COMMON)}{hint}") from error
 
 
 def _example(number: float, unit: str) -> str:

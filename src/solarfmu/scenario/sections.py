@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_origin
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from ..constants import DAY
-from ..errors import InputError, suggest
+from ..errors import InputError, spelled, suggest
 from ..master.system import Solver
 from ..weather.described import COLUMN_UNITS, Description
 from ..weather.signals import WeatherOptions
@@ -43,11 +43,14 @@ def _sky_model(name: str) -> str:
 
 
 def _weather_columns(table: dict[str, str]) -> dict[str, str]:
+    table = {spelled(name, COLUMN_UNITS): value for name, value in table.items()}
     for name in table.keys() - COLUMN_UNITS.keys():
         raise InputError(f"there is no weather column '{name}'. {suggest(name, COLUMN_UNITS)}")
     return table
 
 
+# For a choice among words in lower case.
+AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 # One name, or a list of them.
 Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 
@@ -86,7 +89,7 @@ class WeatherSection(Section):
     utc_offset: Annotated[float, _in("h"), Field(ge=-14, le=14)] | None = None
     time: Names = Field([])
     time_format: str | None = None
-    stamp: Literal["start", "middle", "end"] = "end"
+    stamp: Annotated[Literal["start", "middle", "end"], AnyCase] = "end"
     columns: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
     units: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
 

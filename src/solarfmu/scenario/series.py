@@ -19,7 +19,7 @@ from ..variable import Variable
 from .document import Settings
 from .place import Place
 from .quantities import conversion, to_si
-from .sections import Names, Section, read_section
+from .sections import AnyCase, Names, Section, read_section
 
 
 class SeriesSection(Section):
@@ -31,7 +31,7 @@ class SeriesSection(Section):
     time_unit: str = ""
     time_format: str | None = None
     interval: Annotated[float, BeforeValidator(partial(to_si, unit="s")), Field(ge=1e-3)] | None = None
-    stamp: Literal["start", "end", "instant"] = "start"
+    stamp: Annotated[Literal["start", "end", "instant"], AnyCase] = "start"
     repeat: bool = False
 
 

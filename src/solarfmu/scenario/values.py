@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..errors import InputError, suggest
+from ..errors import InputError, spelled, suggest
 from ..packaging.page import allowed_range
 from ..packaging.units import as_text
 from ..variable import Variable
@@ -19,7 +19,7 @@ def component_values(settings: Settings, variables: Mapping[str, Variable]) -> S
     """The SI value of each variable that is set. A list also sets its array's count, unless that is set."""
     values: Settings = {}
     counts: Settings = {}
-    for name, setting in with_data_files(settings, variables).items():
+    for name, setting in with_data_files(_respelled(settings, variables), variables).items():
         with setting.place.blamed():
             written = _as_list(setting.value)
             if written is None:
@@ -36,6 +36,20 @@ def component_values(settings: Settings, variables: Mapping[str, Variable]) -> S
             for variable, value in pairs:
                 values[variable.name] = Setting(variable_value(value, variable), setting.place)
     return counts | values
+
+
+def _respelled(settings: Settings, variables: Mapping[str, Variable]) -> Settings:
+    """The settings under their variables' own letter case. Of two spellings, the later layer's counts."""
+    respelled: Settings = {}
+    for name, setting in settings.items():
+        if not any(name + index in variables for index in ("", "[1]", "[1,1]")):
+            arrays = {re.sub(r"\[[\d,]+\]$", "", other) for other in variables}
+            is_file = name.lower().partition(".")[0] == "file"
+            name = name.lower() if is_file else spelled(name, arrays | variables.keys())
+        if (other := respelled.pop(name, None)) and other.place.layer == setting.place.layer:
+            raise setting.place.error(f"this is given twice, also as {other.place.key}. Remove one.")
+        respelled[name] = other if other and other.place.layer > setting.place.layer else setting
+    return respelled
 
 
 def find_variable(name: str, variables: Mapping[str, Variable], *causalities: str) -> Variable:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from ..errors import InputError, suggest
+from ..errors import InputError, spelled, suggest
 from ..master.system import Link, Ref
 from ..ports import BACKWARD, FLOW, TEMPERATURE, ends, fluid_property, ports
 from ..variable import Variable
@@ -30,6 +30,7 @@ def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) ->
         fluids[name] = read_section(Fluid, settings, f"fluids.{name}", built_in)
     for name in names_in(settings, "circuits"):
         section = read_section(CircuitSection, settings, f"circuits.{name}")
+        section = section.model_copy(update={"fluid": spelled(section.fluid, fluids)})
         if section.fluid not in fluids:
             raise settings[f"circuits.{name}.fluid"].place.error(
                 f"there is no fluid '{section.fluid}'. {suggest(section.fluid, fluids)}"
@@ -74,7 +75,8 @@ class _Wirer:
                     self._link(source, target, place)
             for port in (outlet, inlet):
                 self._fill(port, name, section.fluid, fluid, place)
-        self.wiring.circuits.append(Circuit(name, section.fluid, tuple(p.partition(".")[0] for p in path)))
+        passed = tuple(self._split(item)[0].name for item in path)
+        self.wiring.circuits.append(Circuit(name, section.fluid, passed))
 
     def add_connection(self, written: str, setting: Setting) -> None:
         target = self._find(written, "input")
@@ -83,15 +85,17 @@ class _Wirer:
         if not isinstance(setting.value, str):
             raise InputError("a source is the name of an output. Set a constant in the component's table.")
         name, _, signal = setting.value.partition(".")
-        part_name, _, own_signal = setting.value.rpartition(".weather.")
+        name = spelled(name, [*self.parts, *self.files, "weather"])
+        group, _, own_signal = signal.partition(".")
+        own_signal = spelled(own_signal, PLANE_SIGNALS)
         if name == "weather":
-            self._feed(signal, target, target.member, setting.place)
+            self._feed(spelled(signal, SITE_SIGNALS | PLANE_SIGNALS), target, target.member, setting.place)
         elif name in self.files:
             values = self.files[name].values(signal, self._variable(target))
             if self._claim(target, setting.value, setting.place):
                 self.wiring.series.append(SeriesFeed(self.files[name], values, target))
-        elif part_name in self.parts and own_signal in PLANE_SIGNALS:
-            self._feed(own_signal, target, part_name, setting.place)
+        elif name in self.parts and group.lower() == "weather" and own_signal in PLANE_SIGNALS:
+            self._feed(own_signal, target, name, setting.place)
         else:
             source = self._find(setting.value, "output")
             if link := self._link(source, target, setting.place):
@@ -107,7 +111,7 @@ class _Wirer:
 
     def _split(self, written: str) -> tuple[Part, str]:
         name, _, rest = dotted(written).partition(".")
-        if name not in self.parts:
+        if (name := spelled(name, self.parts)) not in self.parts:
             raise InputError(
                 f"there is no component '{name}'. {suggest(name, [*self.parts, *self.files, 'weather'])}"
             )
@@ -116,7 +120,9 @@ class _Wirer:
     def _find(self, written: str, causality: str) -> Ref:
         part, name = self._split(written)
         try:
-            return Ref(part.name, find_variable(name, part.variables, causality).name)
+            return Ref(
+                part.name, find_variable(spelled(name, part.variables), part.variables, causality).name
+            )
         except InputError as error:
             raise InputError(f"in {part.name}, {error}") from error
 
@@ -126,8 +132,9 @@ class _Wirer:
         end = "inlet" if causality == "input" else "outlet"
         available = ports(part.port_variables, causality)
         for candidate in (f"{name}.{end}".lstrip("."), name):
-            if candidate in available:
-                return Ref(part.name, candidate)
+            if (port := spelled(candidate, available)) in available:
+                return Ref(part.name, port)
+        name = spelled(f"{name}.{FLOW}", part.port_variables).removesuffix(f".{FLOW}")
         if f"{name}.{FLOW}" in part.variables and len(others := ends(part.variables, name, causality)) == 1:
             return Ref(part.name, others[0])
         valid = [f"{part.name}.{port}".removesuffix(f".{end}") for port in available]
