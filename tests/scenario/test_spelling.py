@@ -23,7 +23,7 @@ def meaning(scenario):
     return repr(described).lower()
 
 
-@pytest.mark.parametrize("name", ["pumped-dhw", "thermosyphon", "solar-heat-pump"])
+@pytest.mark.parametrize("name", ["pumped-dhw", "thermosyphon", "solar-heat-pump", "colorado-heating"])
 @pytest.mark.parametrize("case", [str.lower, str.upper])
 def test_a_whole_scenario_in_one_letter_case(write, name, case):
     text = case(bundled_scenarios()[name].read_text(encoding="utf-8"))

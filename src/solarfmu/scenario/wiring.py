@@ -25,9 +25,11 @@ def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) ->
         raise files[name].place.error(f"'{name}' is taken. Give the series another name.")
     wirer = _Wirer(parts, files)
     fluids = dict(BUILT_IN_FLUIDS)
-    for name in names_in(settings, "fluids"):
-        built_in = fluids[name].model_dump() if name in fluids else None
-        fluids[name] = read_section(Fluid, settings, f"fluids.{name}", built_in)
+    written = names_in(settings, "fluids")
+    for name in written:
+        known = name.lower() if name.lower() in fluids and name.lower() not in written else name
+        built_in = fluids[known].model_dump() if known in fluids else None
+        fluids[known] = read_section(Fluid, settings, f"fluids.{name}", built_in)
     for name in names_in(settings, "circuits"):
         section = read_section(CircuitSection, settings, f"circuits.{name}")
         section = section.model_copy(update={"fluid": spelled(section.fluid, fluids)})
