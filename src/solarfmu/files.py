@@ -1,14 +1,27 @@
-"""Writing files so that a reader sees the old content or the new, never a part."""
+"""Finding users' files, and writing files so that a reader sees the old content or the new, never a part."""
 
 import os
 import signal
 import threading
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
+
+
+def is_file(path: Path) -> bool:
+    """As `Path.is_file`, which raises for a name that is too long or a folder that may not be entered."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
+def files_beside(path: Path) -> list[str]:
+    """The names of the files in a path's folder, to suggest in its place."""
+    try:
+        return [other.name for other in path.parent.iterdir() if is_file(other)]
+    except (OSError, ValueError):
+        return []
 
 
 def write_together(contents: Mapping[Path, str | bytes]) -> None:
@@ -20,9 +33,9 @@ def write_together(contents: Mapping[Path, str | bytes]) -> None:
             if path.is_dir():
                 raise IsADirectoryError(0, "it is a folder")
             path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+            drafts[path] = path.with_name(f".{path.name[:50]}.{uuid.uuid4().hex[:8]}.part")
             with drafts[path].open("wb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
+                file.write(content.encode(errors="replace") if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
         for path in filter(Path.exists, drafts):
@@ -37,7 +50,8 @@ def write_together(contents: Mapping[Path, str | bytes]) -> None:
         ) from error
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):  # it has been moved, or could never be made
+                draft.unlink()
 
 
 @contextmanager

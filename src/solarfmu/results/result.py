@@ -1,6 +1,7 @@
 """The result of a run."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -158,4 +159,6 @@ def _numbers_as_csv(frame: pd.DataFrame) -> str:
     row = "%s,%.12g" + ",%.7g" * (frame.shape[1] - 1) + "\n"
     stamps = np.datetime_as_string(frame.index.to_numpy(), unit="s").tolist()
     body = (row % (stamp, *values) for stamp, values in zip(stamps, frame.to_numpy().tolist(), strict=True))
-    return frame.head(0).to_csv(lineterminator="\n") + "".join(body)
+    # A spreadsheet would take these for formulas. The components of an SSP may have any name.
+    header = frame.head(0).rename(columns=lambda name: re.sub(r"^(?=\s*[-=+@])", "'", name))
+    return header.to_csv(lineterminator="\n") + "".join(body)
