@@ -32,6 +32,11 @@ DATED = hourly(lambda hour, litres: f"2025-01-01 {hour:02}:00,{litres}")
     [
         (DATED, 'time = "time"\ncolumns.draw = "L"'),
         (DATED, 'time = "time"\ncolumns.draw = "L/h"'),
+        (hourly(lambda h, x: f"{h}:00,{x}"), 'time = "time"\ntime_format = "%H:%M"\ncolumns.draw = "L"'),
+        (
+            hourly(lambda h, x: f"2025,1,1,{h + 1},{x}", "Y,M,D,H,draw"),
+            'time = ["Y", "M", "D", "H"]\nstamp = "End"\ncolumns.draw = "L"',
+        ),
         (hourly(lambda h, x: f"{x}", "draw"), 'interval = "1 h"\ncolumns.draw = "L"'),
         (
             hourly(lambda h, x: f"{h + 1},{x}"),

@@ -80,3 +80,11 @@ def test_the_message_names_the_cause(write, right, wrong, words):
     assert right in PUMPED
     with pytest.raises(InputError, match=words):
         load_scenario(write("mine.toml", PUMPED.replace(right, wrong, 1)))
+
+
+@pytest.mark.parametrize("name", ["x" * 300, "x" * 300 + "/y", "~site.epw"], ids=range(3))
+def test_a_path_that_the_system_cannot_look_up_is_a_missing_file(name):
+    with pytest.raises(InputError, match="there is no scenario"):
+        load_scenario(name)
+    with pytest.raises(InputError, match="there is no weather file"):
+        load_scenario("pumped-dhw", {"weather.file": name})

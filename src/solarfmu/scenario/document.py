@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, spelled, suggest
+from ..files import files_beside, is_file
 from ..master.loop import MAX_UNITS
 from ..tabular.text import read_text
 from .place import Place, Setting, dotted
@@ -37,11 +38,11 @@ def bundled_scenarios() -> Mapping[str, Path]:
 def scenario_path(name: str | Path, folder: Path = Path()) -> Path:
     """The file that a path relative to `folder`, or the name of a bundled scenario, stands for."""
     path, bundled = folder / name, bundled_scenarios()
-    if path.is_file():
+    if is_file(path):
         return path
     if (known := spelled(str(name), bundled)) in bundled:
         return bundled[known]
-    beside = [p.name for p in path.parent.glob("*.toml")]
+    beside = [other for other in files_beside(path) if other.endswith(".toml")]
     raise InputError(f"there is no scenario '{name}'. {suggest(str(name), [*bundled, *beside])}")
 
 

@@ -42,10 +42,13 @@ def _respelled(settings: Settings, variables: Mapping[str, Variable]) -> Setting
     """The settings under their variables' own letter case. Of two spellings, the later layer's counts."""
     respelled: Settings = {}
     for name, setting in settings.items():
-        if not any(name + index in variables for index in ("", "[1]", "[1,1]")):
-            arrays = {re.sub(r"\[[\d,]+\]$", "", other) for other in variables}
-            is_file = name.lower().partition(".")[0] == "file"
-            name = name.lower() if is_file else spelled(name, arrays | variables.keys())
+        if name.lower().partition(".")[0] == "file" and name not in variables:
+            name = name.lower()
+        elif not any(name + index in variables for index in ("", "[1]", "[1,1]")):
+            known = {re.sub(r"\[[\d,]+\]$", "", other) for other in variables} | variables.keys()
+            if (name := spelled(name, known)) not in known:
+                with setting.place.blamed():
+                    find_variable(name, variables, "parameter", "input")
         if (other := respelled.pop(name, None)) and other.place.layer == setting.place.layer:
             raise setting.place.error(f"this is given twice, also as {other.place.key}. Remove one.")
         respelled[name] = other if other and other.place.layer > setting.place.layer else setting

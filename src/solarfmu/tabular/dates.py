@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..errors import InputError
 
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-./])\d{1,2}\2(\d{1,4})")
 _FIELDS = re.compile(r"^(\d{4}) (\d\d?) (\d\d?) (\d\d?)(?: (\d\d?))?$|^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)?$")
+_PLAIN_ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?\n)++", re.ASCII)
 _ZONE = re.compile(r":\d\d(?:[.,]\d+)? ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
 _CLOCKS = (" %H:%M:%S", " %H:%M", " %H:%M:%S.%f", " %I:%M:%S %p", " %I:%M %p", "")
 _NAMED_MONTHS = tuple(
@@ -34,6 +36,9 @@ def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str
 
     Whether 03/04 is in March or April is decided by the whole column, and refused if it cannot be.
     """
+    if not pattern and _PLAIN_ISO.fullmatch("\n".join(cells) + "\n"):  # many times as fast as what follows
+        with suppress(ValueError):  # 24:00, or a mistake
+            return Times(np.array(cells, "datetime64[ms]"), utc=False)
     import pandas as pd
 
     texts = pd.Series([" ".join(cell.split()) for cell in cells], dtype=object)

@@ -1,6 +1,7 @@
 """Reads a weather file, whose format is found from its content."""
 
 import csv
+import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, suggest
+from ..files import files_beside, is_file
 from ..packaging.toolchain import package_folder
 from ..tabular.text import read_text
 from . import epw, table_formats, tmy
@@ -32,12 +34,13 @@ _TITLE = r"(.*\n){0,20}?"  # lines that someone has put above the header
 
 def weather_path(name: str | Path, folder: Path = Path()) -> Path:
     """The file that a path relative to `folder`, or the name of a bundled site, stands for."""
-    path = folder / Path(name).expanduser()
-    if path.is_file():
+    # Path.expanduser raises for a name such as ~site.epw.
+    path = folder / os.path.expanduser(name)  # noqa: PTH111
+    if is_file(path):
         return path
     if str(name).casefold() in BUNDLED:
         return package_folder("pvlib") / "data" / BUNDLED[str(name).casefold()]
-    beside = [p.name for p in path.parent.iterdir() if p.is_file()] if path.parent.is_dir() else []
+    beside = files_beside(path)
     raise InputError(f"there is no weather file {path}. {suggest(path.name, [*BUNDLED, *beside])}")
 
 
