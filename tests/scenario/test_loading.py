@@ -18,6 +18,7 @@ SOLAR_PATH = '"downcomer", "store.hx[1]", "pump"]'
         ("300L", "m3", 0.3),
         ("60 degC", "K", 333.15),
         ("60 °C", "K", 333.15),
+        ("60 ℃", "K", 333.15),
         ("140 degF", "K", 333.15),
         ("5 degC", "dK", 5),
         ("9 degF", "dK", 5),
@@ -152,7 +153,9 @@ def test_a_list_sets_its_count():
     assert (collector.value("Kb_points"), collector.value("Kb_angles[2]")) == pytest.approx((2, math.pi / 3))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "cp1252", "cp1251", "gbk", "cp932", "cp949", "cp950"]
+)
 def test_a_scenario_saved_on_windows(tmp_path, encoding):
     path = tmp_path / "mon système.toml"
     path.write_bytes(PUMPED.replace('"30 degC"', '"30 °C"').replace("\n", "\r\n").encode(encoding))

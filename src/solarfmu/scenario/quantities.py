@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import unicodedata
 from functools import cache, lru_cache
 from typing import Any
 
@@ -102,7 +103,7 @@ def _conversion(source: str, target: str) -> tuple[float, float]:
 
 
 def _parse(unit: str) -> Any:
-    text = unit.replace("²", "2").replace("³", "3").replace("° ", "°") or "1"
+    text = unicodedata.normalize("NFKC", unit).replace("° ", "°") or "1"
     try:
         # pint evaluates arithmetic, so it is given only names, products and one-digit powers.
         if len(text) > 60 or not _UNIT.fullmatch(text):

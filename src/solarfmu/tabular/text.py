@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
@@ -18,7 +19,7 @@ _BOMS = (
 
 
 def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
-    """The text of a file, gzipped or not, in UTF-8, UTF-16 or Windows-1252, with "\\n" ending each line."""
+    """The text of a file, gzipped or not, in Unicode or a Windows code page, with "\\n" ending each line."""
     try:
         with path.open("rb") as file:
             packed = file.peek(2)[:2] == b"\x1f\x8b"
@@ -53,4 +54,10 @@ def _decoded(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        pass
+    # Nothing marks a code page, but those of East Asia each write °C in a way of their own.
+    for encoding in ("gbk", "cp932", "cp949", "cp950"):
+        if "°C".encode(encoding) in content:
+            with suppress(UnicodeDecodeError):
+                return content.decode(encoding)
+    return content.decode("cp1252", errors="replace")

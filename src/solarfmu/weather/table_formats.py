@@ -43,7 +43,7 @@ def read_pvgis(text: str, path: Path, utc_offset: float | None) -> Rows:
         found = re.search(rf"(?im)^\W*{name}[^:\n]*:[\s;,]*(-?\d+(?:[.,]\d+)?)", text[:2000])
         return float(found[1].replace(",", ".")) if found else np.nan
 
-    typical = "time(utc)" in text[:20_000].casefold()
+    typical = not re.search(r"(?im)^\W*Slope:", text[:2000])
     time = "time(UTC)" if typical else "time"
     without_legend = re.split(r"(?im)^\W*(?:T2m|P|Gb?\(i\)):", text)[0]
     table = parse_table(without_legend, path, [time, "T2m"])
