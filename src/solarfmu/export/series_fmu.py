@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..master.batch import Batch
-from ..master.loop import NONE
+from ..master.plan import NONE
 from ..master.system import Clock
 from ..master.units import Scale
 from ..record import blank

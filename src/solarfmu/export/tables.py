@@ -10,7 +10,7 @@ import numpy as np
 
 from ..master.batch import Batch, Column
 from ..master.description import Description
-from ..master.loop import Plan, Tear, Unit
+from ..master.plan import Plan, Tear, Unit
 from ..master.series import Floats, Series
 from ..master.system import Clock
 from ..master.units import Scale

@@ -1,7 +1,8 @@
 """Many steps of a system, with feeds going in and recorded rows coming out. A kernel, like loop.py."""
 
 from ..component import Group, work
-from .loop import MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer, get_values, step_system
+from .loop import get_values, step_system
+from .plan import MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 
 BUFFER = 1 << 17
 

@@ -12,7 +12,8 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-FMI_WARNING = 1
+from .plan import FMI_WARNING
+
 _WORDS, _LONGEST_TEXT = 16, 2048
 # Windows passes a double in an integer's place. Elsewhere the first eight have registers of their own.
 _DOUBLES = 0 if sys.platform == "win32" else 8

@@ -1,4 +1,4 @@
-"""Fills the tables of loop.py from a system."""
+"""Fills the tables of plan.py from a system."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,8 +7,8 @@ from ..errors import InputError
 from ..ports import FLOW, carrying_flow
 from ..variable import Variable
 from .description import read_description
-from .loop import MAX_ACCELERATED, MAX_INPUTS, MAX_TEARS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 from .order import Interfaces, controllers, step_order
+from .plan import MAX_ACCELERATED, MAX_INPUTS, MAX_TEARS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 from .series import Series
 from .system import Link, Ref, System
 from .units import Scale
@@ -108,7 +108,9 @@ class Planner:
         guesses = {source: self._new_value() for source in dict.fromkeys(smooth + sources)}
         for tear, (source, guess) in zip(self.plan.tears, guesses.items(), strict=False):
             tear.value, tear.guess, tear.gate = self.slots[source], guess, self.gate_of(source)
-            ranges = [self._range_at_source(link) for link in torn if link.source == source]
+            links = [link for link in torn if link.source == source]
+            tear.foreseeable = all(self.descriptions[link.target.member].can_restore for link in links)
+            ranges = [self._range_at_source(link) for link in links]
             tear.low, tear.high = max(low for low, _ in ranges), min(high for _, high in ranges)
         return guesses
 

@@ -19,7 +19,7 @@ from ..variable import Variable
 from .batch import BUFFER, Batch
 from .description import read_description
 from .instance import Instance
-from .loop import Unit
+from .plan import Unit
 from .planner import Planner
 from .series import Floats, Series
 from .system import Clock, Ref, System

@@ -59,7 +59,7 @@ typedef struct {
     uint64_t value;
 } Word;
 
-/* The offsets of the fields that C touches in the Batch of master/batch.py, and in a Unit of loop.py. */
+/* The offsets of the fields that C touches in the Batch of master/batch.py, and in a Unit of plan.py. */
 typedef struct {
     uint32_t start, step, steps_done, steps_wanted, steps_per_row, row_count, fed, rows;
     uint32_t values, failed_unit, unconverged_steps;
