@@ -42,6 +42,7 @@ def compile_methods(component: type, methods: list[str]) -> str:
     from numba.extending import register_jitable
 
     _raise_plain_messages()
+    _index_from_the_start_only()
     _name_unknown_variables()
     _compile_foreign_calls()
     functions = [getattr(component, method) for method in methods]
@@ -120,6 +121,22 @@ def _raise_plain_messages() -> None:
 
     CPUCallConv.set_static_user_exc = set_message
     CPUCallConv.set_dynamic_user_exc = refuse
+
+
+def _index_from_the_start_only() -> None:
+    """solarfmu's own kernels use no negative index, and testing each for its sign takes a fifth of a run.
+
+    A user's functions keep Python's meaning.
+    """
+    from numba.cpython import slicing
+
+    from_either_end = slicing.fix_index
+
+    def fix_index(builder: Any, index: Any, size: Any) -> Any:
+        is_ours = builder.function.name.startswith("_ZN8solarfmu")  # the package's name, mangled
+        return index if is_ours else from_either_end(builder, index, size)
+
+    slicing.fix_index = fix_index
 
 
 def _name_unknown_variables() -> None:
