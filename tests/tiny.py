@@ -17,7 +17,7 @@ BINARY = f"binaries/{TARGET.name}/Tiny{TARGET.suffix}"
 
 # By type, in the order of their value references: name, causality and start.
 VARIABLES = {
-    "Real": "u input 0, y output, gain parameter 1, bias parameter 0, square parameter 0, "
+    "Real": "u input 0, y output, gain parameter 1, bias input 0, square parameter 0, "
     "threshold parameter 0, fail_at parameter 1e30, integral output",
     "Integer": "n_in input 0, n_out output, steps output, letters output",
     "Boolean": "b_in input false, b_out output, below output",

@@ -86,6 +86,39 @@ def test_an_fmu_that_cannot_restore_its_state_is_stepped_once(member):
     assert integral == [0.0, 10.0, 25.0]
 
 
+def ramp_into_a_loop(member, restorable):
+    """b integrates a ramp, and a, which comes first, is given a guess at that."""
+    ramp = Series(np.array([0.0, 1000.0]), {"x": np.array([0.0, 1000.0])})
+    members = [member("a", {"restorable": restorable}), member("b")]
+    links = [link("a.y", "b.n_in"), link("b.integral", "a.u")]
+    system = System(members, links, [Feed(ramp, "x", ref("b.u"))])
+    return run(system, "a.y", "a.steps", clock=Clock(10.0, 12))[1:]
+
+
+def test_a_smooth_value_is_foreseen_and_takes_one_pass(member):
+    y, steps = ramp_into_a_loop(member, restorable=True)
+    assert y == pytest.approx(50.0 * np.arange(1, 13) ** 2)
+    assert steps[0] > 1 and set(np.diff(steps[4:])) == {1}
+
+
+def test_an_fmu_that_cannot_restore_its_state_is_given_the_last_value_and_no_forecast(member):
+    y, _ = ramp_into_a_loop(member, restorable=False)
+    assert y == pytest.approx(50.0 * np.arange(12) ** 2)
+
+
+def test_each_flip_back_to_a_settled_state_takes_one_pass(member):
+    """The switch starts a nonlinear loop of a and b, whose value then turns the switch off."""
+    members = [member("a", square=0.1, gain=0.3), member("b"), member("switch", threshold=0.1)]
+    links = [link("switch.below", "a.bias"), *RING, link("b.y", "switch.u")]
+    passes = []
+    for flips in (1, 5):
+        system = System(members, links, solver=Solver(max_flips=flips))
+        _, y, steps = run(system, "a.y", "a.steps", clock=Clock(10.0, 1))
+        assert y == pytest.approx([2.0])  # the smaller root of y = 1 + 0.3 y + 0.1 y²
+        passes += steps
+    assert passes[0] > 5 and passes[1] == passes[0] + 4
+
+
 def test_integers_and_booleans_are_linked(member):
     members = [member("a", n_in=-(2**31) + 3, b_in=True), member("b"), member("c")]
     links = [link(f"{s}.{kind}_out", f"{t}.{kind}_in") for s, t in ("ab", "bc") for kind in "nb"]

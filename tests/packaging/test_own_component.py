@@ -50,6 +50,11 @@ def test_it_runs_in_a_scenario(write, runtime):
     assert run(write, SOURCE, runtime) == pytest.approx(math.exp(-2))
 
 
+def test_a_negative_index_counts_from_the_end_as_in_python(write):
+    source = SOURCE.replace("    x = ", '    table = parameter([0.1, 0.2, 0.3], "1", "Levels")\n    x = ')
+    assert run(write, source.replace(STEP, "self.x = self.table[-int(dt / 300)]")) == 0.2
+
+
 @each_runtime
 def test_two_builds_of_one_name_run_side_by_side(write, runtime):
     sources = (SOURCE, SOURCE.replace("-dt / tau", "-2 * dt / tau"))

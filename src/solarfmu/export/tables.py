@@ -10,6 +10,7 @@ import numpy as np
 
 from ..master.batch import Batch, Column
 from ..master.description import Description
+from ..master.feeds import FeedColumn
 from ..master.plan import Plan, Tear, Unit
 from ..master.series import Floats, Series
 from ..master.system import Clock
@@ -137,13 +138,13 @@ def _size(group: Any) -> int:
 
 def _layout() -> str:
     parts: Sequence[tuple[Any, int, str]] = (
-        (Batch, 0, "start step steps_done steps_wanted steps_per_row row_count fed rows"),
+        (Batch, 0, "start step steps_done steps_wanted steps_per_row row_count rows feeds"),
+        (FeedColumn, 0, "times numbers count held repeats"),
         (Plan, _offset(Batch, "plan"), "values failed_unit unconverged_steps"),
         (Unit, 0, "instance do_step get_state set_state getters setters saved"),
     )
-    return _row(
-        *(f".{n} = {base + _offset(group, n)}" for group, base, names in parts for n in names.split())
-    )
+    offsets = (f".{n} = {base + _offset(group, n)}" for group, base, names in parts for n in names.split())
+    return _row(*offsets, f".feed_size = {_size(FeedColumn)}")
 
 
 def _changing(batch: Batch, value_count: int) -> Iterable[tuple[int, int]]:

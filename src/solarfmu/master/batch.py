@@ -1,8 +1,9 @@
 """Many steps of a system, with feeds going in and recorded rows coming out. A kernel, like loop.py."""
 
 from ..component import Group, work
+from .feeds import FeedColumn, mean_over
 from .loop import get_values, step_system
-from .plan import MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
+from .plan import MAX_INPUTS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 
 BUFFER = 1 << 17
 
@@ -27,7 +28,7 @@ class Batch(Group):
     steps_wanted = work(0)
 
     feed_count = work(0)
-    fed = work([0.0] * BUFFER)  # a row for each step of this batch
+    feeds = [FeedColumn() for _ in range(MAX_INPUTS)]
 
     steps_per_row = work(0)
     steps_in_row = work(0)
@@ -41,6 +42,7 @@ class Batch(Group):
     def begin(self) -> None:
         """Get the initial outputs, and record them as a row."""
         plan = self.plan
+        read_feeds(self, self.start, self.start + 1.0)
         for u in range(plan.unit_count):
             get_values(plan, u, plan.units[u].outputs)
         for t in range(plan.tear_count):
@@ -50,10 +52,10 @@ class Batch(Group):
 
     def advance(self) -> None:
         """Take `steps_wanted` steps."""
-        for k in range(self.steps_wanted):
-            for i in range(self.feed_count):
-                self.plan.values[i] = self.fed[k * self.feed_count + i]
-            step_system(self.plan, self.start + self.steps_done * self.step, self.step)
+        for _ in range(self.steps_wanted):
+            time = self.start + self.steps_done * self.step
+            read_feeds(self, time, time + self.step)
+            step_system(self.plan, time, self.step)
             self.steps_done += 1
             accumulate(self)
             if self.steps_in_row == self.steps_per_row:
@@ -63,6 +65,12 @@ class Batch(Group):
         """Record the last row if it is shorter than the others."""
         if self.steps_in_row > 0:
             finish_row(self)
+
+
+def read_feeds(batch: Batch, start: float, end: float) -> None:
+    for i in range(batch.feed_count):
+        if batch.feeds[i].times != 0:
+            batch.plan.values[i] = mean_over(batch.feeds[i], start, end)
 
 
 def accumulate(batch: Batch) -> None:

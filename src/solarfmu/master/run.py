@@ -70,8 +70,8 @@ def run_system(
     batch, planner, columns = plan_batch(system, recorded)
     batch.start, batch.step, batch.steps_per_row = clock.start, clock.step, clock.steps_per_row
 
-    with _loaded(system, planner.order, batch, clock.start) as instances:
-        rows = _take_steps(batch, instances, planner.feeds, clock, progress)
+    with _fed(batch, planner.feeds), _loaded(system, planner.order, batch, clock.start) as instances:
+        rows = _take_steps(batch, instances, clock, progress)
     ends = np.minimum(np.arange(len(rows)) * clock.steps_per_row, clock.steps)
     by_ref = dict(zip(columns, rows.T, strict=True))
     return Recording(
@@ -81,6 +81,17 @@ def run_system(
         batch.steps_done,
         batch.plan.unconverged_steps,
     )
+
+
+@contextmanager
+def _fed(batch: Batch, feeds: list[tuple[Series, str]]) -> Iterator[None]:
+    """Point the batch at the series, and keep their arrays alive meanwhile."""
+    arrays = []
+    for feed, (series, column) in zip(batch.feeds, feeds, strict=False):
+        arrays += [np.ascontiguousarray(a, np.float64) for a in (series.times, series.columns[column])]
+        feed.times, feed.numbers = (array.ctypes.data for array in arrays[-2:])
+        feed.count, feed.held, feed.repeats = len(series.times), series.held, series.repeats
+    yield
 
 
 @contextmanager
@@ -109,13 +120,10 @@ def _close(instance: Instance, unit: Unit) -> None:
     instance.close(unit.saved[0])
 
 
-def _take_steps(
-    batch: Batch, instances: list[Instance], feeds: list[tuple[Series, str]], clock: Clock, progress: Progress
-) -> Floats:
+def _take_steps(batch: Batch, instances: list[Instance], clock: Clock, progress: Progress) -> Floats:
     kernel = _kernel(loop_library().folder())
     rows = np.empty((1 + -(-clock.steps // clock.steps_per_row), batch.column_count))
-    buffered_rows, fed = _as_array(batch.rows), _as_array(batch.fed)
-    filled = 0
+    buffered_rows, filled = np.ctypeslib.as_array(batch.rows), 0
 
     def run(method: str) -> None:
         nonlocal filled
@@ -134,33 +142,14 @@ def _take_steps(
         filled += batch.row_count
 
     run("begin")
-    room = min(BUFFER // max(len(feeds), 1), (BUFFER // max(batch.column_count, 1) - 1) * clock.steps_per_row)
-    size = 1
+    room, size = (BUFFER // max(batch.column_count, 1) - 1) * clock.steps_per_row, 1
     while batch.steps_done < clock.steps:
-        # The feeds are averaged in blocks of fixed length, so that round-off does not depend on timing.
-        count = min(room, clock.steps - batch.steps_done)
-        block = _feed_means(feeds, clock.start + (batch.steps_done + np.arange(count + 1.0)) * clock.step)
-        while len(block):
-            part, block = block[:size], block[size:]
-            fed[: part.size] = part.ravel()
-            batch.steps_wanted, began = len(part), time.monotonic()
-            run("advance")
-            size = min(4 * size, room) if time.monotonic() - began < BATCH_SECONDS / 4 else size
-            progress("Simulating", batch.steps_done, clock.steps, "")
+        batch.steps_wanted, began = min(size, clock.steps - batch.steps_done), time.monotonic()
+        run("advance")
+        size = min(4 * size, room) if time.monotonic() - began < BATCH_SECONDS / 4 else size
+        progress("Simulating", batch.steps_done, clock.steps, "")
     run("finish")
     return rows
-
-
-def _feed_means(feeds: list[tuple[Series, str]], edges: Floats) -> Floats:
-    block = np.empty((len(edges) - 1, len(feeds)))
-    for series in dict.fromkeys(series for series, _ in feeds):
-        places = [i for i, (source, _) in enumerate(feeds) if source is series]
-        block[:, places] = series.means([feeds[i][1] for i in places], edges)
-    return block
-
-
-def _as_array(array: Any) -> Floats:
-    return np.frombuffer(array, dtype=np.float64)
 
 
 @cache

@@ -22,6 +22,11 @@ class Series:
     held: bool = False
     repeats: bool = False
 
+    def __post_init__(self) -> None:
+        assert all(len(column) == len(self.times) for column in self.columns.values()), (
+            "a value for each time"
+        )
+
     def means(self, names: Sequence[str], edges: Floats) -> Floats:
         """The mean of each named column between successive edges, as an array of (intervals, columns)."""
         times, rows = self._covering(edges[0], edges[-1])

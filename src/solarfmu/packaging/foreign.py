@@ -1,4 +1,4 @@
-"""Calls from a kernel to C functions known by address. kernel.py holds their compiled forms."""
+"""How a kernel reaches C functions and data by address. kernel.py holds their compiled forms."""
 
 import ctypes
 from typing import Any
@@ -13,3 +13,8 @@ def call(function: int, arguments: tuple[int | float, ...]) -> int:
 def address(array: Any, index: int) -> int:
     """The address of an element of an array of 8-byte numbers in a record."""
     return ctypes.addressof(array) + 8 * index
+
+
+def number_at(address: int, index: int) -> float:
+    """An element of an array of doubles outside the record."""
+    return ctypes.c_double.from_address(address + 8 * index).value

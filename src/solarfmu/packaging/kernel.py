@@ -176,6 +176,12 @@ def _compile_foreign_calls() -> None:
         array = context.make_array(signature.args[0])(context, builder, args[0])
         return builder.add(builder.ptrtoint(array.data, word), builder.mul(args[1], word(8)))
 
+    def lower_number_at(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.add(args[0], builder.mul(args[1], word(8)))
+        return builder.load(builder.inttoptr(address, ir.DoubleType().as_pointer()))
+
+    type_callable(foreign.number_at)(lambda _: lambda address, index: types.float64)
+    lower_builtin(foreign.number_at, types.Integer, types.Integer)(lower_number_at)
     type_callable(foreign.call)(lambda _: lambda function, arguments: types.int64)
     type_callable(foreign.address)(lambda _: lambda array, index: types.int64)
     lower_builtin(foreign.call, types.Integer, types.BaseTuple)(lower_call)

@@ -40,6 +40,7 @@ typedef struct {
 
 #define FIELD(CType, name) (*(CType *)(run->batch + assembly.layout.name))
 #define IN_UNIT(name) ((void **)(run->batch + assembly.members[m].unit + assembly.layout.name))
+#define IN_FEED(CType, name) (*(CType *)(&FIELD(char, feeds) + s * assembly.layout.feed_size + assembly.layout.name))
 #define EACH(item, table) for (size_t item = 0; item < assembly.table##_count; item++)
 #define FAILS(call) ((call) > fmi2Warning)
 
@@ -95,10 +96,22 @@ static void rewind_batch(Running *run) {
     EACH(w, word) *(uint64_t *)(run->batch + assembly.words[w].offset) = assembly.words[w].value;
 }
 
+static void attach_series(Running *run) {
+    EACH(s, source) {
+        const Source *source = &assembly.sources[s];
+        IN_FEED(const double *, times) = source->times;
+        IN_FEED(const double *, numbers) = source->values;
+        IN_FEED(int64_t, count) = source->count;
+        IN_FEED(bool, held) = source->held;
+        IN_FEED(bool, repeats) = source->repeats;
+    }
+}
+
 const char *runtime_open(Instance *instance, const char *resource_uri) {
     Running *run = instance->runtime = calloc(1, sizeof *run + assembly.member_count * sizeof(Loaded));
     if (!run || !(run->batch = calloc(1, assembly.batch_size))) return "out of memory";
     rewind_batch(run);
+    attach_series(run);
     const fmi2CallbackFunctions callbacks = {instance->logger ? instance->logger : log_nothing, calloc, free,
                                              NULL, instance->environment};
     memcpy(&run->callbacks, &callbacks, sizeof callbacks);
@@ -144,10 +157,12 @@ static bool apply_settings(Instance *instance, size_t m, bool inputs) {
     return true;
 }
 
-static void feed(Instance *instance, double *values, double from, double to) {
+/* The loop reads the series itself. */
+static void pass_inputs(Instance *instance) {
+    Running *run = instance->runtime;
     EACH(s, source) {
         const Source *source = &assembly.sources[s];
-        values[s] = source->count ? mean_of(source, from, to) : read_place(instance, source->from);
+        if (!source->count) (&FIELD(double, values))[s] = read_place(instance, source->from);
     }
 }
 
@@ -179,7 +194,8 @@ const char *runtime_initialize(Instance *instance) {
             return blame(run, m, "could not be initialized");
     }
     rewind_batch(run);
-    feed(instance, &FIELD(double, values), start, start + 1);
+    pass_inputs(instance);
+    FIELD(double, start) = start;
     FIELD(int64_t, row_count) = 0;
     void *unused;
     const char *message;
@@ -189,10 +205,12 @@ const char *runtime_initialize(Instance *instance) {
     return NULL;
 }
 
-static const char *check_covered(Running *run, double from, double to) {
+/* Every step must touch the data: the last begins at `last_start`, and the first ends at `first_end`. */
+static const char *check_covered(Running *run, double last_start, double first_end) {
     EACH(s, source) {
         const Source *source = &assembly.sources[s];
-        if (!source->count || source->repeats || (from < source->latest && to > source->earliest)) continue;
+        const bool covered = last_start < source->latest && first_end > source->earliest;
+        if (!source->count || source->repeats || covered) continue;
         snprintf(run->message, sizeof run->message, "%s is known only from %.10g s to %.10g s", source->name,
                  source->earliest, source->latest);
         return run->message;
@@ -208,17 +226,13 @@ const char *runtime_step(Instance *instance, double time, double dt) {
     FIELD(double, start) = time;
     FIELD(double, step) = step;
     FIELD(int64_t, steps_done) = FIELD(int64_t, row_count) = 0;
-    FIELD(int64_t, steps_per_row) = count;
-    FIELD(int64_t, steps_wanted) = 1;
-    for (int64_t k = 0; k < count; k++) {
-        const double from = time + k * step, to = time + (k + 1) * step;
-        const char *message = check_covered(run, from, to);
-        if (message) return message;
-        feed(instance, &FIELD(double, fed), from, to);
-        void *unused;
-        if (solarfmu_advance(&unused, &message, run->batch) == RAISED)
-            return blame(run, FIELD(int64_t, failed_unit), "failed");
-    }
+    FIELD(int64_t, steps_per_row) = FIELD(int64_t, steps_wanted) = count;
+    const char *message = check_covered(run, time + dt - step, time + step);
+    if (message) return message;
+    pass_inputs(instance);
+    void *unused;
+    if (solarfmu_advance(&unused, &message, run->batch) == RAISED)
+        return blame(run, FIELD(int64_t, failed_unit), "failed");
     publish(instance, dt);
     return NULL;
 }

@@ -59,9 +59,10 @@ typedef struct {
     uint64_t value;
 } Word;
 
-/* The offsets of the fields that C touches in the Batch of master/batch.py, and in a Unit of plan.py. */
+/* The offsets of the fields that C touches in a Batch, a FeedColumn, a Plan and a Unit of master/. */
 typedef struct {
-    uint32_t start, step, steps_done, steps_wanted, steps_per_row, row_count, fed, rows;
+    uint32_t start, step, steps_done, steps_wanted, steps_per_row, row_count, rows, feeds;
+    uint32_t times, numbers, count, held, repeats, feed_size;
     uint32_t values, failed_unit, unconverged_steps;
     uint32_t instance, do_step, get_state, set_state, getters, setters, saved;
 } Layout;
@@ -85,5 +86,3 @@ typedef struct {
 } Assembly;
 
 extern const Assembly assembly;
-
-double mean_of(const Source *series, double from, double to);
