@@ -9,7 +9,8 @@ import io
 import pickle
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import partial
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path, PurePath
@@ -20,7 +21,8 @@ from ..component import Component
 from ..errors import InputError
 from ..master.archives import ImportedFmu, import_fmu
 from ..packaging.build import archive
-from ..scenario.model import Scenario
+from ..packaging.interface import variables_of
+from ..scenario.model import Part, Scenario
 
 _LIBRARIES = (
     "FMPy",
@@ -83,20 +85,23 @@ class Packer:
             return name
 
         class Pickler(pickle.Pickler):
-            def persistent_id(_, thing: Any) -> tuple[str, ...] | None:
+            def reducer_override(_, thing: Any) -> Any:
                 if scenario.weather_file and thing is scenario.weather_file:
-                    return "weather", send(scenario.weather_file, ".weather")
+                    return _arrived, ("weather", send(scenario.weather_file, ".weather"))
                 if isinstance(thing, PurePath):
-                    return "path", thing.as_posix()  # a WindowsPath cannot be unpickled elsewhere
+                    return Path, (thing.as_posix(),)  # a WindowsPath cannot be unpickled elsewhere
                 if isinstance(thing, ImportedFmu):
                     name = f"{thing.folder.name}.fmu"  # the folder is named after its content
                     if name not in self.contents:
                         self.contents[name] = zlib.compress(archive(thing.folder), 1)
                     used[name] = thing.label
-                    return "fmu", name, thing.label
+                    return _arrived, ("fmu", name, thing.label)
+                if isinstance(thing, Part):
+                    own = {f.name: getattr(thing, f.name) for f in fields(Part) if f.name != "variables"}
+                    return _part, (own,)
                 if _is_users(thing):
-                    return "component", send(source_file(thing), ".py"), thing.__name__
-                return None
+                    return _arrived, ("component", send(source_file(thing), ".py"), thing.__name__)
+                return NotImplemented
 
         buffer = io.BytesIO()
         Pickler(buffer).dump(scenario)
@@ -149,15 +154,25 @@ def _is_users(thing: Any) -> bool:
     )
 
 
+def _part(own: dict[str, Any]) -> Part:
+    """A part's thousands of variables stay behind, since its component gives them again."""
+    component = own["component"]
+    ready = isinstance(component, ImportedFmu)
+    return Part(**own, variables=component.description.variables if ready else variables_of(component))
+
+
+def _arrived(kind: str, name: str, label: str = "", *, folder: Path) -> Any:
+    """What stands for a file that travelled."""
+    if kind == "component":
+        return find_component(f"{name}:{label}", folder)
+    return import_fmu(folder / name, name, label) if kind == "fmu" else folder / name
+
+
 class _Unpickler(pickle.Unpickler):
     def __init__(self, packed: bytes, folder: Path) -> None:
         super().__init__(io.BytesIO(zlib.decompress(packed)))
         self._folder = folder
 
-    def persistent_load(self, reference: Any) -> Any:
-        kind, name, *rest = reference
-        if kind == "component":
-            return find_component(f"{name}:{rest[0]}", self._folder)
-        if kind == "fmu":
-            return import_fmu(self._folder / name, name, rest[0])
-        return self._folder / name if kind == "weather" else Path(name)
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        return partial(_arrived, folder=self._folder) if found is _arrived else found
