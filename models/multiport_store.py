@@ -6,19 +6,14 @@ from solarfmu.component import (
     ROOM_TEMPERATURE,
     ZERO_CELSIUS,
     Choice,
-    Component,
     Group,
     Inlet,
     Outlet,
-    density,
     flow,
     output,
     parameter,
     power,
-    specific_heat,
     stored_energy,
-    temperature_input,
-    temperature_parameter,
     work,
 )
 
@@ -43,10 +38,9 @@ from .physics.immersed_exchanger import (
     place_exchanger,
 )
 from .physics.layers import layer_at, matching_layer, mix_inversions, temperature_at
-from .physics.sensor import Sensor
+from .physics.store import EXCHANGERS, HEATERS, PORTS, SENSORS, Store
 from .physics.vessel import split_loss
 
-PORTS, EXCHANGERS, HEATERS, SENSORS = 6, 4, 2, 10
 LONGEST_SUBSTEP = 900.0  # s; buoyancy and thermostats act at least this often
 MOST_SUBSTEPS = 1e7
 # The share of a node's content that a sub-step may replace. The method is stable up to 1, but there odd
@@ -75,7 +69,7 @@ class Port(Group):
     leaving = work(0)  # the layer of the outlet
 
 
-class MultiportStore(Component):
+class MultiportStore(Store):
     """A stratified store of fully mixed nodes, of the kind that EN 12977-3 tests identify.
 
     Node 1 is at the top. Relative heights run from 0 at the bottom to 1 at the top. For each node,
@@ -98,31 +92,16 @@ class MultiportStore(Component):
     temperatures. The fluid neither boils nor freezes, and flow does not reverse.
     """
 
-    volume = parameter(0.3, "m3", "Volume of the fluid", min=1e-3, max=1e6)
     height = parameter(1.5, "m", "Inner height", min=0.05, max=100.0)
     nodes = parameter(20, "", "Number of nodes", min=1, max=MAX_LAYERS)
-    cp = specific_heat("Specific heat of the fluid in the store and its ports")
-    rho = density()
-    UA_top = parameter(0.25, "W/K", "Heat loss rate through the top", min=0.0, max=1e6)
-    UA_side = parameter(1.75, "W/K", "Heat loss rate through the side", min=0.0, max=1e6)
-    UA_bottom = parameter(0.25, "W/K", "Heat loss rate through the bottom", min=0.0, max=1e6)
     conductivity = parameter(1.0, "W/(m.K)", "Effective vertical conductivity", min=0.0, max=1e3)
-    interlocked = parameter(False, "", "Whether heater[1] is cut off while heater[2] heats")
-    T_start = temperature_parameter(20.0, "Initial mean temperature")
-    dT_start = parameter(0.0, "dK", "Initial rise from the bottom to the top", min=0.0, max=150.0)
-
-    T_ambient = temperature_input(20.0, "Temperature round the store")
 
     port = [Port() for _ in range(PORTS)]
     hx = [ImmersedExchanger() for _ in range(EXCHANGERS)]
-    heater = [Heater() for _ in range(HEATERS)]
-    sensor = [Sensor(height=(SENSORS - 0.5 - i) / SENSORS) for i in range(SENSORS)]
 
     T = output(
         [ROOM_TEMPERATURE] * MAX_LAYERS, "K", "Node temperature", count="nodes", role="profile:top_down"
     )
-    T_mean = output(ROOM_TEMPERATURE, "K", "Mean temperature")
-    Q_flow_loss = power("Heat lost to the surroundings", "losses")
     E_stored = stored_energy("Heat in the store and its exchangers")
 
     node_capacity = work(0.0)

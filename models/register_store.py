@@ -5,7 +5,8 @@ from solarfmu.component import output, parameter, temperature_parameter, work
 from .physics.stack import cut, insert, merge
 from .physics.stack_readings import take_readings
 from .physics.stack_step import advance, begin_step, first_readings, set_up
-from .physics.stack_store import PORTS, Inflow, Port, StackStore
+from .physics.stack_store import Inflow, Port, StackStore
+from .physics.store import PORTS
 
 MAX_REGISTERS = 300
 SLICES = 20  # a thick register is treated in these slices of the volume, and a sub-step moves one

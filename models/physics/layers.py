@@ -31,15 +31,11 @@ def mix_inversions(T: list[float], count: int) -> None:
         if T[bottom] > T[bottom - 1]:
             top, total, size = bottom, T[bottom], 1.0
             while True:
-                if top > 0 and T[top - 1] * size < total:
-                    top -= 1
-                    total += T[top]
-                elif bottom < count - 1 and T[bottom + 1] * size > total:
-                    bottom += 1
-                    total += T[bottom]
-                else:
+                while bottom < count - 1 and T[bottom + 1] * size > total:
+                    bottom, total, size = bottom + 1, total + T[bottom + 1], size + 1.0
+                if top == 0 or T[top - 1] * size >= total:
                     break
-                size += 1.0
+                top, total, size = top - 1, total + T[top - 1], size + 1.0
             for i in range(top, bottom + 1):
                 T[i] = total / size
         bottom += 1

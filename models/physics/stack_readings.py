@@ -3,7 +3,8 @@
 from solarfmu.component import ZERO_CELSIUS
 
 from .stack_exchanger import SPOT, is_active, spot_at
-from .stack_store import EXCHANGERS, PORTS, SENSORS, StackStore
+from .stack_store import StackStore
+from .store import EXCHANGERS, PORTS, SENSORS
 from .vessel import CELLS, drop_at
 from .water import GRAVITY, water_density
 

@@ -24,7 +24,8 @@ from .stack_exchanger import (
     touch,
 )
 from .stack_readings import take_readings
-from .stack_store import BANDS, EXCHANGERS, HEATERS, PORTS, SENSORS, Inflow, Orientation, StackStore
+from .stack_store import BANDS, Inflow, Orientation, StackStore
+from .store import EXCHANGERS, HEATERS, PORTS, SENSORS
 from .vessel import depth_of, set_conduction, set_losses, shape_vessel, spread_loss
 
 LONGEST_SUBSTEP = 900.0  # s; buoyancy and thermostats act at least this often

@@ -4,13 +4,10 @@ from solarfmu.component import (
     ROOM_TEMPERATURE,
     ZERO_CELSIUS,
     Choice,
-    Component,
     Group,
-    density,
     output,
     parameter,
     power,
-    specific_heat,
     state,
     stored_energy,
     temperature_input,
@@ -18,14 +15,13 @@ from solarfmu.component import (
     work,
 )
 
-from .heater import Heater
 from .reversible import ReversibleInlet, ReversibleOutlet
-from .sensor import Sensor
 from .stack import MAX_SEGMENTS, Stack
 from .stack_exchanger import Contact, StackExchanger
+from .store import EXCHANGERS, HEATERS, PORTS, SENSORS, Store
 from .vessel import Vessel
 
-PORTS, EXCHANGERS, HEATERS, SENSORS, BANDS, MAX_NODES = 6, 4, 2, 10, 2, 200
+BANDS, MAX_NODES = 2, 200
 
 
 class Orientation(Choice):
@@ -99,44 +95,29 @@ class Delivery(Group):
     below = [Band(T_limit=ZERO_CELSIUS + 45.0), Band(T_limit=ZERO_CELSIUS + 57.0)]
 
 
-class StackStore(Component):
+class StackStore(Store):
     """What PlugFlowStore and RegisterStore share. Section numbers are those of Morrison (2020)."""
 
-    volume = parameter(0.3, "m3", "Volume of the fluid", min=1e-3, max=1e6)
     height = parameter(1.5, "m", "Inner height; for a horizontal store, its diameter", min=0.05, max=100.0)
     orientation = parameter(Orientation.VERTICAL, "", "Direction of the cylinder's axis")
     nodes = parameter(20, "", "Number of layers of equal height in the output T", min=1, max=MAX_NODES)
-    cp = specific_heat("Specific heat of the fluid in the store and its ports")
-    rho = density()
-    UA_top = parameter(0.25, "W/K", "Heat loss rate through the top", min=0.0, max=1e6)
-    UA_side = parameter(1.75, "W/K", "Heat loss rate through the side", min=0.0, max=1e6)
-    UA_bottom = parameter(0.25, "W/K", "Heat loss rate through the bottom", min=0.0, max=1e6)
     UA = parameter(0.0, "W/K", "Overall heat loss rate; above 0 it replaces those three", min=0.0, max=1e6)
     insulation_ratio = parameter(
         1.0, "1", "With UA: insulation at the top over that at the side, or underside", min=0.01, max=100.0
     )
     conductivity = parameter(0.6, "W/(m.K)", "Conductivity of the fluid", min=0.0, max=1e3)
     wall_conductance = parameter(0.0, "W/K", "Thickness times conductivity of the wall", min=0.0, max=1e3)
-    interlocked = parameter(False, "", "Whether heater[1] is cut off while heater[2] heats")
-    T_start = temperature_parameter(20.0, "Initial mean temperature")
-    dT_start = parameter(0.0, "dK", "Initial rise from the bottom to the top", min=0.0, max=150.0)
-
-    T_ambient = temperature_input(20.0, "Temperature round the store")
 
     port = [Port() for _ in range(PORTS)]
     hx = [StackExchanger() for _ in range(EXCHANGERS)]
-    heater = [Heater() for _ in range(HEATERS)]
-    sensor = [Sensor(height=(SENSORS - 0.5 - i) / SENSORS) for i in range(SENSORS)]
     dump = DumpValve()
     delivery = Delivery()
 
     T = output(
         [ROOM_TEMPERATURE] * MAX_NODES, "K", "Layer temperature", count="nodes", role="profile:top_down"
     )
-    T_mean = output(ROOM_TEMPERATURE, "K", "Mean temperature")
     T_top = output(ROOM_TEMPERATURE, "K", "Temperature at the top")
     T_bottom = output(ROOM_TEMPERATURE, "K", "Temperature at the bottom")
-    Q_flow_loss = power("Heat lost to the surroundings", "losses")
     E_stored = stored_energy("Heat in the store")
 
     stack = Stack()

@@ -1,0 +1,40 @@
+"""The variables that every stratified store has, however it divides its water."""
+
+from solarfmu.component import (
+    ROOM_TEMPERATURE,
+    Component,
+    density,
+    output,
+    parameter,
+    power,
+    specific_heat,
+    temperature_input,
+    temperature_parameter,
+)
+
+from .heater import Heater
+from .sensor import Sensor
+
+PORTS, EXCHANGERS, HEATERS, SENSORS = 6, 4, 2, 10
+
+
+class Store(Component):
+    """A base for stores. Each adds its shape, its ports and its exchangers."""
+
+    volume = parameter(0.3, "m3", "Volume of the fluid", min=1e-3, max=1e6)
+    cp = specific_heat("Specific heat of the fluid in the store and its ports")
+    rho = density()
+    UA_top = parameter(0.25, "W/K", "Heat loss rate through the top", min=0.0, max=1e6)
+    UA_side = parameter(1.75, "W/K", "Heat loss rate through the side", min=0.0, max=1e6)
+    UA_bottom = parameter(0.25, "W/K", "Heat loss rate through the bottom", min=0.0, max=1e6)
+    interlocked = parameter(False, "", "Whether heater[1] is cut off while heater[2] heats")
+    T_start = temperature_parameter(20.0, "Initial mean temperature")
+    dT_start = parameter(0.0, "dK", "Initial rise from the bottom to the top", min=0.0, max=150.0)
+
+    T_ambient = temperature_input(20.0, "Temperature round the store")
+
+    heater = [Heater() for _ in range(HEATERS)]
+    sensor = [Sensor(height=(SENSORS - 0.5 - i) / SENSORS) for i in range(SENSORS)]
+
+    T_mean = output(ROOM_TEMPERATURE, "K", "Mean temperature")
+    Q_flow_loss = power("Heat lost to the surroundings", "losses")
