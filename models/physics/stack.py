@@ -177,18 +177,22 @@ def conduct(stack: Stack, vessel: Vessel, h_per_capacity: float) -> None:
     """Conduction between the segments' centres, by the implicit Euler method.
 
     The sweep down folds all above a segment into one capacity at one temperature. It subtracts nothing, so
-    that heat is conserved to round-off however thin a segment is.
+    that heat is conserved to round-off however thin a segment is. That capacity is kept as the fraction
+    held / scale, so that no segment has to wait for a division in the one before.
     """
     T, count, per_h = stack.T, stack.count, 1.0 / h_per_capacity
     edge = held = stack.size[0]
-    T_held, R_above = T[0], resistance_at(vessel, 0.5 * edge)
+    scale, T_held, R_above = 1.0, T[0], resistance_at(vessel, 0.5 * edge)
     for i in range(1, count):
         size = stack.size[i]
         R_here = resistance_at(vessel, edge + 0.5 * size)
-        stack.link[i] = link = 1.0 / (1.0 + held * (max(R_here - R_above, 0.0) * per_h))
-        passed = held * link
-        held = size + passed
-        T[i] = T_held = T[i] + (T_held - T[i]) * (passed / held)
+        scale_next = scale + held * (max(R_here - R_above, 0.0) * per_h)
+        held_next = held + size * scale_next
+        stack.link[i] = scale / scale_next
+        T[i] = T_held = T[i] + (T_held - T[i]) * (held / held_next)
+        held, scale = held_next, scale_next
+        if scale > 1e100:  # long before it overflows
+            held, scale = held / scale, 1.0
         edge, R_above = edge + size, R_here
     for i in range(count - 1, 0, -1):
         T[i - 1] = T_held = T[i - 1] + stack.link[i] * (T_held - T[i - 1])

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from rig import kelvin
 from scipy.integrate import quad
@@ -126,6 +127,16 @@ def test_a_front_spreads_as_the_error_function():
     width = 2 * math.sqrt(0.6 / (1000 * CP) * 86_400)
     expected = [40 + 20 * math.erf(1.5 * (0.5 - (i + 0.5) / 50) / width) for i in range(50)]
     assert celsius(rig, 50) == pytest.approx(expected, abs=0.1)
+
+
+@pytest.mark.parametrize("conductivity", [1e-11, 1e-3, 0.6, 1e3])
+def test_a_step_of_conduction_is_the_implicit_euler_method(conductivity):
+    values = {"conductivity": conductivity, "max_segment_size": 0.01, "max_segments": 200, "nodes": 100}
+    rig = store(NAME, values | {"dT_start": 40}, T_start=50)
+    before, differences = celsius(rig, 100), np.diff(np.eye(100), axis=0)
+    fourier = conductivity / (1000 * CP) * 600 / 0.015**2
+    expected = np.linalg.solve(np.eye(100) + fourier * differences.T @ differences, before)
+    assert celsius(rig.step(600), 100) == pytest.approx(expected, abs=1e-9)
 
 
 def test_a_horizontal_store_conducts_by_equation_10():
