@@ -112,6 +112,14 @@ def test_a_loggers_units_zone_and_sun(logged, tmp_path):
     assert np.degrees(sequence.channels["incidence"][0]) == pytest.approx(44.9, abs=0.1)
 
 
+@pytest.mark.parametrize(("stamp", "first"), [("start", 2), ("middle", 2.5), ("end", 3)])
+def test_the_sun_of_averaged_rows_is_that_of_the_middle_of_their_step(logged, stamp, first):
+    stamps = [f"2025-03-20 15:{int(first) + i:02}:{int(first % 1 * 60):02}" for i in range(20)]
+    test = logged(logger_rows(stamps), ("[filter]", f'step = "10 min"\nstamp = "{stamp}"\n[filter]'))
+    # The first step runs from 15:02 to 15:12, so its sun is that of the test above.
+    assert np.degrees(read_sequence(test, "a").channels["incidence"][0]) == pytest.approx(44.9, abs=0.1)
+
+
 def test_gaps_and_rejected_rows_are_counted_and_never_averaged(logged):
     rows = logger_rows(minutes(0, 1, 2, 3, 4, 5, 5, 6, 9, 10, 11, 12, 13))
     rows = rows.replace(",67,", ",9999,").replace(",68,", ",Err,").replace(",75,", ",850,")

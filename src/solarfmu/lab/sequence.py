@@ -107,11 +107,13 @@ def read_sequence(test: Description, name: str) -> Sequence:
     kept, rejected = _accepted(test, rows, values, loops)
     if len(kept) < 2:
         raise InputError(f"{path}: fewer than two rows have every value that is needed. Check the columns.")
-    step, slots = _slots(test, rows, kept, path)
+    step, own_step, slots = _slots(test, rows, kept, path)
     channels = {key: _on_grid(slots, column[kept]) for key, column in values.items()}
     start = float(rows.seconds[kept[0]])
     if test.kind == "collector":
-        _complete_weather(test, rows, channels, start, step, notes)
+        # A stamp marks a place in its own row's interval, and a step may take in several rows.
+        first_row = start + {"start": 0.5, "middle": 0.0, "end": -0.5}[test.data.stamp] * own_step
+        _complete_weather(test, rows, channels, first_row + max(step - own_step, 0.0) / 2, step, notes)
     grid = np.arange(slots[-1] + 1)
     return Sequence(
         name,
@@ -218,8 +220,8 @@ def _accepted(
 
 def _slots(
     test: Description, rows: Rows, kept: NDArray[np.intp], path: Path
-) -> tuple[float, NDArray[np.intp]]:
-    """The step, and the number of the step to which each row belongs."""
+) -> tuple[float, float, NDArray[np.intp]]:
+    """The step, that of the file, and the number of the step to which each row belongs."""
     seconds = rows.seconds[kept]
     spans = np.diff(np.unique(rows.seconds))
     usual = np.sort(spans)[(len(spans) - 1) // 2]
@@ -234,7 +236,7 @@ def _slots(
             f"{path}, line {rows.lines[kept[after]]}: the time jumps by {np.diff(seconds).max() / DAY:.3g} "
             f"days, and the file spans more than {MOST_STEPS} steps. Correct the time, or split the file."
         )
-    return step, ((seconds - seconds[0] + min(own, step) / 2) // step).astype(np.intp)
+    return step, own, ((seconds - seconds[0] + min(own, step) / 2) // step).astype(np.intp)
 
 
 def _on_grid(slots: NDArray[np.intp], values: Floats) -> Floats:
@@ -263,9 +265,9 @@ def _loop(test: Description, name: str, channels: dict[str, Floats], notes: list
 
 
 def _complete_weather(
-    test: Description, rows: Rows, channels: dict[str, Floats], start: float, step: float, notes: list[str]
+    test: Description, rows: Rows, channels: dict[str, Floats], middle: float, step: float, notes: list[str]
 ) -> None:
-    """Work out the angle of incidence where the file lacks it."""
+    """Work out the angle of incidence where the file lacks it. `middle` is that of the first step."""
     for name in ("G_beam", "G_diffuse"):
         channels[name] = np.maximum(channels[name], 0.0)
     for name in {"longitudinal", "transverse"} & set(channels):
@@ -286,8 +288,7 @@ def _complete_weather(
         raise Place(test.path, "data.timezone").error(
             'the sun\'s position needs dates and their zone. Under [data], add one, as in timezone = "UTC+1".'
         )
-    middle = {"start": 0.5, "middle": 0.0, "end": -0.5}[test.data.stamp]
-    seconds = start + (np.arange(len(channels["T_air"])) + middle) * step
+    seconds = middle + np.arange(len(channels["T_air"])) * step
     moments = np.round(seconds).astype("datetime64[s]")
     sun = sun_position(moments, math.degrees(site.latitude), math.degrees(site.longitude))
     plane = Plane(site.tilt, site.azimuth)
