@@ -134,6 +134,16 @@ def test_a_changed_file_changes_the_fingerprint_and_stops_a_running_sweep(projec
         packer.fingerprint(load_scenario(project))
 
 
+def test_two_files_that_swap_their_content_change_the_fingerprint(write):
+    text = "format = 1\ncomponents.pump.type = 'Pump'\nconnections.pump.signal = 'a.x'\n"
+    text += "".join(f"series.{n} = {{ file = '{n}.csv', interval = '1 d', columns.x = '1' }}\n" for n in "ab")
+    found = set()
+    for a, b in ((0, 1), (1, 0)):
+        write("a.csv", f"x\n{a}\n"), write("b.csv", f"x\n{b}\n")
+        found.add(Packer("native").fingerprint(load_scenario(write("s.toml", text))))
+    assert len(found) == 2
+
+
 def test_changed_code_or_runtime_changes_the_fingerprint(tmp_path, monkeypatch):
     scenario = load_scenario("pumped-dhw")
     monkeypatch.setattr(parcel, "files", lambda package: tmp_path / package)

@@ -69,7 +69,7 @@ class Packer:
             (part.name, part.texts, [(name, setting.value) for name, setting in part.values.items()])
             for part in scenario.parts.values()
         ]
-        digests = sorted({self._digest(path) for path in set(_files_read(scenario))})
+        digests = [self._digest(path) for path in dict.fromkeys(_files_read(scenario))]
         everything = (self.code, self._libraries, self.runtime, settings, values, digests)
         return hashlib.sha256(repr(everything).encode()).hexdigest()[:32]
 
