@@ -194,6 +194,8 @@ def test_a_controllers_limit_dumps_nothing_and_what_is_left_out_is_said():
             {"connections.controller.T_lower": "preheat.T_mean"},
             "between collector and store",
         ),
+        ("colorado-heating", {"house.T_air": "0 degC"}, "the override house.T_air: daysim takes this from"),
+        ("colorado-heating", {"collector.weather.G_beam": 0}, "takes this from the weather"),
         ("colorado-heating", {"heater.T_set": "70 degC"}, "T_set"),
         ("colorado-heating", {"store_pump.m_flow_nominal": 0}, "needs flow"),
         ("colorado-heating", {"simulation.days": 1.5}, "whole days"),

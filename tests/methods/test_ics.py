@@ -145,6 +145,12 @@ def test_ashrae95_reverses_the_sample(answer):
     assert found["tau_alpha"] == pytest.approx(0.54, abs=0.001)
 
 
+def test_more_heat_than_the_sun_gives_is_warned_of():
+    day = {"irradiation": "1 MJ/m2", "Q_net": "30 MJ", "T_mains": "20 degC", "T_air": "20 degC"}
+    with pytest.warns(UserWarning, match="more than all the sunlight"):
+        ics.ashrae95_tau_alpha(**without(UNIT, "tau_alpha"), **LOAD, **day)
+
+
 def odoe_test(T_start, peak, hours, nodes=1):
     """Five hours from `hours` after noon, on a day that is symmetric about noon."""
     rig = Rig(ICS, TESTED | {"nodes": nodes, "T_start": kelvin(T_start)})

@@ -22,6 +22,8 @@ _REQUIRED: dict[str, dict[str, object]] = {
     "HotWaterLoad": {"pattern": "hourly", "tempering": True},
     "AuxiliaryHeater": {"enable": 1},
 }
+# The inputs that the method takes from the weather, whatever value they are given.
+_FROM_WEATHER = r"Collector\.weather\.(G_.*|T_air)|House\.T_air"
 _STORE_SENSOR = r"MultiportStore\.(T_mean|T\[1\]|sensor\[\d+\]\.T)"
 # The inputs that may be connected, and to what.
 _SIGNALS = {
@@ -155,6 +157,9 @@ def _check_part(part: Part) -> None:
         if (choice(part, name) if isinstance(needed, str) else part.value(name)) != needed:
             place = part.values[name].place if name in part.values else part.place
             raise refusal(place, f"needs {name} = {str(needed).lower()}. Set that")
+    for name, setting in part.values.items():
+        if re.fullmatch(_FROM_WEATHER, f"{part.kind}.{name}"):
+            raise refusal(setting.place, "takes this from the weather. Remove it")
 
 
 def _sources(scenario: Scenario) -> dict[str, str]:

@@ -83,7 +83,14 @@ def ashrae95_tau_alpha(
     mixed = 2 * stratified / (p + math.sqrt(max(p * p - 4 * q * stratified, 0.0)))
     T_draw = mains + mixed * lift  # eq. 20
     absorbed = flow * (T_draw - mains) + loss * (T_draw - si("T_air", T_air))
-    return absorbed / (si("irradiation", irradiation) * A)  # eq. 21
+    tau_alpha = absorbed / (si("irradiation", irradiation) * A)  # eq. 21
+    if tau_alpha > 1:
+        warnings.warn(
+            f"tau_alpha is {tau_alpha:.3f}, which is more than all the sunlight. Check the heat, the area "
+            "and the irradiation.",
+            stacklevel=2,
+        )
+    return tau_alpha
 
 
 @dataclass(frozen=True, eq=False)
