@@ -1,7 +1,6 @@
 """`simulate`: from a scenario to its result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from .packaging.toolchain import targets_named
 from .progress import Progress, silent
 from .results.result import Result
 from .scenario.assembly import assemble, clock_of, recorded_outputs, weather_signals
-from .scenario.load import load_scenario
+from .scenario.load import load_scenario, with_arguments
 from .scenario.model import Scenario
 from .weather.signals import WeatherSignals
 
@@ -45,9 +44,8 @@ def simulate(
         BuildError: If an FMU cannot be built.
         SimulationError: If an FMU fails during the run.
     """
-    given = {"weather.file": weather, "simulation.step": step, "simulation.days": days}
-    settings = {**(overrides or {}), **{key: value for key, value in given.items() if value is not None}}
-    return run_scenario(load_scenario(scenario, settings), runtime, progress)
+    loaded = load_scenario(scenario, with_arguments(overrides, weather, step, days))
+    return run_scenario(loaded, runtime, progress)
 
 
 def run_scenario(scenario: Scenario, runtime: str = "native", progress: Progress = silent) -> Result:
@@ -74,9 +72,6 @@ def prepare(
         raise InputError(f"{scenario.path}: all its FMUs are built already. Ask for no other runtime.")
     signals = weather_signals(scenario)
     clock = clock_of(scenario, signals.weather if signals else None)
-    if scenario.start is not None and scenario.simulation.start_day is None:
-        clock = replace(clock, start=scenario.start)
     build_all([loop_library(), *products.values()], progress)
     system = assemble(scenario, folders | {name: p.folder() for name, p in products.items()}, signals)
-    members = [replace(member, texts=scenario.parts[member.name].texts) for member in system.members]
-    return replace(system, members=members), clock, signals
+    return system, clock, signals

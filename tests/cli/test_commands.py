@@ -1,4 +1,6 @@
+import io
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -103,6 +105,23 @@ def test_build_writes_an_fmu_and_a_page_that_check_watches(tmp_path):
     assert main(["build", "Pump", "--out", "out", "--check"]) == 0
     (tmp_path / "out" / "Pump.md").write_text("outdated")
     assert main(["build", "Pump", "--out", "out", "--check"]) == 1
+
+
+def test_output_in_a_code_page_that_lacks_a_character_goes_on(monkeypatch):
+    printed = io.BytesIO()  # as when Windows sends it to a file
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(printed, "cp1252", write_through=True))
+    assert main(["fit", "collector", "example-collector"]) == 0
+    assert b"Verification passed" in printed.getvalue()
+
+
+@pytest.mark.parametrize("command", ["list", "init pumped-dhw"])
+def test_a_reader_that_has_gone_gets_no_traceback(command):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "wb") as pipe:
+        line = [sys.executable, "-m", "solarfmu", *command.split()]
+        done = subprocess.run(line, stdout=pipe, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr) == (1, "")
 
 
 def test_help_imports_nothing_heavy():

@@ -2,6 +2,7 @@ import io
 import math
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from rig import Rig, kelvin
@@ -137,6 +138,22 @@ def test_each_answer_comes_before_the_next_line_is_sent(write):
             answer = process.stdout.readline()
     assert float(answer.split(",")[2]) == pytest.approx(46, abs=0.005)
     assert process.returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--set optics=table", "c.toml: optics is table"),
+        ("--set optics=table --save rig.toml", "c.toml: optics is table"),
+        ("--set weather.T_air=5degC --save rig.toml", "is an input"),
+        ("--save c.toml", "the collector's own file"),
+    ],
+)
+def test_bad_options_are_refused_before_the_rig_starts(write, monkeypatch, capsys, options, message):
+    monkeypatch.chdir(write("c.toml", FILE).parent)
+    status, lines, err = emulate(monkeypatch, capsys, "c.toml", HEADER, *options.split())
+    assert (status, lines, list(Path().iterdir())) == (2, [], [Path("c.toml")])
+    assert message in err
 
 
 def test_the_emulator_is_saved_as_a_component_file(write, tmp_path):

@@ -7,6 +7,7 @@ from contextlib import chdir
 from pathlib import Path
 
 import fmpy
+import numpy as np
 import pytest
 from fmpy.validation import validate_fmu
 from rig import COMPONENTS
@@ -16,6 +17,8 @@ from solarfmu.cli import main
 from solarfmu.lab.component_file import read_component_file
 from solarfmu.lab.documents import Model
 from solarfmu.lab.exchange import COMPONENT, DATASHEET, MANIFEST, REFERENCE, model_name, with_defaults
+from solarfmu.lab.reference import STEPS, reference_run
+from solarfmu.lab.replay import native_folder
 from solarfmu.packaging.interface import variables_of
 
 
@@ -120,6 +123,32 @@ def test_a_store_is_built_for_the_python_runtime_and_checked(write, tmp_path):
     )
     assert main(["build", str(path), "--runtime", "python", "--out", str(tmp_path)]) == 0
     assert main(["check", str(tmp_path / "MultiportStore2Coils.fmu")]) == 0
+
+
+def test_a_component_file_is_built_for_all_platforms_with_its_values_in_each_binary(write, tmp_path):
+    path = write("my pump.toml", 'format = 1\n[component]\ntype = "Pump"\nP_nominal = 12.345\n')
+    assert main(["build", str(path), "--platform", "all", "--out", str(tmp_path)]) == 0
+    assert main(["check", str(tmp_path / "MyPump.fmu")]) == 0
+    with zipfile.ZipFile(tmp_path / "MyPump.fmu") as zipped:
+        listed = json.loads(zipped.read(MANIFEST))["sha256"]
+        for binary in ("linux64/MyPump.so", "win64/MyPump.dll", "darwin64/MyPump.dylib"):
+            assert f"binaries/{binary}" in listed
+            assert struct.pack("d", 12.345) in zipped.read(f"binaries/{binary}")
+
+
+@pytest.mark.parametrize(("file", "message"), [("pump.toml", "gives Pump.fmu too"), ("no.toml", "be read")])
+def test_a_build_writes_all_of_its_fmus_or_none(write, tmp_path, capsys, file, message):
+    write("pump.toml", 'format = 1\n[component]\ntype = "Pump"\n')
+    assert main(["build", "Pump", str(tmp_path / file), "--out", str(tmp_path / "out")]) == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("name", COMPONENTS)
+def test_every_component_gives_a_reference_run(name):
+    model = Model(COMPONENTS[name])
+    rows = np.genfromtxt(reference_run(model, native_folder(model.component)).splitlines()[1:], delimiter=",")
+    assert len(rows) == STEPS and np.isfinite(rows).all()
 
 
 def test_values_that_do_not_go_together_are_refused_before_the_build(write, tmp_path, capsys):

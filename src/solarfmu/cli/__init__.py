@@ -2,6 +2,8 @@
 
 import argparse
 import gc
+import io
+import os
 import pkgutil
 import sys
 import warnings
@@ -25,12 +27,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command = subparsers.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
         command.set_defaults(execute=module.execute)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Windows writes files and pipes in a code page
     options = parser.parse_args(arguments)
     gc.set_threshold(50_000)  # the imports that follow make many objects and no garbage
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-            return int(options.execute(options))
+            status = int(options.execute(options))
+        print(end="", flush=True)
+        return status
+    except BrokenPipeError:  # whoever read the output has gone, and Python would flush again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except SolarfmuError as error:
         print(f"error: {error}", file=sys.stderr)
         return error.exit_status

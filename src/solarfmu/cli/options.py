@@ -1,9 +1,22 @@
 """Options that several commands share."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import Any
 
 from ..errors import InputError
+
+PLATFORMS = ("linux64", "win64", "darwin64")
+
+
+def add_platform(parser: ArgumentParser) -> None:
+    """The option that `platforms_of` reads."""
+    parser.add_argument("--platform", choices=(*PLATFORMS, "all"), help="default: this machine's")
+
+
+def platforms_of(options: Namespace) -> Sequence[str]:
+    """The platforms to build for, where none means this machine's."""
+    return PLATFORMS if options.platform == "all" else [options.platform] if options.platform else []
 
 
 def add_runtime(parser: ArgumentParser) -> None:
@@ -33,18 +46,21 @@ def add_scenario(parser: ArgumentParser) -> None:
 
 def overrides_of(options: Namespace) -> dict[str, Any]:
     """What the options change in the scenario, by dotted key."""
-    overrides = {}
-    for text in options.set:
+    from ..scenario.load import with_arguments
+
+    overrides = assignments(options.set, "store.volume=400L")
+    return with_arguments(overrides, options.weather, options.step, options.days)
+
+
+def assignments(texts: Sequence[str], example: str) -> dict[str, Any]:
+    """The values of --set by name."""
+    values = {}
+    for text in texts:
         name, equals, value = text.partition("=")
         if not equals or not name.strip():
-            raise InputError(f"--set {text}: write NAME=VALUE, as in store.volume=400L.")
-        overrides[name.strip()] = parse_value(value)
-    given = {
-        "weather.file": options.weather,
-        "simulation.step": options.step,
-        "simulation.days": options.days,
-    }
-    return overrides | {key: value for key, value in given.items() if value is not None}
+            raise InputError(f"--set {text}: write NAME=VALUE, as in {example}.")
+        values[name.strip()] = parse_value(value)
+    return values
 
 
 def parse_value(text: str) -> Any:

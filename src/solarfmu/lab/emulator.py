@@ -9,6 +9,7 @@ import numpy as np
 
 from ..catalog import bundled_components
 from ..component import ZERO_CELSIUS
+from ..constants import DAY
 from ..errors import InputError, SimulationError, suggest
 from ..master.instance import Instance
 from ..master.system import Member
@@ -23,7 +24,7 @@ from .replay import WEATHER, native_folder, neutral_weather
 
 EMULATOR = "CollectorEmulator"
 ANSWER = ("time (s)", "power (W)", "T_out (degC)", "T_mean (degC)")
-LONGEST_PAUSE = 86400.0  # s
+LONGEST_PAUSE = DAY
 # The columns, and the unit of each unless the header gives another.
 UNITS = {
     "time": "s",
@@ -119,13 +120,8 @@ class _Rig:
             except InputError as error:
                 raise SimulationError(str(error)) from error
         # Eq. 7 takes the density at the meter, which is at the inlet, and cp at the mean temperature.
-        flow *= (
-            float(self.fluid.density(T_in))
-            if unit == "m3/s"
-            else 1.0
-            if unit == "kg/s"
-            else self.model["area"]
-        )
+        if unit != "kg/s":
+            flow *= float(self.fluid.density(T_in)) if unit == "m3/s" else self.model["area"]
         flow *= float(self.fluid.cp((T_in + T_out) / 2)) / self.model["cp"]
         weather = neutral_weather(self.model, values["T_air"]) | values
         inputs = {name: weather[key] for name, key in WEATHER.items() if key in weather}

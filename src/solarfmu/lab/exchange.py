@@ -14,8 +14,6 @@ from .. import __version__
 from ..catalog import find_component
 from ..component import Component
 from ..errors import InputError
-from ..master.instance import Instance
-from ..master.system import Member
 from ..packaging.build import archive, build_all, fmu
 from ..packaging.cache import cached
 from ..progress import Progress, silent
@@ -25,7 +23,7 @@ from .datasheet import datasheet_html
 from .defaults import member_names, redeclared
 from .documents import Model
 from .reference import reference_run
-from .replay import native_folder
+from .replay import check_values
 
 # FMI reserves "extra" for tools' own files, and shows documentation/index.html.
 DATASHEET = "documentation/index.html"
@@ -42,12 +40,7 @@ def build_component_file(
     name = model_name(path, file.model)
     component = with_defaults(file.model, name)
     shipped, local = fmu(component, runtime, platforms), fmu(component, runtime)
-    build_all([fmu(file.model.component)], progress)
-    instance = Instance(Member(name, native_folder(file.model.component), file.model.values, str(path)))
-    try:
-        instance.initialize(0.0)  # refuses values that do not go together, before the build
-    finally:
-        instance.close()
+    check_values(file.model, path, progress)
     build_all([shipped, local], progress)
     datasheet = datasheet_html(file, name)
     added = {

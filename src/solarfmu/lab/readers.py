@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..constants import DAY
 from ..errors import InputError, suggest
 from ..master.series import Floats
 from ..scenario.place import Place
@@ -146,7 +147,7 @@ def _logger_rows(test: Description, path: Path) -> Rows:
 
 
 def _elapsed(lines: list[int], seconds: Floats, channels: dict[str, Channel]) -> Rows:
-    day = (seconds // 86400 - seconds.min() // 86400).astype(np.int64) + 1
+    day = (seconds // DAY - seconds.min() // DAY).astype(np.int64) + 1
     return Rows(lines, seconds, day, False, False, channels)
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from ..component import Component
 from ..constants import STEFAN_BOLTZMANN
 from ..errors import InputError
+from ..master.instance import Instance
 from ..master.run import run_system
 from ..master.series import Floats, Series
 from ..master.system import Clock, Feed, Member, Ref, System
-from ..packaging.build import fmu
+from ..packaging.build import build_all, fmu
 from ..ports import fluid_property
+from ..progress import Progress
 from ..record import once_per_class
 from .documents import Model, written
 from .sequence import Loop, Sequence
@@ -45,6 +47,16 @@ def run_fmu(
     system = System([Member("component", folder, values)], feeds=feeds)
     recording = run_system(system, Clock(step, steps), [Ref("component", name) for name in outputs])
     return np.array([column[1:] for column in recording.columns.values()])
+
+
+def check_values(model: Model, path: Path, progress: Progress) -> None:
+    """Refuse values from a file that do not go together, as only the component itself can tell."""
+    build_all([fmu(model.component)], progress)
+    instance = Instance(Member("component", native_folder(model.component), model.values, str(path)))
+    try:
+        instance.initialize(0.0)
+    finally:
+        instance.close()
 
 
 def simulate_sequence(model: Model, sequence: Sequence, outputs: list[str]) -> Floats:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..constants import DAY
 from ..errors import SimulationError
 from ..packaging.build import Product, library
 from ..progress import Progress, silent
@@ -132,7 +133,7 @@ def _take_steps(batch: Batch, instances: list[Instance], clock: Clock, progress:
             failed = instances[batch.plan.failed_unit]
             if "KeyboardInterrupt" in failed.last_message():  # Ctrl-C arrived inside a Python FMU
                 raise KeyboardInterrupt
-            days = (clock.start + batch.steps_done * clock.step) / 86400
+            days = (clock.start + batch.steps_done * clock.step) / DAY
             raise SimulationError(
                 f"{failed.member.origin or failed.member.name} failed on day {int(days) + 1}: "
                 f"{failed.last_message()}."

@@ -1,10 +1,9 @@
-"""Writes .fmu files and their reference pages into a folder."""
+"""The .fmu files of components, and their reference pages."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..component import Component
-from ..files import write_together
 from ..progress import Progress, silent
 from .build import archive, build_all, fmu
 from .page import reference_page
@@ -12,15 +11,14 @@ from .page import reference_page
 Components = Sequence[type[Component]]
 
 
-def publish(
+def publication(
     components: Components, runtime: str, platforms: Sequence[str], folder: Path, progress: Progress = silent
-) -> list[Path]:
-    """Write NAME.fmu and NAME.md for each component. Returns the FMUs' paths."""
+) -> dict[Path, str | bytes]:
+    """NAME.fmu and NAME.md for each component, by the paths that they would have in `folder`."""
     products = [fmu(component, runtime, platforms) for component in components]
     build_all(products, progress)
     archives = {folder / f"{product.title}.fmu": archive(product.folder()) for product in products}
-    write_together({**archives, **_pages(components, folder)})
-    return list(archives)
+    return {**archives, **_pages(components, folder)}
 
 
 def outdated_pages(components: Components, folder: Path) -> list[Path]:

@@ -2,12 +2,12 @@
 
 from calendar import month_abbr
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from .balance import imbalance
 
 if TYPE_CHECKING:
-    from .result import Result
+    import pandas as pd
 
 # term: heading
 HEADINGS = {
@@ -21,14 +21,24 @@ HEADINGS = {
 }
 
 
-def month_labels(result: "Result") -> list[str]:
+class Balanced(Protocol):
+    """The result of a simulation or of an estimate."""
+
+    @property
+    def summary(self) -> dict[str, Any]: ...
+
+    @property
+    def monthly(self) -> "pd.DataFrame": ...
+
+
+def month_labels(result: Balanced) -> list[str]:
     """The months' names, with the year of the run if there are several."""
     months, years = result.monthly.index.tolist(), result.monthly["year"].tolist()
     several = len(set(months)) < len(months)
     return [f"{month_abbr[m]} {y}" if several else month_abbr[m] for m, y in zip(months, years, strict=True)]
 
 
-def balance_table(result: "Result") -> list[list[str]]:
+def balance_table(result: Balanced) -> list[list[str]]:
     """Headings, a row for each month, and the total. Gains and dumped heat are left out if there are none."""
     energy = result.summary["energy_kWh"]
     terms = [term for term in HEADINGS if abs(energy[term]) > 1e-6 or term not in ("gains", "dumped")]

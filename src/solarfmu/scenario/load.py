@@ -47,6 +47,14 @@ def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) 
     )
 
 
+def with_arguments(
+    overrides: Mapping[str, Any] | None, weather: Any = None, step: Any = None, days: Any = None
+) -> dict[str, Any]:
+    """Overrides, and over them those of the arguments that are given."""
+    given = {"weather.file": weather, "simulation.step": step, "simulation.days": days}
+    return {**(overrides or {}), **{key: value for key, value in given.items() if value is not None}}
+
+
 def _keep_later(settings: Settings, *keys: str) -> None:
     """Of two keys that say the same thing, the later layer's counts."""
     if all(key in settings for key in keys):

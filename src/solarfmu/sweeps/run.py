@@ -12,6 +12,7 @@ from ..errors import InputError, suggest
 from ..master.run import loop_library
 from ..packaging.build import RUNTIMES, build_all, fmu
 from ..progress import Progress, silent
+from ..scenario.load import with_arguments
 from ..scenario.model import Scenario
 from .grid import Case, Grid
 from .outcome import Finished, Outcome
@@ -53,8 +54,7 @@ def sweep(
         raise InputError(f"{jobs!r} jobs will not do. Give a whole number, 1 or more.")
     if runtime not in RUNTIMES:
         raise InputError(f"there is no runtime '{runtime}'. {suggest(runtime, RUNTIMES)}")
-    given = {"weather.file": weather, "simulation.step": step, "simulation.days": days}
-    fixed = {**(overrides or {}), **{key: value for key, value in given.items() if value is not None}}
+    fixed = with_arguments(overrides, weather, step, days)
     grid = Grid([scenario] if isinstance(scenario, str | os.PathLike) else scenario, vary or {}, fixed)
     samples = grid.check()
     packer = Packer(runtime)

@@ -1,14 +1,11 @@
 """Write components as .fmu files, each with its reference page."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
 from pathlib import Path
 
 from ...errors import InputError
 from ..display import print_warnings, progress_shown
-from ..options import add_runtime
-
-PLATFORMS = ("linux64", "win64", "darwin64")
+from ..options import add_platform, add_runtime, platforms_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="names, .py files or .toml component files (default: all bundled)",
     )
     add_runtime(parser)
-    parser.add_argument("--platform", choices=(*PLATFORMS, "all"), help="default: this machine's")
+    add_platform(parser)
     parser.add_argument("--out", type=Path, default=Path("fmus"), metavar="DIR", help="default: fmus")
     parser.add_argument(
         "--check", action="store_true", help="build nothing; fail if a page in DIR is outdated"
@@ -27,8 +24,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
+    import hashlib
+
     from ...catalog import bundled_components, find_components
-    from ...packaging.publish import outdated_pages, publish
+    from ...files import write_together
+    from ...packaging.publish import outdated_pages, publication
 
     files = [Path(name) for name in options.components if name.casefold().endswith(".toml")]
     named = [c for name in options.components if Path(name) not in files for c in find_components(name)]
@@ -42,35 +42,29 @@ def execute(options: Namespace) -> int:
         for path in outdated:
             print(f"{path} is not current. Build again.")
         return 1 if outdated else 0
-    platforms = PLATFORMS if options.platform == "all" else [options.platform] if options.platform else []
     with progress_shown() as progress:
-        written = publish(components, options.runtime, platforms, options.out, progress)
-    for path in written:
-        print(f"Wrote {path}")
-    if files:
-        _build_files(files, options.runtime, platforms, options.out)
-    return 0
-
-
-def _build_files(files: list[Path], runtime: str, platforms: Sequence[str], folder: Path) -> None:
-    import hashlib
-
-    from ...files import write_together
-    from ...lab.component_file import read_component_file
-    from ...lab.exchange import build_component_file
-
-    contents: dict[Path, str | bytes] = {}
-    for path in dict.fromkeys(files):
-        if read_component_file(path).edited:
-            print_warnings(
-                [f"{path}: parameters were changed after the verification. Verify again, with --save."]
-            )
-        with progress_shown() as progress:
-            built = build_component_file(path, runtime, platforms, folder, progress)
-        if built.keys() & contents.keys():
-            raise InputError(f"{path}: another file also gives {next(iter(built))}. Rename one.")
+        plain = publication(components, options.runtime, platforms_of(options), options.out, progress)
+    contents = dict(plain)
+    for file in dict.fromkeys(files):
+        built = _build_file(file, options)
+        for path in [path for path in built if path in contents][:1]:
+            raise InputError(f"{file}: another component gives {path.name} too. Rename the file.")
         contents |= built
     write_together(contents)
     for path, content in contents.items():
-        digest = f", SHA-256 {hashlib.sha256(content).hexdigest()}" if isinstance(content, bytes) else ""
-        print(f"Wrote {path}{digest}")
+        if path.suffix != ".md":
+            sent = isinstance(content, bytes) and path not in plain and hashlib.sha256(content).hexdigest()
+            print(f"Wrote {path}" + (f", SHA-256 {sent}" if sent else ""))
+    return 0
+
+
+def _build_file(path: Path, options: Namespace) -> dict[Path, str | bytes]:
+    from ...lab.component_file import read_component_file
+    from ...lab.exchange import build_component_file
+
+    if read_component_file(path).edited:
+        print_warnings(
+            [f"{path}: parameters were changed after the verification. Verify again, with --save."]
+        )
+    with progress_shown() as progress:
+        return build_component_file(path, options.runtime, platforms_of(options), options.out, progress)

@@ -2,14 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
 
 from ...errors import InputError
 from ..display import print_table
 from ..options import add_scenario, overrides_of
-
-if TYPE_CHECKING:
-    from ...results.result import Result
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -38,7 +34,7 @@ def execute(options: Namespace) -> int:
         f"{summary['scenario']}, {summary['site']['name']}: "
         f"{summary['days']} days in {summary['steps']} steps between events, in kWh\n"
     )
-    print_table(balance_table(cast("Result", result)), total=True)  # it reads only summary and monthly
+    print_table(balance_table(result), total=True)
     if (unmet := summary["energy_kWh"]["unmet"]) >= 0.05:
         print(f"\n{unmet:.1f} kWh of the demand was not met.")
     folder = options.out or Path("results", f"{Path(options.scenario).stem}-daysim")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..display import progress_shown
-from ..options import parse_value
+from ..options import assignments
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,28 +30,26 @@ def execute(options: Namespace) -> int:
     from ...lab.component_file import ComponentFile, read_component_file
     from ...lab.emulator import answers, emulator_of
     from ...lab.fluid import read_fluid
-    from ...packaging.build import build_all, fmu
+    from ...lab.replay import check_values
     from ...scenario.document import flatten
 
     settings = {"alternative": options.alternative} if options.alternative else {}
-    for text in options.set:
-        name, equals, value = text.partition("=")
-        if not equals or not name.strip():
-            raise InputError(f"--set {text}: write NAME=VALUE, as in area=10m2.")
-        settings[name.strip()] = parse_value(value)
+    settings |= assignments(options.set, "area=10m2")
     file = read_component_file(options.component)
     model = emulator_of(file.model, settings)
     properties = dict(zip(("density", "cp"), options.fluid or (), strict=False))
     fluid = read_fluid(flatten({"fluid": properties}, None), "fluid", Path())
+    if options.save and options.save.resolve() == options.component.resolve():
+        raise InputError(f"--save {options.save}: that is the collector's own file. Name another.")
+    with progress_shown() as progress:
+        check_values(model, options.component, progress)
     if options.save:
-        if options.save.resolve() == options.component.resolve():
-            raise InputError(f"--save {options.save}: that is the collector's own file. Name another.")
+        for name in [name for name in model.values if model.variables[name].causality == "input"][:1]:
+            raise InputError(f"--set {name}: this is an input, and a file holds parameters. Leave it out.")
         model = model.changed({"cp": float(fluid.cp(0.0))} if properties else {})
         write_together({options.save: ComponentFile(model, file.about).text()})
         print(f"Wrote {options.save}. Make its FMU with: solarfmu build {options.save}")
         return 0
-    with progress_shown() as progress:
-        build_all([fmu(model.component)], progress)
     if isinstance(sys.stdin, io.TextIOWrapper):
         sys.stdin.reconfigure(encoding="utf-8", errors="replace", newline=None)
     status = 0

@@ -4,14 +4,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..display import progress_shown
-from ..options import add_scenario, overrides_of
-from .build import PLATFORMS
+from ..options import add_platform, add_scenario, overrides_of, platforms_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="an .ssp or an .fmu file")
-    parser.add_argument("--platform", choices=(*PLATFORMS, "all"), help="default: this machine's")
+    add_platform(parser)
     parser.add_argument(
         "--weather-inside", action="store_true", help="put the weather and other time series into the FMU"
     )
@@ -21,13 +20,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     from ...export import export
 
-    platforms = PLATFORMS if options.platform == "all" else [options.platform] if options.platform else []
     with progress_shown() as progress:
         written = export(
             options.scenario,
             options.out,
             overrides_of(options),
-            platforms,
+            platforms_of(options),
             weather_inside=options.weather_inside,
             inputs=options.inputs,
             progress=progress,

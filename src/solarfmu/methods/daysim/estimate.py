@@ -18,7 +18,7 @@ from ...files import write_together
 from ...results import balance
 from ...results.calendar import dates
 from ...scenario.assembly import clock_of, plane_of, weather_signals
-from ...scenario.load import load_scenario
+from ...scenario.load import load_scenario, with_arguments
 from ...weather.data import COMMON_YEAR
 from ...weather.signals import WeatherSignals
 from .events import Stepper
@@ -67,10 +67,7 @@ def daysim(
     """
     if not 0.5 <= day_length_factor <= 1:
         raise InputError(f"the day length factor {day_length_factor} is out of range. Give 0.5 to 1.")
-    given = {"weather.file": weather, "simulation.days": days}
-    loaded = load_scenario(
-        scenario, {**(overrides or {}), **{k: v for k, v in given.items() if v is not None}}
-    )
+    loaded = load_scenario(scenario, with_arguments(overrides, weather, days=days))
     layout = read_layout(loaded)
     plant, signals = plant_of(layout), weather_signals(loaded)
     if signals is None:
