@@ -38,10 +38,9 @@ from .physics.immersed_exchanger import (
     place_exchanger,
 )
 from .physics.layers import layer_at, matching_layer, mix_inversions, temperature_at
-from .physics.store import EXCHANGERS, HEATERS, PORTS, SENSORS, Store
+from .physics.store import EXCHANGERS, HEATERS, LONGEST_SUBSTEP, PORTS, SENSORS, Store
 from .physics.vessel import split_loss
 
-LONGEST_SUBSTEP = 900.0  # s; buoyancy and thermostats act at least this often
 MOST_SUBSTEPS = 1e7
 # The share of a node's content that a sub-step may replace. The method is stable up to 1, but there odd
 # and even nodes drift apart, and the inversions that result mix the store.
@@ -113,8 +112,7 @@ class MultiportStore(Store):
     from_below = work([0.0] * MAX_LAYERS)
     surplus = work([0.0] * MAX_LAYERS)  # ṁ cp that enters by ports, less what leaves by them
     coupling = work([0.0] * MAX_LAYERS)  # the sum of a node's conductances
-    T_first = work([0.0] * MAX_LAYERS)  # after each of Heun's two stages
-    T_second = work([0.0] * MAX_LAYERS)
+    T_first = work([0.0] * MAX_LAYERS)  # after the first of Heun's two stages
     T_over_step = work([0.0] * MAX_LAYERS)  # the mean that the sub-steps sum up
     exchanging = work(False)  # whether any exchanger is active
 
@@ -163,8 +161,10 @@ class MultiportStore(Store):
                     off = run_heater(self, heater, powered, h, dt)
                     powered = off if self.interlocked else h
             remaining -= h
+        lost = 0.0
         for i in range(self.nodes):
-            self.Q_flow_loss += self.UA_node[i] * (self.T_over_step[i] - self.T_ambient)
+            lost += self.UA_node[i] * (self.T_over_step[i] - self.T_ambient)
+        self.Q_flow_loss = lost
         for k in range(PORTS):
             port = self.port[k]
             flowing = port.outlet.m_flow > 0.0
@@ -180,7 +180,6 @@ class MultiportStore(Store):
 
 def clear_means(store: MultiportStore) -> None:
     """Pass the flows on, and zero the outputs in which the sub-steps sum up their means."""
-    store.Q_flow_loss = 0.0
     for k in range(PORTS):
         store.port[k].outlet.m_flow = flow(store.port[k].inlet)
     for i in range(store.nodes):
@@ -226,14 +225,17 @@ def set_coefficients(store: MultiportStore) -> float:
             store.surplus[entry] += W
             store.surplus[port.leaving] -= W
     conduction = store.conductivity * store.volume * n / (store.height * store.height)
-    downwards = store.from_above[0] = store.from_below[n - 1] = 0.0
-    for i in range(n - 1):
-        downwards += store.surplus[i]
-        store.from_above[i + 1] = conduction + max(downwards, 0.0)
-        store.from_below[i] = conduction + max(-downwards, 0.0)
+    largest = TURNOVER * store.node_capacity / LONGEST_SUBSTEP
+    downwards = from_above = 0.0
     for i in range(n):
-        store.coupling[i] = store.sink[i] + store.from_above[i] + store.from_below[i]
-    for k in range(EXCHANGERS):
+        downwards += store.surplus[i]
+        down = max(downwards, 0.0)
+        from_below = conduction + (down - downwards) if i < n - 1 else 0.0
+        store.from_above[i], store.from_below[i] = from_above, from_below
+        store.coupling[i] = store.sink[i] + from_above + from_below
+        largest = max(largest, store.coupling[i])
+        from_above = conduction + down
+    for k in range(EXCHANGERS if store.exchanging else 0):
         hx = store.hx[k]
         if hx.active:
             hx.conductance = node_conductance(hx, store.T)
@@ -241,10 +243,9 @@ def set_coefficients(store: MultiportStore) -> float:
             if hx.capacity == 0.0:  # it gives no more than its flow brings, however large its UA
                 coupling = min(coupling, 2.0 * hx.outlet.m_flow * hx.cp)
             for node in range(hx.layers):
-                store.coupling[layer_of(hx, node)] += coupling
-    largest = TURNOVER * store.node_capacity / LONGEST_SUBSTEP
-    for i in range(n):
-        largest = max(largest, store.coupling[i])
+                i = layer_of(hx, node)
+                store.coupling[i] += coupling
+                largest = max(largest, store.coupling[i])
     return TURNOVER * store.node_capacity / largest
 
 
@@ -254,34 +255,57 @@ def advance(store: MultiportStore, h: float, dt: float) -> None:
     Buoyancy acts between the two, or the second would find a coil in water that has long since risen.
     An exchanger takes its implicit step from the start both times, so that a quick one settles at once.
     """
-    n, weight = store.nodes, 0.5 * h / dt
+    n, scale, weight = store.nodes, h / store.node_capacity, 0.5 * h / dt
     for k in range(EXCHANGERS if store.exchanging else 0):
         for i in range(n if store.hx[k].active and store.hx[k].capacity > 0.0 else 0):
             store.hx[k].T_start[i] = store.hx[k].T[i]
-    euler_step(store, store.T, store.T_first, h, weight)
+    first_stage(store, scale)
+    run_exchangers(store, store.T, store.T_first, scale, h, weight)
     mix_inversions(store.T_first, n)
     for k in range(EXCHANGERS if store.exchanging else 0):
         hx = store.hx[k]
         for i in range(n if hx.active and hx.capacity > 0.0 else 0):
             hx.T[i], hx.T_start[i] = hx.T_start[i], hx.T[i]
-    euler_step(store, store.T_first, store.T_second, h, weight)
-    for i in range(n):
-        store.T_over_step[i] += weight * (store.T[i] + store.T_first[i])
-        store.T[i] = 0.5 * (store.T[i] + store.T_second[i])
+    second_stage(store, scale, weight)
+    run_exchangers(store, store.T_first, store.T, 0.5 * scale, h, weight)
     for k in range(EXCHANGERS if store.exchanging else 0):
         hx = store.hx[k]
         for i in range(n if hx.active and hx.capacity > 0.0 else 0):
             hx.T[i] = 0.5 * (hx.T[i] + hx.T_start[i])
 
 
-def euler_step(store: MultiportStore, T: list[float], T_next: list[float], h: float, weight: float) -> None:
-    """One explicit step. The exchangers' flows of heat count towards their means with `weight`."""
-    last, scale = store.nodes - 1, h / store.node_capacity
-    T_next[0] = T[0] + scale * gain(store, 0, T[0], T[0], T[min(1, last)])
-    for i in range(last - 1):
-        T_next[i + 1] = T[i + 1] + scale * gain(store, i + 1, T[i], T[i + 1], T[i + 2])
-    if last > 0:
-        T_next[last] = T[last] + scale * gain(store, last, T[last - 1], T[last], T[last])
+def first_stage(store: MultiportStore, scale: float) -> None:
+    """An Euler step from T to T_first, in which a watt gives `scale` kelvins."""
+    T, last = store.T, store.nodes - 1
+    above = here = T[0]
+    for i in range(last):
+        below = T[i + 1]
+        store.T_first[i] = here + scale * gain(store, i, above, here, below)
+        above, here = here, below
+    store.T_first[last] = here + scale * gain(store, last, above, here, here)
+
+
+def second_stage(store: MultiportStore, scale: float, weight: float) -> None:
+    """An Euler step from T_first, whose end is averaged into T at once."""
+    T, last = store.T_first, store.nodes - 1
+    above = here = T[0]
+    for i in range(last):
+        below = T[i + 1]
+        finish_node(store, i, here, scale * gain(store, i, above, here, below), weight)
+        above, here = here, below
+    finish_node(store, last, here, scale * gain(store, last, above, here, here), weight)
+
+
+def finish_node(store: MultiportStore, i: int, T_first: float, rise: float, weight: float) -> None:
+    both = store.T[i] + T_first
+    store.T_over_step[i] += weight * both
+    store.T[i] = 0.5 * (both + rise)
+
+
+def run_exchangers(
+    store: MultiportStore, T: list[float], T_next: list[float], scale: float, h: float, weight: float
+) -> None:
+    """Add the exchangers' heat to T_next. Their outputs count towards their means with `weight`."""
     for k in range(EXCHANGERS if store.exchanging else 0):
         hx = store.hx[k]
         if hx.active:

@@ -25,10 +25,9 @@ from .stack_exchanger import (
 )
 from .stack_readings import take_readings
 from .stack_store import BANDS, Inflow, Orientation, StackStore
-from .store import EXCHANGERS, HEATERS, PORTS, SENSORS
+from .store import EXCHANGERS, HEATERS, LONGEST_SUBSTEP, PORTS, SENSORS
 from .vessel import depth_of, set_conduction, set_losses, shape_vessel, spread_loss
 
-LONGEST_SUBSTEP = 900.0  # s; buoyancy and thermostats act at least this often
 SHORTEST_SUBSTEP = 15.0  # s; the method is stable at any, so this only bounds the work
 SHORTEST_EXCHANGE = 5.0  # s; the same for the steps of an exchanger within a sub-step
 CLOSING_BAND = 0.1  # K above T_close, over which water comes to count as too hot
