@@ -12,6 +12,7 @@ from solarfmu.component import (
     temperature_input,
 )
 
+from .physics.bracket import false_position, far_end
 from .physics.compressor import Compressor, check_compressor, is_in_map, operating_point
 from .physics.evaporator import (
     Evaporator,
@@ -142,20 +143,17 @@ def surplus(hp: SolarHeatPump, Te: float) -> float:
 
 
 def evaporating_temperature(hp: SolarHeatPump) -> float:
-    """The root of eq. 23 above the map's lowest Te, by the Illinois method, which keeps it bracketed."""
+    """The root of eq. 23 above the map's lowest Te, by the Illinois method."""
     a, b = hp.compressor.T_evaporating[0], gainless_temperature(hp.exposure)
     at_a, at_b = surplus(hp, a), surplus(hp, b)
     for _ in range(200):
         if at_b == 0.0 or abs(b - a) <= CONVERGED:
             break
-        Te = b - (b - a) * at_b / (at_b - at_a)
+        Te = false_position(a, at_a, b, at_b)
         if Te == b:
             break
         here = surplus(hp, Te)
-        if (here > 0.0) == (at_b > 0.0):
-            at_a *= 0.5
-        else:
-            a, at_a = b, at_b
+        a, at_a = far_end(a, at_a, b, at_b, here)
         b, at_b = Te, here
     return b
 

@@ -11,6 +11,7 @@ import math
 
 from solarfmu.component import ZERO_CELSIUS, Group, work
 
+from .bracket import false_position, far_end
 from .moist_air import condensation_flux
 
 NARROWEST_SECANT = 0.01  # K; on a narrower one, round-off would show
@@ -130,12 +131,9 @@ def root_of_gain(curve: GainCurve) -> float:
     for _ in range(200):
         if q_b == 0.0 or abs(b - a) <= CONVERGED * (abs(b) + curve.T_sink):
             break
-        x = b - (b - a) * (q_b / (q_b - q_a))
+        x = false_position(a, q_a, b, q_b)
         q = curve.absorbed - loss(curve, x)
-        if (q > 0.0) == (q_b > 0.0):
-            q_a *= 0.5
-        else:
-            a, q_a = b, q_b
+        a, q_a = far_end(a, q_a, b, q_b, q)
         b, q_b = x, q
     return b
 
