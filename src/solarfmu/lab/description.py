@@ -3,17 +3,15 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from ..errors import InputError, suggest
 from ..scenario.document import Settings, flatten, names_in, read_document, under
 from ..scenario.place import Place
-from ..scenario.quantities import to_si
-from ..scenario.sections import Section, read_section
+from ..scenario.sections import Section, in_unit, read_section
 from .documents import Model, read_model, reference_name, refuse_unknown
 from .fluid import Fluid, read_fluid
 
@@ -32,12 +30,8 @@ COLUMNS = {
 KEYMARK_LOOPS = {"tap": "port[1]", "solar": "hx[1]", "auxiliary": "hx[2]"}
 
 
-def _in(unit: str) -> BeforeValidator:
-    return BeforeValidator(partial(to_si, unit=unit))
-
-
-Duration = Annotated[float, _in("s"), Field(ge=0)]
-Angle = Annotated[float, _in("rad")]
+Duration = Annotated[float, in_unit("s"), Field(ge=0)]
+Angle = Annotated[float, in_unit("rad")]
 Days = Literal["all", "odd", "even"]
 
 
@@ -75,8 +69,8 @@ class FilterSection(Section):
 
     average: Duration
     settling: Duration
-    min_flow: Annotated[float, _in("kg/s"), Field(ge=0)] | None = None
-    min_irradiance: Annotated[float, _in("W/m2")] | None = None
+    min_flow: Annotated[float, in_unit("kg/s"), Field(ge=0)] | None = None
+    min_irradiance: Annotated[float, in_unit("W/m2")] | None = None
     max_incidence: Annotated[Angle, Field(gt=0, le=1.5708)] = 1.3963
 
 
@@ -113,7 +107,7 @@ class SequenceSection(Selection):
 
     file: str
     use: Literal["fit", "verify", "spare"]
-    T_start: Annotated[float, _in("K"), Field(ge=200, le=700)] | None = None
+    T_start: Annotated[float, in_unit("K"), Field(ge=200, le=700)] | None = None
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,8 @@ from .quantities import to_si
 LONGEST_RUN_DAYS = 36_600
 
 
-def _in(unit: str) -> BeforeValidator:
+def in_unit(unit: str) -> BeforeValidator:
+    """Takes a number in that unit, or text with any unit of its kind."""
     return BeforeValidator(partial(to_si, unit=unit))
 
 
@@ -64,10 +65,10 @@ class Section(BaseModel):
 class SimulationSection(Section):
     """[simulation]"""
 
-    step: Annotated[float, _in("s"), AfterValidator(partial(_divides_day, longest=3600))] = 300.0
-    record: Annotated[float, _in("s"), AfterValidator(partial(_divides_day, longest=86400))] | None = None
+    step: Annotated[float, in_unit("s"), AfterValidator(partial(_divides_day, longest=3600))] = 300.0
+    record: Annotated[float, in_unit("s"), AfterValidator(partial(_divides_day, longest=86400))] | None = None
     days: float | None = Field(None, gt=0, le=LONGEST_RUN_DAYS)
-    duration: Annotated[float, _in("s"), Field(gt=0, le=LONGEST_RUN_DAYS * DAY)] | None = None
+    duration: Annotated[float, in_unit("s"), Field(gt=0, le=LONGEST_RUN_DAYS * DAY)] | None = None
     start_day: int | None = Field(None, ge=1, le=366)
     tolerance: float = Field(Solver.tolerance, ge=1e-14, le=1e-2)
     max_passes: int = Field(Solver.max_passes, ge=1, le=1000)
@@ -79,14 +80,14 @@ class WeatherSection(Section):
 
     file: Annotated[str, BeforeValidator(lambda v: os.fspath(v) if isinstance(v, os.PathLike) else v)] = ""
     sky: Annotated[str, AfterValidator(_sky_model)] = WeatherOptions.sky
-    albedo: Annotated[float, _in("1"), Field(ge=0, le=1)] = WeatherOptions.albedo
-    wind_factor: Annotated[float, _in("1"), Field(ge=0, le=2)] = WeatherOptions.wind_factor
-    time_offset: Annotated[float, _in("s"), Field(ge=-DAY, le=DAY)] = 0.0
+    albedo: Annotated[float, in_unit("1"), Field(ge=0, le=1)] = WeatherOptions.albedo
+    wind_factor: Annotated[float, in_unit("1"), Field(ge=0, le=2)] = WeatherOptions.wind_factor
+    time_offset: Annotated[float, in_unit("s"), Field(ge=-DAY, le=DAY)] = 0.0
     # The rest describes a plain table.
-    latitude: Annotated[float, _in("rad"), AfterValidator(math.degrees)] | None = None
-    longitude: Annotated[float, _in("rad"), AfterValidator(math.degrees)] | None = None
-    altitude: Annotated[float, _in("m")] = 0.0
-    utc_offset: Annotated[float, _in("h"), Field(ge=-14, le=14)] | None = None
+    latitude: Annotated[float, in_unit("rad"), AfterValidator(math.degrees)] | None = None
+    longitude: Annotated[float, in_unit("rad"), AfterValidator(math.degrees)] | None = None
+    altitude: Annotated[float, in_unit("m")] = 0.0
+    utc_offset: Annotated[float, in_unit("h"), Field(ge=-14, le=14)] | None = None
     time: Names = Field([])
     time_format: str | None = None
     stamp: Annotated[Literal["start", "middle", "end"], AnyCase] = "end"
@@ -105,8 +106,8 @@ class WeatherSection(Section):
 class Fluid(Section):
     """[fluids.NAME]"""
 
-    cp: Annotated[float, _in("J/(kg.K)"), Field(ge=100, le=2e4)]
-    density: Annotated[float, _in("kg/m3"), Field(ge=0.1, le=2e4)] = 1000.0
+    cp: Annotated[float, in_unit("J/(kg.K)"), Field(ge=100, le=2e4)]
+    density: Annotated[float, in_unit("kg/m3"), Field(ge=0.1, le=2e4)] = 1000.0
 
 
 class CircuitSection(Section):

@@ -2,11 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from ..constants import DAY
 from ..errors import InputError, suggest
@@ -18,8 +17,8 @@ from ..tabular.table import Table, read_table
 from ..variable import Variable
 from .document import Settings
 from .place import Place
-from .quantities import conversion, to_si
-from .sections import AnyCase, Names, Section, read_section
+from .quantities import conversion
+from .sections import AnyCase, Names, Section, in_unit, read_section
 
 
 class SeriesSection(Section):
@@ -30,7 +29,7 @@ class SeriesSection(Section):
     time: Names = Field([])
     time_unit: str = ""
     time_format: str | None = None
-    interval: Annotated[float, BeforeValidator(partial(to_si, unit="s")), Field(ge=1e-3)] | None = None
+    interval: Annotated[float, in_unit("s"), Field(ge=1e-3)] | None = None
     stamp: Annotated[Literal["start", "end", "instant"], AnyCase] = "start"
     repeat: bool = False
 
