@@ -22,9 +22,7 @@ from solarfmu.component import (
     temperature_parameter,
 )
 
-from .physics.pipe_run import pass_pipe
-
-LONGEST_SUBSTEP = 360.0  # s
+from .physics.pipe_run import LONGEST_SUBSTEP, pass_pipe
 
 
 class Circulation(Group):

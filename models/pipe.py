@@ -21,10 +21,9 @@ from solarfmu.component import (
     work,
 )
 
-from .physics.pipe_run import pass_nodes
+from .physics.pipe_run import LONGEST_SUBSTEP, pass_nodes
 
 MAX_NODES = 50
-LONGEST_SUBSTEP = 360.0  # s
 
 
 class Pipe(Component):

@@ -2,6 +2,8 @@
 
 from .flow_path import exponential_weight, relax, response
 
+LONGEST_SUBSTEP = 360.0  # s, where one node feeds another
+
 
 def pass_pipe(
     T: float, T_in: float, W: float, C: float, UA: float, T_ambient: float, h: float

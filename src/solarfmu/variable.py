@@ -40,3 +40,8 @@ class Variable:
         """The role's second part if it belongs to `family`, as "cp" for "fluid:cp". Otherwise empty."""
         head, _, tail = self.role.partition(":")
         return tail if head == family else ""
+
+
+def element_of(name: str) -> str:
+    """The element of an array of groups to which a variable belongs: "hx[1]" for "hx[1].UA"."""
+    return name[: name.find("].") + 1]

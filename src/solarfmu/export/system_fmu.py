@@ -16,7 +16,7 @@ from ..packaging.interface import SAMPLE_PERIOD
 from ..packaging.toolchain import TARGETS, Target
 from ..ports import port_of
 from ..results.balance import TERMS
-from ..variable import Variable
+from ..variable import Variable, element_of
 from .container import Container
 from .signals import identifier, qualified, signals_of
 from .tables import Tables
@@ -128,13 +128,13 @@ def _add_settings(tables: Tables, member: Member, description: Description, conn
     """
     variables = description.variables
     counts = {variable.count for variable in variables.values()}
-    used = {_element(name) for name in (*member.values, *connected)} | {""}
+    used = {element_of(name) for name in (*member.values, *connected)} | {""}
     for v in variables.values():
         if v.causality not in ("parameter", "input") or v.name in connected or v.name == SAMPLE_PERIOD:
             continue
         fixed = v.name in counts or v.role_in("fluid") or v.role_in("plane")
         beyond = v.count in variables and v.index > member.values.get(v.count, variables[v.count].start)
-        idle = beyond or _element(v.name) not in used or (port_of(v.name) and v.name not in member.values)
+        idle = beyond or element_of(v.name) not in used or (port_of(v.name) and v.name not in member.values)
         if not fixed and not idle:
             place = tables.expose(replace(qualified(v, member), causality="parameter"))
         elif v.name in member.values:
@@ -144,8 +144,3 @@ def _add_settings(tables: Tables, member: Member, description: Description, conn
         tables.add_setting(v, place, description.scale(v.name).inverse())
     for name, text in member.texts.items():
         tables.add_text(description.texts[name], text)
-
-
-def _element(name: str) -> str:
-    """The element of an array of groups to which a variable belongs: "hx[1]" for "hx[1].UA"."""
-    return name[: name.find("].") + 1]

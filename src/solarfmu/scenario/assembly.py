@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..constants import DAY
 from ..master.system import Clock, Feed, Member, Ref, Solver, System
+from ..variable import element_of
 from ..weather.data import Weather
 from ..weather.readers import read_weather
 from ..weather.signals import WeatherSignals
@@ -112,20 +113,15 @@ def recorded_outputs(scenario: Scenario) -> list[Ref]:
     mentioned = {ref for link in wiring.links for ref in (link.source, link.target)}
     mentioned |= {feed.target for feed in wiring.weather} | {feed.target for feed in wiring.series}
     mentioned |= {Ref(part.name, name) for part in scenario.parts.values() for name in part.values}
-    used = {(ref.member, _element(ref.variable)) for ref in mentioned}
+    used = {(ref.member, element_of(ref.variable)) for ref in mentioned}
     return [
         Ref(part.name, v.name)
         for part in scenario.parts.values()
         for v in part.variables.values()
         if v.causality == "output"
         and (not v.count or v.index <= part.value(v.count))
-        and (not _element(v.name) or (part.name, _element(v.name)) in used or _always_counts(part, v.name))
+        and (not (group := element_of(v.name)) or (part.name, group) in used or _always_counts(part, v.name))
     ]
-
-
-def _element(name: str) -> str:
-    """The element of an array of groups to which a variable belongs: "hx[1]" for "hx[1].UA"."""
-    return name[: name.find("].") + 1]
 
 
 def _always_counts(part: Part, name: str) -> bool:
