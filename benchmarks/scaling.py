@@ -60,7 +60,7 @@ def growth() -> None:
                 partial(simulate, name, step=step),
             ]
             for name in ("thermosyphon", "solar-heat-pump")
-            for step in ("1 min", "10 min")
+            for step in ("1 min", "10 min", "1 h")
         },
     }
     rows = []
