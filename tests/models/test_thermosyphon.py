@@ -75,6 +75,19 @@ def test_a_laminar_loop_has_its_closed_form_flow(values, resistance):
     assert flow(SIMPLE | values) == pytest.approx(expected, rel=0.01)
 
 
+def test_biaxial_optics_scale_the_heat_that_drives_the_flow():
+    along, across = math.radians(30), math.radians(60)
+    tubes = {
+        **{"optics": "biaxial", "Kb_points": 3, "Kb_angles": [0.0, along, across]},
+        **{"Kb_longitudinal": [1, 0.9, 0.7], "Kb_transverse": [1, 1.08, 1.38]},
+        **{"weather.longitudinal": along, "weather.transverse": across},
+        "weather.incidence": math.atan(math.hypot(math.tan(along), math.tan(across))),
+    }
+    loop = settled(SIMPLE | tubes)
+    assert loop["Q_flow_delivered"] == pytest.approx(0.9 * 1.38 * HEAT)
+    assert loop["outlet.m_flow"] == pytest.approx(math.sqrt(0.9 * 1.38) * flow(SIMPLE), rel=0.01)
+
+
 def test_friction_has_the_published_limits():
     def darcy(Re, length, bends=0.0):
         flux = Re * MU / D
