@@ -89,7 +89,7 @@ class AbsorptionChiller(HeatUser):
         series = self.auxiliary == Auxiliary.SERIES
         usable = opening(self, T_return, T_hot) if series else opening(self, self.T_min, T_MAX)
         m_flow = usable * running * self.m_flow_nominal
-        take_heat(self, m_flow, T_return, running * capacity / COP, self.Q_flow_demand / COP)
+        take_heat(self, m_flow, T_return, running * capacity / COP, self.Q_flow_demand / COP, dt)
         self.Q_flow_cooling = COP * self.Q_flow
         self.Q_flow_rejected = self.Q_flow + self.Q_flow_cooling
         self.running = self.Q_flow_cooling / capacity

@@ -22,6 +22,7 @@ from solarfmu.component import (
     temperature_parameter,
 )
 
+from .physics.held_fluid import HeldFluid, send
 from .physics.pipe_run import LONGEST_SUBSTEP, pass_pipe
 
 
@@ -65,6 +66,7 @@ class CirculationLoop(Component):
     P = power("Electric power", "parasitic")
     Q_flow_loss = power("Heat lost to the surroundings", "losses")
     E_stored = stored_energy("Heat in both pipes")
+    held = HeldFluid()
 
     def initialize(self) -> None:
         self.T_supply = self.T_return = self.T_start
@@ -74,9 +76,10 @@ class CirculationLoop(Component):
     def step(self, time: float, dt: float) -> None:
         pumped, drawn = self.signal * self.m_flow_nominal, flow(self.inlet)
         pumped = pumped if pumped > NO_FLOW else 0.0
-        T_in = self.inlet.forward.T
+        T_in, back = self.inlet.forward.T, self.circulation.inlet
+        T_pumped = send(self.held, flow(back), back.forward.T, pumped, self.cp, dt)
         if pumped > 0.0:
-            T_in += (self.circulation.inlet.forward.T - T_in) * pumped / (pumped + drawn)
+            T_in += (T_pumped - T_in) * pumped / (pumped + drawn)
         W_supply, W_return, T_ambient = (pumped + drawn) * self.cp, pumped * self.cp, self.T_ambient
 
         substeps = math.ceil(dt / LONGEST_SUBSTEP)

@@ -8,6 +8,7 @@ from solarfmu.component import (
     DrivenOutlet,
     Inlet,
     density,
+    flow,
     input_,
     output,
     parameter,
@@ -20,6 +21,7 @@ from solarfmu.component import (
 )
 
 from .physics.calendar import DAY
+from .physics.held_fluid import HeldFluid, send
 from .physics.pipe_run import pass_pipe
 
 
@@ -65,6 +67,7 @@ class DrainBackLoop(Component):
     P = power("Electric power", "parasitic")
     Q_flow_loss = power("Heat lost from the pipes and the vessel", "losses")
     E_stored = stored_energy("Heat in the wall and the fluid")
+    held = HeldFluid()
 
     on = state(False)
     locked = state(0.0)  # seconds until the pump may switch again
@@ -75,18 +78,19 @@ class DrainBackLoop(Component):
 
     def step(self, time: float, dt: float) -> None:
         wet = self.level * self.drain_time if not self.on else 0.0
-        held = min(self.locked, dt) if self.on != (self.signal > 0.0) else dt
+        kept = min(self.locked, dt) if self.on != (self.signal > 0.0) else dt
         self.running = 0.0
-        flowing = run_pump(self, held, dt)
-        if held < dt:
+        flowing = run_pump(self, kept, dt)
+        if kept < dt:
             wet = self.level * self.drain_time if self.on else wet
             self.on = not self.on
             self.locked = self.minimum_on if self.on else self.minimum_off
-            flowing += run_pump(self, dt - held, dt)
+            flowing += run_pump(self, dt - kept, dt)
         m_flow = self.m_flow_nominal * flowing / dt
         self.outlet.m_flow = m_flow if m_flow > NO_FLOW else 0.0
         self.P = self.running * self.P_nominal
-        exchange_heat(self, dt if self.running > 0.0 else min(wet, dt), dt)
+        T_in = send(self.held, flow(self.inlet), self.inlet.forward.T, self.outlet.m_flow, self.cp, dt)
+        exchange_heat(self, T_in, dt if self.running > 0.0 else min(wet, dt), dt)
         self.E_stored = heat_content(self)
 
 
@@ -104,14 +108,14 @@ def run_pump(loop: DrainBackLoop, h: float, dt: float) -> float:
     return max(h - filling, 0.0)
 
 
-def exchange_heat(loop: DrainBackLoop, wet: float, dt: float) -> None:
+def exchange_heat(loop: DrainBackLoop, T_in: float, wet: float, dt: float) -> None:
     """Advance wall and fluid: together for `wet` seconds, and apart for the rest of the step."""
     C_wall, C_fluid, dry = loop.wall_capacity, loop.volume * loop.rho * loop.cp, dt - wet
     T_out, lost = loop.T_fluid, 0.0
     if wet > 0.0:
         C, W = C_wall + C_fluid, loop.outlet.m_flow * loop.cp
         T = (C_wall * loop.T_wall + C_fluid * loop.T_fluid) / C
-        T, T_out, loss = pass_pipe(T, loop.inlet.forward.T, W, C, loop.UA, loop.T_air, wet)
+        T, T_out, loss = pass_pipe(T, T_in, W, C, loop.UA, loop.T_air, wet)
         loop.T_wall = loop.T_fluid = T
         lost += loss * wet
     if dry > 0.0:

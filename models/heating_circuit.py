@@ -97,7 +97,7 @@ class HeatingCircuit(HeatUser):
         usable = min(usable, opening(self, self.T_store_min, T_MAX))
         self.m_flow_emitter = W / self.cp * (1.0 if series else usable)
         self.P = self.P_nominal * (self.m_flow_emitter / self.m_flow_max) ** self.power_exponent
-        take_heat(self, usable * W / self.cp, T_return, emitted if series else demand, demand)
+        take_heat(self, usable * W / self.cp, T_return, emitted if series else demand, demand, dt)
 
 
 def emission(c: HeatingCircuit, W: float, excess: float) -> float:

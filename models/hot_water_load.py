@@ -75,9 +75,9 @@ class HotWaterLoad(Taps):
         if self.mains == Mains.MONTHLY:
             T_mains = self.T_mains_monthly[month_of(math.floor((time + dt / 2) / DAY))]
         if self.daily_energy > 0.0:
-            serve(self, 0.0, share * self.daily_energy, T_mains)
+            serve(self, 0.0, share * self.daily_energy, T_mains, dt)
         else:
-            serve(self, share * self.daily_volume * self.rho, 0.0, T_mains)
+            serve(self, share * self.daily_volume * self.rho, 0.0, T_mains, dt)
 
 
 class HotWaterDraw(Taps):
@@ -91,4 +91,5 @@ class HotWaterDraw(Taps):
     Q_flow_demand = input_(0.0, "W", "Heat wanted at T_set or above", min=0.0, max=1e9)
 
     def step(self, time: float, dt: float) -> None:
-        serve(self, self.m_flow_demand + self.V_flow_demand * self.rho, self.Q_flow_demand, self.T_mains)
+        m_flow = self.m_flow_demand + self.V_flow_demand * self.rho
+        serve(self, m_flow, self.Q_flow_demand, self.T_mains, dt)

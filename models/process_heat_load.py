@@ -49,4 +49,4 @@ class ProcessHeatLoad(HeatUser):
         usable = (
             opening(self, self.T_supply, T_MAX) if parallel else opening(self, self.T_return, self.T_supply)
         )
-        take_heat(self, usable * m_flow, self.T_return, demand, demand)
+        take_heat(self, usable * m_flow, self.T_return, demand, demand, dt)

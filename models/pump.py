@@ -5,11 +5,14 @@ from solarfmu.component import (
     Component,
     DrivenOutlet,
     Inlet,
+    flow,
     input_,
     parameter,
     power,
     specific_heat,
 )
+
+from .physics.held_fluid import HeldFluid, send
 
 
 class Pump(Component):
@@ -18,8 +21,8 @@ class Pump(Component):
         ṁ = signal m_flow_nominal
         P = P_standby + P_nominal signal^power_exponent
 
-    The share heat_fraction of the running power warms the fluid. The flow at the inlet is not used: in a
-    closed circuit it is the pump's own.
+    The share heat_fraction of the running power warms the fluid. In a closed circuit the flow at the inlet
+    is the pump's own. Where a host delays it, what comes back after a stop is held for the next start.
     """
 
     m_flow_nominal = parameter(0.05, "kg/s", "Flow at full signal", min=0.0, max=1e4)
@@ -35,15 +38,15 @@ class Pump(Component):
 
     P = power("Electric power", "parasitic")
     Q_flow = power("Heat given to the fluid", "gains")
+    held = HeldFluid()
 
     def step(self, time: float, dt: float) -> None:
         m_flow = self.signal * self.m_flow_nominal
-        self.outlet.forward.T = self.inlet.forward.T
-        self.outlet.m_flow = self.Q_flow = 0.0
-        self.P = self.P_standby
-        if m_flow > NO_FLOW:
+        m_flow = self.outlet.m_flow = m_flow if m_flow > NO_FLOW else 0.0
+        self.outlet.forward.T = send(self.held, flow(self.inlet), self.inlet.forward.T, m_flow, self.cp, dt)
+        self.P, self.Q_flow = self.P_standby, 0.0
+        if m_flow > 0.0:
             running = self.P_nominal * self.signal**self.power_exponent
-            self.outlet.m_flow = m_flow
             self.P += running
             self.Q_flow = self.heat_fraction * running
             self.outlet.forward.T += self.Q_flow / (m_flow * self.cp)

@@ -17,6 +17,7 @@ from .heat_exchanger import Side
 from .physics.buoyancy import StoreColumn, loop_density, see_store, weight_per_metre
 from .physics.flow_search import LARGEST_FLOW, FlowSearch, begin_search, narrow
 from .physics.friction import ENTRANCE_AND_EXIT, MeasuredDrop, check_measured_drop, measured_drop, tube_drop
+from .physics.held_fluid import HeldFluid, send
 from .physics.tables import interpolate_map, is_increasing
 from .physics.water import water_viscosity
 
@@ -84,6 +85,7 @@ class SidearmHeatExchanger(Component, MeasuredDrop, StoreColumn):
     secondary = StoreSide()
     dp_buoyancy = output(0.0, "Pa", "Pressure that drives the secondary flow")
     Q_flow = power("Heat passed from the primary to the secondary side")
+    held = HeldFluid()
 
     search = FlowSearch()
     Q_flow_before = state(0.0)
@@ -115,8 +117,9 @@ class SidearmHeatExchanger(Component, MeasuredDrop, StoreColumn):
             self.dp_buoyancy = buoyancy(self, T_in, T_out)
             narrow(search, self.dp_buoyancy - friction(self, search.m_flow, 0.5 * (T_in + T_out)))
 
-        rise = warming_share(self, search.m_flow) * (one.inlet.forward.T - two.inlet.forward.T)
-        two.outlet.m_flow, two.outlet.forward.T = search.m_flow, two.inlet.forward.T + rise
+        T_cold = send(self.held, flow(two.inlet), two.inlet.forward.T, search.m_flow, two.cp, dt)
+        rise = warming_share(self, search.m_flow) * (one.inlet.forward.T - T_cold)
+        two.outlet.m_flow, two.outlet.forward.T = search.m_flow, T_cold + rise
         self.Q_flow = self.Q_flow_before = search.m_flow * two.cp * rise
         one.outlet.forward.T = one.inlet.forward.T
         if one.outlet.m_flow > 0.0:

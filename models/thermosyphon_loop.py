@@ -34,10 +34,11 @@ from .physics.friction import (
     tube_drop,
 )
 from .physics.gain_curve import find_stagnation, loss_secant
+from .physics.held_fluid import HeldFluid, send
 from .physics.loop_pipe import LoopPipe, accept_trial, fill_pipe, heat_in_pipe, pipe_weight, try_pipe
 from .physics.memo import Memo, begin_memo, note, note_all
 from .physics.plane_weather import irradiance
-from .physics.reversible import ReversibleInlet
+from .physics.reversible import ReversibleInlet, signed_flow
 from .physics.water import water_viscosity
 
 TWILIGHT = 20.0  # W/m²; up to this irradiance the sink of eq. 13 fades into that of the efficiency curve
@@ -169,6 +170,8 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
     Q_flow_delivered = power("Heat given to the store")
     Q_flow_pipes = power("Heat lost by the pipes", "losses")
     E_pipes = stored_energy("Heat in the pipes")
+    held = HeldFluid()
+    held_reverse = HeldFluid()
 
     search = FlowSearch()
     reverse_search = FlowSearch()
@@ -326,10 +329,18 @@ def properties(loop: ThermosyphonLoop, T: float) -> tuple[float, float]:
     return loop_density(T), loop.relative_viscosity * water_viscosity(T)
 
 
+def drawn_temperature(loop: ThermosyphonLoop, m_flow: float, dt: float) -> float:
+    """That of the fluid which the loop draws from the store. What comes late is held for each direction."""
+    back, cp = signed_flow(loop.inlet), loop.cp
+    T_cold = send(loop.held, max(back, 0.0), loop.inlet.forward.T, max(m_flow, 0.0), cp, dt)
+    T_hot = send(loop.held_reverse, max(-back, 0.0), loop.outlet.backward.T, max(-m_flow, 0.0), cp, dt)
+    return T_cold if m_flow >= 0.0 else T_hot
+
+
 def take_flow(loop: ThermosyphonLoop, m_flow: float, dt: float) -> None:
     """Let the flow pass. An end by which nothing leaves shows its pipe at the step's start."""
     trial, cold, hot, count = loop.trial, loop.cold_pipe, loop.hot_pipe, loop.count
-    T_in = loop.inlet.forward.T if m_flow >= 0.0 else loop.outlet.backward.T
+    T_in = drawn_temperature(loop, m_flow, dt)
     try_flow(loop, m_flow, T_in, False, dt)
     loop.outlet.m_flow = m_flow
     loop.outlet.forward.T = trial.T_leaving if m_flow > 0.0 else hot.T[hot.nodes - 1]

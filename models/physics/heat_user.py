@@ -5,11 +5,14 @@ from solarfmu.component import (
     Component,
     DrivenOutlet,
     Inlet,
+    flow,
     input_,
     parameter,
     power,
     specific_heat,
 )
+
+from .held_fluid import HeldFluid, send
 
 # kg/s through the shut valve while there is a demand. With no flow at all, the inlet would not show the
 # temperature that a flow would have, and a host could find no state at which the valve and the store agree.
@@ -45,6 +48,7 @@ class HeatUser(Component):
     Q_flow_unmet = power("Heat missing from the demand", "unmet")
     P_auxiliary = power("Electricity or fuel for the auxiliary heater", "auxiliary")
     Q_flow_loss = power("Heat lost in the auxiliary heater", "losses")
+    held = HeldFluid()
 
 
 def opening(user: HeatUser, T_least: float, T_enough: float) -> float:
@@ -55,12 +59,17 @@ def opening(user: HeatUser, T_least: float, T_enough: float) -> float:
     return user.enable * above / band if above < band else user.enable
 
 
-def take_heat(user: HeatUser, m_flow: float, T_return: float, delivered: float, demand: float) -> None:
-    """Send `m_flow` to the store at T_return. An auxiliary heater brings that heat up to `delivered`."""
-    T_return = min(T_return, user.inlet.forward.T)
+def take_heat(
+    user: HeatUser, m_flow: float, T_return: float, delivered: float, demand: float, dt: float = 0.0
+) -> None:
+    """Send `m_flow` to the store at T_return. An auxiliary heater brings that heat up to `delivered`.
+
+    Without the step `dt`, water that a host's links deliver late is lost.
+    """
     user.outlet.m_flow = max(m_flow, LEAK) if demand > 0.0 else 0.0
-    user.outlet.forward.T = T_return
-    user.Q_flow_solar = user.outlet.m_flow * user.cp * (user.inlet.forward.T - T_return)
+    T_hot = send(user.held, flow(user.inlet), user.inlet.forward.T, user.outlet.m_flow, user.cp, dt)
+    T_return = user.outlet.forward.T = min(T_return, T_hot)
+    user.Q_flow_solar = user.outlet.m_flow * user.cp * (T_hot - T_return)
     added = 0.0 if user.auxiliary == Auxiliary.NONE else max(delivered - user.Q_flow_solar, 0.0)
     user.Q_flow = user.Q_flow_solar + added
     user.Q_flow_unmet = max(demand - user.Q_flow, 0.0)
