@@ -1,11 +1,7 @@
-"""SSP packages: written, validated, run by the master and by libcosim, and read from other tools."""
+"""SSP packages: written, validated, run by the master, and read from other tools."""
 
 import json
-import re
-import subprocess
-import sys
 import zipfile
-from importlib.util import find_spec
 
 import pytest
 from fmpy.validation import validate_fmu
@@ -62,7 +58,12 @@ def test_running_it_gives_the_scenarios_year(package, tmp_path):
 
 
 def test_it_takes_overrides(package):
-    overrides = {"store.volume": "150 L", "load.weekday": [2.0] * 7, "simulation.start_day": 200}
+    overrides = {
+        "store.volume": "150 L",
+        "load.weekday": [2.0] * 7,
+        "collector.optics": "none",
+        "simulation.start_day": 200,
+    }
     ours, expected = (
         simulate(name, step="10 min", days=2, overrides=overrides) for name in (package, "pumped-dhw")
     )
@@ -106,52 +107,6 @@ def test_another_tools_fmu_keeps_its_units_and_strings(tmp_path, write):
     assert_valid(path)
     row = simulate(path).timeseries.iloc[-1]
     assert (row["theirs.y (degC)"], row["theirs.letters"]) == pytest.approx((10.0, 5))  # 32 + 10 × 1.8 °F
-
-
-LIBCOSIM = """if True:
-    import sys
-    from libcosimpy.CosimExecution import CosimExecution
-    from libcosimpy.CosimObserver import CosimObserver
-
-    path, gain, step = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
-    execution = CosimExecution.from_ssp_file(path, step_size=step * 10**9)
-    observer = CosimObserver.create_last_value()
-    execution.add_observer(observer)
-    collector = execution.slave_index_from_instance_name("collector")
-    joules = 0.0
-    for _ in range(7 * 86400 // step):
-        assert execution.step()
-        joules += step * observer.last_real_values(collector, [gain])[0]
-    print(f"collected {joules / 3.6e6} kWh")"""
-
-needs_libcosim = pytest.mark.skipif(not find_spec("libcosimpy"), reason="libcosimpy is not installed")
-
-
-def libcosim_error(package, step):
-    """The relative error in a week's gain. libcosim reads the package itself, in a process of its own."""
-    variables = load_scenario(package).parts["collector"].variables.values()
-    gain = next(v.reference for v in variables if v.role == "energy:collected")
-    command = [sys.executable, "-c", LIBCOSIM, package, str(gain), str(step)]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    theirs = float(re.search(r"collected (\S+) kWh", done.stdout)[1])
-    day = 1 + int(load_scenario(package).start // 86400)
-    week = simulate("pumped-dhw", step=step, days=7, overrides={"simulation.start_day": day})
-    ours = week.summary["energy_kWh"]["collected"]
-    error = theirs / ours - 1
-    print(f"From day {day} at {step} s: libcosim {theirs:.2f} kWh, master {ours:.2f} kWh, {error:+.1%}")
-    return abs(error)
-
-
-@needs_libcosim
-def test_libcosim_collects_the_same_in_the_first_week_without_iterating(package):
-    assert libcosim_error(package, 60) < 0.02
-
-
-@needs_libcosim
-def test_libcosim_errs_more_in_summer_and_converges_on_the_master_with_its_step(tmp_path):
-    package = export("pumped-dhw", tmp_path / "july.ssp", {"simulation.start_day": 190})[0]
-    assert libcosim_error(package, 10) < libcosim_error(package, 60) / 3
 
 
 PREFIXES = " ".join(f'xmlns:{prefix}="{uri}"' for prefix, uri in NAMESPACES.items())

@@ -99,15 +99,42 @@ def test_initial_outputs_depend_on_no_input(name):
     assert Rig(name, next(ordinary_inputs(name, 5))).outputs() == Rig(name).outputs()
 
 
+def out_of_range(rig, causality):
+    for v in rig.variables.values():
+        if v.causality == causality and v.type != "Boolean" and v.index <= 1:
+            for value in [v.min - 1, v.max * 2 + 1] + [math.nan, math.inf] * (v.type == "Real"):
+                yield v, value
+
+
 @each_component
 @each_runtime
-def test_a_value_out_of_range_is_refused_by_name(name, runtime):
+def test_a_parameter_out_of_range_is_refused_by_name(name, runtime):
     rig = Rig(name, runtime=runtime, initialize=False)
-    settable = [v for v in rig.variables.values() if v.causality != "output" and v.type != "Boolean"]
-    for v in (v for v in settable if v.index <= 1):
-        for value in [v.min - 1, v.max * 2 + 1] + [math.nan, math.inf] * (v.type == "Real"):
-            assert f" {v.name} must be" in refused(rig, lambda v=v, value=value: rig.set({v.name: value}))
-            rig.fmu.reset()
+    for v, value in out_of_range(rig, "parameter"):
+        assert f" {v.name} must be" in refused(rig, lambda v=v, value=value: rig.set({v.name: value}))
+        rig.fmu.reset()
+
+
+@each_component
+@each_runtime
+def test_an_input_out_of_range_is_refused_by_name_in_the_step_that_uses_it(name, runtime):
+    rig = Rig(name, runtime=runtime)
+    state = rig.fmu.getFMUstate()
+    for v, value in out_of_range(rig, "input"):
+        rig.set({v.name: value})
+        assert f" {v.name} must be" in refused(rig, lambda: rig.step(60))
+        rig.fmu.setFMUstate(state)
+    for v, value in out_of_range(rig, "input"):
+        rig.set({v.name: value}).set({v.name: v.start})
+    assert rig.step(60).outputs() == Rig(name, runtime=runtime).step(60).outputs()
+    rig.fmu.freeFMUstate(state)
+
+
+def test_round_off_at_a_bound_is_the_bound():
+    rig = Rig("Pump", {"heat_fraction": -1e-13, "m_flow_nominal": 0.5}).step(60, {"signal": 1 + 1e-12})
+    assert (rig["outlet.m_flow"], rig["Q_flow"]) == (0.5, 0.0)
+    assert Rig("Collector").step(60, {"weather.wind_speed": -1e-12})["weather.wind_speed"] == 0.0
+    assert "at most 1, got 1.000001" in refused(rig, lambda: rig.step(60, {"signal": 1.000001}))
 
 
 @each_runtime

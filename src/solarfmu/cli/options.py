@@ -19,6 +19,12 @@ def platforms_of(options: Namespace) -> Sequence[str]:
     return PLATFORMS if options.platform == "all" else [options.platform] if options.platform else []
 
 
+def add_host(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--host", choices=("openmodelica",), default="", help="describe the FMU as this host's import needs"
+    )
+
+
 def add_runtime(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--runtime", choices=("native", "python"), default="native", help="kind of FMU (default: native)"

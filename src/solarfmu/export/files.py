@@ -8,13 +8,15 @@ from ..errors import InputError
 from ..files import write_together
 from ..master.system import Ref
 from ..packaging.build import zipped
+from ..packaging.hosts import check_host, for_host
+from ..packaging.modelica_names import identifier
 from ..packaging.toolchain import targets_named
 from ..progress import Progress, silent
 from ..scenario.assembly import recorded_outputs
 from ..scenario.load import load_scenario
 from ..scenario.model import Scenario
 from ..simulation import prepare
-from .signals import identifier, input_table, signals_of, xml_text
+from .signals import input_table, signals_of, xml_text
 from .ssp import ssp_package
 from .system_fmu import system_fmu
 
@@ -27,6 +29,7 @@ def export(
     *,
     weather_inside: bool = False,
     inputs: str | Path | None = None,
+    host: str = "",
     progress: Progress = silent,
 ) -> list[Path]:
     """Write a scenario for other hosts. Returns the paths written.
@@ -38,6 +41,7 @@ def export(
         platforms: Any of "linux64", "win64" and "darwin64". Without any, this machine's.
         weather_inside: Put the weather and other time series into the FMU. An SSP always holds them.
         inputs: A CSV file to write as well, with the scenario's values for the FMU's inputs.
+        host: "openmodelica" for an FMU that its importFMU reads rightly. Every SSP suits it.
         progress: As for `simulate`.
     """
     out = Path(out)
@@ -50,6 +54,7 @@ def export(
         )
     if inputs and Path(inputs).resolve() == out.resolve():
         raise InputError(f"{inputs}: this is the FMU's own name. Give the file of inputs another.")
+    check_host(host)
     targets = targets_named(platforms)
     loaded = load_scenario(scenario, overrides)
     system, clock, _ = prepare(loaded, "native", progress, platforms)
@@ -63,7 +68,7 @@ def export(
         container = system_fmu(
             name, title, system, clock, recorded, names, targets, series_inside=weather_inside
         )
-        contents[out] = zipped(container.files(targets))
+        contents[out] = zipped(for_host(container.files(targets), host))
     if inputs:
         contents[Path(inputs)] = input_table(signals_of(system, names), clock)
     progress("Linking", 1, 1, "")

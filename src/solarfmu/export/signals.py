@@ -1,7 +1,6 @@
 """The time series that feed a system, as the variables of an FMU."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,6 +9,7 @@ import numpy as np
 from ..master.description import read_description
 from ..master.series import Series
 from ..master.system import Clock, Member, Ref, System
+from ..packaging.modelica_names import identifier
 from ..variable import Variable
 
 _STRUCTURED = re.compile(r"[A-Za-z_]\w*(\[\d+(,\d+)*\])?", re.ASCII)
@@ -61,13 +61,6 @@ def qualified(variable: Variable, member: Member) -> Variable:
 def structured(name: str) -> str:
     """A name that follows FMI's structured convention, as Modelica tools need."""
     return ".".join(part if _STRUCTURED.fullmatch(part) else identifier(part) for part in name.split("."))
-
-
-def identifier(text: str) -> str:
-    """The nearest name in C and Modelica."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    name = re.sub(r"\W", "_", plain, flags=re.ASCII)
-    return name if re.match(r"[A-Za-z_]", name) else f"_{name}"
 
 
 def input_table(signals: Sequence[Signal], clock: Clock) -> str:

@@ -2,28 +2,34 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from lxml import etree
 
 from .. import __version__
 from ..errors import InputError
 from ..master.description import Description, read_description
+from ..master.order import Interfaces
 from ..master.system import Clock, Link, Member, Ref, System
 from ..master.units import Scale
-from ..packaging.build import archive, zipped
+from ..packaging.build import files_in, fmu, zipped
+from ..packaging.description import xml_bytes
+from ..packaging.hosts import with_numbered_choices
+from ..packaging.modelica_names import identifier, unused
 from ..packaging.toolchain import Target
 from ..packaging.units import base_exponents, fmi_unit
 from ..scenario.model import Scenario
 from ..scenario.ssp import ANNOTATION, FORMAT, NAMESPACES, SERIES, STRUCTURE
 from ..variable import Variable
+from .conversion import Conversion
 from .series_fmu import series_fmu
-from .signals import identifier, signals_of, xml_text
+from .signals import signals_of, xml_text
 from .system_fmu import folder_names
 
 Element = etree._Element
 
 _OMSIMULATOR = "https://raw.githubusercontent.com/OpenModelica/OMSimulator/master/schema/oms.xsd"
-_PREFIXES = NAMESPACES | {"oms": _OMSIMULATOR}
+_PREFIXES = NAMESPACES | {"oms": _OMSIMULATOR, "osp": "http://opensimulationplatform.com/SSP/OSPAnnotations"}
 # The step that is suggested to masters that do not iterate, unless the scenario's is shorter.
 _EXPLICIT_STEP = 60.0
 
@@ -45,16 +51,20 @@ def ssp_package(
     body = _add(root, "ssd:System", name="Root", description=xml_text(scenario.description))
     elements = _add(body, "ssd:Elements")
     files, links = {}, list(system.links)
-    descriptions = {member.name: read_description(member.folder) for member in system.members}
+    interfaces = {member.name: read_description(member.folder).variables for member in system.members}
     if signals := signals_of(system, names):
         series = series_fmu(signals, clock)
         files[f"resources/{series.name}.fmu"] = zipped(series.files(targets))
-        outputs = [variable for variable, _ in series.tables.variables]
-        _add_component(elements, SERIES, series.name, outputs, {})
+        interfaces[SERIES] = {variable.name: variable for variable, _ in series.tables.variables}
+        _add_component(elements, SERIES, series.name, list(interfaces[SERIES].values()), {})
         links += [Link(Ref(SERIES, s.variable.name), target) for s in signals for target in s.targets]
+    conversions, links = _with_conversions(links, interfaces, targets)
+    system = replace(system, members=[*system.members, *conversions])
+    descriptions = {member.name: read_description(member.folder) for member in system.members}
 
     fmus = folder_names(system, taken=["TimeSeries"])
-    files |= {f"resources/{inner}.fmu": archive(folder) for folder, inner in fmus.items()}
+    for folder, inner in fmus.items():
+        files[f"resources/{inner}.fmu"] = zipped(with_numbered_choices(files_in(folder)))
     linked = {end for link in links for end in (link.source, link.target)}
     for member in system.members:
         description = descriptions[member.name]
@@ -68,10 +78,30 @@ def ssp_package(
     if links:
         _add_connections(_add(body, "ssd:Connections"), links, descriptions)
     _add_annotations(_add(body, "ssd:Annotations"), scenario, clock)
-    _add_definitions(root, descriptions)
-    _add(root, "ssd:DefaultExperiment", startTime=repr(float(clock.start)), stopTime=repr(float(clock.stop)))
-    files[STRUCTURE] = etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+    _add_units(root)
+    _add_experiment(root, clock)
+    files[STRUCTURE] = xml_bytes(root)
     return zipped(files)
+
+
+def _with_conversions(
+    links: Sequence[Link], interfaces: Interfaces, targets: Sequence[Target]
+) -> tuple[list[Member], list[Link]]:
+    """The members to add, and the links with each that joins two types led through one of them."""
+    added, joined, taken = [], [], set(interfaces)
+    for link in links:
+        given, wanted = (_type(interfaces[end.member][end.variable]) for end in (link.source, link.target))
+        if given == wanted:
+            joined.append(link)
+            continue
+        name = unused(identifier(str(link.target)), taken)
+        folder = fmu(Conversion, platforms=[target.name for target in targets]).folder()
+        added.append(Member(name, folder, {"factor": link.factor, "offset": link.offset}))
+        joined += [
+            Link(link.source, Ref(name, f"from_{given}")),
+            Link(Ref(name, f"to_{wanted}"), link.target),
+        ]
+    return added, joined
 
 
 def _tag(name: str) -> str:
@@ -84,25 +114,27 @@ def _add(parent: Element, tag: str, /, **attributes: str) -> Element:
 
 
 def _add_component(
-    parent: Element, name: str, fmu: str, variables: Sequence[Variable], scales: Mapping[str, Scale]
+    parent: Element, name: str, file: str, variables: Sequence[Variable], scales: Mapping[str, Scale]
 ) -> Element:
     component = _add(
         parent,
         "ssd:Component",
         name=name,
         type="application/x-fmu-sharedlibrary",
-        source=f"resources/{fmu}.fmu",
+        source=f"resources/{file}.fmu",
         implementation="CoSimulation",
     )
     connectors = _add(component, "ssd:Connectors") if variables else component
     for v in variables:
         connector = _add(connectors, "ssd:Connector", name=v.name, kind=v.causality)
-        if v.type == "Enumeration":
-            _add(connector, "ssc:Enumeration", name=identifier(f"{name}_{v.choice_type}"))
-        else:
-            has_unit = v.type == "Real" and v.name not in scales and _exponents(v.unit) is not None
-            _add(connector, f"ssc:{v.type}", unit=fmi_unit(v.unit) if has_unit else "")
+        has_unit = v.type == "Real" and v.name not in scales and _exponents(v.unit) is not None
+        _add(connector, f"ssc:{_type(v)}", unit=fmi_unit(v.unit) if has_unit else "")
     return component
+
+
+def _type(variable: Variable) -> str:
+    """As the FMUs in the package describe it."""
+    return "Integer" if variable.type == "Enumeration" else variable.type
 
 
 def _exponents(unit: str) -> dict[str, int] | None:
@@ -122,11 +154,9 @@ def _add_values(component: Element, member: Member, description: Description) ->
         variable = description.variables[name]
         if variable.type == "Real":
             text = repr(description.scale(name).inverse().of(float(value)))
-        elif variable.choices:
-            text = next(item for item, number in variable.choices if number == value)
         else:
             text = str(bool(value)).lower() if variable.type == "Boolean" else str(int(value))
-        _add(_add(parameters, "ssv:Parameter", name=name), f"ssv:{variable.type}", value=text)
+        _add(_add(parameters, "ssv:Parameter", name=name), f"ssv:{_type(variable)}", value=text)
     for name, text in member.texts.items():
         _add(_add(parameters, "ssv:Parameter", name=name), "ssv:String").set("value", xml_text(text))
 
@@ -153,20 +183,8 @@ def _add_connections(parent: Element, links: Sequence[Link], descriptions: Mappi
             _add(connection, "ssc:LinearTransformation", factor=repr(factor), offset=repr(offset))
 
 
-def _add_definitions(root: Element, descriptions: Mapping[str, Description]) -> None:
-    """The enumerations and units that connectors name."""
-    named = {element.get("name") for element in root.iter(_tag("ssc:Enumeration"))}
-    choices = {
-        name: v.choices
-        for member, description in descriptions.items()
-        for v in description.variables.values()
-        if v.choices and (name := identifier(f"{member}_{v.choice_type}")) in named
-    }
-    enumerations = _add(root, "ssd:Enumerations") if choices else root
-    for name, items in choices.items():
-        enumeration = _add(enumerations, "ssc:Enumeration", name=name)
-        for item, value in items:
-            _add(enumeration, "ssc:Item", name=item, value=str(value))
+def _add_units(root: Element) -> None:
+    """Those that connectors name."""
     units = sorted({unit for element in root.iter(_tag("ssc:Real")) if (unit := element.get("unit"))})
     definitions = _add(root, "ssd:Units") if units else root
     for unit in units:
@@ -174,14 +192,31 @@ def _add_definitions(root: Element, descriptions: Mapping[str, Description]) -> 
         _add(_add(definitions, "ssc:Unit", name=unit), "ssc:BaseUnit", **exponents)
 
 
-def _add_annotations(parent: Element, scenario: Scenario, clock: Clock) -> None:
+def _explicit_step(clock: Clock) -> str:
     """SSP has no place for a step size, so each tool has its own annotation."""
-    theirs = _add(_add(parent, "ssc:Annotation", type="org.openmodelica"), "oms:Annotations")
-    step = repr(min(float(clock.step), _EXPLICIT_STEP))
-    _add(
-        _add(theirs, "oms:SimulationInformation"), "oms:FixedStepMaster", description="oms-ma", stepSize=step
-    )
+    return repr(min(float(clock.step), _EXPLICIT_STEP))
 
+
+def _for_omsimulator(annotations: Element) -> Element:
+    """It reads only the first annotation of an element."""
+    theirs = _add(_add(annotations, "ssc:Annotation", type="org.openmodelica"), "oms:Annotations")
+    return _add(theirs, "oms:SimulationInformation")
+
+
+def _add_experiment(root: Element, clock: Clock) -> None:
+    times = {"startTime": repr(float(clock.start)), "stopTime": repr(float(clock.stop))}
+    annotations = _add(_add(root, "ssd:DefaultExperiment", **times), "ssd:Annotations")
+    _for_omsimulator(annotations).attrib.update(
+        {"resultFile": f"{root.get('name')}_res.mat", "bufferSize": "10"}
+    )
+    libcosim = _add(_add(annotations, "ssc:Annotation", type="com.opensimulationplatform"), "osp:Algorithm")
+    _add(libcosim, "osp:FixedStepAlgorithm", baseStepSize=_explicit_step(clock))
+
+
+def _add_annotations(parent: Element, scenario: Scenario, clock: Clock) -> None:
+    _add(
+        _for_omsimulator(parent), "oms:FixedStepMaster", description="oms-ma", stepSize=_explicit_step(clock)
+    )
     annotation = _add(parent, "ssc:Annotation", type=ANNOTATION)
     ours = etree.SubElement(annotation, "Scenario", format=str(FORMAT), title=xml_text(scenario.title))
     settings = scenario.simulation.model_dump(exclude={"days", "duration", "start_day"}, exclude_none=True)

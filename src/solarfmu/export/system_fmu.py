@@ -13,12 +13,13 @@ from ..master.series import Series
 from ..master.system import Clock, Feed, Member, Ref, System
 from ..packaging.build import files_in
 from ..packaging.interface import SAMPLE_PERIOD
+from ..packaging.modelica_names import identifier
 from ..packaging.toolchain import TARGETS, Target
 from ..ports import port_of
 from ..results.balance import TERMS
 from ..variable import Variable, element_of
 from .container import Container
-from .signals import identifier, qualified, signals_of
+from .signals import qualified, signals_of
 from .tables import Tables
 
 _MAX_STEP = "Longest step of the components. A longer communication step is divided evenly"

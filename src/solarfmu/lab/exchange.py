@@ -33,13 +33,18 @@ COMPONENT, REFERENCE, MANIFEST = (
 
 
 def build_component_file(
-    path: Path, runtime: str, platforms: Sequence[str], folder: Path, progress: Progress = silent
+    path: Path,
+    runtime: str,
+    platforms: Sequence[str],
+    folder: Path,
+    progress: Progress = silent,
+    host: str = "",
 ) -> dict[Path, str | bytes]:
     """The FMU and a copy of its datasheet, by the paths that they would have in `folder`."""
     file = read_component_file(path)
     name = model_name(path, file.model)
     component = with_defaults(file.model, name)
-    shipped, local = fmu(component, runtime, platforms), fmu(component, runtime)
+    shipped, local = fmu(component, runtime, platforms, host), fmu(component, runtime)
     check_values(file.model, path, progress)
     build_all([shipped, local], progress)
     datasheet = datasheet_html(file, name)

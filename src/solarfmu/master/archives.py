@@ -12,8 +12,9 @@ from lxml import etree
 
 from ..errors import InputError
 from ..packaging.cache import cached
+from ..packaging.description import parse_xml
 from ..packaging.toolchain import Target, host_target
-from .description import Description, parse_xml, read_description
+from .description import Description, read_description
 
 LARGEST_ARCHIVE = 1_000_000_000  # bytes, after unpacking
 LARGEST_XML = 100_000_000

@@ -1,14 +1,12 @@
 """Reads the model description of an unpacked FMU."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from lxml import etree
-
-from ..packaging.description import TOOL
+from ..packaging.description import TOOL, parse_xml
 from ..variable import KELVIN_DIFFERENCE, Variable
 from .units import Scale, si_form
 
@@ -37,11 +35,6 @@ class Description:
         return self.scales.get(name, Scale())
 
 
-def parse_xml(content: bytes) -> etree._Element:
-    """The root of a document from anywhere, with no entity expanded and nothing fetched."""
-    return etree.fromstring(content, etree.XMLParser(resolve_entities=False, no_network=True))
-
-
 @lru_cache(maxsize=256)
 def read_description(folder: Path) -> Description:
     """The description of the FMU in a folder of the build cache, which never changes."""
@@ -50,7 +43,7 @@ def read_description(folder: Path) -> Description:
     model = read_model_description(folder, validate=False)
     root = parse_xml((folder / "modelDescription.xml").read_bytes())
     notes = {  # FMPy does not keep annotations
-        scalar.get("name"): dict(note.items())
+        scalar.get("name"): note
         for scalar in root.iter("ScalarVariable")
         for note in scalar.iterfind(f"Annotations/Tool[@name='{TOOL}']/Variable")
     }
@@ -75,9 +68,12 @@ def read_description(folder: Path) -> Description:
         unit, scale = forms(own_unit)
         if relative.get(scalar.name, _inherited(scalar, "relativeQuantity")):
             unit, scale = KELVIN_DIFFERENCE if unit == "K" else unit, Scale(scale.factor)
-        variables[scalar.name] = _variable(scalar, unit, scale, notes.get(scalar.name, {}))
+        variable = _variable(scalar, unit, scale)
+        if scalar.name in notes:
+            variable = _with_note(variable, notes[scalar.name])
+        variables[variable.name] = variable
         if scale != Scale():
-            scales[scalar.name], own_units[scalar.name] = scale, own_unit
+            scales[variable.name], own_units[variable.name] = scale, own_unit
     simulation = model.coSimulation
     return Description(
         simulation.modelIdentifier,
@@ -97,7 +93,7 @@ def _inherited(scalar: Any, attribute: str) -> Any:
     return getattr(scalar, attribute) or getattr(scalar.declaredType, attribute, None)
 
 
-def _variable(scalar: Any, unit: str, scale: Scale, notes: Mapping[Any, Any]) -> Variable:
+def _variable(scalar: Any, unit: str, scale: Scale) -> Variable:
     bounds = [_inherited(scalar, end) for end in ("min", "max")][:: 1 if scale.factor > 0 else -1]
     low, high = (None if bound is None else scale.of(float(bound)) for bound in bounds)
     items = scalar.declaredType.items if scalar.type == "Enumeration" else []
@@ -111,10 +107,21 @@ def _variable(scalar: Any, unit: str, scale: Scale, notes: Mapping[Any, Any]) ->
         description=scalar.description or "",
         min=low,
         max=high,
-        count=notes.get("count", ""),
-        role=notes.get("role", ""),
-        mean=notes.get("mean") == "true",
         discrete=scalar.variability == "discrete" or scalar.type != "Real",
         choice_type=scalar.declaredType.name if items else "",
         choices=tuple((item.name, int(item.value)) for item in items),
+    )
+
+
+def _with_note(variable: Variable, note: Any) -> Variable:
+    """With what solarfmu's annotation adds, and as it was before packaging/hosts.py changed it."""
+    return replace(
+        variable,
+        name=note.get("name", variable.name),
+        type=note.get("type", variable.type),
+        count=note.get("count", ""),
+        role=note.get("role", ""),
+        mean=note.get("mean") == "true",
+        choice_type=note.get("declaredType", variable.choice_type),
+        choices=tuple((item.get("name"), int(item.get("value"))) for item in note) or variable.choices,
     )

@@ -2,7 +2,6 @@
 
 import io
 import os
-import shutil
 import uuid
 import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -17,6 +16,7 @@ from ..progress import Progress, silent
 from . import toolchain
 from .cache import build_key, cache_folder, cached, kernel_key
 from .description import Experiment, model_description
+from .hosts import check_host, for_host
 from .interface import SAMPLE_PERIOD, sample_period, summary_of, variables_of
 from .page import reference_page
 from .python_runtime import python_resources
@@ -43,10 +43,13 @@ class Product:
         return cached(self.name, self.make)
 
 
-def fmu(component: type[Component], runtime: str = "native", platforms: Sequence[str] = ()) -> Product:
-    """A component's FMU, unpacked. Without `platforms` it is for this machine."""
+def fmu(
+    component: type[Component], runtime: str = "native", platforms: Sequence[str] = (), host: str = ""
+) -> Product:
+    """A component's FMU, unpacked. Without `platforms` it is for this machine, and without `host` for any."""
     if runtime not in RUNTIMES:
         raise InputError(f"there is no runtime '{runtime}'. {suggest(runtime, RUNTIMES)}")
+    check_host(host, runtime)
     targets = toolchain.targets_named(platforms)
     name = component.__name__
     key = build_key(source_closure(component).values(), name, runtime)
@@ -60,12 +63,15 @@ def fmu(component: type[Component], runtime: str = "native", platforms: Sequence
         )
 
     def merge(out: Path) -> None:
-        for target in targets:
-            shutil.copytree(for_one(target).folder(), out, dirs_exist_ok=True)
+        files = {
+            path: data for target in targets for path, data in files_in(for_one(target).folder()).items()
+        }
+        _unpack(for_host(files, host), out)
 
-    if len(targets) == 1:
+    if len(targets) == 1 and not host:
         return for_one(targets[0])
-    return Product(name, "-".join([name, runtime, *(target.name for target in targets), key]), merge)
+    parts = [name, runtime, *(target.name for target in targets), host, key]
+    return Product(name, "-".join(filter(None, parts)), merge)
 
 
 def library(title: str, component: type, methods: Sequence[str]) -> Product:
@@ -152,7 +158,11 @@ def _write(component: type[Component], runtime: str, target: Target, guid: str, 
         generated["kernel.o"] = toolchain.emit_object(
             kernel(component, ("initialize", "step")), target, component
         )
-    for path, data in (files | fmi_binary(name, target, [C_FOLDER / f"{runtime}.c"], generated)).items():
+    _unpack(files | fmi_binary(name, target, [C_FOLDER / f"{runtime}.c"], generated), out)
+
+
+def _unpack(files: Mapping[str, bytes], out: Path) -> None:
+    for path, data in files.items():
         (out / path).parent.mkdir(parents=True, exist_ok=True)
         (out / path).write_bytes(data)
 

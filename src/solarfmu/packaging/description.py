@@ -44,7 +44,7 @@ def model_description(
         description=summary,
         generationTool=f"solarfmu {__version__}" + (" with PythonFMU" if needs_python else ""),
         variableNamingConvention="structured",
-        numberOfEventIndicators="0",
+        numberOfEventIndicators="1",
     )
     abilities = {
         "modelIdentifier": name,
@@ -57,14 +57,35 @@ def model_description(
     etree.SubElement(root, "CoSimulation", abilities, canHandleVariableCommunicationStepSize="true")
     _add_units(root, variables)
     _add_enumerations(root, variables)
-    etree.SubElement(etree.SubElement(root, "LogCategories"), "Category", name="logStatusError")
+    categories = etree.SubElement(root, "LogCategories")
+    for category in ("logStatusWarning", "logStatusError"):
+        etree.SubElement(categories, "Category", name=category)
     start, stop, step = (f"{seconds:.15g}" for seconds in experiment)
     etree.SubElement(root, "DefaultExperiment", startTime=start, stopTime=stop, stepSize=step)
     listed = etree.SubElement(root, "ModelVariables")
     for variable in variables:
         _add_variable(listed, variable)
     _add_structure(root, variables)
+    return xml_bytes(root)
+
+
+def parse_xml(content: bytes) -> Element:
+    """The root of a document from anywhere, with no entity expanded and nothing fetched."""
+    return etree.fromstring(content, etree.XMLParser(resolve_entities=False, no_network=True))
+
+
+def xml_bytes(root: Element) -> bytes:
+    """A document as a file holds it."""
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def note_on(scalar: Element) -> Element:
+    """solarfmu's annotation of a ScalarVariable, which is added if there is none."""
+    for tag, attributes in (("Annotations", {}), ("Tool", {"name": TOOL}), ("Variable", {})):
+        there = (child for child in scalar.iterfind(tag) if dict(child.items()).items() >= attributes.items())
+        found = next(there, None)
+        scalar = etree.SubElement(scalar, tag, attributes) if found is None else found
+    return scalar
 
 
 def _add_units(root: Element, variables: Sequence[Variable]) -> None:
@@ -118,8 +139,7 @@ def _add_variable(parent: Element, variable: Variable) -> None:
             typed.set(key, _literal(value, variable))
     notes = {"role": variable.role, "count": variable.count, "mean": "true" if variable.mean else ""}
     if any(notes.values()):
-        tool = etree.SubElement(etree.SubElement(scalar, "Annotations"), "Tool", name=TOOL)
-        etree.SubElement(tool, "Variable", {key: text for key, text in notes.items() if text})
+        note_on(scalar).attrib.update({key: text for key, text in notes.items() if text})
 
 
 def _literal(value: float, variable: Variable) -> str:
@@ -129,11 +149,14 @@ def _literal(value: float, variable: Variable) -> str:
 
 
 def _add_structure(root: Element, variables: Sequence[Variable]) -> None:
-    """Outputs change only in a step and start from parameters alone, so a host sees no algebraic loop."""
+    """Outputs change only in a step and start from parameters alone, so none depends on an input.
+
+    The parameters are not listed for each initial output. Hosts order only inputs and outputs by these lists,
+    and OMSimulator takes 20 s to read those of a store.
+    """
     structure = etree.SubElement(root, "ModelStructure")
     outputs = [str(i) for i, v in enumerate(variables, 1) if v.causality == "output"]
-    parameters = " ".join(str(i) for i, v in enumerate(variables, 1) if v.causality == "parameter")
-    for tag, dependencies in (("Outputs", ""), ("InitialUnknowns", parameters)) if outputs else ():
+    for tag in ("Outputs", "InitialUnknowns") if outputs else ():
         section = etree.SubElement(structure, tag)
         for index in outputs:
-            etree.SubElement(section, "Unknown", index=index, dependencies=dependencies)
+            etree.SubElement(section, "Unknown", index=index, dependencies="")

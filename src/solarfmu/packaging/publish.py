@@ -12,10 +12,15 @@ Components = Sequence[type[Component]]
 
 
 def publication(
-    components: Components, runtime: str, platforms: Sequence[str], folder: Path, progress: Progress = silent
+    components: Components,
+    runtime: str,
+    platforms: Sequence[str],
+    folder: Path,
+    progress: Progress = silent,
+    host: str = "",
 ) -> dict[Path, str | bytes]:
     """NAME.fmu and NAME.md for each component, by the paths that they would have in `folder`."""
-    products = [fmu(component, runtime, platforms) for component in components]
+    products = [fmu(component, runtime, platforms, host) for component in components]
     build_all(products, progress)
     archives = {folder / f"{product.title}.fmu": archive(product.folder()) for product in products}
     return {**archives, **_pages(components, folder)}

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ..component import Component
 from ..record import default_image, placed_fields
 from ..variable import Variable
+from .hosts import lost_by_openmodelica
 from .interface import sample_period, variables_with_offsets
 
 # (offset, size, offset of the count, size of an item). The item size is 0 for a part that is copied whole.
@@ -35,9 +36,10 @@ def model_source(
     held_offset = len(image)
     image += bytes(8 * sum(v.causality == "input" for v, _ in variables)) + struct.pack("<d", period.start)
     words = ",".join(f"{word:#x}u" for (word,) in struct.iter_unpack("<Q", image))
+    fragile = lost_by_openmodelica(v for v, _ in variables)
     rows = ",\n".join(
         f"  {{{c_string(v.name)}, {offset}, {v.type.upper()}, {v.causality.upper()}, "
-        f"{_bound(v.min, '-DBL_MAX')}, {_bound(v.max, 'DBL_MAX')}}}"
+        f"{int(v.name in fragile)}, {_bound(v.min, '-DBL_MAX')}, {_bound(v.max, 'DBL_MAX')}}}"
         for v, offset in [*variables, (period, len(image) - 8)]
     )
     span_rows = ",\n".join("  {{{}, {}, {}, {}}}".format(*span) for span in spans or [(0, 0, 0, 0)])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..display import print_warnings, progress_shown
-from ..options import add_platform, add_runtime, platforms_of
+from ..options import add_host, add_platform, add_runtime, platforms_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_runtime(parser)
     add_platform(parser)
+    add_host(parser)
     parser.add_argument("--out", type=Path, default=Path("fmus"), metavar="DIR", help="default: fmus")
     parser.add_argument(
         "--check", action="store_true", help="build nothing; fail if a page in DIR is outdated"
@@ -43,7 +44,9 @@ def execute(options: Namespace) -> int:
             print(f"{path} is not current. Build again.")
         return 1 if outdated else 0
     with progress_shown() as progress:
-        plain = publication(components, options.runtime, platforms_of(options), options.out, progress)
+        plain = publication(
+            components, options.runtime, platforms_of(options), options.out, progress, options.host
+        )
     contents = dict(plain)
     for file in dict.fromkeys(files):
         built = _build_file(file, options)
@@ -67,4 +70,6 @@ def _build_file(path: Path, options: Namespace) -> dict[Path, str | bytes]:
             [f"{path}: parameters were changed after the verification. Verify again, with --save."]
         )
     with progress_shown() as progress:
-        return build_component_file(path, options.runtime, platforms_of(options), options.out, progress)
+        return build_component_file(
+            path, options.runtime, platforms_of(options), options.out, progress, options.host
+        )

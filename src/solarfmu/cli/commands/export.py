@@ -4,13 +4,14 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..display import progress_shown
-from ..options import add_platform, add_scenario, overrides_of, platforms_of
+from ..options import add_host, add_platform, add_scenario, overrides_of, platforms_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="an .ssp or an .fmu file")
     add_platform(parser)
+    add_host(parser)
     parser.add_argument(
         "--weather-inside", action="store_true", help="put the weather and other time series into the FMU"
     )
@@ -28,6 +29,7 @@ def execute(options: Namespace) -> int:
             platforms_of(options),
             weather_inside=options.weather_inside,
             inputs=options.inputs,
+            host=options.host,
             progress=progress,
         )
     for path in written:

@@ -7,22 +7,33 @@
 
 #include "instance.h"
 
-fmi2Status fail(Instance *instance, const char *format, ...) {
+static void log_message(Instance *instance, fmi2Status status, const char *category, const char *format,
+                        va_list arguments) {
     char text[1024], escaped[2 * sizeof text], *end = escaped;
-    va_list arguments;
-    va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
     /* The logger reads its message as a format, in which % and # are special. */
     for (const char *c = text; *c; c++) {
         if (*c == '%' || *c == '#') *end++ = *c;
         *end++ = *c;
     }
     *end = '\0';
-    if (instance->logger)
-        instance->logger(instance->environment, instance->name, fmi2Error, "logStatusError", escaped);
+    if (instance->logger) instance->logger(instance->environment, instance->name, status, category, escaped);
+}
+
+fmi2Status fail(Instance *instance, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    log_message(instance, fmi2Error, "logStatusError", format, arguments);
+    va_end(arguments);
     instance->progress.phase = FAILED;
     return fmi2Error;
+}
+
+void warn(Instance *instance, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    log_message(instance, fmi2Warning, "logStatusWarning", format, arguments);
+    va_end(arguments);
 }
 
 fmi2Status fail_in_phase(Instance *instance, const char *call) {
@@ -155,6 +166,8 @@ fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real dt, fmi2B
     if (!(fabs(time) < LATEST_TIME) || !(dt > 0 && dt <= LONGEST_STEP))
         return fail(instance, "fmi2DoStep: expected a finite time and a step above 0 s and up to a year, "
                               "got %g s and %g s", time, dt);
+    if (instance->progress.doubtful && check_inputs(instance, __func__, time) != fmi2OK) return fmi2Error;
+    instance->progress.doubtful = false;
     const char *error = runtime_step(instance, time, dt);
     if (error) return fail(instance, "fmi2DoStep at %.10g s: %s", time, error);
     instance->progress.time = time + dt;

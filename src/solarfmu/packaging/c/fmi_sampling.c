@@ -32,12 +32,23 @@ static void hold_inputs(Instance *instance, bool swap) {
     }
 }
 
+/* OpenModelica's import is known by its setting parameters after initialization. */
+static void warn_of_lost_parameters(Instance *instance) {
+    if (!instance->progress.set_late || instance->progress.fragile_set_late) return;
+    const Variable *v = model.variables, *end = v + model.variable_count;
+    while (v < end && !v->fragile) v++;
+    if (v < end)
+        warn(instance, "OpenModelica's import passes no choice and only the first Boolean, so %s may not have "
+                       "the value that you gave it. Build this FMU with --host openmodelica.", v->name);
+}
+
 fmi2Status fmi2SetTime(fmi2Component component, fmi2Real time) {
     ENTER(component, SAMPLING);
     Progress *progress = &instance->progress;
     if (!(fabs(time) < LATEST_TIME)) return fail(instance, "fmi2SetTime: the time is %g", time);
     if (!progress->holding && time > progress->sampled_at) {
         if (ensure_initialized(instance) != fmi2OK) return fmi2Error;
+        if (!progress->samples) warn_of_lost_parameters(instance);
         hold_inputs(instance, false);
         progress->holding = true;
     }
@@ -53,6 +64,8 @@ static fmi2Status take_due_samples(Instance *instance) {
         return fail(instance, "fmi2NewDiscreteStates: expected an event at %.10g s, got the first at %.10g s",
                     time_of_sample(instance, progress->samples + 1), progress->time);
     hold_inputs(instance, true);
+    if (check_inputs(instance, "the sample", time_of_sample(instance, progress->samples)) != fmi2OK)
+        return fmi2Error;
     for (; time_of_sample(instance, progress->samples + 1) <= now; progress->samples++) {
         const double time = time_of_sample(instance, progress->samples);
         const char *error = runtime_step(instance, time, period);
@@ -95,6 +108,18 @@ fmi2Status fmi2CompletedIntegratorStep(fmi2Component component, fmi2Boolean no_r
     return fmi2OK;
 }
 
+/* The one indicator turns positive only when a sample is overdue. OpenModelica's import needs it: unless its
+   run starts at time 0, it misses the first time event, and with that all others. */
+fmi2Status fmi2GetEventIndicators(fmi2Component component, fmi2Real values[], size_t count) {
+    ENTER(component, ANY_PHASE);
+    if (count == 0) return fmi2OK;
+    if (count > 1) return fail(instance, "%s: expected 1 value, got %lu", __func__, (unsigned long)count);
+    REQUIRE_POINTER(values);
+    const double overdue = instance->progress.time - time_of_sample(instance, instance->progress.samples + 1);
+    values[0] = overdue / sample_period(instance) - SLACK;
+    return fmi2OK;
+}
+
 #define EMPTY_VECTOR(function, Value)                                                                  \
     fmi2Status function(fmi2Component component, Value values[], size_t count) {                       \
         ENTER(component, ANY_PHASE);                                                                   \
@@ -106,4 +131,3 @@ EMPTY_VECTOR(fmi2SetContinuousStates, const fmi2Real)
 EMPTY_VECTOR(fmi2GetContinuousStates, fmi2Real)
 EMPTY_VECTOR(fmi2GetNominalsOfContinuousStates, fmi2Real)
 EMPTY_VECTOR(fmi2GetDerivatives, fmi2Real)
-EMPTY_VECTOR(fmi2GetEventIndicators, fmi2Real)

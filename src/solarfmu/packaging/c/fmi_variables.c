@@ -1,13 +1,29 @@
 /* Getting and setting variables, with their range checks. */
 #include <math.h>
+#include <stdio.h>
 
 #include "instance.h"
 
+/* How far a Real may lie beyond a bound. */
+#define ROUND_OFF(bound) (1e-9 + 1e-12 * fabs(bound))
+
 #define AT(CType, variable) (*(CType *)(instance->record + (variable)->offset))
 
+/* A Boolean also answers as an Integer, which a description for OpenModelica makes of it. */
 static inline const Variable *find(fmi2ValueReference reference, Type type) {
-    const bool found = reference < model.variable_count && model.variables[reference].type == type;
-    return found ? &model.variables[reference] : NULL;
+    if (reference >= model.variable_count) return NULL;
+    const Variable *variable = &model.variables[reference];
+    return variable->type == type || (type == INTEGER && variable->type == BOOLEAN) ? variable : NULL;
+}
+
+static inline double load(const Instance *instance, const Variable *v) {
+    return v->type == REAL ? AT(double, v) : v->type == BOOLEAN ? AT(bool, v) : AT(int64_t, v);
+}
+
+static inline void store(Instance *instance, const Variable *v, double value) {
+    if (v->type == REAL) AT(double, v) = value;
+    else if (v->type == BOOLEAN) AT(bool, v) = value != 0;
+    else AT(int64_t, v) = (int64_t)value;
 }
 
 static fmi2Status fail_to_find(Instance *instance, const char *call, fmi2ValueReference reference) {
@@ -35,21 +51,51 @@ static inline bool in_range(const Variable *variable, double value) {
     return value >= variable->min && value <= variable->max;
 }
 
-/* All that is not the usual case of an input within its range: a parameter is let through, or else fails. */
-__attribute__((cold, noinline)) static fmi2Status admit(Instance *instance, const char *call,
-                                                        const Variable *v, double value) {
-    if (v->causality == OUTPUT) return fail(instance, "%s: %s is an output and cannot be set", call, v->name);
-    if (v->causality == PARAMETER && !takes_parameters(&instance->progress))
-        return fail(instance, "%s: the parameter %s cannot be set after initialization", call, v->name);
-    if (!isfinite(value)) return fail(instance, "%s: %s must be a finite number, got %g", call, v->name, value);
-    if (!in_range(v, value))
+/* Move a value that is beyond a bound by round-off onto it, and refuse any other that is out of range. */
+static fmi2Status confine(Instance *instance, const char *call, const Variable *v, double *value) {
+    if (!isfinite(*value))
+        return fail(instance, "%s: %s must be a finite number, got %g", call, v->name, *value);
+    const double nearest = *value < v->min ? v->min : *value > v->max ? v->max : *value;
+    if (fabs(*value - nearest) > (v->type == REAL ? ROUND_OFF(nearest) : 0))
         return fail(instance, "%s: %s must be at %s %.10g, got %.10g", call, v->name,
-                    value < v->min ? "least" : "most", value < v->min ? v->min : v->max, value);
-    instance->progress.digest = 0;
+                    *value < v->min ? "least" : "most", nearest, *value);
+    *value = nearest;
     return fmi2OK;
 }
 
-#define GETTER(function, Value, type, CType)                                                           \
+fmi2Status check_inputs(Instance *instance, const char *call, double time) {
+    char where[64];
+    for (const Variable *v = model.variables; v < model.variables + model.variable_count; v++) {
+        if (v->causality != INPUT) continue;
+        double value = load(instance, v);
+        if (in_range(v, value)) continue;
+        snprintf(where, sizeof where, "%s at %.10g s", call, time);
+        if (confine(instance, where, v, &value) != fmi2OK) return fmi2Error;
+        store(instance, v, value);
+    }
+    return fmi2OK;
+}
+
+/* All that is not the usual case of an input within its range. An input is checked only when a step uses it,
+   since a host that solves a loop tries any value first. */
+__attribute__((cold, noinline)) static fmi2Status admit(Instance *instance, const char *call, Type type,
+                                                        const Variable *v, double *value) {
+    if (v->causality == OUTPUT) return fail(instance, "%s: %s is an output and cannot be set", call, v->name);
+    if (v->causality == INPUT) {
+        instance->progress.doubtful = true;
+        return fmi2OK;
+    }
+    if (!takes_parameters(&instance->progress))
+        return fail(instance, "%s: the parameter %s cannot be set after initialization", call, v->name);
+    if (instance->progress.phase & SAMPLING) {
+        instance->progress.set_late = true;
+        instance->progress.fragile_set_late |= v->fragile && type == INTEGER;
+    }
+    instance->progress.digest = 0;
+    return confine(instance, call, v, value);
+}
+
+#define GETTER(function, Value, type)                                                                  \
     fmi2Status function(fmi2Component component, const fmi2ValueReference references[], size_t count,  \
                         Value values[]) {                                                              \
         ENTER(component, MAY_GET);                                                                     \
@@ -60,14 +106,14 @@ __attribute__((cold, noinline)) static fmi2Status admit(Instance *instance, cons
         for (size_t i = 0; i < count; i++) {                                                           \
             const Variable *variable = find(references[i], type);                                      \
             if (!variable) return fail_to_find(instance, __func__, references[i]);                     \
-            values[i] = (Value)AT(CType, variable);                                                    \
+            values[i] = (Value)load(instance, variable);                                               \
             if (!isfinite((double)values[i]))                                                          \
                 return fail(instance, "%s: %s is not a finite number", __func__, variable->name);      \
         }                                                                                              \
         return fmi2OK;                                                                                 \
     }
 
-#define SETTER(function, Value, type, CType)                                                           \
+#define SETTER(function, Value, type)                                                                  \
     fmi2Status function(fmi2Component component, const fmi2ValueReference references[], size_t count,  \
                         const Value values[]) {                                                        \
         ENTER(component, MAY_SET_INPUT);                                                               \
@@ -77,19 +123,21 @@ __attribute__((cold, noinline)) static fmi2Status admit(Instance *instance, cons
         for (size_t i = 0; i < count; i++) {                                                           \
             const Variable *variable = find(references[i], type);                                      \
             if (!variable) return fail_to_find(instance, __func__, references[i]);                     \
-            const bool usual = variable->causality == INPUT && in_range(variable, values[i]);          \
-            if (!usual && admit(instance, __func__, variable, values[i]) != fmi2OK) return fmi2Error;  \
-            AT(CType, variable) = (CType)values[i];                                                    \
+            double value = values[i];                                                                  \
+            const bool usual = variable->causality == INPUT && in_range(variable, value);              \
+            if (!usual && admit(instance, __func__, type, variable, &value) != fmi2OK)                 \
+                return fmi2Error;                                                                      \
+            store(instance, variable, value);                                                          \
         }                                                                                              \
         return fmi2OK;                                                                                 \
     }
 
-GETTER(fmi2GetReal, fmi2Real, REAL, double)
-GETTER(fmi2GetInteger, fmi2Integer, INTEGER, int64_t)
-GETTER(fmi2GetBoolean, fmi2Boolean, BOOLEAN, bool)
-SETTER(fmi2SetReal, fmi2Real, REAL, double)
-SETTER(fmi2SetInteger, fmi2Integer, INTEGER, int64_t)
-SETTER(fmi2SetBoolean, fmi2Boolean, BOOLEAN, bool)
+GETTER(fmi2GetReal, fmi2Real, REAL)
+GETTER(fmi2GetInteger, fmi2Integer, INTEGER)
+GETTER(fmi2GetBoolean, fmi2Boolean, BOOLEAN)
+SETTER(fmi2SetReal, fmi2Real, REAL)
+SETTER(fmi2SetInteger, fmi2Integer, INTEGER)
+SETTER(fmi2SetBoolean, fmi2Boolean, BOOLEAN)
 
 fmi2Status fmi2GetString(fmi2Component component, const fmi2ValueReference references[], size_t count,
                          fmi2String values[]) {

@@ -36,10 +36,13 @@ typedef struct {
        records with the same digest differ only in their changing spans. */
     uint64_t digest;
     uint64_t phase;
+    uint64_t doubtful; /* whether an input was set out of its range since the last step */
     /* Model Exchange: the steps taken, the host's time at the last, and whether time has moved on since. */
     uint64_t samples;
     double sampled_at;
     uint64_t holding;
+    /* Whether parameters were set after initialization, and whether a fragile one was, as an Integer. */
+    uint32_t set_late, fragile_set_late;
 } Progress;
 
 typedef struct {
@@ -54,10 +57,14 @@ typedef struct {
 
 /* Log an error, which is done whether logging is on or not, and put the instance in the FAILED phase. */
 fmi2Status fail(Instance *instance, const char *format, ...) __attribute__((format(printf, 2, 3), cold));
+void warn(Instance *instance, const char *format, ...) __attribute__((format(printf, 2, 3), cold));
 fmi2Status fail_in_phase(Instance *instance, const char *call) __attribute__((cold));
 
 /* Run the component's initialize unless that was done since the last parameter was set. */
 fmi2Status ensure_initialized(Instance *instance);
+
+/* Fail unless the inputs are within their ranges, for the step from `time`. */
+fmi2Status check_inputs(Instance *instance, const char *call, double time);
 
 uint64_t digest_of(const void *bytes, size_t size);
 

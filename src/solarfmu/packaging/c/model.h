@@ -14,6 +14,7 @@ typedef struct {
     const char *name;
     uint32_t offset;
     uint8_t type, causality;
+    uint8_t fragile; /* OpenModelica's import loses it, unless it is described as an Integer */
     double min, max;
 } Variable;
 
