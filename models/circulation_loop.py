@@ -56,7 +56,7 @@ class CirculationLoop(Component):
     T_start = temperature_parameter(20.0, "Initial temperature")
 
     signal = input_(1.0, "1", "Share of the nominal circulation", min=0.0, max=1.0)
-    T_ambient = temperature_input(20.0, "Temperature round the pipes")
+    T_ambient = temperature_input(20.0, "Temperature round the pipes", receives="Q_flow_loss")
     inlet = Inlet()
     outlet = Outlet()
     circulation = Circulation()

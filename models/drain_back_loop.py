@@ -56,7 +56,7 @@ class DrainBackLoop(Component):
 
     signal = input_(0.0, "1", "Calls for the pump if above 0", min=0.0, max=1.0)
     T_air = temperature_input(20.0, "Temperature round the pipes", weather="T_air")
-    T_ambient = temperature_input(20.0, "Temperature round the vessel")
+    T_ambient = temperature_input(20.0, "Temperature round the vessel", receives="Q_flow_vessel")
     inlet = Inlet()
     outlet = DrivenOutlet()
 
@@ -66,6 +66,7 @@ class DrainBackLoop(Component):
     T_fluid = output(ROOM_TEMPERATURE, "K", "Temperature of the fluid, in the pipes or the vessel")
     P = power("Electric power", "parasitic")
     Q_flow_loss = power("Heat lost from the pipes and the vessel", "losses")
+    Q_flow_vessel = power("The part of it that the vessel loses")
     E_stored = stored_energy("Heat in the wall and the fluid")
     held = HeldFluid()
 
@@ -111,7 +112,7 @@ def run_pump(loop: DrainBackLoop, h: float, dt: float) -> float:
 def exchange_heat(loop: DrainBackLoop, T_in: float, wet: float, dt: float) -> None:
     """Advance wall and fluid: together for `wet` seconds, and apart for the rest of the step."""
     C_wall, C_fluid, dry = loop.wall_capacity, loop.volume * loop.rho * loop.cp, dt - wet
-    T_out, lost = loop.T_fluid, 0.0
+    T_out, lost, indoors = loop.T_fluid, 0.0, 0.0
     if wet > 0.0:
         C, W = C_wall + C_fluid, loop.outlet.m_flow * loop.cp
         T = (C_wall * loop.T_wall + C_fluid * loop.T_fluid) / C
@@ -125,6 +126,7 @@ def exchange_heat(loop: DrainBackLoop, T_in: float, wet: float, dt: float) -> No
         loop.T_fluid, _, indoors = pass_pipe(T, T, 0.0, C_fluid, loop.UA_vessel, loop.T_ambient, dry)
         lost += (outdoors + indoors) * dry
     loop.outlet.forward.T, loop.Q_flow_loss = T_out, lost / dt
+    loop.Q_flow_vessel = indoors * dry / dt
 
 
 def heat_content(loop: DrainBackLoop) -> float:

@@ -72,7 +72,7 @@ class HeatingCircuit(HeatUser):
     power_exponent = parameter(1.0, "1", "1 for on-off control, up to 3 for speed control", min=1.0, max=3.0)
 
     Q_flow_demand = input_(0.0, "W", "Heat that the room needs", min=0.0, max=1e9)
-    T_room = temperature_input(20.0, "Temperature of the room")
+    T_room = temperature_input(20.0, "Temperature of the room", receives="Q_flow")
     T_air = temperature_input(20.0, "Outdoor temperature, for the heating curve", weather="T_air")
 
     m_flow_emitter = output(0.0, "kg/s", "Flow through the emitter", mean=True)

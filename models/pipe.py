@@ -46,7 +46,7 @@ class Pipe(Component):
     rho = density()
     T_start = temperature_parameter(20.0, "Initial temperature")
 
-    T_ambient = temperature_input(20.0, "Temperature round the pipe")
+    T_ambient = temperature_input(20.0, "Temperature round the pipe", receives="Q_flow_loss")
     inlet = Inlet()
     outlet = Outlet()
 

@@ -158,7 +158,9 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
     cut_off = parameter(CutOff.NONE, "", "Where the thermal cut-off valve sits")
     T_cut_off = temperature_parameter(75.0, "Temperature above which that valve shuts")
 
-    T_ambient = temperature_input(20.0, "Temperature round the pipes", weather="T_air")
+    T_ambient = temperature_input(
+        20.0, "Temperature round the pipes", weather="T_air", receives="Q_flow_pipes"
+    )
     inlet = ReversibleInlet()
     outlet = ReversingOutlet()
 

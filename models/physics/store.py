@@ -32,7 +32,7 @@ class Store(Component):
     T_start = temperature_parameter(20.0, "Initial mean temperature")
     dT_start = parameter(0.0, "dK", "Initial rise from the bottom to the top", min=0.0, max=150.0)
 
-    T_ambient = temperature_input(20.0, "Temperature round the store")
+    T_ambient = temperature_input(20.0, "Temperature round the store", receives="Q_flow_loss")
 
     heater = [Heater() for _ in range(HEATERS)]
     sensor = [Sensor(height=(SENSORS - 0.5 - i) / SENSORS) for i in range(SENSORS)]

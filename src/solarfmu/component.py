@@ -9,7 +9,7 @@ attribute is a plain number. A list as the default declares an array of that cap
 This module is copied into every Python FMU, so it imports the standard library alone.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, Literal, TypeVar, cast
 
@@ -49,6 +49,7 @@ class Field:
     role: str = ""
     mean: bool = False
     discrete: bool = False
+    receives: str = ""
 
 
 class Choice(IntEnum):
@@ -145,9 +146,13 @@ def temperature_parameter(celsius: float, description: str) -> float:
     return parameter(celsius + ZERO_CELSIUS, "K", description, min=T_MIN, max=T_MAX)
 
 
-def temperature_input(celsius: float, description: str, *, weather: str = "") -> float:
-    """A temperature input in K, with its default given in °C."""
-    return input_(celsius + ZERO_CELSIUS, "K", description, min=T_MIN, max=T_MAX, weather=weather)
+def temperature_input(celsius: float, description: str, *, weather: str = "", receives: str = "") -> float:
+    """A temperature input in K, with its default given in °C.
+
+    `receives` names the power beside it that flows to this temperature. In Modelica the two form a heat port.
+    """
+    field = input_(celsius + ZERO_CELSIUS, "K", description, min=T_MIN, max=T_MAX, weather=weather)
+    return cast(float, replace(cast(Field, field), receives=receives))
 
 
 def specific_heat(description: str = "Specific heat of the fluid") -> float:

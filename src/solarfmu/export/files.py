@@ -6,7 +6,6 @@ from typing import Any
 
 from ..errors import InputError
 from ..files import write_together
-from ..master.system import Ref
 from ..packaging.build import zipped
 from ..packaging.hosts import check_host, for_host
 from ..packaging.modelica_names import identifier
@@ -14,9 +13,8 @@ from ..packaging.toolchain import targets_named
 from ..progress import Progress, silent
 from ..scenario.assembly import recorded_outputs
 from ..scenario.load import load_scenario
-from ..scenario.model import Scenario
 from ..simulation import prepare
-from .signals import input_table, signals_of, xml_text
+from .signals import input_table, signals_of, weather_names, xml_text
 from .ssp import ssp_package
 from .system_fmu import system_fmu
 
@@ -58,7 +56,7 @@ def export(
     targets = targets_named(platforms)
     loaded = load_scenario(scenario, overrides)
     system, clock, _ = prepare(loaded, "native", progress, platforms)
-    name, names = identifier(out.stem), _weather_names(loaded)
+    name, names = identifier(out.stem), weather_names(loaded)
     progress("Linking", 0, 1, out.name)
     contents: dict[Path, str | bytes] = {}
     if kind == ".ssp":
@@ -74,10 +72,3 @@ def export(
     progress("Linking", 1, 1, "")
     write_together(contents)
     return list(contents)
-
-
-def _weather_names(scenario: Scenario) -> dict[Ref, str]:
-    """Each weather signal as a scenario's connection would name it, by the input that it feeds."""
-    return {
-        feed.target: f"{feed.plane_of}.weather.{feed.signal}".lstrip(".") for feed in scenario.wiring.weather
-    }

@@ -13,7 +13,7 @@ from .signals import Signal
 from .tables import Tables
 
 
-def series_fmu(signals: Sequence[Signal], clock: Clock) -> Container:
+def series_fmu(signals: Sequence[Signal], clock: Clock, name: str = "TimeSeries") -> Container:
     """After a step, each output is its series' mean over that step."""
     tables, batch = Tables(), blank(Batch)
     for i, signal in enumerate(signals):
@@ -33,4 +33,4 @@ def series_fmu(signals: Sequence[Signal], clock: Clock) -> Container:
     batch.feed_count = batch.mean_count = batch.column_count = len(signals)
     batch.plan.max_passes = 1
     summary = "Weather and other time series, as means over each step"
-    return Container("TimeSeries", summary, clock, tables, batch, len(signals), {})
+    return Container(name, summary, clock, tables, batch, len(signals), {})

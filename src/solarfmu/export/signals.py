@@ -10,6 +10,7 @@ from ..master.description import read_description
 from ..master.series import Series
 from ..master.system import Clock, Member, Ref, System
 from ..packaging.modelica_names import identifier
+from ..scenario.model import Scenario
 from ..variable import Variable
 
 _STRUCTURED = re.compile(r"[A-Za-z_]\w*(\[\d+(,\d+)*\])?", re.ASCII)
@@ -44,6 +45,13 @@ def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
             variable = replace(variable, name=structured(names[targets[0]]), description=description)
         signals.append(Signal(variable, series, column, targets))
     return signals
+
+
+def weather_names(scenario: Scenario) -> dict[Ref, str]:
+    """Each weather signal as a scenario's connection would name it, by the input that it feeds."""
+    return {
+        feed.target: f"{feed.plane_of}.weather.{feed.signal}".lstrip(".") for feed in scenario.wiring.weather
+    }
 
 
 def qualified(variable: Variable, member: Member) -> Variable:

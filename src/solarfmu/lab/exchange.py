@@ -6,6 +6,7 @@ import keyword
 import re
 import shutil
 import unicodedata
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,7 +19,7 @@ from ..packaging.build import archive, build_all, fmu
 from ..packaging.cache import cached
 from ..progress import Progress, silent
 from ..scenario.document import FORMAT
-from .component_file import read_component_file
+from .component_file import ComponentFile, read_component_file
 from .datasheet import datasheet_html
 from .defaults import member_names, redeclared
 from .documents import Model
@@ -42,10 +43,9 @@ def build_component_file(
 ) -> dict[Path, str | bytes]:
     """The FMU and a copy of its datasheet, by the paths that they would have in `folder`."""
     file = read_component_file(path)
-    name = model_name(path, file.model)
-    component = with_defaults(file.model, name)
+    component = component_of_file(path, file, progress)
+    name = component.__name__
     shipped, local = fmu(component, runtime, platforms, host), fmu(component, runtime)
-    check_values(file.model, path, progress)
     build_all([shipped, local], progress)
     datasheet = datasheet_html(file, name)
     added = {
@@ -61,6 +61,17 @@ def build_component_file(
         manifest = {"format": FORMAT, "solarfmu": __version__, "sha256": file_digests(root)}
         (root / MANIFEST).write_bytes(json.dumps(manifest, indent=1).encode())
         return {folder / f"{name}.fmu": archive(root), folder / f"{name}.html": datasheet}
+
+
+def component_of_file(path: Path, file: ComponentFile, progress: Progress = silent) -> type[Component]:
+    """The component that is named after a file and has its values as defaults, after checking these."""
+    check_values(file.model, path, progress)
+    if file.edited:
+        warnings.warn(
+            f"{path}: parameters were changed after the verification. Verify again, with --save.",
+            stacklevel=2,
+        )
+    return with_defaults(file.model, model_name(path, file.model))
 
 
 def file_digests(folder: Path) -> dict[str, str]:

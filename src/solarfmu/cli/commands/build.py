@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...errors import InputError
-from ..display import print_warnings, progress_shown
+from ..display import progress_shown
 from ..options import add_host, add_platform, add_runtime, platforms_of
 
 
@@ -62,13 +62,8 @@ def execute(options: Namespace) -> int:
 
 
 def _build_file(path: Path, options: Namespace) -> dict[Path, str | bytes]:
-    from ...lab.component_file import read_component_file
     from ...lab.exchange import build_component_file
 
-    if read_component_file(path).edited:
-        print_warnings(
-            [f"{path}: parameters were changed after the verification. Verify again, with --save."]
-        )
     with progress_shown() as progress:
         return build_component_file(
             path, options.runtime, platforms_of(options), options.out, progress, options.host

@@ -1,0 +1,1 @@
+"""The Modelica package SolarFMU, whose models step the components' FMUs inside a plant."""

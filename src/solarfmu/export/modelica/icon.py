@@ -1,0 +1,58 @@
+"""Where a model's connectors sit on its icon: fluid from left to right, inputs above and outputs below."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .wrapper import Named, Wrapper
+
+_SIGNAL_PITCH, _PORT_PITCH = 20, 40
+_SMALLEST, _WIDEST = 100, 200  # half of a side
+
+
+class Pin(NamedTuple):
+    """A connector's centre, half of its width, and its rotation in degrees."""
+
+    x: float
+    y: float
+    size: float
+    rotation: int = 0
+
+    def __str__(self) -> str:
+        extent = f"{{{{{-self.size:g},{-self.size:g}}},{{{self.size:g},{self.size:g}}}}}"
+        return (
+            f"Placement(transformation(origin={{{self.x:g},{self.y:g}}}, extent={extent}, "
+            f"rotation={self.rotation}))"
+        )
+
+
+class Icon:
+    """`width` and `height` are halves. `pins` go by the connectors' names in Modelica."""
+
+    def __init__(self, model: Wrapper) -> None:
+        inputs = [item.name for item in model.inputs]
+        outputs = [item.name for item in model.outputs if _is_shown(item)]
+        inlets, outlets = (
+            [end.name for end in model.ends if end.is_outlet == side] for side in (False, True)
+        )
+        longest = max(len(inputs), len(outputs))
+        self.width = min(max(_SMALLEST, _SIGNAL_PITCH * longest // 2), _WIDEST)
+        self.height = max(_SMALLEST, _PORT_PITCH * max(len(inlets), len(outlets)) // 2)
+        self.pins: dict[str, Pin] = {}
+        for names, side in ((inlets, -1), (outlets, 1)):
+            self.pins |= {name: Pin(side * self.width, -y, 10) for name, y in _spread(names, self.height)}
+        for names, side in ((inputs, 1), (outputs, -1)):
+            size = round(min(10, self.width / max(len(names), 1)), 1)
+            y = side * (self.height + size)
+            self.pins |= {name: Pin(x, y, size, -90) for name, x in _spread(names, self.width)}
+        for i, port in enumerate(model.heat_ports.values()):
+            self.pins[port.name] = Pin(30 * i + 25 - self.width, 12 - self.height, 10)
+
+
+def _is_shown(output: Named) -> bool:
+    """Of a store's many ports, exchangers and heaters, only what other components read has a pin."""
+    in_element = "[" in output.path
+    return not output.shape and (not in_element or output.variable.unit in ("K", "Pa", "m", "1", ""))
+
+
+def _spread(names: Sequence[str], half: float) -> list[tuple[str, float]]:
+    return [(name, round(half * ((2 * i + 1) / len(names) - 1), 1)) for i, name in enumerate(names)]

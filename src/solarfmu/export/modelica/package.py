@@ -1,0 +1,109 @@
+"""`modelica_package`: from components to the folder of the Modelica package SolarFMU."""
+
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ... import __version__
+from ...catalog import bundled_components, find_components, source_file
+from ...component import Component
+from ...errors import InputError
+from ...files import write_together
+from ...lab.component_file import read_component_file
+from ...lab.exchange import component_of_file
+from ...master.description import read_description
+from ...packaging.build import build_all, files_in, fmu
+from ...packaging.toolchain import targets_named
+from ...progress import Progress, silent
+from ...scenario.sections import BUILT_IN_FLUIDS
+from .examples import EXAMPLES, example_files
+from .models import binaries, model_text, wrapper_of
+from .syntax import PACKAGE, render
+
+MANIFEST, FORMAT = "Resources/solarfmu.json", 1
+_HERE = Path(__file__).parent
+
+
+def modelica_package(
+    out: str | Path,
+    components: Sequence[str | Path] = (),
+    platforms: Sequence[str] = (),
+    *,
+    progress: Progress = silent,
+) -> Path:
+    """Write the Modelica package SolarFMU, and return its folder.
+
+    Args:
+        out: The folder to write it into. A package that was written there before is replaced.
+        components: Names of bundled components, .py files and .toml component files. Unless some of the
+            bundled components are named, the package holds all of them.
+        platforms: Any of "linux64", "win64" and "darwin64". Without any, this machine's.
+        progress: As for `simulate`.
+    """
+    folder, targets = Path(out) / PACKAGE, targets_named(platforms)
+    earlier = _written_before(folder)
+    chosen = _chosen([str(name) for name in components], progress)
+    products = [fmu(component, "native", platforms) for component in chosen]
+    build_all(products, progress)
+    files: dict[str, str | bytes] = {}
+    models = {}
+    for component, product in zip(chosen, products, strict=True):
+        model = wrapper_of(component, read_description(product.folder()).guid)
+        if any(model.name.casefold() == other.casefold() for other in models):
+            raise InputError(
+                f"{source_file(component)}: another component is called {model.name} too. Rename one."
+            )
+        models[model.name] = model
+        files[f"{model.name}.mo"] = f"within {PACKAGE};\n{model_text(model)}"
+        files |= binaries(files_in(product.folder()))
+    examples = example_files(EXAMPLES, models, targets, progress)
+    order = ["Examples"] * bool(examples) + [*sorted(models), "Media", "Types", "Internal"]
+    files |= examples | {
+        "package.mo": render("package.mo.j2", version=__version__),
+        "package.order": "\n".join([*order, ""]),
+        "Types.mo": render("Types.mo.j2", models=models.values()),
+        "Media.mo": render("Media.mo.j2", fluids=BUILT_IN_FLUIDS),
+        "Internal.mo": (_HERE / "templates" / "Internal.mo").read_bytes(),
+        **{f"Resources/Include/{path.name}": path.read_bytes() for path in (_HERE / "c").glob("*.h")},
+    }
+    _replace(folder, files, earlier)
+    return folder
+
+
+def _chosen(names: Sequence[str], progress: Progress) -> list[type[Component]]:
+    named: list[type[Component]] = []
+    for name in names:
+        if name.casefold().endswith(".toml"):
+            named.append(component_of_file(Path(name), read_component_file(Path(name)), progress))
+        else:
+            named += find_components(name)
+    bundled = list(bundled_components().values())
+    return list(dict.fromkeys(named if set(named) & set(bundled) else [*bundled, *named]))
+
+
+def _written_before(folder: Path) -> set[str]:
+    """The files of the package that is there. A folder of that name which is something else is refused."""
+    if not folder.is_dir() or not any(folder.iterdir()):
+        return set()
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        number, listed = manifest["format"], set(manifest["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} is there already, and solarfmu did not write it. Move it, or choose another folder."
+        ) from None
+    if number != FORMAT:
+        raise InputError(f"{folder / MANIFEST}: format {number!r} is not known. Upgrade solarfmu.")
+    return listed
+
+
+def _replace(folder: Path, files: Mapping[str, str | bytes], earlier: set[str]) -> None:
+    """Of the earlier files, remove those that are written no more. A user's own files stay."""
+    manifest = json.dumps({"format": FORMAT, "solarfmu": __version__, "files": sorted(files)}, indent=1)
+    write_together({folder / path: content for path, content in {**files, MANIFEST: manifest}.items()})
+    for path in list(folder.rglob("*")):
+        if path.relative_to(folder).as_posix() in earlier - files.keys():
+            with suppress(OSError):
+                path.unlink()
+                path.parent.rmdir()  # if that has emptied it

@@ -1,0 +1,191 @@
+"""What an FMU's variables become in its Modelica model: parameters, signals, fluid ports and heat ports."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ... import ports
+from ...packaging.modelica_names import identifier, unused
+from ...variable import Variable
+
+# What every model declares itself, and the packages that a variable of the same name would hide.
+_OWN_NAMES = """
+    samplePeriod passes m_flow_small T_nominal p_reference Medium sampler drift
+    Modelica SolarFMU AssertionLevel
+    i abs assert cardinality cat fill getInstanceName inStream integer max noEvent size
+"""
+_ELEMENT = re.compile(r"\[[\d,]+\]$")
+
+
+@dataclass(frozen=True)
+class Named:
+    """A scalar, or an array of Reals with its elements row by row."""
+
+    name: str
+    elements: list[Variable]
+    shape: tuple[int, ...] = ()
+
+    @property
+    def variable(self) -> Variable:
+        """The first element, which stands for all."""
+        return self.elements[0]
+
+    @property
+    def path(self) -> str:
+        """Its name in the FMU, without an array's indices."""
+        return _ELEMENT.sub("", self.variable.name) if self.shape else self.variable.name
+
+
+@dataclass(frozen=True)
+class Medium:
+    """A replaceable medium, and the FMU's parameters that it sets."""
+
+    name: str
+    cp: Variable | None
+    density: Variable | None
+
+
+@dataclass(frozen=True)
+class End:
+    """A fluid port. `number` counts all of the model's from 1."""
+
+    name: str
+    path: str
+    number: int
+    is_outlet: bool
+    medium: Medium
+    flow: Variable
+    entering: Variable | None
+    leaving: Variable | None
+
+
+@dataclass(frozen=True)
+class Passage:
+    """The ports between which one stream flows."""
+
+    label: str
+    inlets: list[End]
+    outlets: list[End]
+
+    @property
+    def ends(self) -> list[End]:
+        return [*self.inlets, *self.outlets]
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether the component sets the flow, and not the plant."""
+        return not self.inlets or any(end.flow.role == "fluid:driver" for end in self.outlets)
+
+
+@dataclass(frozen=True)
+class HeatPort:
+    """A temperature input, and the power that flows to it."""
+
+    name: str
+    temperature: Named
+    power: Named
+
+
+@dataclass
+class Wrapper:
+    """The model of one FMU.
+
+    `receives` maps a temperature input to the power that flows to it, and `sections` a parameter to the group
+    of its dialog. `kinds` are the names of the component's class and its bases.
+    """
+
+    name: str
+    identifier: str
+    guid: str
+    text: str
+    variables: Mapping[str, Variable]
+    receives: Mapping[str, str] = field(default_factory=dict)
+    sections: Mapping[str, str] = field(default_factory=dict)
+    kinds: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        self._taken = set(_OWN_NAMES.split())
+        self._names: dict[str, str] = {}
+        self.media: dict[str, Medium] = {}
+        self.passages = self._find_passages()
+        self.ends = [end for passage in self.passages for end in passage.ends]
+        of_ports = {v.name for end in self.ends for v in (end.flow, end.entering, end.leaving) if v}
+        others = [v for v in self.variables.values() if v.name not in of_ports]
+        self.parameters, self.inputs, self.outputs = (
+            self._gathered(v for v in others if v.causality == causality)
+            for causality in ("parameter", "input", "output")
+        )
+
+    def name_of(self, path: str) -> str:
+        """The Modelica name of a variable, an array or a port: hx1_UA for "hx[1].UA"."""
+        if path not in self._names:
+            flat = re.sub(r"[\[\]]", "", path.replace(",", "_"))
+            self._names[path] = unused(identifier(flat), self._taken)
+        return self._names[path]
+
+    @cached_property
+    def by_path(self) -> dict[str, Named]:
+        """The parameters and signals, by their names in the FMU."""
+        return {item.path: item for item in (*self.parameters, *self.inputs, *self.outputs)}
+
+    @cached_property
+    def counted(self) -> dict[str, list[Named]]:
+        """The parameter arrays, by the count that their size sets."""
+        found: dict[str, list[Named]] = {}
+        for item in self.parameters:
+            if item.shape and item.variable.count:
+                found.setdefault(item.variable.count, []).append(item)
+        return found
+
+    @cached_property
+    def heat_ports(self) -> dict[str, HeatPort]:
+        """By the name of their temperature in the FMU."""
+        return {
+            T: HeatPort(
+                self.name_of("heatPort" if len(self.receives) == 1 else f"heatPort.{T}"),
+                self.by_path[T],
+                self.by_path[power],
+            )
+            for T, power in self.receives.items()
+        }
+
+    def _gathered(self, variables: Iterable[Variable]) -> list[Named]:
+        """Real parameters keep their arrays, and Real outputs their vectors. Other elements are scalars."""
+        families: dict[str, list[Variable]] = {}
+        for v in variables:
+            is_vector = v.causality == "output" and "," not in v.name
+            in_array = v.type == "Real" and (v.causality == "parameter" or is_vector)
+            families.setdefault(_ELEMENT.sub("", v.name) if in_array else v.name, []).append(v)
+        return [
+            Named(
+                self.name_of(path), family, tuple(map(int, re.findall(r"\d+", family[-1].name[len(path) :])))
+            )
+            for path, family in families.items()
+        ]
+
+    def _find_passages(self) -> list[Passage]:
+        paths: dict[str, list[tuple[str, bool]]] = {}
+        for is_outlet, causality in enumerate(("input", "output")):
+            for path in ports.ports(self.variables, causality):
+                paths.setdefault(ports.passage_of(path), []).append((path, bool(is_outlet)))
+        passages, number = [], 0
+        for prefix, members in paths.items():
+            passage = Passage(re.sub(r"[\[.]", " ", prefix.replace("]", "")).strip(), [], [])
+            for path, is_outlet in members:
+                number += 1
+                (passage.outlets if is_outlet else passage.inlets).append(self._end(path, number, is_outlet))
+            passages.append(passage)
+        return passages
+
+    def _end(self, path: str, number: int, is_outlet: bool) -> End:
+        flow, forward, backward = (
+            self.variables.get(f"{path}.{name}") for name in (ports.FLOW, ports.TEMPERATURE, ports.BACKWARD)
+        )
+        assert flow is not None
+        cp, density = (ports.fluid_property(self.variables, path, name) for name in ("cp", "density"))
+        scope = cp.name.rpartition(".")[0] if cp else ""
+        if scope not in self.media:
+            self.media[scope] = Medium(self.name_of(f"Medium.{scope}") if scope else "Medium", cp, density)
+        entering, leaving = (backward, forward) if is_outlet else (forward, backward)
+        return End(self.name_of(path), path, number, is_outlet, self.media[scope], flow, entering, leaving)
