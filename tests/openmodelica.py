@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-STAND_IN = Path(__file__).with_name("modelica") / "stand_in" / "Modelica.mo"
+STAND_IN = Path(__file__).parent / "export" / "modelica" / "Modelica.mo"
 
 needs_omc = pytest.mark.skipif(not shutil.which("omc"), reason="OpenModelica's omc is not on the PATH")
 
@@ -36,22 +36,28 @@ def run(command, folder, check=True):
     return done.stdout
 
 
-def omc(script, folder, real_library=False):
-    """What a script prints, with the Modelica Standard Library or our stand-in for it loaded."""
+def omc(script, folder):
+    """What a script prints, with the Modelica Standard Library loaded if there is one, or else our stand-in."""
     path = os.environ.get("MODELICAPATH", "")
-    load = f'setModelicaPath("{path}"); loadModel(Modelica);' if real_library else f'loadFile("{STAND_IN}");'
-    (folder / "script.mos").write_text(f"echo(false); {load}\n{script}\nprint(getErrorString());\n")
+    load = (
+        f'setModelicaPath("{path}"); loadModel(Modelica);'
+        if has_library("Modelica")
+        else f'loadFile("{STAND_IN}");'
+    )
+    (folder / "script.mos").write_text(
+        f"echo(false); {load}\n{script}\nsaid := getErrorString(); print(said);\n"
+    )
     return run(["omc", "script.mos"], folder)
 
 
 class Plant:
     """A Modelica model, compiled once. `log` is what omc said, and after a run what the model did."""
 
-    def __init__(self, folder, name, text="", before="", real_library=False):
+    def __init__(self, folder, name, text="", before=""):
         self.folder, self.name = folder, name.rpartition(".")[2]
         (folder / "plant.mo").write_text(text, encoding="utf-8")
         script = f'{before}\nloadFile("plant.mo"); buildModel({name}, fileNamePrefix="{self.name}");'
-        self.log = omc(script, folder, real_library)
+        self.log = omc(script, folder)
         assert "Error" not in self.log and (folder / self.name).exists(), self.log[-3000:]
 
     def run(self, stop, interval, start=0, parameters=None, fails=False, flags=()):

@@ -1,6 +1,7 @@
 """Drives one built FMU by variable name."""
 
 import random
+import re
 import sys
 
 from solarfmu.catalog import bundled_components
@@ -108,3 +109,22 @@ def ordinary_inputs(component, seed):
             else:
                 values[v.name] = v.start * generator.uniform(0.9, 1.0)
         yield values
+
+
+# Each choice takes its next value, but for these, where that would need a table or more parameters.
+_CHOICES = {"optics": "none", "efficiency": "quadratic", "hx.kind": "measured"}
+_NEEDED = {"aperture_area": 1.8, "tilt": 0.0}
+
+
+def other_choices(component):
+    """Every Boolean and every choice, away from its default."""
+    variables = variables_of(COMPONENTS[component])
+    values = {name: value for name, value in _NEEDED.items() if name in variables}
+    for v in variables.values():
+        if v.causality == "parameter" and v.type == "Boolean":
+            values[v.name] = int(not v.start)
+        elif v.choices:
+            numbers = dict(v.choices)
+            named = numbers.get(_CHOICES.get(re.sub(r"\[\d+\]", "", v.name)))
+            values[v.name] = named or int(v.start) % len(numbers) + 1
+    return values

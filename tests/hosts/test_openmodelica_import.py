@@ -7,7 +7,7 @@ import pytest
 from fmpy import read_model_description, simulate_fmu
 from fmpy.validation import validate_fmu
 from openmodelica import Plant, needs_omc
-from rig import COMPONENTS, Rig, ordinary_inputs
+from rig import COMPONENTS, Rig, ordinary_inputs, other_choices
 
 from solarfmu import simulate
 from solarfmu.cli import main
@@ -16,9 +16,6 @@ from solarfmu.packaging.build import fmu
 from solarfmu.packaging.interface import variables_of
 
 START, PERIOD, SAMPLES = 11 * 3600, 450, 8
-# Each choice takes its next value, but for these, where that would need a table or more parameters.
-CHOICES = {"optics": "none", "efficiency": "quadratic", "hx.kind": "measured"}
-NEEDED = {"aperture_area": 1.8, "tilt": 0.0}
 
 
 def imported(*paths):
@@ -33,19 +30,6 @@ def imported(*paths):
 
 def flat(name):
     return re.sub(r"\W", "_", name)
-
-
-def changed(variables):
-    """Every Boolean and every choice, away from its default."""
-    values = {name: value for name, value in NEEDED.items() if name in variables}
-    for v in variables.values():
-        if v.causality == "parameter" and v.type == "Boolean":
-            values[v.name] = int(not v.start)
-        elif v.choices:
-            numbers = dict(v.choices)
-            named = numbers.get(CHOICES.get(re.sub(r"\[\d+\]", "", v.name)))
-            values[v.name] = named or int(v.start) % len(numbers) + 1
-    return values
 
 
 class Case:
@@ -106,7 +90,7 @@ def test_every_fmu_equals_fmpy_with_other_choices_and_booleans(share, tmp_path):
     for name in names:
         rows = [row for row, _ in zip(ordinary_inputs(name, 7), range(SAMPLES + 1), strict=False)]
         paths = tmp_path / "plain" / f"{name}.fmu", tmp_path / f"{name}.fmu"
-        cases.append(Case(*paths, changed(variables_of(COMPONENTS[name])), rows))
+        cases.append(Case(*paths, other_choices(name), rows))
     assert_equal_to_fmpy(cases, tmp_path)
 
 

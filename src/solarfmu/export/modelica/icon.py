@@ -39,7 +39,7 @@ class Icon:
         self.height = max(_SMALLEST, _PORT_PITCH * max(len(inlets), len(outlets)) // 2)
         self.pins: dict[str, Pin] = {}
         for names, side in ((inlets, -1), (outlets, 1)):
-            self.pins |= {name: Pin(side * self.width, -y, 10) for name, y in _spread(names, self.height)}
+            self.pins |= {name: Pin(side * self.width, 0 - y, 10) for name, y in _spread(names, self.height)}
         for names, side in ((inputs, 1), (outputs, -1)):
             size = round(min(10, self.width / max(len(names), 1)), 1)
             y = side * (self.height + size)

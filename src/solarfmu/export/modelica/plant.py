@@ -110,18 +110,15 @@ def plant(
 
 
 def _modifiers(model: Wrapper, values: Mapping[str, float]) -> Iterator[str]:
-    by_cp = {fluid.cp: name for name, fluid in BUILT_IN_FLUIDS.items()}
-    set_by_medium = set()
+    by_cp = {fluid.cp: name.title() for name, fluid in BUILT_IN_FLUIDS.items()}
     for medium in model.media.values():
-        if medium.cp and medium.cp.name in values:
-            fluid = by_cp[values[medium.cp.name]]
-            yield f"redeclare package {medium.name} = {PACKAGE}.Media.{fluid.title()}"
-            set_by_medium.add(medium.cp.name)
-            if medium.density and values.get(medium.density.name) == BUILT_IN_FLUIDS[fluid].density:
-                set_by_medium.add(medium.density.name)
+        if medium.cp and (cp := values.get(medium.cp.name)):
+            fluid = by_cp.get(cp, f"Water(cp_const={number(cp)})")
+            yield f"redeclare package {medium.name} = {PACKAGE}.Media.{fluid}"
+    derived = {*model.counted, *(medium.cp.name for medium in model.media.values() if medium.cp)}
     for item in model.parameters:
         given = any(v.name in values for v in item.elements)
-        if given and item.path not in set_by_medium and item.path not in model.counted:
+        if given and item.path not in derived:
             yield f"{item.name}={value_of(item, model, values)}"
     for item in model.inputs:
         if item.path in values:

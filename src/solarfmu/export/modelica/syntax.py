@@ -87,9 +87,9 @@ def as_number(variable: Variable, expression: str) -> str:
     return f"(if {expression} then 1 else 0)" if variable.type == "Boolean" else expression
 
 
-def attributes(item: Named, *, bounded: bool = False) -> str:
-    """The modification that gives a unit, and with `bounded` a range."""
-    v, found = item.variable, {}
+def attributes(item: Named, *, bounded: bool = False, start: str = "") -> str:
+    """The modification that gives a unit, a start value if there is one, and with `bounded` a range."""
+    v, found = item.variable, {"start": start}
     if v.type == "Real" and v.unit:
         found["final unit"] = quoted(fmi_unit(v.unit))
         found["displayUnit"] = quoted(DISPLAY_UNITS[v.unit][0]) if v.unit in DISPLAY_UNITS else ""

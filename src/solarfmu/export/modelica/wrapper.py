@@ -11,7 +11,7 @@ from ...variable import Variable
 
 # What every model declares itself, and the packages that a variable of the same name would hide.
 _OWN_NAMES = """
-    samplePeriod passes m_flow_small T_nominal p_reference Medium sampler drift
+    samplePeriod passes m_flow_small T_nominal p_reference Medium sampler drift instanceName isInPlant
     Modelica SolarFMU AssertionLevel
     i abs assert cardinality cat fill getInstanceName inStream integer max noEvent size
 """

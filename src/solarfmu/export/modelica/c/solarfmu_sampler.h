@@ -39,9 +39,9 @@ typedef struct {
 
 typedef struct {
     SolarfmuFmu fmu;
-    double period, small_flow;
-    double time;   /* of the last sample, where the FMU's saved state stands */
-    int has_tried; /* whether the FMU stands a period later, after a step with `tried` */
+    double start, period, small_flow;
+    double time;     /* of the last sample, where the FMU's saved state stands */
+    double tried_dt; /* the step with `tried` that the FMU has taken from there, or 0 */
     int input_count, output_count, end_count;
     SolarfmuSignal *inputs, *outputs;
     SolarfmuEnd *ends;
@@ -100,7 +100,7 @@ static int solarfmu_differ(double a, double b) { return fabs(a - b) > SOLARFMU_S
 
 /* Whether the FMU's last step is the one that these inputs would give. */
 static int solarfmu_is_tried(const SolarfmuSampler *s, const double *u) {
-    if (!s->has_tried) return 0;
+    if (!s->tried_dt) return 0;
     for (int i = 0; i < s->input_count; i++)
         if (solarfmu_differ(u[i], s->tried[i])) return 0;
     for (int e = 0; e < s->end_count; e++) {
@@ -209,7 +209,7 @@ static void solarfmu_count_step(SolarfmuSampler *s, double time, const double *d
     SolarfmuFmu *fmu = &s->fmu;
     const double dt = time - s->time;
     solarfmu_average(s, drift, dt);
-    if (solarfmu_differ(s->period, dt) || !solarfmu_is_tried(s, s->means))
+    if (solarfmu_differ(s->tried_dt, dt) || !solarfmu_is_tried(s, s->means))
         solarfmu_check(fmu, solarfmu_step(s, s->means, dt));
     for (int i = 0; i < s->output_count; i++) {
         s->counted[i] = solarfmu_get(fmu, s->outputs[i].reference, s->outputs[i].flags & SOLARFMU_WHOLE);
@@ -226,7 +226,7 @@ static void solarfmu_count_step(SolarfmuSampler *s, double time, const double *d
     solarfmu_check(fmu, fmu->GetFMUstate(fmu->instance, &fmu->saved));
     memcpy(s->drift, drift, (s->input_count + 2 * s->end_count) * sizeof *drift);
     s->time = time;
-    s->has_tried = 0;
+    s->tried_dt = 0;
 }
 
 /* Hold a power or a flow with what is owed of it, but with no sign that the FMU has not given it. */
@@ -285,7 +285,7 @@ static void solarfmu_begin(void *sampler, double time, double period, double sma
     SolarfmuFmu *fmu = &s->fmu;
     const size_t in = input_count + 2 * end_count, out = output_count + 2 * end_count;
     solarfmu_free_blocks(s);
-    s->time = time, s->period = period, s->small_flow = small_flow, s->has_tried = 0;
+    s->start = s->time = time, s->period = period, s->small_flow = small_flow, s->tried_dt = 0;
     s->input_count = (int)input_count, s->output_count = (int)output_count, s->end_count = (int)end_count;
     s->inputs = (SolarfmuSignal *)solarfmu_block(s, inputs, input_count, sizeof *s->inputs);
     s->outputs = (SolarfmuSignal *)solarfmu_block(s, outputs, output_count, sizeof *s->outputs);
@@ -319,8 +319,10 @@ static void solarfmu_sample(void *sampler, double time, const double *u, const d
     SolarfmuSampler *s = (SolarfmuSampler *)sampler;
     if (time - s->time > 1e-6 * s->period) solarfmu_count_step(s, time, drift);
     if (!solarfmu_is_tried(s, u)) {
-        s->has_tried = solarfmu_step(s, u, s->period) <= 1;
-        if (s->has_tried) solarfmu_hold(s);
+        const double samples = (s->time - s->start) / s->period;
+        const double until_next = (floor(samples + 1e-3) + 1 - samples) * s->period;
+        s->tried_dt = solarfmu_step(s, u, until_next) <= 1 ? until_next : 0;
+        if (s->tried_dt) solarfmu_hold(s);
     }
     solarfmu_pass_back(s, u);
     memcpy(s->seen, u, (s->input_count + 2 * s->end_count) * sizeof *u);

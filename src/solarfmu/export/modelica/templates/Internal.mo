@@ -4,6 +4,7 @@ package Internal "What the components are made of. It is not for plants, and may
     "Leak of a component that sets a flow. It is too small to matter, but gives a closed circuit a pressure";
 
   model Sampler "Steps an FMU at samples, and holds its outputs between them"
+    parameter String name "Name of the component, for messages";
     parameter String identifier "Name of the FMU's binary";
     parameter String guid "GUID of the FMU";
     parameter Real samplePeriod(unit="s") "Time between samples";
@@ -29,10 +30,9 @@ package Internal "What the components are made of. It is not for plants, and may
     discrete output Real y[nOutputs + 2*nEnds] "The signals, each port's flow or share, and its leaving temperature";
   protected
     parameter Real startTime(unit="s", fixed=false);
-    FMU fmu = FMU(getInstanceName(), Modelica.Utilities.Files.loadResource("modelica://SolarFMU/Resources/Library"),
-      identifier, guid);
+    FMU fmu = FMU(name, Modelica.Utilities.Files.loadResource("modelica://SolarFMU/Resources/Library"), identifier, guid);
     Integer direction[size(watched, 1)] "Sign of the flow";
-    Boolean turned(start=false, fixed=true) "Whether a flow has just started, stopped or reversed";
+    Integer turns(start=0, fixed=true) "Number of flows that have just started, stopped or reversed";
     Integer pass(start=0, fixed=true) "Number of the pass, or 0 between samples";
   initial equation
     startTime = time;
@@ -45,10 +45,10 @@ package Internal "What the components are made of. It is not for plants, and may
       direction[i] = if u[nInputs + watched[i]] > m_flow_small then 1
         elseif u[nInputs + watched[i]] < -m_flow_small then -1 else 0;
     end for;
-    turned = differ(direction, pre(direction));
+    turns = sum(if direction[i] <> pre(direction[i]) then 1 else 0 for i in 1:size(watched, 1));
     pass = if sample(startTime, samplePeriod) then 1
       elseif pre(pass) > 0 and pre(pass) < passes then pre(pass) + 1
-      elseif pre(pass) == 0 and pre(turned) then 1 else 0;
+      elseif pre(pass) == 0 and pre(turns) > 0 then 1 else 0;
 
     // Each pass reads the inputs of the one before, so no output is part of an algebraic loop.
     when {pass > 0 and not isEven(pass), pass > 0 and isEven(pass)} then
@@ -123,14 +123,13 @@ package Internal "What the components are made of. It is not for plants, and may
     value := values[i];
   end element;
 
-  function differ
-    input Integer a[:], b[:];
-    output Boolean any = false;
+  function anyUnit "A value as it is, so that a tool infers no one unit for all elements of a vector"
+    input Real x;
+    output Real y;
   algorithm
-    for i in 1:size(a, 1) loop
-      any := any or a[i] <> b[i];
-    end for;
-  end differ;
+    y := x;
+    annotation (Inline=true);
+  end anyUnit;
 
   function isEven "A function, since mod in an equation would be watched for events"
     input Integer n;
