@@ -37,7 +37,7 @@ def run(command, folder, check=True):
 
 
 def omc(script, folder):
-    """What a script prints, with the Modelica Standard Library loaded if there is one, or else our stand-in."""
+    """What a script prints, with the Modelica Standard Library loaded, or without one our stand-in."""
     path = os.environ.get("MODELICAPATH", "")
     load = (
         f'setModelicaPath("{path}"); loadModel(Modelica);'

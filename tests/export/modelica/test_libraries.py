@@ -3,6 +3,9 @@
 They are found through MODELICAPATH, and each test skips without its library.
 """
 
+import re
+from pathlib import Path
+
 import pytest
 from openmodelica import needs_library, needs_omc
 
@@ -20,7 +23,8 @@ package Plants
       "modelica://IBPSA/Resources/weatherdata/USA_CA_San.Francisco.Intl.AP.724940_TMY3.mos"));
     IBPSA.BoundaryConditions.WeatherData.Bus bus;
     IBPSA.BoundaryConditions.SolarIrradiation.DirectTiltedSurface beam(til=tilt, azi=0);
-    IBPSA.BoundaryConditions.SolarIrradiation.DiffusePerez diffuse(til=tilt, azi=0, outSkyCon=true, outGroCon=true);
+    IBPSA.BoundaryConditions.SolarIrradiation.DiffusePerez diffuse(til=tilt, azi=0, outSkyCon=true,
+      outGroCon=true);
     Modelica.Blocks.Logical.Hysteresis sunny(uLow=200, uHigh=300, u=beam.H + diffuse.H);
     IBPSA.Fluid.Movers.Preconfigured.FlowControlled_m_flow pump(redeclare package Medium = Glycol,
       m_flow_nominal=0.08, dp_nominal=2e4, addPowerToMedium=false, m_flow_in=if sunny.y then 0.08 else 0);
@@ -35,7 +39,8 @@ package Plants
   equation
     der(delivered) = load.Q_flow;
     connect(weather.weaBus, bus); connect(bus, beam.weaBus); connect(bus, diffuse.weaBus);
-    connect(pipe.port_b, tank.ports[1]); connect(tank.ports[2], pump.port_a); connect(vessel.ports[1], pump.port_a);
+    connect(pipe.port_b, tank.ports[1]); connect(tank.ports[2], pump.port_a);
+    connect(vessel.ports[1], pump.port_a);
     connect(tank.heatPort, load.port_a); connect(load.port_b, room.port);
   end Circuit;
 
@@ -47,7 +52,8 @@ package Plants
         mperA_flow_nominal=0.02, dp_nominal=100, incAngDat=angles, incAngModDat=modifiers, IAMDiff=0.91,
         eta0=0.739, a1=3.51, a2=0.017));
   equation
-    connect(bus, collector.weaBus); connect(pump.port_b, collector.port_a); connect(collector.port_b, pipe.port_a);
+    connect(bus, collector.weaBus); connect(pump.port_b, collector.port_a);
+    connect(collector.port_b, pipe.port_a);
   end Theirs;
 
   model Ours
@@ -57,7 +63,8 @@ package Plants
       eta0_b=0.739, a1=3.51, a2=0.017, samplePeriod=300);
   equation
     connect(beam.H, collector.weather_G_beam); connect(beam.inc, collector.weather_incidence);
-    connect(diffuse.HSkyDifTil, collector.weather_G_sky); connect(diffuse.HGroDifTil, collector.weather_G_ground);
+    connect(diffuse.HSkyDifTil, collector.weather_G_sky);
+    connect(diffuse.HGroDifTil, collector.weather_G_ground);
     connect(bus.TDryBul, collector.weather_T_air);
     connect(pump.port_b, collector.inlet); connect(collector.outlet, pipe.port_a);
   end Ours;
@@ -84,7 +91,8 @@ def test_our_pump_drives_ibpsas_parallel_branches_with_or_without_a_vessel(plant
       SolarFMU.Pipe pipe(redeclare package Medium = Water);
       IBPSA.Fluid.FixedResistances.PressureDrop wide(redeclare package Medium = Water, m_flow_nominal=0.2,
         dp_nominal=1e4), narrow(redeclare package Medium = Water, m_flow_nominal=0.1, dp_nominal=1e4);
-      IBPSA.Fluid.Sources.Boundary_pT vessel(redeclare package Medium = Water, p=3e5, nPorts=1) if {has_vessel};
+      IBPSA.Fluid.Sources.Boundary_pT vessel(redeclare package Medium = Water, p=3e5,
+        nPorts=1) if {has_vessel};
       Modelica.Blocks.Sources.Pulse signal(period=1200);
     equation
       connect(signal.y, pump.signal); connect(vessel.ports[1], pipe.outlet);
@@ -107,14 +115,16 @@ def test_a_store_gives_a_plant_of_real_water_the_enthalpy_that_it_loses(plant):
         tap(redeclare package Medium = Water, p=1e5, nPorts=1);
       SolarFMU.MultiportStore store(redeclare package Medium = Water, T_start=343.15, UA_top=0, UA_side=0,
         UA_bottom=0, port1_inlet_height=0, port1_outlet_height=1);
-      Modelica.Fluid.Valves.ValveLinear valve(redeclare package Medium = Water, dp_nominal=3e5, m_flow_nominal=0.1);
+      Modelica.Fluid.Valves.ValveLinear valve(redeclare package Medium = Water, dp_nominal=3e5,
+        m_flow_nominal=0.1);
       Modelica.Fluid.Sensors.TemperatureTwoPort sensor(redeclare package Medium = Water);
       Modelica.Blocks.Sources.Trapezoid opening(rising=20, width=250, falling=20, period=1000, startTime=17);
       Real drawn(start=0, fixed=true);
     equation
       der(drawn) = valve.m_flow*(store.port1_outlet.h_outflow - mains.ports[1].h_outflow);
       connect(mains.ports[1], store.port1_inlet); connect(store.port1_outlet, sensor.port_a);
-      connect(sensor.port_b, valve.port_a); connect(valve.port_b, tap.ports[1]); connect(opening.y, valve.opening);
+      connect(sensor.port_b, valve.port_a); connect(valve.port_b, tap.ports[1]);
+      connect(opening.y, valve.opening);
     end Draw;"""
     draw = plant("Draw", text)
     result = draw.run(12000, 100)
@@ -123,3 +133,12 @@ def test_a_store_gives_a_plant_of_real_water_the_enthalpy_that_it_loses(plant):
     assert result["drawn"][-1] == pytest.approx(
         result["store.E_stored"][0] - result["store.E_stored"][-1], rel=1e-3
     )
+
+
+@needs_library("Modelica")
+def test_the_manuals_plant_runs(plant):
+    page = (Path(__file__).parents[3] / "docs" / "modelica.md").read_text(encoding="utf-8")
+    cellar = plant("Cellar", re.search(r"(?s)```modelica\n(.*?)```", page)[1])
+    result = cellar.run(DAY, 3600)
+    assert cellar.warnings == []
+    assert result["cellar.T"][-1] > 286 and result["store.port1_outlet_forward_T"][-1] > 327

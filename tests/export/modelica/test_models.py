@@ -122,7 +122,8 @@ def test_a_heat_port_warms_a_room_as_two_capacities_would(plant):
     room = plant(
         "Cellar",
         """model Cellar
-          SolarFMU.MultiportStore store(nodes=1, volume=0.1, T_start=343.15, UA_top=0, UA_side=10, UA_bottom=0);
+          SolarFMU.MultiportStore store(nodes=1, volume=0.1, T_start=343.15, UA_top=0, UA_side=10,
+            UA_bottom=0);
           Bench.Room room(C=418000);
         equation
           connect(store.heatPort, room.port);
@@ -163,7 +164,8 @@ def test_tables_reach_the_fmu_and_signals_are_averaged(plant):
         """model Optics
           SolarFMU.Collector table(optics=SolarFMU.Types.Collector.Optics.table, Kb_angles={0, 0.5, 1},
             Kb_values={1, 0.9, 0.5}, weather_incidence_default=0.75, weather_G_beam_default=500);
-          SolarFMU.AbsorptionChiller chiller(map_hot={350, 370}, map_cooling={290, 300, 310}, m_flow_nominal=5,
+          SolarFMU.AbsorptionChiller chiller(map_hot={350, 370}, map_cooling={290, 300, 310},
+            m_flow_nominal=5,
             COP_map=[0.1, 0.2, 0.3; 0.5, 0.6, 0.7; fill(1, 8, 3)], T_min=365, T_cooling_water_default=305,
             Q_flow_demand_default=1000);
           SolarFMU.House house(UA_heating=100, samplePeriod=600);

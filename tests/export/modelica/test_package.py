@@ -44,7 +44,8 @@ class Média(Component):
     overheated = output(0.0, "s", "Time above 25 °C", role="summary:warning")
 
     def step(self, time, dt):
-        self.total, self.Q_flow = self.mode * 100 + self.loop * 10 + self.n, self.passes[1] * (1 + self.doubled)
+        self.total = self.mode * 100 + self.loop * 10 + self.n
+        self.Q_flow = self.passes[1] * (1 + self.doubled)
         self.outlet.m_flow = flow(self.inlet)
         self.outlet.forward.T = self.inlet.forward.T + self.on * self.Q_flow / (0.1 * 4180)
         self.warm = self.outlet.forward.T > 298.15

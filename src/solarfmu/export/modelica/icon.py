@@ -35,7 +35,8 @@ class Icon:
             [end.name for end in model.ends if end.is_outlet == side] for side in (False, True)
         )
         longest = max(len(inputs), len(outputs))
-        self.width = min(max(_SMALLEST, _SIGNAL_PITCH * longest // 2), _WIDEST)
+        labelled = sum(bool(passage.label) for passage in model.passages) > 1
+        self.width = _WIDEST if labelled else min(max(_SMALLEST, _SIGNAL_PITCH * longest // 2), _WIDEST)
         self.height = max(_SMALLEST, _PORT_PITCH * max(len(inlets), len(outlets)) // 2)
         self.pins: dict[str, Pin] = {}
         for names, side in ((inlets, -1), (outlets, 1)):
@@ -45,7 +46,7 @@ class Icon:
             y = side * (self.height + size)
             self.pins |= {name: Pin(x, y, size, -90) for name, x in _spread(names, self.width)}
         for i, port in enumerate(model.heat_ports.values()):
-            self.pins[port.name] = Pin(30 * i + 25 - self.width, 12 - self.height, 10)
+            self.pins[port.name] = Pin(self.width - 40 - 30 * i, 12 - self.height, 10)
 
 
 def _is_shown(output: Named) -> bool:

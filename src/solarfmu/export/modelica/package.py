@@ -20,6 +20,7 @@ from ...scenario.sections import BUILT_IN_FLUIDS
 from .examples import EXAMPLES, example_files
 from .models import binaries, model_text, wrapper_of
 from .syntax import PACKAGE, render
+from .wrapper import Wrapper
 
 MANIFEST, FORMAT = "Resources/solarfmu.json", 1
 _HERE = Path(__file__).parent
@@ -47,7 +48,7 @@ def modelica_package(
     products = [fmu(component, "native", platforms) for component in chosen]
     build_all(products, progress)
     files: dict[str, str | bytes] = {}
-    models = {}
+    models: dict[str, Wrapper] = {}
     for component, product in zip(chosen, products, strict=True):
         model = wrapper_of(component, read_description(product.folder()).guid)
         if any(model.name.casefold() == other.casefold() for other in models):

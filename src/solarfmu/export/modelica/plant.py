@@ -110,12 +110,15 @@ def plant(
 
 
 def _modifiers(model: Wrapper, values: Mapping[str, float]) -> Iterator[str]:
-    by_cp = {fluid.cp: name.title() for name, fluid in BUILT_IN_FLUIDS.items()}
+    by_cp, derived = {fluid.cp: name for name, fluid in BUILT_IN_FLUIDS.items()}, set(model.counted)
     for medium in model.media.values():
         if medium.cp and (cp := values.get(medium.cp.name)):
-            fluid = by_cp.get(cp, f"Water(cp_const={number(cp)})")
-            yield f"redeclare package {medium.name} = {PACKAGE}.Media.{fluid}"
-    derived = {*model.counted, *(medium.cp.name for medium in model.media.values() if medium.cp)}
+            fluid = by_cp.get(cp, "water")
+            other_cp = "" if cp in by_cp else f"(cp_const={number(cp)})"
+            yield f"redeclare package {medium.name} = {PACKAGE}.Media.{fluid.title()}{other_cp}"
+            derived.add(medium.cp.name)
+            if medium.density and values.get(medium.density.name) == BUILT_IN_FLUIDS[fluid].density:
+                derived.add(medium.density.name)
     for item in model.parameters:
         given = any(v.name in values for v in item.elements)
         if given and item.path not in derived:

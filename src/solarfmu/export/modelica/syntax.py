@@ -32,8 +32,9 @@ def quoted(text: str) -> str:
 
 
 def number(value: float) -> str:
-    """The shortest text that gives the same double."""
-    return repr(float(min(max(value, -_HUGE), _HUGE))).removesuffix(".0")
+    """Exact, but for the round-off that a conversion of units leaves on a short number."""
+    value = float(min(max(value, -_HUGE), _HUGE))
+    return f"{value:.15g}" if f"{value:.15g}" == f"{value:.12g}" else repr(value)
 
 
 def vector(items: Iterable[Any], empty: str = "") -> str:

@@ -13,7 +13,7 @@ from ...variable import Variable
 _OWN_NAMES = """
     samplePeriod passes m_flow_small T_nominal p_reference Medium sampler drift instanceName isInPlant
     Modelica SolarFMU AssertionLevel
-    i abs assert cardinality cat fill getInstanceName inStream integer max noEvent size
+    i abs assert cardinality cat div fill getInstanceName inStream integer max mod noEvent size
 """
 _ELEMENT = re.compile(r"\[[\d,]+\]$")
 

@@ -98,24 +98,6 @@ package Internal "What the components are made of. It is not for plants, and may
     annotation (Include="#include \"solarfmu_sampler.h\"", IncludeDirectory="modelica://SolarFMU/Resources/Include");
   end advance;
 
-  function cells "The value references of a table's cells, row by row"
-    input Integer first, stride, rows, columns;
-    output Integer references[rows*columns];
-  algorithm
-    for i in 0:rows*columns - 1 loop
-      references[i + 1] := first + stride*div(i, columns) + mod(i, columns);
-    end for;
-  end cells;
-
-  function flattened "A table's cells, row by row"
-    input Real table[:, :];
-    output Real values[size(table, 1)*size(table, 2)];
-  algorithm
-    for i in 0:size(values, 1) - 1 loop
-      values[i + 1] := table[div(i, size(table, 2)) + 1, mod(i, size(table, 2)) + 1];
-    end for;
-  end flattened;
-
   function element
     input Integer values[:], i;
     output Integer value;
