@@ -6,4 +6,4 @@ from pathlib import Path
 from solarfmu.cli import main
 
 if __name__ == "__main__":
-    sys.exit(main(["build", "--out", str(Path(__file__).with_name("fmus")), *sys.argv[1:]]))
+    sys.exit(main(["build", "--index", "--out", str(Path(__file__).with_name("fmus")), *sys.argv[1:]]))

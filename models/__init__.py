@@ -1,1 +1,1 @@
-"""The physics: one file for each component, and under physics/ what they share."""
+"""The physics: a folder for each family of components, and in physics/ what belongs to no family."""

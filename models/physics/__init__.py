@@ -1,1 +1,1 @@
-"""Physics that several components share."""
+"""Physics and numerics that belong to no family. Users' components may import all of it."""

@@ -4,9 +4,9 @@ import math
 
 from solarfmu.component import Choice, Group, output, parameter
 
+from .interpolation import interpolate_map, is_increasing
 from .optics import GRAZING, b0_modifier, edge_taper, fresnel_modifier, table_modifier
 from .plane_weather import Weather
-from .tables import interpolate_map, is_increasing
 
 MAX_ANGLES, MAX_MAP_ROWS = 50, 25
 NOT_GIVEN = -1.0

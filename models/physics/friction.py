@@ -8,7 +8,7 @@ import math
 
 from solarfmu.component import Group, parameter
 
-from .tables import is_increasing
+from .interpolation import is_increasing
 
 LAMINAR, TURBULENT = 2300.0, 4000.0  # Reynolds numbers
 ENTRANCE_AND_EXIT = 0.5 + 1.0  # velocity heads, for sharp edges

@@ -2,7 +2,7 @@
 
 import math
 
-from .tables import interpolate
+from .interpolation import interpolate
 
 GRAZING = math.pi / 2
 

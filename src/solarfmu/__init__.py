@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from .errors import BuildError, InputError, SimulationError, SolarfmuError
+from .moved import serve_old_names
 
 if TYPE_CHECKING:
     from .results.result import Result
@@ -12,6 +13,8 @@ __version__ = "0.1.0"
 __all__ = ["BuildError", "InputError", "Result", "SimulationError", "SolarfmuError", "simulate"]
 
 _LATE = {"Result": ".results.result", "simulate": ".simulation"}
+
+serve_old_names()
 
 
 def __getattr__(name: str) -> Any:

@@ -5,15 +5,27 @@ import importlib
 import pkgutil
 import sys
 import traceback
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple
 
 from .component import Component
 from .errors import InputError, spelled, suggest
 from .record import placed_fields
 
 MODELS = "solarfmu.models"
+
+
+class Family(NamedTuple):
+    """A kind of component, under which lists and the Modelica package show it."""
+
+    title: str
+    summary: str
+
+
+CUSTOM = Family("Custom", "Components from your own files.")
 
 
 @cache
@@ -23,6 +35,24 @@ def bundled_components() -> dict[str, type[Component]]:
     for module in pkgutil.walk_packages(importlib.import_module(MODELS).__path__, f"{MODELS}."):
         found |= _defined_in(importlib.import_module(module.name))
     return dict(sorted(found.items()))
+
+
+def family_of(component: type[Component]) -> Family:
+    """The folder of solarfmu.models that holds a component, or else its nearest base."""
+    for base in component.__mro__:
+        if issubclass(base, Component) and base.__module__.startswith(f"{MODELS}."):
+            folder = base.__module__.split(".")[2]
+            summary = sys.modules[f"{MODELS}.{folder}"].__doc__ or ""
+            return Family(folder.replace("_", " ").capitalize(), summary)
+    return CUSTOM
+
+
+def by_family(components: Iterable[type[Component]]) -> dict[Family, list[type[Component]]]:
+    """Both in alphabetical order, with the custom components last."""
+    found: dict[Family, list[type[Component]]] = {}
+    for component in sorted(components, key=lambda c: (family_of(c) == CUSTOM, family_of(c), c.__name__)):
+        found.setdefault(family_of(component), []).append(component)
+    return found
 
 
 def find_component(name: str, folder: Path = Path()) -> type[Component]:

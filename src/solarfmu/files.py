@@ -1,5 +1,6 @@
 """Finding users' files, and writing files so that a reader sees the old content or the new, never a part."""
 
+import importlib.util
 import os
 import signal
 import threading
@@ -8,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .errors import InputError
+from .errors import BuildError, InputError
 
 
 def is_file(path: Path) -> bool:
@@ -22,6 +23,14 @@ def files_beside(path: Path) -> list[str]:
         return [other.name for other in path.parent.iterdir() if is_file(other)]
     except (OSError, ValueError):
         return []
+
+
+def package_folder(name: str) -> Path:
+    """Where an installed package is, found without importing it."""
+    spec = importlib.util.find_spec(name)
+    if spec is None or spec.origin is None:
+        raise BuildError(f"{name} is not installed. Install solarfmu again, with its dependencies.")
+    return Path(spec.origin).parent
 
 
 def write_together(contents: Mapping[Path, str | bytes]) -> None:

@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -25,7 +26,20 @@ def contents(folder):
 
 def test_list(capsys):
     assert main(["list"]) == 0
-    assert {"MultiportStore", "pumped-dhw"} <= set(capsys.readouterr().out.split())
+    printed = capsys.readouterr().out
+    assert re.search(r"(?m)^Stores +MultiportStore .*(\n .*)+\nThermosyphons +Sidearm", printed)
+    assert "pumped-dhw" in printed.split()
+
+
+def test_the_index_lists_the_pages_in_its_folder_by_family(tmp_path):
+    out = ["--out", str(tmp_path)]
+    assert main(["build", "Pump", "House", *out]) == 0
+    assert not (tmp_path / "README.md").exists()
+    assert main(["build", "Pump", "--check", "--index", *out]) == 1
+    assert main(["build", "Pipe", "--index", *out]) == 0
+    listed = re.findall(r"(?<=## ).*|\w+\.md", (tmp_path / "README.md").read_text(encoding="utf-8"))
+    assert listed == ["Hydraulics", "Pipe.md", "Pump.md", "Loads", "House.md"]
+    assert main(["build", "Pump", "--check", "--index", *out]) == 0
 
 
 def test_init_then_run(tmp_path, capsys):

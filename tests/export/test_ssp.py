@@ -11,8 +11,8 @@ from tiny import tiny_files, write_tiny
 from solarfmu import InputError, simulate
 from solarfmu.cli import main
 from solarfmu.export import export
+from solarfmu.files import package_folder
 from solarfmu.packaging.build import zipped
-from solarfmu.packaging.toolchain import package_folder
 from solarfmu.scenario.load import load_scenario
 from solarfmu.scenario.ssp import NAMESPACES, STRUCTURE
 

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from solarfmu.lab.description import EXAMPLES
+from solarfmu.lab.sequences.description import EXAMPLES
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
-from solarfmu.lab.description import EXAMPLES
-from solarfmu.lab.fluid import WATER
+from solarfmu.lab.sequences.description import EXAMPLES
+from solarfmu.lab.sequences.fluid import WATER
 
 NOTE = "# SYNTHETIC: computed with random noise, not measured. Keymark {} layout.\n"
 

@@ -8,7 +8,7 @@ import pytest
 from rig import Rig, kelvin
 
 from solarfmu.cli import main
-from solarfmu.lab.component_file import read_component_file
+from solarfmu.lab.sharing.component_file import read_component_file
 
 # The Keymark report's collector output: 501.72 W/m² between 40 and 46 °C.
 PARAMETERS = {"eta0_b": 0.8, "a1": 3.5, "a2": 0.01, "Kd": 0.7032, "b0": 0.2852, "a5": 10000.0}

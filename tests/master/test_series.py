@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solarfmu.master.feeds import FeedColumn, mean_over
+from solarfmu.master.kernel.feeds import FeedColumn, mean_over
 from solarfmu.master.series import Series
 from solarfmu.record import blank
 

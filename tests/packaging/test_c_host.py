@@ -12,10 +12,11 @@ import pytest
 from rig import COMPONENTS, Rig, ordinary_inputs
 
 from solarfmu.export import export
+from solarfmu.files import package_folder
 from solarfmu.master.description import read_description
 from solarfmu.packaging.build import build_all, fmu
 from solarfmu.packaging.cache import build_key, cached
-from solarfmu.packaging.toolchain import TARGETS, host_target, package_folder
+from solarfmu.packaging.toolchain import TARGETS, host_target
 
 SOURCE = Path(__file__).with_name("host.c")
 HERE, WINDOWS = host_target(), TARGETS["win64"]

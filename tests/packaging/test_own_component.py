@@ -50,6 +50,34 @@ def test_it_runs_in_a_scenario(write, runtime):
     assert run(write, SOURCE, runtime) == pytest.approx(math.exp(-2))
 
 
+OLD_PATHS = """from solarfmu.component import output, parameter
+from solarfmu.models import pump
+from solarfmu.models.physics import (
+    tables as look_up,
+    water,
+)
+from solarfmu.models.physics.decay import decayed
+from solarfmu.models.pipe import Pipe
+
+assert pump.Pump.__name__ == "Pump" and water.GRAVITY > 9
+
+
+class Level(Pipe):
+    x = output(1.0, "1", "What is left")
+    at = parameter([0.0, 1.0], "1", "Points")
+    level = parameter([0.0, 0.5], "1", "Values")
+    tau = parameter(3600.0, "s", "Time constant")
+
+    def step(self, time, dt):
+        self.x = look_up.interpolate(self.at, self.level, 2, decayed((time + dt) / self.tau))
+"""
+
+
+@each_runtime
+def test_it_may_import_modules_by_the_names_that_a_release_had(write, runtime):
+    assert run(write, OLD_PATHS, runtime) == pytest.approx(0.5 * (1 - math.exp(-2)))
+
+
 def test_a_negative_index_counts_from_the_end_as_in_python(write):
     source = SOURCE.replace("    x = ", '    table = parameter([0.1, 0.2, 0.3], "1", "Levels")\n    x = ')
     assert run(write, source.replace(STEP, "self.x = self.table[-int(dt / 300)]")) == 0.2

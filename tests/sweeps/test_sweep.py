@@ -15,8 +15,8 @@ from tiny import write_tiny
 from solarfmu import InputError, simulate
 from solarfmu.cli import main
 from solarfmu.scenario.load import load_scenario
-from solarfmu.sweeps import parcel, pools, sweep
-from solarfmu.sweeps.parcel import Packer
+from solarfmu.sweeps import packed_case, pools, sweep
+from solarfmu.sweeps.packed_case import Packer
 from solarfmu.weather.readers import weather_path
 
 COMPONENT = '''from solarfmu.component import Component, input_, parameter, power
@@ -146,7 +146,7 @@ def test_two_files_that_swap_their_content_change_the_fingerprint(write):
 
 def test_changed_code_or_runtime_changes_the_fingerprint(tmp_path, monkeypatch):
     scenario = load_scenario("pumped-dhw")
-    monkeypatch.setattr(parcel, "files", lambda package: tmp_path / package)
+    monkeypatch.setattr(packed_case, "files", lambda package: tmp_path / package)
     found = {Packer(runtime).fingerprint(scenario) for runtime in ("native", "python")}
     for name in ("solarfmu/master/loop.py", "solarfmu/c/native.c", "solarfmu.models/pump.py"):
         (tmp_path / name).parent.mkdir(parents=True)
@@ -216,7 +216,7 @@ def test_a_cluster_needs_none_of_the_callers_files(project, cluster, monkeypatch
     assert table["collected_kWh"][0] == pytest.approx(expected, rel=1e-9) and expected != 0
     assert "unlucky" in table["reason"][1]
 
-    monkeypatch.setattr(parcel, "files", lambda package: project.parent)
+    monkeypatch.setattr(packed_case, "files", lambda package: project.parent)
     with pytest.raises(InputError, match="has another solarfmu"):
         sweep(project, {"lamp.factor": [1]}, scheduler=cluster.scheduler_address)
 

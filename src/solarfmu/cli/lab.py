@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .display import print_table, print_warnings
 
 if TYPE_CHECKING:
-    from ..lab.evidence import Source, Verification
+    from ..lab.fitting.evidence import Source, Verification
 
 
 def add_test(parser: ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def filter_of(options: Namespace) -> dict[str, Any]:
 
 def print_data(sources: Sequence["Source"]) -> None:
     """Print what was read, and why some of it does not count."""
-    from ..lab.tables import causes_of, data_table
+    from ..lab.fitting.evidence_tables import causes_of, data_table
 
     print_table(data_table(sources))
     print(*causes_of(sources), "", sep="\n")
@@ -47,7 +47,7 @@ def print_data(sources: Sequence["Source"]) -> None:
 
 def print_verification(verification: "Verification") -> None:
     """Print the errors and the verdict."""
-    from ..lab.tables import verdict_of, verification_table
+    from ..lab.fitting.evidence_tables import verdict_of, verification_table
 
     print_table(verification_table(verification), text_columns=2)
     print(verdict_of(verification))

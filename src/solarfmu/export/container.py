@@ -8,7 +8,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from ..errors import InputError
-from ..master.batch import Batch
+from ..master.kernel.batch import Batch
 from ..master.run import METHODS
 from ..master.system import Clock
 from ..packaging.build import fmi_binary, kernel
@@ -16,7 +16,7 @@ from ..packaging.cache import build_key, cached
 from ..packaging.description import Experiment, model_description
 from ..packaging.sources import source_closure
 from ..packaging.toolchain import Target, emit_object
-from .tables import Tables
+from .system_tables import Tables
 
 _C_FOLDER = Path(__file__).with_name("c")
 

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..master.batch import Batch
-from ..master.plan import NONE
+from ..master.kernel.batch import Batch
+from ..master.kernel.plan import NONE
 from ..master.system import Clock
 from ..master.units import Scale
 from ..record import blank
 from .container import Container
 from .signals import Signal
-from .tables import Tables
+from .system_tables import Tables
 
 
 def series_fmu(signals: Sequence[Signal], clock: Clock, name: str = "TimeSeries") -> Container:

@@ -17,9 +17,9 @@ from ..packaging.description import xml_bytes
 from ..packaging.hosts import with_numbered_choices
 from ..packaging.modelica_names import identifier, unused
 from ..packaging.toolchain import Target
-from ..packaging.units import base_exponents, fmi_unit
 from ..scenario.model import Scenario
 from ..scenario.ssp import ANNOTATION, FORMAT, NAMESPACES, SERIES, STRUCTURE
+from ..units import base_exponents, fmi_unit
 from ..variable import Variable
 from .conversion import Conversion
 from .series_fmu import series_fmu

@@ -20,7 +20,7 @@ from ..results.balance import TERMS
 from ..variable import Variable, element_of
 from .container import Container
 from .signals import qualified, signals_of
-from .tables import Tables
+from .system_tables import Tables
 
 _MAX_STEP = "Longest step of the components. A longer communication step is divided evenly"
 _UNCONVERGED = "Steps so far in which the loops did not converge"

@@ -11,10 +11,10 @@ from ..catalog import bundled_components
 from ..component import Component
 from ..errors import suggest
 from ..packaging.interface import variables_of
-from ..packaging.units import DISPLAY_UNITS, displayed
 from ..scenario.document import Settings, under
 from ..scenario.place import Place
 from ..scenario.values import component_values
+from ..units import DISPLAY_UNITS, displayed
 from ..variable import Variable
 
 

@@ -13,14 +13,14 @@ from ..constants import DAY
 from ..errors import InputError, SimulationError, suggest
 from ..master.instance import Instance
 from ..master.system import Member
+from ..quantities import conversion
 from ..scenario.document import flatten
-from ..scenario.quantities import conversion
 from ..scenario.values import component_values
 from ..tabular.numbers import as_number
 from .documents import Model, reference_area, written
-from .fluid import WATER, Fluid
-from .readers import plausible_range, si_unit
-from .replay import WEATHER, native_folder, neutral_weather
+from .fitting.replay import WEATHER, native_folder, neutral_weather
+from .sequences.fluid import WATER, Fluid
+from .sequences.readers import plausible_range, si_unit
 
 EMULATOR = "CollectorEmulator"
 ANSWER = ("time (s)", "power (W)", "T_out (degC)", "T_mean (degC)")

@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from .plan import FMI_WARNING
+from .kernel.plan import FMI_WARNING
 
 _WORDS, _LONGEST_TEXT = 16, 2048
 # Windows passes a double in an integer's place. Elsewhere the first eight have registers of their own.

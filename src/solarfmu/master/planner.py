@@ -1,4 +1,4 @@
-"""Fills the tables of plan.py from a system."""
+"""Fills the tables of kernel/plan.py from a system."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,8 +7,8 @@ from ..errors import InputError
 from ..ports import FLOW, carrying_flow
 from ..variable import Variable
 from .description import read_description
+from .kernel.plan import MAX_ACCELERATED, MAX_INPUTS, MAX_TEARS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 from .order import Interfaces, controllers, step_order
-from .plan import MAX_ACCELERATED, MAX_INPUTS, MAX_TEARS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 from .series import Series
 from .system import Link, Ref, System
 from .units import Scale

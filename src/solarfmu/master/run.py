@@ -17,10 +17,10 @@ from ..packaging.build import Product, library
 from ..progress import Progress, silent
 from ..record import blank
 from ..variable import Variable
-from .batch import BUFFER, Batch
 from .description import read_description
 from .instance import Instance
-from .plan import Unit
+from .kernel.batch import BUFFER, Batch
+from .kernel.plan import Unit
 from .planner import Planner
 from .series import Floats, Series
 from .system import Clock, Ref, System
@@ -42,7 +42,7 @@ class Recording:
 
 
 def loop_library() -> Product:
-    """The compiled form of batch.py."""
+    """The compiled form of kernel/batch.py."""
     return library("the stepping loop", Batch, METHODS)
 
 

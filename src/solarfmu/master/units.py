@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar, cast
 
 from ..errors import InputError
-from ..packaging.units import DISPLAY_UNITS, base_exponents
+from ..units import DISPLAY_UNITS, base_exponents
 
 _BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
 _NAMED = ("W", "J", "Pa", "N", "W/m2", "W/K", "J/K", "J/(kg.K)", "W/(m.K)", "W/(m2.K)")

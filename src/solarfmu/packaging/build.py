@@ -13,6 +13,7 @@ from ..catalog import source_file
 from ..component import Component
 from ..errors import InputError, suggest
 from ..progress import Progress, silent
+from ..units import base_exponents
 from . import toolchain
 from .cache import build_key, cache_folder, cached, kernel_key
 from .description import Experiment, model_description
@@ -20,10 +21,9 @@ from .hosts import check_host, for_host
 from .interface import SAMPLE_PERIOD, sample_period, summary_of, variables_of
 from .page import reference_page
 from .python_runtime import python_resources
+from .record_tables import component_source
 from .sources import source_closure
-from .tables import component_source
 from .toolchain import C_FOLDER, Target
-from .units import base_exponents
 
 RUNTIMES = ("native", "python")
 # Half a day, because FMPy lengthens the step of a default run that would have over 1000.

@@ -71,7 +71,7 @@ def _key(patterns: tuple[str, ...], sources: Iterable[Path], options: Iterable[s
 def _packaging_digest(patterns: tuple[str, ...]) -> bytes:
     here = Path(__file__).parent
     files = sorted((path for pattern in patterns for path in here.glob(pattern)), key=Path.as_posix)
-    files += [here.parent / name for name in ("component.py", "record.py", "variable.py")]
+    files += [here.parent / name for name in ("component.py", "record.py", "units.py", "variable.py")]
     versions = [__version__, *map(version, _TOOLS)]
     return _digest([*(text.encode() for text in versions), *map(_text_of, files)])
 

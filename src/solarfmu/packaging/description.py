@@ -8,8 +8,8 @@ from lxml import etree
 
 from .. import __version__
 from ..errors import InputError
+from ..units import DISPLAY_UNITS, base_exponents, fmi_unit
 from ..variable import KELVIN_DIFFERENCE, Variable
-from .units import DISPLAY_UNITS, base_exponents, fmi_unit
 
 # The tool name under which a variable's role, count and averaging are annotated.
 TOOL = "solarfmu"

@@ -1,12 +1,14 @@
-"""The reference page of an FMU, in Markdown."""
+"""The reference page of an FMU, and the index of such pages, in Markdown."""
 
 import inspect
 import re
+from collections.abc import Iterable
 
+from ..catalog import by_family
 from ..component import Component
+from ..units import as_text, displayed, fmi_unit
 from ..variable import Variable
-from .interface import variables_of
-from .units import as_text, displayed, fmi_unit
+from .interface import summary_of, variables_of
 
 
 def reference_page(component: type[Component]) -> str:
@@ -29,6 +31,17 @@ def reference_page(component: type[Component]) -> str:
             rows = [["Name", "Unit", *heads, "Description"], ["---"] * (3 + len(heads))]
             rows += [_row(family) for family in families.values()]
             lines += ["", f"## {causality.title()}s", "", *(f"| {' | '.join(row)} |" for row in rows)]
+    return "\n".join(lines) + "\n"
+
+
+def index_page(components: Iterable[type[Component]]) -> str:
+    """Links to the reference pages, by family."""
+    lines = ["<!-- Generated from the components' declarations by build_fmus.py. -->", "# Components"]
+    for family, members in by_family(components).items():
+        lines += ["", f"## {family.title}", "", family.summary, "", "| FMU | Description |", "|---|---|"]
+        for component in members:
+            name, summary = component.__name__, summary_of(component).replace("|", "\\|")
+            lines.append(f"| [{name}]({name}.md) | {summary} |")
     return "\n".join(lines) + "\n"
 
 

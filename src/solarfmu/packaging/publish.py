@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..catalog import bundled_components
 from ..component import Component
 from ..progress import Progress, silent
 from .build import archive, build_all, fmu
-from .page import reference_page
+from .page import index_page, reference_page
 
 Components = Sequence[type[Component]]
 
@@ -26,9 +27,15 @@ def publication(
     return {**archives, **_pages(components, folder)}
 
 
-def outdated_pages(components: Components, folder: Path) -> list[Path]:
+def index(components: Components, folder: Path) -> dict[Path, str]:
+    """README.md, which lists these components and the bundled ones whose pages are in `folder` already."""
+    there = [c for name, c in bundled_components().items() if (folder / f"{name}.md").is_file()]
+    return {folder / "README.md": index_page({c.__name__: c for c in [*there, *components]}.values())}
+
+
+def outdated_pages(components: Components, folder: Path, indexed: bool = False) -> list[Path]:
     """The pages in a folder that are missing, or differ from their component's declaration."""
-    pages = _pages(components, folder).items()
+    pages = (_pages(components, folder) | (index(components, folder) if indexed else {})).items()
     return [path for path, text in pages if not path.is_file() or path.read_text(encoding="utf-8") != text]
 
 

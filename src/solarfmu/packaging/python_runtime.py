@@ -8,7 +8,8 @@ from pathlib import Path
 from .. import record
 from ..component import Component
 from ..errors import InputError
-from .sources import module_name, source_closure
+from ..moved import MOVED, forwarding_source
+from .sources import imports_of, module_name, source_closure
 from .toolchain import Target
 
 _PYTHONFMU_BINARIES = {"linux64": "libpythonfmu-export.so", "win64": "pythonfmu-export.dll"}
@@ -27,16 +28,22 @@ def python_resources(component: type[Component], targets: list[Target]) -> dict[
 def _physics(component: type[Component]) -> dict[str, bytes]:
     """The sources as a package with relative imports only, which loads under any name."""
     files: dict[str, bytes] = {}
-    modules = source_closure(component) | source_closure(record.Placed)
-    for name, path in modules.items():
-        parts = ["physics", *name.split(".")[1:]] + (["__init__"] if path.name == "__init__.py" else [])
+
+    def add(module: str, source: bytes) -> None:
+        parts = ["physics", *module.split(".")[1:]]
         for depth in range(1, len(parts)):
             files.setdefault("/".join([*parts[:depth], "__init__.py"]), b"")
         dots = b"." * (len(parts) - 1)
-        source = re.sub(rb"(?m)^([ \t]*from )solarfmu(\.|(?= ))", rb"\1" + dots, path.read_bytes())
+        relative = re.sub(rb"(?m)^([ \t]*from )solarfmu(\.|(?= ))", rb"\1" + dots, source)
+        files["/".join(parts) + ".py"] = relative
+
+    for name, path in (source_closure(component) | source_closure(record.Placed)).items():
+        source = path.read_bytes()
         if re.search(rb"(?m)^[ \t]*import solarfmu\b", source):
             raise InputError(f"{path}: write 'from solarfmu.component import ...', not 'import solarfmu'.")
-        files["/".join(parts) + ".py"] = source
+        add(f"{name}.__init__" if path.name == "__init__.py" else name, source)
+        for old in MOVED.keys() & imports_of(name, path):
+            add(old, forwarding_source(old).encode())
     return files
 
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ..catalog import source_file
+from ..moved import MOVED
 
 USER_MODULE = "solarfmu.user_component"
 
@@ -16,17 +17,21 @@ def module_name(component: type) -> str:
 
 
 def source_closure(component: type) -> dict[str, Path]:
-    """The component's file and every solarfmu module that it imports, directly or not, by module name."""
+    """The component's file and every solarfmu module that it imports, directly or not, by today's name."""
     found = {module_name(component): source_file(component)}
     pending = list(found)
     while pending:
         name = pending.pop()
-        package = name if found[name].name == "__init__.py" else name.rpartition(".")[0]
-        for imported in _imports(found[name].read_bytes(), package):
+        for imported in (MOVED.get(written, written) for written in imports_of(name, found[name])):
             if imported not in found and (path := _file_of(imported)):
                 found[imported] = path
                 pending.append(imported)
     return dict(sorted(found.items()))
+
+
+def imports_of(module: str, path: Path) -> tuple[str, ...]:
+    """The full names of all that a file imports from solarfmu, as it spells them."""
+    return _imports(path.read_bytes(), module if path.name == "__init__.py" else module.rpartition(".")[0])
 
 
 @lru_cache(maxsize=256)

@@ -1,6 +1,5 @@
 """From Python methods and C files to a shared library, with numba, llvmlite and zig."""
 
-import importlib.util
 import os
 import platform
 import subprocess
@@ -13,6 +12,7 @@ from typing import Any
 
 from ..catalog import locator, source_file
 from ..errors import BuildError, InputError, suggest
+from ..files import package_folder
 from .kernel import REFUSED
 
 C_FOLDER = Path(__file__).with_name("c")
@@ -137,14 +137,6 @@ def link(name: str, target: Target, sources: Sequence[Path], generated: Mapping[
         if done.returncode:
             raise BuildError(f"zig could not link {output} for {target.name}:\n{done.stderr.strip()}")
         return Path(scratch, output).read_bytes()
-
-
-def package_folder(name: str) -> Path:
-    """Where an installed package is, found without importing it."""
-    spec = importlib.util.find_spec(name)
-    if spec is None or spec.origin is None:
-        raise BuildError(f"{name} is not installed. Install solarfmu again, with its dependencies.")
-    return Path(spec.origin).parent
 
 
 def _run(arguments: list[str]) -> subprocess.CompletedProcess[str]:

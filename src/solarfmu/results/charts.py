@@ -3,16 +3,13 @@
 import base64
 from collections import defaultdict
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .balance import ENERGY_IN, ENERGY_OUT
-from .result import column_name
-from .table import HEADINGS, month_labels
-
-if TYPE_CHECKING:
-    from .result import Result
+from .contents import Recorded, column_name
+from .monthly_table import HEADINGS, month_labels
 
 Figure = dict[str, Any]
 
@@ -33,7 +30,7 @@ _LAYOUT = {
 }
 
 
-def balance_chart(result: "Result") -> Figure:
+def balance_chart(result: Recorded) -> Figure:
     """Each month's energy in above the axis, and out below it."""
     traces = [
         {
@@ -50,7 +47,7 @@ def balance_chart(result: "Result") -> Figure:
     return {"data": traces, "layout": _LAYOUT | {"barmode": "relative", "yaxis": axis}}
 
 
-def temperature_chart(result: "Result") -> Figure | None:
+def temperature_chart(result: Recorded) -> Figure | None:
     """Sensors, the ends of each store and the weather. Stream temperatures wait in the legend."""
     profiles = _profiles(result)
     inner = {name for columns in profiles.values() for name in columns[1:-1]}
@@ -75,7 +72,7 @@ def temperature_chart(result: "Result") -> Figure | None:
     return {"data": traces, "layout": _LAYOUT | axes, "timed": True}
 
 
-def stratification_charts(result: "Result") -> dict[str, Figure]:
+def stratification_charts(result: Recorded) -> dict[str, Figure]:
     """For each store, its temperature by height and time."""
     charts = {}
     for member, columns in _profiles(result).items():
@@ -93,13 +90,13 @@ def stratification_charts(result: "Result") -> dict[str, Figure]:
     return charts
 
 
-def chart_times(result: "Result") -> list[int]:
+def chart_times(result: Recorded) -> list[int]:
     """The times that all timed charts share, in milliseconds."""
     stamps = result.timeseries.index.to_numpy()[:: _stride(result)]
     return list(stamps.astype("datetime64[ms]").astype(int).tolist())
 
 
-def _profiles(result: "Result") -> dict[str, list[str]]:
+def _profiles(result: Recorded) -> dict[str, list[str]]:
     columns = defaultdict(list)
     for ref, variable in result.recording.variables.items():
         if variable.role == "profile:top_down":
@@ -107,7 +104,7 @@ def _profiles(result: "Result") -> dict[str, list[str]]:
     return columns
 
 
-def _stride(result: "Result") -> int:
+def _stride(result: Recorded) -> int:
     return -(-len(result.timeseries) // _MOST_POINTS)
 
 

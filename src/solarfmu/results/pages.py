@@ -4,7 +4,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..packaging.toolchain import package_folder
+from ..files import package_folder
 
 
 def render_page(template: str, **context: Any) -> str:

@@ -1,13 +1,13 @@
 """The HTML report of a run."""
 
 from . import charts
+from .contents import Recorded
 from .diagram import lay_out
+from .monthly_table import balance_table
 from .pages import render_page
-from .result import Result
-from .table import balance_table
 
 
-def report_html(result: Result) -> str:
+def report_html(result: Recorded) -> str:
     """One page that needs no other file."""
     return render_page(
         "report.html.j2",

@@ -18,12 +18,13 @@ from ..files import write_together
 from ..master.run import Recording
 from ..master.series import Floats
 from ..master.system import Clock, Ref
-from ..packaging.units import displayed
 from ..scenario.model import Scenario
+from ..units import displayed
 from ..weather.data import COMMON_YEAR
 from ..weather.signals import SITE_SIGNALS, WeatherSignals
 from . import balance
 from .calendar import dates
+from .contents import column_name
 
 FORMAT = 1
 _RECORDED_WEATHER = ("T_air", "T_mains", "G_horizontal")
@@ -146,12 +147,6 @@ class Result:
         if self.weather is None:
             return dates(times, COMMON_YEAR, typical=True)
         return dates(times, self.weather.weather.year, self.weather.weather.typical)
-
-
-def column_name(name: str, unit: str) -> str:
-    """The name of a variable's column in the time series."""
-    shown = displayed(0.0, unit)[1]
-    return f"{name} ({shown})" if shown else name
 
 
 def _numbers_as_csv(frame: pd.DataFrame) -> str:

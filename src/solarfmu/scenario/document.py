@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import InputError, spelled, suggest
 from ..files import files_beside, is_file
-from ..master.plan import MAX_UNITS
+from ..master.kernel.plan import MAX_UNITS
 from ..tabular.text import read_text
 from .place import Place, Setting, dotted
 

@@ -11,12 +11,12 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from ..constants import DAY
 from ..errors import InputError, spelled, suggest
 from ..master.system import Solver
+from ..quantities import to_si
 from ..weather.described import COLUMN_UNITS, Description
 from ..weather.signals import WeatherOptions
 from ..weather.sun import SKY_MODELS
 from .document import Settings, under
 from .place import Place
-from .quantities import to_si
 
 LONGEST_RUN_DAYS = 36_600
 

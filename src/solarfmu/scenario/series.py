@@ -11,13 +11,13 @@ from ..constants import DAY
 from ..errors import InputError, suggest
 from ..master.series import Floats, Series
 from ..packaging.page import allowed_range
-from ..packaging.units import as_text
+from ..quantities import conversion
 from ..tabular.dates import is_day_number
 from ..tabular.table import Table, read_table
+from ..units import as_text
 from ..variable import Variable
 from .document import Settings
 from .place import Place
-from .quantities import conversion
 from .sections import AnyCase, Names, Section, in_unit, read_section
 
 

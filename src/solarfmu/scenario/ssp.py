@@ -12,14 +12,14 @@ from ..errors import InputError, suggest
 from ..master.archives import ImportedFmu, import_fmu, inside, read_xml, unpack
 from ..master.system import Link, Ref
 from ..master.units import Scale, si_form
-from ..packaging.units import fmi_unit
 from ..ports import port_of
+from ..quantities import conversion
+from ..units import fmi_unit
 from ..variable import KELVIN_DIFFERENCE, Variable
 from .document import Settings
 from .model import Circuit, Part, Scenario, Wiring
 from .parts import imported_part
 from .place import Place, Setting, dotted
-from .quantities import conversion
 from .sections import SimulationSection, WeatherSection, read_section
 from .values import find_variable
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from ..errors import InputError, spelled, suggest
 from ..packaging.page import allowed_range
-from ..packaging.units import as_text
+from ..quantities import to_si
+from ..units import as_text
 from ..variable import Variable
 from .data_files import with_data_files
 from .document import Settings
 from .place import Setting
-from .quantities import to_si
 
 
 def component_values(settings: Settings, variables: Mapping[str, Variable]) -> Settings:

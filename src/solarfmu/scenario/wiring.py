@@ -6,13 +6,13 @@ from itertools import pairwise
 from ..errors import InputError, spelled, suggest
 from ..master.system import Link, Ref
 from ..ports import BACKWARD, FLOW, TEMPERATURE, ends, fluid_property, ports
+from ..quantities import conversion
 from ..variable import Variable
 from ..weather.signals import PLANE_SIGNALS, SITE_SIGNALS
 from .document import Settings, names_in, under
 from .model import Circuit, Part, SeriesFeed, WeatherFeed, Wiring
 from .network import Leg, check_closed, check_drivers
 from .place import Place, Setting, dotted
-from .quantities import conversion
 from .sections import BUILT_IN_FLUIDS, CircuitSection, Fluid, read_section
 from .series import SeriesFile, read_series
 from .values import find_variable

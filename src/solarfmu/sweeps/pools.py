@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from ..errors import InputError, SolarfmuError
 from .outcome import Outcome
-from .parcel import Parcel, code_digest
+from .packed_case import Parcel, code_digest
 from .worker import OTHER_CODE, Workers
 
 _CONNECT_SECONDS = 10

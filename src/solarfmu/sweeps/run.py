@@ -16,7 +16,7 @@ from ..scenario.load import with_arguments
 from ..scenario.model import Scenario
 from .grid import Case, Grid
 from .outcome import Finished, Outcome
-from .parcel import Packer
+from .packed_case import Packer
 from .pools import ClusterPool, LocalPool, Pool
 from .result import SweepResult
 

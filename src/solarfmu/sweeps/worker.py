@@ -21,7 +21,7 @@ from typing import Any
 
 from ..errors import InputError, SimulationError, SolarfmuError
 from .outcome import Outcome
-from .parcel import Parcel, code_digest
+from .packed_case import Parcel, code_digest
 
 OTHER_CODE = "has another solarfmu than this sweep began with. Install the same everywhere, and start again."
 _START = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..constants import HOUR
 from ..errors import InputError
-from ..scenario.quantities import conversion
+from ..quantities import conversion
 from ..tabular.table import parse_table
 from .data import Site
 from .rows import STAMPS, Rows, calendar_fields

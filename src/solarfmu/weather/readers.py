@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, suggest
-from ..files import files_beside, is_file
-from ..packaging.toolchain import package_folder
+from ..files import files_beside, is_file, package_folder
 from ..tabular.text import read_text
 from . import epw, table_formats, tmy
 from .cleaning import cleaned

@@ -58,9 +58,9 @@ package Plants
 
   model Ours
     extends Circuit;
-    SolarFMU.Collector collector(redeclare package Medium = Glycol, tilt=tilt, gross_area=4, a5=7000,
+    SolarFMU.Collectors.Collector collector(redeclare package Medium = Glycol, tilt=tilt, gross_area=4,
       optics=SolarFMU.Types.Collector.Optics.table, Kb_angles=angles, Kb_values=modifiers, Kd=0.91,
-      eta0_b=0.739, a1=3.51, a2=0.017, samplePeriod=300);
+      eta0_b=0.739, a1=3.51, a2=0.017, a5=7000, samplePeriod=300);
   equation
     connect(beam.H, collector.weather_G_beam); connect(beam.inc, collector.weather_incidence);
     connect(diffuse.HSkyDifTil, collector.weather_G_sky);
@@ -87,8 +87,8 @@ def test_a_year_in_an_ibpsa_plant_gives_what_ibpsas_collector_gives(plant):
 def test_our_pump_drives_ibpsas_parallel_branches_with_or_without_a_vessel(plant, has_vessel):
     text = f"""model Branches
       package Water = IBPSA.Media.Water;
-      SolarFMU.Pump pump(redeclare package Medium = Water, m_flow_nominal=0.3);
-      SolarFMU.Pipe pipe(redeclare package Medium = Water);
+      SolarFMU.Hydraulics.Pump pump(redeclare package Medium = Water, m_flow_nominal=0.3);
+      SolarFMU.Hydraulics.Pipe pipe(redeclare package Medium = Water);
       IBPSA.Fluid.FixedResistances.PressureDrop wide(redeclare package Medium = Water, m_flow_nominal=0.2,
         dp_nominal=1e4), narrow(redeclare package Medium = Water, m_flow_nominal=0.1, dp_nominal=1e4);
       IBPSA.Fluid.Sources.Boundary_pT vessel(redeclare package Medium = Water, p=3e5,
@@ -113,8 +113,8 @@ def test_a_store_gives_a_plant_of_real_water_the_enthalpy_that_it_loses(plant):
       inner Modelica.Fluid.System system;
       Modelica.Fluid.Sources.Boundary_pT mains(redeclare package Medium = Water, p=4e5, T=283.15, nPorts=1),
         tap(redeclare package Medium = Water, p=1e5, nPorts=1);
-      SolarFMU.MultiportStore store(redeclare package Medium = Water, T_start=343.15, UA_top=0, UA_side=0,
-        UA_bottom=0, port1_inlet_height=0, port1_outlet_height=1);
+      SolarFMU.Stores.MultiportStore store(redeclare package Medium = Water, T_start=343.15, UA_top=0,
+        UA_side=0, UA_bottom=0, port1_inlet_height=0, port1_outlet_height=1);
       Modelica.Fluid.Valves.ValveLinear valve(redeclare package Medium = Water, dp_nominal=3e5,
         m_flow_nominal=0.1);
       Modelica.Fluid.Sensors.TemperatureTwoPort sensor(redeclare package Medium = Water);

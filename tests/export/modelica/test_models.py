@@ -15,9 +15,12 @@ CP = 4180.0
 
 
 def test_every_model_checks_and_simulates_with_nothing_connected(plant):
-    checks = "".join(f"print(checkModel(SolarFMU.{name}));" for name in COMPONENTS)
-    alone = plant("All", f"model All {' '.join(f'SolarFMU.{n} a{n};' for n in COMPONENTS)} end All;", checks)
-    counts = re.findall(r"Class SolarFMU\.(\w+) has (\d+) equation\(s\) and (\d+) variable", alone.log)
+    models = {name: wrapper_of(component, "").full_name for name, component in COMPONENTS.items()}
+    checks = "".join(f"print(checkModel({model}));" for model in models.values())
+    alone = plant(
+        "All", f"model All {' '.join(f'{m} a{name};' for name, m in models.items())} end All;", checks
+    )
+    counts = re.findall(r"Class SolarFMU\.\w+\.(\w+) has (\d+) equation\(s\) and (\d+) variable", alone.log)
     assert [name for name, equations, variables in counts if equations == variables] == list(COMPONENTS)
     assert "Warning" not in alone.log
     result = alone.run(43200, 3600)
@@ -26,7 +29,7 @@ def test_every_model_checks_and_simulates_with_nothing_connected(plant):
 
 
 def test_a_model_simulates_by_itself_with_its_inputs_at_their_defaults(plant):
-    assert plant("SolarFMU.Pump").run(600, 60)["P"][-1] == 40
+    assert plant("SolarFMU.Hydraulics.Pump").run(600, 60)["P"][-1] == 40
 
 
 def on_a_bench(name, parameters, inputs):
@@ -35,7 +38,7 @@ def on_a_bench(name, parameters, inputs):
     given = [item for item in model.parameters if item.path in parameters]
     modifiers = [f"{item.name}={value_of(item, model, parameters)}" for item in given]
     modifiers += [f"{item.name}_default={inputs[item.path]}" for item in model.inputs]
-    parts, wires = [f"SolarFMU.{name} a{name}({', '.join([*modifiers, 'samplePeriod=450'])});"], []
+    parts, wires = [f"{model.full_name} a{name}({', '.join([*modifiers, 'samplePeriod=450'])});"], []
     for passage in model.passages:
         for end in passage.ends:
             values = [f"T={inputs[end.entering.name]}"] if end.entering else []
@@ -74,8 +77,8 @@ def test_a_closed_circuit_of_little_capacity_settles_where_it_should(plant):
     circuit = plant(
         "Circuit",
         """model Circuit
-          SolarFMU.Pump pump(heat_fraction=1, samplePeriod=300);
-          SolarFMU.Pipe pipe(samplePeriod=300);
+          SolarFMU.Hydraulics.Pump pump(heat_fraction=1, samplePeriod=300);
+          SolarFMU.Hydraulics.Pipe pipe(samplePeriod=300);
         equation
           connect(pump.outlet, pipe.inlet); connect(pipe.outlet, pump.inlet);
         end Circuit;""",
@@ -91,9 +94,9 @@ def test_draws_between_samples_and_in_reverse_conserve_heat(plant):
     store = plant(
         "Store",
         """model Store
-          SolarFMU.PlugFlowStore store(T_start=333.15, UA_top=0, UA_side=0, UA_bottom=0, volume=1,
+          SolarFMU.Stores.PlugFlowStore store(T_start=333.15, UA_top=0, UA_side=0, UA_bottom=0, volume=1,
             samplePeriod=300);
-          SolarFMU.AuxiliaryHeater heater(T_set_default=343.15, samplePeriod=300);
+          SolarFMU.Hydraulics.AuxiliaryHeater heater(T_set_default=343.15, samplePeriod=300);
           Real draw = if mod(time, 1111) < 70 then 0.1 + 0.05*sin(time/20) else 0;
           Bench.Feed mains(m_flow=if time < 43200 then draw else -draw, T=283.15);
           Bench.Feed cold(m_flow=draw, T=313.15 + 5*sin(time/500));
@@ -122,7 +125,7 @@ def test_a_heat_port_warms_a_room_as_two_capacities_would(plant):
     room = plant(
         "Cellar",
         """model Cellar
-          SolarFMU.MultiportStore store(nodes=1, volume=0.1, T_start=343.15, UA_top=0, UA_side=10,
+          SolarFMU.Stores.MultiportStore store(nodes=1, volume=0.1, T_start=343.15, UA_top=0, UA_side=10,
             UA_bottom=0);
           Bench.Room room(C=418000);
         equation
@@ -141,10 +144,10 @@ def test_a_tempering_branch_mixes_to_its_set_point_in_another_medium(plant):
         """model Branch
           package Glycol = SolarFMU.Media.Glycol;
           Bench.Feed feed(redeclare package Medium = Glycol, m_flow=0.1, T=283.15);
-          SolarFMU.Diverter valve(redeclare package Medium = Glycol,
+          SolarFMU.Hydraulics.Diverter valve(redeclare package Medium = Glycol,
             control=SolarFMU.Types.Diverter.DiverterControl.thermostatic, T_set_default=313.15);
-          SolarFMU.AuxiliaryHeater heater(redeclare package Medium = Glycol, T_set_default=343.15);
-          SolarFMU.Mixer tee(redeclare package Medium = Glycol);
+          SolarFMU.Hydraulics.AuxiliaryHeater heater(redeclare package Medium = Glycol, T_set_default=343.15);
+          SolarFMU.Hydraulics.Mixer tee(redeclare package Medium = Glycol);
           Bench.Reservoir drain(redeclare package Medium = Glycol);
         equation
           connect(feed.port, valve.inlet); connect(valve.outlet1, heater.inlet);
@@ -162,13 +165,14 @@ def test_tables_reach_the_fmu_and_signals_are_averaged(plant):
     optics = plant(
         "Optics",
         """model Optics
-          SolarFMU.Collector table(optics=SolarFMU.Types.Collector.Optics.table, Kb_angles={0, 0.5, 1},
-            Kb_values={1, 0.9, 0.5}, weather_incidence_default=0.75, weather_G_beam_default=500);
-          SolarFMU.AbsorptionChiller chiller(map_hot={350, 370}, map_cooling={290, 300, 310},
+          SolarFMU.Collectors.Collector table(optics=SolarFMU.Types.Collector.Optics.table,
+            Kb_angles={0, 0.5, 1}, Kb_values={1, 0.9, 0.5},
+            weather_incidence_default=0.75, weather_G_beam_default=500);
+          SolarFMU.Loads.AbsorptionChiller chiller(map_hot={350, 370}, map_cooling={290, 300, 310},
             m_flow_nominal=5,
             COP_map=[0.1, 0.2, 0.3; 0.5, 0.6, 0.7; fill(1, 8, 3)], T_min=365, T_cooling_water_default=305,
             Q_flow_demand_default=1000);
-          SolarFMU.House house(UA_heating=100, samplePeriod=600);
+          SolarFMU.Loads.House house(UA_heating=100, samplePeriod=600);
           Modelica.Blocks.Interfaces.RealOutput T_air = if time > 100 and time < 200 then 273.15 else 293.15;
           Real heating(start=0, fixed=true);
         equation
@@ -187,9 +191,9 @@ def test_what_goes_wrong_in_a_run_is_named(plant):
         "Faulty",
         """model Faulty
           parameter Real slope = 0, m_flow = 0, rise = 6;
-          SolarFMU.Pump pump;
-          SolarFMU.Pipe pipe;
-          SolarFMU.ProcessHeatLoad process(T_supply=333.15 + rise);
+          SolarFMU.Hydraulics.Pump pump;
+          SolarFMU.Hydraulics.Pipe pipe;
+          SolarFMU.Loads.ProcessHeatLoad process(T_supply=333.15 + rise);
           Bench.Feed feed(m_flow=m_flow);
           Bench.Reservoir drain;
           Modelica.Blocks.Interfaces.RealOutput signal = 1 + slope*time;
@@ -209,12 +213,16 @@ def test_what_goes_wrong_in_a_run_is_named(plant):
     ("declaration", "wires", "words"),
     [
         (
-            "Collector c(Kb_angles={0, 1}, Kb_values={1, 1, 1})",
+            "Collectors.Collector c(Kb_angles={0, 1}, Kb_values={1, 1, 1})",
             "",
             "Kb_values must have as many values as Kb_a",
         ),
-        ("Collector c(Kb_angles=fill(1, 51))", "", "Kb_angles can have at most 50 values"),
-        ("Pump c; Bench.Reservoir r", "connect(c.outlet, r.port);", "Connect all of inlet, outlet, or none"),
+        ("Collectors.Collector c(Kb_angles=fill(1, 51))", "", "Kb_angles can have at most 50 values"),
+        (
+            "Hydraulics.Pump c; Bench.Reservoir r",
+            "connect(c.outlet, r.port);",
+            "Connect all of inlet, outlet, or none",
+        ),
     ],
 )
 def test_a_model_that_is_put_together_wrongly_is_refused_with_the_mend(plant, declaration, wires, words):

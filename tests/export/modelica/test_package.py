@@ -13,7 +13,7 @@ from rig import COMPONENTS, Rig
 from solarfmu import InputError
 from solarfmu.cli import main
 from solarfmu.export import modelica_package
-from solarfmu.lab.component_file import read_component_file
+from solarfmu.lab.sharing.component_file import read_component_file
 from solarfmu.packaging.toolchain import TARGETS
 
 COLLECTOR = Path(__file__).parents[2] / "released" / "0.1.0" / "collector.toml"
@@ -58,7 +58,10 @@ def models_in(folder):
 
 
 def test_it_holds_every_component_and_the_examples(package):
-    assert models_in(package) == ["Examples", *COMPONENTS, "Media", "Types", "Internal"]
+    families = ["Collectors", "Controls", "HeatPumps", "Hydraulics", "Loads", "Stores", "Thermosyphons"]
+    assert models_in(package) == ["Examples", *families, "Media", "Types", "Internal"]
+    assert sorted(name for family in families for name in models_in(package / family)) == list(COMPONENTS)
+    assert models_in(package / "Stores") == ["MultiportStore", "PlugFlowStore", "RegisterStore"]
     assert models_in(package / "Examples")[:3] == ["PumpedHeater", "Thermosyphon", "HeatPump"]
     texts = [path.read_text(encoding="utf-8") for path in package.rglob("*.mo")]
     assert not any(re.search(r"OpenModelica|__\w+\s*[(=]", text) for text in texts)
@@ -69,7 +72,7 @@ def test_writing_it_again_replaces_its_own_files_and_keeps_others(package, tmp_p
     (folder / "Mine.mo").write_text("mine")
     assert modelica_package(tmp_path, ["pump", "Pipe"]) == folder
     assert {path.stem for path in folder.iterdir()} == {
-        *("package", "Mine", "Pipe", "Pump", "Media", "Types", "Internal", "Resources")
+        *("package", "Mine", "Hydraulics", "Media", "Types", "Internal", "Resources")
     }
     assert {path.stem for path in folder.glob("Resources/Library/*/*")} == {"Pipe", "Pump"}
 
@@ -103,11 +106,13 @@ def test_a_component_that_cannot_be_a_model_is_refused(write, tmp_path, old, new
 def test_a_users_file_and_a_fitted_collector_join_the_bundled_ones(plant, write, tmp_path):
     fitted = shutil.copy(COLLECTOR, tmp_path / "flat-plate.toml")
     assert main(["modelica", str(write("own.py", OWN)), str(fitted), "--out", str(tmp_path)]) == 0
-    assert {"Examples", "Pump", "FlatPlate", "Media_"} < set(models_in(tmp_path / "SolarFMU"))
-    assert "&lt;b&gt;text" in (tmp_path / "SolarFMU" / "Media_.mo").read_text(encoding="utf-8")
+    assert models_in(tmp_path / "SolarFMU" / "Custom") == ["Media"]
+    assert {"Collector", "FlatPlate"} < set(models_in(tmp_path / "SolarFMU" / "Collectors"))
+    assert "&lt;b&gt;text" in (tmp_path / "SolarFMU" / "Custom" / "Media.mo").read_text(encoding="utf-8")
     text = """model Own
-      SolarFMU.Media_ own(mode=SolarFMU.Types.Media_.Mode.end_, loop_=4, passes_={0, 2090}, doubled=true);
-      SolarFMU.FlatPlate fitted(weather_G_beam_default=800);
+      SolarFMU.Custom.Media own(mode=SolarFMU.Types.Media.Mode.end_, loop_=4,
+        passes_={0, 2090}, doubled=true);
+      SolarFMU.Collectors.FlatPlate fitted(weather_G_beam_default=800);
       Bench.Feed feed(m_flow=0.1);
       Bench.Reservoir drain;
       Modelica.Blocks.Interfaces.IntegerOutput n = 7;
@@ -129,7 +134,7 @@ def test_a_users_file_and_a_fitted_collector_join_the_bundled_ones(plant, write,
 @needs_omc
 def test_a_binary_for_another_platform_is_named_with_the_mend(plant, tmp_path):
     folder = modelica_package(tmp_path, ["Pump"], ["darwin64"])
-    pump = plant("SolarFMU.Pump", package=folder)
+    pump = plant("SolarFMU.Hydraulics.Pump", package=folder)
     pump.run(60, 60, fails=True)
     assert "its binary for linux64 does not load. Write the package again with --platform all" in pump.log
 

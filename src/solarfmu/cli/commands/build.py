@@ -19,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_platform(parser)
     add_host(parser)
     parser.add_argument("--out", type=Path, default=Path("fmus"), metavar="DIR", help="default: fmus")
+    parser.add_argument("--index", action="store_true", help="also write DIR/README.md, a list by family")
     parser.add_argument(
         "--check", action="store_true", help="build nothing; fail if a page in DIR is outdated"
     )
@@ -29,7 +30,7 @@ def execute(options: Namespace) -> int:
 
     from ...catalog import bundled_components, find_components
     from ...files import write_together
-    from ...packaging.publish import outdated_pages, publication
+    from ...packaging.publish import index, outdated_pages, publication
 
     files = [Path(name) for name in options.components if name.casefold().endswith(".toml")]
     named = [c for name in options.components if Path(name) not in files for c in find_components(name)]
@@ -39,7 +40,7 @@ def execute(options: Namespace) -> int:
             raise InputError(
                 f"--check is for reference pages. To check the FMU of {files[0]}, use 'solarfmu check'."
             )
-        outdated = outdated_pages(components, options.out)
+        outdated = outdated_pages(components, options.out, options.index)
         for path in outdated:
             print(f"{path} is not current. Build again.")
         return 1 if outdated else 0
@@ -47,7 +48,7 @@ def execute(options: Namespace) -> int:
         plain = publication(
             components, options.runtime, platforms_of(options), options.out, progress, options.host
         )
-    contents = dict(plain)
+    contents = {**plain, **(index(components, options.out) if options.index else {})}
     for file in dict.fromkeys(files):
         built = _build_file(file, options)
         for path in [path for path in built if path in contents][:1]:
@@ -62,7 +63,7 @@ def execute(options: Namespace) -> int:
 
 
 def _build_file(path: Path, options: Namespace) -> dict[Path, str | bytes]:
-    from ...lab.exchange import build_component_file
+    from ...lab.sharing.component_fmu import build_component_file
 
     with progress_shown() as progress:
         return build_component_file(

@@ -16,8 +16,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     from dataclasses import asdict
 
-    from ...lab.check import check_fmu
-    from ...lab.tables import verdict_of
+    from ...lab.fitting.evidence_tables import verdict_of
+    from ...lab.sharing.check import check_fmu
 
     checked = check_fmu(options.fmu, options.sha256)
     if options.json:

@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     from ...methods.daysim.estimate import DAY_LENGTH_FACTOR, daysim
-    from ...results.table import balance_table
+    from ...results.monthly_table import balance_table
 
     if options.step is not None:
         raise InputError("daysim steps from event to event. Leave out --step.")

@@ -27,10 +27,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     from ...files import write_together
-    from ...lab.component_file import ComponentFile, read_component_file
     from ...lab.emulator import answers, emulator_of
-    from ...lab.fluid import read_fluid
-    from ...lab.replay import check_values
+    from ...lab.fitting.replay import check_values
+    from ...lab.sequences.fluid import read_fluid
+    from ...lab.sharing.component_file import ComponentFile, read_component_file
     from ...scenario.document import flatten
 
     settings = {"alternative": options.alternative} if options.alternative else {}

@@ -37,14 +37,14 @@ def execute(options: Namespace) -> int:
     from dataclasses import replace
 
     from ...files import write_together
-    from ...lab.collector_fit import fit_collector
-    from ...lab.component_file import ComponentFile
-    from ...lab.datasheet import datasheet_html
-    from ...lab.description import load_description
-    from ...lab.periods import read_periods
-    from ...lab.store_fit import fit_store
-    from ...lab.tables import estimate_table
-    from ...lab.verification import verify
+    from ...lab.fitting.collector_fit import fit_collector
+    from ...lab.fitting.evidence_tables import estimate_table
+    from ...lab.fitting.store_fit import fit_store
+    from ...lab.fitting.verification import verify
+    from ...lab.sequences.description import load_description
+    from ...lab.sequences.periods import read_periods
+    from ...lab.sharing.component_file import ComponentFile
+    from ...lab.sharing.datasheet import datasheet_html
     from ...packaging.build import build_all, fmu
 
     given = {f"fit.{name}": getattr(options, name, None) for name in ("modifier", "refine")}

@@ -10,12 +10,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ...catalog import bundled_components
+    from ...catalog import bundled_components, by_family
     from ...packaging.interface import summary_of
     from ...scenario.document import bundled_scenarios, read_settings
 
-    components = [[name, summary_of(component)] for name, component in bundled_components().items()]
-    print_table([["Component", "Description"], *components], text_columns=2)
+    rows = [
+        ["" if i else family.title, component.__name__, summary_of(component)]
+        for family, components in by_family(bundled_components().values()).items()
+        for i, component in enumerate(components)
+    ]
+    print_table([["Family", "Component", "Description"], *rows], text_columns=3)
     print()
     scenarios = [[name, read_settings(path, {})["title"].value] for name, path in bundled_scenarios().items()]
     print_table([["Scenario", "Title"], *scenarios], text_columns=2)

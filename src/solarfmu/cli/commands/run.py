@@ -15,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ...results.table import balance_table
+    from ...results.monthly_table import balance_table
     from ...simulation import simulate
 
     with progress_shown() as progress:

@@ -29,11 +29,11 @@ def execute(options: Namespace) -> int:
     from dataclasses import replace
 
     from ...files import write_together
-    from ...lab.component_file import ComponentFile, read_component_file
-    from ...lab.datasheet import datasheet_html
-    from ...lab.description import load_description
-    from ...lab.periods import read_periods
-    from ...lab.verification import verify
+    from ...lab.fitting.verification import verify
+    from ...lab.sequences.description import load_description
+    from ...lab.sequences.periods import read_periods
+    from ...lab.sharing.component_file import ComponentFile, read_component_file
+    from ...lab.sharing.datasheet import datasheet_html
     from ...packaging.build import build_all, fmu
 
     test = load_description(options.description, options.data, filter_of(options))

@@ -1,5 +1,5 @@
 /* The runtime of a system FMU. It loads the FMUs in its resources, and steps them with the master's own loop,
-   master/batch.py and loop.py, which is compiled into this library. It stands where master/run.py does. */
+   master/kernel/, which is compiled into this library. It stands where master/run.py does. */
 #include <math.h>
 #include <stdio.h>
 

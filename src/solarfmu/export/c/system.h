@@ -1,4 +1,4 @@
-/* What the runtime of a system FMU knows about its system. export/tables.py writes the definitions. */
+/* What the runtime of a system FMU knows about its system. export/system_tables.py writes the definitions. */
 #pragma once
 
 #include <stdbool.h>

@@ -14,7 +14,7 @@ from ..series_fmu import series_fmu
 from ..signals import signals_of, weather_names
 from .models import binaries, model_text
 from .plant import WEATHER, Spot, plant
-from .syntax import render
+from .syntax import PACKAGE, render
 from .wrapper import Wrapper
 
 
@@ -82,7 +82,8 @@ def example_files(
         unpacked = series.files(targets)
         guid = str(parse_xml(unpacked[DESCRIPTION]).get("guid"))
         variables = {variable.name: variable for variable, _ in series.tables.variables}
-        source = Wrapper(name, series.name, guid, series.summary, variables, kinds=("TimeSeries",))
+        within = f"{PACKAGE}.Examples.Weather"
+        source = Wrapper(within, name, series.name, guid, series.summary, variables, kinds=("TimeSeries",))
         fed = [Link(Ref(WEATHER, signal.variable.name), to) for signal in signals for to in signal.targets]
         parts = {WEATHER: source} | {part.name: models[part.kind] for part in scenario.parts.values()}
         files |= binaries(unpacked)

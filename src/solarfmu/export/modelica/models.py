@@ -3,18 +3,17 @@
 import re
 from collections.abc import Mapping
 
-from ...catalog import source_file
+from ...catalog import Family, family_of, source_file
 from ...component import Component
 from ...errors import InputError
 from ...packaging.interface import variables_of
 from ...packaging.modelica_names import identifier, unused
 from ...record import placed_fields
 from .icon import Icon
-from .syntax import render
+from .syntax import PACKAGE, render
 from .wrapper import Wrapper
 
-# The package's own classes, and those that its models look up.
-TAKEN = ("Examples", "Internal", "Media", "Types", "Resources", "Modelica", "SolarFMU")
+TAKEN = ("Modelica", PACKAGE, "Package")  # the first two are looked up by models, and package.mo is taken
 
 
 def wrapper_of(component: type[Component], guid: str) -> Wrapper:
@@ -36,9 +35,18 @@ def wrapper_of(component: type[Component], guid: str) -> Wrapper:
     sections = {member: _spaced(base.__name__) for base in component.__mro__ for member in vars(base)}
     kinds = tuple(base.__name__ for base in component.__mro__)
     text = (component.__doc__ or "").strip() or name
-    return Wrapper(
-        unused(identifier(name), set(TAKEN)), name, guid, text, variables, receives, sections, kinds
-    )
+    within = f"{PACKAGE}.{package_name(family_of(component))}"
+    return Wrapper(within, model_name(component), name, guid, text, variables, receives, sections, kinds)
+
+
+def model_name(component: type[Component]) -> str:
+    """The component's own, where Modelica allows it."""
+    return unused(identifier(component.__name__), set(TAKEN))
+
+
+def package_name(family: Family) -> str:
+    """HeatPumps, for the heat pumps."""
+    return family.title.title().replace(" ", "")
 
 
 def model_text(model: Wrapper) -> str:

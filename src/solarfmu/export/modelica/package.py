@@ -6,19 +6,19 @@ from contextlib import suppress
 from pathlib import Path
 
 from ... import __version__
-from ...catalog import bundled_components, find_components, source_file
+from ...catalog import bundled_components, by_family, find_components, source_file
 from ...component import Component
 from ...errors import InputError
 from ...files import write_together
-from ...lab.component_file import read_component_file
-from ...lab.exchange import component_of_file
+from ...lab.sharing.component_file import read_component_file
+from ...lab.sharing.component_fmu import component_of_file
 from ...master.description import read_description
 from ...packaging.build import build_all, files_in, fmu
 from ...packaging.toolchain import targets_named
 from ...progress import Progress, silent
 from ...scenario.sections import BUILT_IN_FLUIDS
 from .examples import EXAMPLES, example_files
-from .models import binaries, model_text, wrapper_of
+from .models import binaries, model_name, model_text, package_name, wrapper_of
 from .syntax import PACKAGE, render
 from .wrapper import Wrapper
 
@@ -45,21 +45,24 @@ def modelica_package(
     folder, targets = Path(out) / PACKAGE, targets_named(platforms)
     earlier = _written_before(folder)
     chosen = _chosen([str(name) for name in components], progress)
-    products = [fmu(component, "native", platforms) for component in chosen]
-    build_all(products, progress)
+    _check_names(chosen)
+    products = {component: fmu(component, "native", platforms) for component in chosen}
+    build_all(products.values(), progress)
     files: dict[str, str | bytes] = {}
     models: dict[str, Wrapper] = {}
-    for component, product in zip(chosen, products, strict=True):
-        model = wrapper_of(component, read_description(product.folder()).guid)
-        if any(model.name.casefold() == other.casefold() for other in models):
-            raise InputError(
-                f"{source_file(component)}: another component is called {model.name} too. Rename one."
-            )
-        models[model.name] = model
-        files[f"{model.name}.mo"] = f"within {PACKAGE};\n{model_text(model)}"
-        files |= binaries(files_in(product.folder()))
+    families = by_family(chosen)
+    for family, members in families.items():
+        package, first = package_name(family), len(models)
+        for component in members:
+            built = products[component].folder()
+            model = wrapper_of(component, read_description(built).guid)
+            models[model.name] = model
+            files[f"{package}/{model.name}.mo"] = f"within {model.within};\n{model_text(model)}"
+            files |= binaries(files_in(built))
+        files[f"{package}/package.mo"] = render("family.mo.j2", name=package, summary=family.summary)
+        files[f"{package}/package.order"] = "\n".join([*list(models)[first:], ""])
     examples = example_files(EXAMPLES, models, targets, progress)
-    order = ["Examples"] * bool(examples) + [*sorted(models), "Media", "Types", "Internal"]
+    order = ["Examples"] * bool(examples) + [*map(package_name, families), "Media", "Types", "Internal"]
     files |= examples | {
         "package.mo": render("package.mo.j2", version=__version__),
         "package.order": "\n".join([*order, ""]),
@@ -81,6 +84,15 @@ def _chosen(names: Sequence[str], progress: Progress) -> list[type[Component]]:
             named += find_components(name)
     bundled = list(bundled_components().values())
     return list(dict.fromkeys(named if set(named) & set(bundled) else [*bundled, *named]))
+
+
+def _check_names(components: Sequence[type[Component]]) -> None:
+    """Binaries and choices go by a model's name alone, and some file systems ignore its case."""
+    seen = set()
+    for component in components:
+        if (name := model_name(component)).casefold() in seen:
+            raise InputError(f"{source_file(component)}: another component is called {name} too. Rename one.")
+        seen.add(name.casefold())
 
 
 def _written_before(folder: Path) -> set[str]:

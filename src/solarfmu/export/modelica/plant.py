@@ -30,7 +30,6 @@ class Spot(NamedTuple):
 @dataclass(frozen=True)
 class _Part:
     name: str
-    type: str
     model: Wrapper
     modifiers: list[str]
     spot: Spot
@@ -79,10 +78,9 @@ def plant(
     values = {member.name: member.values for member in system.members}
     links, parts, taken = [*system.links, *fed], {}, {"samplePeriod", "imbalance"}
     for i, (part, model) in enumerate(models.items()):
-        kind = f"Examples.Weather.{model.name}" if part == WEATHER else model.name
         spot = spots.get(part, Spot(120 * (i % 5), -120 * (i // 5)))
         modifiers = list(_modifiers(model, values.get(part, {})))
-        parts[part] = _Part(unused(identifier(part), taken), f"{PACKAGE}.{kind}", model, modifiers, spot)
+        parts[part] = _Part(unused(identifier(part), taken), model, modifiers, spot)
 
     def declared(term: str) -> list[str]:
         role = f"energy:{term}"

@@ -11,7 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...packaging.modelica_names import identifier, unused
-from ...packaging.units import DISPLAY_UNITS, fmi_unit
+from ...units import DISPLAY_UNITS, fmi_unit
 from ...variable import Variable
 from .wrapper import Named, Wrapper
 

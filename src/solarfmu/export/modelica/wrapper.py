@@ -91,10 +91,12 @@ class HeatPort:
 class Wrapper:
     """The model of one FMU.
 
-    `receives` maps a temperature input to the power that flows to it, and `sections` a parameter to the group
-    of its dialog. `kinds` are the names of the component's class and its bases.
+    `within` is the full name of its package. `receives` maps a temperature input to the power that flows to
+    it, and `sections` a parameter to the group of its dialog. `kinds` are the names of the component's class
+    and its bases.
     """
 
+    within: str
     name: str
     identifier: str
     guid: str
@@ -116,6 +118,11 @@ class Wrapper:
             self._gathered(v for v in others if v.causality == causality)
             for causality in ("parameter", "input", "output")
         )
+
+    @property
+    def full_name(self) -> str:
+        """As a plant declares it."""
+        return f"{self.within}.{self.name}"
 
     def name_of(self, path: str) -> str:
         """The Modelica name of a variable, an array or a port: hx1_UA for "hx[1].UA"."""

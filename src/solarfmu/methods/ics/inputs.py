@@ -9,9 +9,9 @@ import pandas as pd
 
 from ...component import ZERO_CELSIUS
 from ...errors import InputError
-from ...packaging.units import as_text
-from ...scenario.quantities import to_si
+from ...quantities import to_si
 from ...tabular.table import read_table
+from ...units import as_text
 
 Quantity = str | float
 JOULES_PER_MJ = 1e6

@@ -1,4 +1,4 @@
-/* What the generic FMI layer knows about a component. packaging/tables.py writes the definitions. */
+/* What the generic FMI layer knows about a component. packaging/record_tables.py writes the definitions. */
 #pragma once
 
 #include <float.h>

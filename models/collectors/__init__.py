@@ -1,0 +1,1 @@
+"""Collectors, the collector emulator, and heaters whose collector is their store."""

@@ -1,0 +1,1 @@
+"""Heat pumps, whose condenser is an exchanger of a store."""

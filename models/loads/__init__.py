@@ -1,0 +1,1 @@
+"""What uses the heat: taps, buildings, chillers and processes."""

@@ -1,0 +1,1 @@
+"""Stratified stores, with their exchangers, heaters and sensors."""

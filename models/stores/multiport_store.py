@@ -1,0 +1,361 @@
+"""A stratified store with direct ports, immersed heat exchangers and heaters."""
+
+import math
+
+from solarfmu.component import (
+    ROOM_TEMPERATURE,
+    ZERO_CELSIUS,
+    Choice,
+    Group,
+    Inlet,
+    Outlet,
+    flow,
+    output,
+    parameter,
+    power,
+    stored_energy,
+    work,
+)
+
+from .exchanger_rate import ExchangerKind
+from .heater import (
+    Heater,
+    check_heater,
+    clear_heater,
+    count_heat,
+    is_in_use,
+    maintenance_UA,
+    thermostat_heat,
+    time_off,
+)
+from .immersed_exchanger import (
+    MAX_LAYERS,
+    ImmersedExchanger,
+    exchange,
+    heat_content,
+    layer_of,
+    node_conductance,
+    place_exchanger,
+)
+from .layers import layer_at, matching_layer, mix_inversions, temperature_at
+from .store import EXCHANGERS, HEATERS, LONGEST_SUBSTEP, PORTS, SENSORS, Store
+from .vessel import split_loss
+
+MOST_SUBSTEPS = 1e7
+# The share of a node's content that a sub-step may replace. The method is stable up to 1, but there odd
+# and even nodes drift apart, and the inversions that result mix the store.
+TURNOVER = 0.5
+
+
+class Inflow(Choice):
+    """Where the fluid of a port enters."""
+
+    FIXED = 1
+    STRATIFYING = 2
+
+
+class Port(Group):
+    """An inlet and an outlet with the same flow, through which the store's own fluid passes."""
+
+    inlet_height = parameter(0.0, "1", "Relative height of the inlet", min=0.0, max=1.0)
+    outlet_height = parameter(1.0, "1", "Relative height of the outlet", min=0.0, max=1.0)
+    inflow = parameter(Inflow.FIXED, "", "Entry at inlet_height, or where the store is as warm as the fluid")
+
+    inlet = Inlet()
+    outlet = Outlet()
+    Q_flow = power("Heat that the flow gives to the store")
+
+    leaving = work(0)  # the layer of the outlet
+
+
+class MultiportStore(Store):
+    """A stratified store of fully mixed nodes, of the kind that EN 12977-3 tests identify.
+
+    Node 1 is at the top. Relative heights run from 0 at the bottom to 1 at the top. For each node,
+
+        C dT/dt = Σ ṁ cp (T_entering − T) + λ A/Δz (T_above − 2 T + T_below)
+                  + Σ UA_hx (T_hx − T) − UA_loss (T − T_ambient) + Q_heater
+
+    The flow between two nodes is the net flow of all ports. A node that becomes warmer than the one above
+    mixes with it. A `measured` exchanger's heat transfer rate is
+
+        UA (ṁ / m_flow_nominal)^flow_exponent (ΔT / dT_nominal)^dT_exponent (ϑ / T_nominal)^T_exponent
+
+    where ΔT is the difference, and ϑ the mean in °C, of its inlet and the store round it. For the other
+    kinds, among them the mantle and the falling film of Type 160 in Morrison (2020), it follows from their
+    size, with free convection in the store. A heater with an efficiency and a maintenance rate is the gas
+    burner of §9 there.
+
+    The solver is Heun's method, in sub-steps that pass no more than half a node's content through it. So heat
+    is conserved, and without a heater no node leaves the range of the initial, inlet and ambient
+    temperatures. The fluid neither boils nor freezes, and flow does not reverse.
+    """
+
+    height = parameter(1.5, "m", "Inner height", min=0.05, max=100.0)
+    nodes = parameter(20, "", "Number of nodes", min=1, max=MAX_LAYERS)
+    conductivity = parameter(1.0, "W/(m.K)", "Effective vertical conductivity", min=0.0, max=1e3)
+
+    port = [Port() for _ in range(PORTS)]
+    hx = [ImmersedExchanger() for _ in range(EXCHANGERS)]
+
+    T = output(
+        [ROOM_TEMPERATURE] * MAX_LAYERS, "K", "Node temperature", count="nodes", role="profile:top_down"
+    )
+    E_stored = stored_energy("Heat in the store and its exchangers")
+
+    node_capacity = work(0.0)
+    UA_node = work([0.0] * MAX_LAYERS)
+    # A node gains source − sink T + from_above (T_above − T) + from_below (T_below − T).
+    source = work([0.0] * MAX_LAYERS)
+    sink = work([0.0] * MAX_LAYERS)
+    from_above = work([0.0] * MAX_LAYERS)
+    from_below = work([0.0] * MAX_LAYERS)
+    surplus = work([0.0] * MAX_LAYERS)  # ṁ cp that enters by ports, less what leaves by them
+    coupling = work([0.0] * MAX_LAYERS)  # the sum of a node's conductances
+    T_first = work([0.0] * MAX_LAYERS)  # after the first of Heun's two stages
+    T_over_step = work([0.0] * MAX_LAYERS)  # the mean that the sub-steps sum up
+    exchanging = work(False)  # whether any exchanger is active
+
+    def initialize(self) -> None:
+        n = self.nodes
+        self.node_capacity = self.volume * self.rho * self.cp / n
+        diameter = math.sqrt(4.0 * self.volume / (math.pi * self.height))
+        UA_top, UA_side, UA_bottom = self.UA_top, self.UA_side, self.UA_bottom
+        UA_gas = maintenance_UA(self.heater[0]) + maintenance_UA(self.heater[1])
+        if UA_gas > 0.0:
+            UA_top, UA_side, UA_bottom = split_loss(UA_gas, diameter, self.height, 1.0)
+        for i in range(n):
+            self.T[i] = self.T_start + self.dT_start * (0.5 - (i + 0.5) / n)
+            self.UA_node[i] = UA_side / n
+        self.UA_node[0] += UA_top
+        self.UA_node[n - 1] += UA_bottom
+        for k in range(PORTS):
+            port = self.port[k]
+            port.leaving = layer_at(port.outlet_height, n)
+            port.outlet.forward.T = self.T[port.leaving]
+        for k in range(EXCHANGERS):
+            place_exchanger(self.hx[k], self.T, n, diameter, self.height)
+        for k in range(HEATERS):
+            check_heater(self.heater[k])
+        read_sensors(self)
+
+    def step(self, time: float, dt: float) -> None:
+        clear_means(self)
+        remaining, stable, varying = dt, 0.0, depends_on_temperatures(self)
+        while remaining > 0.0:
+            if varying or remaining == dt:
+                stable = set_coefficients(self)
+            if stable * MOST_SUBSTEPS < dt:
+                raise ValueError("the flows, UA or conductivity are too large for nodes of this volume")
+            h = min(remaining, stable)
+            for k in range(HEATERS):
+                heater = self.heater[k]
+                if is_in_use(heater):
+                    heater.T_before, heater.needed_before = heater_demand(self, heater)
+            advance(self, h, dt)
+            mix_inversions(self.T, self.nodes)
+            powered = h
+            for n in range(HEATERS):
+                heater = self.heater[HEATERS - 1 - n if self.interlocked else n]
+                if is_in_use(heater):
+                    off = run_heater(self, heater, powered, h, dt)
+                    powered = off if self.interlocked else h
+            remaining -= h
+        lost = 0.0
+        for i in range(self.nodes):
+            lost += self.UA_node[i] * (self.T_over_step[i] - self.T_ambient)
+        self.Q_flow_loss = lost
+        for k in range(PORTS):
+            port = self.port[k]
+            flowing = port.outlet.m_flow > 0.0
+            port.outlet.forward.T = self.T_over_step[port.leaving] if flowing else self.T[port.leaving]
+            port.Q_flow = port.outlet.m_flow * self.cp * (port.inlet.forward.T - port.outlet.forward.T)
+        for k in range(EXCHANGERS):
+            hx = self.hx[k]
+            if not hx.active:
+                idle = hx.inlet.forward.T if hx.outlet.m_flow > 0.0 else self.T[layer_of(hx, hx.layers - 1)]
+                hx.outlet.forward.T = idle
+        read_sensors(self)
+
+
+def clear_means(store: MultiportStore) -> None:
+    """Pass the flows on, and zero the outputs in which the sub-steps sum up their means."""
+    for k in range(PORTS):
+        store.port[k].outlet.m_flow = flow(store.port[k].inlet)
+    for i in range(store.nodes):
+        store.T_over_step[i] = 0.0
+    store.exchanging = False
+    for k in range(EXCHANGERS):
+        hx = store.hx[k]
+        hx.outlet.m_flow = flow(hx.inlet)
+        transfers = hx.kind != ExchangerKind.MEASURED or hx.UA + hx.UA_slope > 0.0
+        hx.active = hx.capacity > 0.0 or (hx.outlet.m_flow > 0.0 and transfers)
+        store.exchanging = store.exchanging or hx.active
+        hx.outlet.forward.T = hx.Q_flow = 0.0
+    for k in range(HEATERS):
+        clear_heater(store.heater[k])
+
+
+def depends_on_temperatures(store: MultiportStore) -> bool:
+    """Whether the coefficients can change within this step."""
+    varying = store.exchanging
+    for k in range(PORTS):
+        port = store.port[k]
+        varying = varying or (port.inflow == Inflow.STRATIFYING and port.outlet.m_flow > 0.0)
+    return varying
+
+
+def set_coefficients(store: MultiportStore) -> float:
+    """Route the flows for the present temperatures. Returns the longest sub-step that they allow."""
+    n = store.nodes
+    for i in range(n):
+        store.sink[i] = store.UA_node[i]
+        store.source[i] = store.UA_node[i] * store.T_ambient
+        store.surplus[i] = 0.0
+    for k in range(PORTS):
+        port = store.port[k]
+        if port.outlet.m_flow > 0.0:
+            W, T_in = port.outlet.m_flow * store.cp, port.inlet.forward.T
+            if port.inflow == Inflow.STRATIFYING:
+                entry = matching_layer(store.T, n, T_in, port.leaving)
+            else:
+                entry = layer_at(port.inlet_height, n)
+            store.sink[entry] += W
+            store.source[entry] += W * T_in
+            store.surplus[entry] += W
+            store.surplus[port.leaving] -= W
+    conduction = store.conductivity * store.volume * n / (store.height * store.height)
+    largest = TURNOVER * store.node_capacity / LONGEST_SUBSTEP
+    downwards = from_above = 0.0
+    for i in range(n):
+        downwards += store.surplus[i]
+        down = max(downwards, 0.0)
+        from_below = conduction + (down - downwards) if i < n - 1 else 0.0
+        store.from_above[i], store.from_below[i] = from_above, from_below
+        store.coupling[i] = store.sink[i] + from_above + from_below
+        largest = max(largest, store.coupling[i])
+        from_above = conduction + down
+    for k in range(EXCHANGERS if store.exchanging else 0):
+        hx = store.hx[k]
+        if hx.active:
+            hx.conductance = node_conductance(hx, store.T)
+            coupling = hx.conductance
+            if hx.capacity == 0.0:  # it gives no more than its flow brings, however large its UA
+                coupling = min(coupling, 2.0 * hx.outlet.m_flow * hx.cp)
+            for node in range(hx.layers):
+                i = layer_of(hx, node)
+                store.coupling[i] += coupling
+                largest = max(largest, store.coupling[i])
+    return TURNOVER * store.node_capacity / largest
+
+
+def advance(store: MultiportStore, h: float, dt: float) -> None:
+    """Heun's method: the mean of the start and of two Euler steps from it.
+
+    Buoyancy acts between the two, or the second would find a coil in water that has long since risen.
+    An exchanger takes its implicit step from the start both times, so that a quick one settles at once.
+    """
+    n, scale, weight = store.nodes, h / store.node_capacity, 0.5 * h / dt
+    for k in range(EXCHANGERS if store.exchanging else 0):
+        for i in range(n if store.hx[k].active and store.hx[k].capacity > 0.0 else 0):
+            store.hx[k].T_start[i] = store.hx[k].T[i]
+    first_stage(store, scale)
+    run_exchangers(store, store.T, store.T_first, scale, h, weight)
+    mix_inversions(store.T_first, n)
+    for k in range(EXCHANGERS if store.exchanging else 0):
+        hx = store.hx[k]
+        for i in range(n if hx.active and hx.capacity > 0.0 else 0):
+            hx.T[i], hx.T_start[i] = hx.T_start[i], hx.T[i]
+    second_stage(store, scale, weight)
+    run_exchangers(store, store.T_first, store.T, 0.5 * scale, h, weight)
+    for k in range(EXCHANGERS if store.exchanging else 0):
+        hx = store.hx[k]
+        for i in range(n if hx.active and hx.capacity > 0.0 else 0):
+            hx.T[i] = 0.5 * (hx.T[i] + hx.T_start[i])
+
+
+def first_stage(store: MultiportStore, scale: float) -> None:
+    """An Euler step from T to T_first, in which a watt gives `scale` kelvins."""
+    T, last = store.T, store.nodes - 1
+    above = here = T[0]
+    for i in range(last):
+        below = T[i + 1]
+        store.T_first[i] = here + scale * gain(store, i, above, here, below)
+        above, here = here, below
+    store.T_first[last] = here + scale * gain(store, last, above, here, here)
+
+
+def second_stage(store: MultiportStore, scale: float, weight: float) -> None:
+    """An Euler step from T_first, whose end is averaged into T at once."""
+    T, last = store.T_first, store.nodes - 1
+    above = here = T[0]
+    for i in range(last):
+        below = T[i + 1]
+        finish_node(store, i, here, scale * gain(store, i, above, here, below), weight)
+        above, here = here, below
+    finish_node(store, last, here, scale * gain(store, last, above, here, here), weight)
+
+
+def finish_node(store: MultiportStore, i: int, T_first: float, rise: float, weight: float) -> None:
+    both = store.T[i] + T_first
+    store.T_over_step[i] += weight * both
+    store.T[i] = 0.5 * (both + rise)
+
+
+def run_exchangers(
+    store: MultiportStore, T: list[float], T_next: list[float], scale: float, h: float, weight: float
+) -> None:
+    """Add the exchangers' heat to T_next. Their outputs count towards their means with `weight`."""
+    for k in range(EXCHANGERS if store.exchanging else 0):
+        hx = store.hx[k]
+        if hx.active:
+            T_out, given = exchange(hx, T, T_next, scale, h)
+            hx.outlet.forward.T += weight * T_out
+            hx.Q_flow += weight * given
+
+
+def gain(store: MultiportStore, i: int, above: float, here: float, below: float) -> float:
+    """The heat that a node gains but for the exchangers, in W."""
+    neighbours = store.from_above[i] * (above - here) + store.from_below[i] * (below - here)
+    return store.source[i] - store.sink[i] * here + neighbours
+
+
+def heater_demand(store: MultiportStore, heater: Heater) -> tuple[float, float]:
+    """Its thermostat's reading, and the joules that bring all nodes from the heater up to T_set."""
+    needed = 0.0
+    for i in range(layer_at(heater.height, store.nodes) + 1):
+        needed += store.node_capacity * max(heater.T_set - store.T[i], 0.0)
+    return store.T[layer_at(heater.sensor_height, store.nodes)], needed
+
+
+def run_heater(store: MultiportStore, heater: Heater, powered: float, h: float, dt: float) -> float:
+    """Let a heater with power for `powered` seconds act on the sub-step. Returns how long it was off."""
+    layer = layer_at(heater.height, store.nodes)
+    T_sensed, needed = heater_demand(store, heater)
+    given = thermostat_heat(heater, T_sensed, needed, store.node_capacity * (layer + 1), powered)
+    if given > 0.0:
+        store.T[layer] += given / store.node_capacity
+        mix_inversions(store.T, store.nodes)
+    off, flue = time_off(heater, given, h), 0.0
+    if heater.UA_flue > 0.0:
+        cooled = -math.expm1(-heater.UA_flue * off / (store.node_capacity * (layer + 1)))
+        for i in range(layer + 1):
+            fall = cooled * (store.T[i] - store.T_ambient)
+            store.T[i] -= fall
+            flue += fall * store.node_capacity
+        mix_inversions(store.T, store.nodes)
+    count_heat(heater, given, flue, dt)
+    return off
+
+
+def read_sensors(store: MultiportStore) -> None:
+    """Set the outputs that describe the store at this instant."""
+    total = 0.0
+    for i in range(store.nodes):
+        total += store.T[i] - ZERO_CELSIUS
+    store.T_mean = ZERO_CELSIUS + total / store.nodes
+    store.E_stored = total * store.node_capacity
+    for k in range(EXCHANGERS):
+        store.E_stored += heat_content(store.hx[k])
+    for k in range(SENSORS):
+        store.sensor[k].T = temperature_at(store.T, store.nodes, store.sensor[k].height)

@@ -1,0 +1,64 @@
+"""The plug flow store: Type 138 of Morrison (2020), and the stratified store of WATSUN."""
+
+import math
+
+from solarfmu.component import parameter
+
+from .stack.readings import take_readings
+from .stack.segments import tidy
+from .stack.step import advance, begin_step, first_readings, set_up
+from .stack.variables import StackStore
+
+CROWDED = 250  # segments; this leaves room for one more sub-step and for splitting
+
+
+class PlugFlowStore(StackStore):
+    """A vertical or horizontal store of segments that move with the flow and don't mix.
+
+    It is Type 138 of Morrison (2020), §5, and the stratified store of WATSUN in Gemmell, Chandrashekar and
+    Vanoli (1986), §2.2.3. What enters is a new segment, and as much leaves at the outlet. So each segment has
+    no term for the flow:
+
+        C dT/dt = Σ k_e A/Δz (T_neighbour − T) + UA_hx (T_hx − T) − UA_loss (T − T_ambient) + Q_heater
+        k_e     = (k_water A_water + k_wall A_wall) / A_water                                   (eq. 10)
+
+    A segment that is warmer than the one above mixes with it. Relative heights run from 0 at the bottom to 1.
+
+    A port's inflow is `fixed` (it enters at its height: mode 1, and WATSUN's T-E dependent), `stratifying`
+    (it finds its level: mode 2, and T-E independent) or `mixing` (it stirs the water below its inlet: the
+    cold inlet of mode 7). WATSUN's third strategy is fully_mixed. An exchanger's kind is `heat_pipe` (mode
+    3), `wrap_around` (4), `coil` (5), `mantle` (6), `measured` (8) or `falling_film`. Exchangers hold no
+    heat. A heat pipe and a horizontal mantle only heat water that is colder than their inlet, but a reverse
+    flow that climbs such a mantle cools the water between its connections.
+
+    The flow in a port or exchanger may reverse. Its `head` is g ∫ ρ(T) dz from its outlet up to its inlet,
+    with the density of water. A heat pump gives its heat as Q_flow_condenser, and reads T_condensing. That
+    heat is not in the store's balance terms, so the heat pump declares where it comes from.
+
+    Before each step, segments above max_segment_size are split (§2.15), and the most alike are merged until
+    max_segments remain. A sub-step moves at most max_segment_size, but lasts at least 15 s. A sensor reads
+    the mean of 2 % of the volume. The dump valve opens at the first step that begins above T_open (§5.4). The
+    fluid neither boils nor freezes.
+    """
+
+    fully_mixed = parameter(False, "", "Whether the store is kept at one temperature")
+    max_segment_size = parameter(0.05, "1", "Largest segment, as a share of the volume", min=0.01, max=1.0)
+    max_segments = parameter(
+        50, "", "Number of segments above which they are merged, as far as their size allows", min=2, max=200
+    )
+
+    def initialize(self) -> None:
+        self.stirred = self.fully_mixed
+        set_up(self, max(math.ceil(1.0 / self.max_segment_size), self.max_segments // 2))
+        first_readings(self)
+
+    def step(self, time: float, dt: float) -> None:
+        # Merging before the inputs are read keeps the outputs continuous in them.
+        longest, remaining = begin_step(self, self.max_segment_size), dt
+        while remaining > 0.0:
+            if remaining == dt or self.stack.count > CROWDED:
+                tidy(self.stack, self.max_segment_size, self.max_segments)
+            h = min(remaining, longest)
+            advance(self, h, dt)
+            remaining -= h
+        take_readings(self)

@@ -1,0 +1,1 @@
+"""Water as a stack of segments that move without mixing: what PlugFlowStore and RegisterStore share."""

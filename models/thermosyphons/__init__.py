@@ -1,0 +1,1 @@
+"""Circuits whose flow is driven by buoyancy."""

@@ -1,0 +1,1 @@
+"""Identifies parameters from sequences, and verifies them on others."""

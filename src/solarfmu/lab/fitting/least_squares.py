@@ -1,0 +1,210 @@
+"""Least squares over re-simulations of an FMU, and the confidence intervals of the result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize, stats
+
+from ...errors import InputError, suggest
+from ...master.series import Floats
+from ...scenario.place import dotted
+from ...scenario.values import variable_value
+from ...variable import Variable
+from ..documents import Model
+from ..sequences.periods import Periods
+from ..sequences.sequence import Mask
+from .evidence import Estimate
+from .replay import measured_powers, predicted_powers
+
+CONFIDENCE = 0.95
+DISTURBED_RUNS = 20
+INDISTINCT = 1e-5  # a sensitivity that differs less than this from a mix of the others is no different
+
+
+class Objective:
+    """Predicted less measured power, for each loop in each period in which it runs."""
+
+    def __init__(self, used: list[Periods]) -> None:
+        self.used, self.runs = used, 0
+        self.measured = [measured_powers(periods.sequence) for periods in used]
+
+    def __call__(self, model: Model) -> Floats:
+        self.runs += 1
+        parts = []
+        for periods, measured in zip(self.used, self.measured, strict=True):
+            errors = predicted_powers(model, periods.sequence)[0] - measured
+            for loop, error in zip(periods.sequence.loops, errors, strict=True):
+                parts.append(periods.mean(error)[loop.running[periods.steps].any(axis=1)])
+        return np.concatenate(parts)
+
+    def disturbed(self, random: np.random.Generator) -> "Objective":
+        """The same, with as much random noise again on the flows and inlet temperatures as they show."""
+
+        def shaken(values: Floats, running: Mask) -> Floats:
+            bends = np.diff(values, 2)[running[:-2] & running[1:-1] & running[2:]]
+            noise = np.median(np.abs(bends)) / (0.6745 * np.sqrt(6)) if len(bends) else 0.0
+            return np.asarray(np.maximum(values + running * random.normal(0, noise, len(values)), 0.0))
+
+        used = []
+        for periods in self.used:
+            loops = [
+                replace(loop, m_flow=shaken(loop.m_flow, loop.running), T_in=shaken(loop.T_in, loop.running))
+                for loop in periods.sequence.loops
+            ]
+            used.append(replace(periods, sequence=replace(periods.sequence, loops=loops)))
+        return Objective(used)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A model whose `free` parameters are at their best, with the residuals and their derivatives there."""
+
+    objective: Objective
+    model: Model
+    free: list[str]
+    residuals: Floats
+    jacobian: Floats
+
+    @property
+    def cost(self) -> float:
+        """The sum of squares."""
+        return float(self.residuals @ self.residuals)
+
+    @property
+    def persistence(self) -> float:
+        """How many successive residuals are worth one independent one, from their lag-1 correlation."""
+        r = self.residuals
+        correlation = min(max(float(r[1:] @ r[:-1]) / max(self.cost, 1e-300), 0.0), 1 - 1e-9)
+        return min((1 + correlation) / (1 - correlation), max(len(r) / (len(self.free) + 2), 1.0))
+
+    @property
+    def quantile(self) -> float:
+        """Student's t for the confidence interval."""
+        return student(len(self.residuals) / self.persistence - len(self.free))
+
+    @property
+    def tolerated(self) -> float:
+        """The highest sum of squares that lies within the confidence interval."""
+        return self.cost * (1 + self.quantile**2 * self.persistence / len(self.residuals))
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """White's estimate, widened by the persistence, and what noise on the FMU's inputs adds to that.
+
+        The component remembers such noise for hours, so it moves the parameters and hardly shows in the
+        residuals. Its effect is found by re-simulating with more of it.
+        """
+        scale = np.maximum(np.linalg.norm(self.jacobian, axis=0), 1e-300)
+        inverse = np.linalg.pinv(self.jacobian / scale, rcond=1e-12) / scale[:, None]
+        influence, random = inverse * self.residuals, np.random.default_rng(0)
+        changes = [
+            self.objective.disturbed(random)(self.model) - self.residuals for _ in range(DISTURBED_RUNS)
+        ]
+        shifts = inverse @ np.array(changes).T
+        return np.asarray(influence @ influence.T * self.persistence + shifts @ shifts.T / DISTURBED_RUNS)
+
+    def estimates(self) -> list[Estimate]:
+        """The free parameters. One that the data cannot tell from the others has no interval."""
+        blind = indistinct(dict(zip(self.free, self.jacobian.T, strict=True)))
+        errors = np.sqrt(np.diag(self.covariance))
+        return [
+            estimate(
+                self.model.variables[name], self.model[name], None if name in blind else error, self.quantile
+            )
+            for name, error in zip(self.free, errors, strict=True)
+        ]
+
+
+def student(freedom: float) -> float:
+    """The number of standard errors that a confidence interval reaches to each side."""
+    return float(stats.t.ppf(0.5 + CONFIDENCE / 2, max(freedom, 1.0)))
+
+
+def limits_of(variable: Variable) -> tuple[float, float]:
+    """The range that the FMU accepts."""
+    return -np.inf if variable.min is None else variable.min, np.inf if variable.max is None else variable.max
+
+
+def estimate(variable: Variable, value: float, error: float | None, quantile: float) -> Estimate:
+    """A fitted value with its interval."""
+    if error is None:
+        return Estimate(name=variable.name, value=value, unit=variable.unit)
+    low, high = limits_of(variable)
+    return Estimate(
+        name=variable.name,
+        value=value,
+        unit=variable.unit,
+        status="at limit" if 0 <= min(value - low, high - value) < 1e-3 * error else "fitted",
+        standard_error=error,
+        low=max(value - quantile * error, low),
+        high=min(value + quantile * error, high),
+    )
+
+
+def held(model: Model, name: str) -> Estimate:
+    """A value that was not fitted."""
+    return Estimate(name=name, value=model[name], unit=model.variables[name].unit, status="held")
+
+
+def indistinct(columns: Mapping[str, Floats]) -> list[str]:
+    """The columns that are zero, or a mix of the others."""
+    if not columns:
+        return []
+    matrix = np.column_stack(list(columns.values()))
+    matrix = matrix / np.maximum(np.linalg.norm(matrix, axis=0), 1e-300)
+    found = []
+    for i, name in enumerate(columns):
+        others = np.delete(matrix, i, axis=1)
+        if np.linalg.norm(matrix[:, i] - others @ np.linalg.lstsq(others, matrix[:, i])[0]) < INDISTINCT:
+            found.append(name)
+    return found
+
+
+def solve(objective: Objective, model: Model, scales: Mapping[str, float], iterations: int = 30) -> Solution:
+    """Fit the parameters in `scales`, which gives the size of an ordinary value of each."""
+    names, scale = list(scales), np.array(list(scales.values()))
+    if not names:
+        residuals = objective(model)
+        return Solution(objective, model, [], residuals, np.zeros((len(residuals), 0)))
+    low, high = np.array([limits_of(model.variables[name]) for name in names]).T
+
+    def at(x: Floats) -> Model:  # x is 1 at zero, so that scipy's relative steps never vanish
+        return model.changed(dict(zip(names, np.clip((x - 1) * scale, low, high).tolist(), strict=True)))
+
+    def residuals_at(x: Floats) -> Floats:
+        return objective(at(x))
+
+    result = optimize.least_squares(
+        residuals_at,
+        np.clip([model[name] for name in names], low, high) / scale + 1,
+        bounds=(low / scale + 1, high / scale + 1),
+        method="dogbox",
+        diff_step=np.full(len(names), 1e-4),
+        ftol=1e-5,
+        xtol=1e-5,
+        max_nfev=iterations,
+    )
+    return Solution(objective, at(result.x), names, result.fun, np.asarray(result.jac) / scale)
+
+
+def apply_holds(model: Model, holds: list[str], valid: list[str]) -> tuple[Model, set[str]]:
+    """Read holds such as "a2" and "a2=0.009". Without a value, the description must give one."""
+    names = set()
+    for text in holds:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        name = dotted(name)
+        if name not in valid:
+            raise InputError(f"cannot hold '{name}', which is not fitted. {suggest(name, valid)}")
+        if equals:
+            try:
+                model = model.changed({name: variable_value(value, model.variables[name])})
+            except InputError as error:
+                raise InputError(f"cannot hold {text}: {error}") from error
+        elif name not in model.values:
+            raise InputError(
+                f"{name} is held, but has no value. Write {name}=VALUE, or give it in [component]."
+            )
+        names.add(name)
+    return model, names

@@ -1,0 +1,138 @@
+"""Re-simulates a sequence: the native FMU is fed with the measured inlets and surroundings."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...component import Component
+from ...constants import STEFAN_BOLTZMANN
+from ...errors import InputError
+from ...master.instance import Instance
+from ...master.run import run_system
+from ...master.series import Floats, Series
+from ...master.system import Clock, Feed, Member, Ref, System
+from ...packaging.build import build_all, fmu
+from ...ports import fluid_property
+from ...progress import Progress
+from ...record import once_per_class
+from ..documents import Model, written
+from ..sequences.sequence import Loop, Sequence
+
+# The collector's inputs, and the channels that feed them. Measured diffuse light includes the ground's.
+WEATHER = {
+    "weather.G_beam": "G_beam",
+    "weather.G_sky": "G_diffuse",
+    "weather.incidence": "incidence",
+    "weather.longitudinal": "longitudinal",
+    "weather.transverse": "transverse",
+    "weather.T_air": "T_air",
+    "weather.wind_speed": "wind_speed",
+    "weather.E_longwave": "E_longwave",
+}
+
+
+def run_fmu(
+    folder: Path,
+    values: Mapping[str, float],
+    inputs: Mapping[str, Floats],
+    step: float,
+    outputs: list[str],
+    steps: int,
+) -> Floats:
+    """A row for each output, with its value after each step of one FMU whose inputs are held in each."""
+    series = Series(np.arange(steps, dtype=np.float64) * step, inputs, held=True)
+    feeds = [Feed(series, name, Ref("component", name)) for name in inputs]
+    system = System([Member("component", folder, values)], feeds=feeds)
+    recording = run_system(system, Clock(step, steps), [Ref("component", name) for name in outputs])
+    return np.array([column[1:] for column in recording.columns.values()])
+
+
+def check_values(model: Model, path: Path, progress: Progress) -> None:
+    """Refuse values from a file that do not go together, as only the component itself can tell."""
+    build_all([fmu(model.component)], progress)
+    instance = Instance(Member("component", native_folder(model.component), model.values, str(path)))
+    try:
+        instance.initialize(0.0)
+    finally:
+        instance.close()
+
+
+def simulate_sequence(model: Model, sequence: Sequence, outputs: list[str]) -> Floats:
+    """Some of the model's outputs in each step of a sequence."""
+    values = {**model.values, **_start(model, sequence)}
+    inputs = _surroundings(model, sequence)
+    for loop in sequence.loops:
+        cp = _cp_of(model.component, loop.passage)
+        if cp != "cp" and cp not in values:
+            values[cp] = float(loop.cp.mean())
+        # An FMU has one cp, so the flow is scaled to carry the measured ṁ cp.
+        inputs[f"{loop.passage}inlet.m_flow"] = loop.m_flow * loop.cp / values.get(cp, model[cp])
+        inputs[f"{loop.passage}inlet.forward.T"] = loop.T_in
+    return run_fmu(
+        native_folder(model.component), values, inputs, sequence.step, outputs, len(sequence.times)
+    )
+
+
+def predicted_powers(model: Model, sequence: Sequence) -> tuple[Floats, Floats]:
+    """A row of powers, and one of outlet temperatures, for each loop."""
+    outlets = simulate_sequence(
+        model, sequence, [f"{loop.passage}outlet.forward.T" for loop in sequence.loops]
+    )
+    return np.array([power(loop, T) for loop, T in zip(sequence.loops, outlets, strict=True)]), outlets
+
+
+def measured_powers(sequence: Sequence) -> Floats:
+    """A row of powers for each loop."""
+    return np.array([power(loop, loop.T_out) for loop in sequence.loops])
+
+
+def power(loop: Loop, T_out: Floats) -> Floats:
+    """The power that a collector gives to its loop, or that a loop gives to a store."""
+    return loop.m_flow * loop.cp * (loop.T_in - T_out) * (1 if loop.passage else -1)
+
+
+def neutral_weather(model: Model, T_air: Any) -> dict[str, Any]:
+    """For what is not measured, the values at which its terms in eq. 5 vanish."""
+    return {"wind_speed": model["wind_reference"] + 0 * T_air, "E_longwave": STEFAN_BOLTZMANN * T_air**4}
+
+
+def _surroundings(model: Model, sequence: Sequence) -> dict[str, Floats]:
+    channels = sequence.channels
+    if "T_ambient" in channels:
+        return {"T_ambient": channels["T_ambient"]}
+    optics = written(model["optics"], model.variables["optics"])
+    if (optics == "biaxial" or "map" in optics) and not {"longitudinal", "transverse"} <= set(channels):
+        raise InputError(
+            f"the optics are {optics}, but the sequence {sequence.name} lacks the longitudinal and "
+            "transverse angles. Give their columns, or the site in place of a column of incidence."
+        )
+    weather = neutral_weather(model, channels["T_air"]) | channels
+    return {name: weather[key] for name, key in WEATHER.items() if key in weather}
+
+
+def _start(model: Model, sequence: Sequence) -> dict[str, float]:
+    """The start that the description gives, or else the store's sensors, or else the first outflow."""
+    if sequence.section.T_start is not None:
+        return {"T_start": sequence.section.T_start}
+    if not sequence.profile:
+        loop = min(sequence.loops, key=lambda loop: np.argmax(np.append(loop.running, True)))
+        return {"T_start": float(loop.T_out[np.argmax(loop.running) if loop.passage else 0])}
+    heights = np.linspace(0.005, 0.995, 100)
+    profile = np.interp(heights, *np.array(sorted(sequence.profile)).T)
+    rise = float(np.polyfit(heights, profile, 1)[0])
+    return {"T_start": float(profile.mean()), "dT_start": min(max(rise, 0.0), 150.0)}
+
+
+@once_per_class
+def native_folder(component: type[Component]) -> Path:
+    """The bundled component's native FMU, unpacked."""
+    return fmu(component).folder()
+
+
+@once_per_class
+def _cp_of(component: type[Component], passage: str) -> str:
+    variable = fluid_property(Model(component).variables, f"{passage}inlet", "cp")
+    assert variable is not None
+    return variable.name

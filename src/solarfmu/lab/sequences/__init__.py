@@ -1,0 +1,1 @@
+"""Reads test descriptions and their measured sequences."""

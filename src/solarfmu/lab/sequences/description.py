@@ -1,0 +1,259 @@
+"""The description of a test: the component, the site, the data files and how to read them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from ...errors import InputError, suggest
+from ...scenario.document import Settings, flatten, names_in, read_document, under
+from ...scenario.place import Place
+from ...scenario.sections import Section, in_unit, read_section
+from ..documents import Model, read_model, reference_name, refuse_unknown
+from .fluid import Fluid, read_fluid
+
+EXAMPLES = Path(__file__).with_name("examples")
+KINDS = {"Collector": "collector", "MultiportStore": "store"}
+ABOUT = ("title", "description", "contact", "synthetic")
+LOOP_COLUMNS = ("flow", "T_in", "T_out")
+COLUMNS = {
+    "collector": (
+        *("time", "exclude", *LOOP_COLUMNS, "T_air", "G", "G_beam", "G_diffuse"),
+        *("incidence", "longitudinal", "transverse", "wind_speed", "E_longwave"),
+    ),
+    "store": ("time", "exclude", "T_ambient"),
+}
+# The loops of the Keymark store format, and the passages that they take unless the description says.
+KEYMARK_LOOPS = {"tap": "port[1]", "solar": "hx[1]", "auxiliary": "hx[2]"}
+
+
+Duration = Annotated[float, in_unit("s"), Field(ge=0)]
+Angle = Annotated[float, in_unit("rad")]
+Days = Literal["all", "odd", "even"]
+
+
+class About(Section):
+    """What the report's database asks of a data set, but for the site."""
+
+    title: str = ""
+    description: str = ""
+    contact: str = ""
+    synthetic: bool = False
+
+
+class Site(Section):
+    """[site]. Longitude is positive to the east, and azimuth runs clockwise from north."""
+
+    name: str = ""
+    latitude: Annotated[Angle, Field(ge=-1.5708, le=1.5708)] | None = None
+    longitude: Annotated[Angle, Field(ge=-3.1416, le=3.1416)] | None = None
+    tilt: Annotated[Angle, Field(ge=0, le=3.1416)] | None = None
+    azimuth: Annotated[Angle, Field(ge=0, le=6.2832)] | None = None
+
+
+class DataSection(Section):
+    """[data]"""
+
+    layout: Literal["keymark", "csv"] = "csv"
+    timezone: str = ""
+    stamp: Literal["start", "middle", "end"] = "middle"
+    step: Annotated[Duration, Field(ge=0.1, le=3600)] | None = None
+    missing: list[float] = Field([9999.0, -9999.0])
+
+
+class FilterSection(Section):
+    """[filter]. The defaults depend on the kind of component."""
+
+    average: Duration
+    settling: Duration
+    min_flow: Annotated[float, in_unit("kg/s"), Field(ge=0)] | None = None
+    min_irradiance: Annotated[float, in_unit("W/m2")] | None = None
+    max_incidence: Annotated[Angle, Field(gt=0, le=1.5708)] = 1.3963
+
+
+class FitSection(Section):
+    """[fit]"""
+
+    hold: list[str] = Field([])
+    free: list[str] = Field([])
+    modifier: Literal["b0", "bins", "held"] = "b0"
+    bin: Annotated[Angle, Field(ge=0.087, le=0.786)] = 0.17453292519943295
+    refine: bool = False
+
+
+class Column(Section):
+    """One channel of a logger's file. `clock` and `pattern` are for dates, and `height` for a sensor."""
+
+    column: str
+    unit: str = ""
+    clock: str = ""
+    pattern: str = ""
+    height: float | None = Field(None, ge=0, le=1)
+
+
+class Selection(Section):
+    """Which part of a file counts."""
+
+    days: Days = "all"
+    conditioning: Duration = 0.0
+    duration: Duration | None = None
+
+
+class SequenceSection(Selection):
+    """[sequences.NAME]"""
+
+    file: str
+    use: Literal["fit", "verify", "spare"]
+    T_start: Annotated[float, in_unit("K"), Field(ge=200, le=700)] | None = None
+
+
+@dataclass(frozen=True)
+class LoopSpec:
+    """A flow loop. `passage` is the prefix of its inlet and outlet in the FMU, such as "hx[1]."."""
+
+    passage: str
+    fluid: Fluid
+
+
+@dataclass(frozen=True)
+class Description:
+    """A checked description. `columns` has keys such as "T_air", "charge.flow" and "sensors.top"."""
+
+    path: Path
+    folder: Path
+    kind: str
+    about: About
+    model: Model
+    site: Site
+    data: DataSection
+    filter: FilterSection
+    fit: FitSection
+    loops: Mapping[str, LoopSpec]
+    columns: Mapping[str, tuple[Column, Place]]
+    sequences: Mapping[str, SequenceSection]
+
+    def used_for(self, use: str) -> list[str]:
+        """The names of the sequences for "fit" or "verify"."""
+        return [name for name, sequence in self.sequences.items() if sequence.use == use]
+
+
+def load_description(
+    name: str | Path, folder: Path | None = None, overrides: Mapping[str, Any] | None = None
+) -> Description:
+    """The description in a file, or a bundled example. Its files are in `folder`, or else beside it."""
+    path = _path_of(name)
+    settings = flatten(read_document(path), path)
+    for key, value in (overrides or {}).items():
+        settings |= flatten({key: value}, None)
+    if not under(settings, "sequences"):
+        raise Place(path, "").error(
+            'there are no sequences. Add one: [sequences.day1], with file = "day1.csv" and use = "fit".'
+        )
+    model = read_model(settings, path)
+    if model.component.__name__ not in KINDS:
+        raise settings["component.type"].place.error(f"this cannot be fitted. Use {' or '.join(KINDS)}.")
+    kind, folder = KINDS[model.component.__name__], folder or path.parent
+    own = ("fluid",) if kind == "collector" else ("loops", "sensors")
+    refuse_unknown(
+        settings, (*ABOUT, "component", "site", "data", "filter", "fit", "columns", "sequences", *own)
+    )
+    data = read_section(DataSection, settings, "data")
+    if kind == "collector":
+        loops = {"collector": LoopSpec("", read_fluid(settings, "fluid", folder))}
+        timing = {"average": 600.0, "settling": 900.0}
+        if not model.values.get(area := reference_name(model)):
+            raise Place(path, "component").error(f'the area is missing. Add it, as in {area} = "2.2 m2".')
+    else:
+        loops, timing = _store_loops(settings, model, data, path, folder), {"average": 0.0, "settling": 0.0}
+    return Description(
+        path,
+        folder,
+        kind,
+        read_about(settings),
+        model,
+        read_section(Site, settings, "site"),
+        data,
+        read_section(FilterSection, settings, "filter", timing),
+        read_section(FitSection, settings, "fit"),
+        loops,
+        _columns(settings, kind, data, list(loops), path),
+        {
+            n: read_section(SequenceSection, settings, f"sequences.{n}")
+            for n in names_in(settings, "sequences")
+        },
+    )
+
+
+def read_about(settings: Settings) -> About:
+    """The keys at the top of a file."""
+    for key, setting in settings.items():
+        if key.partition(".")[0] in ABOUT and key not in ABOUT:
+            raise setting.place.error("this is a table. Write it as text, in quotes.")
+    return read_section(About, {f"about.{key}": settings[key] for key in ABOUT if key in settings}, "about")
+
+
+def _path_of(name: str | Path) -> Path:
+    bundled = {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
+    if Path(name).is_file():
+        return Path(name)
+    if str(name) in bundled:
+        return bundled[str(name)]
+    beside = [path.name for path in Path(name).parent.glob("*.toml")]
+    raise InputError(f"there is no test description '{name}'. {suggest(str(name), [*bundled, *beside])}")
+
+
+def _store_loops(
+    settings: Settings, model: Model, data: DataSection, path: Path, folder: Path
+) -> dict[str, LoopSpec]:
+    keymark = data.layout == "keymark"
+    passages = [
+        name.removesuffix(".inlet.m_flow") for name in model.variables if name.endswith(".inlet.m_flow")
+    ]
+    if keymark:
+        refuse_unknown(under(settings, "loops"), list(KEYMARK_LOOPS))
+    loops: dict[str, LoopSpec] = {}
+    for name in KEYMARK_LOOPS if keymark else names_in(settings, "loops"):
+        own, place = under(settings, f"loops.{name}"), Place(path, f"loops.{name}.passage")
+        refuse_unknown(own, ("passage", "fluid", *(() if keymark else LOOP_COLUMNS)))
+        passage = str(own["passage"].value) if "passage" in own else KEYMARK_LOOPS[name] if keymark else ""
+        passage = re.sub(r"\.(\d+)$", r"[\1]", passage)
+        if passage not in passages:
+            raise place.error(f"name the loop's port or exchanger. {suggest(passage, passages)}")
+        if any(loop.passage == f"{passage}." for loop in loops.values()):
+            raise place.error(f"another loop takes {passage}. Give each its own.")
+        loops[name] = LoopSpec(f"{passage}.", read_fluid(settings, f"loops.{name}.fluid", folder))
+    if not loops:
+        raise Place(path, "").error('there are no loops. Add one: [loops.charge], with passage = "port[1]".')
+    return loops
+
+
+def _columns(
+    settings: Settings, kind: str, data: DataSection, loops: list[str], path: Path
+) -> dict[str, tuple[Column, Place]]:
+    if data.layout == "keymark":
+        for setting in (under(settings, "columns") | under(settings, "sensors")).values():
+            raise setting.place.error("the Keymark layout has fixed columns. Remove this.")
+        return {}
+    refuse_unknown(under(settings, "columns"), COLUMNS[kind])
+    keys = {name: f"columns.{name}" for name in names_in(settings, "columns")}
+    if kind == "collector":
+        needed = {name: f"columns.{name}" for name in ("time", "T_air", *LOOP_COLUMNS)}
+    else:
+        needed = {name: f"columns.{name}" for name in ("time", "T_ambient")}
+        needed |= {f"{loop}.{name}": f"loops.{loop}.{name}" for loop in loops for name in LOOP_COLUMNS}
+        keys |= {f"sensors.{name}": f"sensors.{name}" for name in names_in(settings, "sensors")}
+    columns = {}
+    for name, key in (needed | keys).items():
+        if not under(settings, key):
+            example = f'{key.rpartition(".")[2]} = {{ column = "...", unit = "..." }}'
+            raise Place(path, key).error(f"say where this is in the files, as in {example}.")
+        column, place = read_section(Column, settings, key), Place(path, key)
+        if not column.unit and name not in ("time", "exclude"):
+            raise place.error("the unit is missing. Add it.")
+        if name.startswith("sensors.") and column.height is None:
+            raise place.error("the height is missing. Add it, from 0 at the bottom to 1 at the top.")
+        columns[name] = (column, place)
+    return columns

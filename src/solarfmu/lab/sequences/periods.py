@@ -1,0 +1,91 @@
+"""Which steps of a sequence count, and their means over the averaging interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError, suggest
+from ...master.series import Floats
+from ...scenario.place import Place
+from .description import Description
+from .sequence import Mask, Sequence, read_sequence
+
+LONGEST_STORE_GAP = 300.0  # s
+
+
+@dataclass(frozen=True)
+class Periods:
+    """`steps` has a row of step numbers for each period. `left_out` counts the other steps by cause."""
+
+    sequence: Sequence
+    steps: NDArray[np.intp]
+    left_out: dict[str, int]
+
+    @property
+    def length(self) -> float:
+        """The length of a period in seconds."""
+        return float(self.steps.shape[1] * self.sequence.step)
+
+    def mean(self, values: Floats) -> Floats:
+        """The mean in each period of something that has a value for each step."""
+        return np.asarray(values[self.steps].mean(axis=1))
+
+
+def periods_of(test: Description, sequence: Sequence) -> Periods:
+    """Each unbroken stretch of steps that pass the filter is cut into whole periods."""
+    limits, channels = test.filter, sequence.channels
+    settling = round(limits.settling / sequence.step)
+    tests = {"not selected": sequence.selected(sequence.section), "gap": sequence.measured}
+    if "exclude" in channels:
+        tests["excluded"] = channels["exclude"] == 0
+    if test.kind == "collector":
+        tests["no flow"] = sequence.loops[0].running
+    tests["settling"] = _lasted(sequence.measured & tests.get("no flow", True)) > settling
+    if test.kind == "collector" and limits.min_irradiance is not None:
+        tests["low irradiance"] = channels["G_beam"] + channels["G_diffuse"] >= limits.min_irradiance
+
+    counted, left_out = np.ones(len(sequence.measured), bool), {}
+    for cause, passes in tests.items():
+        left_out[cause] = int(np.sum(counted & ~passes))
+        counted &= passes
+    size = min(max(round(limits.average / sequence.step), 1), len(counted) + 1)
+    ends = np.flatnonzero(counted & (_lasted(counted) % size == 0))
+    left_out["part of a period"] = int(counted.sum()) - len(ends) * size
+    steps = ends[:, None] + np.arange(1 - size, 1)
+    return Periods(sequence, steps, {cause: count for cause, count in left_out.items() if count})
+
+
+def _lasted(mask: Mask) -> NDArray[np.intp]:
+    """For how many steps up to each one a mask has been true."""
+    numbers = np.arange(1, len(mask) + 1)
+    return numbers - np.maximum.accumulate(np.where(mask, 0, numbers))
+
+
+def read_periods(test: Description, names: list[str]) -> list[Periods]:
+    """The periods of some sequences, each of which must have some."""
+    found = []
+    for name in names:
+        if name not in test.sequences:
+            raise InputError(f"{test.path}: there is no sequence '{name}'. {suggest(name, test.sequences)}")
+        periods = periods_of(test, read_sequence(test, name))
+        if not len(periods.steps):
+            causes = ", ".join(f"{cause}: {count}" for cause, count in periods.left_out.items())
+            raise Place(test.path, f"sequences.{name}").error(
+                f"no step is left to use ({causes}). Check the flow's unit, the selection and [filter]."
+            )
+        found.append(periods)
+    return found
+
+
+def notes_on(used: list[Periods]) -> list[str]:
+    """What a user should know about the data."""
+    notes = [f"{periods.sequence.name}: {note}" for periods in used for note in periods.sequence.notes]
+    for sequence in (periods.sequence for periods in used):
+        longest = _lasted(~sequence.measured).max() * sequence.step
+        if "T_ambient" in sequence.channels and longest > LONGEST_STORE_GAP:
+            notes.append(
+                f"{sequence.name}: flows are interpolated across a gap of {longest / 60:.0f} min, and the "
+                "store's state after it rests on that."
+            )
+    return notes

@@ -1,0 +1,215 @@
+"""Reads the rows of a data file, in a Keymark layout or a logger's own, into SI channels."""
+
+import datetime
+import re
+import zoneinfo
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...constants import DAY
+from ...errors import InputError, suggest
+from ...master.series import Floats
+from ...quantities import conversion
+from ...scenario.place import Place
+from ...tabular.numbers import read_number_rows
+from ...tabular.table import Table, read_table
+from .description import KEYMARK_LOOPS, Description
+
+NOT_MEASURED = 9999.0
+FLOW_UNITS = ("kg/s", "m3/s", "kg/(m2.s)")
+
+# The columns in order, by tables 1.C.4.1 and 1.S.3.1 of the report. Those without a name are not used:
+# the mean temperature and its derivative follow from the inlet and outlet. The report's longitudinal
+# plane is the east-west one, which for the Collector is transverse.
+KEYMARK_COLUMNS = {
+    "collector": [
+        ("time", "s"),
+        *((name, "W/m2") for name in ("G", "G_beam", "G_diffuse", "E_longwave")),
+        *((name, "degC") for name in ("T_air", "T_in", "T_out", "")),
+        ("flow", "kg/(m2.h)"),
+        ("power", "W/m2"),
+        *((name, "deg") for name in ("incidence", "transverse", "longitudinal")),
+        ("wind_speed", "m/s"),
+        ("", "K/s"),
+    ],
+    "store": [
+        ("time", "h"),
+        ("T_ambient", "degC"),
+        *(
+            column
+            for loop in KEYMARK_LOOPS
+            for column in [(f"{loop}.T_in", "degC"), (f"{loop}.T_out", "degC"), (f"{loop}.flow", "m3/s")]
+            + [("", "")] * (loop != "tap")
+        ),
+    ],
+}
+
+# By the first part of a channel's own name: its SI unit and the range in which a reading is believed.
+_QUANTITIES = {
+    "T": ("K", 213.15, 673.15),
+    "G": ("W/m2", -50.0, 2000.0),
+    "E": ("W/m2", 0.0, 1000.0),
+    "power": ("W/m2", -1e5, 1e5),
+    "wind": ("m/s", 0.0, 100.0),
+    "incidence": ("rad", -np.pi, np.pi),
+    "longitudinal": ("rad", -np.pi, np.pi),
+    "transverse": ("rad", -np.pi, np.pi),
+    "exclude": ("1", -np.inf, np.inf),
+}
+
+
+@dataclass(frozen=True)
+class Channel:
+    """SI values, which are NaN where there is no reading or where it is `implausible`."""
+
+    values: Floats
+    unit: str
+    implausible: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A file's rows in its own order. With dates, `seconds` count from 1970.
+
+    `day` is each row's day of the month as written, or without dates its day from the start, from 1.
+    """
+
+    lines: list[int]
+    seconds: Floats
+    day: NDArray[np.int64]
+    dated: bool
+    utc: bool
+    channels: dict[str, Channel]
+
+
+def read_rows(test: Description, path: Path) -> Rows:
+    """The rows of one of the description's files."""
+    return _keymark_rows(test, path) if test.data.layout == "keymark" else _logger_rows(test, path)
+
+
+def _keymark_rows(test: Description, path: Path) -> Rows:
+    layout, rows = KEYMARK_COLUMNS[test.kind], read_number_rows(path)
+    if rows[0][1] == list(range(1, len(layout) + 1)) and len(rows) > 1:  # the columns' numbers, as a header
+        rows = rows[1:]
+    for line, row in rows:
+        if len(row) != len(layout):
+            raise InputError(
+                f"{path}, line {line}: the row has {len(row)} numbers, and the Keymark {test.kind} layout "
+                f"{len(layout)}. Write 9999 for what was not measured."
+            )
+    lines, table = [line for line, _ in rows], np.array([row for _, row in rows])
+    channels = {
+        name: _channel(name, values, unit, [NOT_MEASURED, *test.data.missing], path, lines)
+        for (name, unit), values in zip(layout, table.T, strict=True)
+        if name not in ("", "time")
+    }
+    return _elapsed(lines, table[:, 0] * conversion(layout[0][1], "s")[0], channels)
+
+
+def _logger_rows(test: Description, path: Path) -> Rows:
+    table = read_table(path, [column.column for column, _ in test.columns.values()])
+    channels = {}
+    for name, (column, place) in test.columns.items():
+        if name != "time":
+            with place.blamed():
+                si_unit(name, column.unit or "1")
+            values = _flags(table, column.column) if name == "exclude" else None
+            values = table.numbers(column.column, text_as_gap=True) if values is None else values
+            channels[name] = _channel(name, values, column.unit or "1", test.data.missing, path, table.lines)
+    time, place = test.columns["time"]
+    if time.unit:
+        with place.blamed():
+            factor = conversion(time.unit, "s")[0]
+        return _elapsed(table.lines, table.numbers(time.column) * factor, channels)
+    times = table.times(*filter(None, (time.column, time.clock)), pattern=time.pattern or None)
+    moments, written = times.values, times.values
+    if test.data.timezone:
+        import pandas as pd
+
+        zone, index = _zone(test), pd.DatetimeIndex(times.values)
+        if times.utc:
+            written = index.tz_localize("UTC").tz_convert(zone).tz_localize(None).to_numpy()
+        else:
+            # Of the hour that occurs twice in autumn, the rows before the clock goes back are summer time.
+            summer = np.append(True, written[1:] > np.maximum.accumulate(written)[:-1])
+            moments = index.tz_localize(zone, ambiguous=summer, nonexistent="NaT").tz_convert(None).to_numpy()
+        if np.isnat(moments).any():
+            raise InputError(
+                f"{table.place(int(np.argmax(np.isnat(moments))), time.column)}: clocks in {zone} skip this "
+                'time. If the logger keeps standard time, give its offset, as in timezone = "UTC+1".'
+            )
+    day = (written.astype("datetime64[D]") - written.astype("datetime64[M]")).astype(np.int64) + 1
+    seconds = moments.astype("datetime64[ms]").astype(np.int64) / 1000
+    return Rows(table.lines, seconds, day, True, times.utc or bool(test.data.timezone), channels)
+
+
+def _elapsed(lines: list[int], seconds: Floats, channels: dict[str, Channel]) -> Rows:
+    day = (seconds // DAY - seconds.min() // DAY).astype(np.int64) + 1
+    return Rows(lines, seconds, day, False, False, channels)
+
+
+def _zone(test: Description) -> datetime.tzinfo:
+    name = test.data.timezone
+    if found := re.fullmatch(r"(?:UTC|GMT)? ?(?:([-+])(0?\d|1[0-4])(?::?([0-5]\d))?)?", name.upper()):
+        offset = datetime.timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
+        return datetime.timezone(-offset if found[1] == "-" else offset)
+    if name not in zoneinfo.available_timezones():
+        raise Place(test.path, "data.timezone").error(
+            f"'{name}' is neither a zone nor an offset such as \"UTC+1\". "
+            f"{suggest(name, sorted(zoneinfo.available_timezones()))}"
+        )
+    return zoneinfo.ZoneInfo(name)
+
+
+def _flags(table: Table, column: str) -> Floats | None:
+    """A column of truth values in words as 1 and 0, or None if it has no such words."""
+    words = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+    values = np.array([words.get(cell.strip().casefold(), np.nan) for cell in table.cells(column)])
+    return None if np.isnan(values).all() else values
+
+
+def _quantity(name: str) -> str:
+    return "T" if name.startswith("sensors.") else name.rpartition(".")[2].partition("_")[0]
+
+
+def plausible_range(name: str, unit: str) -> tuple[float, float]:
+    """Where a reading in SI units is believed. An idle flow meter reads a little either side of zero."""
+    if _quantity(name) == "flow":
+        return {"kg/s": (-1e-2, 1e4), "m3/s": (-1e-5, 10.0)}.get(unit, (-1e-3, 1.0))
+    return _QUANTITIES[_quantity(name)][1:]
+
+
+def si_unit(name: str, unit: str) -> str:
+    """The SI unit for a channel that is written in `unit`."""
+    if _quantity(name) != "flow":
+        conversion(unit, _QUANTITIES[_quantity(name)][0])
+        return _QUANTITIES[_quantity(name)][0]
+    for target in FLOW_UNITS if name == "flow" else FLOW_UNITS[:2]:
+        try:
+            conversion(unit, target)
+        except InputError:
+            continue
+        return target
+    raise InputError(f'\'{unit}\' is not a unit of flow. Write one such as "kg/h" or "L/min".')
+
+
+def _channel(
+    name: str, raw: Floats, unit: str, missing: list[float], path: Path, lines: list[int]
+) -> Channel:
+    target = si_unit(name, unit)
+    factor, offset = conversion(unit, target)
+    values = np.where(np.isin(raw, missing), np.nan, raw * factor + offset)
+    low, high = plausible_range(name, target)
+    if _quantity(name) == "flow":
+        low = min(low, -0.05 * np.nanmax(values, initial=0.0))
+    implausible = (values < low) | (values > high)
+    if 2 * implausible.sum() > np.isfinite(values).sum():
+        first = int(np.argmax(implausible))
+        raise InputError(
+            f"{path}, line {lines[first]}: {name} cannot be {raw[first]:g} {unit}, and most rows are "
+            "like it. Check its column and its unit."
+        )
+    return Channel(np.where(implausible, np.nan, values), target, implausible)

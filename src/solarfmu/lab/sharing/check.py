@@ -1,0 +1,145 @@
+"""Checks an FMU that was built from a component file, perhaps by another lab."""
+
+import hashlib
+import json
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError, SolarfmuError
+from ...master.archives import ImportedFmu, import_fmu
+from ...master.instance import Instance
+from ...master.system import Member
+from ...scenario.document import FORMAT
+from ...tabular.table import read_table
+from ...tabular.text import read_text
+from .component_file import ComponentFile, read_component_file
+from .component_fmu import COMPONENT, MANIFEST, REFERENCE, file_digests
+from .reference_run import TOLERANCE, deviations
+
+LARGEST_MANIFEST = 10_000_000  # bytes
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One stage of the check."""
+
+    name: str
+    passed: bool
+    detail: str
+
+
+@dataclass(frozen=True)
+class Checked:
+    """The stages end with the first that fails. `file` is the component file inside, once it is trusted."""
+
+    sha256: str
+    findings: list[Finding]
+    file: ComponentFile | None = None
+
+    @property
+    def passed(self) -> bool:
+        """Whether the FMU reproduces."""
+        return all(finding.passed for finding in self.findings)
+
+
+def check_fmu(path: Path, sha256: str = "") -> Checked:
+    """Compare the files with the manifest and the defaults with the component file, and replay the run.
+
+    The FMU's code runs only after the digests have matched.
+    """
+    if sha256 and not re.fullmatch(r"[0-9a-fA-F]{64}", sha256):
+        raise InputError(f"'{sha256}' is not a SHA-256. Give the 64 digits that 'solarfmu build' printed.")
+    imported = import_fmu(path, "check")
+    with path.open("rb") as stream:
+        digest = hashlib.file_digest(stream, "sha256").hexdigest()
+    findings = []
+    if sha256:
+        same = digest == sha256.lower()
+        findings.append(Finding("archive", same, f"its SHA-256 is {'' if same else 'not '}the one given"))
+    if all(finding.passed for finding in findings):
+        findings.append(_files(imported))
+    if not findings[-1].passed:
+        return Checked(digest, findings)
+    try:
+        file = read_component_file(imported.folder / COMPONENT)
+        findings.append(_parameters(imported, file))
+        if findings[-1].passed:
+            findings.append(_replay(imported))
+    except SolarfmuError as error:
+        message = str(error).replace(str(imported.folder), imported.label)
+        return Checked(digest, [*findings, Finding("reference run", False, message)])
+    return Checked(digest, findings, file)
+
+
+def _files(imported: ImportedFmu) -> Finding:
+    if not (imported.folder / MANIFEST).is_file():
+        raise InputError(
+            f"{imported.label} holds no reference run. "
+            "Check an FMU that 'solarfmu build' made of a component file."
+        )
+    try:
+        manifest = json.loads(read_text(imported.folder / MANIFEST, LARGEST_MANIFEST))
+        number, listed = manifest["format"], dict(manifest["sha256"])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return Finding("files", False, "the manifest is damaged")
+    if number != FORMAT:
+        raise InputError(
+            f"{imported.label}: the manifest's format {number!r} is not known. Upgrade solarfmu."
+        )
+    found = file_digests(imported.folder)
+    faults = [
+        f"{name!r} is {'added' if name not in listed else 'missing' if name not in found else 'changed'}"
+        for name in found | listed
+        if found.get(name) != listed.get(name)
+    ]
+    return Finding("files", not faults, ", ".join(faults[:5]) or f"all {len(found)} match the manifest")
+
+
+def _parameters(imported: ImportedFmu, file: ComponentFile) -> Finding:
+    """The component file, the model description and the binary each hold the values, and must agree."""
+    variables = {n: v for n, v in imported.description.variables.items() if v.causality == "parameter"}
+    faults = [f"{name} is not in the FMU" for name in file.model.values if name not in variables]
+    instance = Instance(Member(imported.label, imported.folder))
+    try:
+        instance.initialize(0.0)
+        getters = {"Real": instance.fmu.getReal, "Boolean": instance.fmu.getBoolean}
+        for name, variable in variables.items():
+            compiled = getters.get(variable.type, instance.fmu.getInteger)([variable.reference])[0]
+            stated = file.model.values.get(name, variable.start)
+            for place, value in (("the model description", variable.start), ("the binary", compiled)):
+                if not math.isclose(value, stated, rel_tol=1e-10):
+                    faults.append(f"{name!r} is {value:.10g} in {place}, not {stated:.10g}")
+    finally:
+        instance.close()
+    agreed = f"all {len(variables)} agree in the component file, the model description and the binary"
+    return Finding("parameters", not faults, ", ".join(faults[:3]) or agreed)
+
+
+def _replay(imported: ImportedFmu) -> Finding:
+    table, variables = read_table(imported.folder / REFERENCE, ["time"]), imported.description.variables
+    inputs, outputs = (
+        {
+            name: table.numbers(name)
+            for name in table.names
+            if name in variables and variables[name].causality == kind
+        }
+        for kind in ("input", "output")
+    )
+    times = table.numbers("time")
+    regular = 0 < times[0] <= 3600 and np.array_equal(times, times[0] * np.arange(1, len(times) + 1))
+    if not (regular and outputs and len(inputs) + len(outputs) + 1 == len(table.names)):
+        return Finding("reference run", False, "its columns or times do not belong to this FMU")
+    name, worst = max(
+        deviations(imported.folder, inputs, outputs, times[0]).items(), key=lambda item: item[1]
+    )
+    if worst > TOLERANCE:
+        return Finding(
+            "reference run", False, f"{name!r} deviates by {worst:.2g}, and the limit is {TOLERANCE:g}"
+        )
+    return Finding(
+        "reference run", True, f"{len(outputs)} outputs in {len(times)} steps deviate by at most {worst:.2g}"
+    )

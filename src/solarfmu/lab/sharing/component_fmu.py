@@ -1,0 +1,120 @@
+"""Builds the FMU of a component file, with its datasheet, its reference run and a manifest inside."""
+
+import hashlib
+import json
+import keyword
+import re
+import shutil
+import unicodedata
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ... import __version__
+from ...catalog import find_component
+from ...component import Component
+from ...errors import InputError
+from ...packaging.build import archive, build_all, fmu
+from ...packaging.cache import cached
+from ...progress import Progress, silent
+from ...scenario.document import FORMAT
+from ..documents import Model
+from ..fitting.replay import check_values
+from .component_file import ComponentFile, read_component_file
+from .datasheet import datasheet_html
+from .defaults import member_names, redeclared
+from .reference_run import reference_run
+
+# FMI reserves "extra" for tools' own files, and shows documentation/index.html.
+DATASHEET = "documentation/index.html"
+COMPONENT, REFERENCE, MANIFEST = (
+    f"extra/solarfmu/{name}" for name in ("component.toml", "reference.csv", "manifest.json")
+)
+
+
+def build_component_file(
+    path: Path,
+    runtime: str,
+    platforms: Sequence[str],
+    folder: Path,
+    progress: Progress = silent,
+    host: str = "",
+) -> dict[Path, str | bytes]:
+    """The FMU and a copy of its datasheet, by the paths that they would have in `folder`."""
+    file = read_component_file(path)
+    component = component_of_file(path, file, progress)
+    name = component.__name__
+    shipped, local = fmu(component, runtime, platforms, host), fmu(component, runtime)
+    build_all([shipped, local], progress)
+    datasheet = datasheet_html(file, name)
+    added = {
+        DATASHEET: datasheet,
+        COMPONENT: file.text(),
+        REFERENCE: reference_run(file.model, local.folder()),
+    }
+    with TemporaryDirectory() as scratch:
+        root = Path(shutil.copytree(shipped.folder(), Path(scratch, name)))
+        for inner, text in added.items():
+            (root / inner).parent.mkdir(parents=True, exist_ok=True)
+            (root / inner).write_bytes(text.encode())
+        manifest = {"format": FORMAT, "solarfmu": __version__, "sha256": file_digests(root)}
+        (root / MANIFEST).write_bytes(json.dumps(manifest, indent=1).encode())
+        return {folder / f"{name}.fmu": archive(root), folder / f"{name}.html": datasheet}
+
+
+def component_of_file(path: Path, file: ComponentFile, progress: Progress = silent) -> type[Component]:
+    """The component that is named after a file and has its values as defaults, after checking these."""
+    check_values(file.model, path, progress)
+    if file.edited:
+        warnings.warn(
+            f"{path}: parameters were changed after the verification. Verify again, with --save.",
+            stacklevel=2,
+        )
+    return with_defaults(file.model, model_name(path, file.model))
+
+
+def file_digests(folder: Path) -> dict[str, str]:
+    """The SHA-256 of each file of an unpacked FMU, but for its manifest."""
+    paths = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
+    return {
+        name: hashlib.sha256(path.read_bytes()).hexdigest()
+        for name, path in sorted(paths.items())
+        if name != MANIFEST and "__pycache__" not in name
+    }
+
+
+def model_name(path: Path, model: Model) -> str:
+    """The FMU's name, of ASCII letters and digits: FlatPlate for flat-plate.toml."""
+    plain = unicodedata.normalize("NFKD", path.stem).encode("ascii", "ignore").decode()
+    name = "".join(word[0].upper() + word[1:] for word in re.findall(r"[A-Za-z0-9]+", plain))[:60]
+    reserved = keyword.iskeyword(name) or re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", name)  # by Windows
+    return name if name[:1].isalpha() and not reserved else model.component.__name__ + name
+
+
+def with_defaults(model: Model, name: str) -> type[Component]:
+    """A subclass whose defaults are the model's values.
+
+    Its source is made of the checked name, the component's own variable names and numbers, and of nothing
+    else that a file says.
+    """
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name):
+        raise InputError(f"'{name}' cannot name an FMU. Use letters and digits.")
+    values = {known: float(model.values[known]) for known in model.variables if known in model.values}
+    base = model.component
+    source = "\n".join(
+        [
+            f"from {redeclared.__module__} import redeclared as _redeclared",
+            f"from {base.__module__} import {base.__name__} as _Base",
+            f"_VALUES = {values!r}",
+            f"class {name}(_Base):",
+            "    __doc__ = _Base.__doc__",
+            *(f"    {member} = _redeclared(_Base, {member!r}, _VALUES)" for member in member_names(values)),
+            "",
+        ]
+    ).encode()
+
+    def write(out: Path) -> None:
+        (out / "component.py").write_bytes(source)
+
+    return find_component("component.py", cached(f"source-{hashlib.sha256(source).hexdigest()[:32]}", write))

@@ -1,0 +1,141 @@
+"""The page of a component: its parameters, the evidence for them, and measured against predicted."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from ... import __version__
+from ...component import ROOM_TEMPERATURE, ZERO_CELSIUS
+from ...constants import STEFAN_BOLTZMANN
+from ...master.series import Floats
+from ...results.pages import render_page
+from ...units import as_text
+from ..documents import Model, reference_area
+from ..fitting import evidence_tables
+from ..fitting.replay import native_folder, run_fmu
+from ..fitting.verification import Replay
+from .component_file import ComponentFile, parameter_table
+
+Figure = dict[str, Any]
+
+EXCESSES = (0.0, 10.0, 30.0, 50.0, 70.0)  # K, as on a Solar Keymark datasheet
+_COLOURS = ("#c8452d", "#1f77b4", "#2e8b57", "#8a5fb5", "#b58a5a", "#5f6b78")
+_MOST_POINTS = 5000  # for each curve
+
+
+def datasheet_html(file: ComponentFile, name: str, replays: Sequence[Replay] = ()) -> str:
+    """One page that needs no other file. The plots need the `replays` of a verification."""
+    model, fit, verification = file.model, file.fit, file.verification
+    sources = [*(fit.sequences if fit else []), *(verification.sequences if verification else [])]
+    site = file.site.model_dump(exclude_defaults=True)
+    parameters = [["Parameter", "Value"]]
+    for key, value in parameter_table(model).items():
+        parameters.append([key, ", ".join(map(_shortened, value if isinstance(value, list) else [value]))])
+    powers = None
+    if model.component.__name__ == "Collector":
+        powers = [["Mean fluid less air temperature, K", *(f"{excess:g}" for excess in EXCESSES)]]
+        powers.append(["Output, W/m²", *(f"{output:.0f}" for output in steady_outputs(model))])
+    return render_page(
+        "datasheet.html.j2",
+        title=file.about.title or name,
+        file=file,
+        kind=model.component.__name__,
+        version=__version__,
+        site=", ".join(
+            value if key == "name" else f"{key} {as_text(value, 'rad')}" for key, value in site.items()
+        ),
+        parameters=parameters,
+        powers=powers,
+        estimates=fit and evidence_tables.estimate_table(fit, model),
+        errors=verification and evidence_tables.verification_table(verification),
+        verdict=verification and evidence_tables.verdict_of(verification),
+        sources=sources,
+        data=evidence_tables.data_table(sources),
+        causes=evidence_tables.causes_of(sources),
+        charts={replay.periods.sequence.name: _charts(replay) for replay in replays},
+    )
+
+
+def steady_outputs(model: Model) -> Floats:
+    """W/m² at each of the EXCESSES, from the FMU at a flow so high that the fluid hardly warms."""
+    area, hours = reference_area(model), 4
+    excesses = np.repeat(EXCESSES, hours)
+    constants = {
+        "weather.G_beam": 850.0,
+        "weather.G_sky": 150.0,
+        "weather.wind_speed": 3.0,
+        "weather.T_air": ROOM_TEMPERATURE,
+        "weather.E_longwave": STEFAN_BOLTZMANN * ROOM_TEMPERATURE**4,
+        "inlet.m_flow": min(100 * area, 1e4),
+    }
+    inputs = {name: np.full_like(excesses, value) for name, value in constants.items()}
+    inputs["inlet.forward.T"] = ROOM_TEMPERATURE + excesses
+    (Q_flow,) = run_fmu(
+        native_folder(model.component), model.values, inputs, 3600.0, ["Q_flow"], len(excesses)
+    )
+    return np.asarray(Q_flow[hours - 1 :: hours] / area)
+
+
+def _shortened(value: Any) -> str:
+    number, _, unit = str(value).partition(" ")
+    return (
+        f"{float(number):.5g} {unit}".strip()
+        if number[-1].isdigit() and not number[0].isalpha()
+        else str(value)
+    )
+
+
+def _charts(replay: Replay) -> list[Figure]:
+    """Power and outlet temperature in the periods that count, and predicted against measured power."""
+    periods, sequence = replay.periods, replay.periods.sequence
+    shown = slice(None, None, -(-len(periods.steps) // _MOST_POINTS))
+    seconds = periods.mean(sequence.times)[shown]
+    breaks = np.flatnonzero(np.diff(seconds) > 1.5 * periods.length * shown.step) + 1
+    seconds = np.insert(seconds, breaks, seconds[breaks - 1])
+    x = ((sequence.start + seconds) * 1000 if sequence.dated else seconds / 3600).round(4).tolist()
+
+    def curve(values: Floats) -> list[float | None]:
+        means = np.insert(periods.mean(values)[shown], breaks, np.nan)
+        return [None if np.isnan(mean) else float(f"{mean:.5g}") for mean in means]
+
+    powers, outlets, pairs = [], [], []
+    for i, loop in enumerate(sequence.loops):
+        if not loop.running[periods.steps].any():
+            continue
+        name, colour, idle = escape(loop.name), _COLOURS[i % len(_COLOURS)], np.where(loop.running, 0, np.nan)
+        for word, power, T_out, line in (
+            ("measured", replay.measured[i], loop.T_out, {"color": colour, "width": 2.5}),
+            ("predicted", replay.predicted[i], replay.T_out[i], {"color": "#1f2933", "width": 1}),
+        ):
+            trace = {"type": "scatter", "mode": "lines", "name": f"{name}, {word}", "x": x, "line": line}
+            powers.append(trace | {"y": curve(power / 1000)})
+            outlets.append(trace | {"y": curve(T_out + idle - ZERO_CELSIUS)})
+        marker = {"color": colour, "size": 4}
+        pairs.append(
+            {"mode": "markers", "name": name, "marker": marker, "x": powers[-2]["y"], "y": powers[-1]["y"]}
+        )
+    means = np.array([periods.mean(row) for row in replay.measured]) / 1000
+    ends = [float(means.min()), float(means.max())]
+    pairs.append(
+        {"mode": "lines", "name": "equal", "line": {"color": "#5f6b78", "width": 1}, "x": ends, "y": ends}
+    )
+    time = {"type": "date"} if sequence.dated else _axis("Hours from the start")
+    return [
+        _figure(powers, time, "Power, kW"),
+        _figure(outlets, time, "Outlet temperature, °C"),
+        _figure(pairs, _axis("Measured power, kW"), "Predicted power, kW"),
+    ]
+
+
+def _axis(title: str) -> dict[str, Any]:
+    return {"title": {"text": title}}
+
+
+def _figure(traces: Sequence[Any], x_axis: dict[str, Any], y_title: str) -> Figure:
+    margin, font = {"l": 60, "r": 20, "t": 20, "b": 45}, {"family": "system-ui, sans-serif"}
+    return {
+        "data": traces,
+        "layout": {"margin": margin, "font": font, "xaxis": x_axis, "yaxis": _axis(y_title)},
+    }

@@ -1,0 +1,101 @@
+"""Many steps of a system, with feeds going in and recorded rows coming out."""
+
+from ...component import Group, work
+from .feeds import FeedColumn, mean_over
+from .loop import get_values, step_system
+from .plan import MAX_INPUTS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
+
+BUFFER = 1 << 17
+
+
+class Column(Group):
+    """A recorded value. A mean is weighted by the value `weight`, its flow, if that ever ran forward."""
+
+    value = work(0)
+    weight = work(0)
+    total = work(0.0)
+    weighted_total = work(0.0)
+    total_weight = work(0.0)
+
+
+class Batch(Group):
+    """The values that feeds supply come first in the plan. The means come first among the columns."""
+
+    plan = Plan()
+    start = work(0.0)
+    step = work(0.0)
+    steps_done = work(0)
+    steps_wanted = work(0)
+
+    feed_count = work(0)
+    feeds = [FeedColumn() for _ in range(MAX_INPUTS)]
+
+    steps_per_row = work(0)
+    steps_in_row = work(0)
+    mean_count = work(0)
+    column_count = work(0)
+    columns = [Column() for _ in range(MAX_VALUES)]
+    samples = [Transfer() for _ in range(MAX_UNITS)]  # what is got from each unit only to be recorded
+    row_count = work(0)
+    rows = work([0.0] * BUFFER)
+
+    def begin(self) -> None:
+        """Get the initial outputs, and record them as a row."""
+        plan = self.plan
+        read_feeds(self, self.start, self.start + 1.0)
+        for u in range(plan.unit_count):
+            get_values(plan, u, plan.units[u].outputs)
+        for t in range(plan.tear_count):
+            plan.values[plan.tears[t].guess] = plan.values[plan.tears[t].value]
+        accumulate(self)
+        finish_row(self)
+
+    def advance(self) -> None:
+        """Take `steps_wanted` steps."""
+        for _ in range(self.steps_wanted):
+            time = self.start + self.steps_done * self.step
+            read_feeds(self, time, time + self.step)
+            step_system(self.plan, time, self.step)
+            self.steps_done += 1
+            accumulate(self)
+            if self.steps_in_row == self.steps_per_row:
+                finish_row(self)
+
+    def finish(self) -> None:
+        """Record the last row if it is shorter than the others."""
+        if self.steps_in_row > 0:
+            finish_row(self)
+
+
+def read_feeds(batch: Batch, start: float, end: float) -> None:
+    for i in range(batch.feed_count):
+        if batch.feeds[i].times != 0:
+            batch.plan.values[i] = mean_over(batch.feeds[i], start, end)
+
+
+def accumulate(batch: Batch) -> None:
+    values = batch.plan.values
+    batch.steps_in_row += 1
+    for c in range(batch.mean_count):
+        column = batch.columns[c]
+        column.total += values[column.value]
+        if column.weight != NONE and values[column.weight] > 0.0:
+            column.weighted_total += values[column.weight] * values[column.value]
+            column.total_weight += values[column.weight]
+
+
+def finish_row(batch: Batch) -> None:
+    for u in range(batch.plan.unit_count):
+        get_values(batch.plan, u, batch.samples[u])
+    first = batch.row_count * batch.column_count
+    for c in range(batch.column_count):
+        column = batch.columns[c]
+        if c >= batch.mean_count:
+            batch.rows[first + c] = batch.plan.values[column.value]
+        elif column.total_weight > 0.0:
+            batch.rows[first + c] = column.weighted_total / column.total_weight
+        else:
+            batch.rows[first + c] = column.total / batch.steps_in_row
+        column.total = column.weighted_total = column.total_weight = 0.0
+    batch.row_count += 1
+    batch.steps_in_row = 0

@@ -1,0 +1,127 @@
+"""The guesses at the values that close a system's loops.
+
+All here changes how many passes a step takes. What it settles on changes only within the tolerance.
+"""
+
+from .plan import Plan, differ, is_flowing
+
+# The least share of a move, squared, that must lie across the move before it to count as a new direction.
+NEW_DIRECTION = 1e-4
+
+
+def tears_closed(plan: Plan) -> bool:
+    """Whether every guess that matters is what its source gives."""
+    for t in range(plan.tear_count):
+        tear = plan.tears[t]
+        apart = differ(plan.values[tear.value], plan.values[tear.guess], plan.tolerance)
+        if apart and is_flowing(plan, tear.gate):
+            return False
+    return True
+
+
+def substitute(plan: Plan, first: int) -> None:
+    """Take the sources' values as the guesses, from the tear `first` on."""
+    for t in range(first, plan.tear_count):
+        plan.values[plan.tears[t].guess] = plan.values[plan.tears[t].value]
+
+
+def foresee(plan: Plan, converged: bool) -> None:
+    """Guess the next step's values by Newton's backward differences, as far as those fall off quickly."""
+    for t in range(plan.accelerated):
+        tear = plan.tears[t]
+        if not (converged and tear.foreseeable and is_flowing(plan, tear.gate)):
+            tear.steps_known = 0
+            continue
+        tear.steps_known += 1
+        value = plan.values[tear.value]
+        first = value - tear.last_value
+        second = first - tear.last_first
+        third = second - tear.last_second
+        tear.last_value, tear.last_first, tear.last_second = value, first, second
+        if tear.steps_known >= 3 and abs(second) < 0.5 * abs(first):
+            value += first + second
+            if tear.steps_known >= 4 and abs(third) < 0.5 * abs(second):
+                value += third
+            plan.values[tear.guess] = min(max(value, tear.low), tear.high)
+
+
+def remember(plan: Plan, flipped_back: bool) -> None:
+    """Keep what the tears settled on before a flip. If it undoes the last, start from what was kept then."""
+    for t in range(plan.tear_count):
+        tear = plan.tears[t]
+        settled = plan.values[tear.guess]
+        if flipped_back:
+            plan.values[tear.guess] = tear.remembered
+        tear.remembered = settled
+
+
+def improve_guesses(plan: Plan, number: int) -> None:
+    """Broyden's method, started afresh when a flow starts or stops, or when a pass made things worse.
+
+    A fresh start is plain substitution. If that makes things worse too, the loop's gain is above 1, and the
+    method has to learn from the pass.
+    """
+    n = plan.accelerated
+    largest = largest_before = 0.0
+    for t in range(n):
+        tear = plan.tears[t]
+        flowing = is_flowing(plan, tear.gate)
+        residual = plan.values[tear.value] - plan.values[tear.guess] if flowing else 0.0
+        plan.inverse_is_set = plan.inverse_is_set and flowing == tear.flowing
+        largest, largest_before = max(largest, abs(residual)), max(largest_before, abs(tear.residual))
+        plan.change[t] = tear.residual - residual
+        tear.flowing, tear.residual = flowing, residual
+    worse = number > 0 and largest > 2.0 * largest_before and not plan.just_restarted
+    plan.just_restarted = worse or not plan.inverse_is_set
+    if plan.just_restarted:
+        for i in range(n):
+            for j in range(n):
+                plan.inverse[i * n + j] = 1.0 if i == j else 0.0
+        plan.inverse_is_set = True
+    elif number > 0:
+        choose_direction(plan, number > 1)
+        update_inverse(plan)
+    for i in range(n):
+        tear, move = plan.tears[i], 0.0
+        for j in range(n):
+            move += plan.inverse[i * n + j] * plan.tears[j].residual
+        guess = plan.values[tear.guess]
+        moved = min(max(guess + min(max(move, -30.0 * largest), 30.0 * largest), tear.low), tear.high)
+        tear.move = moved - guess if tear.flowing else 0.0
+        plan.values[tear.guess] = moved if tear.flowing else plan.values[tear.value]
+    substitute(plan, n)
+
+
+def choose_direction(plan: Plan, moved_before: bool) -> None:
+    """The part of the last move that lies across the one before, so as to keep what that one taught."""
+    product = square = square_before = 0.0
+    for t in range(plan.accelerated):
+        tear = plan.tears[t]
+        product += tear.move * tear.move_before
+        square += tear.move * tear.move
+        square_before += tear.move_before * tear.move_before
+    is_new = moved_before and product * product < (1.0 - NEW_DIRECTION) * square * square_before
+    share = product / square_before if is_new else 0.0
+    for t in range(plan.accelerated):
+        tear = plan.tears[t]
+        tear.direction = tear.move - share * tear.move_before
+        tear.move_before = tear.move
+
+
+def update_inverse(plan: Plan) -> None:
+    """H += (s − H y) dᵀ H / (dᵀ H y), for the last move s, its direction d and the residual's fall y."""
+    n = plan.accelerated
+    along = length = 0.0
+    for i in range(n):
+        column = row = 0.0
+        for j in range(n):
+            column += plan.inverse[i * n + j] * plan.change[j]
+            row += plan.tears[j].direction * plan.inverse[j * n + i]
+        plan.column[i], plan.row[i] = column, row
+        along += plan.tears[i].direction * column
+        length += plan.tears[i].direction * plan.tears[i].direction
+    if along > 1e-3 * length:
+        for i in range(n):
+            error = (plan.tears[i].move - plan.column[i]) / along
+            for j in range(n):
+                plan.inverse[i * n + j] += error * plan.row[j]

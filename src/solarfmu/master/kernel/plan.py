@@ -1,0 +1,117 @@
+"""The tables that describe a system to the stepping loop. master/planner.py fills them."""
+
+from ...component import Group, work
+
+MAX_UNITS, MAX_INPUTS, MAX_VALUES, MAX_TEARS, MAX_ACCELERATED = 256, 4096, 16384, 512, 64
+NONE = -1
+FMI_WARNING = 1
+SMALLEST_CHANGE = 1e-14  # so that round-off about zero is no change
+
+
+class Transfer(Group):
+    """Variables that are got or set together: first the Reals, then the Integers, then the Booleans."""
+
+    first = work(0)  # in Plan.values or Plan.given
+    reals = work(0)
+    integers = work(0)
+    booleans = work(0)
+    references = work(0)  # in Plan.references: the Reals' in pairs, then the others' one to a word
+
+
+class Unit(Group):
+    """An FMU instance."""
+
+    instance = work(0)
+    do_step = work(0)  # these are the addresses of its functions
+    get_state = work(0)
+    set_state = work(0)
+    getters = work([0, 0, 0])
+    setters = work([0, 0, 0])
+    saved = work([0])  # its fmi2FMUstate
+
+    inputs = Transfer()
+    outputs = Transfer()
+    restorable = work(False)
+    flips_allowed = work(0)
+
+    stepped = work(False)
+    flips = work(0)
+    just_flipped = work(False)
+
+
+class Input(Group):
+    """Where an input's value comes from. A change in it is ignored while the value `gate`, its flow, is 0."""
+
+    value = work(0)
+    gate = work(0)
+    factor = work(0.0)
+    offset = work(0.0)
+
+
+class Tear(Group):
+    """A value, and the guess at it that units before its source are given."""
+
+    value = work(0)
+    guess = work(0)
+    gate = work(0)
+    low = work(0.0)
+    high = work(0.0)
+    foreseeable = work(False)  # whether all those units can take a step again, so that a wrong guess is safe
+
+    flowing = work(False)
+    residual = work(0.0)
+    move = work(0.0)
+    move_before = work(0.0)
+    direction = work(0.0)
+    remembered = work(0.0)  # its value before the controllers last flipped
+
+    steps_known = work(0)  # in a row, in which it flowed and closed
+    last_value = work(0.0)
+    last_first = work(0.0)  # differences from step to step
+    last_second = work(0.0)
+
+
+class Plan(Group):
+    """A system, ready to step. The last of its units are the controllers."""
+
+    unit_count = work(0)
+    first_controller = work(0)
+    tear_count = work(0)
+    accelerated = work(0)  # the first tears; the others are only substituted
+    tolerance = work(0.0)
+    max_passes = work(0)
+
+    unconverged_steps = work(0)
+    failed_unit = work(0)
+
+    units = [Unit() for _ in range(MAX_UNITS)]
+    inputs = [Input() for _ in range(MAX_INPUTS)]
+    tears = [Tear() for _ in range(MAX_TEARS)]
+    references = work([0] * (MAX_INPUTS + MAX_VALUES))
+    values = work([0.0] * MAX_VALUES)
+    given = work([0.0] * MAX_INPUTS)  # each input as it was last set
+    word = work([0])
+
+    # Broyden's estimate of the move of the guesses that removes a residual. It is kept from step to step.
+    inverse = work([0.0] * (MAX_ACCELERATED * MAX_ACCELERATED))
+    inverse_is_set = work(False)
+    just_restarted = work(False)
+    column = work([0.0] * MAX_ACCELERATED)
+    row = work([0.0] * MAX_ACCELERATED)
+    change = work([0.0] * MAX_ACCELERATED)
+    before = work([0.0] * MAX_VALUES)
+
+
+def size_of(transfer: Transfer) -> int:
+    """The number of its variables."""
+    return transfer.reals + transfer.integers + transfer.booleans
+
+
+def differ(a: float, b: float, tolerance: float) -> bool:
+    """Whether two values are further apart than a relative tolerance."""
+    return abs(a - b) > tolerance * abs(a) + SMALLEST_CHANGE
+
+
+def is_flowing(plan: Plan, gate: int) -> bool:
+    """Whether a value that goes with the flow `gate` matters."""
+    return gate == NONE or plan.values[gate] != 0.0

@@ -1,0 +1,126 @@
+"""Quantities as people write them, such as "300 L" or "60 degC", turned into SI numbers by pint."""
+
+import math
+import numbers
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
+
+from .errors import InputError, suggest
+from .units import fmi_unit
+from .variable import KELVIN_DIFFERENCE
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_FACTOR = r"\(*\s*(?:1|[A-Za-z_µμ°%]+(?:(?:\^|\*\*)?-?\d)?)\s*\)*"
+_UNIT = re.compile(rf"{_FACTOR}(?:(?:\s*[*/.·]\s*|(?<=[\s)])){_FACTOR}){{0,7}}")
+_EXAMPLES = {"K": "degC", KELVIN_DIFFERENCE: "K", "rad": "deg"}
+_COMMON = (
+    "degC",
+    "degF",
+    "K",
+    "deg",
+    "L",
+    "m",
+    "mm",
+    "m2",
+    "m3",
+    "kg/h",
+    "kg/s",
+    "W",
+    "kW",
+    "kWh",
+    "min",
+    "h",
+)
+# Symbols that are recognised in any letter case. Not mW or MJ, where the case is the prefix.
+_SYMBOLS = {
+    symbol.lower(): symbol
+    for symbol in "degC degF °C °F K deg rad L m mm cm km kg s min h W kW Wh kWh J kJ".split()  # noqa: SIM905
+}
+
+
+def to_si(value: Any, unit: str) -> float:
+    """The value in `unit`. A bare number is taken as it is, but refused for temperatures and angles."""
+    if unit == "s" and (clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", str(value))):
+        return int(clock[1]) * 3600.0 + int(clock[2]) * 60 + int(clock[3] or 0)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        too_large = isinstance(value, int) and value.bit_length() > 1000
+        number, written = math.inf if too_large else float(value), ""
+    elif isinstance(value, str) and (found := _QUANTITY.fullmatch(value.replace("−", "-"))):
+        number, written = float(found[1]), found[2]
+    else:
+        raise InputError(
+            f"{value!r} is not a quantity. Write a number and a unit, as in {_example(1, unit)}."
+        )
+    if not math.isfinite(number):
+        raise InputError(f"{value!r} is not a finite number. Write one, as in {_example(1, unit)}.")
+    if re.match(r",\d", written):
+        raise InputError(f"{value!r} has a comma. Write decimals with a point, and no thousands separator.")
+    if not written:
+        if unit in _EXAMPLES:
+            raise InputError(f"a temperature or an angle needs its unit. Write {_example(number, unit)}.")
+        return number
+    try:
+        factor, offset = conversion(written, unit)
+    except InputError as error:
+        raise InputError(f"{error} Write it as in {_example(number, unit)}.") from error
+    return number * factor + offset
+
+
+@lru_cache(maxsize=1024)
+def conversion(source: str, target: str) -> tuple[float, float]:
+    """The factor and offset that turn a value in one unit into the other."""
+    if source == target:
+        return 1.0, 0.0
+    try:
+        return _conversion(source, target)
+    except InputError as error:
+        try:
+            return _conversion(
+                re.sub(r"°?[A-Za-z]+", lambda s: _SYMBOLS.get(s[0].lower(), s[0]), source), target
+            )
+        except InputError:
+            raise error from None
+
+
+def _conversion(source: str, target: str) -> tuple[float, float]:
+    import pint
+
+    registry = _registry()
+    given, wanted = _parse(fmi_unit(source)), _parse(fmi_unit(target))
+    try:
+        # To pint an angle is a pure number.
+        if registry.get_root_units(given)[1] != registry.get_root_units(wanted)[1]:
+            raise pint.DimensionalityError(given, wanted)
+        zero, one = registry.Quantity(0.0, given), registry.Quantity(1.0, given)
+        offset = float(zero.to(wanted).magnitude)
+        factor = float((one - zero).to((zero.to(wanted) - zero.to(wanted)).units).magnitude)
+    except pint.PintError as error:
+        name = "a pure number" if target in ("", "1") else fmi_unit(target)
+        raise InputError(f"the unit '{fmi_unit(source)}' does not convert to {name}.") from error
+    return factor, 0.0 if KELVIN_DIFFERENCE in (source, target) else offset
+
+
+def _parse(unit: str) -> Any:
+    text = unicodedata.normalize("NFKC", unit).replace("° ", "°") or "1"
+    try:
+        # pint evaluates arithmetic, so it is given only names, products and one-digit powers.
+        if len(text) > 60 or not _UNIT.fullmatch(text):
+            raise ValueError(text)
+        text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", text.replace(".", "*").replace("·", "*"))
+        return _registry().parse_units("dimensionless" if text == "1" else text)
+    except Exception as error:  # pint's parser raises errors of many kinds
+        hint = "" if text.replace("°", "").isascii() else " If it looks garbled, save the file as UTF-8."
+        raise InputError(f"the unit '{unit}' is not known. {suggest(unit, _COMMON)}{hint}") from error
+
+
+def _example(number: float, unit: str) -> str:
+    return f"{number:g}" if unit in ("", "1") else f'"{number:g} {_EXAMPLES.get(unit, unit)}"'
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()

@@ -1,0 +1,27 @@
+"""Folders stay small enough to read, and modules that have moved keep their old names."""
+
+from collections import Counter
+from importlib import import_module
+from pathlib import Path
+
+from solarfmu.moved import MOVED
+
+ROOT = Path(__file__).parent.parent
+
+
+def test_an_old_name_gives_todays_module_itself():
+    for old, new in MOVED.items():
+        assert import_module(old) is import_module(new) and import_module(old).__name__ == new
+
+
+def test_no_file_is_hidden_behind_an_old_name():
+    for old in MOVED:
+        path = old.replace("solarfmu.models", "models").replace("solarfmu", "src.solarfmu").replace(".", "/")
+        assert (ROOT / path).parent.is_dir() and not (ROOT / path).exists()
+        assert not (ROOT / f"{path}.py").exists()
+
+
+def test_no_folder_holds_more_than_18_source_files():
+    sources = [path for top in ("src", "models") for path in (ROOT / top).rglob("*")]
+    sizes = Counter(path.parent for path in sources if path.suffix in (".py", ".c", ".h"))
+    assert len(sizes) > 20 and max(sizes.values()) <= 18, sizes.most_common(1)
