@@ -1,6 +1,11 @@
 """An electric element or a gas burner in a store, with its thermostat."""
 
+import math
+from collections.abc import Sequence
+
 from solarfmu.component import Group, input_, parameter, power, state, temperature_input, work
+
+from .layers import size_of
 
 MAINTENANCE_RISE = 45.0  # K above the ambient, in the test of AS 4552
 
@@ -82,6 +87,30 @@ def thermostat_heat(heater: Heater, T_after: float, needed: float, capacity: flo
 def time_off(heater: Heater, given: float, h: float) -> float:
     """For how much of `h` seconds a heater that gave `given` joules was off."""
     return max(h - given / heater.Q_flow_max, 0.0) if given > 0.0 else h
+
+
+def cool_by_flue(
+    heater: Heater,
+    T: list[float],
+    sizes: Sequence[float],
+    count: int,
+    capacity: float,
+    T_air: float,
+    off: float,
+) -> float:
+    """Let the `count` layers above a heater cool for `off` seconds. Returns the joules lost.
+
+    `capacity` is that of a layer of size 1.
+    """
+    above = lost = 0.0
+    for i in range(count):
+        above += size_of(sizes, i)
+    cooled = -math.expm1(-heater.UA_flue * off / (capacity * above))
+    for i in range(count):
+        fall = cooled * (T[i] - T_air)
+        T[i] -= fall
+        lost += fall * size_of(sizes, i) * capacity
+    return lost
 
 
 def clear_heater(heater: Heater) -> None:

@@ -1,4 +1,16 @@
-"""A column of equal, fully mixed layers. Index 0 is the top, and heights run from 0 at the bottom to 1."""
+"""A column of fully mixed layers. Index 0 is the top, and heights run from 0 at the bottom to 1.
+
+The layers are equal, except where a function takes their `sizes`.
+"""
+
+from collections.abc import Sequence
+
+EQUAL = (1.0,)  # the sizes of equal layers, however many
+
+
+def size_of(sizes: Sequence[float], i: int) -> float:
+    """The last size holds for all further layers. The compiler then leaves EQUAL out of the arithmetic."""
+    return sizes[min(i, len(sizes) - 1)]
 
 
 def layer_at(height: float, count: int) -> int:
@@ -24,18 +36,22 @@ def matching_layer(T: list[float], count: int, T_in: float, outlet: int) -> int:
     return layer
 
 
-def mix_inversions(T: list[float], count: int) -> None:
+def mix_inversions(T: list[float], count: int, sizes: Sequence[float] = EQUAL) -> None:
     """Mix every layer that is warmer than the one above with it, until the column is stable."""
     bottom = 1
     while bottom < count:
         if T[bottom] > T[bottom - 1]:
-            top, total, size = bottom, T[bottom], 1.0
+            top, size = bottom, size_of(sizes, bottom)
+            total = size * T[bottom]
             while True:
-                while bottom < count - 1 and T[bottom + 1] * size > total:
-                    bottom, total, size = bottom + 1, total + T[bottom + 1], size + 1.0
-                if top == 0 or T[top - 1] * size >= total:
+                if bottom < count - 1 and T[bottom + 1] * size > total:
+                    bottom = joined = bottom + 1
+                elif top > 0 and T[top - 1] * size < total:
+                    top = joined = top - 1
+                else:
                     break
-                top, total, size = top - 1, total + T[top - 1], size + 1.0
+                size += size_of(sizes, joined)
+                total += size_of(sizes, joined) * T[joined]
             for i in range(top, bottom + 1):
                 T[i] = total / size
         bottom += 1

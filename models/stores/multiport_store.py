@@ -22,6 +22,7 @@ from .heater import (
     Heater,
     check_heater,
     clear_heater,
+    cool_by_flue,
     count_heat,
     is_in_use,
     maintenance_UA,
@@ -37,7 +38,7 @@ from .immersed_exchanger import (
     node_conductance,
     place_exchanger,
 )
-from .layers import layer_at, matching_layer, mix_inversions, temperature_at
+from .layers import EQUAL, layer_at, matching_layer, mix_inversions, temperature_at
 from .store import EXCHANGERS, HEATERS, LONGEST_SUBSTEP, PORTS, SENSORS, Store
 from .vessel import split_loss
 
@@ -338,11 +339,7 @@ def run_heater(store: MultiportStore, heater: Heater, powered: float, h: float, 
         mix_inversions(store.T, store.nodes)
     off, flue = time_off(heater, given, h), 0.0
     if heater.UA_flue > 0.0:
-        cooled = -math.expm1(-heater.UA_flue * off / (store.node_capacity * (layer + 1)))
-        for i in range(layer + 1):
-            fall = cooled * (store.T[i] - store.T_ambient)
-            store.T[i] -= fall
-            flue += fall * store.node_capacity
+        flue = cool_by_flue(heater, store.T, EQUAL, layer + 1, store.node_capacity, store.T_ambient, off)
         mix_inversions(store.T, store.nodes)
     count_heat(heater, given, flue, dt)
     return off

@@ -9,6 +9,7 @@ import math
 from solarfmu.component import Group, state, work
 
 from ...physics.quick_exponential import decayed
+from ..layers import mix_inversions
 from ..vessel import CELLS, Vessel, look_up, resistance_at
 
 MAX_SEGMENTS = 400
@@ -129,23 +130,7 @@ def stir(stack: Stack, first: int, size: float, T_in: float) -> float:
 
 def mix_inverted(stack: Stack) -> None:
     """Mix every segment that is warmer than the one above with it, until the stack is stable."""
-    T, bottom = stack.T, 1
-    while bottom < stack.count:
-        if T[bottom] > T[bottom - 1]:
-            top, size = bottom - 1, stack.size[bottom] + stack.size[bottom - 1]
-            total = stack.size[bottom] * T[bottom] + stack.size[top] * T[top]
-            while True:
-                if top > 0 and T[top - 1] * size < total:
-                    top = joined = top - 1
-                elif bottom < stack.count - 1 and T[bottom + 1] * size > total:
-                    bottom = joined = bottom + 1
-                else:
-                    break
-                size += stack.size[joined]
-                total += stack.size[joined] * T[joined]
-            for i in range(top, bottom + 1):
-                T[i] = total / size
-        bottom += 1
+    mix_inversions(stack.T, stack.count, stack.size)
 
 
 def shortfall(stack: Stack, depth: float, T_set: float) -> float:

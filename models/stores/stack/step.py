@@ -6,6 +6,7 @@ from ...physics.reversible_ports import entering_temperature, signed_flow
 from ..heater import (
     check_heater,
     clear_heater,
+    cool_by_flue,
     count_heat,
     is_in_use,
     maintenance_UA,
@@ -220,11 +221,7 @@ def run_heater(store: StackStore, k: int, powered: float, h: float, dt: float) -
         settle(store)
     off, flue = time_off(heater, given, h), 0.0
     if heater.UA_flue > 0.0:
-        cooled = -math.expm1(-heater.UA_flue * off / (store.capacity * depth))
-        for i in range(above):
-            fall = cooled * (stack.T[i] - store.T_ambient)
-            stack.T[i] -= fall
-            flue += fall * stack.size[i] * store.capacity
+        flue = cool_by_flue(heater, stack.T, stack.size, above, store.capacity, store.T_ambient, off)
         settle(store)
     count_heat(heater, given, flue, dt)
     return off
