@@ -33,7 +33,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, text in blocks(page):
-        assert language in ("sh", "python", "toml", "csv", "console", "text", "modelica", "matlab")
+        assert language in ("sh", "python", "toml", "csv", "console", "text", "modelica", "matlab", "mermaid")
         if language == "toml":
             assert tomllib.loads(text)
         if file := re.match(r"# ([\w-]+\.\w+)\n", text):
