@@ -1,5 +1,6 @@
 """`simulate`: from a scenario to its result."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from .packaging.build import build_all, fmu
 from .packaging.toolchain import targets_named
 from .progress import Progress, silent
 from .results.result import Result
-from .scenario.assembly import assemble, clock_of, recorded_outputs, weather_signals
+from .scenario.assembly import assemble, clock_of, notes_on, recorded_outputs, weather_signals
 from .scenario.load import load_scenario, with_arguments
 from .scenario.model import Scenario
 from .weather.signals import WeatherSignals
@@ -52,7 +53,10 @@ def run_scenario(scenario: Scenario, runtime: str = "native", progress: Progress
     """Simulate a scenario that is already loaded."""
     system, clock, signals = prepare(scenario, runtime, progress)
     recording = run_system(system, clock, recorded_outputs(scenario), progress)
-    return Result(scenario, runtime, clock, signals, recording)
+    result = Result(scenario, runtime, clock, signals, recording)
+    for note in (*recording.notes, *result.component_warnings):
+        warnings.warn(note, stacklevel=3)
+    return result
 
 
 def prepare(
@@ -72,6 +76,8 @@ def prepare(
         raise InputError(f"{scenario.path}: all its FMUs are built already. Ask for no other runtime.")
     signals = weather_signals(scenario)
     clock = clock_of(scenario, signals.weather if signals else None)
+    for note in notes_on(scenario, signals.weather if signals else None, clock):
+        warnings.warn(note, stacklevel=4)
     build_all([loop_library(), *products.values()], progress)
     system = assemble(scenario, folders | {name: p.folder() for name, p in products.items()}, signals)
     return system, clock, signals

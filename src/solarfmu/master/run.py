@@ -32,13 +32,14 @@ BATCH_SECONDS = 0.1  # how long progress and Ctrl-C may have to wait
 @dataclass(frozen=True)
 class Recording:
     """Row 0 holds the initial values. Each later row holds the means over, or the values at the end of, the
-    interval that ends at its time."""
+    interval that ends at its time. `notes` are what the user should be told of the run."""
 
     times: Floats
     columns: Mapping[Ref, Floats]
     variables: Mapping[Ref, Variable]
     steps: int
     unconverged_steps: int
+    notes: tuple[str, ...] = ()
 
 
 def loop_library() -> Product:

@@ -18,6 +18,7 @@ from ..files import write_together
 from ..master.run import Recording
 from ..master.series import Floats
 from ..master.system import Clock, Ref
+from ..scenario.assembly import notes_on
 from ..scenario.model import Scenario
 from ..units import displayed
 from ..weather.data import COMMON_YEAR
@@ -47,13 +48,13 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """The totals of the run, as in summary.json."""
         energy = {term: float(values.sum()) for term, values in self._energy.items()}
-        file = self.scenario.weather_file
+        file, weather = self.scenario.weather_file, self.weather.weather if self.weather else None
         return {
             "format": FORMAT,
             "solarfmu": __version__,
             "scenario": self.scenario.title,
             "weather": file.name if file else None,
-            "site": asdict(self.weather.weather.site) if self.weather else None,
+            "site": asdict(weather.site) if weather else None,
             "runtime": self.runtime,
             "step_s": self.clock.step,
             "days": self.clock.step * self.clock.steps / DAY,
@@ -64,7 +65,12 @@ class Result:
             "steps": self.recording.steps,
             "unconverged_steps": self.recording.unconverged_steps,
             "figures": {str(ref): value for ref, value in self._end_values("figure", "warning").items()},
-            "warnings": [*(self.weather.weather.notes if self.weather else ()), *self.component_warnings],
+            "warnings": [
+                *(weather.notes if weather else ()),
+                *notes_on(self.scenario, weather, self.clock),
+                *self.recording.notes,
+                *self.component_warnings,
+            ],
         }
 
     @property

@@ -12,6 +12,8 @@ from ..weather.data import Weather
 from ..weather.readers import read_weather
 from ..weather.signals import WeatherSignals
 from ..weather.sun import Plane
+from .clock_time import calendar_of
+from .doubts import doubts
 from .model import Part, Scenario
 
 MOST_STEPS, MOST_RECORDED = 400_000_000, 200_000_000
@@ -32,11 +34,19 @@ def weather_signals(scenario: Scenario) -> WeatherSignals | None:
     return WeatherSignals(weather, scenario.weather.options())
 
 
+def notes_on(scenario: Scenario, weather: Weather | None, clock: Clock) -> list[str]:
+    """What the user should be told before a run, beyond the weather's own notes."""
+    return [*scenario.notes, *doubts(scenario, weather)]
+
+
 def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSignals | None) -> System:
     """The system of a scenario, given the folder of each part's FMU."""
     members = []
+    calendar = calendar_of(signals.weather if signals else None, scenario.simulation.summer_time)
     for part in scenario.parts.values():
-        values = {name: float(setting.value) for name, setting in part.values.items()}
+        roles = {name: variable.role_in("calendar") for name, variable in part.family("calendar").items()}
+        values = {name: calendar[role] for name, role in roles.items() if role in calendar}
+        values |= {name: float(setting.value) for name, setting in part.values.items()}
         if signals and (azimuth := part.with_role("plane:azimuth")):
             values[azimuth.name] = plane_of(part, signals.weather).azimuth
         members.append(Member(part.name, folders[part.name], values, str(part.place), part.texts))

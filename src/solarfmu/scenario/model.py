@@ -108,7 +108,8 @@ class Wiring:
 class Scenario:
     """All that a run needs. `settings` is kept to say where something was written.
 
-    `start` is the start time that an SSP gives, in seconds.
+    `start` is the start time that an SSP gives, in seconds. `notes` tell the user what reading it left unused
+    or assumed.
     """
 
     path: Path
@@ -121,6 +122,7 @@ class Scenario:
     wiring: Wiring
     settings: Settings
     start: float | None = None
+    notes: tuple[str, ...] = ()
 
     def place_of(self, key: str) -> Place:
         """Where a key was set, or where it would be."""

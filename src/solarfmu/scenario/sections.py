@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from ..component import T_MAX, ZERO_CELSIUS
 from ..constants import DAY
 from ..errors import InputError, spelled, suggest
 from ..master.system import Solver
@@ -15,6 +16,7 @@ from ..quantities import to_si
 from ..weather.described import COLUMN_UNITS, Description
 from ..weather.signals import WeatherOptions
 from ..weather.sun import SKY_MODELS
+from .clock_time import zone_named
 from .document import Settings, under
 from .place import Place
 
@@ -70,6 +72,7 @@ class SimulationSection(Section):
     days: float | None = Field(None, gt=0, le=LONGEST_RUN_DAYS)
     duration: Annotated[float, in_unit("s"), Field(gt=0, le=LONGEST_RUN_DAYS * DAY)] | None = None
     start_day: int | None = Field(None, ge=1, le=366)
+    summer_time: Annotated[str, AfterValidator(zone_named)] = ""
     tolerance: float = Field(Solver.tolerance, ge=1e-14, le=1e-2)
     max_passes: int = Field(Solver.max_passes, ge=1, le=1000)
     max_flips: int = Field(Solver.max_flips, ge=1, le=100)
@@ -104,10 +107,12 @@ class WeatherSection(Section):
 
 
 class Fluid(Section):
-    """[fluids.NAME]"""
+    """[fluids.NAME]. Unless it is told otherwise, a fluid freezes and boils as water does in the open."""
 
     cp: Annotated[float, in_unit("J/(kg.K)"), Field(ge=100, le=2e4)]
     density: Annotated[float, in_unit("kg/m3"), Field(ge=0.1, le=2e4)] = 1000.0
+    freezing_point: Annotated[float, in_unit("K"), Field(ge=0, le=T_MAX)] = ZERO_CELSIUS
+    boiling_point: Annotated[float, in_unit("K"), Field(ge=0, le=T_MAX)] = ZERO_CELSIUS + 100
 
 
 class CircuitSection(Section):
@@ -117,8 +122,13 @@ class CircuitSection(Section):
     fluid: str = "water"
 
 
-# "glycol" stands for about 40 % propylene glycol in water, near 50 °C.
-BUILT_IN_FLUIDS = {"water": Fluid(cp=4180, density=1000), "glycol": Fluid(cp=3800, density=1020)}
+# "glycol" stands for about 40 % propylene glycol in water, near 50 °C, in a circuit at 3 bar absolute.
+BUILT_IN_FLUIDS = {
+    "water": Fluid(cp=4180, density=1000),
+    "glycol": Fluid.model_construct(
+        cp=3800.0, density=1020.0, freezing_point=ZERO_CELSIUS - 21, boiling_point=ZERO_CELSIUS + 137
+    ),
+}
 
 S = TypeVar("S", bound=Section)
 

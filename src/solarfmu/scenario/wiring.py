@@ -28,7 +28,7 @@ def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) ->
     written = names_in(settings, "fluids")
     for name in written:
         known = name.lower() if name.lower() in fluids and name.lower() not in written else name
-        built_in = fluids[known].model_dump() if known in fluids else None
+        built_in = _as_written(fluids[known]) if known in fluids else None
         fluids[known] = read_section(Fluid, settings, f"fluids.{name}", built_in)
     for name in names_in(settings, "circuits"):
         section = read_section(CircuitSection, settings, f"circuits.{name}")
@@ -210,6 +210,10 @@ class _Wirer:
         part.values[cp.name] = Setting(fluid.cp, place)
         if density := fluid_property(part.family("fluid"), port.variable, "density"):
             part.values.setdefault(density.name, Setting(fluid.density, place))
+
+
+def _as_written(fluid: Fluid) -> dict[str, float | str]:
+    return {key: f"{value!r} K" if key.endswith("_point") else value for key, value in fluid}
 
 
 def _within(port: Ref, name: str) -> Ref:

@@ -1,6 +1,5 @@
 """Simulate a scenario, print its monthly balance, and write its results and report."""
 
-import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -22,6 +21,8 @@ def execute(options: Namespace) -> int:
         result = simulate(
             options.scenario, overrides=overrides_of(options), runtime=options.runtime, progress=progress
         )
+    folder = options.out or Path("results", result.scenario.path.stem)
+    result.write(folder)  # before anything is printed, since whoever reads that may have gone
     summary = result.summary
     site = f", {summary['site']['name']}" if summary["site"] else ""
     print(
@@ -36,9 +37,5 @@ def execute(options: Namespace) -> int:
         print(f"{unmet:.1f} kWh of the demand was not met.")
     for line in result.component_figures:
         print(line)
-    for line in result.component_warnings:
-        warnings.warn(line, stacklevel=1)
-    folder = options.out or Path("results", result.scenario.path.stem)
-    result.write(folder)
     print(f"Wrote {folder / 'report.html'}, with summary.json, monthly.csv and timeseries.csv beside it.")
     return 0
