@@ -148,3 +148,19 @@ def test_help_imports_nothing_heavy():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "argparse" in imported
     assert not imported & {"numpy", "pandas", "rich", "pydantic", "lxml"}
+
+
+@pytest.mark.parametrize(
+    ("command", "file"),
+    [
+        ("run thermosyphon --days 20", "summary.json"),
+        ("sweep pumped-dhw --days 1 --vary store.nodes=1 --jobs 1", "sweep.csv"),
+    ],
+)
+def test_results_are_written_though_nobody_reads_the_table_or_the_warnings(command, file, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "wb") as pipe:
+        line = [sys.executable, "-u", "-m", "solarfmu", *command.split(), "--out", tmp_path]
+        subprocess.run(line, stdout=pipe, stderr=pipe)
+    assert (tmp_path / file).is_file()

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -72,3 +73,53 @@ def test_a_cache_that_cannot_be_written_is_named(write, monkeypatch):
     monkeypatch.setenv("SOLARFMU_CACHE", str(write("a file", "") / "cache"))
     with pytest.raises(BuildError, match="Set SOLARFMU_CACHE"):
         cached("thing", print)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda entry: os.truncate(entry / "deep" / "library", 2),
+        lambda entry: (entry / "deep" / "library").write_text("wholE"),
+        lambda entry: (entry / "deep" / "library").unlink(),
+        lambda entry: entry.with_name("thing.sums").write_text('{"deep/lib'),
+    ],
+)
+def test_a_damaged_entry_is_built_again(damage):
+    built = []
+
+    def make(out):
+        (out / "deep").mkdir()
+        built.append((out / "deep" / "library").write_text("whole"))
+        os.utime(out / "deep" / "library", (0, 0))
+
+    damage(cached("thing", make))
+    for _ in range(2):
+        assert (cached("thing", make) / "deep" / "library").read_text() == "whole"
+    assert len(built) == 2
+
+
+def test_what_a_killed_build_has_left_is_cleared_and_a_running_one_is_not(tmp_path):
+    script = """if True:
+        from solarfmu.packaging.cache import cached
+        cached("slow", lambda out: ((out / "half").touch(), print(flush=True), input()))"""
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as slow:
+        slow.stdout.readline()
+        cached("one", print)
+        assert len(list(tmp_path.rglob("half"))) == 1
+        slow.kill()
+    cached("another", print)
+    assert not list(tmp_path.rglob("half"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of files as POSIX does")
+def test_a_disk_that_fills_up_gives_one_message(tmp_path):
+    script = """if True:
+        import resource, sys
+        from solarfmu.cli import main
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+        sys.exit(main(["build", "Pump"]))"""
+    done = subprocess.run([sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    assert "the build cache cannot be written (File too large)" in done.stderr

@@ -3,7 +3,6 @@
 import argparse
 import gc
 import io
-import os
 import pkgutil
 import sys
 import warnings
@@ -13,6 +12,7 @@ from importlib import import_module
 from .. import __version__
 from ..errors import SolarfmuError
 from . import commands
+from .streams import outlasting_readers
 
 INTERRUPTED = 130
 
@@ -31,15 +31,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # Windows writes files and pipes in a code page
     options = parser.parse_args(arguments)
     gc.set_threshold(50_000)  # the imports that follow make many objects and no garbage
+    with outlasting_readers() as out:
+        status = _execute(options)
+        print(end="", flush=True)
+    return status or int(out.unread)
+
+
+def _execute(options: argparse.Namespace) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-            status = int(options.execute(options))
-        print(end="", flush=True)
-        return status
-    except BrokenPipeError:  # whoever read the output has gone, and Python would flush again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+            return int(options.execute(options))
     except SolarfmuError as error:
         print(f"error: {error}", file=sys.stderr)
         return error.exit_status

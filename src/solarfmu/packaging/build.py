@@ -15,7 +15,7 @@ from ..errors import InputError, suggest
 from ..progress import Progress, silent
 from ..units import base_exponents
 from . import toolchain
-from .cache import build_key, cache_folder, cached, kernel_key
+from .cache import build_key, cached, is_cached, kernel_key
 from .description import Experiment, model_description
 from .hosts import check_host, for_host
 from .interface import SAMPLE_PERIOD, sample_period, summary_of, variables_of
@@ -106,7 +106,7 @@ def fmi_binary(
 
 def build_all(products: Iterable[Product], progress: Progress = silent) -> None:
     """Build what the cache lacks, on all cores."""
-    missing = {p.name: p for p in products if not (cache_folder() / p.name).is_dir()}
+    missing = {p.name: p for p in products if not is_cached(p.name)}
     if not missing:
         return
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))

@@ -3,7 +3,7 @@
 All that leans on numba's internals is here. It changes numba's settings and how it raises errors, so it
 runs only as a process of its own:
 
-    python -m solarfmu.packaging.kernel LOCATOR OUTPUT.ll METHOD...
+    python -m solarfmu.packaging.kernel LOCATOR METHOD... > OUTPUT.ll
 
 Each method `m` becomes the C function
 
@@ -14,10 +14,12 @@ which returns 1, with `*message` set, if the method raised an error.
 
 import ctypes
 import inspect
+import io
 import os
 import re
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -201,14 +203,15 @@ def _explain(error: Exception) -> str:
 
 
 def main(arguments: list[str]) -> int:
-    """Write the assembly, or explain on standard error why the source does not compile."""
-    where, output, *methods = arguments
+    """Print the assembly, or explain on standard error why the source does not compile."""
+    where, *methods = arguments
     try:
-        assembly = compile_methods(locate(where), methods)
+        with redirect_stdout(io.StringIO()):  # a user's file may print
+            assembly = compile_methods(locate(where), methods)
     except Exception as error:
         print(_explain(error), file=sys.stderr)
         return REFUSED
-    Path(output).write_text(assembly, encoding="utf-8")
+    sys.stdout.write(assembly)
     return 0
 
 

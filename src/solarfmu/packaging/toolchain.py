@@ -64,7 +64,7 @@ def targets_named(platforms: Sequence[str]) -> list[Target]:
 
 def compile_kernel(component: type, methods: Sequence[str], output: Path) -> None:
     """Write the LLVM assembly of a component's methods. See kernel.py."""
-    done = _run(["-P", "-m", "solarfmu.packaging.kernel", locator(component), str(output), *methods])
+    done = _run(["-P", "-m", "solarfmu.packaging.kernel", locator(component), *methods])
     if done.returncode == REFUSED:
         raise InputError(
             f"{source_file(component)}: {component.__name__} does not compile: {done.stderr.strip()}\n"
@@ -73,6 +73,7 @@ def compile_kernel(component: type, methods: Sequence[str], output: Path) -> Non
         )
     if done.returncode:
         raise BuildError(f"numba failed on {component.__name__}:\n{done.stderr.strip()}")
+    output.write_text(done.stdout, encoding="utf-8")
 
 
 def emit_object(assembly: str, target: Target, component: type, *, exported: bool = False) -> bytes:

@@ -57,4 +57,6 @@ def execute(options: Namespace) -> int:
         if isinstance(answer, InputError):
             status, answer = answer.exit_status, f"error: {answer}"
         print(answer, flush=True)
+        if getattr(sys.stdout, "unread", False):  # the rig has gone
+            break
     return status

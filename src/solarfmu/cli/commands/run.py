@@ -22,7 +22,7 @@ def execute(options: Namespace) -> int:
             options.scenario, overrides=overrides_of(options), runtime=options.runtime, progress=progress
         )
     folder = options.out or Path("results", result.scenario.path.stem)
-    result.write(folder)  # before anything is printed, since whoever reads that may have gone
+    result.write(folder)
     summary = result.summary
     site = f", {summary['site']['name']}" if summary["site"] else ""
     print(
