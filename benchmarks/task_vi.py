@@ -163,18 +163,24 @@ STRATEGIES: dict[str, Settings] = {
     "mixed": {"store.fully_mixed": True},
 }
 CANADIAN_PUMPS = {"a": (0.9451, 1429), "b": (0.05024, 25), "c": (0.05024, 25), "d": (1.913, 1690)}  # kg/s, W
+# Table 4.2.1 at a quarter of the flow: FR UL of flat plates and of tubes, and the flow in kg/(s m²)
+QUARTER_FLOW = {"a": (4.14, 0.963, 10.05 / 3800), "d": (3.83, 0.949, 7.1 / 4180)}
+QUARTER_FLOW |= dict.fromkeys("bc", (4.17, 0.965, 10.5 / 4180))
 
 
-def canadian(
-    system: str, tubes: bool, strategy: str = "independent", share: float = 1.0, litres: int = 0
-) -> float:
-    """Collected over incident energy, as the mean of both sites."""
-    m_flow, power = CANADIAN_PUMPS[system]
-    settings = {"pump.m_flow_nominal": share * m_flow, "pump.P_nominal": share * power} | STRATEGIES[strategy]
-    if litres:
-        settings["load.daily_volume"] = litres / 1000
+def canadian(system: str, tubes: bool, strategy: str = "independent", slow: str = "") -> float:
+    """Collected over incident energy, as the mean of both sites.
+
+    `slow` takes a quarter of the flow, with the coefficients of the "table" or those that "FR" gives.
+    """
+    settings = dict(STRATEGIES[strategy])
     if tubes:
         settings |= {"collector.FR_tau_alpha": 0.65, "collector.FR_UL": 1.0}
+    if slow:
+        (m_flow, power), (*FR_UL, test_flow) = CANADIAN_PUMPS[system], QUARTER_FLOW[system]
+        settings |= {"pump.m_flow_nominal": m_flow / 4, "pump.P_nominal": power / 4}
+        if slow == "table":
+            settings |= {"collector.FR_UL": FR_UL[tubes], "collector.test_flow": test_flow}
     years = [run(f"canada-{system}", site, settings).sum() for site in CANADIAN_SITES]
     return fmean(year.collected / year.incident for year in years)
 
@@ -211,7 +217,7 @@ def canada() -> dict[str, Any]:
         ("d", "dependent"): (-18.2, -34.2),
         ("d", "mixed"): (-21.4, -36.6),
     }
-    slow = {(s, h, t): change(canadian(s, t, h, 0.25), canadian(s, t, h)) for s, h in gained for t in both}
+    slow = {(s, h, t): change(canadian(s, t, h, "table"), canadian(s, t, h)) for s, h in gained for t in both}
     flow = [
         [
             s.upper(),
@@ -221,12 +227,21 @@ def canada() -> dict[str, Any]:
         for s, h in gained
     ]
     headings = ["Flat plates", "Tubes"]
-    river = [100 * canadian("a", t, litres=24 * 19_200) for t in both]
+    by_FR = [
+        [
+            h,
+            *(
+                beside(change(canadian("d", t, h, "FR"), canadian("d", t, h)), gained["d", h][t], "+.1f")
+                for t in both
+            ),
+        ]
+        for h in STRATEGIES
+    ]
     return {
         "types": table(["System", *headings], types),
         "mixing": table(["System", "Store", *headings], mixing),
         "flow": table(["System", "Store", *headings], flow),
-        "river": " and ".join(f"{e:.1f}" for e in river),
+        "by_FR": table(["Store", *headings], by_FR),
         "plates_win_cold": ours["a", False] > ours["a", True],
         "tubes_win_hot": ours["d", True] > ours["d", False],
         "mixing_hurts_plates": all(left[s, "mixed", False] < left[s, "mixed", True] < 100 for s in "bcd"),

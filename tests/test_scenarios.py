@@ -6,6 +6,7 @@ import pytest
 
 from solarfmu import simulate
 from solarfmu.scenario.document import bundled_scenarios
+from solarfmu.scenario.load import load_scenario
 
 SYSTEMS = [name for name in bundled_scenarios() if "/" not in name]
 
@@ -22,6 +23,14 @@ def test_a_year_closes_its_balance_and_converges(name):
     assert year["energy_kWh"]["collected"] > 0
     assert abs(year["balance_residual"]) < 1e-6
     assert year["unconverged_steps"] < 0.001 * year["steps"]
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_it_leaves_nothing_unsaid_and_its_description_names_the_limits_that_it_passes(name):
+    year, description = summary(name), load_scenario(name).description
+    assert [note for note in year["warnings"] if ".toml" in note] == []
+    for key, word in (("frost_h", "freeze"), ("boiling_h", "boil")):
+        assert any(figures[key] for figures in year["limits"].values()) == (word in description), word
 
 
 @pytest.mark.parametrize("name", SYSTEMS)
@@ -46,11 +55,11 @@ def test_the_solar_fraction_hardly_depends_on_the_step(name, step, tolerance):
     [("greensboro", 1703, 3314, 742, 3158), ("sand-point", 966, 1663, 2412, 4006)],
 )
 def test_the_mirror_of_sam_agrees_with_sam(site, irradiation, gain, auxiliary, load):
-    year = summary("sam-reference", weather=site)
+    year = summary("sam-reference", weather=site, step="1 min")
     assert year["irradiation_kWh_m2"] == pytest.approx(irradiation, rel=0.01)
     assert year["energy_kWh"]["load"] == pytest.approx(load, rel=0.01)
-    assert year["energy_kWh"]["collected"] == pytest.approx(gain, rel=0.07)
-    assert year["solar_fraction"] == pytest.approx(1 - auxiliary / load, abs=0.04)
+    assert year["energy_kWh"]["collected"] == pytest.approx(gain, rel=0.0155)  # the README's 1.5 %
+    assert year["solar_fraction"] == pytest.approx(1 - auxiliary / load, abs=0.02)
 
 
 def test_the_pump_runs_at_night_only_on_a_warm_collector():

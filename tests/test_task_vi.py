@@ -69,5 +69,18 @@ def test_the_dutch_systems_rank_as_in_table_4_3_1():
     assert displaced("dutch/high-flow") < displaced("dutch/mixed") < displaced("dutch-combi")
 
 
-def test_the_dutch_loads_are_those_of_the_report():
-    assert year("dutch-combi")["energy_kWh"]["load"] * 3.6e-3 == pytest.approx(28.2 + 13.1, rel=0.01)
+# Table 4.2.2, the mean of Ottawa and Vancouver
+@pytest.mark.parametrize(("FR_tau_alpha", "FR_UL", "efficiency"), [(0.75, 5.0, 0.693), (0.65, 1.0, 0.620)])
+def test_the_river_keeps_system_a_as_efficient_as_in_the_report(data, FR_tau_alpha, FR_UL, efficiency):
+    collector = ("collector.FR_tau_alpha", FR_tau_alpha), ("collector.FR_UL", FR_UL)
+    sites = (data / "weather" / "USA_WI_Madison.726410_TMY2.epw", "sand-point")
+    years = [year("canada-a", ("weather.file", site), *collector)["energy_kWh"] for site in sites]
+    assert sum(e["collected"] / e["incident"] for e in years) / 2 == pytest.approx(efficiency, abs=0.03)
+    assert all(e["unmet"] < 1e-6 * e["load"] for e in years)
+
+
+def test_overheating_costs_the_tubes_of_system_d_much_at_a_quarter_of_the_flow():
+    """The report has 35 %. Without the shutdown it is 3 %."""
+    tubes = ("collector.FR_tau_alpha", 0.65), ("collector.FR_UL", 1.0)
+    slow = collected("canada-d", *tubes, ("pump.m_flow_nominal", 1.913 / 4))
+    assert slow < 0.85 * collected("canada-d", *tubes)

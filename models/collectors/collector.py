@@ -5,7 +5,7 @@ import math
 from solarfmu.component import Component, Inlet, Outlet, flow, parameter
 
 from .absorber_nodes import LONGEST_SUBSTEP, march
-from .collector_array import CollectorArray, prepare_array, report_array, total_area
+from .collector_array import CollectorArray, prepare_array, report_array, total_area, watch_array
 from .efficiency import Efficiency, expose
 
 
@@ -52,6 +52,8 @@ class Collector(Component, CollectorArray):
     inlet = Inlet()
     outlet = Outlet()
 
+    used_if = {"hx_effectiveness is not 0": "hx_flow_ratio"}
+
     def initialize(self) -> None:
         if self.hx_effectiveness > 0.0 and self.efficiency != Efficiency.LINEAR:
             raise ValueError("hx_effectiveness needs the linear efficiency; otherwise add a HeatExchanger")
@@ -81,6 +83,7 @@ class Collector(Component, CollectorArray):
         self.outlet.forward.T = T_port + rise
         self.Q_flow = self.outlet.m_flow * self.cp * rise
         report_array(self, loss, condensation)
+        watch_array(self, self.T_sensor, self.T_sensor, W > 0.0, dt)
 
 
 def loop_return(c: Collector, W: float, h: float) -> float:

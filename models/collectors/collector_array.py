@@ -14,6 +14,7 @@ from solarfmu.component import (
     work,
 )
 
+from ..physics.fluid_limits import DrainingLimits, span, watch
 from ..physics.plane_weather import irradiance
 from .absorber_nodes import MAX_NODES
 from .efficiency import Absorber, prepare_absorber
@@ -25,6 +26,13 @@ class Area(Choice):
 
     GROSS = 1
     APERTURE = 2
+
+
+class AbsorberLimits(DrainingLimits):
+    """A collector also counts its stagnation."""
+
+    T_stagnant = temperature_parameter(100.0, "Temperature above which a collector with no flow stagnates")
+    time_stagnant = output(0.0, "s", "Time for which it stagnated", role="limit:stagnation")
 
 
 class CollectorArray(Absorber):
@@ -49,6 +57,10 @@ class CollectorArray(Absorber):
     Q_flow_condensation = power("Latent gain of an unglazed absorber, which Q_flow_loss is net of")
     Q_flow = power("Heat given to the fluid", "collected")
     E_stored = stored_energy("Heat in the collector", in_balance=False)
+    limits = AbsorberLimits()
+
+    used_if = {"reference_area is gross": "gross_area", "reference_area is aperture": "aperture_area"}
+    assumed = "gross_area"
 
     count = work(0)
     T = state([0.0] * MAX_NODES, count="count")
@@ -89,3 +101,12 @@ def report_array(a: CollectorArray, loss: float, condensation: float) -> None:
     for i in range(a.count):
         total += a.T[i] - ZERO_CELSIUS
     a.E_stored = area * a.a5 * total / a.count
+
+
+def watch_array(a: CollectorArray, T_low: float, T_high: float, flowing: bool, dt: float) -> None:
+    """Count a step towards the limits. T_low and T_high are those of any fluid beside the array's own."""
+    low, high = span(a.T, a.count)
+    if not flowing and high > a.limits.T_stagnant:
+        a.limits.time_stagnant += dt
+    if flowing or not a.limits.drains:
+        watch(a.limits, min(low, T_low), max(high, T_high), dt)

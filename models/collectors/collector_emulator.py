@@ -76,6 +76,12 @@ class CollectorEmulator(Component, Absorber):
     Q_flow_incident = power("Irradiance on the area", "incident")
     Q_flow = power("Heat to give to the fluid", "collected")
 
+    used_if = {
+        "alternative is power": "Q_flow_min Q_flow_max",
+        "alternative is not implicit": "smoothing T_out_measured",
+    }
+    assumed = "area"
+
     def initialize(self) -> None:
         prepare_absorber(self)
         self.outlet.forward.T = self.T_mean = self.T_start

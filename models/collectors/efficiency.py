@@ -88,6 +88,22 @@ class Absorber(Aperture):
         TUBE_POWER, "W", "dewar: power of a measured tube at which tube_dT holds", min=1.0, max=1e4
     )
 
+    used_if = {
+        "efficiency is not linear": "eta0_b",
+        "efficiency is not linear or dewar": "a1",
+        "efficiency is iso9806 or quadratic or unglazed": "a2",
+        "efficiency is iso9806 or unglazed": "a3 wind_reference",
+        "efficiency is iso9806": "a4 a6 a7 a8",
+        "efficiency is linear": "FR_tau_alpha FR_UL test_flow test_cp plate_conductance",
+        "efficiency is quadratic or fourth_power": "sky_allowance",
+        "efficiency is quadratic": "B",
+        "efficiency is fourth_power": "a_radiation",
+        "efficiency is dewar": "tube tube_density K1 K2 K3 emittance emittance_slope tube_dT tube_power",
+        "tube is rack or measured": "tube_dT",
+        "tube is measured": "tube_power",
+    }
+    assumed = "eta0_b a1 a2 a5 FR_tau_alpha FR_UL"
+
     curve = GainCurve()
 
 

@@ -19,6 +19,7 @@ from solarfmu.component import (
 )
 
 from ..physics.aperture import Aperture, Diffuse, Optics, admitted_irradiance, prepare_optics
+from ..physics.fluid_limits import FluidLimits, span, watch
 from ..physics.plane_weather import irradiance
 from .tanks_in_series import MAX_NODES, Cascade, rise_of, weigh
 
@@ -71,6 +72,10 @@ class IntegralCollectorStorage(Component, Aperture):
     Q_flow_relief = power("Heat let off by the relief valve", "dumped")
     Q_flow = power("Heat that the flow carries away")
     E_stored = stored_energy("Heat in the water")
+    limits = FluidLimits()
+
+    used_if = {"sky_share is not 0": "T_sky"}
+    assumed = "area volume tau_alpha UL"
 
     capacity = work(0.0)  # J/K, of the whole tank
     rates = work([0.0] * MAX_NODES)  # K/s, at the start of a sub-step
@@ -100,6 +105,8 @@ class IntegralCollectorStorage(Component, Aperture):
         self.outlet.forward.T = T_out
         self.Q_flow = self.outlet.m_flow * self.cp * (T_out - self.inlet.forward.T)
         read_tank(self)
+        low, high = span(self.T, self.nodes)
+        watch(self.limits, low, high, dt)
 
 
 def advance_nodes(ics: IntegralCollectorStorage, h: float, dt: float) -> float:

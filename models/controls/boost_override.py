@@ -44,6 +44,9 @@ class BoostOverride(Component):
 
     signal = switch("Share of the step for which the boost is enabled")
 
+    used_if = {"mode is timed": "duration", "mode is one_shot": "Q_flow_booster"}
+    assumed = "T Q_flow_booster"
+
     remaining = state(0.0)  # of a timed boost
     requested_until = state(-1e18)
     booster_ran = state(False)

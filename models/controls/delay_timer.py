@@ -20,6 +20,8 @@ class DelayTimer(Component):
 
     elapsed = state(0.0)
 
+    assumed = "trigger"
+
     def initialize(self) -> None:
         self.signal = 1.0
 

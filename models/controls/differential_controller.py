@@ -1,6 +1,14 @@
 """The differential controller of a solar circuit."""
 
-from solarfmu.component import Component, input_, switch, temperature_input, temperature_parameter
+from solarfmu.component import (
+    Component,
+    input_,
+    parameter,
+    state,
+    switch,
+    temperature_input,
+    temperature_parameter,
+)
 
 
 class DifferentialController(Component):
@@ -9,12 +17,18 @@ class DifferentialController(Component):
     It switches on when T_upper − T_lower reaches dT_on, and off when that falls below dT_off. It is off
     while T_lower, T_check1 or T_check2 is above its limit. After that it needs dT_on again.
 
+    With frost_protection it also circulates the store's heat, whatever those limits say, from when T_upper
+    falls below T_frost_on until that reaches T_frost_off.
+
     Type 102's count of oscillations belongs to the master here, as the scenario's `max_flips`.
     """
 
     T_lower_max = temperature_parameter(95.0, "Limit on T_lower")
     T_check1_max = temperature_parameter(95.0, "Limit on T_check1")
     T_check2_max = temperature_parameter(130.0, "Limit on T_check2")
+    frost_protection = parameter(False, "", "Whether the pump runs to keep the collector from freezing")
+    T_frost_on = temperature_parameter(4.0, "T_upper below which frost protection starts")
+    T_frost_off = temperature_parameter(7.0, "T_upper at which it stops")
 
     T_upper = temperature_input(20.0, "Temperature of the source, such as the collector")
     T_lower = temperature_input(20.0, "Temperature of the sink, such as the bottom of the store")
@@ -24,14 +38,27 @@ class DifferentialController(Component):
     dT_off = input_(2.0, "dK", "Difference below which it switches off", min=-200.0, max=200.0)
 
     signal = switch("1 for on and 0 for off")
+    protecting = switch("1 while it is on against frost")
+
+    used_if = {"frost_protection is true": "T_frost_on T_frost_off"}
+    assumed = "T_upper T_lower"
+
+    collecting = state(False)
+
+    def initialize(self) -> None:
+        if self.T_frost_off < self.T_frost_on:
+            raise ValueError("T_frost_off must not be below T_frost_on")
 
     def step(self, time: float, dt: float) -> None:
         if self.dT_off > self.dT_on:
             raise ValueError("dT_off must not be above dT_on")
-        threshold = self.dT_off if self.signal > 0.0 else self.dT_on
+        threshold = self.dT_off if self.collecting else self.dT_on
         limited = (
             self.T_lower > self.T_lower_max
             or self.T_check1 > self.T_check1_max
             or self.T_check2 > self.T_check2_max
         )
-        self.signal = 1.0 if self.T_upper - self.T_lower >= threshold and not limited else 0.0
+        self.collecting = self.T_upper - self.T_lower >= threshold and not limited
+        T_safe = self.T_frost_off if self.protecting > 0.0 else self.T_frost_on
+        self.protecting = 1.0 if self.frost_protection and self.T_upper < T_safe else 0.0
+        self.signal = 1.0 if self.collecting else self.protecting

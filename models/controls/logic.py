@@ -29,6 +29,8 @@ class Operand(Group):
     invert = parameter(False, "", "Whether it is inverted first")
     signal = input_(0.0, "1", "A signal to combine", min=0.0, max=1.0)
 
+    assumed = "signal"
+
 
 class Logic(Component):
     """And, or, and not.
@@ -43,6 +45,8 @@ class Logic(Component):
     input = [Operand() for _ in range(INPUTS)]
 
     signal = switch("The combined signal")
+
+    used_if = {f"inputs is at least {n}": f"input[{n}]" for n in range(2, INPUTS + 1)}
 
     def step(self, time: float, dt: float) -> None:
         result = 0.0 if self.operation == Operation.OR else 1.0

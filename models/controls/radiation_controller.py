@@ -40,6 +40,8 @@ class RadiationController(Component):
     run_on = state(0.0)  # seconds
     full = state(False)
 
+    assumed = "G"
+
     def step(self, time: float, dt: float) -> None:
         bright = self.G_on < self.G
         self.signal = 1.0 if bright else min(self.run_on / dt, 1.0)

@@ -26,6 +26,8 @@ class SterilisationController(Component):
     held_for = state(0.0)
     boosting = state(False)
 
+    assumed = "T"
+
     def step(self, time: float, dt: float) -> None:
         on = 0.0
         if self.T < self.T_threshold:

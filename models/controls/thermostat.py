@@ -25,6 +25,8 @@ class Thermostat(Component):
 
     signal = switch("1 for on and 0 for off")
 
+    assumed = "T T_set"
+
     def step(self, time: float, dt: float) -> None:
         shortfall = self.T_set - self.T if self.action == Action.HEATING else self.T - self.T_set
         self.signal = 1.0 if shortfall > (0.0 if self.signal > 0.0 else self.dead_band) else 0.0

@@ -4,7 +4,7 @@ import math
 
 from solarfmu.component import Choice, Component, Group, parameter, switch
 
-from ..physics.calendar import DAY, HOUR
+from ..physics.calendar import DAY, HOUR, Calendar, clock_time, weekday_of
 
 PERIODS = 14
 
@@ -36,15 +36,17 @@ class TimeSwitch(Component):
     """A weekly time switch, for tariffs and timers.
 
     It is on in any of its periods. One that ends before it starts runs past midnight, and one that ends when
-    it starts is unused. The first is 22:00 to 06:00 by default. Time 0 is 00:00 on a Monday, and there is no
-    summer time.
+    it starts is unused. The first is 22:00 to 06:00 by default. Time 0 is 00:00 on 1 January, which is a
+    Monday unless `calendar` names a year.
     """
 
     period = [Period(start=22 * HOUR, end=6 * HOUR)] + [Period() for _ in range(PERIODS - 1)]
+    calendar = Calendar()
 
     signal = switch("Share of the step for which it is on")
 
     def step(self, time: float, dt: float) -> None:
+        time = clock_time(self.calendar, time) + weekday_of(0, self.calendar.year) * DAY  # from a Monday
         end, on, off = time + dt, 0.0, 0.0
         while time < end:
             until = min(next_change(self, time), end)

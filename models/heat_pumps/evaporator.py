@@ -58,6 +58,12 @@ class Evaporator(Aperture):
 
     cloud_cover = input_(0.0, "1", "dew_point: share of the sky under cloud, C/8", min=0.0, max=1.0)
 
+    used_if = {
+        "shape is wrapped": "F_sky F_ground F_wall ground_reflectance wall_reflectance",
+        "sky is dew_point": "cloud_cover",
+    }
+    assumed = "area"
+
     exposure = Exposure()
 
 

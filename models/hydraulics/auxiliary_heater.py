@@ -34,6 +34,8 @@ class AuxiliaryHeater(Component):
     P = power("Electricity or fuel", "auxiliary")
     Q_flow_loss = power("Heat lost in conversion", "losses")
 
+    assumed = "T_set"
+
     def step(self, time: float, dt: float) -> None:
         self.outlet.m_flow = flow(self.inlet)
         W, T_in = self.outlet.m_flow * self.cp, self.inlet.forward.T

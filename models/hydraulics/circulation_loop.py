@@ -22,6 +22,7 @@ from solarfmu.component import (
     temperature_parameter,
 )
 
+from ..physics.fluid_limits import FluidLimits, watch
 from ..physics.held_fluid import HeldFluid, send
 from .pipe_run import LONGEST_SUBSTEP, pass_pipe
 
@@ -67,6 +68,9 @@ class CirculationLoop(Component):
     Q_flow_loss = power("Heat lost to the surroundings", "losses")
     E_stored = stored_energy("Heat in both pipes")
     held = HeldFluid()
+    limits = FluidLimits()
+
+    assumed = "UA_supply UA_return"
 
     def initialize(self) -> None:
         self.T_supply = self.T_return = self.T_start
@@ -100,6 +104,7 @@ class CirculationLoop(Component):
         self.P = self.signal * self.P_nominal
         self.Q_flow_loss = loss / substeps
         self.E_stored = heat_content(self)
+        watch(self.limits, min(self.T_supply, self.T_return), max(self.T_supply, self.T_return), dt)
 
 
 def heat_content(loop: CirculationLoop) -> float:

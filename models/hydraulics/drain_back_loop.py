@@ -21,6 +21,7 @@ from solarfmu.component import (
 )
 
 from ..physics.calendar import DAY
+from ..physics.fluid_limits import FluidLimits, watch
 from ..physics.held_fluid import HeldFluid, send
 from .pipe_run import pass_pipe
 
@@ -43,7 +44,7 @@ class DrainBackLoop(Component):
     m_flow_nominal = parameter(0.05, "kg/s", "Flow while the loop is full", min=0.0, max=1e4)
     P_nominal = parameter(60.0, "W", "Electric power while the pump runs", min=0.0, max=1e7)
     fill_time = parameter(120.0, "s", "Time to fill the empty loop", min=0.0, max=DAY)
-    drain_time = parameter(300.0, "s", "Time to drain the full loop", min=0.0, max=DAY)
+    drain_time = parameter(300.0, "s", "Time to drain the full loop", min=0.0, max=DAY, role="limit:drainer")
     minimum_on = parameter(600.0, "s", "Shortest run of the pump", min=0.0, max=DAY)
     minimum_off = parameter(300.0, "s", "Shortest rest of the pump", min=0.0, max=DAY)
     UA = parameter(4.0, "W/K", "Heat loss rate of the pipes", min=0.0, max=1e6)
@@ -69,6 +70,9 @@ class DrainBackLoop(Component):
     Q_flow_vessel = power("The part of it that the vessel loses")
     E_stored = stored_energy("Heat in the wall and the fluid")
     held = HeldFluid()
+    limits = FluidLimits()
+
+    assumed = "m_flow_nominal UA"
 
     on = state(False)
     locked = state(0.0)  # seconds until the pump may switch again
@@ -93,6 +97,7 @@ class DrainBackLoop(Component):
         T_in = send(self.held, flow(self.inlet), self.inlet.forward.T, self.outlet.m_flow, self.cp, dt)
         exchange_heat(self, T_in, dt if self.running > 0.0 else min(wet, dt), dt)
         self.E_stored = heat_content(self)
+        watch(self.limits, self.T_fluid, self.T_fluid, dt)
 
 
 def run_pump(loop: DrainBackLoop, h: float, dt: float) -> float:

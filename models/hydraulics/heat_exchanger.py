@@ -38,6 +38,9 @@ class HeatExchanger(Component):
     secondary = Side()
     Q_flow = power("Heat passed from the primary to the secondary side")
 
+    used_if = {"model is constant_effectiveness": "effectiveness", "model is counterflow": "UA"}
+    assumed = "effectiveness UA"
+
     def step(self, time: float, dt: float) -> None:
         one, two = self.primary, self.secondary
         one.outlet.m_flow, two.outlet.m_flow = flow(one.inlet), flow(two.inlet)

@@ -21,6 +21,7 @@ from solarfmu.component import (
     work,
 )
 
+from ..physics.fluid_limits import DrainingLimits, span, watch
 from .pipe_run import LONGEST_SUBSTEP, pass_nodes
 
 MAX_NODES = 50
@@ -53,6 +54,9 @@ class Pipe(Component):
     T_sensor = output(ROOM_TEMPERATURE, "K", "Temperature at the outlet end, also with no flow")
     Q_flow_loss = power("Heat lost to the surroundings", "losses")
     E_stored = stored_energy("Heat in the fluid and the wall")
+    limits = DrainingLimits()
+
+    assumed = "length U T_ambient"
 
     T = state([0.0] * MAX_NODES, count="nodes")
     node_capacity = work(0.0)
@@ -80,3 +84,6 @@ class Pipe(Component):
         self.E_stored = 0.0
         for i in range(self.nodes):
             self.E_stored += C * (self.T[i] - ZERO_CELSIUS)
+        if W > 0.0 or not self.limits.drains:
+            low, high = span(self.T, self.nodes)
+            watch(self.limits, low, high, dt)

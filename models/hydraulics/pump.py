@@ -40,6 +40,8 @@ class Pump(Component):
     Q_flow = power("Heat given to the fluid", "gains")
     held = HeldFluid()
 
+    assumed = "m_flow_nominal"
+
     def step(self, time: float, dt: float) -> None:
         m_flow = self.signal * self.m_flow_nominal
         m_flow = self.outlet.m_flow = m_flow if m_flow > NO_FLOW else 0.0

@@ -47,6 +47,9 @@ class Diverter(Component):
 
     share = output(0.0, "1", "Share of the flow that leaves by outlet[2]", mean=True)
 
+    used_if = {"control is signal": "signal", "control is thermostatic": "T_set T_source"}
+    assumed = "signal T_set T_source"
+
     def step(self, time: float, dt: float) -> None:
         T_in, m_flow = self.inlet.forward.T, flow(self.inlet)
         self.share = self.signal

@@ -69,6 +69,8 @@ class AbsorptionChiller(HeatUser):
     Q_flow_rejected = power("Heat given to the cooling water")
     P = power("Electric power of pumps and fans", "parasitic")
 
+    assumed = "Q_flow_nominal Q_flow_demand"
+
     def initialize(self) -> None:
         if not (is_increasing(self.map_hot, self.rows) and is_increasing(self.map_cooling, self.columns)):
             raise ValueError("map_hot and map_cooling must rise from each value to the next")

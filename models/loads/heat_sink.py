@@ -19,6 +19,8 @@ class HeatSink(Component):
 
     Q_flow = power("Heat taken from the fluid", "load")
 
+    assumed = "T_set"
+
     def step(self, time: float, dt: float) -> None:
         self.outlet.m_flow, self.outlet.forward.T = flow(self.inlet), self.T_set
         self.Q_flow = self.outlet.m_flow * self.cp * (self.inlet.forward.T - self.T_set)

@@ -50,6 +50,8 @@ class HeatUser(Component):
     Q_flow_loss = power("Heat lost in the auxiliary heater", "losses")
     held = HeldFluid()
 
+    used_if = {"auxiliary is not none": "efficiency"}
+
 
 def opening(user: HeatUser, T_least: float, T_enough: float) -> float:
     """The share of the flow that passes the store. It rises from T_least over the band, or to T_enough."""

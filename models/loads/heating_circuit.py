@@ -81,6 +81,15 @@ class HeatingCircuit(HeatUser):
     )
     P = power("Electric power of the pump", "parasitic")
 
+    used_if = {
+        "emitter is air_heater": "W_air",
+        "emitter is radiator": "exponent dT_nominal",
+        "auxiliary is series": "control curve_slope T_supply_set T_supply_max",
+        "control is heating_curve": "curve_slope T_air",
+        "control is fixed_temperature": "T_supply_set",
+    }
+    assumed = "UA Q_flow_demand"
+
     def step(self, time: float, dt: float) -> None:
         demand = self.Q_flow_demand if self.Q_flow_demand > SMALLEST_DEMAND else 0.0
         series, stored = self.auxiliary == Auxiliary.SERIES, self.inlet.forward.T - self.T_room

@@ -4,7 +4,7 @@ import math
 
 from solarfmu.component import T_MAX, T_MIN, Choice, input_, parameter, work
 
-from ..physics.calendar import DAY, HOUR, mean_of_pattern, month_of
+from ..physics.calendar import DAY, HOUR, Calendar, clock_time, mean_of_pattern, month_of
 from .taps import Taps, serve
 
 # Per cent of the day's demand in each hour. The first is an assumed household with two peaks.
@@ -41,7 +41,7 @@ class HotWaterLoad(Taps):
     T_set would need. In both cases the heat that is missing counts as unmet. T_set is taken to be at least
     the mains temperature, and for an energy at least 1 K more.
 
-    Time 0 is 00:00 on Monday 1 January, and years have 365 days.
+    Time 0 is 00:00 on 1 January, which is a Monday unless `calendar` names a year.
     """
 
     daily_volume = parameter(0.2, "m3", "Volume drawn at the taps in a day", min=0.0, max=1e4)
@@ -56,6 +56,15 @@ class HotWaterLoad(Taps):
     monthly = parameter([1.0] * 12, "1", "Factor for each month, from January", min=0.0, max=100.0)
     mains = parameter(Mains.INPUT, "", "The input T_mains, or T_mains_monthly")
     T_mains_monthly = parameter([288.15] * 12, "K", "Mains temperature in each month", min=T_MIN, max=T_MAX)
+    calendar = Calendar()
+
+    used_if = {
+        "daily_energy is 0": "daily_volume",
+        "pattern is hourly": "hourly",
+        "mains is monthly": "T_mains_monthly",
+        "mains is input": "T_mains",
+    }
+    assumed = "daily_volume T_mains_monthly"
 
     per_second = work([0.0] * 24)  # the share of the day's demand, in each hour
 
@@ -70,10 +79,11 @@ class HotWaterLoad(Taps):
             self.per_second[hour] /= total * HOUR
 
     def step(self, time: float, dt: float) -> None:
-        share = mean_of_pattern(self.per_second, self.weekday, self.monthly, time, dt)
+        time, year = clock_time(self.calendar, time), self.calendar.year
+        share = mean_of_pattern(self.per_second, self.weekday, self.monthly, time, dt, year)
         T_mains = self.T_mains
         if self.mains == Mains.MONTHLY:
-            T_mains = self.T_mains_monthly[month_of(math.floor((time + dt / 2) / DAY))]
+            T_mains = self.T_mains_monthly[month_of(math.floor((time + dt / 2) / DAY), year)]
         if self.daily_energy > 0.0:
             serve(self, 0.0, share * self.daily_energy, T_mains, dt)
         else:

@@ -29,6 +29,8 @@ class House(Component):
     Q_flow_heating = power("Heat that the house needs")
     Q_flow_cooling = power("Cooling that the house needs")
 
+    assumed = "UA_heating"
+
     def step(self, time: float, dt: float) -> None:
         gains = self.Q_flow_internal + self.solar_aperture * self.G + self.Q_flow_gain
         self.Q_flow_heating = self.Q_flow_cooling = 0.0

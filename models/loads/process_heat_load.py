@@ -2,7 +2,7 @@
 
 from solarfmu.component import T_MAX, input_, parameter, temperature_parameter, work
 
-from ..physics.calendar import HOUR, mean_of_pattern
+from ..physics.calendar import HOUR, Calendar, clock_time, mean_of_pattern
 from .heat_user import Auxiliary, HeatUser, opening, take_heat
 
 SHIFT = [0.0] * 6 + [1.0] * 9 + [0.0] * 9
@@ -18,7 +18,8 @@ class ProcessHeatLoad(HeatUser):
     rest, which without a heater is unmet. With a parallel heater, the store is used only above T_supply.
     For a process that uses up its water, take a HotWaterLoad.
 
-    The default is a shift from 06:00 to 15:00 on weekdays. Time 0 is 00:00 on Monday 1 January.
+    The default is a shift from 06:00 to 15:00 on weekdays. Time 0 is 00:00 on 1 January, which is a Monday
+    unless `calendar` names a year.
     """
 
     daily_energy = parameter(3.6e8, "J", "Heat needed in a day whose factors are 1", min=0.0, max=1e14)
@@ -27,8 +28,12 @@ class ProcessHeatLoad(HeatUser):
     monthly = parameter([1.0] * 12, "1", "Factor for each month, from January", min=0.0, max=100.0)
     T_supply = temperature_parameter(80.0, "Temperature that the process needs")
     T_return = temperature_parameter(60.0, "Temperature at which its water comes back")
+    calendar = Calendar()
 
     Q_flow_demand = input_(0.0, "W", "Heat needed besides the pattern, as from a file", min=0.0, max=1e9)
+
+    used_if = {"daily_energy is not 0": "hourly weekday monthly"}
+    assumed = "daily_energy T_supply T_return"
 
     weights = work(0.0)
 
@@ -42,7 +47,8 @@ class ProcessHeatLoad(HeatUser):
             raise ValueError("at least one weight in hourly must be above 0")
 
     def step(self, time: float, dt: float) -> None:
-        weight = mean_of_pattern(self.hourly, self.weekday, self.monthly, time, dt)
+        time = clock_time(self.calendar, time)
+        weight = mean_of_pattern(self.hourly, self.weekday, self.monthly, time, dt, self.calendar.year)
         demand = self.Q_flow_demand + self.daily_energy * weight / (self.weights * HOUR)
         m_flow = demand / (self.cp * (max(self.inlet.forward.T, self.T_supply) - self.T_return))
         parallel = self.auxiliary == Auxiliary.PARALLEL

@@ -45,6 +45,8 @@ class Taps(Component):
     Q_flow_unmet = power("Heat missing from the demand", "unmet")
     held = HeldFluid()
 
+    assumed = "T_set"
+
 
 def serve(taps: Taps, m_flow: float, Q_flow: float, T_mains: float, dt: float = 0.0) -> None:
     """Meet a demand for `m_flow` of water at T_set, and one for `Q_flow` of heat at T_set or above.

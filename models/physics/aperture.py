@@ -47,7 +47,7 @@ class Aperture(Group):
     optics = parameter(Optics.B0, "", "Form of the beam modifier Kb; none sets every modifier to 1")
     diffuse = parameter(Diffuse.GIVEN, "", "Whether sky and ground take Kd, or Kb integrated over each")
     Kd = parameter(0.91, "1", "Incidence angle modifier for diffuse irradiance", min=0.0, max=3.0)
-    b0 = parameter(0.1, "1", "b0: coefficient in Kb = 1 − b0 (1/cos θ − 1)", min=0.0, max=1.0)
+    b0 = parameter(0.1, "1", "b0: coefficient in Kb = 1 − b0 (1/cos θ − 1)", min=-5.0, max=1.0)
 
     covers = parameter(1, "", "fresnel: number of equal covers", min=1, max=10)
     refractive_index = parameter(1.526, "1", "fresnel: index of refraction of a cover", min=1.0, max=4.0)
@@ -95,6 +95,21 @@ class Aperture(Group):
     Kb = output(0.0, "1", "Modifier for the beam", mean=True)
     K_sky = output(0.0, "1", "Modifier for diffuse irradiance from the sky")
     K_ground = output(0.0, "1", "Modifier for irradiance from the ground")
+
+    used_if = {
+        "optics is not none": "diffuse Kd",
+        "diffuse is given": "Kd",
+        "optics is b0": "b0",
+        "optics is fresnel": "covers refractive_index KL",
+        "optics is table or biaxial": "Kb_points Kb_angles",
+        "optics is table": "Kb_values",
+        "optics is biaxial": "Kb_longitudinal Kb_transverse",
+        "optics is symmetric_map or asymmetric_map": (
+            "map_rows map_columns map_transverse map_longitudinal Kb_map"
+        ),
+        "optics is biaxial or symmetric_map or asymmetric_map": "rotated",
+    }
+    assumed = "tilt Kd b0"
 
 
 def prepare_optics(a: Aperture) -> None:

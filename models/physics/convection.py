@@ -1,6 +1,7 @@
 """Heat transfer coefficients of water, in W/(m² K), with its properties at the temperature T.
 
 The correlations of Churchill and Chu and of Gnielinski are as given by Bell's library ht, version 1.2.
+That for a coil is from the VDI Heat Atlas (2002), as given by the Modelica Standard Library 4.1.0.
 """
 
 import math
@@ -16,6 +17,7 @@ from .water import (
 )
 
 LAMINAR, TURBULENT = 2300.0, 1e4  # Reynolds numbers
+TURBULENT_IN_COIL = 2.2e4
 
 
 def free_convection(T: float, length: float, vertical: bool) -> tuple[float, float]:
@@ -54,6 +56,34 @@ def tube_coefficient(T: float, m_flow: float, diameter: float) -> float:
     """Developed flow in a straight tube. Laminar flow has Nu = 3.66."""
     Re = 4.0 * m_flow / (math.pi * diameter * water_viscosity(T))
     return duct_nusselt(Re, water_prandtl(T), 3.66) * water_conductivity(T) / diameter
+
+
+def coil_nusselt(Re: float, Pr: float, curvature: float) -> float:
+    """In a helical tube, whose diameter over that of its turns is the curvature c.
+
+        Nu = 3.66 + 0.08 (1 + 0.8 c^0.9) Re^(0.5 + 0.2903 c^0.194) Pr^(1/3)
+
+    up to Re = 2300 (1 + 8.6 c^0.45). From 22,000 on, with f = 0.3164 Re^−0.25 + 0.03 √c,
+
+        Nu = f/8 Re Pr / (1 + 12.7 √(f/8) (Pr^(2/3) − 1))
+
+    and between the two it is linear in Re.
+    """
+    critical = min(LAMINAR * (1.0 + 8.6 * math.pow(curvature, 0.45)), 0.9 * TURBULENT_IN_COIL)
+    swirl = math.pow(min(Re, critical), 0.5 + 0.2903 * math.pow(curvature, 0.194))
+    laminar = 3.66 + 0.08 * (1.0 + 0.8 * math.pow(curvature, 0.9)) * swirl * math.pow(Pr, 1 / 3)
+    if Re <= critical:
+        return laminar
+    Re_turbulent = max(Re, TURBULENT_IN_COIL)
+    f8 = 0.125 * (0.3164 * math.pow(Re_turbulent, -0.25) + 0.03 * math.sqrt(curvature))
+    turbulent = f8 * Re_turbulent * Pr / (1.0 + 12.7 * math.sqrt(f8) * (math.pow(Pr, 2 / 3) - 1.0))
+    return laminar + (turbulent - laminar) * min((Re - critical) / (TURBULENT_IN_COIL - critical), 1.0)
+
+
+def coil_coefficient(T: float, m_flow: float, diameter: float, winding: float) -> float:
+    """Flow in a tube that is wound to the diameter `winding`."""
+    Re, curvature = 4.0 * m_flow / (math.pi * diameter * water_viscosity(T)), min(diameter / winding, 1.0)
+    return coil_nusselt(Re, water_prandtl(T), curvature) * water_conductivity(T) / diameter
 
 
 def gap_coefficient(T: float, m_flow: float, gap: float, width: float) -> float:

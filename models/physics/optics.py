@@ -12,10 +12,16 @@ def b0_modifier(b0: float, incidence: float) -> float:
 
     That curve turns negative before 90°. From cos θ = 2 b0 / (1 + b0) on (80° for b0 = 0.1) it is replaced
     by its tangent in cos θ, which reaches 0 at exactly 90°.
+
+    Tubes have a negative b0, and a curve that rises without bound. It is fitted up to 60°, so it holds its
+    value there, until it falls in proportion to cos θ from where the curve for −b0 would, or else from 60°.
     """
     if incidence >= GRAZING:
         return 0.0
     cosine = math.cos(incidence)
+    if b0 < 0.0:
+        falling = min(2.0 * b0 / (b0 - 1.0), 0.5)
+        return (1.0 - b0 * (1.0 / max(cosine, 0.5) - 1.0)) * min(cosine / falling, 1.0)
     if cosine * (1.0 + b0) < 2.0 * b0:
         return cosine * (1.0 + b0) * (1.0 + b0) / (4.0 * b0)
     return 1.0 - b0 * (1.0 / cosine - 1.0)

@@ -5,15 +5,16 @@ import math
 from solarfmu.component import ZERO_CELSIUS, Choice, Group, parameter, power, specific_heat, work
 
 from ..physics.convection import (
+    coil_coefficient,
     film_coefficient,
     fin_efficiency,
     free_coefficient,
     free_convection,
     gap_coefficient,
-    tube_coefficient,
 )
 
 PASSES = 6  # of the search for the wall's temperature; each cuts the error about fourfold
+USUAL_WINDING = 0.8  # a coil's diameter over the store's, where it is not given
 
 
 class ExchangerKind(Choice):
@@ -56,6 +57,7 @@ class Exchanger(Group):
     length = parameter(
         0.0, "m", "Length of the tube, or of a horizontal mantle (0 for the store's)", min=0.0, max=1e5
     )
+    winding = parameter(0.0, "m", "Diameter of a coil's turns; 0 for 80 % of the store's", min=0.0, max=100.0)
     gap = parameter(0.01, "m", "Width of a mantle's gap", min=1e-4, max=1.0)
     R_wall = parameter(
         0.0, "m.K/W", "Resistance of the wall or bond over one metre of length", min=0.0, max=1e3
@@ -68,6 +70,20 @@ class Exchanger(Group):
     )
 
     Q_flow = power("Heat given to the store")
+
+    used_if = {
+        "kind is measured": "UA UA_slope flow_exponent dT_exponent T_exponent",
+        "flow_exponent is not 0": "m_flow_nominal",
+        "dT_exponent is not 0": "dT_nominal",
+        "T_exponent is not 0": "T_nominal",
+        "kind is not measured": "R_wall",
+        "kind is coil or wrap_around or heat_pipe": "diameter",
+        "kind is not measured or falling_film": "length",
+        "kind is coil": "winding",
+        "kind is mantle": "gap",
+        "kind is wrap_around": "fin_conductance tube_conductance",
+    }
+    assumed = "UA diameter winding gap"
 
     girth = work(0.0)  # of the store, in m
     extent = work(0.0)  # the length of the store's wall that it covers, in m
@@ -155,7 +171,10 @@ def fluid_resistance(hx: Exchanger, m_flow: float, T: float) -> float:
         return 1.0 / (gap_coefficient(T, m_flow, hx.gap, hx.girth) * hx.girth)
     if hx.kind == ExchangerKind.FALLING_FILM:
         return 1.0 / (film_coefficient(T, m_flow, hx.girth) * hx.girth)
-    coefficient, perimeter = tube_coefficient(T, m_flow, hx.diameter), math.pi * hx.diameter
+    winding = hx.girth / math.pi
+    if hx.kind == ExchangerKind.COIL:
+        winding = hx.winding if hx.winding > 0.0 else USUAL_WINDING * winding
+    coefficient, perimeter = coil_coefficient(T, m_flow, hx.diameter, winding), math.pi * hx.diameter
     if hx.kind == ExchangerKind.WRAP_AROUND:  # each half of the tube is a fin that ends at the bond
         coefficient *= fin_efficiency(coefficient, hx.tube_conductance, 0.5 * perimeter)
     return 1.0 / (coefficient * perimeter)

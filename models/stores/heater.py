@@ -34,6 +34,13 @@ class Heater(Group):
     P = power("Electricity or fuel", "auxiliary")
     Q_flow_loss = power("Heat lost in combustion, and to the flue while off", "losses")
 
+    used_if = {
+        "Q_flow_max is not 0": "sensor_height dead_band T_set enable",
+        "Q_flow_max is not 0; UA_flue is not 0": "height",
+        "Q_flow_max is not 0; maintenance_rate is not 0": "efficiency",
+    }
+    assumed = "height T_set"
+
     calling = state(False)
     # At the start of the sub-step: its thermostat's reading, and the joules that would bring that to T_set.
     T_before = work(0.0)

@@ -18,6 +18,8 @@ class ImmersedExchanger(Exchanger):
     inlet = Inlet()
     outlet = Outlet()
 
+    used_if = {"kind is not mantle": "length"}
+
     T = state([0.0] * MAX_LAYERS, count="nodes")  # by layer
     T_start = work([0.0] * MAX_LAYERS)
     entry = work(0)  # the layer of the inlet

@@ -17,6 +17,7 @@ from solarfmu.component import (
     work,
 )
 
+from ..physics.fluid_limits import watch
 from .exchanger_rate import ExchangerKind
 from .heater import (
     Heater,
@@ -177,6 +178,7 @@ class MultiportStore(Store):
                 idle = hx.inlet.forward.T if hx.outlet.m_flow > 0.0 else self.T[layer_of(hx, hx.layers - 1)]
                 hx.outlet.forward.T = idle
         read_sensors(self)
+        watch(self.limits, self.T[self.nodes - 1], self.T[0], dt)
 
 
 def clear_means(store: MultiportStore) -> None:

@@ -4,9 +4,8 @@ import math
 
 from solarfmu.component import parameter
 
-from .stack.readings import take_readings
 from .stack.segments import tidy
-from .stack.step import advance, begin_step, first_readings, set_up
+from .stack.step import advance, begin_step, end_step, first_readings, set_up
 from .stack.variables import StackStore
 
 CROWDED = 250  # segments; this leaves room for one more sub-step and for splitting
@@ -32,8 +31,9 @@ class PlugFlowStore(StackStore):
     flow that climbs such a mantle cools the water between its connections.
 
     The flow in a port or exchanger may reverse. Its `head` is g ∫ ρ(T) dz from its outlet up to its inlet,
-    with the density of water. A heat pump gives its heat as Q_flow_condenser, and reads T_condensing. That
-    heat is not in the store's balance terms, so the heat pump declares where it comes from.
+    with the density of water. A heat pump gives its heat as Q_flow_condenser, and reads T_condensing. Only
+    water that is colder than that is heated. The heat is not in the store's balance terms, so the heat pump
+    declares where it comes from.
 
     Before each step, segments above max_segment_size are split (§2.15), and the most alike are merged until
     max_segments remain. A sub-step moves at most max_segment_size, but lasts at least 15 s. A sensor reads
@@ -61,4 +61,4 @@ class PlugFlowStore(StackStore):
             h = min(remaining, longest)
             advance(self, h, dt)
             remaining -= h
-        take_readings(self)
+        end_step(self, dt)

@@ -12,6 +12,7 @@ from solarfmu.component import (
     temperature_parameter,
 )
 
+from ..physics.fluid_limits import FluidLimits
 from .heater import Heater
 from .sensor import Sensor
 
@@ -39,3 +40,11 @@ class Store(Component):
 
     T_mean = output(ROOM_TEMPERATURE, "K", "Mean temperature")
     Q_flow_loss = power("Heat lost to the surroundings", "losses")
+    limits = FluidLimits()
+
+    used_if = {
+        "heater[1].maintenance_rate is 0": "UA_top UA_side UA_bottom",
+        "heater[2].maintenance_rate is 0": "UA_top UA_side UA_bottom",
+        "heater[2].Q_flow_max is not 0": "interlocked",
+    }
+    assumed = "volume UA_top UA_side UA_bottom T_ambient"

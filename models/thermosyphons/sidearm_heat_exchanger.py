@@ -87,6 +87,8 @@ class SidearmHeatExchanger(Component, MeasuredDrop, StoreColumn):
     Q_flow = power("Heat passed from the primary to the secondary side")
     held = HeldFluid()
 
+    assumed = "effectiveness"
+
     search = FlowSearch()
     Q_flow_before = state(0.0)
 

@@ -20,10 +20,11 @@ from solarfmu.component import (
 )
 
 from ..collectors.absorber_nodes import MAX_NODES, march, weight
-from ..collectors.collector_array import CollectorArray, prepare_array, report_array, total_area
+from ..collectors.collector_array import CollectorArray, prepare_array, report_array, total_area, watch_array
 from ..collectors.efficiency import Efficiency, expose
 from ..collectors.gain_curve import find_stagnation, loss_secant
 from ..physics.constants import STEFAN_BOLTZMANN
+from ..physics.fluid_limits import span
 from ..physics.friction import (
     ENTRANCE_AND_EXIT,
     MeasuredDrop,
@@ -76,6 +77,8 @@ class ExchangerFriction(Group):
     length = parameter(1.0, "m", "Length along the flow", min=0.0, max=1e5)
     winding = parameter(0.0, "m", "tube: diameter of its turns; 0 if it is straight", min=0.0, max=100.0)
     gap = parameter(0.01, "m", "mantle: width of its gap", min=1e-4, max=1.0)
+
+    used_if = {"kind is not direct": "diameter length", "kind is tube": "winding", "kind is mantle": "gap"}
 
 
 class ReversingOutlet(DrivenOutlet):
@@ -174,6 +177,13 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
     E_pipes = stored_energy("Heat in the pipes")
     held = HeldFluid()
     held_reverse = HeldFluid()
+
+    used_if = {
+        "cut_off is not none": "T_cut_off",
+        "dp_points is 0": "risers riser_diameter riser_length header_diameter header_length",
+        "efficiency is not unglazed": "radiative_share",
+    }
+    assumed = "store_elevation collector_rise"
 
     search = FlowSearch()
     reverse_search = FlowSearch()
@@ -360,6 +370,8 @@ def take_flow(loop: ThermosyphonLoop, m_flow: float, dt: float) -> None:
     loop.E_pipes = heat_in_pipe(cold) + heat_in_pipe(hot)
     report_array(loop, trial.loss, trial.condensation)
     report_reverse(loop, m_flow, T_in)
+    in_cold, in_hot = span(cold.T, cold.nodes), span(hot.T, hot.nodes)
+    watch_array(loop, min(in_cold[0], in_hot[0]), max(in_cold[1], in_hot[1]), m_flow != 0.0, dt)
 
 
 def report_reverse(loop: ThermosyphonLoop, m_flow: float, T_in: float) -> None:

@@ -9,9 +9,10 @@ attribute is a plain number. A list as the default declares an array of that cap
 This module is copied into every Python FMU, so it imports the standard library alone.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, ClassVar, Literal, TypeVar, cast
 
 T = TypeVar("T")
 
@@ -57,7 +58,19 @@ class Choice(IntEnum):
 
 
 class Group:
-    """Variables that belong together, such as a port. Keywords replace the defaults of its members."""
+    """Variables that belong together, such as a port. Keywords replace the defaults of its members.
+
+    Two tables let a scenario tell its user what they would not notice. Each adds to those of the bases:
+
+        used_if = {"kind is coil or mantle": "length gap"}    # settings that count only on a condition
+        assumed = "length"                                    # defaults that are only an example
+
+    A condition is "NAME is [not] VALUE [or VALUE]..." or "NAME is at least NUMBER". Of several that are
+    joined by ";", one is enough.
+    """
+
+    used_if: ClassVar[Mapping[str, str]] = {}
+    assumed: ClassVar[str] = ""
 
     def __init__(self, **defaults: Any) -> None:
         self._defaults = defaults

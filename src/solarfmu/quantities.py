@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 import unicodedata
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
 
@@ -38,6 +39,19 @@ _SYMBOLS = {
     symbol.lower(): symbol
     for symbol in "degC degF °C °F K deg rad L m mm cm km kg s min h W kW Wh kWh J kJ".split()  # noqa: SIM905
 }
+# What datasheets write, where pint would read something else or nothing. A gallon is the US one.
+_SHORT = {
+    "c": "degC",
+    "f": "degF",
+    "gpm": "gal/min",
+    "gph": "gal/h",
+    "lpm": "L/min",
+    "lph": "L/h",
+    "btuh": "Btu/h",
+}
+# The factors that are written with nothing between them, as in J/kgK and kg/hm2.
+_RUN_ON = r"(?:^[WJ]|kg|min|mm|hr|ft|deg[CF]|°[CF]|[mhsKCF])(?:-?\d)?"
+_GLUED = re.compile(_RUN_ON)
 
 
 def to_si(value: Any, unit: str) -> float:
@@ -59,12 +73,15 @@ def to_si(value: Any, unit: str) -> float:
         raise InputError(f"{value!r} has a comma. Write decimals with a point, and no thousands separator.")
     if not written:
         if unit in _EXAMPLES:
-            raise InputError(f"a temperature or an angle needs its unit. Write {_example(number, unit)}.")
+            units = " or ".join(dict.fromkeys([_EXAMPLES[unit], fmi_unit(unit)]))
+            raise InputError(f"a temperature or an angle needs its unit. Add the one that is meant: {units}.")
         return number
     try:
         factor, offset = conversion(written, unit)
     except InputError as error:
-        raise InputError(f"{error} Write it as in {_example(number, unit)}.") from error
+        # Not with this number, which would be another quantity in another unit.
+        mend = "Leave the unit out." if unit in ("", "1") else f"Convert it to {_EXAMPLES.get(unit, unit)}."
+        raise InputError(f"{error} {mend}") from error
     return number * factor + offset
 
 
@@ -73,15 +90,30 @@ def conversion(source: str, target: str) -> tuple[float, float]:
     """The factor and offset that turn a value in one unit into the other."""
     if source == target:
         return 1.0, 0.0
+    if re.search(r"/.*mK", source):  # per metre and kelvin, never per millikelvin
+        source = source.replace("mK", "m.K")
     try:
         return _conversion(source, target)
-    except InputError as error:
-        try:
-            return _conversion(
-                re.sub(r"°?[A-Za-z]+", lambda s: _SYMBOLS.get(s[0].lower(), s[0]), source), target
-            )
-        except InputError:
-            raise error from None
+    except InputError:
+        in_its_case = re.sub(r"°?[A-Za-z]+", lambda s: _SYMBOLS.get(s[0].lower(), s[0]), source)
+        for spelling in (in_its_case, _as_on_datasheets(source), _as_on_datasheets(in_its_case)):
+            with suppress(InputError):
+                return _conversion(spelling, target)
+        raise
+
+
+def _as_on_datasheets(unit: str) -> str:
+    """All after the first slash divides, with or without signs between the factors: W/m2K, Btu/hr-ft2-F."""
+    if unit.count("(") != unit.count(")"):
+        return unit
+    above, *below = unicodedata.normalize("NFKC", unit).replace("^", "").split("/")
+    sides = []
+    for side in (above, " ".join(below)):
+        words = re.findall(r"[^\s()*.·⋅-]+(?:-\d)?", side.replace("° ", "°").replace("−", "-"))
+        glued = [_GLUED.findall(word) if re.fullmatch(f"({_RUN_ON})+", word) else [word] for word in words]
+        factors = [re.sub(r"^[^\d-]+", lambda s: _SHORT.get(s[0].lower(), s[0]), f) for w in glued for f in w]
+        sides.append("*".join(factors))
+    return f"{sides[0]}/({sides[1]})" if below else sides[0]
 
 
 def _conversion(source: str, target: str) -> tuple[float, float]:

@@ -75,7 +75,9 @@ def test_the_report_needs_no_other_file_and_keeps_text_as_text(week):
 
 def test_time_outside_a_compressors_map_is_a_warning():
     cold, mild = (
-        simulate("solar-heat-pump", days=3, overrides={"heat_pump.weather.T_air": T})
+        simulate(
+            "solar-heat-pump", days=3, overrides={"heat_pump.weather.T_air": T, "load.T_mains": "30 degC"}
+        )
         for T in ("-35 degC", "5 degC")
     )
     (warning,) = cold.summary["warnings"]

@@ -158,3 +158,12 @@ def test_a_mistake_is_named_with_its_place(scenario, lines, content, words):
 )
 def test_the_units_of_a_trnaus_deck_are_understood(scenario, name, written, si):
     assert values_of(scenario(f'{name} = "{written}"'))[name] == pytest.approx(si, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("given", "K_sky"), [({}, 0.5), ({"collector.Kd": 0.7}, 0.7), ({"collector.diffuse": "given"}, 0.91)]
+)
+def test_optics_from_a_file_decide_the_diffuse_modifiers_unless_these_come_with_them(write, given, K_sky):
+    overrides = {"collector.file.modifier_table": str(write("half.dat", "0 90\n0.5 0.5\n"))} | given
+    series = simulate("pumped-dhw", days=1, overrides=overrides).timeseries
+    assert series["collector.K_sky"].iloc[-1] == pytest.approx(K_sky)

@@ -68,7 +68,7 @@ def test_a_whole_array_replaces_an_element_of_the_layer_before(write):
     ("right", "wrong", "words"),
     [
         ('"greensboro"', r'"C:\Users\me\site.epw"', "line 11: .* in single quotes"),
-        ('"30 degC"', '"30 ¡ãC"', "line 48.* save the file as UTF-8"),
+        ('"30 degC"', '"30 ¡ãC"', "line 51.* save the file as UTF-8"),
         ("nodes = 20", "nodes = 20\nNodes = 10", "given twice"),
         ("nodes = 20", "nodes = 1" + "0" * 400, "not a finite number"),
         ("[weather]", "[Simulation]\n[weather]", "two spellings"),

@@ -1,5 +1,7 @@
 """A heat exchanger in a stack of segments. Its fluid passes the segments in turn, and holds no heat."""
 
+import math
+
 from solarfmu.component import ROOM_TEMPERATURE, Group, input_, output, work
 
 from ...physics.quick_exponential import decayed
@@ -10,6 +12,7 @@ from ..vessel import CELLS, Vessel, depth_of, drop_at, look_up
 from .segments import MAX_SEGMENTS, Stack, cut, mean_between
 
 SPOT = 0.02  # the share of the volume that a sensor reads, and the least that an exchanger or heater reaches
+LEAST_UA = 1e-3  # W/K; a condenser with none would have no temperature
 
 
 class StackExchanger(Exchanger):
@@ -24,6 +27,8 @@ class StackExchanger(Exchanger):
     UA_effective = output(0.0, "W/K", "Heat transfer rate; 0 when idle", mean=True)
     head = output(0.0, "Pa", "Hydrostatic pressure at the outlet less that at the inlet", mean=True)
     rise = output(0.0, "m", "Height of the inlet above the outlet")
+
+    used_if = {"kind is not mantle; orientation is horizontal": "length"}
 
     inlet_depth = work(0.0)
     outlet_depth = work(0.0)
@@ -43,6 +48,7 @@ class Contact(Group):
 
     share = work([0.0] * MAX_SEGMENTS)  # of its area
     effectiveness = work([0.0] * MAX_SEGMENTS)
+    reached = work([0.0] * MAX_SEGMENTS)  # the share of its way to a refrigerant's temperature
     rise = work([0.0] * MAX_SEGMENTS)  # m of height between its connections
     T_before = work([0.0] * MAX_SEGMENTS)
 
@@ -138,7 +144,25 @@ def pass_fluid(
     hx.head += weight * GRAVITY * (column if hx.inlet_depth <= hx.outlet_depth else -column)
 
 
-def condense(hx: StackExchanger, stack: Stack, contact: Contact, h_per_capacity: float) -> None:
-    """Spread the condenser's heat over the exchanger's area."""
+def condense(hx: StackExchanger, stack: Stack, contact: Contact, h_per_capacity: float) -> float:
+    """Give the condenser's heat to the water that is colder than the refrigerant. Returns the latter's T.
+
+    Each segment nears that temperature along its exponential. Each pass leaves out those that the last one
+    found to be warmer, which lowers the refrigerant's, until no more are.
+    """
+    UA_h = max(hx.UA_now, LEAST_UA) * h_per_capacity
     for i in range(hx.first, hx.last):
-        stack.T[i] += hx.Q_flow_condenser * h_per_capacity * contact.share[i] / stack.size[i]
+        contact.reached[i] = decayed(UA_h * contact.share[i] / stack.size[i])
+    T_refrigerant = math.inf
+    while True:
+        size, heat = 0.0, hx.Q_flow_condenser * h_per_capacity
+        for i in range(hx.first, hx.last):
+            if stack.T[i] <= T_refrigerant:
+                size += stack.size[i] * contact.reached[i]
+                heat += stack.size[i] * contact.reached[i] * stack.T[i]
+        if size == 0.0 or heat / size >= T_refrigerant:
+            break
+        T_refrigerant = heat / size
+    for i in range(hx.first, hx.last):
+        stack.T[i] += contact.reached[i] * max(T_refrigerant - stack.T[i], 0.0)
+    return T_refrigerant

@@ -2,6 +2,7 @@
 
 import math
 
+from ...physics.fluid_limits import watch
 from ...physics.reversible_ports import entering_temperature, signed_flow
 from ..heater import (
     check_heater,
@@ -15,7 +16,17 @@ from ..heater import (
 )
 from ..store import EXCHANGERS, HEATERS, LONGEST_SUBSTEP, PORTS, SENSORS
 from ..vessel import depth_of, set_conduction, set_losses, shape_vessel, spread_loss
-from .exchanger import SPOT, StackExchanger, condense, is_active, pass_fluid, place_in_stack, spot_at, touch
+from .exchanger import (
+    LEAST_UA,
+    SPOT,
+    StackExchanger,
+    condense,
+    is_active,
+    pass_fluid,
+    place_in_stack,
+    spot_at,
+    touch,
+)
 from .readings import take_readings
 from .segments import conduct, cut, insert, lose_heat, mean_between, mix_inverted, push, shortfall, stir
 from .variables import BANDS, Inflow, Orientation, StackStore
@@ -124,6 +135,12 @@ def advance(store: StackStore, h: float, dt: float) -> None:
             powered = off if store.interlocked else h
 
 
+def end_step(store: StackStore, dt: float) -> None:
+    """Set the outputs after the last sub-step."""
+    take_readings(store)
+    watch(store.limits, store.T_bottom, store.T_top, dt)
+
+
 def settle(store: StackStore) -> None:
     """Let buoyancy act, or mix a store that is kept mixed."""
     if store.stirred:
@@ -195,12 +212,22 @@ def run_exchanger(store: StackStore, hx: StackExchanger, h: float, dt: float) ->
             stack.T[i] = 0.5 * (stack.T[i] + contact.T_before[i])
         remaining -= part
     if hx.Q_flow_condenser > 0.0:
-        condense(hx, stack, contact, h / store.capacity)
-        settle(store)
-        hx.Q_flow += hx.Q_flow_condenser * h / dt
-    T_water = 0.5 * (T_water + mean_between(stack, hx.upper, hx.lower))
-    hx.T_condensing += (T_water + hx.Q_flow_condenser / max(hx.UA_now, 1e-3)) * h / dt
+        run_condenser(store, hx, h, dt)
+    else:
+        hx.T_condensing += 0.5 * (T_water + mean_between(stack, hx.upper, hx.lower)) * h / dt
     hx.UA_effective += hx.UA_now * h / dt
+
+
+def run_condenser(store: StackStore, hx: StackExchanger, h: float, dt: float) -> None:
+    """In steps of a twentieth of the time constant of its water, between which the warmed water rises."""
+    time_constant = store.capacity * (hx.lower - hx.upper) / max(hx.UA_now, LEAST_UA)
+    longest, remaining = max(0.05 * time_constant, SHORTEST_EXCHANGE), h
+    while remaining > 0.0:
+        part = min(remaining, longest)
+        hx.T_condensing += condense(hx, store.stack, store.contact, part / store.capacity) * part / dt
+        settle(store)
+        remaining -= part
+    hx.Q_flow += hx.Q_flow_condenser * h / dt
 
 
 def heater_demand(store: StackStore, k: int) -> tuple[float, float]:

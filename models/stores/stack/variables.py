@@ -75,6 +75,8 @@ class DumpValve(Group):
     m_flow = output(0.0, "kg/s", "Flow dumped", mean=True)
     Q_flow = power("Heat dumped, above T_mains", "dumped")
 
+    used_if = {"fitted is true": "T_open T_close m_flow_max T_mains"}
+
     left = state(0.0)  # the share of the volume that it has yet to dump
 
 
@@ -119,6 +121,13 @@ class StackStore(Store):
     T_top = output(ROOM_TEMPERATURE, "K", "Temperature at the top")
     T_bottom = output(ROOM_TEMPERATURE, "K", "Temperature at the bottom")
     E_stored = stored_energy("Heat in the store")
+
+    used_if = {
+        "UA is 0": "UA_top UA_side UA_bottom",
+        "UA is not 0; heater[1].maintenance_rate is not 0; heater[2].maintenance_rate is not 0": (
+            "insulation_ratio"
+        ),
+    }
 
     stack = Stack()
     vessel = Vessel()

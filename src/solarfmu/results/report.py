@@ -3,6 +3,7 @@
 from . import charts
 from .contents import Recorded
 from .diagram import lay_out
+from .limits import limits_table
 from .monthly_table import balance_table
 from .pages import render_page
 
@@ -16,6 +17,7 @@ def report_html(result: Recorded) -> str:
         summary=result.summary,
         figures=result.component_figures,
         table=balance_table(result),
+        limits=limits_table(result.summary["limits"]),
         diagram=lay_out(result.scenario),
         balance=charts.balance_chart(result),
         temperatures=charts.temperature_chart(result),

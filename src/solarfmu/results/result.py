@@ -26,6 +26,7 @@ from ..weather.signals import SITE_SIGNALS, WeatherSignals
 from . import balance
 from .calendar import dates
 from .contents import column_name
+from .limits import limit_warnings, limits_of
 
 FORMAT = 1
 _RECORDED_WEATHER = ("T_air", "T_mains", "G_horizontal")
@@ -65,6 +66,7 @@ class Result:
             "steps": self.recording.steps,
             "unconverged_steps": self.recording.unconverged_steps,
             "figures": {str(ref): value for ref, value in self._end_values("figure", "warning").items()},
+            "limits": limits_of(self.recording),
             "warnings": [
                 *(weather.notes if weather else ()),
                 *notes_on(self.scenario, weather, self.clock),
@@ -80,8 +82,9 @@ class Result:
 
     @property
     def component_warnings(self) -> list[str]:
-        """The same for what should have stayed 0, such as the time outside a compressor's map."""
-        return [self._in_words(ref, value) for ref, value in self._end_values("warning").items() if value]
+        """The same for what should have stayed 0, such as the time below freezing."""
+        own = [self._in_words(ref, value) for ref, value in self._end_values("warning").items() if value]
+        return [*limit_warnings(limits_of(self.recording), self.scenario.parts), *own]
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
@@ -110,7 +113,8 @@ class Result:
                 (f"weather.{n}", SITE_SIGNALS[n], m) for n, m in zip(_RECORDED_WEATHER, means, strict=True)
             ]
         for ref, variable in self.recording.variables.items():
-            raw.append((str(ref), variable.unit, self.recording.columns[ref][1:]))
+            if not variable.role_in("limit"):
+                raw.append((str(ref), variable.unit, self.recording.columns[ref][1:]))
         columns: dict[str, Any] = {"time_s": times[1:]}
         for name, unit, values in raw:
             columns[column_name(name, unit)] = displayed(values, unit)[0]

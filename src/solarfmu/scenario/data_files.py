@@ -49,6 +49,13 @@ def with_data_files(settings: Settings, variables: Mapping[str, Variable]) -> Se
                     name in written and isinstance(value, str)
                 ):
                     raise InputError(f"this sets {name}, and so does {rival.place.key}. Keep one.")
+    # Optics from a file bring their own modifiers for diffuse light, unless these are given with them.
+    if "optics" in read:
+        place = read["optics"].place
+        if not any(
+            name in written and written[name].place.layer >= place.layer for name in ("Kd", "diffuse")
+        ):
+            written["diffuse"] = Setting("integrated", place)
     return read | written
 
 

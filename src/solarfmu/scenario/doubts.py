@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator
 
 from ..weather.data import Weather
+from .document import under
 from .model import Part, Scenario
+from .usage import usage_notes
 
 # Within this latitude or this tilt, it matters little whether a plane faces the pole or the equator.
 _EQUATORIAL, _FLAT = 5.0, math.radians(3.0)
@@ -13,9 +15,56 @@ _POLEWARD = math.radians(80.0)  # on either side of the pole; a roof that faces 
 
 def doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
     """A warning for each."""
+    wiring, settings = scenario.wiring, scenario.settings
+    targets = [link.target for link in wiring.links]
+    targets += [feed.target for feed in wiring.weather] + [feed.target for feed in wiring.series]
+    layer = max((setting.place.layer for setting in under(settings, "circuits").values()), default=0)
     for part in scenario.parts.values():
+        yield from usage_notes(part, {ref.variable for ref in targets if ref.member == part.name}, layer)
+        yield from _inherited_diffuse(part)
+        yield from _flows_of_water(part)
         if weather:
             yield from _facing_the_pole(part, weather.site.latitude)
+        is_controller = all(v.discrete for v in part.variables.values() if v.causality == "output")
+        if (
+            is_controller
+            and wiring.circuits
+            and all(link.source.member != part.name for link in wiring.links)
+        ):
+            yield f"{part.place}: it controls nothing. Name one of its outputs under [connections]."
+    in_use = {circuit.fluid.casefold() for circuit in wiring.circuits}
+    for key, setting in under(settings, "fluids").items():
+        if (name := key.partition(".")[0]).casefold() not in in_use and setting.place.layer >= layer:
+            in_use.add(name.casefold())
+            yield f'{setting.place}: no circuit has this fluid. Add fluid = "{name}" to one.'
+    step, record = scenario.simulation.step, scenario.simulation.record
+    if record and record % step:
+        yield (
+            f"{scenario.place_of('simulation.record')}: this is no whole number of steps, so rows are "
+            f"recorded every {math.lcm(int(step), int(record))} s."
+        )
+
+
+def _inherited_diffuse(part: Part) -> Iterator[str]:
+    """A diffuse modifier belongs to the optics with which it was measured."""
+    optics, Kd, diffuse = (part.values.get(name) for name in ("optics", "Kd", "diffuse"))
+    if optics and Kd and optics.place.layer > max(Kd.place.layer, diffuse.place.layer if diffuse else 0):
+        chosen = {word for name in ("optics", "diffuse") for word in _chosen(part, name)}
+        if "given" in chosen and "none" not in chosen:
+            yield (
+                f"{optics.place}: Kd stays {Kd.value:g}, which {Kd.place} gives for other optics. "
+                'Give their own Kd, or diffuse = "integrated".'
+            )
+
+
+def _chosen(part: Part, name: str) -> list[str]:
+    choices = part.variables[name].choices if name in part.variables else ()
+    return [word for word, number in choices if number == part.value(name)]
+
+
+def _flows_of_water(part: Part) -> Iterator[str]:
+    for place in dict.fromkeys(setting.place for setting in part.values.values() if setting.by_volume):
+        yield f"{place}: no circuit gives this flow's fluid, so a litre is taken to weigh 1 kg."
 
 
 def _facing_the_pole(part: Part, latitude: float) -> Iterator[str]:

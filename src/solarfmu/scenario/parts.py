@@ -6,6 +6,7 @@ from ..packaging.interface import variables_of
 from .document import Settings
 from .model import Part
 from .place import Place, Setting
+from .usage import declared_usage
 from .values import component_values
 
 
@@ -18,8 +19,9 @@ def make_part(name: str, kind: Setting, settings: Settings, place: Place) -> Par
         return imported_part(name, fmu, settings, place)
     with kind.place.blamed():
         component = find_component(text, kind.place.folder)
+        declared_usage(component)
     variables = variables_of(component)
-    return Part(name, component, variables, component_values(settings, variables), place)
+    return Part(name, component, variables, component_values(settings, variables, volumes=True), place)
 
 
 def imported_part(name: str, fmu: ImportedFmu, settings: Settings, place: Place) -> Part:

@@ -82,7 +82,8 @@ def _keys_by_line(text: str) -> list[tuple[int, str]]:
 
 @dataclass(frozen=True)
 class Setting:
-    """A value as it was written, and where."""
+    """A value as it was written, and where. With `by_volume`, it is the mass of a flow of water."""
 
     value: Any
     place: Place
+    by_volume: bool = False

@@ -3,6 +3,7 @@
 import numbers
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from ..errors import InputError, spelled, suggest
@@ -14,9 +15,16 @@ from .data_files import with_data_files
 from .document import Settings
 from .place import Setting
 
+WATER_DENSITY = 1000.0
 
-def component_values(settings: Settings, variables: Mapping[str, Variable]) -> Settings:
-    """The SI value of each variable that is set. A list also sets its array's count, unless that is set."""
+
+def component_values(
+    settings: Settings, variables: Mapping[str, Variable], volumes: bool = False
+) -> Settings:
+    """The SI value of each variable that is set. A list also sets its array's count, unless that is set.
+
+    With `volumes`, a mass flow may be written as a volume flow. It is then of water, and marked as such.
+    """
     values: Settings = {}
     counts: Settings = {}
     for name, setting in with_data_files(_respelled(settings, variables), variables).items():
@@ -34,7 +42,9 @@ def component_values(settings: Settings, variables: Mapping[str, Variable]) -> S
                         )
                     counts[count] = Setting(len(written), setting.place)
             for variable, value in pairs:
-                values[variable.name] = Setting(variable_value(value, variable), setting.place)
+                of_water = _mass_flow(value, variable) if volumes else None
+                number = variable_value(value if of_water is None else of_water, variable)
+                values[variable.name] = Setting(number, setting.place, by_volume=of_water is not None)
     return counts | values
 
 
@@ -95,6 +105,17 @@ def variable_value(value: Any, variable: Variable) -> float:
             + (hint if variable.unit != "1" else "")
         )
     return nearest
+
+
+def _mass_flow(value: Any, variable: Variable) -> str | None:
+    """That of water, if a volume flow was written for a mass flow."""
+    if variable.unit in ("kg/s", "kg/(s.m2)") and isinstance(value, str):
+        with suppress(InputError):
+            to_si(value, variable.unit)
+            return None
+        with suppress(InputError):
+            return f"{to_si(value, variable.unit.replace('kg', 'm3')) * WATER_DENSITY!r} {variable.unit}"
+    return None
 
 
 def _as_list(value: Any) -> list[Any] | None:

@@ -5,15 +5,16 @@ from itertools import pairwise
 
 from ..errors import InputError, spelled, suggest
 from ..master.system import Link, Ref
-from ..ports import BACKWARD, FLOW, TEMPERATURE, ends, fluid_property, ports
+from ..ports import BACKWARD, FLOW, TEMPERATURE, ends, ports
 from ..quantities import conversion
 from ..variable import Variable
 from ..weather.signals import PLANE_SIGNALS, SITE_SIGNALS
 from .document import Settings, names_in, under
+from .fluids import Filler, drain, read_fluids
 from .model import Circuit, Part, SeriesFeed, WeatherFeed, Wiring
 from .network import Leg, check_closed, check_drivers
 from .place import Place, Setting, dotted
-from .sections import BUILT_IN_FLUIDS, CircuitSection, Fluid, read_section
+from .sections import CircuitSection, Fluid, read_section
 from .series import SeriesFile, read_series
 from .values import find_variable
 
@@ -24,12 +25,7 @@ def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) ->
     for name in files.keys() & {*parts, "weather"}:
         raise files[name].place.error(f"'{name}' is taken. Give the series another name.")
     wirer = _Wirer(parts, files)
-    fluids = dict(BUILT_IN_FLUIDS)
-    written = names_in(settings, "fluids")
-    for name in written:
-        known = name.lower() if name.lower() in fluids and name.lower() not in written else name
-        built_in = _as_written(fluids[known]) if known in fluids else None
-        fluids[known] = read_section(Fluid, settings, f"fluids.{name}", built_in)
+    fluids = read_fluids(settings)
     for name in names_in(settings, "circuits"):
         section = read_section(CircuitSection, settings, f"circuits.{name}")
         section = section.model_copy(update={"fluid": spelled(section.fluid, fluids)})
@@ -57,7 +53,7 @@ class _Wirer:
         self.fed: dict[Ref, tuple[str, Place]] = {}  # input: its source, and where that was said
         self.drained: dict[Ref, Place] = {}  # the flow of each outlet that leads somewhere
         self.legs: list[Leg] = []
-        self.filled: dict[Ref, tuple[str, str]] = {}  # cp: the fluid and the circuit that set it
+        self.filler = Filler()
 
     def add_circuit(self, name: str, section: CircuitSection, fluid: Fluid, place: Place) -> None:
         path = [dotted(item) for item in section.path]
@@ -76,8 +72,9 @@ class _Wirer:
                 if self._exists(source) and self._exists(target):
                     self._link(source, target, place)
             for port in (outlet, inlet):
-                self._fill(port, name, section.fluid, fluid, place)
+                self.filler.fill(self.parts[port.member], port.variable, name, section.fluid, fluid, place)
         passed = tuple(self._split(item)[0].name for item in path)
+        drain([self.parts[part] for part in passed], place)
         self.wiring.circuits.append(Circuit(name, section.fluid, passed))
 
     def add_connection(self, written: str, setting: Setting) -> None:
@@ -190,30 +187,6 @@ class _Wirer:
             self.wiring.weather.append(
                 WeatherFeed(signal, target, plane_of if signal in PLANE_SIGNALS else "")
             )
-
-    def _fill(self, port: Ref, circuit: str, name: str, fluid: Fluid, place: Place) -> None:
-        part = self.parts[port.member]
-        cp = fluid_property(part.family("fluid"), port.variable, "cp")
-        if cp is None:
-            return
-        other, where = self.filled.setdefault(Ref(part.name, cp.name), (name, circuit))
-        if other != name:
-            raise InputError(
-                f"two fluids meet in {part.name}: {name} here and {other} from the circuit '{where}'. "
-                "Use one fluid in both, or put a heat exchanger between them."
-            )
-        if (own := part.values.get(cp.name)) and abs(own.value - fluid.cp) > 1e-9 * fluid.cp:
-            raise InputError(
-                f"two fluids meet in {part.name}: {name} has a cp of {fluid.cp:g} J/(kg K), and "
-                f"{own.place.key} is {own.value:g}. Remove that, and set cp in [fluids.{name}]."
-            )
-        part.values[cp.name] = Setting(fluid.cp, place)
-        if density := fluid_property(part.family("fluid"), port.variable, "density"):
-            part.values.setdefault(density.name, Setting(fluid.density, place))
-
-
-def _as_written(fluid: Fluid) -> dict[str, float | str]:
-    return {key: f"{value!r} K" if key.endswith("_point") else value for key, value in fluid}
 
 
 def _within(port: Ref, name: str) -> Ref:

@@ -15,10 +15,10 @@ SCENARIOS = {"PumpedHeater": "pumped-dhw", "Thermosyphon": "thermosyphon", "Heat
 def compared(example, scenario, day, days, step):
     """The imbalance over the energy in, and each term's ratio to that of the scenario, less 1."""
     result = example.run((day - 1 + days) * DAY, 3600, (day - 1) * DAY, {"samplePeriod": step})
-    assert example.warnings == []
-    ours = simulate(scenario, step=step, days=days, overrides={"simulation.start_day": day}).summary[
-        "energy_kWh"
-    ]
+    summary = simulate(scenario, step=step, days=days, overrides={"simulation.start_day": day}).summary
+    ours, frozen = summary["energy_kWh"], any(figures["frost_h"] for figures in summary["limits"].values())
+    assert ("below its freezing point" in example.log) == frozen
+    assert bool(example.warnings) == bool(summary["warnings"])
     errors = {t: result[f"E_{t}"][-1] / 3.6e6 / ours[t] - 1 for t in ("collected", "auxiliary", "load")}
     imbalance = result["imbalance"][-1] / sum(
         result[f"E_{t}"][-1] for t in ("collected", "auxiliary", "gains")

@@ -60,7 +60,8 @@ package Plants
     extends Circuit;
     SolarFMU.Collectors.Collector collector(redeclare package Medium = Glycol, tilt=tilt, gross_area=4,
       optics=SolarFMU.Types.Collector.Optics.table, Kb_angles=angles, Kb_values=modifiers, Kd=0.91,
-      eta0_b=0.739, a1=3.51, a2=0.017, a5=7000, samplePeriod=300);
+      eta0_b=0.739, a1=3.51, a2=0.017, a5=7000, limits_T_freezing=252, limits_T_boiling=410,
+      samplePeriod=300);
   equation
     connect(beam.H, collector.weather_G_beam); connect(beam.inc, collector.weather_incidence);
     connect(diffuse.HSkyDifTil, collector.weather_G_sky);

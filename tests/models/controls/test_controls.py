@@ -152,3 +152,12 @@ def test_strong_sunlight_goes_to_the_priority_store_until_that_is_full():
     course = [(300, 40, 0), (500, 40, 1), (500, 59, 1), (500, 60, 0), (500, 59, 0), (500, 57, 1), (0, 40, 0)]
     for G, celsius, priority in course:
         assert rig.step(60, {"G": G, "T_priority": kelvin(celsius)})["priority"] == priority
+
+
+def test_frost_protection_has_its_own_hysteresis_and_overrules_the_limits():
+    values = {"frost_protection": True, "T_check1": kelvin(99), "T_lower": kelvin(40)}
+    rig = Rig("DifferentialController", values)
+    seen = [rig.step(60, {"T_upper": kelvin(T)})["signal"] for T in (5, 3.9, 6.9, 7, 5, -10)]
+    assert seen == [0, 1, 1, 0, 0, 1]
+    # Having run against frost, it still needs dT_on to collect.
+    assert rig.step(60, {"T_check1": kelvin(40), "T_upper": kelvin(44)})["signal"] == 0

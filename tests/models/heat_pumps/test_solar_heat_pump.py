@@ -264,3 +264,10 @@ def test_on_a_store_both_ends_of_the_condenser_agree():
     assert energy["auxiliary"] == pytest.approx(series["heat_pump.P (W)"].sum() / 12e3)
     given = series["store.hx[1].Q_flow (W)"].sum() / 12e3
     assert series["heat_pump.total.COP"].iloc[-1] == pytest.approx(given / energy["auxiliary"])
+
+
+def test_no_water_gets_hotter_than_the_refrigerant():
+    overrides = {"simulation.record": "5 min", "simulation.start_day": 150}
+    series = simulate("solar-heat-pump", days=30, overrides=overrides).timeseries
+    refrigerant = series["heat_pump.T_condensing (degC)"][series["heat_pump.running"] > 0]
+    assert 54 < series["store.T_top (degC)"].max() <= refrigerant.max()

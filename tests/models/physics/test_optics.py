@@ -223,3 +223,12 @@ def test_the_sun_stands_above_the_normal_in_summer_and_clockwise_of_it_in_the_af
     assert angles(172, noon) == pytest.approx([-23.44, 0], abs=0.3)
     assert angles(172, noon + 3)[1] == pytest.approx(45, abs=0.3)
     assert angles(355, noon)[0] == pytest.approx(23.44, abs=0.3)
+
+
+@pytest.mark.parametrize("b0", [-1e-6, -0.1, -1.2])
+def test_a_negative_b0_follows_its_curve_to_60_degrees_and_then_falls_to_0(b0):
+    rig = Rig("Collector", {"b0": b0})
+    K = [rig.step(1, {"weather.incidence": math.radians(angle)})["Kb"] for angle in (0, 30, 60, 75, 89, 90)]
+    assert K[:3] == pytest.approx([1, 1 - b0 * (2 / math.sqrt(3) - 1), 1 - b0])
+    assert K[2:] == pytest.approx(sorted(K[2:], reverse=True)) and K[4] > K[5] == 0
+    assert K[4] == pytest.approx(1, abs=1e-5) if b0 == -1e-6 else K[4] < 0.11

@@ -1,4 +1,4 @@
-"""What only RegisterStore has: contents at fixed temperatures."""
+"""What only RegisterStore has: water filed by its temperature."""
 
 import math
 
@@ -14,8 +14,10 @@ def filled(rig):
     return {100 - 10 * j: share for j, share in enumerate(rig.array("content", 11)) if share > 1e-12}
 
 
-def test_water_between_two_registers_is_shared_by_the_lever_rule():
-    assert filled(store(NAME, COARSE, T_start=43)) == pytest.approx({50: 0.3, 40: 0.7})
+def test_water_between_two_registers_goes_to_the_nearer_and_keeps_its_temperature():
+    rig = store(NAME, COARSE, T_start=43).step(60)
+    assert filled(rig) == pytest.approx({40: 1})
+    assert (rig["T_top"], rig["T_bottom"]) == pytest.approx((kelvin(43), kelvin(43)))
 
 
 def test_inlets_float_and_outlets_empty_the_end_registers():
@@ -27,18 +29,26 @@ def test_inlets_float_and_outlets_empty_the_end_registers():
     assert rig["port[1].outlet.forward.T"] == pytest.approx(kelvin(70))
 
 
-def test_a_loss_moves_content_down_the_registers_as_radioactive_decay_does():
-    """Each of the four spacings above the ambient is lost at the rate UA/C, so the contents are binomial."""
-    rig = store(NAME, COARSE | {"UA_side": 100}, T_start=60).step(10, times=1000)
-    kept = math.exp(-100 * 10_000 / C)
-    expected = {20 + 10 * n: math.comb(4, n) * kept**n * (1 - kept) ** (4 - n) for n in range(5)}
-    assert filled(rig) == pytest.approx(expected, abs=1e-3)
+@pytest.mark.parametrize("registers", [11, 101])
+@pytest.mark.parametrize("dt", [10, 3600])
+def test_a_uniform_store_that_loses_heat_through_its_side_stays_uniform(registers, dt):
+    rig = store(NAME, {"registers": registers, "UA_side": 100}, T_start=60).step(dt, times=10_800 // dt)
+    assert rig.array("T", 20) == pytest.approx([kelvin(20 + 40 * math.exp(-100 * 10_800 / C))] * 20, abs=1e-6)
+
+
+def test_only_water_of_one_register_is_mixed():
+    rig = store(NAME, COARSE | {"nodes": 100}, T_start=60)
+    for celsius in (42, 38, 33):
+        rig.step(30, stream("port[1]", 0.1, celsius))  # a hundredth of the volume
+    rig.step(1, stream("port[1]", 0, 0))
+    assert rig.array("T", 100)[-4:] == pytest.approx([kelvin(T) for T in (60, 40, 40, 33)])
 
 
 @pytest.mark.parametrize("T_start", [-8, 130])
 def test_water_beyond_the_registers_keeps_its_heat(T_start):
     rig = store(NAME, COARSE, T_start).step(600, stream("port[1]", 0.1, T_start))
     assert (rig["T_mean"], rig["port[1].outlet.forward.T"]) == pytest.approx([kelvin(T_start)] * 2)
+    assert rig["time_beyond"] == 600
 
 
 def test_an_empty_range_is_refused():

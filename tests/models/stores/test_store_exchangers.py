@@ -110,13 +110,39 @@ def test_a_measured_ua_follows_its_three_exponents(name):
     )
 
 
+# From Fluid.Dissipation.HeatTransfer.HelicalPipe of the Modelica Standard Library 4.1.0, run in OpenModelica
+HELICAL = {
+    (200, 7, 0.02): 8.21187,
+    (1950, 4.34, 0.05): 24.43608,
+    (1950, 4.34, 0.04): 23.19750,
+    (7000, 3, 0.05): 46.49044,
+    (30000, 3, 0.05): 186.94697,
+}
+
+
+@pytest.mark.parametrize("flow", HELICAL)
+def test_a_coils_nusselt_number_is_that_of_the_modelica_library(flow):
+    assert convection.coil_nusselt(*flow) == pytest.approx(HELICAL[flow], rel=1e-6)
+
+
+@pytest.mark.parametrize("Re", [12_000, 22_000, 60_000])
+def test_beyond_laminar_flow_it_is_near_the_equations_of_schmidt(Re):
+    """Schmidt (1967), as given by Bell's library ht 1.2, for a curvature of 0.05 and Pr = 3. A check of
+    the form only: it is another fit, to other measurements."""
+    if Re <= 22_000:
+        schmidt = (1 + 14.8 * 1.05 * 0.05 ** (1 / 3)) * Re ** (0.8 - 0.22 * 0.05**0.1)
+    else:
+        schmidt = (1 + 3.6 * 0.95 * 0.05**0.8) * Re**0.8
+    assert convection.coil_nusselt(Re, 3, 0.05) == pytest.approx(0.023 * schmidt * 3 ** (1 / 3), rel=0.2)
+
+
 @each_store
-def test_an_immersed_coil(name):
-    R = (1 / (3.66 * K * math.pi) + 0.01) / 5  # laminar, at Re = 1950
+@pytest.mark.parametrize(("winding", "curvature"), [(0.4, 0.05), (0.5, 0.04), (0, 0.05)])
+def test_an_immersed_coil(name, winding, curvature):
+    R = (1 / (HELICAL[1950, 4.34, curvature] * K * math.pi) + 0.01) / 5
     expected = heat_through(R, lambda dT: cylinder(dT, 0.02), math.pi * 0.02 * 5, 0.02)
-    assert first_heat(name, 0.02, {"kind": "coil", "length": 5, "R_wall": 0.01}) == pytest.approx(
-        expected, rel=0.01
-    )
+    obtained = first_heat(name, 0.02, {"kind": "coil", "length": 5, "R_wall": 0.01, "winding": winding})
+    assert obtained == pytest.approx(expected, rel=0.005)
 
 
 @each_store
@@ -128,7 +154,7 @@ def test_a_heat_pipe(name):
 
 @each_store
 def test_a_wrap_around_coil(name):
-    area, h_tube = math.pi * D_STORE * 0.75, 3.66 * K / 0.02
+    area, h_tube = math.pi * D_STORE * 0.75, HELICAL[1950, 4.34, 0.04] * K / 0.02
     R = (1 / (h_tube * math.pi * 0.02 * fin(h_tube, 0.3, math.pi * 0.01)) + 0.02) / 15
     expected = heat_through(R, lambda dT: wall(dT, 0.75), area, 0.02, lambda h: fin(h, 0.125, area / 15 / 2))
     hx = {"kind": "wrap_around", "length": 15, "R_wall": 0.02}
@@ -181,7 +207,7 @@ def test_a_heat_pipe_never_takes_heat_out(name, T_in, dt):
     assert all(new > old - 1e-9 for new, old in zip(rig.array("T", 20), before, strict=True))
 
 
-@pytest.mark.parametrize("name", STORES[:2])
+@each_store
 @pytest.mark.parametrize("dt", [60, 3600])
 def test_a_coil_at_the_bottom_warms_the_whole_store_along_an_exponential(name, dt):
     rig = store(name, {"hx[1].inlet_height": 0.2}).step(dt, stream("hx[1]", 1, 70), times=3600 // dt)
@@ -200,6 +226,16 @@ def test_a_condenser_gives_its_heat_and_finds_the_temperature_that_drives_it():
     assert rig["hx[1].UA_effective"] == pytest.approx(1000 / expected, rel=0.01)
     assert rig.step(3599)["E_stored"] - start == pytest.approx(1000 * 3600)
     assert rig["hx[1].T_water"] == pytest.approx(kelvin(38) + 1000 * 3600 / C)
+
+
+@pytest.mark.parametrize("name", STORES[1:])
+def test_a_condenser_in_cold_water_under_hot_has_only_the_cold_part_of_its_area(name):
+    rig = store(name, member("hx[1]", inlet_height=1, outlet_height=0, UA=400), T_start=70)
+    rig.step(750, stream("port[1]", 0.1, 10))  # the lowest quarter
+    rig.step(1, stream("port[1]", 0, 10) | {"hx[1].Q_flow_condenser": 1000})
+    assert rig["hx[1].T_condensing"] == pytest.approx(kelvin(10) + 1000 / 100, abs=0.01)
+    rig.step(3599)
+    assert (rig["T_top"], rig["T_bottom"]) == pytest.approx((kelvin(70), kelvin(10) + 1000 * 3600 / (C / 4)))
 
 
 @pytest.mark.parametrize(

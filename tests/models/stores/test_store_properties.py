@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rig import Rig, kelvin
-from store_rig import CP, each_store, member
+from store_rig import CP, MASS, STORES, each_store, member, store, stream
 
 heights = st.sampled_from([0.0, 0.5, 1.0]) | st.floats(0, 1)
 temperatures = st.floats(kelvin(-10), kelvin(130))
@@ -101,7 +101,6 @@ def test_heat_is_conserved_and_temperatures_stay_in_range(name, data):
     values = data.draw(parameters(name))
     rig = Rig(name, values)
     seen = [values["T_start"] + side * values["dT_start"] / 2 for side in (-1, 1)]
-    spacing = 100 / (values["registers"] - 1) if name == "RegisterStore" else 0
     for _ in range(3):
         dt, given_now, before = data.draw(sizes(0, 3.556)), data.draw(inputs(name)), rig["E_stored"]
         rig.step(dt, given_now)
@@ -118,5 +117,54 @@ def test_heat_is_conserved_and_temperatures_stay_in_range(name, data):
         seen += [rig[f"heater[{k}].T_set"] for k in (1, 2) if rig[f"heater[{k}].Q_flow"] > 0]
         profile = rig.array("T", values["nodes"])
         for T in profile + [rig[f"{p}.{leaving}.T"] for p, (_, leaving) in ends.items()]:
-            assert min(seen) - spacing - 1e-7 <= T <= max(seen) + spacing + 1e-7
+            assert min(seen) - 1e-7 <= T <= max(seen) + 1e-7
         assert profile == pytest.approx(sorted(profile, reverse=True), abs=1e-7)
+
+
+# The layers of the profile. They must show the initial water as it is, or its heat would seem to rise.
+LAYERS = {"MultiportStore": 20, "PlugFlowStore": 100, "RegisterStore": 60}
+
+
+def heat_above(profile, T):
+    """The mean excess over T. Mixing cannot raise it, and nor can heat from anything as cold as T."""
+    return sum(max(layer - T, 0) for layer in profile) / len(profile)
+
+
+@st.composite
+def stratified(draw, name, kind):
+    """A lossless store with one exchanger."""
+    low, high = sorted([draw(heights), draw(heights)])
+    low, high = (0.0, max(high, 0.1)) if kind == "falling_film" else draw(st.permutations([low, high]))
+    values = member("hx[1]", kind=kind, inlet_height=high, outlet_height=low, UA=draw(sizes(1, 4)))
+    values |= {"hx[1].length": 0 if kind == "mantle" else draw(sizes(0, 2)), "nodes": LAYERS[name]}
+    values |= {"registers": 21} if name == "RegisterStore" else {}
+    # With these rises, a register holds a whole number of layers.
+    return store(name, values | {"dT_start": draw(st.sampled_from([15, 25, 75]))}, T_start=45)
+
+
+@each_store
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=15)
+@given(data=st.data(), T_in=st.floats(0, 90), m_flow=sizes(-3, 0), dt=sizes(0, 3.556))
+def test_no_exchanger_moves_heat_from_cold_to_hot(name, kind, data, T_in, m_flow, dt):
+    rig = data.draw(stratified(name, kind))
+    before = rig.array("T", LAYERS[name])
+    after = rig.step(dt, stream("hx[1]", m_flow, T_in)).array("T", LAYERS[name])
+    passed, T_out = m_flow * dt / MASS, rig["hx[1].outlet.forward.T"]
+    for T in map(kelvin, range(0, 91, 3)):
+        brought = passed * (heat_above([kelvin(T_in)], T) - heat_above([T_out], T))
+        assert heat_above(after, T) <= heat_above(before, T) + brought + 1e-6
+
+
+@pytest.mark.parametrize("name", STORES[1:])
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=15)
+@given(data=st.data(), Q_flow=sizes(1, 3.5))
+def test_a_condenser_heats_no_water_that_is_as_warm_as_its_refrigerant(name, kind, data, Q_flow):
+    rig = data.draw(stratified(name, kind))
+    before, stored = rig.array("T", LAYERS[name]), rig["E_stored"]
+    T_refrigerant = max(
+        rig.step(5, {"hx[1].Q_flow_condenser": Q_flow})["hx[1].T_condensing"] for _ in range(60)
+    )
+    assert rig["E_stored"] - stored == pytest.approx(300 * Q_flow)
+    assert heat_above(rig.array("T", LAYERS[name]), T_refrigerant) <= heat_above(before, T_refrigerant) + 1e-9

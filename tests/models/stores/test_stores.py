@@ -48,7 +48,7 @@ def test_conduction_follows_the_fourier_series(name):
 def test_a_loss_at_the_top_cools_all_and_one_at_the_bottom_only_that(name):
     top = store(name, {"UA_top": 5}, T_start=60).step(600, times=60)
     assert top["T_mean"] == pytest.approx(kelvin(20 + 40 * math.exp(-5 * 36_000 / C)), abs=0.7)
-    assert top["sensor[1].T"] - top["sensor[10].T"] < (8 if name == "RegisterStore" else 1e-6)
+    assert top["sensor[1].T"] - top["sensor[10].T"] < 1e-6
     aligned = {"max_segments": 40} if name == "PlugFlowStore" else {}  # 20 segments, as the nodes
     bottom = store(name, {"UA_bottom": 5} | aligned, T_start=60).step(600, times=60)
     assert bottom["sensor[5].T"] == pytest.approx(kelvin(60))
@@ -139,12 +139,12 @@ def test_a_heater_brings_the_water_above_it_to_its_set_point(name, dt):
     rig = store(name, member("heater[1]", Q_flow_max=3000, enable=0.5))
     assert rig.step(dt)["heater[1].Q_flow"] == pytest.approx(1500)
     given = 1500 * dt + joules(rig, "heater[1].Q_flow", dt, 18_000 // dt)
-    assert given == pytest.approx(0.4 * C * 40, rel=0.01 if name == "RegisterStore" else 1e-9)
+    assert given == pytest.approx(0.4 * C * 40, rel=1e-9)
     assert rig["sensor[2].T"] == pytest.approx(kelvin(60))
     assert rig["sensor[6].T"] == pytest.approx(kelvin(20))
 
 
-@pytest.mark.parametrize("name", STORES[:2])
+@each_store
 @pytest.mark.parametrize("dt", [60, 3600])
 def test_a_thermostat_waits_for_its_dead_band(name, dt):
     heater = member("heater[1]", Q_flow_max=3000, height=0, sensor_height=0.5, dead_band=5)
@@ -163,9 +163,11 @@ def test_set_point_and_power_may_change_during_a_run(name):
     assert rig.step(600, {"heater[1].Q_flow_max": 2400})["heater[1].Q_flow"] == pytest.approx(2400)
 
 
-@pytest.mark.parametrize("name", STORES[:2])
+@each_store
 def test_a_thermostat_opens_while_its_heater_has_no_power(name):
-    rig = store(name, member("heater[1]", Q_flow_max=100, height=0), T_start=50).step(60)
+    rig = store(
+        name, member("heater[1]", Q_flow_max=100, height=0) | {"port[1].inflow": "fixed"}, T_start=50
+    ).step(60)
     rig.step(3600, {"heater[1].Q_flow_max": 0} | stream("port[1]", 1, 65))
     rig.step(3600, stream("port[1]", 1, 58))
     assert rig.step(60, {"heater[1].Q_flow_max": 100})["heater[1].Q_flow"] == 0

@@ -1,0 +1,49 @@
+"""Counts the time for which a fluid is colder or hotter than a liquid can be. No model freezes or boils."""
+
+from solarfmu.component import T_MAX, T_MIN, ZERO_CELSIUS, Group, output, parameter
+
+MARGIN = 0.01  # K; mains water at 0 °C, or a relief valve at 100 °C, passes no limit
+
+
+class FluidLimits(Group):
+    """Declare it beside the fluid's `cp`, and a scenario sets its parameters from the circuit's fluid."""
+
+    T_freezing = parameter(
+        ZERO_CELSIUS, "K", "Freezing point of the fluid", min=0.0, max=T_MAX, role="limit:freezing_point"
+    )
+    T_boiling = parameter(
+        ZERO_CELSIUS + 100.0,
+        "K",
+        "Boiling point of the fluid",
+        min=0.0,
+        max=T_MAX,
+        role="limit:boiling_point",
+    )
+
+    time_frozen = output(0.0, "s", "Time for which fluid was below its freezing point", role="limit:frost")
+    time_boiling = output(0.0, "s", "Time for which fluid was above its boiling point", role="limit:boiling")
+    T_coldest = output(T_MAX, "K", "Lowest temperature of the fluid so far", role="limit:lowest")
+    T_hottest = output(T_MIN, "K", "Highest temperature of the fluid so far", role="limit:highest")
+
+
+class DrainingLimits(FluidLimits):
+    """For a part that may lie in a drain-back loop."""
+
+    drains = parameter(False, "", "Whether it is empty while there is no flow", role="limit:drains")
+
+
+def watch(limits: FluidLimits, T_low: float, T_high: float, dt: float) -> None:
+    """Count a step that has ended with the fluid between two temperatures."""
+    limits.T_coldest, limits.T_hottest = min(limits.T_coldest, T_low), max(limits.T_hottest, T_high)
+    if T_low < limits.T_freezing - MARGIN:
+        limits.time_frozen += dt
+    if T_high > limits.T_boiling + MARGIN:
+        limits.time_boiling += dt
+
+
+def span(T: list[float], count: int) -> tuple[float, float]:
+    """The lowest and the highest of the first `count` temperatures."""
+    low = high = T[0]
+    for i in range(1, count):
+        low, high = min(low, T[i]), max(high, T[i])
+    return low, high

@@ -1,0 +1,65 @@
+"""The limits of their fluids that components have passed."""
+
+from collections.abc import Iterator, Mapping
+
+from ..component import ZERO_CELSIUS
+from ..constants import HOUR
+from ..master.run import Recording
+from ..scenario.model import Part
+
+Limits = dict[str, dict[str, float]]
+
+# role: the key in the summary, and the heading in the report
+FIGURES = {
+    "frost": ("frost_h", "Below freezing, h"),
+    "lowest": ("lowest_degC", "Lowest, °C"),
+    "boiling": ("boiling_h", "Above boiling, h"),
+    "highest": ("highest_degC", "Highest, °C"),
+    "stagnation": ("stagnation_h", "Stagnation, h"),
+}
+
+
+def limits_of(recording: Recording) -> Limits:
+    """By component, its hours beyond each limit, and the extremes of its fluid if it ever held any."""
+    found: Limits = {}
+    for ref, variable in recording.variables.items():
+        if (role := variable.role_in("limit")) in FIGURES:
+            value = float(recording.columns[ref][-1])
+            if variable.unit == "s":
+                found.setdefault(ref.member, {})[FIGURES[role][0]] = value / HOUR
+            elif value != recording.columns[ref][0]:
+                found.setdefault(ref.member, {})[FIGURES[role][0]] = value - ZERO_CELSIUS
+    return found
+
+
+def limit_warnings(limits: Limits, parts: Mapping[str, Part]) -> Iterator[str]:
+    """One for each limit that a component has passed."""
+    for name, figures in limits.items():
+        if hours := figures.get("frost_h"):
+            yield (
+                f"{name}: its fluid is below {_point(parts[name], 'freezing')} for {hours:.4g} h, down to "
+                f"{figures['lowest_degC']:.1f} °C. Frost is not modelled. Protect it, or set the fluid's "
+                "freezing_point."
+            )
+        if hours := figures.get("boiling_h"):
+            yield (
+                f"{name}: its fluid is above {_point(parts[name], 'boiling')} for {hours:.4g} h, up to "
+                f"{figures['highest_degC']:.1f} °C. Steam is not modelled. Limit its temperature, or set the "
+                "fluid's boiling_point for its pressure."
+            )
+
+
+def limits_table(limits: Limits) -> list[list[str]]:
+    """Headings, and a row for each component."""
+    rows = [
+        [name, *(f"{figures[key]:z.1f}" if key in figures else "-" for key, _ in FIGURES.values())]
+        for name, figures in limits.items()
+    ]
+    return [["Component", *(heading for _, heading in FIGURES.values())], *rows]
+
+
+def _point(part: Part, kind: str) -> str:
+    variable = part.with_role(f"limit:{kind}_point")
+    return f"its {kind} point" + (
+        f" of {part.value(variable.name) - ZERO_CELSIUS:z.4g} °C" if variable else ""
+    )
