@@ -18,7 +18,7 @@ def compared(example, scenario, day, days, step):
     summary = simulate(scenario, step=step, days=days, overrides={"simulation.start_day": day}).summary
     ours, frozen = summary["energy_kWh"], any(figures["frost_h"] for figures in summary["limits"].values())
     assert ("below its freezing point" in example.log) == frozen
-    assert bool(example.warnings) == bool(summary["warnings"])
+    assert example.warnings == []
     errors = {t: result[f"E_{t}"][-1] / 3.6e6 / ours[t] - 1 for t in ("collected", "auxiliary", "load")}
     imbalance = result["imbalance"][-1] / sum(
         result[f"E_{t}"][-1] for t in ("collected", "auxiliary", "gains")
