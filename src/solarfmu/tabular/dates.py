@@ -48,8 +48,8 @@ def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str
     if _FIELDS.match(texts.iloc[0]) and not pattern:
         texts = texts.str.replace(_FIELDS, _as_iso, regex=True)
     texts = texts.where(texts.str.contains(r"\d"), "")  # pandas would read "now"
-    midnight = texts.str.contains(r"[ T]24:00", regex=True).to_numpy(bool)
-    texts = texts.str.replace(r"([ T])24:00", r"\g<1>00:00", regex=True) if midnight.any() else texts
+    midnight = texts.str.contains(r"(?:^|[ T])24:00", regex=True).to_numpy(bool)
+    texts = texts.str.replace(r"(^|[ T])24:00", r"\g<1>00:00", regex=True) if midnight.any() else texts
     zoned = texts.str.contains(_ZONE).to_numpy(bool)
     utc, odd = bool(zoned[0]), (zoned != zoned[0]) & (texts != "").to_numpy(bool)
     if odd.any():

@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -34,6 +34,8 @@ class Table:
     rows: list[list[str]] | Grid
     lines: list[int]
     separator: str = ""
+    unit_rows: list[list[str]] = field(default_factory=list)
+    counted: str = "line"  # what `lines` counts
 
     def has(self, name: str) -> bool:
         """Whether there is such a column. Case and surrounding blanks don't matter."""
@@ -43,6 +45,11 @@ class Table:
         """A column's text."""
         column = self._column(name)
         return self.rows.cells(column) if isinstance(self.rows, Grid) else [row[column] for row in self.rows]
+
+    def heading(self, name: str) -> tuple[str, list[str]]:
+        """A column's name as the file writes it, and its cells in the rows of units."""
+        column = self._column(name)
+        return self.names[column], [row[column].strip() for row in self.unit_rows if column < len(row)]
 
     def numbers(self, name: str, *, gaps: bool = False, text_as_gap: bool = False) -> NDArray[np.float64]:
         """A column's numbers. With `gaps`, an empty cell is NaN, and with `text_as_gap` so is other text."""
@@ -76,7 +83,7 @@ class Table:
 
     def place(self, row: int, name: str) -> str:
         """A cell's file, line and column, for a message."""
-        return f"{self.path}, line {self.lines[row]}, column '{name}'"
+        return f"{self.path}, {self.counted} {self.lines[row]}, column '{name}'"
 
     @cached_property
     def _folded_names(self) -> list[str]:
@@ -134,7 +141,7 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
     if not head[start][:1].isdigit() and (grid := as_grid(body, separator, len(names))):
         lines = list(range(start + 2, start + 2 + len(grid)))
         return Table(path, head[:start], start + 1, names, grid, lines, separator)
-    rows, lines = _rows_under(header, start + 1, body, separator, path)
+    rows, lines, units = _rows_under(header, start + 1, body, separator, path)
     for row, number in zip(rows, lines, strict=True):
         if short_rows:
             row += [""] * (len(names) - len(row))
@@ -144,13 +151,32 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
             raise InputError(
                 f"{path}, line {number}: the row has {len(row)} cells and the header {len(names)}. {mend}"
             )
-    return Table(path, head[:start], start + 1, names, rows, lines, separator)
+    return Table(path, head[:start], start + 1, names, rows, lines, separator, units)
+
+
+def parse_bare_table(text: str, path: Path, names: Sequence[str]) -> Table | None:
+    """The table of a text that has no header, with `names` for its columns. None if it has a header."""
+    lines = [line.strip() for line in text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]]
+    lines = [line for line in lines if line.strip(",;") and not line.startswith("#")]
+    if not lines or not all(re.fullmatch(r'(?:[-+−\d\s.,;:|/"]|(?<=\d)[eETZ])+', line) for line in lines):
+        return None
+    for separator in _SEPARATORS if len(names) > 1 else (" ",):
+        if len(next(csv.reader(lines[:1], delimiter=separator, skipinitialspace=True))) == len(names):
+            break
+    rows, numbers, _ = _rows_under([], 0, text, separator, path)
+    for row, number in zip(rows, numbers, strict=True):
+        if len(row) != len(names) or re.search(r"[;\t|]|,.*[,.]|\..*,", row[0].strip()):
+            raise InputError(
+                f"{path}, line {number}: there is no header, and the row's cells are not just "
+                f"{', '.join(names)}. Name every column, in order, or add a header."
+            )
+    return Table(path, [], 0, list(names), rows, numbers, separator)
 
 
 def _rows_under(
     header: list[str], header_line: int, text: str, separator: str, path: Path
-) -> tuple[list[list[str]], list[int]]:
-    """The rows of data in the text under a header, and the line of each."""
+) -> tuple[list[list[str]], list[int], list[list[str]]]:
+    """The rows of data in the text under a header, the line of each, and the rows of units."""
     body = [line.strip() for line in text.split("\n")] if separator == " " else text.split("\n")
     reader = csv.reader([*body, ""], delimiter=separator, skipinitialspace=True)
     rows, numbers = [], []
@@ -165,20 +191,31 @@ def _rows_under(
             number = header_line + 1 + reader.line_num
     except csv.Error as error:
         raise InputError(f"{path}, line {number}: a quote is never closed. Close it.") from error
+    units = []
     for _ in range(_UNIT_ROWS):
         if rows and _is_words(rows[0]):
-            del rows[0], numbers[0]
+            units.append(rows.pop(0))
+            del numbers[0]
     while rows and _is_words(rows[-1]):
         del rows[-1], numbers[-1]
     if not rows:
         raise InputError(f"{path}, line {header_line}: there are no rows under the header. Add them.")
-    return rows, numbers
+    return rows, numbers, units
 
 
 def _is_words(row: list[str]) -> bool:
     """Whether a row has no number, and says more than that values are missing. A dash is "no unit"."""
-    numeric = any(re.match(r"\s*[-+−]?[.,]?\d", cell) for cell in row)
+    scaled = [
+        re.fullmatch(r"\s*[\d.]+ ?(°[CF]|deg ?[CF]|[A-Za-z]+/[A-Za-z]\S*)\s*", cell) for cell in row
+    ]  # as 0.1 °C
+    numeric = any(re.match(r"\s*[-+−]?[.,]?\d", c) and not unit for c, unit in zip(row, scaled, strict=True))
     return not numeric and any(as_number(cell) is None or cell.strip() == "-" for cell in row)
+
+
+def _rows_follow(lines: list[str]) -> bool:
+    """Whether numbers come next, perhaps after a blank line or a row of units in brackets."""
+    rest = (line.strip() for line in lines)
+    return bool(re.match(r"[-+.]?\d", next((line for line in rest if line[:1] not in "[("), "")))
 
 
 def _folded(name: str) -> str:
@@ -196,7 +233,7 @@ def _find_header(lines: list[str], path: Path, expected: Sequence[str]) -> tuple
             found = len(wanted & set(map(_folded, cells)))
             if separator == " " and (found < len(wanted) or re.search("[\t;,|]", line)):
                 continue
-            if separator == " " and not re.match(r"\s*[-+.]?\d", "".join(lines[number + 1 : number + 2])):
+            if separator == " " and not _rows_follow(lines[number + 1 : number + 4]):
                 continue  # a sentence that happens to hold the names
             score = (found, sum(bool(re.match(r"\s*[^\W\d]", cell)) for cell in cells))
             if score > best[0]:

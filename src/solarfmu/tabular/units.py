@@ -1,0 +1,113 @@
+"""The unit of a column: as a user gives it, and as a table states it in a heading or a row of units."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..quantities import conversion
+from .table import Table
+
+_SCALED = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?:[^\W\d]|[%°(]).*)?")
+# A pattern in lower case: what loggers and spreadsheets mean by it
+_SPELLINGS = {
+    r"((°|o|deg(rees?)?\.?|grad)[ _]?)?c(elsius)?": "degC",
+    r"((°|o|deg(rees?)?\.?)[ _]?)?f(ahrenheit)?": "degF",
+    r"((°|deg(rees?)?\.?)[ _]?)?k(elvin)?": "K",
+    r"% ?r\.?[hf]\.?|pct|percent": "%",
+    r"-|0 ?(-|\.\.+|to) ?1|fraction": "1",
+    r"kph|kmh|km/hr": "km/h",
+    r"kts?|kn": "knot",
+    r"mps|ms\^?-1|meters?/second": "m/s",
+    r"lpm": "L/min",
+    r"lph": "L/h",
+    r"gpm": "gallon/min",
+}
+_RATES = ("W/m2", "W", "kg/s", "m3/s")
+_AVERAGING = re.compile(r"(?i)-*|avg|mean|smp|tot|sum|min|max|inst")
+_ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+])(\d\d?)(?::?([0-5]\d))?)?")
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """From a column to SI. An `amount` in each row, such as litres, is yet to be divided by its seconds."""
+
+    factor: float
+    offset: float
+    amount: bool
+
+    def agrees(self, other: "Conversion", interval: float) -> bool:
+        """Whether both read a row of that many seconds alike, as W/m² and Wh/m² do an hour."""
+        mine, theirs = (c.factor / (interval if c.amount else 1.0) for c in (self, other))
+        return math.isclose(mine, theirs, rel_tol=1e-6) and abs(self.offset - other.offset) < 1e-6
+
+
+def column_conversion(unit: str, wanted: str) -> Conversion:
+    """A number before the unit scales the column: with "5 L/min", a cell of 0.5 is 2.5 L/min."""
+    scaled = _SCALED.fullmatch(unit)
+    scale, unit = (float(scaled[1]), scaled[2] or "1") if scaled else (1.0, unit)
+    if not math.isfinite(scale):
+        raise InputError("the number before the unit is not finite.")
+    try:
+        factor, offset = conversion(unit, wanted)
+        return Conversion(scale * factor, offset, amount=False)
+    except InputError as error:
+        try:
+            return Conversion(scale * conversion(f"({unit})/s", wanted)[0], 0.0, amount=True)
+        except InputError:
+            raise error from None
+
+
+def stated_unit(table: Table, name: str, wanted: str) -> tuple[str, Conversion | None]:
+    """The unit that a table gives a column, as written, and its conversion if it has one to `wanted`.
+
+    Brackets hold other things too, as in "Air (2 m)". Those count only if they look like a unit.
+    """
+    heading, below = table.heading(name)
+    bracketed = re.findall(r"\[([^\]]+)\]|\(((?:[^()]|\([^()]*\))+)\)", heading)[::-1]
+    certain = [cell.strip("[] ") for cell in below[:1] if not _AVERAGING.fullmatch(cell)]
+    likely = [text.strip() for pair in bracketed for text in pair if text.strip()]
+    ends = [heading[found.end() :] for found in re.finditer(r"[ _,/]+", heading)]
+    ends += [end.replace("_per_", "/").replace("_", "/") for end in ends]
+    # At the end of a name, a small letter or a number more often tells sensors apart, as in T_c and G_2m.
+    ends = [end for end in ends if (len(end) > 1 or end in "%KFCL") and not _SCALED.fullmatch(end)]
+    for text in [*certain, *likely, *below, *ends]:
+        if read := _stated_conversion(text, wanted):
+            return text, read
+    others = [text for text in likely if re.search("[/°]", text) or is_unit(text)]
+    return next(iter(certain + others), ""), None
+
+
+def is_unit(text: str) -> bool:
+    """Whether it is a unit of flow, heat, irradiance or temperature, or per cent."""
+    return text == "%" or any(_stated_conversion(text, wanted) for wanted in (*_RATES, "K"))
+
+
+def stated_zone(table: Table, names: Sequence[str]) -> float | None:
+    """The seconds by which times are ahead of UTC, if their heading says so, as "Time (UTC+1)" does."""
+    for heading, below in map(table.heading, names):
+        if found := _ZONE.search(" ".join([heading, *below])):
+            return (int(found[2] or 0) * 3600.0 + int(found[3] or 0) * 60) * (-1 if found[1] == "-" else 1)
+    return None
+
+
+def _stated_conversion(text: str, wanted: str) -> Conversion | None:
+    for unit in _readings(text):
+        with suppress(InputError):
+            read = column_conversion(unit, wanted)
+            if wanted in _RATES or not read.amount:  # "Wind (10 m)" is a height
+                return read
+    return None
+
+
+def _readings(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    if text.startswith("(") and text.endswith(")"):
+        text = text[1:-1]
+    meant = [unit for pattern, unit in _SPELLINGS.items() if re.fullmatch(pattern, text.casefold())]
+    if meant or not text or re.fullmatch(r"[-+.\d ]+", text):
+        return meant
+    return [text, re.sub(r"(?<=[WJh])(?=c?m\^?-2)", " ", text), re.sub(r"(?<=[WJh])(?=c?m2)", "/", text)]
