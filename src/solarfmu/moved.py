@@ -87,6 +87,8 @@ _NAMES = {
     "results.table": "results.monthly_table",
     "scenario.quantities": "quantities",
     "sweeps.parcel": "sweeps.packed_case",
+    "weather.epw": "weather.formats.epw",
+    "weather.tmy": "weather.formats.tmy",
 }
 MOVED = {f"solarfmu.{old}": f"solarfmu.{new}" for old, new in _NAMES.items()}
 

@@ -9,10 +9,10 @@ from climate import Climate
 
 from solarfmu import InputError
 from solarfmu.weather.described import Description
+from solarfmu.weather.formats.tmy import read_tmy3
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
 from solarfmu.weather.sun import Plane
-from solarfmu.weather.tmy import read_tmy3
 
 DAY = 86400.0
 DELHI = Climate()
@@ -36,6 +36,11 @@ EAST_WALL = Plane(math.pi / 2, math.pi / 2)  # on which an error in time shows m
 @pytest.fixture
 def read(write):
     return lambda lines, description=PLAIN: read_weather(write("wetter ä.txt", "\n".join(lines)), description)
+
+
+def notes(weather):
+    """Less that on long-wave irradiance, which the made-up climate lacks."""
+    return [note for note in weather.notes if "long-wave" not in note]
 
 
 def irradiation(weather, plane=EAST_WALL):
@@ -70,9 +75,9 @@ def pvlib_irradiation(climate):
 )
 def test_each_format_puts_the_sun_in_the_middle_of_its_rows(read, kind, minutes):
     climate = replace(DELHI, minutes=minutes)
-    weather = read(getattr(climate, kind)())
+    weather = read(getattr(climate, kind)(), PLAIN if kind == "plain" else Description(utc_offset=DELHI.zone))
     assert (weather.start, weather.interval, weather.duration) == (59 * DAY, minutes * 60, 4 * DAY)
-    assert weather.notes == ()
+    assert notes(weather) == []
     assert weather.columns["T_air"] == pytest.approx(294.65)
     assert irradiation(weather) == pytest.approx(pvlib_irradiation(climate), rel=0.003)
 
@@ -140,7 +145,7 @@ def test_a_loggers_stamps_may_be_seconds_late(read):
     header, *rows = replace(DELHI, minutes=5).plain()
     late = [row.replace(",", f":0{(2, 0, 1, 0, 0)[i % 5]},", 1) for i, row in enumerate(rows)]
     clean, weather = read([header, *rows]), read([header, *late])
-    assert (weather.start, weather.interval, weather.notes) == (clean.start, 300, ())
+    assert (weather.start, weather.interval, notes(weather)) == (clean.start, 300, [])
     assert irradiation(weather) == irradiation(clean)
 
 
@@ -187,7 +192,7 @@ def test_tmy3_values_are_those_that_pvlib_reads(site):
     )
     expected = {name: theirs[name] for name in ("ghi", "dni", "dhi", "wind_speed")}
     expected |= {"T_air": theirs.temp_air + 273.15, "T_dew": theirs.temp_dew + 273.15}
-    expected |= {"cloud": theirs["OpqCld (tenths)"]}
+    expected |= {"cloud": theirs["OpqCld (tenths)"], "humidity": theirs.relative_humidity / 100}
     assert {name: list(values) for name, values in ours.columns.items()} == {
         name: list(values) for name, values in expected.items()
     }
@@ -218,7 +223,7 @@ def test_several_years_keep_their_calendar(read):
     [(["ghi"], 0.1), (["ghi", "dhi"], 0.03), (["ghi", "dni"], 0.003), (["dni", "dhi"], 0.003)],
 )
 def test_irradiance_that_a_file_lacks_is_completed(read, given, tolerance):
-    """Erbs's correlation is statistical, and global less diffuse gives no beam near the horizon."""
+    """The split of global is statistical, and global less diffuse gives no beam near the horizon."""
     columns = {name: PLAIN.columns[name] for name in [*given, "T_air"]}
     weather = read(DELHI.plain(), replace(PLAIN, columns=columns))
     assert irradiation(weather) == pytest.approx(pvlib_irradiation(DELHI), rel=tolerance)
@@ -237,11 +242,11 @@ def test_units_of_a_plain_table(read):
 def test_irradiance_out_of_time_gets_a_warning_whose_offset_mends_it(read):
     lines = replace(DELHI, minutes=10).plain()
     wrong_zone = replace(PLAIN, utc_offset=4.5)
-    (note,) = read(lines, wrong_zone).notes
+    (note,) = notes(read(lines, wrong_zone))
     assert "behind the computed sun" in note
     assert 'time_offset = "-60 min"' in note
     mended = read(lines, replace(wrong_zone, time_offset=-3600))
-    assert mended.notes == ()
+    assert notes(mended) == []
     assert irradiation(mended) == pytest.approx(irradiation(read(lines)))
 
 
@@ -258,7 +263,7 @@ def with_cell(lines, rows, column, text):
     ("column", "code", "name"), [(6, "99.9", "T_air"), (14, "9999", "dni"), (21, "999", "wind_speed")]
 )
 def test_a_code_for_a_missing_value_is_not_data(read, column, code, name):
-    clean, holed = read(DELHI.epw()), read(with_cell(DELHI.epw(), [20], column, code))
+    clean, holed = read(DELHI.epw()), read(with_cell(DELHI.epw(), [20], column, code), Description())
     assert holed.columns[name][11] == pytest.approx(clean.columns[name][[10, 12]].mean())
     assert name == "wind_speed" or "line 20" in holed.notes[0]
 
@@ -303,7 +308,10 @@ def test_every_reference_file_is_a_year(data):
         weather = read_weather(path)
         assert weather.is_whole_years, path
         # This file's global irradiance equals its direct and diffuse only with the sun of 30 minutes earlier.
-        assert bool(weather.notes) == path.name.startswith("des_moines"), path
+        late = path.name.startswith("des_moines")
+        assert [("behind" in n, "time zone;" in n) for n in notes(weather)] == (
+            [(late, not late)] if path.suffix == ".csv" else []
+        ), path
 
 
 def test_the_two_pvgis_files_agree(data):

@@ -16,7 +16,7 @@ from ..quantities import to_si
 from ..weather.described import COLUMN_UNITS, Description
 from ..weather.signals import WeatherOptions
 from ..weather.sun import SKY_MODELS
-from .clock_time import zone_named
+from .clock_time import summer_time, zone_named
 from .document import Settings, under
 from .place import Place
 
@@ -89,11 +89,12 @@ class WeatherSection(Section):
     # The rest describes a plain table.
     latitude: Annotated[float, in_unit("rad"), AfterValidator(math.degrees)] | None = None
     longitude: Annotated[float, in_unit("rad"), AfterValidator(math.degrees)] | None = None
-    altitude: Annotated[float, in_unit("m")] = 0.0
+    altitude: Annotated[float, in_unit("m")] | None = None
     utc_offset: Annotated[float, in_unit("h"), Field(ge=-14, le=14)] | None = None
     time: Names = Field([])
     time_format: str | None = None
     stamp: Annotated[Literal["start", "middle", "end"], AnyCase] = "end"
+    summer_time: Annotated[str, AfterValidator(zone_named)] = ""
     columns: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
     units: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
 
@@ -103,7 +104,10 @@ class WeatherSection(Section):
 
     def description(self) -> Description:
         """What this says about the file."""
-        return Description(**{field.name: getattr(self, field.name) for field in fields(Description)})
+        given = {field.name: getattr(self, field.name) for field in fields(Description)}
+        given["summer_time"] = partial(summer_time, self.summer_time) if self.summer_time else None
+        given["stamp"] = self.stamp if "stamp" in self.model_fields_set else None
+        return Description(**given)
 
 
 class Fluid(Section):

@@ -1,11 +1,13 @@
 """Finds missing values in weather columns, and fills them or refuses the file."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..component import ZERO_CELSIUS
-from ..constants import HOUR
+from ..constants import DAY, HOUR
 from ..errors import InputError
 from ..master.series import Floats
 from .rows import Axis, Rows
@@ -19,6 +21,7 @@ _PLAUSIBLE = {
     "longwave": (40.0, 700.0),
     "T_air": (183.0, 343.0),
     "T_dew": (183.0, 323.0),
+    "T_wet": (183.0, 323.0),
     "humidity": (0.001, 1.1),
     "wind_speed": (0.0, 75.0),
     "cloud": (0.0, 10.0),
@@ -32,10 +35,12 @@ _WORDS = {
 _IRRADIANCES = ("ghi", "dni", "dhi")
 LONGEST_GAP = 6 * HOUR
 ASSUMED_WIND, ASSUMED_DEW_POINT_DEPRESSION = 2.0, 6.0
+_FEW = 0.01  # of the rows; what is assumed in fewer moves no result
+_PSYCHROMETER = 6.62e-4  # 1/K
 
 
-def cleaned(rows: Rows, axis: Axis, path: Path) -> tuple[dict[str, Floats], tuple[str, ...]]:
-    """The columns of a `Weather`, less any irradiance that the file lacks, and notes on what was filled."""
+def cleaned(rows: Rows, axis: Axis, path: Path) -> tuple[dict[str, Floats], int, tuple[str, ...]]:
+    """A `Weather`'s columns, less irradiance that the file lacks, their first position, and notes on them."""
     columns, notes = {}, []
     for name, (low, high) in _PLAUSIBLE.items():
         columns[name] = np.full(axis.positions[-1] + 1, np.nan)
@@ -47,52 +52,121 @@ def cleaned(rows: Rows, axis: Axis, path: Path) -> tuple[dict[str, Floats], tupl
     unmeasured = dark if only_global or dark == {"ghi"} else set()
     for name in _IRRADIANCES:
         if name in unmeasured or (name in dark and np.isnan(columns[name]).any()):
+            if name in rows.columns and dark == {name} != {"ghi"}:
+                notes.append(f"{path.name}: the {_WORDS[name]} is missing or impossible, and is computed.")
             del columns[name]
         elif "ghi" in columns:
             columns[name][np.isnan(columns[name]) & (columns["ghi"] <= 0)] = 0.0
 
-    for name in [name for name in _WORDS if name in columns]:
+    needed = [name for name in _WORDS if name in columns]
+    for name in needed:
+        if np.isnan(columns[name]).all():
+            raise InputError(
+                f"{path}: the {_WORDS[name]} is missing or impossible in every row. Check its column and "
+                "unit."
+            )
+    first, end = _usable([np.isnan(columns[name]) for name in needed], axis.interval)
+    if end - first < len(columns["T_air"]):
+        kept = np.searchsorted(axis.positions, [first, end - 1])
+        notes.append(
+            f"{path.name}: irradiance or air temperature is missing at its start or end. Only the "
+            f"{(end - first) * axis.interval / DAY:.4g} days from {rows.place(kept[0])} to "
+            f"{rows.place(kept[1])} are used."
+        )
+        columns = {name: values[first:end] for name, values in columns.items()}
+        axis = replace(axis, positions=axis.positions - first)
+    for name in needed:
         missing = np.isnan(columns[name])
         if missing.any():
             notes.append(_note_on_gaps(missing, _WORDS[name], rows, axis, path))
         columns[name] = np.maximum(_interpolated(columns[name], 0.0), 0.0)
 
-    T_air, humidity = columns["T_air"], columns.pop("humidity")
-    depression = T_air - np.where(np.isnan(columns["T_dew"]), _dew_point(T_air, humidity), columns["T_dew"])
-    if np.isnan(columns["wind_speed"]).all():
-        notes.append(f"{path.name} gives no wind speed; {ASSUMED_WIND:g} m/s is assumed.")
-    if np.isnan(depression).all():
-        notes.append(f"{path.name} gives no humidity; a dew point 6 K below the air is assumed.")
-    columns["wind_speed"] = _interpolated(columns["wind_speed"], ASSUMED_WIND)
-    columns["T_dew"] = T_air - np.maximum(_interpolated(depression, ASSUMED_DEW_POINT_DEPRESSION), 0.0)
-    estimate = sky_longwave(T_air, columns["T_dew"], _interpolated(columns.pop("cloud"), 0.0))
-    columns["longwave"] = np.where(np.isnan(columns["longwave"]), estimate, columns["longwave"])
-    index = np.arange(len(T_air))
+    notes += _complete_the_air(columns, rows, axis, path)
+    index = np.arange(end - first)
     for name in ("T_air", "T_dew", "wind_speed"):
         columns[name] = np.interp(index + 1 - rows.sampled, index, columns[name])
-    return columns, tuple(notes)
+    return columns, first, tuple(notes)
 
 
-def _note_on_gaps(missing: np.ndarray, words: str, rows: Rows, axis: Axis, path: Path) -> str:
-    begins, ends = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2).T
-    lines = np.asarray(rows.lines)[np.searchsorted(axis.positions, begins)]
-    longest = np.argmax(ends - begins)
-    if missing.all():
-        raise InputError(
-            f"{path}: the {words} is missing or impossible in every row. Check its column and unit."
+def _usable(missing: list[NDArray[np.bool_]], interval: float) -> tuple[int, int]:
+    """The first row and the one after the last, without gaps at either end that are too long to bridge."""
+    count, longest = len(missing[0]), LONGEST_GAP / interval
+    first, last = (max(int(np.argmin(gaps[::way])) for gaps in missing) for way in (1, -1))
+    first, end = first if first > longest else 0, count - last if last > longest else count
+    return (first, end) if end - first >= 2 else (0, count)
+
+
+def _complete_the_air(columns: dict[str, Floats], rows: Rows, axis: Axis, path: Path) -> list[str]:
+    """Fill in the wind, the dew point and the long-wave irradiance, and say what that assumes."""
+    T_air, humidity, notes = columns["T_air"], columns.pop("humidity"), []
+    if 0 < np.max(np.nan_to_num(humidity)) <= 0.011 and np.isnan(columns["T_dew"]).all():
+        notes.append(f"{path.name}: the humidity stays below 1.1 %. Check the unit of its column.")
+    if not np.isnan(T_wet := columns.pop("T_wet")).all():
+        humidity = np.where(np.isnan(humidity), _humidity(T_air, T_wet, rows.site.altitude), humidity)
+    T_dew = columns["T_dew"]
+    if np.isnan(T_dew).any():
+        T_dew = np.where(np.isnan(T_dew), _dew_point(T_air, humidity), T_dew)
+    for words, values, assumed in (
+        ("wind speed", columns["wind_speed"], f"{ASSUMED_WIND:g} m/s"),
+        ("humidity", T_dew, f"a dew point {ASSUMED_DEW_POINT_DEPRESSION:g} K below the air"),
+    ):
+        begins, ends = _gaps(missing := np.isnan(values))
+        if missing.all():
+            notes.append(f"{path.name} gives no {words}; {assumed} is assumed.")
+        elif missing.mean() > _FEW and (ends - begins).max() * axis.interval > LONGEST_GAP:
+            notes.append(_interpolation_note(missing, words, rows, axis, path))
+    if np.all(columns["wind_speed"] == 0):
+        notes.append(f"{path.name}: the wind speed is 0 in every row. If it was not measured, leave it out.")
+    columns["wind_speed"] = _interpolated(columns["wind_speed"], ASSUMED_WIND)
+    columns["T_dew"] = T_air - np.maximum(_interpolated(T_air - T_dew, ASSUMED_DEW_POINT_DEPRESSION), 0.0)
+
+    cloud, unknown = columns.pop("cloud"), np.isnan(columns["longwave"])
+    if unknown.mean() > _FEW and not np.any(cloud > 0):
+        part = "" if unknown.all() else f" in {unknown.sum()} rows"
+        notes.append(
+            f"{path.name} gives neither long-wave irradiance nor cloud{part}; a clear sky's is assumed. "
+            "That overstates the loss of unglazed collectors and of others that feel the sky."
         )
+    estimate = sky_longwave(T_air, columns["T_dew"], _interpolated(cloud, 0.0))
+    columns["longwave"] = np.where(unknown, estimate, columns["longwave"])
+    return notes
+
+
+def _gaps(missing: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def _note_on_gaps(missing: NDArray[np.bool_], words: str, rows: Rows, axis: Axis, path: Path) -> str:
+    begins, ends = _gaps(missing)
+    longest = np.argmax(ends - begins)
     if (ends - begins)[longest] * axis.interval > LONGEST_GAP:
         raise InputError(
-            f"{path}, line {lines[longest]}: the {words} is missing or impossible in "
-            f"{(ends - begins)[longest]} rows on end. Fill them in; gaps up to 6 hours are bridged."
+            f"{path}, {rows.place(int(np.searchsorted(axis.positions, begins[longest])))}: the {words} is "
+            f"missing or impossible in {(ends - begins)[longest]} rows on end. Fill them in; gaps up to 6 "
+            "hours are bridged."
         )
-    return f"{path.name}: the {words} was interpolated in {missing.sum()} rows, the first at line {lines[0]}."
+    return _interpolation_note(missing, words, rows, axis, path)
+
+
+def _interpolation_note(missing: NDArray[np.bool_], words: str, rows: Rows, axis: Axis, path: Path) -> str:
+    first = rows.place(int(np.searchsorted(axis.positions, np.argmax(missing))))
+    return f"{path.name}: the {words} was interpolated in {missing.sum()} rows, the first at {first}."
 
 
 def _dew_point(T_air: Floats, humidity: Floats) -> Floats:
     from pvlib.atmosphere import tdew_from_rh
 
     return np.asarray(tdew_from_rh(T_air - ZERO_CELSIUS, 100 * humidity) + ZERO_CELSIUS)
+
+
+def _humidity(T_air: Floats, T_wet: Floats, altitude: float) -> Floats:
+    """Relative humidity by the equation of a ventilated psychrometer, with Magnus's vapour pressure."""
+    from pvlib.atmosphere import alt2pres
+
+    air, wet = (611.2 * np.exp(17.62 * (T - ZERO_CELSIUS) / (T - 30.03)) for T in (T_air, T_wet))
+    vapour = wet - _PSYCHROMETER * alt2pres(altitude) * (T_air - T_wet)
+    return np.asarray(np.clip(vapour / air, 0.01, 1.0))
 
 
 def _interpolated(values: Floats, otherwise: float) -> Floats:

@@ -12,10 +12,11 @@ from .sun import sun_at, sun_of_rows
 
 LOWEST_SUN = 87.0  # degrees from the zenith; beyond it, dividing by the cosine would give spikes
 STRONGEST_BEAM = 1100.0  # W/m²
+_HIGHEST = 9000.0  # m
 
 
 def with_components(weather: Weather, path: Path) -> Weather:
-    """From two of the three, the third follows. From global alone, pvlib's Erbs model splits it."""
+    """From two of the three, the third follows. From global alone, pvlib's DISC model splits it."""
     columns, notes = dict(weather.columns), weather.notes
     lacking = {"ghi", "dni", "dhi"} - columns.keys()
     if not lacking:
@@ -29,10 +30,13 @@ def with_components(weather: Weather, path: Path) -> Weather:
     if lacking == {"ghi"}:
         columns["ghi"] = columns["dhi"] + columns["dni"] * cosine
     if lacking == {"dni", "dhi"}:
-        from pvlib.irradiance import erbs
+        from pvlib.atmosphere import alt2pres
+        from pvlib.irradiance import disc
 
-        columns["dhi"] = np.asarray(erbs(columns["ghi"], zenith, knots[1::2] / DAY % 365 + 1)["dhi"])
-        notes += (f"{path.name} gives global irradiance alone; it is split by the Erbs correlation.",)
+        days, pressure = knots[1::2] / DAY % 365 + 1, alt2pres(min(weather.site.altitude, _HIGHEST))
+        beam = np.asarray(disc(columns["ghi"], zenith, days, pressure)["dni"]) * cosine
+        columns["dhi"] = np.maximum(columns["ghi"] - beam, 0.0)
+        notes += (f"{path.name} gives global irradiance alone; it is split by Maxwell's DISC model.",)
     if "dni" in lacking:
         beam = (columns["ghi"] - columns["dhi"]) / np.maximum(cosine, 1e-3)
         columns["dni"] = np.where(zenith < LOWEST_SUN, np.clip(beam, 0.0, STRONGEST_BEAM), 0.0)

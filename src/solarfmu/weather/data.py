@@ -27,7 +27,8 @@ class Weather:
 
     The columns ghi, dni, dhi and longwave (W/m²) are means over the interval. T_air, T_dew (K) and
     wind_speed (m/s) are values at its end. None has gaps. The irradiance belongs to the sun `sun_offset`
-    seconds after the middle of the interval.
+    seconds after the middle of the interval. With `solar_time` its rows follow the sun and not the clock, so
+    the equation of time comes on top.
     """
 
     site: Site
@@ -37,7 +38,8 @@ class Weather:
     columns: Mapping[str, Floats]
     sun_offset: float = 0.0
     notes: tuple[str, ...] = ()
-    typical: bool = True  # whether every year has 365 days
+    typical: bool = True  # whether it is of no real year; then every year has 365 days
+    solar_time: bool = False
 
     @property
     def duration(self) -> float:

@@ -1,19 +1,21 @@
 """Any table of weather, with a description of its site and columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..constants import HOUR
 from ..errors import InputError
-from ..quantities import conversion
-from ..tabular.table import parse_table
+from ..tabular.summer_time import SummerTime, standard_times
+from ..tabular.table import Table, parse_table
+from ..tabular.units import Conversion, column_conversion, stated_unit, stated_zone
 from .data import Site
 from .rows import STAMPS, Rows, calendar_fields
 
-# column: (its unit in `Rows`, its unit in a file unless the description says otherwise)
+# column: (its unit in `Rows`, its unit in a file unless the description or the file says otherwise)
 COLUMN_UNITS = {
     "ghi": ("W/m2", "W/m2"),
     "dni": ("W/m2", "W/m2"),
@@ -21,9 +23,13 @@ COLUMN_UNITS = {
     "longwave": ("W/m2", "W/m2"),
     "T_air": ("K", "degC"),
     "T_dew": ("K", "degC"),
+    "T_wet": ("K", "degC"),
     "humidity": ("1", "%"),
     "wind_speed": ("m/s", "m/s"),
 }
+SITE_KEYS = ("latitude", "longitude", "altitude", "utc_offset")
+TABLE_KEYS = ("time", "time_format", "stamp", "summer_time", "columns", "units")
+_HUMIDITIES = ("T_dew", "humidity", "T_wet")  # in the order in which they count
 
 
 @dataclass(frozen=True)
@@ -37,10 +43,11 @@ class Description:
     utc_offset: float | None = None
     latitude: float | None = None
     longitude: float | None = None
-    altitude: float = 0.0
+    altitude: float | None = None
     time: Sequence[str] = ()
     time_format: str | None = None
-    stamp: str = "end"
+    stamp: str | None = None
+    summer_time: SummerTime | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
 
@@ -53,27 +60,71 @@ def read_described(text: str, path: Path, description: Description) -> Rows:
             f"{path}: a plain table needs latitude, longitude, utc_offset and time in [weather]."
         )
     table = parse_table(text, path, [*d.time, *d.columns.values()])
-    times = table.times(*d.time, pattern=d.time_format)
-    interval = np.median(np.diff(times.values) / np.timedelta64(1, "s")) if len(table.rows) > 1 else HOUR
-    columns = {}
+    notes = list(_unused(d, path))
+    moments = _local_times(table, d, d.utc_offset * HOUR, notes)
+    interval = np.median(np.diff(moments) / np.timedelta64(1, "s")) if len(table.rows) > 1 else HOUR
+    interval, columns = max(float(interval), 1.0), {}
     for ours, theirs in d.columns.items():
-        wanted, usual = COLUMN_UNITS[ours]
-        unit = d.units.get(ours, usual)
-        try:
-            factor, offset = conversion(unit, wanted)
-        except InputError as error:
-            try:
-                factor, offset = conversion(f"({unit})/s", wanted)[0] / max(float(interval), 1.0), 0.0
-            except InputError:
-                raise InputError(
-                    f"{path}, column '{theirs}': {error} Correct weather.units.{ours}."
-                ) from None
-        columns[ours] = table.numbers(theirs, gaps=True) * factor + offset
+        to_ours = _conversion(table, ours, d, interval, notes)
+        factor = to_ours.factor / (interval if to_ours.amount else 1.0)
+        columns[ours] = table.numbers(theirs, gaps=True) * factor + to_ours.offset
     return Rows(
-        Site(path.stem, d.latitude, d.longitude, d.altitude, d.utc_offset),
+        Site(path.stem, d.latitude, d.longitude, d.altitude or 0.0, d.utc_offset),
         table.lines,
-        *calendar_fields(times.values + np.timedelta64(round(d.utc_offset * HOUR) if times.utc else 0, "s")),
+        *calendar_fields(moments),
         columns,
-        stamp=STAMPS[d.stamp],
+        stamp=STAMPS[d.stamp or "end"],
         sampled=STAMPS["middle"],
+        notes=notes,
     )
+
+
+def _unused(d: Description, path: Path) -> Iterator[str]:
+    for name in d.units:
+        if name not in d.columns:
+            yield f"weather.units.{name} is not used, since weather.columns has no {name}."
+    first, *others = [name for name in _HUMIDITIES if name in d.columns] or [""]
+    for name in others:
+        yield f"{path.name}: the column of {name} is used only where that of {first} has no value."
+
+
+def _local_times(table: Table, d: Description, utc_offset: float, notes: list[str]) -> NDArray[np.datetime64]:
+    times = table.times(*d.time, pattern=d.time_format)
+    zone = 0.0 if times.utc else stated_zone(table, d.time)
+    if zone not in (None, utc_offset) and not times.utc and d.time_offset:
+        notes.append(f"{table.path.name}: time_offset is used in place of the time zone in the heading.")
+        zone = None
+    if zone is not None:
+        if d.summer_time:
+            notes.append(
+                f"weather.summer_time is not used, since the times of {table.path.name} have a zone."
+            )
+        return times.values + np.timedelta64(round(utc_offset - zone), "s")
+    if d.summer_time:
+        return standard_times(times.values, d.summer_time, lambda row: table.place(row, d.time[0]))
+    return times.values
+
+
+def _conversion(table: Table, ours: str, d: Description, interval: float, notes: list[str]) -> Conversion:
+    """The scenario's unit counts first, then the file's, and then the usual one."""
+    (wanted, usual), theirs = COLUMN_UNITS[ours], d.columns[ours]
+    written, stated = stated_unit(table, theirs, wanted)
+    if stated and ours not in d.units:
+        if written in ("F", "K") and theirs.upper().endswith(written):
+            notes.append(
+                f"{table.path.name}: the last letter of '{theirs}' is taken as its unit. Set "
+                f"weather.units.{ours}."
+            )
+        return stated
+    try:
+        given = column_conversion(d.units.get(ours, usual), wanted)
+    except InputError as error:
+        raise InputError(f"{table.path}, column '{theirs}': {error} Correct weather.units.{ours}.") from None
+    says = f"{table.path.name} gives '{theirs}' in '{written}'"
+    if stated and not stated.agrees(given, interval):
+        notes.append(f"{says}, but it is read in '{d.units[ours]}', as weather.units.{ours} says.")
+    elif written and ours not in d.units:
+        notes.append(
+            f"{says}, which is no known unit of {ours}; {usual} is assumed. Set weather.units.{ours}."
+        )
+    return given

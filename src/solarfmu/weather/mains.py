@@ -9,6 +9,17 @@ from .data import Weather
 
 COLDEST_MAINS = ZERO_CELSIUS + 1.0
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+_MOST_OF_A_YEAR = 350 * DAY
+
+
+def note_on_mains(weather: Weather) -> tuple[str, ...]:
+    """A warning if the weather is too short to give the year's mean air temperature and its range."""
+    if weather.duration >= _MOST_OF_A_YEAR:
+        return ()
+    return (
+        f"The mains temperature is estimated from {weather.duration / DAY:.3g} days of weather, though it "
+        "follows the whole year's, and may be several kelvin off. Set T_mains.",
+    )
 
 
 def mains_temperature(weather: Weather, times: Floats) -> Floats:

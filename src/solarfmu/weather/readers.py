@@ -4,31 +4,37 @@ import csv
 import os
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from ..constants import HOUR
 from ..errors import InputError, suggest
 from ..files import files_beside, is_file, package_folder
 from ..tabular.text import read_text
-from . import epw, table_formats, tmy
 from .cleaning import cleaned
 from .components import with_components
 from .data import Weather
-from .described import Description, read_described
+from .described import SITE_KEYS, TABLE_KEYS, Description, read_described
+from .doubts import doubts
+from .formats import dwd, epw, pvgis, sam, tmy, trnsys
 from .rows import MOST_ROWS, Rows, time_axis
-from .timing import timing_note
 
 # The files in pvlib's wheel.
 BUNDLED = {"greensboro": "723170TYA.CSV", "sand-point": "703165TY.csv", "miami": "12839.tm2"}
 
-Reader = Callable[[str, Path], Rows]
-
-_DESCRIBED = "a table"
 _HEAD = 20_000  # characters in which a format shows itself
 _TITLE = r"(.*\n){0,20}?"  # lines that someone has put above the header
+
+
+@dataclass(frozen=True)
+class _Format:
+    name: str
+    signature: str
+    reader: Callable[[str, Path], Rows]
+    takes_site: bool = False  # whether the scenario's site comes before the file's
 
 
 def weather_path(name: str | Path, folder: Path = Path()) -> Path:
@@ -47,59 +53,98 @@ def read_weather(path: Path, description: Description | None = None) -> Weather:
     """The weather in a file, checked and with short gaps filled."""
     description = description or Description()
     rows = _read_rows(path, description)
-    site = rows.site
+    site = rows.site = replace(rows.site, altitude=float(np.nan_to_num(rows.site.altitude)))
     if not (abs(site.latitude) <= 90 and abs(site.longitude) <= 180 and abs(site.utc_offset) <= 14):
         raise InputError(
             f"{path}: the latitude, longitude or time zone is missing or impossible. Correct it."
         )
     axis = time_axis(rows, path)
-    columns, notes = cleaned(rows, axis, path)
-    start = axis.start + description.time_offset
-    site = replace(site, altitude=float(np.nan_to_num(site.altitude)))
-    weather = Weather(site, axis.year, start, axis.interval, columns, rows.sun_offset, notes, axis.typical)
+    columns, first, notes = cleaned(rows, axis, path)
+    weather = Weather(
+        site,
+        axis.year,
+        axis.start + first * axis.interval + description.time_offset,
+        axis.interval,
+        columns,
+        (site.utc_offset - site.longitude / 15) * HOUR if rows.solar_time else rows.sun_offset,
+        (*rows.notes, *notes),
+        axis.typical,
+        rows.solar_time,
+    )
     weather = with_components(weather, path)
-    return replace(weather, notes=weather.notes + timing_note(weather, path, description.time_offset))
+    return replace(weather, notes=(*weather.notes, *doubts(weather, path, description.time_offset)))
 
 
 def _read_rows(path: Path, description: Description) -> Rows:
     text = read_text(path)
     if len(text) > MOST_ROWS and text.count("\n") - text.count("\n\n") > MOST_ROWS + 1000:
         raise InputError(f"{path}: there are over {MOST_ROWS} rows of weather. Split it.")
-    kind, reader = _recognise(text[:_HEAD], path, description)
+    head, names = text[:_HEAD], description.columns.values()
+    described = bool(names) and all(name.casefold() in head.casefold() for name in names)
+    known = _recognise(head, description)
+    if names and (not known or (described and known.takes_site)):
+        return read_described(text, path, description)
+    if not known:
+        raise InputError(
+            f"{path}, line 1: this is not the header of an EPW, TMY3, TMY2, PVGIS, NSRDB, SAM, DWD, TRNSYS "
+            "or Modelica weather file. For a plain table, describe its site and columns under [weather] in "
+            "the scenario."
+        )
     try:
-        return reader(text, path)
+        rows = known.reader(text, path)
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, csv.Error) as error:
-        # A logger's own heading may resemble that of a format.
-        head, names = text[:_HEAD].casefold(), description.columns.values()
-        if kind != _DESCRIBED and names and all(name.casefold() in head for name in names):
+        if described:  # a logger's own heading may resemble that of a format
             return read_described(text, path, description)
         if isinstance(error, InputError):
             raise
         reason = str(error).strip().splitlines()[0] if str(error).strip() else type(error).__name__
         raise InputError(
-            f"{path}: begins as {kind} but does not read as such ({reason[:200]}). Get a fresh copy."
+            f"{path}: begins as {known.name} but does not read as such ({reason[:200]}). Get a fresh copy."
         ) from error
+    _apply_description(rows, description, known, path)
+    return rows
 
 
-def _recognise(head: str, path: Path, description: Description) -> tuple[str, Reader]:
-    signatures: tuple[tuple[str, str, Reader], ...] = (
-        ("Modelica weather", r'"?#1\W*\n(.*\n){0,40}?\W*(double|float)\s', epw.read_mos),
-        ("EPW", '[ "]*' + epw.LOCATION, epw.read_epw),
-        ("TMY3", r".*Date \(MM/DD/YYYY\)", tmy.read_tmy3),
-        ("TMY2", tmy.TMY2_HEADER, tmy.read_tmy2),
-        (
-            "PVGIS CSV",
-            r"\W*Latitude \(decimal degrees\)",
-            partial(table_formats.read_pvgis, utc_offset=description.utc_offset),
+def _apply_description(rows: Rows, description: Description, known: _Format, path: Path) -> None:
+    """Take what the format allows of the scenario's site, and say what is left unused."""
+    site = {key: value for key in SITE_KEYS if (value := getattr(description, key)) is not None}
+    own = {key: getattr(rows.site, key) for key in SITE_KEYS}
+    differing = [key for key in site if abs(site[key] - own[key]) > (1.0 if key == "altitude" else 0.02)]
+    unused = [key for key in TABLE_KEYS if getattr(description, key)]
+    if known.takes_site:
+        rows.site = replace(rows.site, **site)
+        if differing:
+            values = ", ".join(f"{key} {own[key]:g}" for key in differing)
+            rows.notes.append(f"{path.name} gives {values}, but the site under [weather] is used.")
+        lacking = [key for key in SITE_KEYS if key != "altitude" and np.isnan(getattr(rows.site, key))]
+        if lacking:
+            raise InputError(
+                f"{path}: this {known.name} file does not give its site. Add {', '.join(lacking)} under "
+                "[weather] in the scenario."
+            )
+    else:
+        unused = differing + unused
+    if unused:
+        rows.notes.append(
+            f"{path.name} is read as {known.name}, which describes itself. Under [weather], this is not "
+            f"used: {', '.join(unused)}."
+        )
+
+
+def _recognise(head: str, description: Description) -> _Format | None:
+    zone = description.utc_offset
+    formats = (
+        _Format("Modelica weather", r'"?#1\b.*\n(.*\n){0,40}?\W*(double|float)\s', epw.read_mos),
+        _Format("EPW", '[ "]*' + epw.LOCATION, epw.read_epw),
+        _Format("TMY3", r".*Date \(MM/DD/YYYY\)", tmy.read_tmy3),
+        _Format("TMY2", tmy.TMY2_HEADER, tmy.read_tmy2),
+        _Format("PVGIS CSV", r"\W*Latitude \(decimal degrees\)", partial(pvgis.read_pvgis, utc_offset=zone)),
+        _Format(
+            "PVGIS JSON", r'\s*\{\s*"(inputs|outputs|meta)"', partial(pvgis.read_pvgis_json, utc_offset=zone)
         ),
-        ("SAM CSV", r".*\blat(itude)?\b.*\n(.*\n){1,4}(?=.*\bmonth\b).*\bhour\b", table_formats.read_sam),
+        _Format("SAM CSV", r".*\blat(itude)?\b.*\n(.*\n){1,4}(?=.*\bmonth\b).*\bhour\b", sam.read_sam),
+        _Format("DWD TRY", r"(.*\n){0,40}?" + dwd.DWD_HEADER, dwd.read_dwd, takes_site=True),
+        _Format("TRNSYS Type 99", r"\W*<userdefined>", trnsys.read_type_99, takes_site=True),
+        _Format("Australian TMY", trnsys.AUSTRALIAN_ROWS, trnsys.read_australian, takes_site=True),
     )
-    for kind, signature, reader in signatures:
-        if re.match(_TITLE + signature, head, re.IGNORECASE):
-            return kind, reader
-    if description.columns:
-        return _DESCRIBED, partial(read_described, description=description)
-    raise InputError(
-        f"{path}, line 1: this is not the header of an EPW, TMY3, TMY2, PVGIS, NSRDB, SAM or Modelica "
-        "weather file. For a plain table, describe its site and columns under [weather] in the scenario."
-    )
+    return next((f for f in formats if re.match(_TITLE + f.signature, head, re.IGNORECASE)), None)

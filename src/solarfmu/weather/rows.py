@@ -1,6 +1,7 @@
 """A file's rows as a reader finds them, and their way onto an even time axis."""
 
-from collections.abc import Mapping, Sequence
+import calendar
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from ..component import ZERO_CELSIUS
 from ..constants import DAY, HOUR
 from ..errors import InputError
 from ..master.series import Floats
+from ..tabular.numbers import column_numbers
 from ..tabular.table import Table
 from .data import COMMON_YEAR, LEAP_YEAR, Site
 
@@ -37,6 +39,14 @@ class Rows:
     sampled: float = STAMPS["end"]  # where in the interval temperatures and wind were taken
     to_local_time: float = 0.0  # seconds to add to the stamps
     sun_offset: float = 0.0
+    typical: bool = False  # whether the year is only a label
+    solar_time: bool = False  # whether the irradiance is stamped in true solar time
+    notes: list[str] = field(default_factory=list)
+    counted: str = "line"  # what `lines` counts
+
+    def place(self, row: int) -> str:
+        """A row, for a message."""
+        return f"{self.counted} {self.lines[row]}"
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,11 @@ def frame_columns(frame: Any, names: Mapping[str, str]) -> dict[str, Floats]:
     return {ours: pd.to_numeric(frame[name], errors="coerce").to_numpy(float) for ours, name in names.items()}
 
 
+def fixed_columns(lines: Collection[str], fields: Sequence[tuple[int, int]]) -> list[Floats]:
+    """The numbers between given characters of each line. Blanks and text count as missing."""
+    return [column_numbers([line[first:end] for line in lines])[0] for first, end in fields]
+
+
 def check_dates(month: NDArray[np.intp], day: NDArray[np.intp], lines: Sequence[int], path: Path) -> None:
     """Refuse a day that no year has."""
     wrong = (month > 12) | (day < 1) | (day > _MONTH_LENGTHS[np.clip(month, 0, 12)])
@@ -103,25 +118,38 @@ def time_axis(rows: Rows, path: Path) -> Axis:
     stamps = ((months.astype("datetime64[D]") - january).astype(int) + day - 1) * DAY + seconds
     steps = np.diff(stamps)
     real = 1900 <= year[0] <= 2200 and bool(np.all(steps < DAY) and np.all(steps > -DAY))
+    if rows.typical and stamps[-1] - stamps[0] < 366 * DAY:
+        real = False
+    elif not real and not leap and np.all(year[:-1] == year[0]) and _lacks_leap_day(month, steps):
+        rows.notes.append(
+            f"{path.name} has no 29 February {year[0]}, so it is run as a typical year, which begins on a "
+            "Monday."
+        )
     if not real:
         lengths = _MONTH_LENGTHS.copy()
         lengths[2] -= not leap
         stamps = (np.cumsum(lengths)[month - 1] + day - 1) * DAY + seconds
         steps = np.diff(stamps) % (lengths.sum() * DAY)
 
-    interval, positions, lateness = _even_steps(steps, rows.lines, path)
+    interval, positions, lateness = _even_steps(steps, rows, path)
     start = float(stamps[0]) + lateness - rows.stamp * interval + rows.to_local_time
-    common_year = not leap and abs(start) < DAY and (positions[-1] + 1) * interval == 365 * DAY
-    if real and not (common_year and year[0] % 4 == 0):
-        return Axis(int(year[0]), common_year, start, interval, positions)
+    if real:
+        # A year of rows in UTC begins, further west, on the last day of the year before.
+        length = 365 * DAY + DAY * calendar.isleap(year[0])
+        late = start > length - DAY and (positions[-1] + 1) * interval >= 365 * DAY
+        return Axis(int(year[0] + late), False, start - late * length, interval, positions)
     return Axis(LEAP_YEAR if leap else COMMON_YEAR, not leap, start, interval, positions)
 
 
-def _even_steps(steps: Floats, lines: Sequence[int], path: Path) -> tuple[float, NDArray[np.intp], float]:
+def _lacks_leap_day(month: NDArray[np.intp], steps: Floats) -> bool:
+    return bool(np.any((month[:-1] == 2) & (month[1:] == 3) & (steps > DAY) & (steps <= DAY + HOUR)))
+
+
+def _even_steps(steps: Floats, rows: Rows, path: Path) -> tuple[float, NDArray[np.intp], float]:
     """The interval, each row's position, and how much later than the first the rows are usually stamped."""
     interval = float(np.median(steps))
     if not 0 <= interval <= 300 * DAY:  # in a typical year, a step back is nearly a year forward
-        raise InputError(f"{path}, line {lines[1]}: the rows go back in time. Sort them, oldest first.")
+        raise InputError(f"{path}, {rows.place(1)}: the rows go back in time. Sort them, oldest first.")
     # Stamps that wander by a second or two leave the median beside the interval that was meant.
     meant = round(interval / 60) * 60.0 if interval > 45 else float(round(interval))
     if np.any(steps % (interval or 1)) and abs(interval - meant) <= _JITTER * meant:
@@ -134,8 +162,8 @@ def _even_steps(steps: Floats, lines: Sequence[int], path: Path) -> tuple[float,
     uneven = (np.diff(positions) <= 0) | (abs(lateness[1:]) > _JITTER * interval) | (steps > 30 * DAY)
     for i in np.flatnonzero(uneven)[:1] + 1:
         raise InputError(
-            f"{path}, line {lines[i]}: this row's time is not {interval:g} s after the row before. "
-            "Put the rows in order, once each, and in standard time all year."
+            f"{path}, {rows.place(i)}: this row's time is not {interval:g} s after the row before. "
+            "Put the rows in order, once each, and in standard time all year, or give a table's summer_time."
         )
     if positions[-1] >= MOST_ROWS:
         raise InputError(f"{path}: with its gaps, the file has over {MOST_ROWS} rows. Split it.")

@@ -41,10 +41,21 @@ def sun_position(moments: NDArray[np.datetime64], latitude: float, longitude: fl
     return Sun(position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy())
 
 
+def equation_of_time(times: Floats) -> Floats:
+    """True less mean solar time, in seconds, at times since 1 January."""
+    from pvlib.solarposition import equation_of_time_spencer71
+
+    return np.asarray(60 * equation_of_time_spencer71(times / DAY % 365.25 + 0.5))
+
+
 def sun_at(weather: Weather, times: Floats) -> Sun:
     """The sun that belongs to the weather's irradiance at these times."""
     site = weather.site
+    if weather.typical and weather.duration > 366 * DAY:
+        times = times % (365 * DAY)
     utc = times + weather.sun_offset - site.utc_offset * 3600
+    if weather.solar_time:
+        utc = utc - equation_of_time(times)
     moments = np.datetime64(f"{weather.year}-01-01") + np.round(utc).astype("timedelta64[s]")
     return sun_position(moments, site.latitude, site.longitude)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..constants import DAY
 from .data import Weather
+from .sun import equation_of_time
 
 DAYLIGHT = 30.0  # W/m²; irradiance counts only up to this, so that cloudy mornings don't move the result
 TOLERATED = 20 * 60.0  # s
@@ -13,14 +14,13 @@ TOLERATED = 20 * 60.0  # s
 
 def irradiance_delay(weather: Weather) -> float | None:
     """How long after solar noon the middle of daylight comes, in seconds. None if it cannot be told."""
-    from pvlib.solarposition import equation_of_time_spencer71
-
     site, light = weather.site, np.minimum(weather.columns["ghi"], DAYLIGHT)
     light = light[: int(weather.duration // DAY * DAY / weather.interval)]  # whole days
     lit = np.flatnonzero(light)
     middles = weather.start + (lit + 0.5) * weather.interval + weather.sun_offset
-    equation_of_time = 60 * equation_of_time_spencer71(middles / DAY % 365.25 + 0.5)
-    solar_time = middles + (site.longitude / 15 - site.utc_offset) * 3600 + equation_of_time
+    solar_time = middles + (site.longitude / 15 - site.utc_offset) * 3600
+    if not weather.solar_time:
+        solar_time += equation_of_time(middles)
     centre = np.sum(light[lit] * np.exp(2j * np.pi * (solar_time / DAY - 0.5)))
     if abs(centre) <= 0.2 * light.sum():  # polar day or night
         return None

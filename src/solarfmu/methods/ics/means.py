@@ -16,6 +16,7 @@ from ...constants import DAY
 from ...errors import InputError, suggest
 from ...master.series import Floats
 from ...results.calendar import dates
+from ...weather.mains import note_on_mains
 from ...weather.readers import read_weather, weather_path
 from ...weather.signals import WeatherOptions, WeatherSignals
 from ...weather.sun import SKY_MODELS, Plane
@@ -75,7 +76,7 @@ def means_of_weather(
         raise ArgumentError("sky", f"there is no sky model '{sky}'. {suggest(sky, SKY_MODELS)}")
     slope, options = si("tilt", tilt), WeatherOptions(sky, si("albedo", albedo))
     data = read_weather(weather_path(weather))
-    for note in data.notes:
+    for note in (*data.notes, *(note_on_mains(data) if T_mains is None else ())):
         warnings.warn(note, stacklevel=2)
     towards_equator = math.pi if data.site.latitude >= 0 else 0.0
     plane = Plane(slope, towards_equator if azimuth is None else si("azimuth", azimuth))

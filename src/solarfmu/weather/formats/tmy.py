@@ -1,30 +1,41 @@
-"""NREL's typical meteorological years.
+"""NREL's typical meteorological years, which Meteonorm and others write too.
 
-pvlib reads TMY2. Its reader for TMY3 fails on a file that a spreadsheet has saved, and takes a third as long
-as SAM does for a whole simulation, so TMY3 is read as any other table.
+pvlib's reader for TMY2 fails on Meteonorm's station numbers and flags. That for TMY3 fails on a file that a
+spreadsheet has saved, and takes a third as long as SAM does for a whole simulation.
 """
 
 import csv
 import re
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..constants import HOUR
-from ..errors import InputError
-from ..tabular.numbers import column_numbers
-from ..tabular.table import Table, parse_table
-from .data import Site
-from .rows import Rows, check_dates, frame_columns, in_our_units, table_columns
+from ...constants import HOUR
+from ...errors import InputError
+from ...tabular.numbers import column_numbers
+from ...tabular.table import Table, parse_table
+from ..data import Site
+from ..rows import Rows, fixed_columns, in_our_units, table_columns
 
-TMY2_HEADER = r" *\d{5} .* [NS] +\d+ +\d+ [EW] +\d+ +\d+ "
+# Meteonorm runs the station's number into its name, and keeps to no columns.
+TMY2_HEADER = (
+    r" *\d{1,6}(?P<name>.*?)(?P<zone>[-+]?\d\d?(?:\.\d+)?) +(?P<north>[NS]) *(\d\d?) +(\d\d?) +"
+    r"(?P<east>[EW]) *(\d{1,3}) +(\d\d?) +(?P<altitude>-?\d+)"
+)
 _TMY2_ROW = re.compile(r" ?(\d{8}.{133})")
-# Our column: its name in pvlib
-_TMY2 = {"ghi": "GHI", "dni": "DNI", "dhi": "DHI", "cloud": "OpqCld"}
-_TMY2_IN_TENTHS = {"T_air": "DryBulb", "T_dew": "DewPoint", "wind_speed": "Wspd"}
+# Our column: its first character from 0 after the leading blank, the one after its last, and its divisor
+_TMY2 = {
+    "ghi": (16, 20, 1),
+    "dni": (22, 26, 1),
+    "dhi": (28, 32, 1),
+    "cloud": (62, 64, 1),
+    "T_air": (66, 70, 10),
+    "T_dew": (72, 76, 10),
+    "humidity": (78, 81, 1),
+    "wind_speed": (94, 97, 10),
+}
 
 _TMY3_DATE, _TMY3_TIME = "Date (MM/DD/YYYY)", "Time (HH:MM)"
 # Our column: the names that it has in files
@@ -35,36 +46,33 @@ _TMY3 = {
     "cloud": ("OpqCld (tenths)",),
     "T_air": ("Dry-bulb (C)",),
     "T_dew": ("Dew-point (C)",),
+    "humidity": ("RHum (%)",),
     "wind_speed": ("Wspd (m/s)",),
 }
 
 
 def read_tmy2(text: str, path: Path) -> Rows:
     """A line about the site, and then rows of fixed width."""
-    from pvlib.iotools import read_tmy2
-
     lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
-    first = next(number for number, line in lines.items() if re.match(TMY2_HEADER, line, re.IGNORECASE))
+    headers = ((number, re.match(TMY2_HEADER, line, re.IGNORECASE)) for number, line in lines.items())
+    first, header = next((number, found) for number, found in headers if found)
     rows = {}
     for number in (number for number in lines if number > first):
         if not (row := _TMY2_ROW.match(lines[number])):
             raise InputError(f"{path}, line {number}: this is not a whole row of TMY2. Get a fresh copy.")
         rows[number] = row[1]
-    month, day = (np.array([int(row[at : at + 2]) for row in rows.values()], int) for at in (2, 4))
-    check_dates(month, day, list(rows), path)
-    # pvlib wants a path, and splits the header at spaces, so that a name of two words trips it.
-    words = lines[first].split()
-    header = " ".join([words[0], "-", "-", *words[-8:]]).upper()
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "weather.tm2")
-        copy.write_text("\n ".join([header, *rows.values()]), encoding="ascii")
-        frame, meta = read_tmy2(copy)
-    columns = frame_columns(frame, _TMY2)
-    columns |= {name: tenths / 10 for name, tenths in frame_columns(frame, _TMY2_IN_TENTHS).items()}
-    site = Site(" ".join(words[1:-9]), *(float(meta[k]) for k in ("latitude", "longitude", "altitude", "TZ")))
-    return Rows(
-        site, list(rows), frame["year"] + 1900, month, day, frame["hour"] * HOUR, in_our_units(columns)
-    )
+    year, month, day, hour = fixed_columns(rows.values(), [(0, 2), (2, 4), (4, 6), (6, 8)])
+    read = fixed_columns(rows.values(), [field[:2] for field in _TMY2.values()])
+    columns = in_our_units({name: values / _TMY2[name][2] for name, values in zip(_TMY2, read, strict=True)})
+    year = (year - 50) % 100 + 1950
+    return Rows(_tmy2_site(header), list(rows), year, month, day, hour * HOUR, columns, typical=True)
+
+
+def _tmy2_site(header: re.Match[str]) -> Site:
+    latitude = (int(header[4]) + int(header[5]) / 60) * (1 if header["north"] in "Nn" else -1)
+    longitude = (int(header[7]) + int(header[8]) / 60) * (1 if header["east"] in "Ee" else -1)
+    name = re.sub(r" +[A-Z]{2}$", "", header["name"].strip())  # less the state
+    return Site(name, latitude, longitude, float(header["altitude"]), float(header["zone"]))
 
 
 def read_tmy3(text: str, path: Path) -> Rows:

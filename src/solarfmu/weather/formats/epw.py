@@ -6,13 +6,14 @@ import re
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..constants import HOUR
-from ..errors import InputError
-from ..master.series import Floats
-from ..tabular.numbers import column_numbers, parse_number_rows
-from .data import COMMON_YEAR, LEAP_YEAR, Site
-from .rows import STAMPS, Rows, calendar_fields, check_dates, frame_columns, in_our_units
+from ...constants import HOUR
+from ...errors import InputError
+from ...master.series import Floats
+from ...tabular.numbers import column_numbers, parse_number_rows
+from ..data import COMMON_YEAR, LEAP_YEAR, Site
+from ..rows import STAMPS, Rows, calendar_fields, check_dates, frame_columns, in_our_units
 
 # Our column: its name in pvlib
 _EPW = {
@@ -22,14 +23,27 @@ _EPW = {
     "longwave": "ghi_infrared",
     "T_air": "temp_air",
     "T_dew": "temp_dew",
+    "humidity": "relative_humidity",
     "wind_speed": "wind_speed",
     "cloud": "opaque_sky_cover",
 }
 _EPW_CELLS = 35
 # Our column: its position, from 0
-_MOS = {"T_air": 1, "T_dew": 2, "longwave": 7, "ghi": 8, "dni": 9, "dhi": 10, "wind_speed": 16, "cloud": 18}
+_MOS = {
+    "T_air": 1,
+    "T_dew": 2,
+    "humidity": 3,
+    "longwave": 7,
+    "ghi": 8,
+    "dni": 9,
+    "dhi": 10,
+    "wind_speed": 16,
+    "cloud": 18,
+}
 _ROW = re.compile(r'[ \t"]*-?\d')
 _DATE = re.compile(r" *\d{1,4} *, *\d\d? *, *\d\d? *, *(?:0?[1-9]|1\d|2[0-4]) *(?=,)", re.ASCII)
+# Sources that give all the rows of a typical year one year's number.
+_MADE_UP = re.compile(r"(?im)^\W*(?:LOCATION.*(?-i:\bMN\d|\bTRY)|(?:LOCATION|COMMENTS).*Meteonorm)")
 # The line about the site, which unlike a table's header has numbers.
 LOCATION = r'LOCATION"?(?P<separator>[,;\t]).*\d[" ]*(?P=separator)[" ]*[-−]?\d.*'
 
@@ -51,16 +65,31 @@ def read_epw(text: str, path: Path) -> Rows:
     header = ["LOCATION,-,-,-,-,-,0,0,0,0", *"-" * 6, "," * (_EPW_CELLS - 1)]
     # pvlib dates the rows, and fails on a 29 February that a typical file gives another year.
     frame, _ = read_epw(io.StringIO("\n".join(header + restored).replace("−", "-")), coerce_year=LEAP_YEAR)
-    finer = len(hour) > 2 and np.count_nonzero(np.diff(hour) == 0) > len(hour) / 3
-    minute = np.where(frame["minute"] > 0, frame["minute"], 60) if finer else 60
+    minute = _ending_minutes(hour, frame_columns(frame, {"minute": "minute"})["minute"])
     columns = in_our_units(frame_columns(frame, _EPW))
     rows = Rows(site, list(lines), year, month, day, (hour - 1) * HOUR + minute * 60, columns)
+    rows.typical = bool(_MADE_UP.search(text[:8000]))
     # PVGIS writes a time zone in the header, but its rows are UTC, each with the temperatures of the hour's
     # start. A comment gives the moment of the irradiance.
     if offset := re.search(r"(?i)Irradiance Time Offset \(h\): *(-?\d*[.,]?\d+)", text[:4000]):
         rows.to_local_time, rows.sampled = site.utc_offset * HOUR, STAMPS["start"]
         rows.sun_offset = (float(offset[1].replace(",", ".")) + 0.5) * HOUR
     return rows
+
+
+def _ending_minutes(hour: NDArray[np.intp], minute: Floats) -> Floats:
+    """The minute of its hour at which each row ends. Writers count 15 to 60, 15 to 0, 0 to 45, or not."""
+    same_hour = np.diff(hour) == 0
+    if len(hour) <= 2 or np.count_nonzero(same_hour) <= len(hour) / 3:
+        return np.full(len(hour), 60.0)
+    steps = np.diff(minute)[same_hour]
+    if not np.any(steps > 0) and not np.any(steps < 0):
+        firsts = np.flatnonzero(np.append(True, ~same_hour))
+        counts = np.diff(firsts, append=len(hour))
+        return np.asarray((np.arange(len(hour)) - np.repeat(firsts, counts) + 1) * 60 / np.median(counts))
+    if np.any((minute[:-1][same_hour] == 0) & (steps > 0)):
+        return np.asarray(minute + np.median(steps))
+    return np.where(minute > 0, minute, 60.0)
 
 
 def _restored(line: str, separator: str) -> str:
@@ -74,9 +103,12 @@ def read_mos(text: str, path: Path) -> Rows:
     """Each row's hour ends at its time."""
     site, _, lines = _site_and_rows(text, path)
     values = _mos_values(lines, path)
+    if '"-0" marks' in text[:8000]:  # AixWeather's code for a missing value
+        cells = [line.split()[: values.shape[1]] for line in lines.values()]
+        values[np.array(cells) == "-0"] = np.nan
     moments = np.datetime64(f"{COMMON_YEAR}-01-01") + np.round(values[:, 0]).astype("timedelta64[s]")
     columns = in_our_units({name: values[:, position] for name, position in _MOS.items()})
-    return Rows(site, list(lines), *calendar_fields(moments), columns)
+    return Rows(site, list(lines), *calendar_fields(moments), columns, typical=True)
 
 
 def _mos_values(lines: dict[int, str], path: Path) -> Floats:

@@ -1,0 +1,99 @@
+"""PVGIS's typical years and hourly data, as CSV and as JSON.
+
+pvlib's reader fails on a file that a spreadsheet has saved, and on a typical year that is not 8760 rows.
+"""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ...constants import HOUR
+from ...errors import InputError
+from ...tabular.table import Table, parse_table
+from ..data import Site
+from ..rows import STAMPS, Rows, calendar_fields, table_columns
+
+# Our column: the names that it has in files. Those with (i) are of PVGIS's plane, which must be level.
+_PVGIS = {
+    "ghi": ("G(h)", "G(i)"),
+    "dni": ("Gb(n)",),
+    "dhi": ("Gd(h)", "Gd(i)"),
+    "longwave": ("IR(h)",),
+    "T_air": ("T2m",),
+    "humidity": ("RH",),
+    "wind_speed": ("WS10m",),
+}
+_TYPICAL_TIME, _HOURLY_TIME = "time(UTC)", "time"
+_ABOUT = ("latitude", "longitude", "elevation", "irradiance_time_offset", "slope")
+
+
+def read_pvgis(text: str, path: Path, utc_offset: float | None) -> Rows:
+    """Lines about the site, a table, and a legend."""
+
+    def heading(name: str) -> float:
+        pattern = rf"(?im)^\W*{name.replace('_', ' ')}[^:\n]*:[\s;,]*(-?\d+(?:[.,]\d+)?)"
+        found = re.search(pattern, text[:2000])
+        return float(found[1].replace(",", ".")) if found else np.nan
+
+    time = _HOURLY_TIME if re.search(r"(?im)^\W*Slope:", text[:2000]) else _TYPICAL_TIME
+    without_legend = re.split(r"(?im)^\W*(?:T2m|P|Gb?\(i\)):", text)[0]
+    table = parse_table(without_legend, path, [time, "T2m"])
+    return _rows(table, time, {name: heading(name) for name in _ABOUT}, utc_offset)
+
+
+def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> Rows:
+    """The same as an object of inputs and outputs."""
+    try:
+        content = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}, character {error.colno}: the JSON is damaged or cut short. "
+            "Get a fresh copy."
+        ) from None
+    inputs, outputs = content.get("inputs", {}), content.get("outputs", {})
+    records = outputs.get("tmy_hourly") or outputs.get("hourly")
+    if not records:
+        raise InputError(f"{path}: there are no hourly rows. Download PVGIS's TMY or its hourly data.")
+    about = {name: float(inputs.get("location", {}).get(name, np.nan)) for name in _ABOUT}
+    fixed = inputs.get("mounting_system", {}).get("fixed", {})
+    about["slope"] = float(fixed.get("slope", {}).get("value", np.nan))
+    names = list(records[0])
+    cells = [[str(record.get(name)) for name in names] for record in records]
+    table = Table(path, [], 1, names, cells, list(range(1, len(cells) + 1)), counted="row")
+    return _rows(table, _TYPICAL_TIME if "tmy_hourly" in outputs else _HOURLY_TIME, about, utc_offset)
+
+
+def _rows(table: Table, time: str, about: Mapping[str, float], utc_offset: float | None) -> Rows:
+    """PVGIS names no time zone, so by default the longitude's is taken."""
+    path, offset = table.path, about["irradiance_time_offset"]
+    moments, columns = table.times(time).values, table_columns(table, _PVGIS)
+    if time == _HOURLY_TIME:
+        if about["slope"] != 0:
+            raise InputError(
+                f"{path}: the irradiance is not that on the horizontal. Download it again with a slope of 0."
+            )
+        if table.has("Gb(i)") and "dhi" in columns:
+            columns["ghi"] = table.numbers("Gb(i)", gaps=True) + columns["dhi"]
+        hours = moments.astype("datetime64[h]")
+        moments, offset = hours, float(np.median((moments - hours) / np.timedelta64(1, "h")))
+    zone = float(np.round(about["longitude"] / 15)) + 0.0 if utc_offset is None else utc_offset
+    assumed = (
+        f"{path.name} names no time zone; schedules follow UTC{zone:+g}, that of its longitude. "
+        "Give utc_offset under [weather]."
+    )
+    return Rows(
+        Site(path.stem, about["latitude"], about["longitude"], about["elevation"], zone),
+        table.lines,
+        *calendar_fields(moments),
+        columns,
+        stamp=STAMPS["start"],
+        sampled=STAMPS["start"],
+        to_local_time=zone * HOUR,
+        sun_offset=((0.0 if np.isnan(offset) else offset) - 0.5) * HOUR,
+        typical=time == _TYPICAL_TIME,
+        notes=[assumed] if utc_offset is None else [],
+        counted=table.counted,
+    )

@@ -1,0 +1,56 @@
+"""The CSV files of the NSRDB and SAM.
+
+pvlib's reader fails on a file that a spreadsheet has saved, on SAM's own header and on a fractional zone.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...constants import HOUR
+from ...tabular.table import parse_table
+from ..data import COMMON_YEAR, Site
+from ..rows import STAMPS, Rows, table_columns
+
+# Our column: the names that it has in files
+_SAM = {
+    "ghi": ("GHI", "gh", "global", "global horizontal", "global horizontal irradiance"),
+    "dni": ("DNI", "dn", "beam", "direct normal", "direct normal irradiance"),
+    "dhi": ("DHI", "df", "diffuse", "diffuse horizontal", "diffuse horizontal irradiance"),
+    "T_air": ("Temperature", "Tdry", "dry bulb", "dry bulb temp", "dry bulb temperature"),
+    "T_dew": ("Dew Point", "Tdew", "dew point temperature"),
+    "T_wet": ("Twet", "wet bulb", "wet bulb temperature"),
+    "humidity": ("Relative Humidity", "RH", "rhum", "humidity"),
+    "wind_speed": ("Wind Speed", "Wspd", "windspeed"),
+}
+
+
+def read_sam(text: str, path: Path) -> Rows:
+    """Two lines about the site, and then the rows. A row with minutes is of that instant."""
+    table = parse_table(text, path, ["Month", "Day", "Hour"])
+    latitude = "Latitude" if "latitude" in text[:2000].casefold() else "lat"
+    about = parse_table("\n".join(table.preamble), path, [latitude])
+
+    def stated(*names: str, otherwise: float | None = None) -> float:
+        name = next(filter(about.has, names), names[0])
+        return otherwise if otherwise is not None and not about.has(name) else float(about.numbers(name)[0])
+
+    zone = stated("Time Zone", "tz", "timezone")
+    local = stated("Local Time Zone", otherwise=zone)
+    city = about.cells("City")[0].strip(" -") if about.has("City") else ""
+    longitude = stated("Longitude", "lon", "long", "lng")
+    altitude = stated("Elevation", "elev", "altitude", otherwise=0.0)
+    minutes = table.numbers("Minute") if table.has("Minute") else 30.0
+    return Rows(
+        Site(city or path.stem, stated(latitude), longitude, altitude, local),
+        table.lines,
+        table.numbers("Year") if table.has("Year") else np.full(len(table.lines), COMMON_YEAR),
+        table.numbers("Month"),
+        table.numbers("Day"),
+        table.numbers("Hour") * HOUR + minutes * 60,
+        table_columns(table, _SAM),
+        stamp=STAMPS["middle"],
+        sampled=STAMPS["middle"],
+        to_local_time=(local - zone) * HOUR,
+        typical=not table.has("Year"),
+    )

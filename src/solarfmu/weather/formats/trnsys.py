@@ -1,0 +1,155 @@
+"""TRNSYS's user-defined weather (Types 99 and 109), and the Australian typical years of TRNAUS."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ...constants import DAY, HOUR
+from ...errors import InputError
+from ...master.series import Floats
+from ...tabular.numbers import as_number, parse_number_rows
+from ..data import COMMON_YEAR, LEAP_YEAR, Site
+from ..rows import STAMPS, Rows, calendar_fields, fixed_columns, in_our_units
+
+# A variable of Type 99: our column. After <mult> and <add> they are in W/m², °C, % and m/s.
+_TYPE_99 = {
+    "iglob_h": "ghi",
+    "idiff_h": "dhi",
+    "ibeam_n": "dni",
+    "ibeam_h": "beam",
+    "tamb": "T_air",
+    "rhum": "humidity",
+    "wspeed": "wind_speed",
+}
+_IRRADIANCES = ("ghi", "dhi", "dni", "beam")
+
+AUSTRALIAN_ROWS = r"( [ 01]\d[ 0-3]\d[ 0-2]\d([ \d]{2}\d){2}[ \d-]{2}\d[ \d-]{0,12}\n){2}"
+# Our column: its first character from 0, the one after its last, and the factor to our unit
+_AUSTRALIAN = {
+    "ghi": (7, 10, 1e4 / HOUR),
+    "dni": (10, 13, 1e4 / HOUR),
+    "T_air": (13, 16, 0.1),
+    "wind_speed": (16, 19, 0.1),
+    "T_wet": (19, 22, 0.1),
+    "cloud": (24, 25, 10 / 8),
+}
+
+
+def read_type_99(text: str, path: Path) -> Rows:
+    """A header of tags, and rows of numbers. Its longitude is positive to the west.
+
+    With <samp> −1, 0 or 1, a value is the mean over the interval that ends at its row's time, is centred on
+    it, or begins at it.
+    """
+    if not (data := re.search(r"(?im)^\W*<data>.*$", text)):
+        raise InputError(f"{path}: there is no <data> line. Put one above the rows.")
+    header = [line.partition("!")[0].casefold() for line in text[: data.start()].split("\n")]
+    tags = [dict(re.findall(r"<(\w+)>[\s;]*([^\s<;]*)", line)) for line in header]
+
+    def number(tag: str, line: int | None = None, otherwise: float | None = None) -> float:
+        at = next((i for i, found in enumerate(tags) if tag in found), None) if line is None else line
+        if at is None or tag not in tags[at]:
+            if otherwise is None:
+                raise InputError(f"{path}, line {(at or 0) + 1}: <{tag}> is missing. Add it.")
+            return otherwise
+        if (value := as_number(tags[at][tag])) is None or math.isnan(value):
+            raise InputError(f"{path}, line {at + 1}: <{tag}> is not followed by a number. Correct it.")
+        return value
+
+    used = {
+        _TYPE_99[found["var"]]: line
+        for line, found in enumerate(tags)
+        if found.get("var") in _TYPE_99 and number("col", line) >= 1
+    }
+    positions = {name: int(number("col", line)) - 1 for name, line in used.items()}
+    lines, values = _numbers(text[data.end() :], len(header), max(positions.values(), default=0) + 1, path)
+    columns = {
+        name: values[:, positions[name]] * number("mult", line, 1.0) + number("add", line, 0.0)
+        for name, line in used.items()
+    }
+    if (beam := columns.pop("beam", None)) is not None:
+        if "ghi" in columns:
+            columns.setdefault("dhi", columns["ghi"] - beam)
+        elif "dhi" in columns:
+            columns["ghi"] = columns["dhi"] + beam
+
+    flags = {name: float(np.sign(number("samp", line, 0.0))) for name, line in used.items()}
+    light = [flags[name] for name in _IRRADIANCES if name in flags] or [0.0]
+    mixed = f"{path.name}: the irradiances differ in <samp>; {light[0]:g} is taken for all of them."
+    stamp, interval = (1 - light[0]) / 2, number("interval") * HOUR
+    if not 1 <= interval <= HOUR:
+        raise InputError(
+            f"{path}: <interval> is {interval / HOUR:g} h. Give weather that is hourly or finer."
+        )
+    interval = round(interval / 60) * 60 if abs(interval / 60 - round(interval / 60)) < 0.05 else interval
+    times = np.round(number("firsttime") * HOUR) + np.arange(len(lines)) * round(interval)
+    leap = len(lines) * round(interval) == 366 * DAY
+    january = np.datetime64(f"{LEAP_YEAR if leap else COMMON_YEAR}-01-01")
+    _, month, day, seconds = calendar_fields(
+        january + (times % ((365 + leap) * DAY)).astype("timedelta64[s]")
+    )
+
+    longitude = 0.0 - number("longitude", otherwise=math.nan)
+    solar = any(found.get("gmt", "").strip("\"'") == "solar" for found in tags)
+    zone = float(np.round(longitude / 15)) if solar else number("gmt", otherwise=math.nan)
+    return Rows(
+        Site(path.stem, number("latitude", otherwise=math.nan), longitude, math.nan, zone),
+        lines,
+        np.zeros(len(lines)),
+        month,
+        day,
+        seconds,
+        in_our_units(columns),
+        stamp=stamp,
+        sampled=stamp + flags.get("T_air", 0.0) / 2,
+        typical=True,
+        solar_time=solar,
+        notes=[mixed] if len(set(light)) > 1 else [],
+    )
+
+
+def _numbers(text: str, first_line: int, count: int, path: Path) -> tuple[list[int], Floats]:
+    """The line of each row, and its first `count` numbers."""
+    rows = {number: line for number, line in enumerate(text.split("\n"), first_line) if line.strip()}
+    try:
+        if rows:
+            return list(rows), np.loadtxt(list(rows.values()), usecols=range(count), ndmin=2, comments=None)
+    except ValueError:  # the common reader is slower, but takes other separators and names a mistake's line
+        pass
+    read = parse_number_rows("\n" * (first_line - 1) + text, path)
+    for number, row in read:
+        if len(row) < count:
+            raise InputError(
+                f"{path}, line {number}: the row has {len(row)} numbers, and the header names column "
+                f"{count}. Complete it."
+            )
+    return [number for number, _ in read], np.array([row[:count] for _, row in read])
+
+
+def read_australian(text: str, path: Path) -> Rows:
+    """Rows in Fortran's format (1X,3F2.0,5F3.0,2X,F1.0), with no header and so no site."""
+    first = re.search(f"(?m)^{AUSTRALIAN_ROWS}", text)
+    assert first
+    under = enumerate(text[first.start() :].split("\n"), text.count("\n", 0, first.start()) + 1)
+    rows = {number: line for number, line in under if line.strip()}
+    for number, line in rows.items():
+        if not re.match(r" ([ \d]\d){3}[ \d-]{8}\d", line):
+            raise InputError(f"{path}, line {number}: this is not a whole row of an Australian TMY. Mend it.")
+    month, day, hour = fixed_columns(rows.values(), [(1, 3), (3, 5), (5, 7)])
+    read = fixed_columns(rows.values(), [field[:2] for field in _AUSTRALIAN.values()])
+    columns = {name: values * _AUSTRALIAN[name][2] for name, values in zip(_AUSTRALIAN, read, strict=True)}
+    if not np.any(columns["T_wet"] != 0):
+        del columns["T_wet"]
+    return Rows(
+        Site(path.stem, math.nan, math.nan, math.nan, math.nan),
+        list(rows),
+        np.full(len(rows), COMMON_YEAR),
+        month,
+        day,
+        hour * HOUR,
+        in_our_units(columns),
+        stamp=STAMPS["end"],
+        typical=True,
+    )
