@@ -1,7 +1,10 @@
+import pandas as pd
 import pytest
 from climate import Climate
 
 from solarfmu import InputError, simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 PLAIN = """
 format = 1
@@ -42,7 +45,7 @@ def test_a_scenario_corrects_the_offset_that_it_is_warned_of(plain):
     with pytest.warns(UserWarning, match='time_offset = "-60 min"'):
         assert simulate(plain, overrides=wrong).summary["warnings"]
     mended = simulate(plain, overrides=wrong | {"weather.time_offset": "-60 min"}).summary
-    assert mended["warnings"] == []
+    assert not any("time_offset" in note for note in mended["warnings"])
     assert mended["irradiation_kWh_m2"] == pytest.approx(simulate(plain).summary["irradiation_kWh_m2"])
 
 
@@ -60,7 +63,38 @@ def test_a_mistake_in_the_description(plain, overrides, words):
         simulate(plain, overrides=overrides)
 
 
-@pytest.mark.filterwarnings("ignore:des_moines")
+def warned(result, words):
+    return any(words in note for note in result.summary["warnings"])
+
+
+def test_mains_that_follow_a_few_days_of_weather_are_a_warning(plain):
+    assert warned(simulate(plain), "mains temperature is estimated from 4 days")
+    for own in ({"load.T_mains": "12 degC"}, {"load.mains": "monthly"}):
+        assert not warned(simulate(plain, overrides=own), "mains temperature")
+
+
+def test_a_key_that_nothing_uses_is_a_warning(write):
+    tank = 'format = 1\ncomponents.pipe.type = "Pipe"\n[weather]\nalbedo = 0.7\nfile = '
+    assert warned(simulate(write("a.toml", tank + '"none"')), "albedo: this is not used")
+    assert warned(simulate(write("b.toml", tank + '"miami"'), days=1), "no input takes weather.G_ground")
+    assert simulate("pumped-dhw", days=1, overrides={"weather.albedo": 0.7}).summary["warnings"] == []
+
+
+def test_a_table_in_summer_time(plain, write):
+    """Berlin's clocks went from 02:00 to 03:00 on 26 March 2023, and back on 29 October."""
+    for start in ("2023-03-24", "2023-10-27"):
+        header, *rows = Climate(52.5, 13.4, 1, start, minutes=30).plain()
+        site = {"weather.latitude": "52.5 deg", "weather.longitude": "13.4 deg", "weather.utc_offset": "1 h"}
+        write("logger.csv", "\n".join([header, *rows]))
+        standard = simulate(plain, overrides=site).timeseries
+        clock = pd.DatetimeIndex([row[:16] for row in rows], tz="Etc/GMT-1").tz_convert("Europe/Berlin")
+        rows = [f"{t:%Y-%m-%d %H:%M}{row[16:]}" for t, row in zip(clock, rows, strict=True)]
+        write("logger.csv", "\n".join([header, *rows]))
+        assert simulate(plain, overrides=site | {"weather.summer_time": "europe/berlin"}).timeseries.equals(
+            standard
+        )
+
+
 def test_every_reference_file_runs_a_year(data):
     files = sorted((data / "weather").iterdir())
     years = [simulate("pumped-dhw", path, "1 h").summary for path in files]

@@ -14,7 +14,11 @@ from ..weather.signals import WeatherSignals
 from ..weather.sun import Plane
 from .clock_time import calendar_of
 from .doubts import doubts
+from .feed_doubts import feed_doubts
 from .model import Part, Scenario
+from .series import SeriesFile
+from .series.doubts import series_doubts
+from .series.placing import Placed
 
 MOST_STEPS, MOST_RECORDED = 400_000_000, 200_000_000
 # Unless the scenario says otherwise, rows are recorded at the shortest of these that gives no more rows.
@@ -36,7 +40,16 @@ def weather_signals(scenario: Scenario) -> WeatherSignals | None:
 
 def notes_on(scenario: Scenario, weather: Weather | None, clock: Clock) -> list[str]:
     """What the user should be told before a run, beyond the weather's own notes."""
-    return [*scenario.notes, *doubts(scenario, weather)]
+    on_series = [note for file in _files(scenario) for note in series_doubts(_placed(file, weather, clock))]
+    return [*scenario.notes, *doubts(scenario, weather), *feed_doubts(scenario, weather), *on_series]
+
+
+def _files(scenario: Scenario) -> list[SeriesFile]:
+    return list({feed.file.place.key: feed.file for feed in scenario.wiring.series}.values())
+
+
+def _placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> Placed:
+    return Placed(file, weather, clock.start, clock.start + clock.steps * clock.step)
 
 
 def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSignals | None) -> System:
@@ -55,8 +68,10 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
         assert signals is not None
         plane = plane_of(scenario.parts[feed.plane_of], signals.weather) if feed.plane_of else None
         feeds.append(Feed(signals.on_plane(plane) if plane else signals.at_site, feed.signal, feed.target))
-    utc_offset = signals.weather.site.utc_offset if signals else 0.0
-    feeds += [Feed(f.file.series(f.values, utc_offset), "value", f.target) for f in scenario.wiring.series]
+    if series := scenario.wiring.series:
+        weather = signals.weather if signals else None
+        clock = clock_of(scenario, weather)
+        feeds += [Feed(_placed(f.file, weather, clock).series(f.values), "value", f.target) for f in series]
     settings = scenario.simulation
     solver = Solver(settings.tolerance, settings.max_passes, settings.max_flips)
     return System(members, scenario.wiring.links, feeds, solver)
@@ -99,8 +114,8 @@ def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
         raise scenario.place_of("simulation.duration" if settings.duration else "simulation.days").error(
             f"the weather is not a whole year, and ends after {available / DAY:g} days. Ask for no more."
         )
-    for feed in scenario.wiring.series:
-        feed.file.check_covers(start, start + duration, weather.site.utc_offset if weather else 0.0)
+    for file in _files(scenario):
+        Placed(file, weather, start, start + duration).check_covers()
     fitting = [n for n in (step, *_RECORD_INTERVALS) if n % step == 0 and duration / n <= _MOST_ROWS]
     record = settings.record or min(fitting, default=math.lcm(int(step), 3600))
     per_row = math.lcm(int(step), int(record)) // int(step)

@@ -1,0 +1,6 @@
+"""[series.NAME]: columns of a user's file, to feed inputs."""
+
+from .file import SeriesFile, read_series
+from .section import SeriesSection
+
+__all__ = ["SeriesFile", "SeriesSection", "read_series"]

@@ -1,0 +1,126 @@
+"""A series' file, and its columns in the units of inputs."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...errors import InputError, suggest
+from ...master.series import Floats
+from ...packaging.page import allowed_range
+from ...tabular.table import Table, parse_bare_table, parse_table
+from ...tabular.text import read_text
+from ...tabular.units import Conversion, column_conversion, is_unit, stated_unit
+from ...units import as_text
+from ...variable import Variable
+from ..document import Settings
+from ..place import Place
+from ..sections import read_section
+from .section import SeriesSection
+from .spans import Spans, even_spans, spans_of
+from .stamps import Stamps, read_stamps
+
+_FLOWS = ("kg/s", "m3/s", "W")  # the units of inputs that stop in a gap
+
+
+@dataclass(frozen=True)
+class SeriesFile:
+    """A file's rows. `notes` grows as columns are asked for, and `flows` says of each if it is one."""
+
+    section: SeriesSection
+    place: Place
+    table: Table
+    stamps: Stamps
+    spans: Spans
+    notes: list[str] = field(default_factory=list)
+    flows: dict[str, bool] = field(default_factory=dict)
+
+    def values(self, column: str, target: Variable) -> Floats:
+        """A column in the unit of an input, for each span. An amount, such as litres, becomes a rate."""
+        name = next((name for name in self.section.columns if name.casefold() == column.casefold()), None)
+        if name is None:
+            raise InputError(
+                f"{self.place.key}.columns has no '{column}'. {suggest(column, self.section.columns)}"
+            )
+        values, to_si = self.table.numbers(name), self._conversion(name, target)
+        if to_si.amount and self.spans.instants:
+            raise InputError(f"'{name}' is an amount, not a rate. Use the stamp 'start' or 'end'.")
+        values = values * to_si.factor / (self.spans.seconds if to_si.amount else 1.0) + to_si.offset
+        low, high = (
+            -np.inf if target.min is None else target.min,
+            np.inf if target.max is None else target.max,
+        )
+        for row in np.flatnonzero((values < low) | (values > high))[:1]:
+            raise InputError(
+                f"{self.table.place(row, name)}: {as_text(values[row], target.unit)} is out of range for "
+                f"{target.name}. Give {allowed_range(target)}."
+            )
+        flows = to_si.amount or target.unit in _FLOWS or self.section.gaps == "zero"
+        self.flows[name] = flows = flows and low <= 0 <= high and not to_si.offset and target.unit != "K"
+        spread = self.spans.spread(values, flows=flows, amount=to_si.amount)
+        if flows and not to_si.amount:
+            for span in np.flatnonzero(self.spans.long & (spread != 0))[:1]:
+                self.notes.append(
+                    f"{self.table.place(self.spans.rows[span], name)} holds its flow for "
+                    f"{np.diff(self.spans.times)[span] / 3600:.3g} h, far longer than most rows. If rows are "
+                    'missing, add gaps = "zero", and otherwise gaps = "hold".'
+                )
+        return spread
+
+    def _conversion(self, name: str, target: Variable) -> Conversion:
+        """The scenario's unit counts first. If that is empty, the file's does."""
+        unit, (written, stated) = self.section.columns[name], stated_unit(self.table, name, target.unit)
+        if stated and not unit:
+            return stated
+        try:
+            given = column_conversion(unit, target.unit)
+        except InputError as error:
+            raise InputError(f"the column '{name}' cannot feed {target.name}: {error} Correct it.") from None
+        interval = float(np.median(self.spans.seconds))
+        if not stated.agrees(given, interval) if stated else is_unit(written):
+            self.notes.append(
+                f"{self.table.path.name} gives '{name}' in '{written}', but it is read in '{unit}', as "
+                "columns says."
+            )
+        return given
+
+
+def read_series(settings: Settings, name: str) -> SeriesFile:
+    """The file that [series.NAME] describes."""
+    key = f"series.{name}"
+    section = read_section(SeriesSection, settings, key)
+    place = Place(settings[f"{key}.file"].place.file, key)
+    if not section.columns:
+        raise place.error('there are no columns. Give the unit of each, as in columns = { draw = "L" }.')
+    if bool(section.time) == bool(section.interval):
+        raise place.error('give either the time column, as time = "date", or the rows\' interval = "1 h".')
+    notes = list(section.unused())
+    table = _table(section, place, notes)
+    if not section.interval:
+        stamps = read_stamps(section, table, place, notes)
+        return SeriesFile(section, place, table, stamps, spans_of(stamps, section), notes)
+    if section.stamp == "instant" and len(table.rows) < 2:
+        raise InputError(f"{table.path}: one row gives no interval. Add another.")
+    skips = np.diff(table.lines)
+    for row in np.flatnonzero(skips > (skips.min() if len(skips) else 0))[:1]:
+        notes.append(
+            f"{table.path.name} has no values in line {table.lines[row] + 1}. It takes up no interval, so "
+            "the later rows move up."
+        )
+    spans = even_spans(len(table.rows), section.interval, section)
+    return SeriesFile(
+        section, place, table, Stamps(np.zeros(0), on_clock=bool(section.summer_time)), spans, notes
+    )
+
+
+def _table(section: SeriesSection, place: Place, notes: list[str]) -> Table:
+    """A file without a header has just the scenario's columns, in their order."""
+    path, names = place.folder / section.file, [*section.time, *section.columns]
+    text = read_text(path)
+    try:
+        return parse_table(text, path, names)
+    except InputError:
+        if not (table := parse_bare_table(text, path, names)):
+            raise
+    if len(section.columns) > 1:
+        notes.append(f"{path.name} has no header, so its columns are taken as {', '.join(names)}.")
+    return table

@@ -1,0 +1,199 @@
+"""Lays a series on the calendar and the clock of a run."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...constants import DAY, HOUR
+from ...master.series import Floats, Series
+from ...tabular.summer_time import in_summer
+from ...weather.data import COMMON_YEAR, Weather
+from ..clock_time import calendar_of, summer_time
+from .calendars import Calendar, Integers
+from .file import SeriesFile
+from .spans import is_whole
+from .stamps import NO_YEAR
+
+_JUMP = 1e-3  # s, in which interpolated values go from one piece to the next
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A file in a run from `start` to `end`. At the run's time t, the file's own time is t plus an offset."""
+
+    file: SeriesFile
+    weather: Weather | None
+    start: float
+    end: float
+
+    def series(self, values: Floats) -> Series:
+        """The values of the file's spans as the column "value", in the run's local standard time."""
+        held, repeats = not self.file.spans.instants, self.file.section.repeat
+        values = np.append(values, values[-1]) if held else values
+        edges, offsets = self._pieces
+        if len(offsets) == 1:
+            return Series(self.times - offsets[0], {"value": values}, held=held, repeats=repeats)
+        times, pieces = [], []
+        for first, last, offset in zip(edges[:-1], edges[1:], offsets, strict=True):
+            knots, piece = self._cut(values, first + offset, last + offset)
+            times.append(knots - offset)
+            pieces.append(piece)
+        values = np.concatenate([*pieces, pieces[-1][-1:]])
+        return Series(np.concatenate([*times, edges[-1:]]), {"value": values}, held=held, repeats=repeats)
+
+    def check_covers(self) -> None:
+        """Refuse a run that goes beyond a series that does not repeat, both by date and by count of days."""
+        leeway = HOUR if self.file.section.summer_time else 0.0
+        first, last = self.span
+        zone = self.file.stamps.heading_zone
+        late = 0.0 if zone is None else self._to_local_time - zone
+        counted = any(first - s - leeway <= self.start and self.end <= last - s + leeway for s in (0.0, late))
+        if not (self.file.section.repeat or counted or self._covers(self.years_later, leeway)):
+            begin, end = (t - self.offsets(np.array([self.start]))[0] for t in self.span)
+            raise self.file.place.error(
+                f"{self.file.table.path.name} runs from {begin / DAY:g} to {end / DAY:g} days into the year, "
+                f"and the simulation from {self.start / DAY:g} to {self.end / DAY:g}. "
+                "Add repeat = true, or simulate other days."
+            )
+
+    @cached_property
+    def times(self) -> Floats:
+        """Those of the file's spans, in local time."""
+        return self.file.spans.times + self._to_local_time
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The file's first and last time."""
+        margin = 0 if self.file.section.repeat else 1
+        return float(self.times[margin]), float(self.times[-1 - margin])
+
+    @property
+    def period(self) -> float:
+        """The time that the file covers."""
+        return self.span[1] - self.span[0]
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """The run's."""
+        return (
+            Calendar(self.weather.year, self.weather.typical) if self.weather else Calendar(COMMON_YEAR, True)
+        )
+
+    @cached_property
+    def years(self) -> int:
+        """How many whole years a dated file repeats, or 0."""
+        years, days = round(self.period / (365.25 * DAY)), self.period / DAY
+        whole = is_whole(self.period, DAY) and 365 * years <= round(days) <= 366 * years
+        return years if whole and self.file.section.repeat and self.file.stamps.year else 0
+
+    @cached_property
+    def years_later(self) -> int:
+        """The file's year less the run's: 0 if it can be, or else what puts the first years together."""
+        year = self.file.stamps.year
+        if year is None:
+            return 0
+        together = year - self.calendar.year
+        real = not self.calendar.typical and year != NO_YEAR
+        if real and self.file.section.repeat and (self.years or is_whole(self.period, 7 * DAY)):
+            return 0
+        choices = [0] * real + [together, together - 1, together + 1]
+        fits = self._meets if self.file.section.repeat else self._covers
+        return together if self.years else next(filter(fits, choices), together)
+
+    def offsets(self, times: Floats) -> Floats:
+        """What to add to times of the run to find them in the file."""
+        offsets = self._by_date(np.floor(times / DAY).astype(np.int64), self.years_later) * DAY
+        for january, following, (start, end, shift) in self._summers(times.min(), times.max()):
+            within = (times >= january) & (times < following)
+            offsets = offsets + shift * (within & in_summer(times - january, start, end))
+        return np.asarray(offsets, np.float64)
+
+    @property
+    def _to_local_time(self) -> float:
+        return self.weather.site.utc_offset * HOUR if self.weather and self.file.stamps.utc else 0.0
+
+    def _own_days(self, years_later: int) -> Integers:
+        """The first and the last day of the file, as days of the run."""
+        days = [math.floor(self.span[0] / DAY), math.ceil(self.span[1] / DAY) - 1]
+        if self.file.stamps.year is None:
+            return np.array(days)
+        return Calendar(self.file.stamps.year).same_dates(days, self.calendar, -years_later)
+
+    def _by_date(self, days: Integers, years_later: int) -> Integers:
+        """The days to add so that dates agree. Before and after its dates, a file's days just count on."""
+        if self.file.stamps.year is None:
+            return days * 0
+        own = Calendar(self.file.stamps.year)
+        if not self.years:
+            days = np.clip(days, *self._own_days(years_later))
+            return self.calendar.same_dates(days, own, years_later) - days
+        year, month, day = self.calendar.dates(days)
+        first = round(self.span[0] / DAY)
+        first_year = own.dates(first)[0]
+        year = first_year + (year + years_later - first_year) % self.years
+        year += self.years * (own.days(year, month, day) < first)
+        return own.days(year, month, day) - days
+
+    def _run_in_file(self, years_later: int) -> Floats:
+        days = np.array([math.floor(self.start / DAY), math.ceil(self.end / DAY) - 1])
+        return np.asarray(np.array([self.start, self.end]) + self._by_date(days, years_later) * DAY)
+
+    def _covers(self, years_later: int, leeway: float = HOUR) -> bool:
+        start, end = self._run_in_file(years_later)
+        return bool(self.span[0] - leeway <= start and end <= self.span[1] + leeway)
+
+    def _meets(self, years_later: int) -> bool:
+        start, end = self._run_in_file(years_later)
+        return bool(self.span[0] < end and start < self.span[1])
+
+    def _summers(self, first: float, last: float) -> list[tuple[float, float, tuple[float, float, float]]]:
+        """Each year's start and end, and the summer time that the file's clock follows in it."""
+        zone = self.file.section.summer_time
+        if not self.file.stamps.on_clock:
+            return []
+        years = self.calendar.dates([first // DAY, last // DAY])[0]
+        years = np.arange(years[0], years[1] + 2)
+        januaries = self.calendar.days(years, years * 0, years * 0) * DAY
+        if self.calendar.typical:
+            given = calendar_of(self.weather, zone)
+            start, end, shift = (given.get(f"summer_{name}", 0.0) for name in ("start", "end", "shift"))
+            rules = [(start, end, shift)] * len(years)
+        else:
+            rules = [summer_time(zone, int(year)) for year in years[:-1]]
+        return list(zip(januaries[:-1], januaries[1:], rules, strict=False))
+
+    @cached_property
+    def _pieces(self) -> tuple[Floats, Floats]:
+        """The run's times at which the offset changes, with the first and last, and the offsets between.
+
+        A file that repeats is laid out for whole years, which then repeat in an exported system.
+        """
+        first, last = math.floor(self.start / DAY), math.ceil(self.end / DAY)
+        if not self.file.section.repeat:
+            own = self._own_days(self.years_later)
+            first, last = min(first, own[0]) - 1, max(last, own[1] + 1) + 1
+        elif self.calendar.typical and (self.years == 1 or is_whole(365 * DAY, self.period)):
+            last = first + 365
+        else:
+            last = first + 365 * math.ceil((last - first) / 365)
+        edges = np.arange(first, last + 1) * DAY
+        changes = [january + t for january, _, rule in self._summers(edges[0], edges[-1]) for t in rule[:2]]
+        edges = np.union1d(edges, np.clip(changes, edges[0], edges[-1])).astype(np.float64)
+        offsets = self.offsets(edges[:-1])
+        changed = np.flatnonzero(np.diff(offsets, prepend=np.nan) != 0)
+        return np.append(edges[changed], edges[-1]), offsets[changed]
+
+    def _cut(self, values: Floats, first: float, last: float) -> tuple[Floats, Floats]:
+        """The knots and values from one of the file's times up to another."""
+        times = self.times
+        if self.file.section.repeat:
+            turns = np.arange((first - times[0]) // self.period, (last - times[0]) // self.period + 1)
+            times = np.append(turns[:, None] * self.period + times[:-1], times[-1] + turns[-1] * self.period)
+            values = np.append(np.tile(values[:-1], len(turns)), values[-1])
+        knots = np.append(first, times[(times > first + _JUMP) & (times < last - 2 * _JUMP)])
+        if self.file.spans.instants:
+            knots = np.append(knots, last - _JUMP)
+            return knots, np.interp(knots, times, values)
+        return knots, values[np.maximum(np.searchsorted(times, knots + _JUMP / 2) - 1, 0)]

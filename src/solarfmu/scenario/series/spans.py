@@ -1,0 +1,159 @@
+"""The time for which each row of a series stands, and the gaps for which none does."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...constants import DAY, HOUR
+from ...master.series import Floats
+from .section import SeriesSection
+from .stamps import Stamps
+
+_ALIKE = 0.1  # loggers stamp a row a little late, and months differ
+_REGULAR = 0.7  # the share of a log's intervals that keep to a rhythm
+_LONG = 10.0  # times the usual interval, among rows that keep to none
+_MARGIN = 1.0  # s
+_ROW, _GAP, _BLANK, _IDLE = range(4)
+
+
+class _Starts(NamedTuple):
+    """The beginnings of spans of one kind, and their rows."""
+
+    times: Floats | list[float]
+    rows: NDArray[np.intp] | list[int]
+    kind: int
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Span i runs from times[i] to times[i + 1], or if the rows are instants, lies at times[i].
+
+    `rows` holds the row whose value each takes. A `blank` span has no row of its own: nothing flows in it,
+    and other quantities carry on. `gaps` marks those that the user should hear of. In an `idle` span a rate
+    carries on, but an amount is used up: it is spread over its row's `seconds`. `long` marks rows that are
+    held for suspiciously long.
+    """
+
+    times: Floats
+    rows: NDArray[np.intp]
+    blank: NDArray[np.bool_]
+    gaps: NDArray[np.bool_]
+    idle: NDArray[np.bool_]
+    long: NDArray[np.bool_]
+    seconds: Floats
+    instants: bool
+
+    def spread(self, values: Floats, *, flows: bool, amount: bool) -> Floats:
+        """A value for each span, from one for each row."""
+        spread = values[self.rows]
+        if self.instants and not flows and self.blank.any():
+            spread = np.interp(self.times, self.times[~self.blank], spread[~self.blank])
+        return np.where((self.blank & flows) | (self.idle & amount), 0.0, spread)
+
+
+def even_spans(count: int, interval: float, section: SeriesSection) -> Spans:
+    """Rows that follow each other from 1 January."""
+    return spans_of(Stamps(np.arange(count, dtype=np.float64) * interval), section, interval)
+
+
+def spans_of(stamps: Stamps, section: SeriesSection, interval: float | None = None) -> Spans:
+    """The spans of stamped rows. A series that does not repeat gets a blank span at either end."""
+    instants = section.stamp == "instant"
+    # Rows that end at their stamps are rows that begin at them, with time running backwards.
+    backwards = section.stamp == "end" and interval is None
+    t = -stamps.seconds[::-1] if backwards else stamps.seconds
+    steps = np.diff(t)
+    usual, gap, long = _rhythm(steps)
+    if stamps.of_day or section.gaps == "hold" or interval:
+        gap, long = np.zeros((2, len(steps)), bool)
+    elif section.gaps == "zero":
+        gap, long = gap | long, np.zeros(len(steps), bool)
+    last = interval or _month_length(stamps, backwards) or float(usual[-1] if gap[-1] else steps[-1])
+
+    holes = np.flatnonzero(gap)
+    starts = [_Starts(t, np.arange(len(t)), _ROW)]
+    if instants:
+        ramp = np.minimum(usual[holes], steps[holes] / 3)
+        starts += [_Starts(t[holes] + ramp, holes, _GAP), _Starts(t[holes + 1] - ramp, holes, _BLANK)]
+        starts += [_Starts([end], [0], _ROW) for end in _closing(t, last, stamps, section)]
+        end = t[-1] + _MARGIN
+    else:
+        ending, end = _ending(t, last, stamps, section)
+        starts += [_Starts(t[holes] + usual[holes], holes, _GAP), *ending]
+    if not section.repeat:
+        starts.append(_Starts([t[0] - _MARGIN, end], [0, len(t) - 1], _BLANK))
+        end += _MARGIN
+
+    times = np.concatenate([some.times for some in starts])
+    order = np.argsort(times)
+    order = order if instants else order[times[order] < end]  # a day may have both 00:00 and 24:00
+    times, rows = times[order], np.concatenate([some.rows for some in starts])[order]
+    kinds = np.repeat([some.kind for some in starts], [len(some.times) for some in starts])[order]
+    seconds, own = np.full(len(t), last), kinds == _ROW
+    if not instants:
+        times = np.append(times, end)
+        seconds[rows[own]] = np.diff(times)[own]
+    long = np.append(long, False)[rows] & own
+    if backwards:
+        times, rows = -times[::-1], len(t) - 1 - rows[::-1]
+        kinds, long, seconds = kinds[::-1], long[::-1], seconds[::-1]
+    gaps = kinds == _GAP
+    return Spans(times, rows, gaps | (kinds == _BLANK), gaps, kinds == _IDLE, long, seconds, instants)
+
+
+def _ending(t: Floats, last: float, stamps: Stamps, section: SeriesSection) -> tuple[list[_Starts], float]:
+    """What follows the last row, which lasts for `last`, and when the series ends."""
+    end, steps = t[-1] + last, np.diff(t)
+    if stamps.of_day and section.repeat:
+        even = len(steps) > 2 and np.ptp(steps) <= _ALIKE * last
+        kind = _BLANK if section.gaps == "zero" or (even and section.gaps is None) else _IDLE
+        return [_Starts([end], [len(steps)], kind)], t[0] + DAY
+    # Even after a gap, the last row covers as much time as the row before.
+    if len(steps) and steps[-1] > last + _MARGIN and not (section.repeat and is_whole(end - t[0], DAY)):
+        return [_Starts([end], [len(steps)], _GAP)], t[-1] + steps[-1]
+    return [], end
+
+
+def _rhythm(steps: Floats) -> tuple[Floats, NDArray[np.bool_], NDArray[np.bool_]]:
+    """The usual interval at each step, those that break a log's rhythm, and long ones where it has none."""
+    usual, none = np.full(len(steps), np.median(steps) if len(steps) else 0.0), np.zeros(len(steps), bool)
+    if len(steps) < 4:
+        return usual, none, none
+    like_next = np.abs(np.diff(steps)) <= _ALIKE * steps[1:]
+    of_three = np.convolve(like_next[1:] & like_next[:-1], [1, 1, 1]) > 0
+    steady = of_three | (np.abs(steps - usual) <= _ALIKE * usual)
+    if steady.mean() < _REGULAR:
+        return usual, none, (steps > max(_LONG * usual[0], HOUR)) & ~of_three
+    known = np.flatnonzero(steady)
+    following = np.searchsorted(known, np.arange(len(steps)))
+    before, after = (steps[known[np.clip(i, 0, len(known) - 1)]] for i in (following - 1, following))
+    return before, ~steady & (steps > 1.5 * np.maximum(before, after)), none
+
+
+def _month_length(stamps: Stamps, backwards: bool) -> float:
+    """That of the month beyond the last row, if the rows are a month apart."""
+    steps = np.diff(stamps.seconds) / DAY
+    if stamps.year is None or not np.all((steps >= 28) & (steps <= 31)) or np.ptp(steps) == 0:
+        return 0.0
+    day = np.datetime64(f"{stamps.year}-01-01") + int(
+        stamps.seconds[0 if backwards else -1] // DAY - backwards
+    )
+    month = day.astype("datetime64[M]")
+    return float(((month + 1).astype("datetime64[D]") - month) / np.timedelta64(1, "s"))
+
+
+def _closing(t: Floats, last: float, stamps: Stamps, section: SeriesSection) -> list[float]:
+    """When repeating instants come back to their first, if one more interval makes up whole days."""
+    period = t[-1] - t[0]
+    if not section.repeat or is_whole(period, DAY):
+        return []
+    if stamps.of_day:
+        return [t[0] + DAY]
+    return [t[-1] + last] if is_whole(period + last, DAY) else []
+
+
+def is_whole(period: float, unit: float) -> bool:
+    """Whether a period is a whole number of units, to within a millisecond."""
+    return period > unit / 2 and abs(period - round(period / unit) * unit) < 1e-3
