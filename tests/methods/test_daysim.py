@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from climate import Climate
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad, solve_ivp
@@ -212,3 +213,13 @@ def test_it_collects_within_five_per_cent_of_the_co_simulation(data, site):
     quick, full = (run("colorado-heating", weather).summary["energy_kWh"] for run in (daysim, simulate))
     print(site, {term: (round(quick[term]), round(full[term])) for term in ("collected", "auxiliary")})
     assert quick["collected"] == pytest.approx(full["collected"], rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_real_years_weekdays_and_a_runs_warnings(write):
+    weather = write("w.epw", "\n".join(Climate(start="2023-01-01", days=2).epw()))  # from a Sunday
+    overrides = {"load.weekday": [1, 1, 1, 1, 1, 0, 0], "simulation.summer_time": "Asia/Beirut"}
+    overrides["house.UA_heating"] = 0
+    result = daysim("colorado-heating", weather, overrides=overrides)
+    assert list(result.daily["load_kWh"] > 0) == [False, True]
+    assert "leaves out simulation.summer_time" in result.summary["warnings"][-1]

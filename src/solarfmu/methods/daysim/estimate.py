@@ -17,9 +17,8 @@ from ...errors import InputError
 from ...files import write_together
 from ...results import balance
 from ...results.calendar import dates
-from ...scenario.assembly import clock_of, plane_of, weather_signals
+from ...scenario.assembly import clock_of, notes_on, plane_of, weather_signals
 from ...scenario.load import load_scenario, with_arguments
-from ...weather.data import COMMON_YEAR
 from ...weather.signals import WeatherSignals
 from .events import Stepper
 from .layout import Layout, choice, read_layout, refusal
@@ -76,7 +75,10 @@ def daysim(
     if clock.start % DAY or clock.step * clock.steps % DAY:
         what = "takes whole days, from midnight. Set simulation.start_day and simulation.days"
         raise refusal(loaded.place_of("simulation.days"), what)
-    for note in (notes := left_out(layout)):
+    notes = [*notes_on(loaded, signals.weather, clock), *left_out(layout)]
+    if loaded.simulation.summer_time:
+        notes.append("daysim leaves out simulation.summer_time, and draws by standard time all year.")
+    for note in notes:
         warnings.warn(note, stacklevel=2)
 
     midnights = clock.start + DAY * np.arange(clock.step * clock.steps // DAY)
@@ -117,15 +119,15 @@ def _days(
     plane, load = plane_of(layout.collector, signals.weather), layout.load
     G = signals.on_plane(plane).means(["G_plane"], hours).reshape(-1, 24)
     T_air, T_mains = signals.at_site.means(["T_air", "T_mains"], hours).T.reshape(2, -1, 24)
-    # A load counts months and weekdays as its FMU does.
-    load_months = pd.DatetimeIndex(dates(hours[:-1:24], COMMON_YEAR, typical=True)).month
+    typical = signals.weather.typical
     days = []
-    for i, (date, month) in enumerate(zip(calendar, load_months, strict=True)):
-        mains, draws = float(T_mains[i].mean()), {}
+    for i, date in enumerate(calendar):
+        mains, draws, month = float(T_mains[i].mean()), {}, date.month
+        weekday = int(start // DAY + i) % 7 if typical else date.day_of_week  # as a load's FMU counts
         if load:
             if choice(load, "mains") == "monthly" or f"{load.name}.T_mains" not in layout.sources:
                 mains = mains_of(load, month)
-            draws = draws_of(load, month, int(start // DAY + i) % 7 + 1, mains)
+            draws = draws_of(load, month, weekday + 1, mains)
         length = factor * day_length(signals.weather.site.latitude, date.day_of_year)
         days.append(Day(fit_irradiance(G[i], length), fit_wave(T_air[i]), mains, draws))
     return days
