@@ -3,6 +3,7 @@
 import datetime
 import re
 import zoneinfo
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from ...quantities import conversion
 from ...scenario.place import Place
 from ...tabular.numbers import read_number_rows
 from ...tabular.table import Table, read_table
+from ...tabular.units import Conversion, stated_unit
 from .description import KEYMARK_LOOPS, Description
 
 NOT_MEASURED = 9999.0
@@ -83,6 +85,7 @@ class Rows:
     dated: bool
     utc: bool
     channels: dict[str, Channel]
+    notes: tuple[str, ...] = ()
 
 
 def read_rows(test: Description, path: Path) -> Rows:
@@ -123,7 +126,9 @@ def _logger_rows(test: Description, path: Path) -> Rows:
     if time.unit:
         with place.blamed():
             factor = conversion(time.unit, "s")[0]
-        return _elapsed(table.lines, table.numbers(time.column) * factor, channels)
+    notes = tuple(_other_units(test, table))
+    if time.unit:
+        return _elapsed(table.lines, table.numbers(time.column) * factor, channels, notes)
     times = table.times(*filter(None, (time.column, time.clock)), pattern=time.pattern or None)
     moments, written = times.values, times.values
     if test.data.timezone:
@@ -143,12 +148,25 @@ def _logger_rows(test: Description, path: Path) -> Rows:
             )
     day = (written.astype("datetime64[D]") - written.astype("datetime64[M]")).astype(np.int64) + 1
     seconds = moments.astype("datetime64[ms]").astype(np.int64) / 1000
-    return Rows(table.lines, seconds, day, True, times.utc or bool(test.data.timezone), channels)
+    return Rows(table.lines, seconds, day, True, times.utc or bool(test.data.timezone), channels, notes)
 
 
-def _elapsed(lines: list[int], seconds: Floats, channels: dict[str, Channel]) -> Rows:
+def _other_units(test: Description, table: Table) -> Iterator[str]:
+    """Where the table states another unit than the description does."""
+    for name, (column, _) in test.columns.items():
+        if column.unit and name != "exclude":
+            wanted = "s" if name == "time" else si_unit(name, column.unit)
+            written, stated = stated_unit(table, column.column, wanted)
+            given = Conversion(*conversion(column.unit, wanted), amount=False)
+            if stated and not stated.amount and not stated.agrees(given, 1.0):
+                yield f"the file gives '{column.column}' in '{written}', but it is read in '{column.unit}'."
+
+
+def _elapsed(
+    lines: list[int], seconds: Floats, channels: dict[str, Channel], notes: tuple[str, ...] = ()
+) -> Rows:
     day = (seconds // DAY - seconds.min() // DAY).astype(np.int64) + 1
-    return Rows(lines, seconds, day, False, False, channels)
+    return Rows(lines, seconds, day, False, False, channels, notes)
 
 
 def _zone(test: Description) -> datetime.tzinfo:

@@ -149,7 +149,7 @@ def _min_flow(test: Description) -> float:
 
 def _measured_channels(test: Description, rows: Rows, path: Path) -> tuple[dict[str, Floats], list[str]]:
     """The channels that were measured. One that the model can do without must fill half the rows."""
-    values, notes = {}, []
+    values, notes = {}, list(rows.notes)
     for key, channel in rows.channels.items():
         share = np.isfinite(channel.values).mean()
         if share > (0.5 if key in _OPTIONAL else 0):
