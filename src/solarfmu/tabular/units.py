@@ -28,7 +28,7 @@ _SPELLINGS = {
 }
 _RATES = ("W/m2", "W", "kg/s", "m3/s")
 _AVERAGING = re.compile(r"(?i)-*|avg|mean|smp|tot|sum|min|max|inst")
-_ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+])(\d\d?)(?::?([0-5]\d))?)?")
+_ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+−–]) ?(\d\d?(?:[.,]\d+)?)(?::?([0-5]\d))?)?")
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,8 @@ def stated_zone(table: Table, names: Sequence[str]) -> float | None:
     """The seconds by which times are ahead of UTC, if their heading says so, as "Time (UTC+1)" does."""
     for heading, below in map(table.heading, names):
         if found := _ZONE.search(" ".join([heading, *below])):
-            return (int(found[2] or 0) * 3600.0 + int(found[3] or 0) * 60) * (-1 if found[1] == "-" else 1)
+            seconds = float((found[2] or "0").replace(",", ".")) * 3600 + int(found[3] or 0) * 60
+            return seconds if found[1] in ("+", None) else -seconds
     return None
 
 

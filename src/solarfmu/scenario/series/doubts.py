@@ -58,19 +58,18 @@ def _repeats(placed: Placed) -> Iterator[str]:
     name, year, period = placed.file.table.path.name, placed.file.stamps.year, placed.period
     if not placed.file.section.repeat:
         return
+    offset = placed.offsets(np.array([placed.start]))[0]
     if not is_whole(period, DAY):
-        if placed.start + (offset := placed.offsets(np.array([placed.start]))[0]) < placed.span[0] or (
-            placed.end + offset > placed.span[1]
-        ):
+        if placed.start + offset < placed.span[0] or placed.end + offset > placed.span[1]:
             yield (
-                f"{name} repeats every {period / HOUR:.6g} h, which is no whole number of days, so its rows "
-                "drift round the clock. Give rows for whole days."
+                f"{name} repeats every {period / HOUR:.6g} h, which is no whole number of days. If its rows "
+                "belong to times of day, give them for whole days."
             )
     elif is_whole(period, 7 * DAY) and period <= 35 * DAY:
         day = round(placed.span[0] / DAY) if placed.span[0] < 0 else int(placed.span[0] // DAY)
         dated = year not in (None, NO_YEAR)
         own = Calendar(year or NO_YEAR).weekday(day) if dated else day % 7
-        run = placed.calendar.weekday(day - round(placed.offsets(np.array([placed.start]))[0] / DAY))
+        run = placed.calendar.weekday(day - round(offset / DAY))
         if own != run:
             mend = "A typical year has the weekdays of 2018: date the rows in that year." if dated else ""
             yield (
