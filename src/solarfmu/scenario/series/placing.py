@@ -16,7 +16,7 @@ from .file import SeriesFile
 from .spans import is_whole
 from .stamps import NO_YEAR
 
-_JUMP = 1e-3  # s, in which interpolated values go from one piece to the next
+_JUMP = 1e-4  # s, in which interpolated values go from one piece to the next
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class Placed:
         held, repeats = not self.file.spans.instants, self.file.section.repeat
         values = np.append(values, values[-1]) if held else values
         edges, offsets = self._pieces
-        if len(offsets) == 1:
-            return Series(self.times - offsets[0], {"value": values}, held=held, repeats=repeats)
+        if repeats and len(offsets) == 1:
+            return Series(self.times - offsets[0], {"value": values}, held=held, repeats=True)
         times, pieces = [], []
         for first, last, offset in zip(edges[:-1], edges[1:], offsets, strict=True):
             knots, piece = self._cut(values, first + offset, last + offset)
@@ -183,7 +183,12 @@ class Placed:
         edges = np.union1d(edges, np.clip(changes, edges[0], edges[-1])).astype(np.float64)
         offsets = self.offsets(edges[:-1])
         changed = np.flatnonzero(np.diff(offsets, prepend=np.nan) != 0)
-        return np.append(edges[changed], edges[-1]), offsets[changed]
+        edges, offsets = np.append(edges[changed], edges[-1]), offsets[changed]
+        if not self.file.section.repeat:  # an exported system refuses times beyond these
+            begin, end = min(self.start, self.span[0] - offsets[0]), max(self.end, self.span[1] - offsets[-1])
+            edges = np.clip(edges, begin, end)
+        kept = np.diff(edges) > 0
+        return np.append(edges[:-1][kept], edges[-1]), offsets[kept]
 
     def _cut(self, values: Floats, first: float, last: float) -> tuple[Floats, Floats]:
         """The knots and values from one of the file's times up to another."""
