@@ -2,6 +2,11 @@
 
 y = bias + gain u + square u²     integral = ∫ u dt     below = u < threshold
 n_out = n_in − 1     b_out = not b_in     steps counts calls of fmi2DoStep     letters = len(label)
+
+y_start is y after initialization: 0, unless `starts` has it follow u AT_ONCE or ON_LEAVING that mode. In
+steps from fail_at it returns fail_with, from nan_at y is gain × ∞, and from warn_at it warns, with `label` as
+the format for a letter and the time. It ends the run at end_at, or when u > end_above. `trace` names a file
+in which it lists the calls that end its life.
 """
 
 from functools import cache
@@ -14,14 +19,17 @@ from solarfmu.packaging.toolchain import host_target, link
 SOURCE = Path(__file__).parent / "master" / "tiny.c"
 TARGET = host_target()
 BINARY = f"binaries/{TARGET.name}/Tiny{TARGET.suffix}"
+AT_ONCE, ON_LEAVING = 1, 2
 
 # By type, in the order of their value references: name, causality and start.
 VARIABLES = {
     "Real": "u input 0, y output, gain parameter 1, bias input 0, square parameter 0, "
-    "threshold parameter 0, fail_at parameter 1e30, integral output",
-    "Integer": "n_in input 0, n_out output, steps output, letters output",
+    "threshold parameter 0, fail_at parameter 1e30, integral output 0, y_start output, "
+    "warn_at parameter 1e30, end_at parameter 1e30, end_above parameter 1e30, nan_at parameter 1e30",
+    "Integer": "n_in input 0, n_out output, steps output, letters output, fail_with parameter 3, "
+    "starts parameter 0",
     "Boolean": "b_in input false, b_out output, below output",
-    "String": "label parameter none",
+    "String": "label parameter none, trace parameter none",
 }
 UNITS = """
     <Unit name="K"><BaseUnit K="1"/></Unit>
@@ -50,9 +58,10 @@ def tiny_files(restorable=True, abilities="", **attributes):
                 causality, "continuous" if kind == "Real" else "discrete"
             )
             more = "".join(f'start="{value}" ' for value in start) + attributes.get(name, "")
+            initial = 'initial="exact"' if start and causality == "output" else ""
             rows.append(
                 f'<ScalarVariable name="{name}" valueReference="{reference}" causality="{causality}" '
-                f'variability="{variability}"><{kind} {more}/></ScalarVariable>'
+                f'variability="{variability}" {initial}><{kind} {more}/></ScalarVariable>'
             )
     xml = f"""<fmiModelDescription fmiVersion="2.0" modelName="Tiny" guid="tiny">
     <CoSimulation modelIdentifier="Tiny" canGetAndSetFMUstate="{str(restorable).lower()}" {abilities}/>

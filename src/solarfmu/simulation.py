@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -53,7 +54,7 @@ def run_scenario(scenario: Scenario, runtime: str = "native", progress: Progress
     """Simulate a scenario that is already loaded."""
     system, clock, signals = prepare(scenario, runtime, progress)
     recording = run_system(system, clock, recorded_outputs(scenario), progress)
-    result = Result(scenario, runtime, clock, signals, recording)
+    result = Result(scenario, runtime, replace(clock, steps=recording.steps), signals, recording)
     for note in (*recording.notes, *result.component_warnings):
         warnings.warn(note, stacklevel=3)
     return result
@@ -75,7 +76,7 @@ def prepare(
     if runtime != "native" and not products:
         raise InputError(f"{scenario.path}: all its FMUs are built already. Ask for no other runtime.")
     signals = weather_signals(scenario)
-    clock = clock_of(scenario, signals.weather if signals else None)
+    clock = scenario.clock or clock_of(scenario, signals.weather if signals else None)
     for note in notes_on(scenario, signals.weather if signals else None, clock):
         warnings.warn(note, stacklevel=4)
     build_all([loop_library(), *products.values()], progress)

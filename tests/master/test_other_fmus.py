@@ -1,5 +1,6 @@
 """Other people's FMUs in scenarios."""
 
+import math
 import re
 import zipfile
 from pathlib import Path
@@ -90,6 +91,37 @@ def test_a_unit_that_does_not_convert_is_refused(tmp_path, write, unit, words):
 )
 def test_a_defined_unit_has_an_si_form(name, base, expected):
     assert si_form(name, base) == (expected, (float(base.get("factor", 1)), 0.0))
+
+
+@pytest.mark.parametrize(
+    ("name", "base", "unit", "given", "expected"),
+    [
+        ("degC", {"K": 1}, "K", 100, 373.15),
+        ("°C", {"K": 1, "offset": -273.15}, "K", 100, 373.15),  # as a display unit is defined
+        ("degF", {"cd": 1, "factor": 5 / 9}, "K", 212, 373.15),
+        ("W/degF", {"kg": 1, "m": 2, "s": -3, "cd": -1, "factor": 1.8}, "W/K", 10, 18),
+        ("degC/s", {"K": 1, "s": -1}, "K/s", 2, 2),
+        ("rad/s", {"s": -1}, "rad/s", 2, 2),
+        ("deg", {"factor": math.pi / 180}, "rad", 180, math.pi),
+        ("bar", {"kg": 1, "m": -1, "s": -2}, "Pa", 2, 2e5),
+        ("l/min", {"m": 3, "s": -1}, "m3/s", 60, 1e-3),
+    ],
+)
+def test_what_a_definition_leaves_out_is_taken_from_the_name(name, base, unit, given, expected):
+    found, scale = si_form(name, base)
+    assert (found, scale.of(given)) == (unit, pytest.approx(expected))
+
+
+def test_a_difference_takes_no_offset_from_a_unit_that_is_only_named(tmp_path, write):
+    write_tiny(tmp_path / "tiny.fmu", bias='unit="degF" relativeQuantity="true"')
+    assert last_row(write("s.toml", ALONE + 'bias = "5 K"'))["theirs.y"] == pytest.approx(9.0)
+
+
+def test_a_temperature_that_feeds_a_difference_is_a_warning(tmp_path, write):
+    write_tiny(tmp_path / "tiny.fmu", y='unit="degC"', u='unit="K" relativeQuantity="true"')
+    text = '[components.next]\ntype = "tiny.fmu"\n[connections]\nnext.u = "theirs.y"'
+    with pytest.warns(UserWarning, match=r"theirs\.y is a temperature in degC.*the difference next\.u"):
+        simulate(write("s.toml", ALONE + text))
 
 
 def test_strings_integers_and_booleans_are_set(tmp_path, write):

@@ -8,6 +8,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from ..errors import InputError
+from ..master.description import Description
 from ..master.kernel.batch import Batch
 from ..master.run import METHODS
 from ..master.system import Clock
@@ -23,7 +24,7 @@ _C_FOLDER = Path(__file__).with_name("c")
 
 @dataclass(frozen=True)
 class Container:
-    """All that goes into the FMU. `resources` are the members' files, by path."""
+    """All that goes into the FMU. `resources` are the files of its `members`, whose limits are its own."""
 
     name: str
     summary: str
@@ -32,7 +33,7 @@ class Container:
     batch: Batch
     value_count: int
     resources: Mapping[str, bytes]
-    can_restore: bool = True
+    members: Sequence[Description] = ()
 
     def files(self, targets: Sequence[Target]) -> dict[str, bytes]:
         """The unpacked FMU, by path."""
@@ -51,7 +52,14 @@ class Container:
 
         experiment = Experiment(clock.start, clock.stop, clock.step)
         xml = model_description(
-            self.name, self.summary, guid, variables, experiment, can_restore=self.can_restore
+            self.name,
+            self.summary,
+            guid,
+            variables,
+            experiment,
+            can_restore=all(member.can_serialize for member in self.members),
+            can_vary_step=all(member.can_vary_step for member in self.members),
+            once_per_process=any(member.once_per_process for member in self.members),
         )
         files = {"modelDescription.xml": xml} | {f"resources/{p}": data for p, data in self.resources.items()}
         for target in targets:

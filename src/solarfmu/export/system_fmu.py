@@ -50,6 +50,9 @@ def system_fmu(
     for i, signal in enumerate(signals_of(system, names)):
         if series_inside and i < given:
             tables.add_series(signal.variable.name, signal.series, signal.column, clock)
+        elif any(planner.descriptions[target.member].starts_from_inputs for target in signal.targets):
+            first = signal.series.means([signal.column], clock.start + np.arange(2.0))[0, 0]
+            tables.add_input(replace(signal.variable, start=float(first)))
         else:
             tables.add_input(signal.variable)
 
@@ -64,8 +67,10 @@ def system_fmu(
         place = tables.expose(qualified(variable, members[ref.member]))
         tables.add_result(place, planner.scale_of(ref), total, stored=term == "stored")
 
+    tables.value_names = {slot: ref.variable for ref, slot in planner.slots.items()}
+    limits = min(clock.step, 1.0), max(clock.step, 3600.0)
     tables.max_step = tables.expose(
-        Variable("max_step", 0, "Real", "parameter", clock.step, "s", _MAX_STEP, min=1.0, max=3600.0)
+        Variable("max_step", 0, "Real", "parameter", clock.step, "s", _MAX_STEP, *limits)
     )
     folders = folder_names(system)
     for member in map(members.__getitem__, planner.order):
@@ -85,8 +90,8 @@ def system_fmu(
         for path, data in files_in(folder).items()
         if not path.startswith(unwanted)
     }
-    can_restore = all(description.can_serialize for description in planner.descriptions.values())
-    return Container(name, summary, clock, tables, batch, planner.value_count, resources, can_restore)
+    descriptions = list(planner.descriptions.values())
+    return Container(name, summary, clock, tables, batch, planner.value_count, resources, descriptions)
 
 
 def folder_names(system: System, taken: Sequence[str] = ()) -> dict[Path, str]:
@@ -125,15 +130,17 @@ def _add_settings(tables: Tables, member: Member, description: Description, conn
 
     It cannot change a count, which decides what variables there are; a fluid, which a whole circuit shares;
     or a plane, for which the irradiance is given. Array elements, ports and the like that are not in use are
-    left out.
+    left out. A state keeps the start value that it was given.
     """
     variables = description.variables
     counts = {variable.count for variable in variables.values()}
     used = {element_of(name) for name in (*member.values, *connected)} | {""}
+    left_out = {*connected, SAMPLE_PERIOD}
     for v in variables.values():
-        if v.causality not in ("parameter", "input") or v.name in connected or v.name == SAMPLE_PERIOD:
+        is_state = v.name in description.states
+        if not (is_state or v.causality in ("parameter", "input")) or v.name in left_out:
             continue
-        fixed = v.name in counts or v.role_in("fluid") or v.role_in("plane")
+        fixed = is_state or v.name in counts or v.role_in("fluid") or v.role_in("plane")
         beyond = v.count in variables and v.index > member.values.get(v.count, variables[v.count].start)
         idle = beyond or element_of(v.name) not in used or (port_of(v.name) and v.name not in member.values)
         if not fixed and not idle:

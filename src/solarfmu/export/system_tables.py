@@ -43,10 +43,12 @@ class Tables:
     settings: list[str] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     results: list[str] = field(default_factory=list)
+    value_names: dict[int, str] = field(default_factory=dict)  # by their places in Plan.values
     arrays: dict[bytes, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.max_step, self.unconverged_steps = self.hide("Real", 1e9), self.hide("Integer", 0)
+        self.has_stepped = self.hide("Boolean", False)
 
     def hide(self, kind: str, value: float) -> Place:
         """A place in the record that no host sees."""
@@ -63,7 +65,10 @@ class Tables:
         """The next FMU in the order of stepping."""
         unit = _offset(Batch, "plan") + _offset(Plan, "units") + len(self.members) * _size(Unit)
         texts = map(c_string, (name, folder, description.identifier, description.guid))
-        self.members.append(_row(*texts, unit, int(description.can_serialize)))
+        categories = _row(*map(c_string, description.log_categories or [""]))
+        self.members.append(
+            _row(*texts, unit, int(description.can_serialize), categories, len(description.log_categories))
+        )
 
     def add_setting(self, variable: Variable, source: Place, scale: Scale) -> None:
         """A parameter or constant input of the last member."""
@@ -97,6 +102,7 @@ class Tables:
             "Setting settings": self.settings,
             "Source sources": self.sources,
             "Result results": self.results,
+            "Name names": [c_string(self.value_names.get(slot, "")) for slot in range(value_count)],
             "Word words": [_row(8 * i, f"{words[i]:#x}u") for i in np.flatnonzero(words)],
             "Extent changing": [_row(*extent) for extent in _changing(batch, value_count)],
         }
@@ -106,13 +112,15 @@ class Tables:
         for declaration, rows in tables.items():
             lines += [f"static const {declaration}[] = {{", ",\n".join(rows or ["{0}"]), "};"]
         counted = [f"{declaration.split()[1]}, {len(rows)}" for declaration, rows in tables.items()]
-        offsets = self.max_step.offset, self.unconverged_steps.offset
+        offsets = self.max_step.offset, self.unconverged_steps.offset, self.has_stepped.offset
         lines.append(f"const Assembly assembly = {_row(*counted, _size(Batch), _layout(), *offsets)};\n")
         return {"assembly.c": "\n".join(lines).encode()} | {f"{n}.bin": d for d, n in self.arrays.items()}
 
     def interface(self, step: float) -> list[Variable]:
         """All variables, with `step` as the sample period."""
-        return [*(variable for variable, _ in self.variables), sample_period(len(self.variables), step)]
+        period = sample_period(len(self.variables), step)
+        period = replace(period, min=min(step, period.min or step))
+        return [*(variable for variable, _ in self.variables), period]
 
     def model_file(self, guid: str, step: float) -> bytes:
         """The C file that defines `model`."""
@@ -140,8 +148,14 @@ def _layout() -> str:
     parts: Sequence[tuple[Any, int, str]] = (
         (Batch, 0, "start step steps_done steps_wanted steps_per_row row_count rows feeds"),
         (FeedColumn, 0, "times numbers count held repeats"),
-        (Plan, _offset(Batch, "plan"), "values failed_unit unconverged_steps"),
+        (Plan, _offset(Batch, "plan"), "values unsettled_unit unconverged_steps ending_units"),
+        (Plan, _offset(Batch, "plan"), "failed_unit failed_status failed_value"),
         (Unit, 0, "instance do_step get_state set_state getters setters saved"),
+        (
+            Unit,
+            0,
+            "exit_initialization get_boolean_status get_real_status starts_from_inputs ending ended_at",
+        ),
     )
     offsets = (f".{n} = {base + _offset(group, n)}" for group, base, names in parts for n in names.split())
     return _row(*offsets, f".feed_size = {_size(FeedColumn)}")

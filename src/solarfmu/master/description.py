@@ -1,14 +1,16 @@
 """Reads the model description of an unpacked FMU."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ..packaging.description import TOOL, parse_xml
-from ..variable import KELVIN_DIFFERENCE, Variable
-from .units import Scale, si_form
+from ..packaging.description import TOOL, Element, parse_xml
+from ..variable import Variable
+from .units import Scale, as_difference, si_form
+
+_LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal")
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,9 @@ class Description:
 
     `variables` are in SI units. `scales` lead to those from the FMU's own numbers, where it has other units,
     and `own_units` names these. `texts` holds the value references of the String variables that can be set.
+    `states` are the other variables, besides parameters and inputs, whose start values can be set.
+    `starts_from_inputs` is false only if the FMU says that no initial value depends on an input.
+    `log_categories` are those that it has for warnings and errors.
     """
 
     identifier: str
@@ -29,6 +34,10 @@ class Description:
     can_serialize: bool
     needs_tool: bool
     once_per_process: bool
+    can_vary_step: bool
+    states: frozenset[str]
+    starts_from_inputs: bool
+    log_categories: tuple[str, ...]
 
     def scale(self, name: str) -> Scale:
         """From the FMU's own number for a variable to SI."""
@@ -67,7 +76,7 @@ def read_description(folder: Path) -> Description:
         own_unit = _inherited(scalar, "unit") or ""
         unit, scale = forms(own_unit)
         if relative.get(scalar.name, _inherited(scalar, "relativeQuantity")):
-            unit, scale = KELVIN_DIFFERENCE if unit == "K" else unit, Scale(scale.factor)
+            unit, scale = as_difference(unit, scale)
         variable = _variable(scalar, unit, scale)
         if scalar.name in notes:
             variable = _with_note(variable, notes[scalar.name])
@@ -86,7 +95,25 @@ def read_description(folder: Path) -> Description:
         can_serialize=simulation.canGetAndSetFMUstate and simulation.canSerializeFMUstate,
         needs_tool=simulation.needsExecutionTool,
         once_per_process=simulation.canBeInstantiatedOnlyOncePerProcess,
+        can_vary_step=simulation.canHandleVariableCommunicationStepSize,
+        states=frozenset(scalar.name for scalar in model.modelVariables if _is_state(scalar)),
+        starts_from_inputs=_starts_from_inputs(root, model.modelVariables),
+        log_categories=tuple(
+            name for item in root.iterfind("LogCategories/*") if (name := item.get("name")) in _LOG_CATEGORIES
+        ),
     )
+
+
+def _is_state(scalar: Any) -> bool:
+    settable = scalar.initial in ("exact", "approx") and scalar.variability != "constant"
+    return settable and scalar.causality not in ("parameter", "input") and scalar.type != "String"
+
+
+def _starts_from_inputs(root: Element, scalars: Sequence[Any]) -> bool:
+    """An unknown that lists no dependencies depends on all."""
+    inputs = {str(index) for index, scalar in enumerate(scalars, 1) if scalar.causality == "input"}
+    listed = [unknown.get("dependencies") for unknown in root.iterfind("ModelStructure/InitialUnknowns/*")]
+    return not listed or any(known is None or inputs.intersection(known.split()) for known in listed)
 
 
 def _inherited(scalar: Any, attribute: str) -> Any:

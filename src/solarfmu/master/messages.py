@@ -1,4 +1,4 @@
-"""Receives the messages that an FMU logs, which are printf formats with arguments.
+"""Receives the messages that an FMU logs, which are printf formats with arguments, and sums them up.
 
 ctypes has no variadic callbacks. But on x86-64 the arguments lie where those of a fixed signature would, so
 the logger declares more than any message has, and reads only those that the format names.
@@ -10,11 +10,14 @@ import re
 import struct
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+from ..constants import DAY
 from .kernel.plan import FMI_WARNING
 
 _WORDS, _LONGEST_TEXT = 16, 2048
+_MOST_KINDS, _LONGEST_NOTE = 5, 400  # of one FMU's warnings
 # Windows passes a double in an integer's place. Elsewhere the first eight have registers of their own.
 _DOUBLES = 0 if sys.platform == "win32" else 8
 
@@ -25,6 +28,45 @@ _Logger = ctypes.CFUNCTYPE(
     *[ctypes.c_double] * _DOUBLES,
 )
 _CONVERSION = re.compile(r"%%|%([-+#0]*\d{0,3}(?:\.\d{0,3})?)(hh|h|ll|l|z|j|t|I64|)([diuxXcspeEfFgG])|%")
+
+
+@dataclass
+class _Kind:
+    text: str
+    first: float
+    last: float
+    count: int = 0
+
+
+class Warnings:
+    """What one FMU has logged. Messages that differ only in their numbers are of one kind."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[str, _Kind] = {}
+        self._others = 0
+
+    def add(self, text: str, time: float) -> None:
+        """Count a message from the step that begins at `time`."""
+        key = re.sub(r"[-+]?\d[\d.]*([eE][-+]?\d+)?(?![\d\]])", "0", text)
+        if key not in self._kinds and len(self._kinds) == _MOST_KINDS:
+            self._others += 1
+            return
+        kind = self._kinds.setdefault(key, _Kind(" ".join(text.split())[:_LONGEST_NOTE], time, time))
+        kind.last, kind.count = time, kind.count + 1
+
+    def notes(self, name: str) -> list[str]:
+        """The first of each kind, for the member of that name."""
+        notes = [
+            f"{name} warned {moment(kind.first)}: {kind.text}."
+            + (f" It did so {kind.count} times, last {moment(kind.last)}." if kind.last > kind.first else "")
+            for kind in self._kinds.values()
+        ]
+        return notes + [f"{name} gave {self._others} more warnings, of other kinds."] * bool(self._others)
+
+
+def moment(time: float) -> str:
+    """A time of a run, for a message."""
+    return f"at {time:.10g} s (day {int(time // DAY) + 1})"
 
 
 def logger(keep: Callable[[str], None]) -> Any:

@@ -49,6 +49,7 @@ class Planner:
         guesses = self._add_tears()
         for name in self.order:
             self._add_inputs(name, guesses)
+        self._add_first_guesses()
 
     def variable(self, ref: Ref) -> Variable:
         """The variable that a reference names."""
@@ -120,8 +121,21 @@ class Planner:
             -math.inf if target.min is None else target.min,
             math.inf if target.max is None else target.max,
         )
-        scale = self.scale_of(link.source).then(Scale(link.factor, link.offset))
-        return sorted(map(scale.inverse().of, bounds))
+        return sorted(map(self._back_along(link).of, bounds))
+
+    def _back_along(self, link: Link) -> Scale:
+        """From the target's SI value to the source's own number."""
+        return self.scale_of(link.source).then(Scale(link.factor, link.offset)).inverse()
+
+    def _add_first_guesses(self) -> None:
+        """Until its source has an initial value, an input keeps its start value."""
+        values = {member.name: member.values for member in self.system.members}
+        for link in self.system.links:
+            target = link.target
+            if self._position[link.source.member] >= self._position[target.member]:
+                start = values[target.member].get(target.variable, self.variable(target).start)
+                self.plan.values[self.slots[link.source]] = self._back_along(link).of(start)
+                self.plan.has_loops = True
 
     def _add_inputs(self, name: str, guesses: dict[Ref, int]) -> None:
         unit = self.plan.units[self._position[name]]
@@ -142,6 +156,7 @@ class Planner:
                 entry.value = self.feeds.index((feeds[target].series, feeds[target].column))
                 entry.factor, entry.offset, entry.gate = *from_si, NONE
         unit.restorable = bool(links) and self.descriptions[name].can_restore
+        unit.starts_from_inputs = bool(links or feeds) and self.descriptions[name].starts_from_inputs
         # A member without inputs, such as a time series, cannot answer a flip.
         answering = {link.target.member for link in self.system.links} - self._switching
         is_logic = not any(link.source.member in answering for link in links.values())

@@ -5,22 +5,23 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..constants import DAY
-from ..errors import SimulationError
+from ..errors import SimulationError, SolarfmuError
 from ..packaging.build import Product, library
 from ..progress import Progress, silent
 from ..record import blank
-from ..variable import Variable
+from ..variable import KELVIN_DIFFERENCE, Variable
 from .description import read_description
 from .instance import Instance
 from .kernel.batch import BUFFER, Batch
-from .kernel.plan import Unit
+from .kernel.plan import FMI_DISCARD, FMI_FATAL, FMI_OK, Unit
+from .messages import moment
 from .planner import Planner
 from .series import Floats, Series
 from .system import Clock, Ref, System
@@ -68,13 +69,13 @@ def plan_batch(system: System, recorded: Sequence[Ref]) -> tuple[Batch, Planner,
 def run_system(
     system: System, clock: Clock, recorded: Sequence[Ref], progress: Progress = silent
 ) -> Recording:
-    """Simulate a system and record some of its outputs."""
+    """Simulate a system and record some of its outputs. The run is shorter if a member asks to end it."""
     batch, planner, columns = plan_batch(system, recorded)
     batch.start, batch.step, batch.steps_per_row = clock.start, clock.step, clock.steps_per_row
 
-    with _fed(batch, planner.feeds), _loaded(system, planner.order, batch, clock.start) as instances:
-        rows = _take_steps(batch, instances, clock, progress)
-    ends = np.minimum(np.arange(len(rows)) * clock.steps_per_row, clock.steps)
+    with _fed(batch, planner.feeds), _loaded(system, planner.order, batch) as instances:
+        rows = _take_steps(batch, planner, instances, clock, progress)
+    ends = np.minimum(np.arange(len(rows)) * clock.steps_per_row, batch.steps_done)
     by_ref = dict(zip(columns, rows.T, strict=True))
     return Recording(
         clock.start + ends * float(clock.step),
@@ -82,7 +83,43 @@ def run_system(
         {ref: planner.variable(ref) for ref in recorded},
         batch.steps_done,
         batch.plan.unconverged_steps,
+        (*_mixed_temperatures(planner), *_notes(batch, instances)),
     )
+
+
+def _time(batch: Batch) -> float:
+    return batch.start + batch.steps_done * batch.step
+
+
+def _mixed_temperatures(planner: Planner) -> Iterator[str]:
+    """The zero of a scale such as degC moves what passes between a temperature and a difference."""
+    for link in planner.system.links:
+        for absolute, other in ((link.source, link.target), (link.target, link.source)):
+            offset = planner.scale_of(absolute).offset
+            if offset and not link.offset and planner.variable(other).unit == KELVIN_DIFFERENCE:
+                own = planner.descriptions[absolute.member].own_units[absolute.variable]
+                yield (
+                    f"{absolute} is a temperature in {own}, and is connected to the difference {other}, so "
+                    "it counts from 0 K. If it is a difference too, export it as a relative quantity."
+                )
+
+
+def _notes(batch: Batch, instances: list[Instance]) -> Iterator[str]:
+    for u, (unit, instance) in enumerate(zip(batch.plan.units, instances, strict=False)):
+        name = instance.member.name
+        if u == batch.plan.unsettled_unit:
+            yield (
+                f"The initial values did not settle: {name} started from inputs other than what their "
+                "sources give. If its start rests on them, give its states start values."
+            )
+        yield from instance.warnings.notes(name)
+        if unit.warned and not instance.log:
+            yield f"{name} returned a warning without a message."
+        if unit.ending:
+            yield (
+                f"{name} asked to end the run {moment(unit.ended_at[0])}. The results end with that step, "
+                f"{moment(_time(batch))}."
+            )
 
 
 @contextmanager
@@ -97,19 +134,23 @@ def _fed(batch: Batch, feeds: list[tuple[Series, str]]) -> Iterator[None]:
 
 
 @contextmanager
-def _loaded(system: System, order: list[str], batch: Batch, start: float) -> Iterator[list[Instance]]:
+def _loaded(system: System, order: list[str], batch: Batch) -> Iterator[list[Instance]]:
+    """The members, in initialization mode."""
     members = {member.name: member for member in system.members}
-    instances = []
+    instances: list[Instance] = []
     with ExitStack() as stack:
         for unit, name in zip(batch.plan.units, order, strict=False):
-            instance = Instance(members[name])
-            stack.callback(_close, instance, unit)
-            instance.initialize(start)
+            instance = Instance(members[name], partial(_time, batch))
             instances.append(instance)
+            stack.callback(_close, instance, unit, instances)
+            instance.enter_initialization(batch.start)
             unit.instance = instance.fmu.component
             unit.do_step = instance.address_of("fmi2DoStep")
             unit.get_state = instance.address_of("fmi2GetFMUstate")
             unit.set_state = instance.address_of("fmi2SetFMUstate")
+            unit.exit_initialization = instance.address_of("fmi2ExitInitializationMode")
+            unit.get_boolean_status = instance.address_of("fmi2GetBooleanStatus")
+            unit.get_real_status = instance.address_of("fmi2GetRealStatus")
             for i, kind in enumerate(("Real", "Integer", "Boolean")):
                 unit.getters[i] = instance.address_of(f"fmi2Get{kind}")
                 unit.setters[i] = instance.address_of(f"fmi2Set{kind}")
@@ -118,11 +159,36 @@ def _loaded(system: System, order: list[str], batch: Batch, start: float) -> Ite
             instance.terminate()
 
 
-def _close(instance: Instance, unit: Unit) -> None:
+def _close(instance: Instance, unit: Unit, instances: list[Instance]) -> None:
+    """fmi2Fatal holds for all instances of an FMU."""
+    folder = instance.member.folder
+    instance.fmu.corrupted = any(other.fmu.corrupted for other in instances if other.member.folder == folder)
     instance.close(unit.saved[0])
 
 
-def _take_steps(batch: Batch, instances: list[Instance], clock: Clock, progress: Progress) -> Floats:
+def _failure(batch: Batch, planner: Planner, failed: Instance) -> SolarfmuError:
+    plan, name = batch.plan, failed.member.origin or failed.member.name
+    time = _time(batch)
+    if plan.failed_status == FMI_OK:
+        ref = next(ref for ref, slot in planner.slots.items() if slot == plan.failed_value)
+        # What links need is got within a step, and what is only recorded after it.
+        outputs = plan.units[plan.failed_unit].outputs
+        in_step = not plan.initializing and 0 <= plan.failed_value - outputs.first < outputs.reals
+        when, value = moment(time + batch.step * in_step), plan.values[plan.failed_value]
+        return SimulationError(f"{name} failed {when}: its output {ref.variable} is {value}.")
+    if plan.initializing:
+        return failed.refusal()
+    reason = failed.last_message(
+        "the FMU logged no reason. It may have printed one, as OpenModelica's do for assert and terminate"
+    )
+    if plan.failed_status == FMI_DISCARD:
+        reason = f"{failed.last_message('it gave no reason')}. It discarded the step, so try a shorter one"
+    return SimulationError(f"{name} failed on day {int(time / DAY) + 1}: {reason}.")
+
+
+def _take_steps(
+    batch: Batch, planner: Planner, instances: list[Instance], clock: Clock, progress: Progress
+) -> Floats:
     kernel = _kernel(loop_library().folder())
     rows = np.empty((1 + -(-clock.steps // clock.steps_per_row), batch.column_count))
     buffered_rows, filled = np.ctypeslib.as_array(batch.rows), 0
@@ -132,26 +198,23 @@ def _take_steps(batch: Batch, instances: list[Instance], clock: Clock, progress:
         batch.row_count = 0
         if kernel(method, batch):
             failed = instances[batch.plan.failed_unit]
+            failed.fmu.corrupted = batch.plan.failed_status == FMI_FATAL
             if "KeyboardInterrupt" in failed.last_message():  # Ctrl-C arrived inside a Python FMU
                 raise KeyboardInterrupt
-            days = (clock.start + batch.steps_done * clock.step) / DAY
-            raise SimulationError(
-                f"{failed.member.origin or failed.member.name} failed on day {int(days) + 1}: "
-                f"{failed.last_message()}."
-            )
+            raise _failure(batch, planner, failed)
         new = rows[filled : filled + batch.row_count]
         new[:] = buffered_rows[: new.size].reshape(new.shape)
         filled += batch.row_count
 
     run("begin")
     room, size = (BUFFER // max(batch.column_count, 1) - 1) * clock.steps_per_row, 1
-    while batch.steps_done < clock.steps:
+    while batch.steps_done < clock.steps and not batch.plan.ending_units:
         batch.steps_wanted, began = min(size, clock.steps - batch.steps_done), time.monotonic()
         run("advance")
         size = min(4 * size, room) if time.monotonic() - began < BATCH_SECONDS / 4 else size
         progress("Simulating", batch.steps_done, clock.steps, "")
     run("finish")
-    return rows
+    return rows[:filled]
 
 
 @cache

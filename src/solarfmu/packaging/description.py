@@ -34,6 +34,8 @@ def model_description(
     *,
     needs_python: bool = False,
     can_restore: bool = True,
+    can_vary_step: bool = True,
+    once_per_process: bool = False,
 ) -> bytes:
     """The XML of an FMU. It carries no date, so that equal sources give equal bytes."""
     root = etree.Element(
@@ -53,8 +55,11 @@ def model_description(
         "canGetAndSetFMUstate": str(can_restore).lower(),
         "canSerializeFMUstate": str(can_restore).lower(),
     }
+    if once_per_process:
+        abilities["canBeInstantiatedOnlyOncePerProcess"] = "true"
     etree.SubElement(root, "ModelExchange", abilities, completedIntegratorStepNotNeeded="true")
-    etree.SubElement(root, "CoSimulation", abilities, canHandleVariableCommunicationStepSize="true")
+    varies = str(can_vary_step).lower()
+    etree.SubElement(root, "CoSimulation", abilities, canHandleVariableCommunicationStepSize=varies)
     _add_units(root, variables)
     _add_enumerations(root, variables)
     categories = etree.SubElement(root, "LogCategories")

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..component import Component
 from ..master.archives import ImportedFmu
 from ..master.series import Floats
-from ..master.system import Link, Ref
+from ..master.system import Clock, Link, Ref
 from ..ports import FLOW, TEMPERATURE
 from ..variable import Variable
 from .document import Settings
@@ -109,7 +109,7 @@ class Scenario:
     """All that a run needs. `settings` is kept to say where something was written.
 
     `start` is the start time that an SSP gives, in seconds. `notes` tell the user what reading it left unused
-    or assumed.
+    or assumed. `clock` is that of an SSP whose step no scenario could have, such as a millisecond.
     """
 
     path: Path
@@ -123,6 +123,7 @@ class Scenario:
     settings: Settings
     start: float | None = None
     notes: tuple[str, ...] = ()
+    clock: Clock | None = None
 
     def place_of(self, key: str) -> Place:
         """Where a key was set, or where it would be."""

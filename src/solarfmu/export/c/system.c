@@ -3,52 +3,13 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "instance.h"
 #include "loader.h"
-#include "system.h"
+#include "running.h"
 
 enum { RAISED = 1 };
 
 int solarfmu_begin(void *unused, const char **message, void *batch);
 int solarfmu_advance(void *unused, const char **message, void *batch);
-
-#define CALLED(X)                                                                                      \
-    X(Instantiate) X(FreeInstance) X(Reset) X(SetupExperiment) X(EnterInitializationMode)              \
-    X(ExitInitializationMode) X(Terminate) X(DoStep) X(GetReal) X(GetInteger) X(GetBoolean) X(SetReal) \
-    X(SetInteger) X(SetBoolean) X(SetString)
-#define OPTIONAL(X)                                                                                    \
-    X(GetFMUstate) X(SetFMUstate) X(FreeFMUstate) X(SerializedFMUstateSize) X(SerializeFMUstate)       \
-    X(DeSerializeFMUstate)
-
-typedef struct {
-    void *library;
-    fmi2Component instance;
-    fmi2FMUstate state;
-#define DECLARE(name) fmi2##name##TYPE *name;
-    CALLED(DECLARE) OPTIONAL(DECLARE)
-} Loaded;
-
-typedef struct {
-    char *batch;
-    char *saved;
-    size_t saved_size, saved_room;
-    bool used; /* whether the members need a reset before they are initialized */
-    fmi2CallbackFunctions callbacks;
-    char message[512];
-    Loaded members[];
-} Running;
-
-#define FIELD(CType, name) (*(CType *)(run->batch + assembly.layout.name))
-#define IN_UNIT(name) ((void **)(run->batch + assembly.members[m].unit + assembly.layout.name))
-#define IN_FEED(CType, name) (*(CType *)(&FIELD(char, feeds) + s * assembly.layout.feed_size + assembly.layout.name))
-#define EACH(item, table) for (size_t item = 0; item < assembly.table##_count; item++)
-#define FAILS(call) ((call) > fmi2Warning)
-
-/* A member logs its own reason, through the host's logger. */
-static const char *blame(Running *run, size_t m, const char *what) {
-    snprintf(run->message, sizeof run->message, "%s %s", assembly.members[m].name, what);
-    return run->message;
-}
 
 static double read_place(const Instance *instance, Place place) {
     const char *at = instance->record + place.offset;
@@ -61,34 +22,6 @@ static void write_place(Instance *instance, Place place, double value) {
     if (place.type == REAL) *(double *)at = value;
     else if (place.type == BOOLEAN) *(bool *)at = value != 0;
     else *(int64_t *)at = (int64_t)value;
-}
-
-static const char *load(Instance *instance, size_t m, const char *uri, const char *folder) {
-    Running *run = instance->runtime;
-    const Member *member = &assembly.members[m];
-    Loaded *fmu = &run->members[m];
-    char text[2 * LONGEST_PATH], name[512];
-    snprintf(text, sizeof text, "%s/%s/binaries/" PLATFORM "/%s" SUFFIX, folder, member->folder,
-             member->identifier);
-    if (!(fmu->library = open_library(text))) return blame(run, m, "does not load from the resources folder");
-#define FIND(name) fmu->name = (fmi2##name##TYPE *)find_symbol(fmu->library, "fmi2" #name);
-#define REQUIRE(name) if (!fmu->name) return blame(run, m, "has no fmi2" #name);
-    CALLED(FIND) OPTIONAL(FIND) CALLED(REQUIRE)
-    if (member->can_serialize) { OPTIONAL(REQUIRE) }
-
-    snprintf(name, sizeof name, "%s.%s", instance->name, member->name);
-    const char *slash = uri[strlen(uri) - 1] == '/' ? "" : "/";
-    snprintf(text, sizeof text, "%s%s%s/resources", uri, slash, member->folder);
-    fmu->instance =
-        fmu->Instantiate(name, fmi2CoSimulation, member->guid, text, &run->callbacks, fmi2False, fmi2False);
-    if (!fmu->instance) return blame(run, m, "could not be instantiated");
-    *IN_UNIT(instance) = fmu->instance;
-    *IN_UNIT(do_step) = (void *)fmu->DoStep;
-    *IN_UNIT(get_state) = (void *)fmu->GetFMUstate;
-    *IN_UNIT(set_state) = (void *)fmu->SetFMUstate;
-    memcpy(IN_UNIT(getters), (void *[]){fmu->GetReal, fmu->GetInteger, fmu->GetBoolean}, 3 * sizeof(void *));
-    memcpy(IN_UNIT(setters), (void *[]){fmu->SetReal, fmu->SetInteger, fmu->SetBoolean}, 3 * sizeof(void *));
-    return NULL;
 }
 
 static void rewind_batch(Running *run) {
@@ -112,37 +45,26 @@ const char *runtime_open(Instance *instance, const char *resource_uri) {
     if (!run || !(run->batch = calloc(1, assembly.batch_size))) return "out of memory";
     rewind_batch(run);
     attach_series(run);
-    const fmi2CallbackFunctions callbacks = {instance->logger ? instance->logger : log_nothing, calloc, free,
-                                             NULL, instance->environment};
-    memcpy(&run->callbacks, &callbacks, sizeof callbacks);
     char folder[LONGEST_PATH];
     if (assembly.member_count && !decode_uri(resource_uri, folder))
         return "the resource location is not a file URI";
     const char *error = NULL;
-    EACH(m, member) if (!error) error = load(instance, m, resource_uri, folder);
+    EACH(m, member) if (!error) error = load_member(instance, m, resource_uri, folder);
     return error;
 }
 
 void runtime_close(Instance *instance) {
     Running *run = instance->runtime;
     if (!run) return;
-    EACH(m, member) {
-        Loaded *fmu = &run->members[m];
-        if (fmu->instance) {
-            if (*IN_UNIT(saved) && fmu->FreeFMUstate) fmu->FreeFMUstate(fmu->instance, IN_UNIT(saved));
-            if (fmu->state) fmu->FreeFMUstate(fmu->instance, &fmu->state);
-            if (instance->progress.phase == TERMINATED) fmu->Terminate(fmu->instance);
-            fmu->FreeInstance(fmu->instance);
-        }
-        if (fmu->library) close_library(fmu->library);
-    }
+    if (run->batch) free_members(instance);
     free(run->saved);
     free(run->batch);
     free(run);
 }
 
 static bool apply_settings(Instance *instance, size_t m, bool inputs) {
-    const Loaded *fmu = &((Running *)instance->runtime)->members[m];
+    Running *run = instance->runtime;
+    const Loaded *fmu = &run->members[m];
     EACH(s, setting) {
         const Setting *setting = &assembly.settings[s];
         if (setting->member != m || setting->is_input != inputs) continue;
@@ -157,13 +79,31 @@ static bool apply_settings(Instance *instance, size_t m, bool inputs) {
     return true;
 }
 
-/* The loop reads the series itself. */
-static void pass_inputs(Instance *instance) {
+/* Returns whether any is new. The loop reads the series itself. */
+static bool pass_inputs(Instance *instance) {
     Running *run = instance->runtime;
+    bool changed = false;
     EACH(s, source) {
-        const Source *source = &assembly.sources[s];
-        if (!source->count) (&FIELD(double, values))[s] = read_place(instance, source->from);
+        if (assembly.sources[s].count) continue;
+        double *value = &FIELD(double, values) + s, given = read_place(instance, assembly.sources[s].from);
+        changed |= given != *value;
+        *value = given;
     }
+    return changed;
+}
+
+void forget_endings(Running *run) {
+    FIELD(int64_t, ending_units) = 0;
+    EACH(m, member) IN_UNIT(bool, ending) = false;
+}
+
+/* Why the loop raised an error. */
+static const char *explain(Running *run, const char *otherwise) {
+    const size_t m = FIELD(int64_t, failed_unit), place = FIELD(int64_t, failed_value);
+    const fmi2Status status = FIELD(int64_t, failed_status);
+    if (!FAILS(status))
+        return blame(run, m, "failed: its output %s is %g", assembly.names[place], (&FIELD(double, values))[place]);
+    return blame(run, m, "%s", status == fmi2Discard ? "discarded a step" : otherwise);
 }
 
 /* Turn the row that the loop recorded over `dt` seconds into outputs. */
@@ -184,23 +124,27 @@ const char *runtime_initialize(Instance *instance) {
     Running *run = instance->runtime;
     const double start = instance->progress.start;
     const bool used = run->used;
+    if (check_sound(run)) return run->message;
     run->used = true;
+    FIELD(double, start) = start;
+    FIELD(int64_t, steps_done) = FIELD(int64_t, row_count) = 0;
     EACH(m, member) {
         const Loaded *fmu = &run->members[m];
         if ((used && FAILS(fmu->Reset(fmu->instance))) ||
             FAILS(fmu->SetupExperiment(fmu->instance, fmi2False, 0, start, fmi2False, 0)) ||
             !apply_settings(instance, m, false) || FAILS(fmu->EnterInitializationMode(fmu->instance)) ||
-            !apply_settings(instance, m, true) || FAILS(fmu->ExitInitializationMode(fmu->instance)))
+            !apply_settings(instance, m, true))
             return blame(run, m, "could not be initialized");
     }
     rewind_batch(run);
+    forget_endings(run);
     pass_inputs(instance);
-    FIELD(double, start) = start;
-    FIELD(int64_t, row_count) = 0;
     void *unused;
     const char *message;
-    if (solarfmu_begin(&unused, &message, run->batch) == RAISED)
-        return blame(run, FIELD(int64_t, failed_unit), "gave no initial outputs");
+    if (solarfmu_begin(&unused, &message, run->batch) == RAISED) return explain(run, "could not be initialized");
+    if (FIELD(int64_t, unsettled_unit) >= 0)
+        warn(instance, "the initial values did not settle: %s started from inputs other than what their sources give",
+             assembly.members[FIELD(int64_t, unsettled_unit)].name);
     publish(instance, 0);
     return NULL;
 }
@@ -218,8 +162,21 @@ static const char *check_covered(Running *run, double last_start, double first_e
     return NULL;
 }
 
+/* The FMI layer initializes with the inputs' start values. Members that start from their inputs are therefore
+   started again before the first step, if the host has given others. */
+static const char *take_inputs(Instance *instance) {
+    Running *run = instance->runtime;
+    bool *has_stepped = (bool *)(instance->record + assembly.has_stepped);
+    const bool again = pass_inputs(instance) && !*has_stepped;
+    *has_stepped = true;
+    if (again) EACH(m, member) if (IN_UNIT(bool, starts_from_inputs)) return runtime_initialize(instance);
+    return NULL;
+}
+
 const char *runtime_step(Instance *instance, double time, double dt) {
     Running *run = instance->runtime;
+    const char *message = take_inputs(instance);
+    if (message) return message;
     const double max_step = *(double *)(instance->record + assembly.max_step);
     const int64_t count = (int64_t)fmax(ceil(dt / max_step - 1e-9), 1);
     const double step = dt / count;
@@ -227,70 +184,12 @@ const char *runtime_step(Instance *instance, double time, double dt) {
     FIELD(double, step) = step;
     FIELD(int64_t, steps_done) = FIELD(int64_t, row_count) = 0;
     FIELD(int64_t, steps_per_row) = FIELD(int64_t, steps_wanted) = count;
-    const char *message = check_covered(run, time + dt - step, time + step);
-    if (message) return message;
-    pass_inputs(instance);
+    if ((message = check_covered(run, time + dt - step, time + step))) return message;
     void *unused;
-    if (solarfmu_advance(&unused, &message, run->batch) == RAISED)
-        return blame(run, FIELD(int64_t, failed_unit), "failed");
+    if (solarfmu_advance(&unused, &message, run->batch) == RAISED) return explain(run, "failed");
+    if (FIELD(int64_t, ending_units))
+        EACH(m, member) if (IN_UNIT(bool, ending))
+            return blame(run, m, "asked to end the run at %.10g s", IN_UNIT(double, ended_at));
     publish(instance, dt);
-    return NULL;
-}
-
-/* The saved state is the changing part of the batch, and then each member's state after its size. */
-
-static char *reserve(Running *run, size_t size) {
-    if (run->saved_size + size > run->saved_room) {
-        char *larger = realloc(run->saved, 2 * (run->saved_size + size));
-        if (!larger) return NULL;
-        run->saved = larger;
-        run->saved_room = 2 * (run->saved_size + size);
-    }
-    run->saved_size += size;
-    return run->saved + run->saved_size - size;
-}
-
-const char *runtime_save(Instance *instance, const char **bytes, size_t *size) {
-    Running *run = instance->runtime;
-    char *to;
-    run->saved_size = 0;
-    EACH(e, changing) {
-        if (!(to = reserve(run, assembly.changing[e].size))) return "out of memory";
-        memcpy(to, run->batch + assembly.changing[e].offset, assembly.changing[e].size);
-    }
-    EACH(m, member) {
-        Loaded *fmu = &run->members[m];
-        size_t length;
-        if (!assembly.members[m].can_serialize || FAILS(fmu->GetFMUstate(fmu->instance, &fmu->state)) ||
-            FAILS(fmu->SerializedFMUstateSize(fmu->instance, fmu->state, &length)) ||
-            !(to = reserve(run, sizeof length + length)) ||
-            FAILS(fmu->SerializeFMUstate(fmu->instance, fmu->state, to + sizeof length, length)))
-            return blame(run, m, "cannot save its state");
-        memcpy(to, &length, sizeof length);
-    }
-    *bytes = run->saved;
-    *size = run->saved_size;
-    return NULL;
-}
-
-const char *runtime_restore(Instance *instance, const char *bytes, size_t size) {
-    Running *run = instance->runtime;
-    run->used = true;
-    EACH(e, changing) {
-        memcpy(run->batch + assembly.changing[e].offset, bytes, assembly.changing[e].size);
-        bytes += assembly.changing[e].size;
-    }
-    EACH(m, member) {
-        const Loaded *fmu = &run->members[m];
-        fmi2FMUstate state = NULL;
-        size_t length;
-        memcpy(&length, bytes, sizeof length);
-        bytes += sizeof length;
-        const bool failed = FAILS(fmu->DeSerializeFMUstate(fmu->instance, bytes, length, &state)) ||
-                            FAILS(fmu->SetFMUstate(fmu->instance, state));
-        if (state) fmu->FreeFMUstate(fmu->instance, &state);
-        if (failed) return blame(run, m, "cannot restore its state");
-        bytes += length;
-    }
     return NULL;
 }

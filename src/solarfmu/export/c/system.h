@@ -18,6 +18,8 @@ typedef struct {
     const char *name, *folder, *identifier, *guid;
     uint32_t unit;
     bool can_serialize;
+    const char *log_categories[4];
+    size_t log_category_count;
 } Member;
 
 /* A member's variable that is set once: to factor * (the number at `from`) + shift, or to `text`. */
@@ -48,6 +50,9 @@ typedef struct {
     bool is_stored;
 } Result;
 
+/* The name, in its member, of a value of the plan. */
+typedef const char *Name;
+
 /* The bytes of the batch from `offset` on. */
 typedef struct {
     uint32_t offset, size;
@@ -63,8 +68,9 @@ typedef struct {
 typedef struct {
     uint32_t start, step, steps_done, steps_wanted, steps_per_row, row_count, rows, feeds;
     uint32_t times, numbers, count, held, repeats, feed_size;
-    uint32_t values, failed_unit, unconverged_steps;
+    uint32_t values, unsettled_unit, unconverged_steps, ending_units, failed_unit, failed_status, failed_value;
     uint32_t instance, do_step, get_state, set_state, getters, setters, saved;
+    uint32_t exit_initialization, get_boolean_status, get_real_status, starts_from_inputs, ending, ended_at;
 } Layout;
 
 typedef struct {
@@ -76,13 +82,15 @@ typedef struct {
     size_t source_count;
     const Result *results;
     size_t result_count;
+    const Name *names;
+    size_t name_count;
     const Word *words;
     size_t word_count;
     const Extent *changing; /* what carries over from step to step */
     size_t changing_count;
     size_t batch_size;
     Layout layout;
-    uint32_t max_step, unconverged_steps; /* offsets in the record */
+    uint32_t max_step, unconverged_steps, has_stepped; /* offsets in the record */
 } Assembly;
 
 extern const Assembly assembly;

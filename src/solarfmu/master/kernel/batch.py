@@ -2,8 +2,9 @@
 
 from ...component import Group, work
 from .feeds import FeedColumn, mean_over
-from .loop import get_values, step_system
+from .loop import get_any_values, get_values, step_system
 from .plan import MAX_INPUTS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
+from .start import initialize_system
 
 BUFFER = 1 << 17
 
@@ -40,18 +41,17 @@ class Batch(Group):
     rows = work([0.0] * BUFFER)
 
     def begin(self) -> None:
-        """Get the initial outputs, and record them as a row."""
+        """Initialize the units, which are in initialization mode, and record their outputs as a row."""
         plan = self.plan
         read_feeds(self, self.start, self.start + 1.0)
-        for u in range(plan.unit_count):
-            get_values(plan, u, plan.units[u].outputs)
-        for t in range(plan.tear_count):
-            plan.values[plan.tears[t].guess] = plan.values[plan.tears[t].value]
+        initialize_system(plan, self.start)
+        for u in range(plan.unit_count):  # one that nothing uses may be undefined until the first step
+            get_any_values(plan, u, self.samples[u])
         accumulate(self)
-        finish_row(self)
+        write_row(self)
 
     def advance(self) -> None:
-        """Take `steps_wanted` steps."""
+        """Take `steps_wanted` steps, or stop after one in which a unit asked to end the run."""
         for _ in range(self.steps_wanted):
             time = self.start + self.steps_done * self.step
             read_feeds(self, time, time + self.step)
@@ -60,6 +60,8 @@ class Batch(Group):
             accumulate(self)
             if self.steps_in_row == self.steps_per_row:
                 finish_row(self)
+            if self.plan.ending_units > 0:
+                break
 
     def finish(self) -> None:
         """Record the last row if it is shorter than the others."""
@@ -87,6 +89,10 @@ def accumulate(batch: Batch) -> None:
 def finish_row(batch: Batch) -> None:
     for u in range(batch.plan.unit_count):
         get_values(batch.plan, u, batch.samples[u])
+    write_row(batch)
+
+
+def write_row(batch: Batch) -> None:
     first = batch.row_count * batch.column_count
     for c in range(batch.column_count):
         column = batch.columns[c]

@@ -4,7 +4,7 @@ from ...component import Group, work
 
 MAX_UNITS, MAX_INPUTS, MAX_VALUES, MAX_TEARS, MAX_ACCELERATED = 256, 4096, 16384, 512, 64
 NONE = -1
-FMI_WARNING = 1
+FMI_OK, FMI_WARNING, FMI_DISCARD, FMI_ERROR, FMI_FATAL = 0, 1, 2, 3, 4
 SMALLEST_CHANGE = 1e-14  # so that round-off about zero is no change
 
 
@@ -25,6 +25,9 @@ class Unit(Group):
     do_step = work(0)  # these are the addresses of its functions
     get_state = work(0)
     set_state = work(0)
+    exit_initialization = work(0)
+    get_boolean_status = work(0)  # these two may be 0
+    get_real_status = work(0)
     getters = work([0, 0, 0])
     setters = work([0, 0, 0])
     saved = work([0])  # its fmi2FMUstate
@@ -32,7 +35,12 @@ class Unit(Group):
     inputs = Transfer()
     outputs = Transfer()
     restorable = work(False)
+    starts_from_inputs = work(False)  # whether its initial values may depend on them
     flips_allowed = work(0)
+
+    warned = work(False)  # whether a step has returned fmi2Warning
+    ending = work(False)  # whether it has asked to end the run
+    ended_at = work([0.0])
 
     stepped = work(False)
     flips = work(0)
@@ -78,11 +86,17 @@ class Plan(Group):
     first_controller = work(0)
     tear_count = work(0)
     accelerated = work(0)  # the first tears; the others are only substituted
+    has_loops = work(False)  # whether any link runs against the order, a controller's too
     tolerance = work(0.0)
     max_passes = work(0)
 
+    initializing = work(False)
+    unsettled_unit = work(0)  # one whose inputs did not settle in initialization, or NONE
     unconverged_steps = work(0)
+    ending_units = work(0)
     failed_unit = work(0)
+    failed_status = work(0)  # what its call returned: FMI_OK if the fault is that of `failed_value`
+    failed_value = work(0)  # one that is not finite
 
     units = [Unit() for _ in range(MAX_UNITS)]
     inputs = [Input() for _ in range(MAX_INPUTS)]
@@ -113,5 +127,5 @@ def differ(a: float, b: float, tolerance: float) -> bool:
 
 
 def is_flowing(plan: Plan, gate: int) -> bool:
-    """Whether a value that goes with the flow `gate` matters."""
-    return gate == NONE or plan.values[gate] != 0.0
+    """Whether a value that goes with the flow `gate` matters. An initial value may rest on any."""
+    return gate == NONE or plan.values[gate] != 0.0 or plan.initializing

@@ -1,0 +1,104 @@
+/* Loading and freeing the members of a system FMU, and passing on what they log. */
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "loader.h"
+#include "running.h"
+
+const char *blame(Running *run, size_t m, const char *format, ...) {
+    char what[sizeof run->message / 2];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(what, sizeof what, format, arguments);
+    va_end(arguments);
+    snprintf(run->message, sizeof run->message, "%s %s", assembly.members[m].name, what);
+    return run->message;
+}
+
+/* fmi2Fatal holds for all instances of an FMU, and allows no further call (FMI 2.0, section 2.1.3). */
+bool fails(Running *run, size_t m, fmi2Status status) {
+    if (status == fmi2Fatal)
+        EACH(other, member) run->members[other].corrupted |= run->members[other].library == run->members[m].library;
+    return status > fmi2Warning;
+}
+
+const char *check_sound(Running *run) {
+    EACH(m, member) if (run->members[m].corrupted) return blame(run, m, "is beyond use after a fatal error");
+    return NULL;
+}
+
+/* The host gets the text with the member's name and the time. It would take the member's value references
+   for the system's, so those stay as they are written. */
+static void pass_on(fmi2ComponentEnvironment environment, fmi2String name, fmi2Status status, fmi2String category,
+                    fmi2String format, ...) {
+    const Loaded *fmu = environment;
+    if (!fmu || fmu->self != fmu || !format || status == fmi2OK || !fmu->system->logger) return;
+    const Instance *system = fmu->system;
+    const Running *run = system->runtime;
+    char said[1024], text[sizeof said + 256], escaped[2 * sizeof text], *end = escaped;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(said, sizeof said, format, arguments);
+    va_end(arguments);
+    snprintf(text, sizeof text, "%s at %.10g s: %s", assembly.members[fmu - run->members].name, NOW, said);
+    for (const char *c = text; *c; c++) {
+        if (*c == '%' || *c == '#') *end++ = *c;
+        *end++ = *c;
+    }
+    *end = '\0';
+    const bool is_error = status > fmi2Discard;
+    system->logger(system->environment, system->name, is_error ? fmi2Error : fmi2Warning,
+                   is_error ? "logStatusError" : "logStatusWarning", escaped);
+}
+
+const char *load_member(Instance *instance, size_t m, const char *uri, const char *folder) {
+    Running *run = instance->runtime;
+    const Member *member = &assembly.members[m];
+    Loaded *fmu = &run->members[m];
+    char text[2 * LONGEST_PATH], name[512];
+    snprintf(text, sizeof text, "%s/%s/binaries/" PLATFORM "/%s" SUFFIX, folder, member->folder,
+             member->identifier);
+    if (!(fmu->library = open_library(text))) return blame(run, m, "does not load from the resources folder");
+#define FIND(name) fmu->name = (fmi2##name##TYPE *)find_symbol(fmu->library, "fmi2" #name);
+#define REQUIRE(name) if (!fmu->name) return blame(run, m, "has no fmi2" #name);
+    CALLED(FIND) WELCOME(FIND) OPTIONAL(FIND) CALLED(REQUIRE)
+    if (member->can_serialize) { OPTIONAL(REQUIRE) }
+
+    fmu->self = fmu;
+    fmu->system = instance;
+    memcpy(&fmu->callbacks, &(fmi2CallbackFunctions){pass_on, calloc, free, NULL, fmu}, sizeof fmu->callbacks);
+    snprintf(name, sizeof name, "%s.%s", instance->name, member->name);
+    const char *slash = uri[strlen(uri) - 1] == '/' ? "" : "/";
+    snprintf(text, sizeof text, "%s%s%s/resources", uri, slash, member->folder);
+    fmu->instance =
+        fmu->Instantiate(name, fmi2CoSimulation, member->guid, text, &fmu->callbacks, fmi2False, fmi2False);
+    if (!fmu->instance) return blame(run, m, "could not be instantiated");
+    /* Some FMUs keep even their errors to themselves otherwise. Others refuse, and run all the same. */
+    if (member->log_category_count && fmu->SetDebugLogging)
+        FAILS(fmu->SetDebugLogging(fmu->instance, fmi2True, member->log_category_count, member->log_categories));
+    if (check_sound(run)) return run->message;
+    IN_UNIT(void *, instance) = fmu->instance;
+    IN_UNIT(void *, do_step) = (void *)fmu->DoStep;
+    IN_UNIT(void *, get_state) = (void *)fmu->GetFMUstate;
+    IN_UNIT(void *, set_state) = (void *)fmu->SetFMUstate;
+    IN_UNIT(void *, exit_initialization) = (void *)fmu->ExitInitializationMode;
+    IN_UNIT(void *, get_boolean_status) = (void *)fmu->GetBooleanStatus;
+    IN_UNIT(void *, get_real_status) = (void *)fmu->GetRealStatus;
+    memcpy(&IN_UNIT(char, getters), (void *[]){fmu->GetReal, fmu->GetInteger, fmu->GetBoolean}, 3 * sizeof(void *));
+    memcpy(&IN_UNIT(char, setters), (void *[]){fmu->SetReal, fmu->SetInteger, fmu->SetBoolean}, 3 * sizeof(void *));
+    return NULL;
+}
+
+void free_members(Instance *instance) {
+    Running *run = instance->runtime;
+    EACH(m, member) {
+        Loaded *fmu = &run->members[m];
+#define TRY(condition, call) if (fmu->instance && !fmu->corrupted && (condition)) call
+        fmi2FMUstate *saved = &IN_UNIT(fmi2FMUstate, saved);
+        TRY(*saved && fmu->FreeFMUstate, FAILS(fmu->FreeFMUstate(fmu->instance, saved)));
+        TRY(fmu->state, FAILS(fmu->FreeFMUstate(fmu->instance, &fmu->state)));
+        TRY(instance->progress.phase == TERMINATED, FAILS(fmu->Terminate(fmu->instance)));
+        TRY(true, fmu->FreeInstance(fmu->instance));
+        if (fmu->library) close_library(fmu->library);
+    }
+}
