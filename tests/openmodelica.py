@@ -1,14 +1,18 @@
 """Runs the real OpenModelica, and reads its results."""
 
+import hashlib
 import os
 import re
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.io import loadmat
+
+from solarfmu.packaging.cache import cached
 
 STAND_IN = Path(__file__).parent / "export" / "modelica" / "Modelica.mo"
 
@@ -48,6 +52,20 @@ def omc(script, folder):
         f"echo(false); {load}\n{script}\nsaid := getErrorString(); print(said);\n"
     )
     return run(["omc", "script.mos"], folder)
+
+
+def exported_fmu(name, text):
+    """A model as omc exports it for co-simulation. That takes 20 s, so it is kept in the build cache."""
+
+    def make(out):
+        with tempfile.TemporaryDirectory() as scratch:
+            Path(scratch, "model.mo").write_text(text, encoding="utf-8")
+            log = omc(f'loadFile("model.mo"); buildModelFMU({name}, "2.0", "cs");', Path(scratch))
+            assert Path(scratch, f"{name}.fmu").exists(), log[-3000:]
+            shutil.copy(Path(scratch, f"{name}.fmu"), out)
+
+    key = hashlib.sha256((run(["omc", "--version"], ".") + text).encode()).hexdigest()[:32]
+    return cached(f"omc-{name}-{key}", make) / f"{name}.fmu"
 
 
 class Plant:

@@ -109,6 +109,7 @@ def test_another_tools_fmu_keeps_its_units_and_strings(tmp_path, write):
     assert (row["theirs.y (degC)"], row["theirs.letters"]) == pytest.approx((10.0, 5))  # 32 + 10 × 1.8 °F
 
 
+SSD = "application/x-ssp-definition"
 PREFIXES = " ".join(f'xmlns:{prefix}="{uri}"' for prefix, uri in NAMESPACES.items())
 FOREIGN = f"""<ssd:SystemStructureDescription {PREFIXES} version="1.0" name="theirs">
 <ssd:System name="root">
@@ -146,7 +147,8 @@ def foreign(folder, old="", new=""):
 
 
 def test_a_package_from_another_tool_runs(tmp_path):
-    result = simulate(foreign(tmp_path))
+    with pytest.warns(UserWarning, match="it gives no step, so the run takes 300 s"):
+        result = simulate(foreign(tmp_path))
     assert result.recording.times.tolist() == [30, 330, 630]
     assert result.timeseries["b.integral"].iloc[-1] == pytest.approx((2 * 300_000 + 1) * 600)
     result.write(tmp_path / "out")
@@ -155,8 +157,12 @@ def test_a_package_from_another_tool_runs(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('version="1.0" name="theirs"', 'version="2.0"', "no system structure of SSP 1.0"),
-        ("</ssd:Elements>", '<ssd:System name="inner"/></ssd:Elements>', "systems within systems"),
+        ('version="1.0" name="theirs"', 'version="Draft20171219"', "no system structure of SSP 1.0 or 2.0"),
+        ('"b" source="resources/my%20tiny.fmu"', '"b"', "has no source"),
+        ('"b" source="resources/my%20tiny.fmu"', '"b" type="text/csv" source="a.csv"', "only FMUs can run"),
+        ('"b" source="resources/my%20tiny.fmu"', f'"b" type="{SSD}" source="{STRUCTURE}"', "holds itself"),
+        ('startConnector="u"', 'startConnector="y"', "both ends give a value"),
+        ('startConnector="u"', 'startConnector="gain"', "b.gain is a parameter"),
         ("</ssd:Elements>", "", "is not valid XML"),
         ('name="b"', 'name="first one"', "a name of its own"),
         ("resources/my%20tiny.fmu", "../tiny.fmu", "is not in the package"),
@@ -167,7 +173,6 @@ def test_a_package_from_another_tool_runs(tmp_path):
         ('K="1" factor', 'm="1" factor', "does not convert"),
         ('factor="2"', 'factor="0"', "other than 0"),
         ('value="26.85"', 'value="warm"', "bad value"),
-        ("first one.bias", "nobody.bias", "belongs to no component"),
         ('stopTime="630"', 'stopTime="0"', "greater than 0"),
     ],
 )

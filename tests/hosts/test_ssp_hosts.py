@@ -96,6 +96,16 @@ def test_a_week_collects_what_it_does_in_our_master(host, name, collector, limit
         assert theirs[term] == pytest.approx(ours[term], abs=limit * ours["load"])
 
 
+@needs_omc
+def test_a_package_that_omsimulator_has_saved_runs_again(tmp_path, write):
+    export("pumped-dhw", tmp_path / "ours.ssp", {"simulation.days": 1})
+    write("save.lua", 'model = oms_importFile("ours.ssp"); oms_export(model, "saved.ssp")')
+    run(["OMSimulator", "save.lua"], tmp_path)
+    saved, ours = simulate(tmp_path / "saved.ssp").summary, simulate("pumped-dhw", step=STEP, days=1).summary
+    assert (saved["step_s"], saved["warnings"]) == (STEP, [])
+    assert saved["energy_kWh"] == pytest.approx(ours["energy_kWh"], rel=1e-9, abs=1e-9)
+
+
 COUNTER = """from solarfmu.component import Component, input_, output
 class Counter(Component):
     n_in = input_(0, "", "A number")

@@ -1,4 +1,4 @@
-"""Writes a system as an SSP 1.0 package. scenario/ssp.py reads one."""
+"""Writes a system as an SSP 1.0 package. scenario/ssp/ reads one."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -71,7 +71,9 @@ def ssp_package(
         shown = [
             v
             for v in description.variables.values()
-            if Ref(member.name, v.name) in linked or v.name in member.values or v.role_in("energy")
+            if Ref(member.name, v.name) in linked
+            or (v.name in member.values and v.causality != "local")
+            or v.role_in("energy")
         ]
         component = _add_component(elements, member.name, fmus[member.folder], shown, description.scales)
         _add_values(component, member, description)
@@ -206,8 +208,9 @@ def _for_omsimulator(annotations: Element) -> Element:
 def _add_experiment(root: Element, clock: Clock) -> None:
     times = {"startTime": repr(float(clock.start)), "stopTime": repr(float(clock.stop))}
     annotations = _add(_add(root, "ssd:DefaultExperiment", **times), "ssd:Annotations")
+    # Without a signal filter it saves the package with no FMUs.
     _for_omsimulator(annotations).attrib.update(
-        {"resultFile": f"{root.get('name')}_res.mat", "bufferSize": "10"}
+        {"resultFile": f"{root.get('name')}_res.mat", "bufferSize": "10", "signalFilter": ".*"}
     )
     libcosim = _add(_add(annotations, "ssc:Annotation", type="com.opensimulationplatform"), "osp:Algorithm")
     _add(libcosim, "osp:FixedStepAlgorithm", baseStepSize=_explicit_step(clock))
@@ -219,7 +222,8 @@ def _add_annotations(parent: Element, scenario: Scenario, clock: Clock) -> None:
     )
     annotation = _add(parent, "ssc:Annotation", type=ANNOTATION)
     ours = etree.SubElement(annotation, "Scenario", format=str(FORMAT), title=xml_text(scenario.title))
-    settings = scenario.simulation.model_dump(exclude={"days", "duration", "start_day"}, exclude_none=True)
+    held_elsewhere = {"days", "duration", "start_day", "summer_time"}
+    settings = scenario.simulation.model_dump(exclude=held_elsewhere, exclude_none=True)
     etree.SubElement(ours, "Simulation", {key: repr(value) for key, value in settings.items()})
     for circuit in scenario.wiring.circuits:
         element = etree.SubElement(

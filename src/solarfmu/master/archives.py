@@ -126,7 +126,7 @@ def _extract_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, label: str,
     target = inside(out, entry.filename)
     if target is None:
         raise InputError(f"{label}: the entry {entry.filename!r} escapes its folder. Don't use this file.")
-    if entry.filename.endswith(("/", "\\")):
+    if entry.filename.endswith(("/", "\\")) or target == out:
         target.mkdir(parents=True, exist_ok=True)
         return
     target.parent.mkdir(parents=True, exist_ok=True)
