@@ -44,6 +44,6 @@ def summer_time(zone: str, year: int) -> tuple[float, float, float]:
         if hour and ahead > before:
             start, shift = hour * HOUR, ahead - before
         elif hour and ahead < before:
-            end = hour * HOUR
+            end, shift = hour * HOUR, before - ahead
         before = ahead
-    return start, end, shift
+    return start, end, shift  # where clocks only go forward, an end of 0 is never reached
