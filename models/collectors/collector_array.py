@@ -14,7 +14,7 @@ from solarfmu.component import (
     work,
 )
 
-from ..physics.fluid_limits import DrainingLimits, span, watch
+from ..physics.fluid_limits import DrainingLimits, span, watch, whole_seconds
 from ..physics.plane_weather import irradiance
 from .absorber_nodes import MAX_NODES
 from .efficiency import Absorber, prepare_absorber
@@ -32,7 +32,9 @@ class AbsorberLimits(DrainingLimits):
     """A collector also counts its stagnation."""
 
     T_stagnant = temperature_parameter(100.0, "Temperature above which a collector with no flow stagnates")
-    time_stagnant = output(0.0, "s", "Time for which it stagnated", role="limit:stagnation")
+    time_stagnant = output(0, "", "Seconds for which it stagnated", role="limit:stagnation")
+
+    stagnant = state(0.0)
 
 
 class CollectorArray(Absorber):
@@ -107,6 +109,7 @@ def watch_array(a: CollectorArray, T_low: float, T_high: float, flowing: bool, d
     """Count a step towards the limits. T_low and T_high are those of any fluid beside the array's own."""
     low, high = span(a.T, a.count)
     if not flowing and high > a.limits.T_stagnant:
-        a.limits.time_stagnant += dt
+        a.limits.stagnant += dt
+        a.limits.time_stagnant = whole_seconds(a.limits.stagnant)
     if flowing or not a.limits.drains:
         watch(a.limits, min(low, T_low), max(high, T_high), dt)

@@ -10,6 +10,7 @@ from .plane_weather import Weather
 
 MAX_ANGLES, MAX_MAP_ROWS = 50, 25
 NOT_GIVEN = -1.0
+LARGEST_MISFIT = 0.15  # of a given Kd, to the beam modifier's mean, that passes without a warning
 STRIPS = 90  # in each direction, when the beam modifier is integrated over the sky or the ground
 
 
@@ -95,6 +96,12 @@ class Aperture(Group):
     Kb = output(0.0, "1", "Modifier for the beam", mean=True)
     K_sky = output(0.0, "1", "Modifier for diffuse irradiance from the sky")
     K_ground = output(0.0, "1", "Modifier for irradiance from the ground")
+    Kd_misfit = output(
+        0,
+        "",
+        "Kd does not suit these optics, whose mean over the sky differs by, in %",
+        role="summary:doubt",
+    )
 
     used_if = {
         "optics is not none": "diffuse Kd",
@@ -126,6 +133,9 @@ def prepare_optics(a: Aperture) -> None:
         a.K_sky = a.K_ground = 1.0
     elif a.diffuse == Diffuse.GIVEN:
         a.K_sky = a.K_ground = a.Kd
+        if a.optics != Optics.B0 or a.b0 < 0.0:  # not those of a flat plate, whose Kd is the default
+            misfit = integrated_modifier(a, -GRAZING, GRAZING) / max(a.Kd, 0.01) - 1.0
+            a.Kd_misfit = round(100.0 * misfit) if abs(misfit) > LARGEST_MISFIT else 0
     else:
         horizon = GRAZING - a.tilt
         a.K_sky = integrated_modifier(a, -GRAZING, horizon)

@@ -1,6 +1,6 @@
 """Counts the time for which a fluid is colder or hotter than a liquid can be. No model freezes or boils."""
 
-from solarfmu.component import T_MAX, T_MIN, ZERO_CELSIUS, Group, output, parameter
+from solarfmu.component import T_MAX, T_MIN, ZERO_CELSIUS, Group, output, parameter, state
 
 MARGIN = 0.01  # K; mains water at 0 °C, or a relief valve at 100 °C, passes no limit
 
@@ -20,10 +20,14 @@ class FluidLimits(Group):
         role="limit:boiling_point",
     )
 
-    time_frozen = output(0.0, "s", "Time for which fluid was below its freezing point", role="limit:frost")
-    time_boiling = output(0.0, "s", "Time for which fluid was above its boiling point", role="limit:boiling")
+    # Integers, as OpenModelica's import makes each Real an unknown of a circuit's loop, and fails on over 30.
+    time_frozen = output(0, "", "Seconds for which fluid was below its freezing point", role="limit:frost")
+    time_boiling = output(0, "", "Seconds for which fluid was above its boiling point", role="limit:boiling")
     T_coldest = output(T_MAX, "K", "Lowest temperature of the fluid so far", role="limit:lowest")
     T_hottest = output(T_MIN, "K", "Highest temperature of the fluid so far", role="limit:highest")
+
+    frozen = state(0.0)
+    boiling = state(0.0)
 
 
 class DrainingLimits(FluidLimits):
@@ -36,9 +40,16 @@ def watch(limits: FluidLimits, T_low: float, T_high: float, dt: float) -> None:
     """Count a step that has ended with the fluid between two temperatures."""
     limits.T_coldest, limits.T_hottest = min(limits.T_coldest, T_low), max(limits.T_hottest, T_high)
     if T_low < limits.T_freezing - MARGIN:
-        limits.time_frozen += dt
+        limits.frozen += dt
+        limits.time_frozen = whole_seconds(limits.frozen)
     if T_high > limits.T_boiling + MARGIN:
-        limits.time_boiling += dt
+        limits.boiling += dt
+        limits.time_boiling = whole_seconds(limits.boiling)
+
+
+def whole_seconds(time: float) -> int:
+    """The nearest that an FMI Integer can hold."""
+    return int(min(time, 2e9) + 0.5)
 
 
 def span(T: list[float], count: int) -> tuple[float, float]:

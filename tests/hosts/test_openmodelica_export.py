@@ -121,7 +121,7 @@ def test_a_warning_is_told_once(house, tmp_path, write, as_one):
         path = write("all.toml", HOUSE.partition("weather")[0] + 'components.all.type = "house.fmu"')
     with pytest.warns(UserWarning, match="other.* at 600 s.*there is a draught") as shown:
         simulate(path)
-    assert len(shown) == 1
+    assert sum("draught" in str(warning.message) for warning in shown) == 1
 
 
 def test_a_failed_assertion_gives_its_message(house):

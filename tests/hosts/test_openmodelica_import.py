@@ -1,6 +1,7 @@
 """FMUs through OpenModelica's importFMU, against FMPy."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -135,6 +136,18 @@ def test_a_closed_circuit_of_plain_fmus_runs_and_lost_choices_are_warned_of(tmp_
     assert result["Pipe.outlet_forward_T"][-1] == pytest.approx(rigs[2]["outlet.forward.T"], rel=1e-9)
     (warning,) = plant.warnings
     assert "optics may not have the value" in warning and "--host openmodelica" in warning
+
+
+def test_a_circuit_with_more_outputs_runs_with_the_dense_solver(tmp_path):
+    assert main(["build", "Pump", "Pipe", "--out", str(tmp_path)]) == 0
+    ring = ["pump", *(f"pipe{i}" for i in range(6)), "pump"]
+    pipes = "".join(f"Pipe_me_FMU {name}(T_ambient=273.15, U=0);" for name in ring[1:-1])
+    ends = ("m_flow", "forward_T")
+    links = "".join(f"connect({a}.outlet_{end}, {b}.inlet_{end});" for a, b in pairwise(ring) for end in ends)
+    text = f"model Ring Pump_me_FMU pump(signal=1); {pipes} equation {links} end Ring;"
+    plant = Plant(tmp_path, "Ring", text, imported(tmp_path / "Pump.fmu", tmp_path / "Pipe.fmu"))
+    result = plant.run(630, 30, flags=["-nlssMaxDensity=0"])
+    assert (result["pipe5.outlet_m_flow"][-1], result["pipe5.T_sensor"][-1]) == pytest.approx((0.05, 293.15))
 
 
 @pytest.mark.parametrize("name", ["HeatExchanger", "PlugFlowStore", "SolarHeatPump"])

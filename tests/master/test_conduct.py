@@ -87,7 +87,8 @@ def test_a_controller_has_switched_before_its_plant_starts(scenario):
 
 
 def test_an_fmu_in_a_loop_with_a_store_starts_from_its_temperature(scenario):
-    store = {"type": "MultiportStore", "T_start": "40 degC"}
+    store = {"type": "MultiportStore", "T_start": "40 degC", "volume": 0.3}
+    store |= {"UA_top": 0, "UA_side": 2, "UA_bottom": 0}
     links = {"a.u": "store.sensor.1.T", "store.T_ambient": "a.y"}
     values, notes = in_master(scenario(links, a={"starts": ON_LEAVING, "bias": -10}, store=store))
     assert (values["a.y_start"], notes) == (pytest.approx(303.15), [])

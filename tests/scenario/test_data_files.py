@@ -163,7 +163,7 @@ def test_the_units_of_a_trnaus_deck_are_understood(scenario, name, written, si):
 @pytest.mark.parametrize(
     ("given", "K_sky"), [({}, 0.5), ({"collector.Kd": 0.7}, 0.7), ({"collector.diffuse": "given"}, 0.91)]
 )
-def test_optics_from_a_file_decide_the_diffuse_modifiers_unless_these_come_with_them(write, given, K_sky):
+def test_optics_from_a_file_decide_the_diffuse_modifiers_unless_the_user_gives_these(write, given, K_sky):
     overrides = {"collector.file.modifier_table": str(write("half.dat", "0 90\n0.5 0.5\n"))} | given
     series = simulate("pumped-dhw", days=1, overrides=overrides).timeseries
     assert series["collector.K_sky"].iloc[-1] == pytest.approx(K_sky)

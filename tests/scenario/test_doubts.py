@@ -37,7 +37,6 @@ def notes(overrides, scenario="pumped-dhw"):
         ({"simulation.step": "4 min", "simulation.record": "10 min"}, "recorded every 1200 s"),
         ({"collector.efficiency": "linear", "collector.FR_UL": 4}, "are taken: FR_tau_alpha = 0.689."),
         ({"store.heater.1.Q_flow_max": 2000}, "heater[1].height = 0.6, heater[1].T_set = 60 degC"),
-        ({"collector.optics": "fresnel"}, "Kd stays 0.91, which"),
     ],
 )
 def test_it_is_told(overrides, words):
@@ -63,6 +62,13 @@ def test_what_a_later_layer_has_replaced_is_no_mistake(overrides, write):
 def test_a_collector_that_faces_the_pole_is_told_in_the_summary(azimuth, told):
     summary = simulate("pumped-dhw", days=1, overrides={"collector.azimuth": f"{azimuth} deg"}).summary
     assert any("faces away from the equator" in note for note in summary["warnings"]) == told
+
+
+@pytest.mark.parametrize(("Kd", "misfit"), [(0.91, [": -45"]), (0.55, [])])
+def test_a_kd_of_other_optics_is_told(Kd, misfit):
+    table = {"Kb_angles": ["0 deg", "90 deg"], "Kb_values": [0.5, 0.5], "optics": "table", "Kd": Kd}
+    told = simulate("pumped-dhw", days=1, overrides={"collector": table}).summary["warnings"]
+    assert [note[-5:] for note in told if "Kd does not suit these optics" in note] == misfit
 
 
 def test_a_users_own_conditions_count_and_a_mistake_in_them_is_named(write):

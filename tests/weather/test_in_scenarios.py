@@ -55,7 +55,7 @@ def test_a_scenario_corrects_the_offset_that_it_is_warned_of(plain):
         ({"weather.columns.gih": "global"}, "Did you mean 'ghi'"),
         ({"weather.columns.ghi": "globl"}, "Did you mean 'global'"),
         ({"weather.units.T_air": "kg"}, "Correct weather.units.T_air"),
-        ({"weather.latitude": 28.6}, '"28.6 deg"'),
+        ({"weather.latitude": 28.6}, "needs its unit"),
     ],
 )
 def test_a_mistake_in_the_description(plain, overrides, words):

@@ -25,7 +25,7 @@ def limits_of(recording: Recording) -> Limits:
     for ref, variable in recording.variables.items():
         if (role := variable.role_in("limit")) in FIGURES:
             value = float(recording.columns[ref][-1])
-            if variable.unit == "s":
+            if variable.unit != "K":
                 found.setdefault(ref.member, {})[FIGURES[role][0]] = value / HOUR
             elif value != recording.columns[ref][0]:
                 found.setdefault(ref.member, {})[FIGURES[role][0]] = value - ZERO_CELSIUS

@@ -83,7 +83,9 @@ class Result:
     @property
     def component_warnings(self) -> list[str]:
         """The same for what should have stayed 0, such as the time below freezing."""
-        own = [self._in_words(ref, value) for ref, value in self._end_values("warning").items() if value]
+        own = [
+            self._in_words(ref, value) for ref, value in self._end_values("warning", "doubt").items() if value
+        ]
         return [*limit_warnings(limits_of(self.recording), self.scenario.parts), *own]
 
     @cached_property
@@ -113,7 +115,7 @@ class Result:
                 (f"weather.{n}", SITE_SIGNALS[n], m) for n, m in zip(_RECORDED_WEATHER, means, strict=True)
             ]
         for ref, variable in self.recording.variables.items():
-            if not variable.role_in("limit"):
+            if not variable.role_in("limit") and variable.role != "summary:doubt":
                 raw.append((str(ref), variable.unit, self.recording.columns[ref][1:]))
         columns: dict[str, Any] = {"time_s": times[1:]}
         for name, unit, values in raw:

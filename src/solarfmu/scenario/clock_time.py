@@ -46,4 +46,4 @@ def summer_time(zone: str, year: int) -> tuple[float, float, float]:
         elif hour and ahead < before:
             end, shift = hour * HOUR, before - ahead
         before = ahead
-    return start, end, shift  # where clocks only go forward, an end of 0 is never reached
+    return start, end, shift

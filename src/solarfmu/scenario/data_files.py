@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import InputError, suggest
 from ..tabular.numbers import read_number_rows
 from ..variable import Variable
-from .document import Settings
+from .document import Settings, bundled_scenarios
 from .place import Setting
 
 Rows = list[list[float]]
@@ -49,13 +49,10 @@ def with_data_files(settings: Settings, variables: Mapping[str, Variable]) -> Se
                     name in written and isinstance(value, str)
                 ):
                     raise InputError(f"this sets {name}, and so does {rival.place.key}. Keep one.")
-    # Optics from a file bring their own modifiers for diffuse light, unless these are given with them.
-    if "optics" in read:
-        place = read["optics"].place
-        if not any(
-            name in written and written[name].place.layer >= place.layer for name in ("Kd", "diffuse")
-        ):
-            written["diffuse"] = Setting("integrated", place)
+    # Optics from a file bring their own modifiers for diffuse light, unless the user has given these.
+    stated = [written[name].place.file for name in ("Kd", "diffuse") if name in written]
+    if "optics" in read and all(file in bundled_scenarios().values() for file in stated):
+        written["diffuse"] = Setting("integrated", read["optics"].place)
     return read | written
 
 

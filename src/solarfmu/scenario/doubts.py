@@ -21,11 +21,10 @@ def doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
     layer = max((setting.place.layer for setting in under(settings, "circuits").values()), default=0)
     for part in scenario.parts.values():
         yield from usage_notes(part, {ref.variable for ref in targets if ref.member == part.name}, layer)
-        yield from _inherited_diffuse(part)
         yield from _flows_of_water(part)
         if weather:
             yield from _facing_the_pole(part, weather.site.latitude)
-        is_controller = all(v.discrete for v in part.variables.values() if v.causality == "output")
+        is_controller = {v.discrete for v in part.variables.values() if v.causality == "output"} == {True}
         if (
             is_controller
             and wiring.circuits
@@ -43,23 +42,6 @@ def doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
             f"{scenario.place_of('simulation.record')}: this is no whole number of steps, so rows are "
             f"recorded every {math.lcm(int(step), int(record))} s."
         )
-
-
-def _inherited_diffuse(part: Part) -> Iterator[str]:
-    """A diffuse modifier belongs to the optics with which it was measured."""
-    optics, Kd, diffuse = (part.values.get(name) for name in ("optics", "Kd", "diffuse"))
-    if optics and Kd and optics.place.layer > max(Kd.place.layer, diffuse.place.layer if diffuse else 0):
-        chosen = {word for name in ("optics", "diffuse") for word in _chosen(part, name)}
-        if "given" in chosen and "none" not in chosen:
-            yield (
-                f"{optics.place}: Kd stays {Kd.value:g}, which {Kd.place} gives for other optics. "
-                'Give their own Kd, or diffuse = "integrated".'
-            )
-
-
-def _chosen(part: Part, name: str) -> list[str]:
-    choices = part.variables[name].choices if name in part.variables else ()
-    return [word for word, number in choices if number == part.value(name)]
 
 
 def _flows_of_water(part: Part) -> Iterator[str]:

@@ -72,7 +72,8 @@ def usage_notes(part: Part, fed: Collection[str], circuits_layer: int) -> Iterat
     lacking = [
         part.variables[name] for name in assumed if not (name in idle or name in fed or name in part.values)
     ]
-    if lacking:
+    tested = any(setting.place.key.startswith("component.") for setting in part.values.values())
+    if lacking and not tested:  # a component file's datasheet says what its test left at the default
         taken = ", ".join(f"{v.name} = {as_text(v.start, v.unit)}" for v in lacking)
         yield f"{part.place}: for want of your own, these example values are taken: {taken}."
 

@@ -171,7 +171,7 @@ def test_a_long_gap_in_a_store_test_is_noted(write):
         ('"Collector"\ngross_area = "2 m2"', '"Pump"', "line 3, component.type: this cannot be fitted"),
         ('gross_area = "2 m2"', "", "the area is missing"),
         ("[site]", "[sight]", "no key 'sight' here. Did you mean 'site'"),
-        ('latitude = "0 deg"', "latitude = 47", 'needs its unit. Write "47 deg"'),
+        ('latitude = "0 deg"', "latitude = 47", "needs its unit.* deg or rad"),
         ('latitude = "0 deg"', "", "Give latitude"),
         ('timezone = "UTC+1"', "", "the sun's position needs dates and their zone"),
         ("UTC+1", "Europe/Viena", "Did you mean 'Europe/Vienna'"),
