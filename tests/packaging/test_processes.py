@@ -76,14 +76,13 @@ def test_python_fmus_run_with_only_fmpy_and_numpy(bare_python, tmp_path):
         import importlib.util, json, sys
         from fmpy import simulate_fmu
         assert not any(map(importlib.util.find_spec, ("solarfmu", "pythonfmu", "numba", "scipy")))
-        last = {name: simulate_fmu(f"{name}.fmu", stop_time=120)[-1].tolist()[1:] for name in sys.argv[1:]}
-        print(json.dumps(last))"""
+        last = {name: simulate_fmu(f"{name}.fmu", stop_time=120)[-1] for name in sys.argv[1:]}
+        print(json.dumps({name: dict(zip(row.dtype.names, row.tolist())) for name, row in last.items()}))"""
     for name in COMPONENTS:
         (tmp_path / f"{name}.fmu").write_bytes(archive(folder_of(name, "python")))
     command = [bare_python, "-I", "-c", script, *COMPONENTS]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     for name, outputs in json.loads(done.stdout).items():
-        assert outputs == pytest.approx(
-            list(Rig(name).step(60, times=2).outputs().values()), rel=1e-9, abs=1e-9
-        )
+        expected = {"time": 120} | Rig(name).step(60, times=2).outputs()
+        assert outputs == pytest.approx(expected, rel=1e-9, abs=1e-9)
