@@ -8,6 +8,8 @@ from solarfmu.component import Group, input_, parameter, power, state, temperatu
 from .layers import size_of
 
 MAINTENANCE_RISE = 45.0  # K above the ambient, in the test of AS 4552
+HEATING_SUBSTEP = 60.0  # s; in a draw, a thermostat just above its heater cycles within minutes
+LONGEST_SUBSTEP = 900.0  # s; buoyancy and thermostats act at least this often
 
 
 class Heater(Group):
@@ -42,6 +44,7 @@ class Heater(Group):
     assumed = "height T_set"
 
     calling = state(False)
+    substep = state(LONGEST_SUBSTEP)  # the longest that its thermostat allows next
     # At the start of the sub-step: its thermostat's reading, and the joules that would bring that to T_set.
     T_before = work(0.0)
     needed_before = work(0.0)
@@ -89,6 +92,22 @@ def thermostat_heat(heater: Heater, T_after: float, needed: float, capacity: flo
         return min(available, needed)
     # It caught up before the end. What the water has lost since is left, as far as the dead band allows.
     return max(available * (needed - growth) / (available - growth), needed - capacity * heater.dead_band)
+
+
+def longest_substep(heater: Heater) -> float:
+    """The sub-step that follows its thermostat's cycle."""
+    if heater.Q_flow_max * heater.enable == 0.0:
+        return LONGEST_SUBSTEP
+    return HEATING_SUBSTEP if heater.calling else heater.substep
+
+
+def plan_substep(heater: Heater, T_after: float, given: float, h: float) -> None:
+    """Sub-steps are short while it heats. They then double, but end where its thermostat is due to call."""
+    fall, margin = heater.T_before - T_after, T_after - (heater.T_set - heater.dead_band)
+    longest = HEATING_SUBSTEP if given > 0.0 else min(2.0 * heater.substep, LONGEST_SUBSTEP)
+    if fall > 0.0:
+        longest = min(longest, h * margin / fall)
+    heater.substep = max(longest, HEATING_SUBSTEP)
 
 
 def time_off(heater: Heater, given: float, h: float) -> float:

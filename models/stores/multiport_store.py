@@ -20,13 +20,16 @@ from solarfmu.component import (
 from ..physics.fluid_limits import watch
 from .exchanger_rate import ExchangerKind
 from .heater import (
+    LONGEST_SUBSTEP,
     Heater,
     check_heater,
     clear_heater,
     cool_by_flue,
     count_heat,
     is_in_use,
+    longest_substep,
     maintenance_UA,
+    plan_substep,
     thermostat_heat,
     time_off,
 )
@@ -40,7 +43,7 @@ from .immersed_exchanger import (
     place_exchanger,
 )
 from .layers import EQUAL, layer_at, matching_layer, mix_inversions, temperature_at
-from .store import EXCHANGERS, HEATERS, LONGEST_SUBSTEP, PORTS, SENSORS, Store
+from .store import EXCHANGERS, HEATERS, PORTS, SENSORS, Store
 from .vessel import split_loss
 
 MOST_SUBSTEPS = 1e7
@@ -90,7 +93,8 @@ class MultiportStore(Store):
 
     The solver is Heun's method, in sub-steps that pass no more than half a node's content through it. So heat
     is conserved, and without a heater no node leaves the range of the initial, inlet and ambient
-    temperatures. The fluid neither boils nor freezes, and flow does not reverse.
+    temperatures. While a heater cycles, a sub-step lasts a minute at most. The fluid neither boils nor
+    freezes, and flow does not reverse.
     """
 
     height = parameter(1.5, "m", "Inner height", min=0.05, max=100.0)
@@ -153,6 +157,7 @@ class MultiportStore(Store):
             for k in range(HEATERS):
                 heater = self.heater[k]
                 if is_in_use(heater):
+                    h = min(h, longest_substep(heater))
                     heater.T_before, heater.needed_before = heater_demand(self, heater)
             advance(self, h, dt)
             mix_inversions(self.T, self.nodes)
@@ -336,6 +341,7 @@ def run_heater(store: MultiportStore, heater: Heater, powered: float, h: float, 
     layer = layer_at(heater.height, store.nodes)
     T_sensed, needed = heater_demand(store, heater)
     given = thermostat_heat(heater, T_sensed, needed, store.node_capacity * (layer + 1), powered)
+    plan_substep(heater, T_sensed, given, h)
     if given > 0.0:
         store.T[layer] += given / store.node_capacity
         mix_inversions(store.T, store.nodes)

@@ -5,7 +5,7 @@ import math
 from solarfmu.component import parameter
 
 from .stack.segments import tidy
-from .stack.step import advance, begin_step, end_step, first_readings, set_up
+from .stack.step import advance, begin_step, end_step, first_readings, next_substep, set_up
 from .stack.variables import StackStore
 
 CROWDED = 250  # segments; this leaves room for one more sub-step and for splitting
@@ -36,9 +36,9 @@ class PlugFlowStore(StackStore):
     declares where it comes from.
 
     Before each step, segments above max_segment_size are split (§2.15), and the most alike are merged until
-    max_segments remain. A sub-step moves at most max_segment_size, but lasts at least 15 s. A sensor reads
-    the mean of 2 % of the volume. The dump valve opens at the first step that begins above T_open (§5.4). The
-    fluid neither boils nor freezes.
+    max_segments remain. A sub-step moves at most max_segment_size, but lasts at least 15 s. While a heater
+    cycles, it lasts a minute at most. A sensor reads the mean of 2 % of the volume. The dump valve opens at
+    the first step that begins above T_open (§5.4). The fluid neither boils nor freezes.
     """
 
     fully_mixed = parameter(False, "", "Whether the store is kept at one temperature")
@@ -58,7 +58,7 @@ class PlugFlowStore(StackStore):
         while remaining > 0.0:
             if remaining == dt or self.stack.count > CROWDED:
                 tidy(self.stack, self.max_segment_size, self.max_segments)
-            h = min(remaining, longest)
+            h = next_substep(self, min(remaining, longest))
             advance(self, h, dt)
             remaining -= h
         end_step(self, dt)

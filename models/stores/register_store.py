@@ -3,7 +3,7 @@
 from solarfmu.component import output, parameter, temperature_parameter
 
 from .stack.segments import cut, merge
-from .stack.step import advance, begin_step, end_step, first_readings, set_up
+from .stack.step import advance, begin_step, end_step, first_readings, next_substep, set_up
 from .stack.variables import Inflow, Port, StackStore
 from .store import PORTS
 
@@ -56,7 +56,7 @@ class RegisterStore(StackStore):
         while remaining > 0.0:
             if remaining == dt or self.stack.count > CROWDED:
                 file_in_registers(self)
-            h = min(remaining, longest)
+            h = next_substep(self, min(remaining, longest))
             advance(self, h, dt)
             remaining -= h
         end_step(self, dt)

@@ -17,7 +17,6 @@ from .heater import Heater
 from .sensor import Sensor
 
 PORTS, EXCHANGERS, HEATERS, SENSORS = 6, 4, 2, 10
-LONGEST_SUBSTEP = 900.0  # s; buoyancy and thermostats act at least this often
 
 
 class Store(Component):

@@ -5,16 +5,19 @@ import math
 from ...physics.fluid_limits import watch
 from ...physics.reversible_ports import entering_temperature, signed_flow
 from ..heater import (
+    LONGEST_SUBSTEP,
     check_heater,
     clear_heater,
     cool_by_flue,
     count_heat,
     is_in_use,
+    longest_substep,
     maintenance_UA,
+    plan_substep,
     thermostat_heat,
     time_off,
 )
-from ..store import EXCHANGERS, HEATERS, LONGEST_SUBSTEP, PORTS, SENSORS
+from ..store import EXCHANGERS, HEATERS, PORTS, SENSORS
 from ..vessel import depth_of, set_conduction, set_losses, shape_vessel, spread_loss
 from .exchanger import (
     LEAST_UA,
@@ -112,19 +115,26 @@ def begin_step(store: StackStore, turnover: float) -> float:
     return max(moved / total, SHORTEST_SUBSTEP) if total * LONGEST_SUBSTEP > moved else LONGEST_SUBSTEP
 
 
+def next_substep(store: StackStore, longest: float) -> float:
+    """No longer than its thermostats allow."""
+    for k in range(HEATERS):
+        longest = min(longest, longest_substep(store.heater[k]))
+    return longest
+
+
 def advance(store: StackStore, h: float, dt: float) -> None:
-    """One sub-step of `h` seconds in a step of `dt`. What doesn't depend on the flows comes first (§5.4)."""
+    """One sub-step of `h` seconds in a step of `dt`."""
     for k in range(HEATERS):
         if is_in_use(store.heater[k]):
             store.heater[k].T_before, store.heater[k].needed_before = heater_demand(store, k)
     if store.dump.fitted:
         run_dump_valve(store, h, dt)
-    if store.vessel.conducts:
-        conduct(store.stack, store.vessel, h / store.capacity)
     lost = lose_heat(store.stack, store.vessel, store.T_ambient, h / store.capacity)
     store.Q_flow_loss += lost * store.capacity / dt
     settle(store)
     run_ports(store, h, dt)
+    if store.vessel.conducts:  # after the ports, or an exchanger would find their thin plugs as they came in
+        conduct(store.stack, store.vessel, h / store.capacity)
     for k in range(EXCHANGERS):
         if is_active(store.hx[k]):
             run_exchanger(store, store.hx[k], h, dt)
@@ -243,6 +253,7 @@ def run_heater(store: StackStore, k: int, powered: float, h: float, dt: float) -
     above = cut(stack, depth)
     T_sensed, needed = heater_demand(store, k)
     given = thermostat_heat(heater, T_sensed, needed, store.capacity * depth, powered)
+    plan_substep(heater, T_sensed, given, h)
     if given > 0.0:
         stack.T[above - 1] += given / (store.capacity * stack.size[above - 1])
         settle(store)

@@ -155,6 +155,29 @@ def test_a_thermostat_waits_for_its_dead_band(name, dt):
     assert rig.step(dt)["heater[1].Q_flow"] == pytest.approx(3000 * (steps + 1 - wait / dt), abs=5)
 
 
+@pytest.mark.parametrize(
+    ("name", "mixed"), [("MultiportStore", {"nodes": 1}), ("PlugFlowStore", {"fully_mixed": True})]
+)
+def test_a_quick_thermostat_holds_the_middle_of_its_dead_band_in_long_steps(name, mixed):
+    """A saw tooth between 56 and 60 °C, with a period of 13 minutes. Heat counts from the end of its minute,
+    which costs 0.3 K."""
+    heater = member("heater[1]", Q_flow_max=25_000, height=0, dead_band=4)
+    rig = store(name, mixed | heater | stream("port[1]", 0.0625, 10), T_start=60).step(3600)
+    assert rig.step(36_000)["port[1].outlet.forward.T"] == pytest.approx(kelvin(58), abs=0.4)
+
+
+@pytest.mark.parametrize("dt", [60, 3600])
+def test_heat_is_conducted_against_a_draw_into_the_water_that_has_just_come_in(dt):
+    """Lindstrom's solution of advection and diffusion behind an inlet, in the middle of the lowest 2 %."""
+    u, alpha, t, x = 3e-5, 100 / (1000 * CP), 14_400, 0.015
+    values = {"conductivity": 100, "max_segment_size": 0.01, "max_segments": 200}
+    rig = store("PlugFlowStore", values | stream("port[1]", u * MASS / 1.5, 10), T_start=60)
+    behind, ahead = ((x + sign * u * t) / (2 * math.sqrt(alpha * t)) for sign in (-1, 1))
+    cold = 0.5 * math.erfc(behind) + u * math.sqrt(t / (math.pi * alpha)) * math.exp(-(behind**2))
+    cold -= 0.5 * (1 + u * (x + u * t) / alpha) * math.exp(u * x / alpha) * math.erfc(ahead)
+    assert rig.step(dt, times=t // dt)["T_bottom"] == pytest.approx(kelvin(60 - 50 * cold), abs=1.5)
+
+
 @each_store
 def test_set_point_and_power_may_change_during_a_run(name):
     rig = store(name, member("heater[1]", Q_flow_max=1000, height=0, T_set=kelvin(10)))
