@@ -6,7 +6,7 @@ n_out = n_in − 1     b_out = not b_in     steps counts calls of fmi2DoStep    
 y_start is y after initialization: 0, unless `starts` has it follow u AT_ONCE or ON_LEAVING that mode. In
 steps from fail_at it returns fail_with, from nan_at y is gain × ∞, and from warn_at it warns, with `label` as
 the format for a letter and the time. It ends the run at end_at, or when u > end_above. `trace` names a file
-in which it lists the calls that end its life.
+in which it lists the calls that end its life. It discards a step above `longest`.
 """
 
 from functools import cache
@@ -25,7 +25,8 @@ AT_ONCE, ON_LEAVING = 1, 2
 VARIABLES = {
     "Real": "u input 0, y output, gain parameter 1, bias input 0, square parameter 0, "
     "threshold parameter 0, fail_at parameter 1e30, integral output 0, y_start output, "
-    "warn_at parameter 1e30, end_at parameter 1e30, end_above parameter 1e30, nan_at parameter 1e30",
+    "warn_at parameter 1e30, end_at parameter 1e30, end_above parameter 1e30, nan_at parameter 1e30, "
+    "longest parameter 1e30",
     "Integer": "n_in input 0, n_out output, steps output, letters output, fail_with parameter 3, "
     "starts parameter 0",
     "Boolean": "b_in input false, b_out output, below output",

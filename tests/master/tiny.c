@@ -7,7 +7,8 @@
 
 #include "fmi2Functions.h"
 
-enum { U, Y, GAIN, BIAS, SQUARE, THRESHOLD, FAIL_AT, INTEGRAL, Y_START, WARN_AT, END_AT, END_ABOVE, NAN_AT, REALS };
+enum { U, Y, GAIN, BIAS, SQUARE, THRESHOLD, FAIL_AT, INTEGRAL, Y_START, WARN_AT, END_AT, END_ABOVE, NAN_AT,
+       LONGEST, REALS };
 enum { N_IN, N_OUT, STEPS, LETTERS, FAIL_WITH, STARTS, INTEGERS };
 enum { B_IN, B_OUT, BELOW, BOOLEANS };
 enum { FROM_NOTHING, AT_ONCE, ON_LEAVING }; /* when y first follows u */
@@ -40,7 +41,8 @@ static void follow(fmi2Component c) {
 
 fmi2Status fmi2Reset(fmi2Component c) {
     S = (State){
-        .real = {[GAIN] = 1, [FAIL_AT] = 1e30, [WARN_AT] = 1e30, [END_AT] = 1e30, [END_ABOVE] = 1e30, [NAN_AT] = 1e30},
+        .real = {[GAIN] = 1, [FAIL_AT] = 1e30, [WARN_AT] = 1e30, [END_AT] = 1e30, [END_ABOVE] = 1e30, [NAN_AT] = 1e30,
+                 [LONGEST] = 1e30},
         .integer = {[FAIL_WITH] = fmi2Error}};
     return traced(c, __func__);
 }
@@ -78,6 +80,7 @@ fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real dt, fmi2Boolean n
                            "#r0# is %.2f at %g s in step %d of %s, 100%% wrong", u, time, -7, "the run");
         return S.integer[FAIL_WITH];
     }
+    if (dt > S.real[LONGEST]) return fmi2Discard;
     if (u > S.real[END_ABOVE]) S.real[END_AT] = time;
     if ((S.ended = time + dt > S.real[END_AT])) dt = S.real[END_AT] - time;
     follow(c);

@@ -40,6 +40,7 @@ def add_scenario(parser: ArgumentParser) -> None:
         "--weather", metavar="FILE", help="a weather file, or greensboro, sand-point or miami"
     )
     parser.add_argument("--step", help="communication step, such as 5min")
+    parser.add_argument("--fixed-step", action="store_true", help="never divide a step, as other hosts don't")
     parser.add_argument("--days", type=float, metavar="N", help="days to simulate (default: all the weather)")
     parser.add_argument(
         "--set",
@@ -55,6 +56,8 @@ def overrides_of(options: Namespace) -> dict[str, Any]:
     from ..scenario.load import with_arguments
 
     overrides = assignments(options.set, "store.volume=400L")
+    if options.fixed_step:
+        overrides["simulation.fixed_step"] = True
     return with_arguments(overrides, options.weather, options.step, options.days)
 
 

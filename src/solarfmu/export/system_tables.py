@@ -11,7 +11,7 @@ import numpy as np
 from ..master.description import Description
 from ..master.kernel.batch import Batch, Column
 from ..master.kernel.feeds import FeedColumn
-from ..master.kernel.plan import Plan, Tear, Unit
+from ..master.kernel.plan import Plan, Tear, Unit, Watch
 from ..master.series import Floats, Series
 from ..master.system import Clock
 from ..master.units import Scale
@@ -149,13 +149,9 @@ def _layout() -> str:
         (Batch, 0, "start step steps_done steps_wanted steps_per_row row_count rows feeds"),
         (FeedColumn, 0, "times numbers count held repeats"),
         (Plan, _offset(Batch, "plan"), "values unsettled_unit unconverged_steps ending_units"),
-        (Plan, _offset(Batch, "plan"), "failed_unit failed_status failed_value"),
-        (Unit, 0, "instance do_step get_state set_state getters setters saved"),
-        (
-            Unit,
-            0,
-            "exit_initialization get_boolean_status get_real_status starts_from_inputs ending ended_at",
-        ),
+        (Plan, _offset(Batch, "plan"), "coarse_steps failed_unit failed_status failed_value"),
+        (Unit, 0, "instance do_step get_state set_state getters setters saved exit_initialization"),
+        (Unit, 0, "get_boolean_status get_real_status starts_from_inputs is_saved ending ended ended_at"),
     )
     offsets = (f".{n} = {base + _offset(group, n)}" for group, base, names in parts for n in names.split())
     return _row(*offsets, f".feed_size = {_size(FeedColumn)}")
@@ -167,8 +163,12 @@ def _changing(batch: Batch, value_count: int) -> Iterable[tuple[int, int]]:
     sizes = {
         "values": 8 * value_count,
         "tears": _size(Tear) * plan.tear_count,
+        "watches": _size(Watch) * plan.watch_count,
         "inverse": 8 * plan.accelerated**2,
         "inverse_is_set": 1,
+        "share": 8,
+        "failures": 8,
+        "coarse_steps": 8,
         "unconverged_steps": 8,
     }
     yield from ((_offset(Batch, "plan") + _offset(Plan, name), size) for name, size in sizes.items())

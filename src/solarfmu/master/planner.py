@@ -16,6 +16,8 @@ from .units import Scale
 _TYPE_ORDER = {"Real": 0, "Integer": 1, "Enumeration": 1, "Boolean": 2}
 # A controller that only combines other controllers' signals follows their flips, and is held much later.
 _LOGIC_FLIPS = 20
+# The most by which a watched value should change from one piece of a step to the next: in K, and as a share.
+_TEMPERATURE_CHANGE, _MEAN_CHANGE = 2.0, 0.25
 
 
 class Planner:
@@ -42,14 +44,24 @@ class Planner:
         plan.unit_count = len(self.order)
         plan.first_controller = len(self.order) - len(self._switching)
         plan.tolerance, plan.max_passes = system.solver.tolerance, system.solver.max_passes
+        plan.divisible = not system.solver.fixed_step and not self.rigid_members()
+        plan.resolution = math.inf if system.solver.fixed_step else system.solver.resolution
         wanted = [*(link.source for link in system.links), *watched]
         wanted += filter(None, map(self.flow_of, list(wanted)))
         for unit, name in zip(plan.units, self.order, strict=False):
             self.add_outputs(unit.outputs, [ref for ref in wanted if ref.member == name])
+        switches = [slot for ref, slot in self.slots.items() if ref.member in self._switching]
+        plan.first_carried = min(switches, default=self.value_count)
         guesses = self._add_tears()
+        plan.last_carried = self.value_count - 1
         for name in self.order:
             self._add_inputs(name, guesses)
         self._add_first_guesses()
+        self._add_watches()
+
+    def rigid_members(self) -> list[str]:
+        """Those that cannot take a step back, or cannot take a shorter one."""
+        return [name for name, d in self.descriptions.items() if not (d.can_restore and d.can_vary_step)]
 
     def variable(self, ref: Ref) -> Variable:
         """The variable that a reference names."""
@@ -115,6 +127,23 @@ class Planner:
             tear.low, tear.high = max(low for low, _ in ranges), min(high for _, high in ranges)
         return guesses
 
+    def _add_watches(self) -> None:
+        """The temperatures that close loops or that controllers read, and the means that controllers read.
+
+        A controller would miss a threshold that is crossed and crossed back within one piece.
+        """
+        allowed: dict[Ref, tuple[float, float]] = {}
+        for link in self.system.links:
+            source, is_read = self.variable(link.source), link.target.member in self._switching
+            if source.unit == "K" and (is_read or self._is_torn(link)):
+                allowed[link.source] = _TEMPERATURE_CHANGE / abs(self.scale_of(link.source).factor), 0.0
+            elif is_read and source.mean and not source.discrete:
+                allowed[link.source] = 0.0, _MEAN_CHANGE
+        self.plan.watch_count = len(allowed)
+        for watch, (ref, change) in zip(self.plan.watches, allowed.items(), strict=False):
+            watch.value, watch.gate = self.slots[ref], self.gate_of(ref)
+            watch.absolute, watch.relative = change
+
     def _range_at_source(self, link: Link) -> list[float]:
         target = self.variable(link.target)
         bounds = (
@@ -155,12 +184,12 @@ class Planner:
             else:
                 entry.value = self.feeds.index((feeds[target].series, feeds[target].column))
                 entry.factor, entry.offset, entry.gate = *from_si, NONE
-        unit.restorable = bool(links) and self.descriptions[name].can_restore
+        unit.restorable = (bool(links) or self.plan.divisible) and self.descriptions[name].can_restore
         unit.starts_from_inputs = bool(links or feeds) and self.descriptions[name].starts_from_inputs
         # A member without inputs, such as a time series, cannot answer a flip.
         answering = {link.target.member for link in self.system.links} - self._switching
         is_logic = not any(link.source.member in answering for link in links.values())
-        unit.flips_allowed = self.system.solver.max_flips * (_LOGIC_FLIPS if is_logic else 1)
+        unit.flips_allowed = self.system.solver.flips * (_LOGIC_FLIPS if is_logic else 1)
 
 
 def _within(count: int, limit: int, what: str) -> None:

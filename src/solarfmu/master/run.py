@@ -41,6 +41,7 @@ class Recording:
     steps: int
     unconverged_steps: int
     notes: tuple[str, ...] = ()
+    pieces: int = 0  # in which the steps were taken
 
 
 def loop_library() -> Product:
@@ -83,7 +84,8 @@ def run_system(
         {ref: planner.variable(ref) for ref in recorded},
         batch.steps_done,
         batch.plan.unconverged_steps,
-        (*_mixed_temperatures(planner), *_notes(batch, instances)),
+        (*_mixed_temperatures(planner), *_coarse_steps(batch, planner), *_notes(batch, instances)),
+        batch.plan.pieces,
     )
 
 
@@ -102,6 +104,15 @@ def _mixed_temperatures(planner: Planner) -> Iterator[str]:
                     f"{absolute} is a temperature in {own}, and is connected to the difference {other}, so "
                     "it counts from 0 K. If it is a difference too, export it as a relative quantity."
                 )
+
+
+def _coarse_steps(batch: Batch, planner: Planner) -> Iterator[str]:
+    if batch.plan.coarse_steps:
+        yield (
+            f"{batch.plan.coarse_steps} steps were too long for a controller or a changing temperature. They "
+            f"could not be divided, as {', '.join(planner.rigid_members())} cannot restore a state or vary "
+            f"the step. Take steps of {planner.system.solver.resolution:g} s or less."
+        )
 
 
 def _notes(batch: Batch, instances: list[Instance]) -> Iterator[str]:

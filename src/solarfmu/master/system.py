@@ -53,11 +53,22 @@ class Feed:
 
 @dataclass(frozen=True)
 class Solver:
-    """A loop has converged when no value in it changes by more than `tolerance`, relative."""
+    """A loop has converged when no value in it changes by more than `tolerance`, relative.
+
+    Unless `fixed_step` is set, a step is halved where it does not converge. Where a controller switches or a
+    loop's temperature moves fast, it is halved until its pieces last no more than `resolution` seconds.
+    """
 
     tolerance: float = 1e-9
     max_passes: int = 50
     max_flips: int = 3
+    fixed_step: bool = False
+    resolution: float = 600.0
+
+    @property
+    def flips(self) -> int:
+        """After an even number a controller is back where it began, so that its switch would never happen."""
+        return self.max_flips if self.fixed_step else self.max_flips | 1
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,7 @@ class Result:
             "solar_fraction": balance.solar_fraction(energy),
             "balance_residual": balance.balance_residual(energy),
             "steps": self.recording.steps,
+            "pieces": self.recording.pieces,
             "unconverged_steps": self.recording.unconverged_steps,
             "figures": {str(ref): value for ref, value in self._end_values("figure", "warning").items()},
             "limits": limits_of(self.recording),

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 
 from ..constants import DAY
@@ -73,7 +74,7 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
         clock = clock_of(scenario, weather)
         feeds += [Feed(_placed(f.file, weather, clock).series(f.values), "value", f.target) for f in series]
     settings = scenario.simulation
-    solver = Solver(settings.tolerance, settings.max_passes, settings.max_flips)
+    solver = Solver(**{field.name: getattr(settings, field.name) for field in fields(Solver)})
     return System(members, scenario.wiring.links, feeds, solver)
 
 

@@ -76,6 +76,8 @@ class SimulationSection(Section):
     tolerance: float = Field(Solver.tolerance, ge=1e-14, le=1e-2)
     max_passes: int = Field(Solver.max_passes, ge=1, le=1000)
     max_flips: int = Field(Solver.max_flips, ge=1, le=100)
+    fixed_step: bool = Solver.fixed_step
+    resolution: Annotated[float, in_unit("s"), Field(ge=1, le=3600)] = Solver.resolution
 
 
 class WeatherSection(Section):

@@ -4,38 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from tiny import write_tiny
+from tiny_systems import RING, link, ref, run
 
 from solarfmu.errors import InputError, SimulationError
-from solarfmu.master.archives import import_fmu
-from solarfmu.master.run import run_system
 from solarfmu.master.series import Series
-from solarfmu.master.system import Clock, Feed, Link, Member, Ref, Solver, System
-
-
-@pytest.fixture
-def member(tmp_path):
-    def member(name, fmu=None, **values):
-        path = write_tiny(tmp_path / f"{name}.fmu", **(fmu or {}))
-        return Member(name, import_fmu(path, name).folder, values)
-
-    return member
-
-
-def ref(text):
-    return Ref(*text.split("."))
-
-
-def link(source, target, *scale):
-    return Link(ref(source), ref(target), *scale)
-
-
-RING = [link("a.y", "b.u"), link("b.y", "a.u")]
-
-
-def run(system, *names, clock=Clock(10.0, 3)):  # noqa: B008
-    recording = run_system(system, clock, [ref(name) for name in names])
-    return recording, *(recording.columns[ref(name)][1:].tolist() for name in names)
+from solarfmu.master.system import Clock, Feed, Member, Solver, System
 
 
 @pytest.mark.parametrize("gain", [0.5, 0.95, -0.9, -50.0, -3.0])
@@ -70,7 +43,7 @@ def test_steps_that_do_not_converge_are_counted_and_the_run_goes_on(member):
 def test_a_controller_that_keeps_flipping_is_held(member, max_flips):
     members = [member("plant"), member("switch", threshold=0.5)]
     links = [link("plant.y", "switch.u"), link("switch.below", "plant.u")]
-    system = System(members, links, solver=Solver(max_flips=max_flips))
+    system = System(members, links, solver=Solver(max_flips=max_flips, fixed_step=True))
     recording, steps, on, y = run(system, "switch.steps", "switch.below", "plant.y")
     assert steps == [max_flips, 2 * max_flips, 3 * max_flips]
     assert on == [n % 2 for n in steps]

@@ -47,7 +47,7 @@ bool fails(Running *run, size_t m, fmi2Status status);
 const char *blame(Running *run, size_t m, const char *format, ...) __attribute__((format(printf, 3, 4)));
 /* A message if a member has returned fmi2Fatal, or NULL. */
 const char *check_sound(Running *run);
-/* No member asks to end the run any longer, as after a reset or a restored state. */
+/* No member is in the middle of a step or asks to end the run any longer, as after a reset or a restored state. */
 void forget_endings(Running *run);
 
 const char *load_member(Instance *instance, size_t m, const char *uri, const char *folder);

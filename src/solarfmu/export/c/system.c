@@ -94,7 +94,7 @@ static bool pass_inputs(Instance *instance) {
 
 void forget_endings(Running *run) {
     FIELD(int64_t, ending_units) = 0;
-    EACH(m, member) IN_UNIT(bool, ending) = false;
+    EACH(m, member) IN_UNIT(bool, is_saved) = IN_UNIT(bool, ending) = IN_UNIT(bool, ended) = false;
 }
 
 /* Why the loop raised an error. */
@@ -186,7 +186,11 @@ const char *runtime_step(Instance *instance, double time, double dt) {
     FIELD(int64_t, steps_per_row) = FIELD(int64_t, steps_wanted) = count;
     if ((message = check_covered(run, time + dt - step, time + step))) return message;
     void *unused;
+    const bool warned = FIELD(int64_t, coarse_steps);
     if (solarfmu_advance(&unused, &message, run->batch) == RAISED) return explain(run, "failed");
+    if (FIELD(int64_t, coarse_steps) && !warned)
+        warn(instance, "a step was too long for a controller or a changing temperature, and could not be divided, "
+                       "as a member cannot restore a state or vary the step. Shorten max_step");
     if (FIELD(int64_t, ending_units))
         EACH(m, member) if (IN_UNIT(bool, ending))
             return blame(run, m, "asked to end the run at %.10g s", IN_UNIT(double, ended_at));

@@ -68,9 +68,11 @@ typedef struct {
 typedef struct {
     uint32_t start, step, steps_done, steps_wanted, steps_per_row, row_count, rows, feeds;
     uint32_t times, numbers, count, held, repeats, feed_size;
-    uint32_t values, unsettled_unit, unconverged_steps, ending_units, failed_unit, failed_status, failed_value;
+    uint32_t values, unsettled_unit, unconverged_steps, ending_units, coarse_steps;
+    uint32_t failed_unit, failed_status, failed_value;
     uint32_t instance, do_step, get_state, set_state, getters, setters, saved;
-    uint32_t exit_initialization, get_boolean_status, get_real_status, starts_from_inputs, ending, ended_at;
+    uint32_t exit_initialization, get_boolean_status, get_real_status, starts_from_inputs;
+    uint32_t is_saved, ending, ended, ended_at;
 } Layout;
 
 typedef struct {

@@ -1,8 +1,9 @@
 """Many steps of a system, with feeds going in and recorded rows coming out."""
 
 from ...component import Group, work
+from .calls import get_any_values, get_values
 from .feeds import FeedColumn, mean_over
-from .loop import get_any_values, get_values, step_system
+from .pieces import first_piece, try_piece
 from .plan import MAX_INPUTS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 from .start import initialize_system
 
@@ -47,17 +48,14 @@ class Batch(Group):
         initialize_system(plan, self.start)
         for u in range(plan.unit_count):  # one that nothing uses may be undefined until the first step
             get_any_values(plan, u, self.samples[u])
-        accumulate(self)
+        accumulate(self, 1.0)
+        self.steps_in_row = 1
         write_row(self)
 
     def advance(self) -> None:
         """Take `steps_wanted` steps, or stop after one in which a unit asked to end the run."""
         for _ in range(self.steps_wanted):
-            time = self.start + self.steps_done * self.step
-            read_feeds(self, time, time + self.step)
-            step_system(self.plan, time, self.step)
-            self.steps_done += 1
-            accumulate(self)
+            take_step(self)
             if self.steps_in_row == self.steps_per_row:
                 finish_row(self)
             if self.plan.ending_units > 0:
@@ -69,21 +67,38 @@ class Batch(Group):
             finish_row(self)
 
 
+def take_step(batch: Batch) -> None:
+    """One step, in as many pieces as it needs."""
+    plan, step = batch.plan, batch.step
+    start, done, converged = batch.start + batch.steps_done * step, 0.0, True
+    first_piece(plan, step)
+    while done < 1.0:
+        time, share = start + done * step, plan.share
+        read_feeds(batch, time, time + share * step)
+        if try_piece(plan, time, step, done):
+            accumulate(batch, share)
+            done += share
+            converged = converged and plan.failures == 0
+    plan.unconverged_steps += not converged
+    batch.steps_done += 1
+    batch.steps_in_row += 1
+
+
 def read_feeds(batch: Batch, start: float, end: float) -> None:
     for i in range(batch.feed_count):
         if batch.feeds[i].times != 0:
             batch.plan.values[i] = mean_over(batch.feeds[i], start, end)
 
 
-def accumulate(batch: Batch) -> None:
+def accumulate(batch: Batch, share: float) -> None:
     values = batch.plan.values
-    batch.steps_in_row += 1
     for c in range(batch.mean_count):
         column = batch.columns[c]
-        column.total += values[column.value]
+        column.total += share * values[column.value]
         if column.weight != NONE and values[column.weight] > 0.0:
-            column.weighted_total += values[column.weight] * values[column.value]
-            column.total_weight += values[column.weight]
+            weight = share * values[column.weight]
+            column.weighted_total += weight * values[column.value]
+            column.total_weight += weight
 
 
 def finish_row(batch: Batch) -> None:

@@ -45,6 +45,15 @@ def foresee(plan: Plan, converged: bool) -> None:
             plan.values[tear.guess] = min(max(value, tear.low), tear.high)
 
 
+def forget_trends(plan: Plan) -> None:
+    """Differences hold only between pieces of one length. The guesses are then the last values."""
+    for t in range(plan.accelerated):
+        tear = plan.tears[t]
+        if tear.steps_known > 1:
+            tear.steps_known = 1
+            plan.values[tear.guess] = tear.last_value
+
+
 def remember(plan: Plan, flipped_back: bool) -> None:
     """Keep what the tears settled on before a flip. If it undoes the last, start from what was kept then."""
     for t in range(plan.tear_count):

@@ -40,8 +40,10 @@ class Unit(Group):
 
     warned = work(False)  # whether a step has returned fmi2Warning
     ending = work(False)  # whether it has asked to end the run
+    ended = work(False)  # whether it did so in an earlier piece of this step
     ended_at = work([0.0])
 
+    is_saved = work(False)  # whether `saved` holds the start of the piece that is being tried
     stepped = work(False)
     flips = work(0)
     just_flipped = work(False)
@@ -79,16 +81,42 @@ class Tear(Group):
     last_second = work(0.0)
 
 
+class Watch(Group):
+    """A value that should change by no more than `absolute` and a share `relative` from piece to piece."""
+
+    value = work(0)
+    gate = work(0)
+    absolute = work(0.0)
+    relative = work(0.0)
+
+    known = work(False)  # whether it flowed in the last piece
+    last_value = work(0.0)
+
+
 class Plan(Group):
     """A system, ready to step. The last of its units are the controllers."""
 
     unit_count = work(0)
     first_controller = work(0)
     tear_count = work(0)
+    watch_count = work(0)
     accelerated = work(0)  # the first tears; the others are only substituted
     has_loops = work(False)  # whether any link runs against the order, a controller's too
     tolerance = work(0.0)
     max_passes = work(0)
+    divisible = work(False)  # whether a step may be taken back, and taken in pieces
+    resolution = work(0.0)  # no piece this short is halved for accuracy
+    # The values that a piece starts from: the controllers' outputs, and then the guesses.
+    first_carried = work(0)
+    last_carried = work(0)
+
+    share = work(0.0)  # of the step, in the next piece
+    may_halve = work(False)  # whether the piece that is being tried may be taken back if it fails
+    switched = work(False)  # whether a controller flipped in it
+    discarded = work(False)  # whether a unit discarded it
+    failures = work(0)  # pieces in a row that did not converge
+    pieces = work(0)
+    coarse_steps = work(0)  # those that were too long, and could not be divided
 
     initializing = work(False)
     unsettled_unit = work(0)  # one whose inputs did not settle in initialization, or NONE
@@ -101,6 +129,7 @@ class Plan(Group):
     units = [Unit() for _ in range(MAX_UNITS)]
     inputs = [Input() for _ in range(MAX_INPUTS)]
     tears = [Tear() for _ in range(MAX_TEARS)]
+    watches = [Watch() for _ in range(MAX_INPUTS)]
     references = work([0] * (MAX_INPUTS + MAX_VALUES))
     values = work([0.0] * MAX_VALUES)
     given = work([0.0] * MAX_INPUTS)  # each input as it was last set
@@ -114,6 +143,7 @@ class Plan(Group):
     row = work([0.0] * MAX_ACCELERATED)
     change = work([0.0] * MAX_ACCELERATED)
     before = work([0.0] * MAX_VALUES)
+    carried = work([0.0] * MAX_VALUES)
 
 
 def size_of(transfer: Transfer) -> int:

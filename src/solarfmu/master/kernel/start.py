@@ -5,8 +5,10 @@ closed as in a step, with no state to restore.
 """
 
 from ...packaging.foreign import call
+from .calls import check, get_values, give_inputs
 from .guesses import substitute
-from .loop import check, get_values, give_inputs, settle_with_controllers
+from .loop import settle_with_controllers
+from .pieces import note_watches
 from .plan import NONE, Plan, size_of
 
 # How far an input may lie from its source at the end, in tolerances, and about zero.
@@ -15,13 +17,13 @@ SLACK, NEAR_ZERO = 1000.0, 1e-9
 
 def initialize_system(plan: Plan, time: float) -> None:
     """Take the units, which are in initialization mode, out of it."""
-    plan.initializing = True
+    plan.initializing, plan.share = True, 1.0
     if plan.has_loops:
         for u in range(plan.unit_count):
             if not plan.units[u].starts_from_inputs:
                 get_values(plan, u, plan.units[u].outputs)
         substitute(plan, 0)
-        settle_with_controllers(plan, time, 0.0)
+        settle_with_controllers(plan, time, 0.0, False)
     # One after another, since some FMUs compute their outputs only on leaving the mode.
     for u in range(plan.unit_count):
         unit = plan.units[u]
@@ -31,6 +33,7 @@ def initialize_system(plan: Plan, time: float) -> None:
         unit.flips, unit.just_flipped = 0, False
     substitute(plan, 0)
     plan.initializing = plan.inverse_is_set = False
+    note_watches(plan)
     plan.unsettled_unit = first_unsettled(plan)
 
 

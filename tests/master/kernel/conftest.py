@@ -1,0 +1,14 @@
+import pytest
+from tiny import write_tiny
+
+from solarfmu.master.archives import import_fmu
+from solarfmu.master.system import Member
+
+
+@pytest.fixture
+def member(tmp_path):
+    def member(name, fmu=None, **values):
+        path = write_tiny(tmp_path / f"{name}.fmu", **(fmu or {}))
+        return Member(name, import_fmu(path, name).folder, values)
+
+    return member
