@@ -5,10 +5,11 @@ import numbers
 import re
 import unicodedata
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from .errors import InputError, suggest
+from .kept import kept
 from .units import fmi_unit
 from .variable import KELVIN_DIFFERENCE
 
@@ -90,6 +91,10 @@ def conversion(source: str, target: str) -> tuple[float, float]:
     """The factor and offset that turn a value in one unit into the other."""
     if source == target:
         return 1.0, 0.0
+    return kept(partial(_in_any_spelling, source, target), "conversion", source, target)  # pint starts slowly
+
+
+def _in_any_spelling(source: str, target: str) -> tuple[float, float]:
     if re.search(r"/.*mK", source):  # per metre and kelvin, never per millikelvin
         source = source.replace("mK", "m.K")
     try:

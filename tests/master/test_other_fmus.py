@@ -10,10 +10,10 @@ from tiny import BINARY, TARGET, tiny_files, write_tiny
 
 from solarfmu import InputError, SimulationError, simulate
 from solarfmu.cli import main
+from solarfmu.kept import cache_folder
 from solarfmu.master import archives
 from solarfmu.master.units import si_form
 from solarfmu.packaging.build import zipped
-from solarfmu.packaging.cache import cache_folder
 from solarfmu.scenario.document import scenario_path
 from solarfmu.scenario.load import load_scenario
 

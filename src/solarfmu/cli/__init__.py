@@ -1,6 +1,7 @@
 """The command line: parsing and printing only."""
 
 import argparse
+import atexit
 import gc
 import io
 import pkgutil
@@ -31,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # Windows writes files and pipes in a code page
     options = parser.parse_args(arguments)
     gc.set_threshold(50_000)  # the imports that follow make many objects and no garbage
+    atexit.register(gc.freeze)  # nor need they be searched for any at the end
     with outlasting_readers() as out:
         status = _execute(options)
         print(end="", flush=True)

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import shutil
 import zlib
 from collections.abc import Callable, Iterable
@@ -13,16 +12,10 @@ from pathlib import Path
 
 from .. import __version__
 from ..errors import BuildError
+from ..kept import cache_folder
 
 _TOOLS = ("numba", "llvmlite", "ziglang", "pythonfmu")
 _BUILDING = ".building-"
-
-
-def cache_folder() -> Path:
-    """SOLARFMU_CACHE if it is set, and otherwise the user's cache folder."""
-    from platformdirs import user_cache_path
-
-    return Path(os.environ.get("SOLARFMU_CACHE") or user_cache_path("solarfmu")).resolve()
 
 
 def build_key(sources: Iterable[Path], *options: str) -> str:

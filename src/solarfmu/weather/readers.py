@@ -13,6 +13,7 @@ import numpy as np
 from ..constants import HOUR
 from ..errors import InputError, suggest
 from ..files import files_beside, is_file, package_folder
+from ..kept import kept
 from ..tabular.text import read_text
 from .cleaning import cleaned
 from .components import with_components
@@ -51,8 +52,12 @@ def weather_path(name: str | Path, folder: Path = Path()) -> Path:
 
 def read_weather(path: Path, description: Description | None = None) -> Weather:
     """The weather in a file, checked and with short gaps filled."""
-    description = description or Description()
-    rows = _read_rows(path, description)
+    text, description = read_text(path), description or Description()
+    return kept(partial(_weather_in, text, path, description), "weather", text, str(path), description)
+
+
+def _weather_in(text: str, path: Path, description: Description) -> Weather:
+    rows = _read_rows(text, path, description)
     site = rows.site = replace(rows.site, altitude=float(np.nan_to_num(rows.site.altitude)))
     if not (abs(site.latitude) <= 90 and abs(site.longitude) <= 180 and abs(site.utc_offset) <= 14):
         raise InputError(
@@ -75,8 +80,7 @@ def read_weather(path: Path, description: Description | None = None) -> Weather:
     return replace(weather, notes=(*weather.notes, *doubts(weather, path, description.time_offset)))
 
 
-def _read_rows(path: Path, description: Description) -> Rows:
-    text = read_text(path)
+def _read_rows(text: str, path: Path, description: Description) -> Rows:
     if len(text) > MOST_ROWS and text.count("\n") - text.count("\n\n") > MOST_ROWS + 1000:
         raise InputError(f"{path}: there are over {MOST_ROWS} rows of weather. Split it.")
     head, names = text[:_HEAD], description.columns.values()

@@ -1,10 +1,11 @@
 """The weather as time series that can feed inputs."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from ..kept import kept
 from ..master.series import Floats, Series
 from .data import Weather
 from .mains import mains_temperature
@@ -65,21 +66,28 @@ class WeatherSignals:
     def on_plane(self, plane: Plane) -> Series:
         """The PLANE_SIGNALS of one plane."""
         if plane not in self._planes:
-            at_knots, of_rows = self._sun
-            parts = plane_irradiance(self.weather, of_rows, plane, self.options.sky, self.options.albedo)
-            parts = {name: self._keeping_means(means) for name, means in parts.items()}
-            longwave = self._keeping_means(self.weather.columns["longwave"])
-            self._planes[plane] = self._series(
-                **parts,
-                G_plane=parts["G_beam"] + parts["G_sky"] + parts["G_ground"],
-                incidence=incidence(plane, at_knots),
-                **projected_angles(plane, at_knots),
-                E_longwave=plane_longwave(longwave, self.at_site.columns["T_air"], plane.tilt),
-            )
+            inputs = self.weather, self.options, plane
+            self._planes[plane] = kept(partial(self._compute_plane, plane), "plane", *inputs)
         return self._planes[plane]
+
+    def _compute_plane(self, plane: Plane) -> Series:
+        at_knots, of_rows = self._sun
+        parts = plane_irradiance(self.weather, of_rows, plane, self.options.sky, self.options.albedo)
+        parts = {name: self._keeping_means(means) for name, means in parts.items()}
+        longwave = self._keeping_means(self.weather.columns["longwave"])
+        return self._series(
+            **parts,
+            G_plane=parts["G_beam"] + parts["G_sky"] + parts["G_ground"],
+            incidence=incidence(plane, at_knots),
+            **projected_angles(plane, at_knots),
+            E_longwave=plane_longwave(longwave, self.at_site.columns["T_air"], plane.tilt),
+        )
 
     @cached_property
     def _sun(self) -> tuple[Sun, Sun]:
+        return kept(self._compute_sun, "sun", self.weather)
+
+    def _compute_sun(self) -> tuple[Sun, Sun]:
         at_knots = sun_at(self.weather, self._knots)
         return at_knots, sun_of_rows(self.weather, at_knots)
 
