@@ -48,7 +48,7 @@ class Pump(Component):
         self.outlet.forward.T = send(self.held, flow(self.inlet), self.inlet.forward.T, m_flow, self.cp, dt)
         self.P, self.Q_flow = self.P_standby, 0.0
         if m_flow > 0.0:
-            running = self.P_nominal * self.signal**self.power_exponent
+            running = self.P_nominal * (self.signal**self.power_exponent if self.signal < 1.0 else 1.0)
             self.P += running
             self.Q_flow = self.heat_fraction * running
             self.outlet.forward.T += self.Q_flow / (m_flow * self.cp)

@@ -20,7 +20,8 @@ class ImmersedExchanger(Exchanger):
 
     used_if = {"kind is not mantle": "length"}
 
-    T = state([0.0] * MAX_LAYERS, count="nodes")  # by layer
+    T = state([0.0] * MAX_LAYERS, count="held_layers")  # by layer
+    held_layers = work(0)  # without a capacity, nothing of T carries over
     T_start = work([0.0] * MAX_LAYERS)
     entry = work(0)  # the layer of the inlet
     direction = work(0)  # 1 downwards, −1 upwards
@@ -39,6 +40,7 @@ def place_exchanger(
     hx.entry, leaving = layer_at(hx.inlet_height, count), layer_at(hx.outlet_height, count)
     hx.direction = 1 if leaving >= hx.entry else -1
     hx.layers = abs(leaving - hx.entry) + 1
+    hx.held_layers = max(hx.entry, leaving) + 1 if hx.capacity > 0.0 else 0
     for i in range(count):
         hx.T[i] = T_store[i]
     hx.outlet.forward.T = T_store[leaving]

@@ -18,11 +18,26 @@ def layer_at(height: float, count: int) -> int:
     return count - 1 - min(int(height * count + 1e-9), count - 1)
 
 
+def between_layers(height: float, count: int) -> tuple[int, float]:
+    """The layer whose centre is above a relative height, and the share of the way from there to the next."""
+    position = min(max((1.0 - height) * count - 0.5, 0.0), count - 1.0)
+    return int(position), position - int(position)
+
+
 def temperature_at(T: list[float], count: int, height: float) -> float:
     """The temperature at a relative height, linear between the layers' centres."""
-    position = min(max((1.0 - height) * count - 0.5, 0.0), count - 1.0)
-    upper = int(position)
-    return T[upper] + (position - upper) * (T[min(upper + 1, count - 1)] - T[upper])
+    upper, share = between_layers(height, count)
+    return T[upper] + share * (T[min(upper + 1, count - 1)] - T[upper])
+
+
+def sum_of(T: list[float], count: int) -> float:
+    """In four runs, whose additions need not wait for each other."""
+    a = b = c = d = 0.0
+    for i in range(count >> 2):
+        a, b, c, d = a + T[4 * i], b + T[4 * i + 1], c + T[4 * i + 2], d + T[4 * i + 3]
+    for i in range(count & ~3, count):
+        a += T[i]
+    return (a + b) + (c + d)
 
 
 def matching_layer(T: list[float], count: int, T_in: float, outlet: int) -> int:

@@ -42,7 +42,7 @@ from .immersed_exchanger import (
     node_conductance,
     place_exchanger,
 )
-from .layers import EQUAL, layer_at, matching_layer, mix_inversions, temperature_at
+from .layers import EQUAL, between_layers, layer_at, matching_layer, mix_inversions, sum_of
 from .store import EXCHANGERS, HEATERS, PORTS, SENSORS, Store
 from .vessel import split_loss
 
@@ -71,6 +71,8 @@ class Port(Group):
     Q_flow = power("Heat that the flow gives to the store")
 
     leaving = work(0)  # the layer of the outlet
+    entering = work(0)  # the layer that its fluid enters, and its ṁ cp, as the coefficients have them
+    W = work(0.0)
 
 
 class MultiportStore(Store):
@@ -110,14 +112,22 @@ class MultiportStore(Store):
     E_stored = stored_energy("Heat in the store and its exchangers")
 
     node_capacity = work(0.0)
+    UA_each = work(0.0)
+    UA_lid = work(0.0)
+    UA_floor = work(0.0)
     UA_node = work([0.0] * MAX_LAYERS)
-    # A node gains source − sink T + from_above (T_above − T) + from_below (T_below − T).
-    source = work([0.0] * MAX_LAYERS)
-    sink = work([0.0] * MAX_LAYERS)
+    # A node gains UA_node (T_ambient − T) + from_above (T_above − T) + from_below (T_below − T), and what
+    # enters it by ports. The coefficients follow from the ports' `entering` and `W`, and last while those do.
     from_above = work([0.0] * MAX_LAYERS)
     from_below = work([0.0] * MAX_LAYERS)
     surplus = work([0.0] * MAX_LAYERS)  # ṁ cp that enters by ports, less what leaves by them
-    coupling = work([0.0] * MAX_LAYERS)  # the sum of a node's conductances
+    coupling = work([0.0] * MAX_LAYERS)  # the sum of a node's conductances, but for the exchangers'
+    largest_coupling = work(0.0)
+    with_exchangers = work([0.0] * MAX_LAYERS)
+    flowing = work([0] * PORTS)  # the ports that have a flow
+    flow_count = work(0)
+    sensor_layer = work([0] * SENSORS)  # a sensor lies this share of the way from a layer to the next
+    sensor_share = work([0.0] * SENSORS)
     T_first = work([0.0] * MAX_LAYERS)  # after the first of Heun's two stages
     T_over_step = work([0.0] * MAX_LAYERS)  # the mean that the sub-steps sum up
     exchanging = work(False)  # whether any exchanger is active
@@ -130,19 +140,23 @@ class MultiportStore(Store):
         UA_gas = maintenance_UA(self.heater[0]) + maintenance_UA(self.heater[1])
         if UA_gas > 0.0:
             UA_top, UA_side, UA_bottom = split_loss(UA_gas, diameter, self.height, 1.0)
+        self.UA_lid, self.UA_each, self.UA_floor = UA_top, UA_side / n, UA_bottom
         for i in range(n):
             self.T[i] = self.T_start + self.dT_start * (0.5 - (i + 0.5) / n)
-            self.UA_node[i] = UA_side / n
+            self.UA_node[i] = self.UA_each
         self.UA_node[0] += UA_top
         self.UA_node[n - 1] += UA_bottom
         for k in range(PORTS):
             port = self.port[k]
-            port.leaving = layer_at(port.outlet_height, n)
+            port.entering, port.leaving = layer_at(port.inlet_height, n), layer_at(port.outlet_height, n)
             port.outlet.forward.T = self.T[port.leaving]
         for k in range(EXCHANGERS):
             place_exchanger(self.hx[k], self.T, n, diameter, self.height)
         for k in range(HEATERS):
             check_heater(self.heater[k])
+        for k in range(SENSORS):
+            self.sensor_layer[k], self.sensor_share[k] = between_layers(self.sensor[k].height, n)
+        route_flows(self)
         read_sensors(self)
 
     def step(self, time: float, dt: float) -> None:
@@ -168,10 +182,7 @@ class MultiportStore(Store):
                     off = run_heater(self, heater, powered, h, dt)
                     powered = off if self.interlocked else h
             remaining -= h
-        lost = 0.0
-        for i in range(self.nodes):
-            lost += self.UA_node[i] * (self.T_over_step[i] - self.T_ambient)
-        self.Q_flow_loss = lost
+        self.Q_flow_loss = heat_loss(self)
         for k in range(PORTS):
             port = self.port[k]
             flowing = port.outlet.m_flow > 0.0
@@ -215,34 +226,19 @@ def depends_on_temperatures(store: MultiportStore) -> bool:
 
 def set_coefficients(store: MultiportStore) -> float:
     """Route the flows for the present temperatures. Returns the longest sub-step that they allow."""
-    n = store.nodes
-    for i in range(n):
-        store.sink[i] = store.UA_node[i]
-        store.source[i] = store.UA_node[i] * store.T_ambient
-        store.surplus[i] = 0.0
+    n, changed = store.nodes, False
     for k in range(PORTS):
         port = store.port[k]
-        if port.outlet.m_flow > 0.0:
-            W, T_in = port.outlet.m_flow * store.cp, port.inlet.forward.T
-            if port.inflow == Inflow.STRATIFYING:
-                entry = matching_layer(store.T, n, T_in, port.leaving)
-            else:
-                entry = layer_at(port.inlet_height, n)
-            store.sink[entry] += W
-            store.source[entry] += W * T_in
-            store.surplus[entry] += W
-            store.surplus[port.leaving] -= W
-    conduction = store.conductivity * store.volume * n / (store.height * store.height)
-    largest = TURNOVER * store.node_capacity / LONGEST_SUBSTEP
-    downwards = from_above = 0.0
-    for i in range(n):
-        downwards += store.surplus[i]
-        down = max(downwards, 0.0)
-        from_below = conduction + (down - downwards) if i < n - 1 else 0.0
-        store.from_above[i], store.from_below[i] = from_above, from_below
-        store.coupling[i] = store.sink[i] + from_above + from_below
-        largest = max(largest, store.coupling[i])
-        from_above = conduction + down
+        W, entering = port.outlet.m_flow * store.cp, port.entering
+        if W > 0.0 and port.inflow == Inflow.STRATIFYING:
+            entering = matching_layer(store.T, n, port.inlet.forward.T, port.leaving)
+        if W != port.W or entering != port.entering:
+            port.W, port.entering, changed = W, entering, True
+    if changed:
+        route_flows(store)
+    largest = store.largest_coupling
+    for i in range(n if store.exchanging else 0):
+        store.with_exchangers[i] = store.coupling[i]
     for k in range(EXCHANGERS if store.exchanging else 0):
         hx = store.hx[k]
         if hx.active:
@@ -252,9 +248,36 @@ def set_coefficients(store: MultiportStore) -> float:
                 coupling = min(coupling, 2.0 * hx.outlet.m_flow * hx.cp)
             for node in range(hx.layers):
                 i = layer_of(hx, node)
-                store.coupling[i] += coupling
-                largest = max(largest, store.coupling[i])
+                store.with_exchangers[i] += coupling
+                largest = max(largest, store.with_exchangers[i])
     return TURNOVER * store.node_capacity / largest
+
+
+def route_flows(store: MultiportStore) -> None:
+    """Set the coefficients from the ports' flows."""
+    n, store.flow_count = store.nodes, 0
+    for i in range(n):
+        store.coupling[i], store.surplus[i] = store.UA_node[i], 0.0
+    for k in range(PORTS):
+        port = store.port[k]
+        if port.W > 0.0:
+            store.flowing[store.flow_count] = k
+            store.flow_count += 1
+            store.coupling[port.entering] += port.W
+            store.surplus[port.entering] += port.W
+            store.surplus[port.leaving] -= port.W
+    conduction = store.conductivity * store.volume * n / (store.height * store.height)
+    largest = TURNOVER * store.node_capacity / LONGEST_SUBSTEP
+    downwards = from_above = 0.0
+    for i in range(n):
+        downwards += store.surplus[i]
+        down = max(downwards, 0.0)
+        from_below = conduction + (down - downwards) if i < n - 1 else 0.0
+        store.from_above[i], store.from_below[i] = from_above, from_below
+        store.coupling[i] += from_above + from_below
+        largest = max(largest, store.coupling[i])
+        from_above = conduction + down
+    store.largest_coupling = largest
 
 
 def advance(store: MultiportStore, h: float, dt: float) -> None:
@@ -284,30 +307,37 @@ def advance(store: MultiportStore, h: float, dt: float) -> None:
 
 def first_stage(store: MultiportStore, scale: float) -> None:
     """An Euler step from T to T_first, in which a watt gives `scale` kelvins."""
-    T, last = store.T, store.nodes - 1
-    above = here = T[0]
-    for i in range(last):
-        below = T[i + 1]
-        store.T_first[i] = here + scale * gain(store, i, above, here, below)
-        above, here = here, below
-    store.T_first[last] = here + scale * gain(store, last, above, here, here)
+    T, last, T_ambient = store.T, store.nodes - 1, store.T_ambient
+    store.T_first[0] = T[0] + scale * gain(store, 0, T[0], T[0], T[min(1, last)], T_ambient)
+    for i in range(1, last):
+        store.T_first[i] = T[i] + scale * gain(store, i, T[i - 1], T[i], T[i + 1], T_ambient)
+    if last > 0:
+        store.T_first[last] = T[last] + scale * gain(store, last, T[last - 1], T[last], T[last], T_ambient)
+    run_ports(store, store.T, store.T_first, scale)
 
 
 def second_stage(store: MultiportStore, scale: float, weight: float) -> None:
     """An Euler step from T_first, whose end is averaged into T at once."""
-    T, last = store.T_first, store.nodes - 1
-    above = here = T[0]
-    for i in range(last):
-        below = T[i + 1]
-        finish_node(store, i, here, scale * gain(store, i, above, here, below), weight)
-        above, here = here, below
-    finish_node(store, last, here, scale * gain(store, last, above, here, here), weight)
+    T, last, T_ambient = store.T_first, store.nodes - 1, store.T_ambient
+    finish_node(store, 0, scale * gain(store, 0, T[0], T[0], T[min(1, last)], T_ambient), weight)
+    for i in range(1, last):
+        finish_node(store, i, scale * gain(store, i, T[i - 1], T[i], T[i + 1], T_ambient), weight)
+    if last > 0:
+        finish_node(store, last, scale * gain(store, last, T[last - 1], T[last], T[last], T_ambient), weight)
+    run_ports(store, store.T_first, store.T, 0.5 * scale)
 
 
-def finish_node(store: MultiportStore, i: int, T_first: float, rise: float, weight: float) -> None:
-    both = store.T[i] + T_first
+def finish_node(store: MultiportStore, i: int, rise: float, weight: float) -> None:
+    both = store.T[i] + store.T_first[i]
     store.T_over_step[i] += weight * both
     store.T[i] = 0.5 * (both + rise)
+
+
+def run_ports(store: MultiportStore, T: list[float], T_next: list[float], scale: float) -> None:
+    """Add the heat that enters by the ports to T_next."""
+    for k in range(store.flow_count):
+        port = store.port[store.flowing[k]]
+        T_next[port.entering] += scale * port.W * (port.inlet.forward.T - T[port.entering])
 
 
 def run_exchangers(
@@ -322,10 +352,17 @@ def run_exchangers(
             hx.Q_flow += weight * given
 
 
-def gain(store: MultiportStore, i: int, above: float, here: float, below: float) -> float:
-    """The heat that a node gains but for the exchangers, in W."""
+def gain(store: MultiportStore, i: int, above: float, here: float, below: float, T_ambient: float) -> float:
+    """The heat that a node gains but for the ports and the exchangers, in W."""
     neighbours = store.from_above[i] * (above - here) + store.from_below[i] * (below - here)
-    return store.source[i] - store.sink[i] * here + neighbours
+    return store.UA_node[i] * (T_ambient - here) + neighbours
+
+
+def heat_loss(store: MultiportStore) -> float:
+    """The mean over the step. All nodes lose alike, and the two at the ends something more."""
+    n, T = store.nodes, store.T_over_step
+    lost = store.UA_each * (sum_of(T, n) - n * store.T_ambient)
+    return lost + store.UA_lid * (T[0] - store.T_ambient) + store.UA_floor * (T[n - 1] - store.T_ambient)
 
 
 def heater_demand(store: MultiportStore, heater: Heater) -> tuple[float, float]:
@@ -355,12 +392,13 @@ def run_heater(store: MultiportStore, heater: Heater, powered: float, h: float, 
 
 def read_sensors(store: MultiportStore) -> None:
     """Set the outputs that describe the store at this instant."""
-    total = 0.0
-    for i in range(store.nodes):
-        total += store.T[i] - ZERO_CELSIUS
-    store.T_mean = ZERO_CELSIUS + total / store.nodes
-    store.E_stored = total * store.node_capacity
+    n, T = store.nodes, store.T
+    total = sum_of(T, n)
+    store.T_mean = total / n
+    store.E_stored = (total - n * ZERO_CELSIUS) * store.node_capacity
     for k in range(EXCHANGERS):
-        store.E_stored += heat_content(store.hx[k])
+        if store.hx[k].capacity > 0.0:
+            store.E_stored += heat_content(store.hx[k])
     for k in range(SENSORS):
-        store.sensor[k].T = temperature_at(store.T, store.nodes, store.sensor[k].height)
+        i = store.sensor_layer[k]
+        store.sensor[k].T = T[i] + store.sensor_share[k] * (T[min(i + 1, n - 1)] - T[i])

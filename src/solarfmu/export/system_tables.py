@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..master.description import Description
-from ..master.kernel.batch import Batch, Column
+from ..master.kernel.batch import Batch, Stream
 from ..master.kernel.feeds import FeedColumn
 from ..master.kernel.plan import Plan, Tear, Unit, Watch
 from ..master.series import Floats, Series
@@ -172,5 +172,6 @@ def _changing(batch: Batch, value_count: int) -> Iterable[tuple[int, int]]:
         "unconverged_steps": 8,
     }
     yield from ((_offset(Batch, "plan") + _offset(Plan, name), size) for name, size in sizes.items())
-    yield _offset(Batch, "columns"), _size(Column) * batch.column_count
+    yield _offset(Batch, "streams"), _size(Stream) * batch.stream_count
+    yield _offset(Batch, "totals"), 8 * batch.output_end
     yield _offset(Batch, "steps_in_row"), 8

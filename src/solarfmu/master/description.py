@@ -21,7 +21,8 @@ class Description:
     and `own_units` names these. `texts` holds the value references of the String variables that can be set.
     `states` are the other variables, besides parameters and inputs, whose start values can be set.
     `starts_from_inputs` is false only if the FMU says that no initial value depends on an input.
-    `log_categories` are those that it has for warnings and errors.
+    `log_categories` are those that it has for warnings and errors. `gives_finite` says that it fails rather
+    than give a number that is not finite, as those with solarfmu's annotations do.
     """
 
     identifier: str
@@ -38,6 +39,7 @@ class Description:
     states: frozenset[str]
     starts_from_inputs: bool
     log_categories: tuple[str, ...]
+    gives_finite: bool
 
     def scale(self, name: str) -> Scale:
         """From the FMU's own number for a variable to SI."""
@@ -101,6 +103,7 @@ def read_description(folder: Path) -> Description:
         log_categories=tuple(
             name for item in root.iterfind("LogCategories/*") if (name := item.get("name")) in _LOG_CATEGORIES
         ),
+        gives_finite=bool(notes),
     )
 
 

@@ -50,6 +50,7 @@ class Planner:
         wanted += filter(None, map(self.flow_of, list(wanted)))
         for unit, name in zip(plan.units, self.order, strict=False):
             self.add_outputs(unit.outputs, [ref for ref in wanted if ref.member == name])
+        self.output_end = self.value_count
         switches = [slot for ref, slot in self.slots.items() if ref.member in self._switching]
         plan.first_carried = min(switches, default=self.value_count)
         guesses = self._add_tears()
@@ -185,6 +186,7 @@ class Planner:
                 entry.value = self.feeds.index((feeds[target].series, feeds[target].column))
                 entry.factor, entry.offset, entry.gate = *from_si, NONE
         unit.restorable = (bool(links) or self.plan.divisible) and self.descriptions[name].can_restore
+        unit.gives_finite = self.descriptions[name].gives_finite
         unit.starts_from_inputs = bool(links or feeds) and self.descriptions[name].starts_from_inputs
         # A member without inputs, such as a time series, cannot answer a flip.
         answering = {link.target.member for link in self.system.links} - self._switching

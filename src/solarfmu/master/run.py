@@ -20,7 +20,7 @@ from ..variable import KELVIN_DIFFERENCE, Variable
 from .description import read_description
 from .instance import Instance
 from .kernel.batch import BUFFER, Batch
-from .kernel.plan import FMI_DISCARD, FMI_FATAL, FMI_OK, Unit
+from .kernel.plan import FMI_DISCARD, FMI_FATAL, FMI_OK, NONE, Unit
 from .messages import moment
 from .planner import Planner
 from .series import Floats, Series
@@ -58,11 +58,15 @@ def plan_batch(system: System, recorded: Sequence[Ref]) -> tuple[Batch, Planner,
 
     batch = blank(Batch)
     planner = Planner(batch.plan, system, interfaces, means)
+    batch.output_end = planner.output_end
     for samples, name in zip(batch.samples, planner.order, strict=False):
         planner.add_outputs(samples, [ref for ref in columns if ref.member == name])
     for column, ref in zip(batch.columns, columns, strict=False):
-        column.value = planner.slots[ref]
-        column.weight = planner.gate_of(ref) if variables[ref].mean else 0
+        column.value, column.stream = planner.slots[ref], NONE
+        if variables[ref].mean and (weight := planner.gate_of(ref)) != NONE:
+            column.stream, stream = batch.stream_count, batch.streams[batch.stream_count]
+            stream.value, stream.weight = column.value, weight
+            batch.stream_count += 1
     batch.mean_count, batch.column_count, batch.feed_count = len(means), len(columns), len(planner.feeds)
     return batch, planner, columns
 

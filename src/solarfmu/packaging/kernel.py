@@ -38,6 +38,7 @@ REFUSED = 2  # exit status when the source uses what a kernel cannot
 def compile_methods(component: type, methods: list[str]) -> str:
     """The LLVM assembly of a module that exports the methods and nothing else."""
     os.environ.update(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="", NUMBA_DISABLE_JIT="0")
+    os.environ.update(NUMBA_OPT="0")  # toolchain.py optimizes, for each platform
     os.environ.update(NUMBA_LOOP_VECTORIZE="0", NUMBA_DISABLE_INTEL_SVML="1", NUMBA_COLOR_SCHEME="no_color")
     import llvmlite.binding as llvm
     import numba
@@ -49,7 +50,8 @@ def compile_methods(component: type, methods: list[str]) -> str:
     _compile_foreign_calls()
     functions = [getattr(component, method) for method in methods]
     for helper in _helpers(functions):
-        register_jitable(**OPTIONS)(helper)
+        # The master's functions do so little at a time that calling them would be a tenth of its work.
+        register_jitable(forceinline=helper.__module__.startswith("solarfmu.master."), **OPTIONS)(helper)
     record = numba.from_dtype(_dtype(structure(component)))
     module = llvm.parse_assembly("")
     for method, function in zip(methods, functions, strict=True):

@@ -13,8 +13,8 @@ from .interface import sample_period, variables_with_offsets
 # (offset, size, offset of the count, size of an item). The item size is 0 for a part that is copied whole.
 Span = tuple[int, int, int, int]
 
-# Copying a gap this small costs less than starting another copy.
-_BRIDGED_GAP = 128
+# Copying a gap this small costs no more than starting another copy.
+_BRIDGED_GAP = 8
 
 
 def component_source(component: type[Component], guid: str) -> str:
@@ -37,20 +37,39 @@ def model_source(
     image += bytes(8 * sum(v.causality == "input" for v, _ in variables)) + struct.pack("<d", period.start)
     words = ",".join(f"{word:#x}u" for (word,) in struct.iter_unpack("<Q", image))
     fragile = lost_by_openmodelica(v for v, _ in variables)
+    table = [*variables, (period, len(image) - 8)]
     rows = ",\n".join(
         f"  {{{c_string(v.name)}, {offset}, {v.type.upper()}, {v.causality.upper()}, "
         f"{int(v.name in fragile)}, {_bound(v.min, '-DBL_MAX')}, {_bound(v.max, 'DBL_MAX')}}}"
-        for v, offset in [*variables, (period, len(image) - 8)]
+        for v, offset in table
     )
-    span_rows = ",\n".join("  {{{}, {}, {}, {}}}".format(*span) for span in spans or [(0, 0, 0, 0)])
+    reals = ",".join(str(offset) if v.type == "Real" else "NOWHERE" for v, offset in table)
+    ranges = ",".join(
+        f"{{{_bound(v.min, '-DBL_MAX')}, {_bound(v.max, 'DBL_MAX')}}}"
+        if (v.type, v.causality) == ("Real", "input")
+        else "{1, 0}"
+        for v, _ in table
+    )
     return (
         '#include "model.h"\n'
         f"static const uint64_t defaults[] = {{{words}}};\n"
         f"static const Variable variables[] = {{\n{rows}\n}};\n"
-        f"static const Span spans[] = {{\n{span_rows}\n}};\n"
+        f"static const uint32_t real_offsets[] = {{{reals}}};\n"
+        f"static const Range input_ranges[] = {{{ranges}}};\n"
         f"const Model model = {{{c_string(guid)}, defaults, {len(image)}, {held_offset}, "
-        f"variables, {len(variables) + 1}, spans, {len(spans)}}};\n"
+        f"variables, {len(table)}, real_offsets, input_ranges}};\n"
+        "void copy_changing(char *restrict to, const char *restrict from) {\n"
+        + "".join(map(_copying, spans))
+        + "}\n"
     )
+
+
+def _copying(span: Span) -> str:
+    """With constant sizes, a compiler writes the copies out in place."""
+    offset, size, count_offset, item_size = span
+    if item_size:
+        return f"  copy_items(to + {offset}, from + {offset}, from + {count_offset}, {item_size}, {size});\n"
+    return f"  memcpy(to + {offset}, from + {offset}, {size});\n"
 
 
 def c_string(text: str) -> str:

@@ -102,7 +102,10 @@ def _optimized_object(module: Any, machine: Any, target: Target, component: type
                 function.visibility = "hidden"
             elif target.name == "win64":
                 function.storage_class = "dllexport"
-    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+    # The loops are short, so unrolling them costs more at their ends than it gains.
+    tuning.loop_vectorization, tuning.loop_unrolling, tuning.loop_interleaving = True, False, False
+    builder = llvm.create_pass_builder(machine, tuning)
     builder.getModulePassManager().run(module, builder)
     foreign = {
         symbol.name
@@ -123,7 +126,7 @@ def link(name: str, target: Target, sources: Sequence[Path], generated: Mapping[
     headers = package_folder("fmpy") / "c-code"  # the FMI standard's own
     output = f"{name}{target.suffix}"
     flags = ["-target", target.zig, "-shared", "-O2", "-s", "-std=c11", "-fvisibility=hidden"]
-    flags += ["-ffp-contract=off", *(f"-I{folder}" for folder in (C_FOLDER, headers))]
+    flags += ["-ffp-contract=off", "-fomit-frame-pointer", *(f"-I{folder}" for folder in (C_FOLDER, headers))]
     if target.name == "linux64":
         flags += ["-lm", "-ldl", "-Wl,-z,defs"]
     if target.name == "darwin64":

@@ -11,11 +11,17 @@ BUFFER = 1 << 17
 
 
 class Column(Group):
-    """A recorded value. A mean is weighted by the value `weight`, its flow, if that ever ran forward."""
+    """A recorded value."""
+
+    value = work(0)
+    stream = work(0)  # its place among the streams, or NONE
+
+
+class Stream(Group):
+    """A mean that is weighted by the value `weight`, its flow, if that ever ran forward."""
 
     value = work(0)
     weight = work(0)
-    total = work(0.0)
     weighted_total = work(0.0)
     total_weight = work(0.0)
 
@@ -37,6 +43,10 @@ class Batch(Group):
     mean_count = work(0)
     column_count = work(0)
     columns = [Column() for _ in range(MAX_VALUES)]
+    stream_count = work(0)
+    streams = [Stream() for _ in range(MAX_VALUES)]
+    output_end = work(0)  # of the feeds' values and of those that are got in every step
+    totals = work([0.0] * MAX_VALUES)  # of those, since the last row
     samples = [Transfer() for _ in range(MAX_UNITS)]  # what is got from each unit only to be recorded
     row_count = work(0)
     rows = work([0.0] * BUFFER)
@@ -92,13 +102,13 @@ def read_feeds(batch: Batch, start: float, end: float) -> None:
 
 def accumulate(batch: Batch, share: float) -> None:
     values = batch.plan.values
-    for c in range(batch.mean_count):
-        column = batch.columns[c]
-        column.total += share * values[column.value]
-        if column.weight != NONE and values[column.weight] > 0.0:
-            weight = share * values[column.weight]
-            column.weighted_total += weight * values[column.value]
-            column.total_weight += weight
+    for i in range(batch.output_end):
+        batch.totals[i] += share * values[i]
+    for s in range(batch.stream_count):
+        stream = batch.streams[s]
+        weight = share * max(values[stream.weight], 0.0)
+        stream.weighted_total += weight * values[stream.value]
+        stream.total_weight += weight
 
 
 def finish_row(batch: Batch) -> None:
@@ -113,10 +123,14 @@ def write_row(batch: Batch) -> None:
         column = batch.columns[c]
         if c >= batch.mean_count:
             batch.rows[first + c] = batch.plan.values[column.value]
-        elif column.total_weight > 0.0:
-            batch.rows[first + c] = column.weighted_total / column.total_weight
+        elif column.stream != NONE and batch.streams[column.stream].total_weight > 0.0:
+            stream = batch.streams[column.stream]
+            batch.rows[first + c] = stream.weighted_total / stream.total_weight
         else:
-            batch.rows[first + c] = column.total / batch.steps_in_row
-        column.total = column.weighted_total = column.total_weight = 0.0
+            batch.rows[first + c] = batch.totals[column.value] / batch.steps_in_row
+    for i in range(batch.output_end):
+        batch.totals[i] = 0.0
+    for s in range(batch.stream_count):
+        batch.streams[s].weighted_total = batch.streams[s].total_weight = 0.0
     batch.row_count += 1
     batch.steps_in_row = 0

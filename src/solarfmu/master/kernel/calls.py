@@ -79,7 +79,7 @@ def give_inputs(plan: Plan, u: int) -> None:
 def get_values(plan: Plan, u: int, what: Transfer) -> None:
     """Get variables of a unit into Plan.values, and fail unless they are finite."""
     get_any_values(plan, u, what)
-    for i in range(what.first, what.first + what.reals):
+    for i in range(what.first, what.first + (0 if plan.units[u].gives_finite else what.reals)):
         if not math.isfinite(plan.values[i]):
             plan.failed_unit, plan.failed_status, plan.failed_value = u, FMI_OK, i
             raise ValueError("an output is not finite")

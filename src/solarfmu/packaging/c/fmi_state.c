@@ -20,25 +20,15 @@ static uint64_t checksum_of(const void *state, size_t size) {
     return digest_of((const char *)state + skipped, size - skipped) ^ digest_of(model.guid, strlen(model.guid));
 }
 
-static void copy(Progress *to, char *to_record, const Progress *from, const char *from_record) {
-    if (!from->digest || from->digest != to->digest || from->phase & SAMPLING) {
-        memcpy(to_record, from_record, model.record_size);
-    } else {
-        for (const Span *span = model.spans; span < model.spans + model.span_count; span++) {
-            size_t size = span->size;
-            if (span->item_size) {
-                const uint64_t used = *(const uint64_t *)(from_record + span->count_offset) * span->item_size;
-                if (used < size) size = used;
-            }
-            memcpy(to_record + span->offset, from_record + span->offset, size);
-        }
-    }
+static inline void copy(Progress *to, char *to_record, const Progress *from, const char *from_record) {
+    const bool alike = from->digest && from->digest == to->digest && !(from->phase & SAMPLING);
     *to = *from;
+    if (alike) copy_changing(to_record, from_record);
+    else memcpy(to_record, from_record, model.record_size);
 }
 
-fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *saved) {
-    ENTER(component, ANY_PHASE);
-    REQUIRE_POINTER(saved);
+/* Make room for a state, and put into it what the runtime keeps. */
+__attribute__((noinline)) static fmi2Status prepare_state(Instance *instance, fmi2FMUstate *saved) {
     const char *besides = NULL;
     size_t more = 0;
     const char *error = runtime_save(instance, &besides, &more);
@@ -51,6 +41,14 @@ fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *saved) {
         *saved = state;
     }
     if (more) memcpy(state->record + model.record_size, besides, more);
+    return fmi2OK;
+}
+
+fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *saved) {
+    ENTER(component, ANY_PHASE);
+    REQUIRE_POINTER(saved);
+    if ((!*saved || instance->runtime) && prepare_state(instance, saved) != fmi2OK) return fmi2Error;
+    State *state = *saved;
     copy(&state->progress, state->record, &instance->progress, instance->record);
     return fmi2OK;
 }
@@ -60,6 +58,7 @@ fmi2Status fmi2SetFMUstate(fmi2Component component, fmi2FMUstate saved) {
     REQUIRE_POINTER(saved);
     const State *state = saved;
     copy(&instance->progress, instance->record, &state->progress, state->record);
+    if (!instance->runtime) return fmi2OK;
     const char *error = runtime_restore(instance, state->record + model.record_size, state->size - least_size());
     return error ? fail(instance, "fmi2SetFMUstate: %s", error) : fmi2OK;
 }

@@ -95,49 +95,90 @@ __attribute__((cold, noinline)) static fmi2Status admit(Instance *instance, cons
     return confine(instance, call, v, value);
 }
 
-#define GETTER(function, Value, type)                                                                  \
+#define GETTER(function, call, Value, type)                                                            \
     fmi2Status function(fmi2Component component, const fmi2ValueReference references[], size_t count,  \
                         Value values[]) {                                                              \
-        ENTER(component, MAY_GET);                                                                     \
+        ENTER_AS(call, component, MAY_GET);                                                            \
         if (count == 0) return fmi2OK;                                                                 \
-        REQUIRE_POINTER(references);                                                                   \
-        REQUIRE_POINTER(values);                                                                       \
+        REQUIRE_POINTER_IN(call, references);                                                          \
+        REQUIRE_POINTER_IN(call, values);                                                              \
         if (prepare_outputs(instance, references, count, type) != fmi2OK) return fmi2Error;            \
         for (size_t i = 0; i < count; i++) {                                                           \
             const Variable *variable = find(references[i], type);                                      \
-            if (!variable) return fail_to_find(instance, __func__, references[i]);                     \
+            if (!variable) return fail_to_find(instance, call, references[i]);                         \
             values[i] = (Value)load(instance, variable);                                               \
             if (!isfinite((double)values[i]))                                                          \
-                return fail(instance, "%s: %s is not a finite number", __func__, variable->name);      \
+                return fail(instance, "%s: %s is not a finite number", call, variable->name);          \
         }                                                                                              \
         return fmi2OK;                                                                                 \
     }
 
-#define SETTER(function, Value, type)                                                                  \
+#define SETTER(function, call, Value, type)                                                            \
     fmi2Status function(fmi2Component component, const fmi2ValueReference references[], size_t count,  \
                         const Value values[]) {                                                        \
-        ENTER(component, MAY_SET_INPUT);                                                               \
+        ENTER_AS(call, component, MAY_SET_INPUT);                                                      \
         if (count == 0) return fmi2OK;                                                                 \
-        REQUIRE_POINTER(references);                                                                   \
-        REQUIRE_POINTER(values);                                                                       \
+        REQUIRE_POINTER_IN(call, references);                                                          \
+        REQUIRE_POINTER_IN(call, values);                                                              \
         for (size_t i = 0; i < count; i++) {                                                           \
             const Variable *variable = find(references[i], type);                                      \
-            if (!variable) return fail_to_find(instance, __func__, references[i]);                     \
+            if (!variable) return fail_to_find(instance, call, references[i]);                         \
             double value = values[i];                                                                  \
             const bool usual = variable->causality == INPUT && in_range(variable, value);              \
-            if (!usual && admit(instance, __func__, type, variable, &value) != fmi2OK)                 \
-                return fmi2Error;                                                                      \
+            if (!usual && admit(instance, call, type, variable, &value) != fmi2OK) return fmi2Error;   \
             store(instance, variable, value);                                                          \
         }                                                                                              \
         return fmi2OK;                                                                                 \
     }
 
-GETTER(fmi2GetReal, fmi2Real, REAL)
-GETTER(fmi2GetInteger, fmi2Integer, INTEGER)
-GETTER(fmi2GetBoolean, fmi2Boolean, BOOLEAN)
-SETTER(fmi2SetReal, fmi2Real, REAL)
-SETTER(fmi2SetInteger, fmi2Integer, INTEGER)
-SETTER(fmi2SetBoolean, fmi2Boolean, BOOLEAN)
+__attribute__((noinline)) static GETTER(get_reals, "fmi2GetReal", fmi2Real, REAL)
+__attribute__((noinline)) static SETTER(set_reals, "fmi2SetReal", fmi2Real, REAL)
+GETTER(fmi2GetInteger, __func__, fmi2Integer, INTEGER)
+GETTER(fmi2GetBoolean, __func__, fmi2Boolean, BOOLEAN)
+SETTER(fmi2SetInteger, __func__, fmi2Integer, INTEGER)
+SETTER(fmi2SetBoolean, __func__, fmi2Boolean, BOOLEAN)
+
+/* A master spends much of its time getting and setting Reals between steps. So these two do just that, and leave
+   all else to the general forms. */
+static inline bool is_between_steps(const Instance *instance, const void *references, const void *values) {
+    return instance && instance->progress.phase == STEPPING && references && values;
+}
+
+fmi2Status fmi2GetReal(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                       fmi2Real values[]) {
+    const Instance *instance = component;
+    if (is_between_steps(instance, references, values)) {
+        const char *const record = instance->record;
+        const uint32_t *const offsets = model.real_offsets;
+        const size_t known = model.variable_count;
+        double sum = 0;
+        size_t i = 0;
+        for (; i < count && references[i] < known && offsets[references[i]] != NOWHERE; i++)
+            sum += values[i] = *(const double *)(record + offsets[references[i]]);
+        if (i == count && sum - sum == 0) return fmi2OK;
+    }
+    return get_reals(component, references, count, values);
+}
+
+fmi2Status fmi2SetReal(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                       const fmi2Real values[]) {
+    const Instance *instance = component;
+    if (is_between_steps(instance, references, values)) {
+        char *const record = instance->record;
+        const uint32_t *const offsets = model.real_offsets;
+        const Range *const ranges = model.input_ranges;
+        const size_t known = model.variable_count;
+        size_t i = 0;
+        for (; i < count && references[i] < known; i++) {
+            const size_t reference = references[i];
+            const double value = values[i];
+            if (!(value >= ranges[reference].min && value <= ranges[reference].max)) break;
+            *(double *)(record + offsets[reference]) = value;
+        }
+        if (i == count) return fmi2OK;
+    }
+    return set_reals(component, references, count, values);
+}
 
 fmi2Status fmi2GetString(fmi2Component component, const fmi2ValueReference references[], size_t count,
                          fmi2String values[]) {

@@ -33,7 +33,7 @@ enum {
 typedef struct {
     double start, time;
     /* A digest of the record when it was last initialized, or 0 if a parameter was set since. Two
-       records with the same digest differ only in their changing spans. */
+       records with the same digest differ only in what copy_changing copies. */
     uint64_t digest;
     uint64_t phase;
     uint64_t doubtful; /* whether an input was set out of its range since the last step */
@@ -52,7 +52,7 @@ typedef struct {
     bool model_exchange;
     fmi2CallbackLogger logger;
     fmi2ComponentEnvironment environment;
-    void *runtime;
+    void *runtime; /* NULL if the record is all */
 } Instance;
 
 /* Log an error, which is done whether logging is on or not, and put the instance in the FAILED phase. */
@@ -69,13 +69,15 @@ fmi2Status check_inputs(Instance *instance, const char *call, double time);
 uint64_t digest_of(const void *bytes, size_t size);
 
 /* Opens an FMI function: declares `instance`, and returns fmi2Error unless it is in one of `phases`. */
-#define ENTER(component, phases)                                                                       \
+#define ENTER(component, phases) ENTER_AS(__func__, component, phases)
+#define ENTER_AS(call, component, phases)                                                              \
     Instance *instance = (component);                                                                  \
     if (!instance) return fmi2Error;                                                                   \
-    if (!(instance->progress.phase & (phases))) return fail_in_phase(instance, __func__)
+    if (!(instance->progress.phase & (phases))) return fail_in_phase(instance, call)
 
-#define REQUIRE_POINTER(pointer)                                                                       \
-    if (!(pointer)) return fail(instance, "%s: the argument %s is NULL", __func__, #pointer)
+#define REQUIRE_POINTER(pointer) REQUIRE_POINTER_IN(__func__, pointer)
+#define REQUIRE_POINTER_IN(call, pointer)                                                              \
+    if (!(pointer)) return fail(instance, "%s: the argument %s is NULL", call, #pointer)
 
 /* A runtime runs the physics: native.c, python.c, or that of an exported system. Each function returns NULL
    or an error's message. */
