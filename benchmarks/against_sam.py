@@ -9,6 +9,7 @@ from PySAM import Swh
 from timing import peak_memory, print_table, side_by_side
 
 import solarfmu
+from solarfmu.kept import forget_all
 from solarfmu.weather.readers import weather_path
 
 
@@ -33,8 +34,9 @@ def sam_model(site: str, minutes: int) -> Any:
     return model
 
 
-def ours(site: str, minutes: int) -> dict[str, Any]:
-    return solarfmu.simulate("sam-reference", weather=site, step=60 * minutes).summary
+def ours(site: str, minutes: int, fixed: bool = False) -> dict[str, Any]:
+    overrides = {"simulation.fixed_step": fixed}
+    return solarfmu.simulate("sam-reference", site, 60 * minutes, overrides=overrides).summary
 
 
 def compare_results() -> None:
@@ -55,16 +57,22 @@ def compare_results() -> None:
     print_table(["Site", "Quantity", "SAM", "solarfmu", "Difference"], rows)
 
 
+def first_call(site: str, minutes: int, fixed: bool = False) -> None:
+    """With the weather file to read and the sun to find. The FMUs are built and the libraries imported."""
+    forget_all()
+    ours(site, minutes, fixed)
+
+
 def compare_speed() -> None:
-    ours("greensboro", 60)  # builds and imports
+    first_call("greensboro", 60)
     rows = []
-    for minutes in (1, 10, 60):
-        model = sam_model("greensboro", minutes)
-        sam, mine = side_by_side(
-            model.execute, partial(ours, "greensboro", minutes), rounds=3 if minutes == 1 else 7
-        )
-        rows.append([f"{minutes} min", f"{sam:.3f} s", f"{mine:.3f} s", f"{sam / mine:.1f}"])
-    print_table(["Step", "SAM", "solarfmu", "Times as fast"], rows)
+    for minutes, fixed in ((1, False), (10, False), (60, False), (60, True)):
+        model, run = sam_model("greensboro", minutes), ("greensboro", minutes, fixed)
+        tasks = model.execute, partial(first_call, *run), partial(ours, *run)
+        sam, *mine = side_by_side(*tasks, rounds=5 if minutes == 1 else 15)
+        cells = [f"{time:.3f} s, {sam / time:.2f} times" for time in mine]
+        rows.append([f"{minutes} min{', fixed' * fixed}", f"{sam:.3f} s", *cells])
+    print_table(["Step", "SAM", "First call", "With the weather kept"], rows)
     print(f"Peak memory at 1 min: {peak_memory('sam-reference', step=60):.0f} MB\n")
 
 

@@ -168,12 +168,15 @@ QUARTER_FLOW = {"a": (4.14, 0.963, 10.05 / 3800), "d": (3.83, 0.949, 7.1 / 4180)
 QUARTER_FLOW |= dict.fromkeys("bc", (4.17, 0.965, 10.5 / 4180))
 
 
-def canadian(system: str, tubes: bool, strategy: str = "independent", slow: str = "") -> float:
+def canadian(
+    system: str, tubes: bool, strategy: str = "independent", slow: str = "", divided: bool = False
+) -> float:
     """Collected over incident energy, as the mean of both sites.
 
     `slow` takes a quarter of the flow, with the coefficients of the "table" or those that "FR" gives.
+    Unless its steps are `divided`, a shutdown of system D lasts a whole step.
     """
-    settings = dict(STRATEGIES[strategy])
+    settings = STRATEGIES[strategy] | {"simulation.fixed_step": system == "d" and not divided}
     if tubes:
         settings |= {"collector.FR_tau_alpha": 0.65, "collector.FR_UL": 1.0}
     if slow:
@@ -242,6 +245,7 @@ def canada() -> dict[str, Any]:
         "mixing": table(["System", "Store", *headings], mixing),
         "flow": table(["System", "Store", *headings], flow),
         "by_FR": table(["Store", *headings], by_FR),
+        "divided": change(canadian("d", True, slow="table", divided=True), canadian("d", True, divided=True)),
         "plates_win_cold": ours["a", False] > ours["a", True],
         "tubes_win_hot": ours["d", True] > ours["d", False],
         "mixing_hurts_plates": all(left[s, "mixed", False] < left[s, "mixed", True] < 100 for s in "bcd"),

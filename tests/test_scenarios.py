@@ -1,14 +1,19 @@
 """A year of every bundled system."""
 
+import json
+import runpy
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 from solarfmu import simulate
+from solarfmu.cli import main
 from solarfmu.scenario.document import bundled_scenarios
 from solarfmu.scenario.load import load_scenario
 
 SYSTEMS = [name for name in bundled_scenarios() if "/" not in name]
+BALANCE = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks" / "balance.py"))
 
 
 @cache
@@ -21,8 +26,13 @@ def test_a_year_closes_its_balance_and_converges(name):
     year = summary(name)
     assert year["days"] == 365
     assert year["energy_kWh"]["collected"] > 0
-    assert abs(year["balance_residual"]) < 1e-6
-    assert year["unconverged_steps"] < 0.001 * year["steps"]
+    assert abs(year["balance_residual"]) < 1e-8
+    assert year["unconverged_steps"] == 0
+
+
+@pytest.mark.parametrize("seed", range(len(SYSTEMS)))
+def test_the_balance_closes_with_random_sizes_flows_and_steps(seed):
+    assert abs(BALANCE["random_run"](seed, days=60)["balance_residual"]) < 1e-8
 
 
 @pytest.mark.parametrize("name", SYSTEMS)
@@ -40,13 +50,34 @@ def test_the_runtimes_agree_on_a_system(name):
     assert python["energy_kWh"] == pytest.approx(native["energy_kWh"], rel=1e-7, abs=1e-7)
 
 
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_hourly_steps_give_the_solar_fraction_of_minutes(name):
+    """A year at Sand Point, where pumps cycle most. benchmarks/step_size.py adds Greensboro."""
+    fine, coarse = (summary(name, weather="sand-point", step=step) for step in ("1 min", "1 h"))
+    assert coarse["solar_fraction"] == pytest.approx(fine["solar_fraction"], abs=0.005)
+    assert coarse["steps"] == 8760 and abs(coarse["balance_residual"]) < 1e-8
+
+
 @pytest.mark.parametrize("name", ["pumped-dhw", "sam-reference"])
-@pytest.mark.parametrize(("step", "tolerance"), [("10 min", 0.005), ("1 h", 0.02)])
-def test_the_solar_fraction_hardly_depends_on_the_step(name, step, tolerance):
+@pytest.mark.parametrize("step", ["10 min", "1 h"])
+def test_longer_steps_give_the_sun_and_the_solar_fraction_of_minutes(name, step):
     fine, coarse = summary(name, step="1 min"), summary(name, step=step)
-    assert coarse["solar_fraction"] == pytest.approx(fine["solar_fraction"], abs=tolerance)
-    assert abs(coarse["balance_residual"]) < 1e-6
+    assert coarse["solar_fraction"] == pytest.approx(fine["solar_fraction"], abs=0.005)
     assert coarse["irradiation_kWh_m2"] == pytest.approx(fine["irradiation_kWh_m2"], rel=1e-9)
+
+
+def test_an_even_max_flips_lets_a_cycling_pump_run():
+    even = simulate("sam-reference", "sand-point", "1 h", overrides={"simulation.max_flips": 2}).summary
+    fine = summary("sam-reference", weather="sand-point", step="1 min")
+    assert even["solar_fraction"] == pytest.approx(fine["solar_fraction"], abs=0.005)
+
+
+def test_the_command_line_has_a_switch_for_fixed_steps(tmp_path):
+    pieces = []
+    for flags in ([], ["--fixed-step"]):
+        assert main(["run", "pumped-dhw", "--step", "1h", "--days", "5", "--out", str(tmp_path), *flags]) == 0
+        pieces.append(json.loads((tmp_path / "summary.json").read_bytes())["pieces"])
+    assert pieces[0] > pieces[1] == 120
 
 
 # NREL-PySAM 7.1.1, SolarWaterHeatingNone, at 1-minute steps

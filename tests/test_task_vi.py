@@ -80,7 +80,7 @@ def test_the_river_keeps_system_a_as_efficient_as_in_the_report(data, FR_tau_alp
 
 
 def test_overheating_costs_the_tubes_of_system_d_much_at_a_quarter_of_the_flow():
-    """The report has 35 %. Without the shutdown it is 3 %."""
-    tubes = ("collector.FR_tau_alpha", 0.65), ("collector.FR_UL", 1.0)
+    """The report has 35 %. It is 3 % without the shutdown, and 4 % unless that lasts a whole step."""
+    tubes = ("collector.FR_tau_alpha", 0.65), ("collector.FR_UL", 1.0), ("simulation.fixed_step", True)
     slow = collected("canada-d", *tubes, ("pump.m_flow_nominal", 1.913 / 4))
     assert slow < 0.85 * collected("canada-d", *tubes)

@@ -57,6 +57,12 @@ def test_running_it_gives_the_scenarios_year(package, tmp_path):
     assert "solar (glycol)" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_it_keeps_a_fixed_step(tmp_path):
+    settings = {"simulation.step": "1 h", "simulation.days": 3, "simulation.fixed_step": True}
+    (path,) = export("pumped-dhw", tmp_path / "s.ssp", overrides=settings)
+    assert simulate(path).summary["pieces"] == 72
+
+
 def test_it_takes_overrides(package):
     overrides = {
         "store.volume": "150 L",

@@ -72,6 +72,14 @@ def test_a_year_in_fmpy_equals_the_masters(name, tmp_path):
         assert np.abs(rows[str(ref)] - values).max() <= max(1e-6 * np.abs(values).max(), floor), ref
 
 
+def test_it_divides_long_steps_as_the_master_does(tmp_path):
+    settings = {"simulation.step": "1 h", "simulation.days": 20}
+    (path,) = export("off-peak", tmp_path / "s.fmu", overrides=settings, weather_inside=True)
+    ours = simulate("off-peak", overrides=settings).summary
+    assert ours["pieces"] > 2 * ours["steps"]
+    assert_same_energy(simulate_fmu(str(path), output_interval=3600.0)[-1], ours)
+
+
 def test_weather_and_load_are_its_inputs(tmp_path):
     path, table = str(tmp_path / "system.fmu"), tmp_path / "inputs.csv"
     options = ["--days", "3", "--set", "simulation.start_day=100", "--inputs", str(table)]

@@ -173,6 +173,13 @@ def test_a_system_fmu_names_the_member_that_ends_its_run(scenario):
         in_system_fmu(scenario(a={"end_at": 4500}))
 
 
+@each_host
+def test_a_step_that_a_member_keeps_from_being_divided_is_warned_of(scenario, host):
+    path = scenario({"switch.u": "tank.integral", "tank.u": "switch.below"}, tank={}, switch={"threshold": 9})
+    path.write_text(path.read_text().replace("10 min", "1 h"))
+    assert any("could not be divided" in note for note in host(path)[1])
+
+
 def test_a_discarded_step_is_an_error_that_says_so(scenario):
     with pytest.raises(SimulationError, match=r"100% wrong\. It discarded the step"):
         simulate(scenario(a={"fail_at": 600, "fail_with": DISCARD}))

@@ -224,7 +224,7 @@ def _add_annotations(parent: Element, scenario: Scenario, clock: Clock) -> None:
     ours = etree.SubElement(annotation, "Scenario", format=str(FORMAT), title=xml_text(scenario.title))
     held_elsewhere = {"days", "duration", "start_day", "summer_time"}
     settings = scenario.simulation.model_dump(exclude=held_elsewhere, exclude_none=True)
-    etree.SubElement(ours, "Simulation", {key: repr(value) for key, value in settings.items()})
+    etree.SubElement(ours, "Simulation", {key: repr(+value) for key, value in settings.items()})  # True is 1
     for circuit in scenario.wiring.circuits:
         element = etree.SubElement(
             ours, "Circuit", name=xml_text(circuit.name), fluid=xml_text(circuit.fluid)

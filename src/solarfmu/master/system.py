@@ -59,7 +59,7 @@ class Solver:
     loop's temperature moves fast, it is halved until its pieces last no more than `resolution` seconds.
     """
 
-    tolerance: float = 1e-9
+    tolerance: float = 1e-10
     max_passes: int = 50
     max_flips: int = 3
     fixed_step: bool = False

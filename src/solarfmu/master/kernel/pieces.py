@@ -1,10 +1,13 @@
 """The control of the master's error: a step is taken in pieces, each a half, a quarter and so on of it.
 
-Inputs are held over a piece, and a controller acts on the whole of one. So a piece that is longer than the
-resolution is taken back if a controller switches in it, or if a watched value has moved far since the
-piece before. A piece of any length is taken back if its loops don't close, which would leak
-heat, or if a unit discards it. After a quiet piece the next is twice as long.
+Inputs are held over a piece, and a controller acts on the whole of one. So in a step that is longer than the
+resolution, a piece is taken back if a controller switches in it, or if a watched value has moved far since
+the piece before. In any step, a piece is taken back if its loops don't close, which would leak heat, or if a
+unit discards it. Each unit then returns to its saved state when it is next stepped. After a quiet piece the
+next is twice as long.
 """
+
+import math
 
 from .guesses import foresee, forget_trends
 from .loop import settle_with_controllers
@@ -13,6 +16,7 @@ from .plan import Plan, is_flowing
 SMALLEST_SHARE = 2.0**-12
 # After this many unconverged pieces in a row a loop has no solution at any length, and halving is no use.
 MOST_FAILURES = 2
+TOO_FAR = 2.0  # a change up to this many times what is allowed stands, and only shortens the next piece
 
 
 def first_piece(plan: Plan, step: float) -> None:
@@ -36,17 +40,22 @@ def try_piece(plan: Plan, time: float, step: float, done: float) -> bool:
 
     converged = settle_with_controllers(plan, time, dt, may_divide and dt > for_switch)
     change = largest_change(plan) if converged and step > plan.resolution else 0.0
-    longest = for_switch if plan.switched else max(dt / change, plan.resolution) if change > 1.0 else dt
+    for_change = max(dt / change, plan.resolution) if change > 1.0 else math.inf
+    longest = for_switch if plan.switched else for_change if change > TOO_FAR else dt
     if plan.may_halve and not converged:
         longest = min(longest, 0.5 * dt)
     if longest < dt:
         if may_divide:
-            take_back(plan, longest / step)
+            for i in range(plan.first_carried, plan.last_carried + 1):
+                plan.values[i] = plan.carried[i]
+            shorten(plan, longest / step)
             return False
         plan.coarse_steps += 1
 
     keep(plan, converged)
-    if plan.share < 1.0:
+    if may_divide and for_change < dt:
+        shorten(plan, for_change / step)
+    elif plan.share < 1.0:
         is_quiet = not plan.switched and (change < 0.5 or 2.0 * dt <= plan.resolution)
         if is_quiet or 2.0 * dt <= for_switch:
             lengthen(plan, done + plan.share)
@@ -72,10 +81,8 @@ def largest_change(plan: Plan) -> float:
     return largest
 
 
-def take_back(plan: Plan, most: float) -> None:
-    """Go on with a share of at most `most`. A unit goes back to its saved state when it is next stepped."""
-    for i in range(plan.first_carried, plan.last_carried + 1):
-        plan.values[i] = plan.carried[i]
+def shorten(plan: Plan, most: float) -> None:
+    """Go on with a share of at most `most`."""
     forget_trends(plan)
     while plan.share > max(most, SMALLEST_SHARE):
         plan.share *= 0.5
