@@ -24,6 +24,7 @@ _LIBRARIES = ("numpy", "pandas", "pint", "pvlib")
 _SOURCES = (
     "*.py",
     "master/series.py",
+    "packaging/sources.py",
     "scenario/clock_time.py",
     "tabular/*.py",
     "weather/*.py",

@@ -113,3 +113,13 @@ def test_what_is_said_to_have_no_effect_has_none(name):
             )
             tried += 1
     assert tried
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"), [("resolution", 60, "no effect"), ("max_flips", 2, "odd")]
+)
+@pytest.mark.parametrize("fixed", [True, False])
+def test_what_does_not_suit_a_fixed_step_is_named(key, value, words, fixed):
+    overrides = {"simulation.fixed_step": fixed, f"simulation.{key}": value}
+    notes = simulate("pumped-dhw", days=1, overrides=overrides).summary["warnings"]
+    assert any(key in note and words in note for note in notes) == fixed

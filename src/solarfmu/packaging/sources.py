@@ -2,10 +2,11 @@
 
 import ast
 import importlib.util
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from ..catalog import source_file
+from ..kept import kept
 from ..moved import MOVED
 
 USER_MODULE = "solarfmu.user_component"
@@ -36,6 +37,10 @@ def imports_of(module: str, path: Path) -> tuple[str, ...]:
 
 @lru_cache(maxsize=256)
 def _imports(source: bytes, package: str) -> tuple[str, ...]:
+    return kept(partial(_parse_imports, source, package), "imports", source, package)
+
+
+def _parse_imports(source: bytes, package: str) -> tuple[str, ...]:
     names: list[str] = []
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from ..master.system import Solver
 from ..weather.data import Weather
 from .document import under
 from .model import Part, Scenario
@@ -36,11 +37,23 @@ def doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
         if (name := key.partition(".")[0]).casefold() not in in_use and setting.place.layer >= layer:
             in_use.add(name.casefold())
             yield f'{setting.place}: no circuit has this fluid. Add fluid = "{name}" to one.'
-    step, record = scenario.simulation.step, scenario.simulation.record
+    yield from _on_steps(scenario)
+
+
+def _on_steps(scenario: Scenario) -> Iterator[str]:
+    settings = scenario.simulation
+    step, record = settings.step, settings.record
     if record and record % step:
         yield (
             f"{scenario.place_of('simulation.record')}: this is no whole number of steps, so rows are "
             f"recorded every {math.lcm(int(step), int(record))} s."
+        )
+    if settings.fixed_step and settings.resolution != Solver.resolution:
+        yield f"{scenario.place_of('simulation.resolution')}: this has no effect with fixed_step."
+    if settings.fixed_step and settings.max_flips % 2 == 0:
+        yield (
+            f"{scenario.place_of('simulation.max_flips')}: with fixed_step, an even number keeps a pump that "
+            "would cycle from starting. Make it odd."
         )
 
 
