@@ -50,9 +50,11 @@ def test_the_runtimes_agree_on_a_system(name):
     assert python["energy_kWh"] == pytest.approx(native["energy_kWh"], rel=1e-7, abs=1e-7)
 
 
-@pytest.mark.parametrize("name", SYSTEMS)
+@pytest.mark.parametrize(
+    "name", ["canada-c", "canada-d", "off-peak", "solar-heat-pump", "thermosyphon", "unglazed-preheat"]
+)
 def test_hourly_steps_give_the_solar_fraction_of_minutes(name):
-    """A year at Sand Point, where pumps cycle most. benchmarks/step_size.py adds Greensboro."""
+    """A year at Sand Point, where pumps cycle most. benchmarks/step_size.py has all systems."""
     fine, coarse = (summary(name, weather="sand-point", step=step) for step in ("1 min", "1 h"))
     assert coarse["solar_fraction"] == pytest.approx(fine["solar_fraction"], abs=0.005)
     assert coarse["steps"] == 8760 and abs(coarse["balance_residual"]) < 1e-8
