@@ -27,6 +27,11 @@ def between_layers(height: float, count: int) -> tuple[int, float]:
 def temperature_at(T: list[float], count: int, height: float) -> float:
     """The temperature at a relative height, linear between the layers' centres."""
     upper, share = between_layers(height, count)
+    return temperature_between(T, count, upper, share)
+
+
+def temperature_between(T: list[float], count: int, upper: int, share: float) -> float:
+    """The same at a place that `between_layers` has found."""
     return T[upper] + share * (T[min(upper + 1, count - 1)] - T[upper])
 
 

@@ -42,7 +42,15 @@ from .immersed_exchanger import (
     node_conductance,
     place_exchanger,
 )
-from .layers import EQUAL, between_layers, layer_at, matching_layer, mix_inversions, sum_of
+from .layers import (
+    EQUAL,
+    between_layers,
+    layer_at,
+    matching_layer,
+    mix_inversions,
+    sum_of,
+    temperature_between,
+)
 from .store import EXCHANGERS, HEATERS, PORTS, SENSORS, Store
 from .vessel import split_loss
 
@@ -400,5 +408,4 @@ def read_sensors(store: MultiportStore) -> None:
         if store.hx[k].capacity > 0.0:
             store.E_stored += heat_content(store.hx[k])
     for k in range(SENSORS):
-        i = store.sensor_layer[k]
-        store.sensor[k].T = T[i] + store.sensor_share[k] * (T[min(i + 1, n - 1)] - T[i])
+        store.sensor[k].T = temperature_between(T, n, store.sensor_layer[k], store.sensor_share[k])
