@@ -20,10 +20,13 @@ T = TypeVar("T")
 
 MOST_BYTES = 200_000_000  # of all entries; the oldest give way
 LARGEST_ENTRY = MOST_BYTES // 10
-_LIBRARIES = ("numpy", "pandas", "pint", "pvlib")
+_LIBRARIES = ("FMPy", "numpy", "pandas", "pint", "pvlib")
 _SOURCES = (
     "*.py",
+    "master/description.py",
     "master/series.py",
+    "master/units.py",
+    "packaging/description.py",
     "packaging/sources.py",
     "scenario/clock_time.py",
     "tabular/*.py",
@@ -34,9 +37,14 @@ _SOURCES = (
 
 def cache_folder() -> Path:
     """SOLARFMU_CACHE if it is set, and otherwise the user's cache folder."""
-    from platformdirs import user_cache_path
+    from platformdirs import user_cache_dir
 
-    return Path(os.environ.get("SOLARFMU_CACHE") or user_cache_path("solarfmu")).resolve()
+    return _resolved(os.path.abspath(os.environ.get("SOLARFMU_CACHE") or user_cache_dir("solarfmu")))  # noqa: PTH100
+
+
+@cache
+def _resolved(folder: str) -> Path:
+    return Path(folder).resolve()
 
 
 def kept(compute: Callable[[], T], *inputs: object) -> T:

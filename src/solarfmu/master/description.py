@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
+from ..kept import kept
 from ..packaging.description import TOOL, Element, parse_xml
 from ..variable import Variable
 from .units import Scale, as_difference, si_form
@@ -49,10 +50,15 @@ class Description:
 @lru_cache(maxsize=256)
 def read_description(folder: Path) -> Description:
     """The description of the FMU in a folder of the build cache, which never changes."""
+    xml = (folder / "modelDescription.xml").read_bytes()
+    return kept(partial(_parsed, folder, xml), "description", xml)
+
+
+def _parsed(folder: Path, xml: bytes) -> Description:
     from fmpy import read_model_description
 
     model = read_model_description(folder, validate=False)
-    root = parse_xml((folder / "modelDescription.xml").read_bytes())
+    root = parse_xml(xml)
     notes = {  # FMPy does not keep annotations
         scalar.get("name"): note
         for scalar in root.iter("ScalarVariable")

@@ -1,7 +1,6 @@
 """The result of a run."""
 
 import json
-import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -126,13 +125,14 @@ class Result:
     def write(self, folder: str | Path) -> None:
         """Write summary.json, monthly.csv, timeseries.csv and report.html: all of them, or none."""
         from .report import report_html
+        from .timeseries_csv import timeseries_csv
 
         folder = Path(folder)
         write_together(
             {
                 folder / "summary.json": json.dumps(self.summary, indent=2, allow_nan=False) + "\n",
                 folder / "monthly.csv": self.monthly.to_csv(float_format="%.9g", lineterminator="\n"),
-                folder / "timeseries.csv": _numbers_as_csv(self.timeseries),
+                folder / "timeseries.csv": timeseries_csv(self.timeseries),
                 folder / "report.html": report_html(self),
             }
         )
@@ -160,13 +160,3 @@ class Result:
         if self.weather is None:
             return dates(times, COMMON_YEAR, typical=True)
         return dates(times, self.weather.weather.year, self.weather.weather.typical)
-
-
-def _numbers_as_csv(frame: pd.DataFrame) -> str:
-    """As DataFrame.to_csv, which takes several times as long with a float format."""
-    row = "%s,%.12g" + ",%.7g" * (frame.shape[1] - 1) + "\n"
-    stamps = np.datetime_as_string(frame.index.to_numpy(), unit="s").tolist()
-    body = (row % (stamp, *values) for stamp, values in zip(stamps, frame.to_numpy().tolist(), strict=True))
-    # A spreadsheet would take these for formulas. The components of an SSP may have any name.
-    header = frame.head(0).rename(columns=lambda name: re.sub(r"^(?=\s*[-=+@])", "'", name))
-    return header.to_csv(lineterminator="\n") + "".join(body)

@@ -66,7 +66,7 @@ def usage_notes(part: Part, fed: Collection[str], circuits_layer: int) -> Iterat
     given = [name for name in (*fed, *part.values) if part.variables[name].causality == "input"]
     passages = {element_of(name) for name in part.port_variables if name.endswith(f"].inlet.{FLOW}")}
     for passage in sorted(passages - {element_of(name) for name in given}):
-        names = {name for name in part.variables if name.startswith(f"{passage}.")}
+        names = {name for name in (*part.values, *assumed) if name.startswith(f"{passage}.")}
         yield from _in_vain(part, names - idle, circuits_layer, f"only if a circuit passes {passage}")
         idle |= names
     lacking = [
