@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable
 
 
@@ -13,7 +14,8 @@ def side_by_side(*tasks: Callable[[], object], rounds: int = 5) -> list[float]:
     for _ in range(rounds):
         for i, task in enumerate(tasks):
             began = time.perf_counter()
-            task()
+            with warnings.catch_warnings(action="ignore"):
+                task()
             best[i] = min(best[i], time.perf_counter() - began)
     return best
 
