@@ -24,6 +24,7 @@ from solarfmu.component import (
 
 from ..physics.fluid_limits import FluidLimits, watch
 from ..physics.held_fluid import HeldFluid, send
+from ..physics.pump_duty import PumpDuty, count_duty
 from .pipe_run import LONGEST_SUBSTEP, pass_pipe
 
 
@@ -69,6 +70,7 @@ class CirculationLoop(Component):
     E_stored = stored_energy("Heat in both pipes")
     held = HeldFluid()
     limits = FluidLimits()
+    duty = PumpDuty()
 
     assumed = "UA_supply UA_return"
 
@@ -102,6 +104,7 @@ class CirculationLoop(Component):
         self.outlet.m_flow, self.outlet.forward.T = drawn, T_taps / substeps
         self.circulation.outlet.m_flow, self.circulation.outlet.forward.T = pumped, T_back / substeps
         self.P = self.signal * self.P_nominal
+        count_duty(self.duty, pumped > 0.0, dt)
         self.Q_flow_loss = loss / substeps
         self.E_stored = heat_content(self)
         watch(self.limits, min(self.T_supply, self.T_return), max(self.T_supply, self.T_return), dt)

@@ -23,6 +23,7 @@ from solarfmu.component import (
 from ..physics.calendar import DAY
 from ..physics.fluid_limits import FluidLimits, watch
 from ..physics.held_fluid import HeldFluid, send
+from ..physics.pump_duty import PumpDuty, count_duty
 from .pipe_run import pass_pipe
 
 
@@ -71,6 +72,7 @@ class DrainBackLoop(Component):
     E_stored = stored_energy("Heat in the wall and the fluid")
     held = HeldFluid()
     limits = FluidLimits()
+    duty = PumpDuty()
 
     assumed = "m_flow_nominal UA"
 
@@ -105,6 +107,7 @@ def run_pump(loop: DrainBackLoop, h: float, dt: float) -> float:
     loop.locked = max(loop.locked - h, 0.0)
     if h == 0.0:
         return 0.0
+    count_duty(loop.duty, loop.on, h)
     if not loop.on:
         loop.level = loop.level - h / loop.drain_time if h < loop.level * loop.drain_time else 0.0
         return 0.0

@@ -13,6 +13,7 @@ from solarfmu.component import (
 )
 
 from ..physics.held_fluid import HeldFluid, send
+from ..physics.pump_duty import PumpDuty, count_duty
 
 
 class Pump(Component):
@@ -39,6 +40,7 @@ class Pump(Component):
     P = power("Electric power", "parasitic")
     Q_flow = power("Heat given to the fluid", "gains")
     held = HeldFluid()
+    duty = PumpDuty()
 
     assumed = "m_flow_nominal"
 
@@ -47,6 +49,7 @@ class Pump(Component):
         m_flow = self.outlet.m_flow = m_flow if m_flow > NO_FLOW else 0.0
         self.outlet.forward.T = send(self.held, flow(self.inlet), self.inlet.forward.T, m_flow, self.cp, dt)
         self.P, self.Q_flow = self.P_standby, 0.0
+        count_duty(self.duty, m_flow > 0.0, dt)
         if m_flow > 0.0:
             running = self.P_nominal * (self.signal**self.power_exponent if self.signal < 1.0 else 1.0)
             self.P += running

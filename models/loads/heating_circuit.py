@@ -15,6 +15,7 @@ from solarfmu.component import (
 )
 
 from ..physics.counterflow import counterflow_effectiveness
+from ..physics.pump_duty import PumpDuty, count_duty
 from .heat_user import Auxiliary, HeatUser, opening, take_heat
 
 MOST_ITERATIONS, PRECISION = 60, 1e-14
@@ -80,6 +81,7 @@ class HeatingCircuit(HeatUser):
         ROOM_TEMPERATURE, "K", "Temperature that enters the emitter", mean=True, role="stream:m_flow_emitter"
     )
     P = power("Electric power of the pump", "parasitic")
+    duty = PumpDuty()
 
     used_if = {
         "emitter is air_heater": "W_air",
@@ -106,6 +108,7 @@ class HeatingCircuit(HeatUser):
         usable = min(usable, opening(self, self.T_store_min, T_MAX))
         self.m_flow_emitter = W / self.cp * (1.0 if series else usable)
         self.P = self.P_nominal * (self.m_flow_emitter / self.m_flow_max) ** self.power_exponent
+        count_duty(self.duty, self.m_flow_emitter > 0.0, dt)
         take_heat(self, usable * W / self.cp, T_return, emitted if series else demand, demand, dt)
 
 

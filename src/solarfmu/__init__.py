@@ -6,13 +6,49 @@ from .errors import BuildError, InputError, SimulationError, SolarfmuError
 from .moved import serve_old_names
 
 if TYPE_CHECKING:
+    from .export import build, modelica_package
+    from .lab.assessment import Assessment
+    from .lab.keymark import run_benchmarks as keymark
+    from .lab.sharing.check import check_fmu as check
+    from .lab.tasks import fit, verify
     from .results.result import Result
-    from .simulation import simulate
+    from .simulation import Simulation, Snapshot, simulate
+    from .sweeps import sweep
 
 __version__ = "0.1.0"
-__all__ = ["BuildError", "InputError", "Result", "SimulationError", "SolarfmuError", "simulate"]
+__all__ = [
+    "Assessment",
+    "BuildError",
+    "InputError",
+    "Result",
+    "Simulation",
+    "SimulationError",
+    "Snapshot",
+    "SolarfmuError",
+    "build",
+    "check",
+    "fit",
+    "keymark",
+    "modelica_package",
+    "simulate",
+    "sweep",
+    "verify",
+]
 
-_LATE = {"Result": ".results.result", "simulate": ".simulation"}
+_LATE = {
+    "Assessment": "lab.assessment:Assessment",
+    "Result": "results.result:Result",
+    "Simulation": "simulation:Simulation",
+    "Snapshot": "simulation:Snapshot",
+    "build": "export:build",
+    "check": "lab.sharing.check:check_fmu",
+    "fit": "lab.tasks:fit",
+    "keymark": "lab.keymark:run_benchmarks",
+    "modelica_package": "export:modelica_package",
+    "simulate": "simulation:simulate",
+    "sweep": "sweeps:sweep",
+    "verify": "lab.tasks:verify",
+}
 
 serve_old_names()
 
@@ -21,6 +57,10 @@ def __getattr__(name: str) -> Any:
     """Import numpy, pandas and FMPy on first use, so that the command line starts quickly."""
     if name not in _LATE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from importlib import import_module
+    from pkgutil import resolve_name
 
-    return getattr(import_module(_LATE[name], __name__), name)
+    return resolve_name(f"{__name__}.{_LATE[name]}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LATE})

@@ -1,5 +1,7 @@
 """The errors that reach users, each with the exit status of the command line, and help with names."""
 
+import sys
+import warnings
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
@@ -24,6 +26,10 @@ class SimulationError(SolarfmuError):
     """An FMU failed during a run."""
 
 
+class EvidenceWarning(UserWarning):
+    """A doubt about a fit or a verification, which its component file records too."""
+
+
 def spelled(name: str, valid: Collection[str]) -> str:
     """The valid name that differs only in letter case, if there is just one. Otherwise the name itself."""
     if name in valid:
@@ -43,3 +49,11 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     if not names:
         return "There are none to choose from."
     return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"
+
+
+def warn(note: str, category: type[Warning] = UserWarning) -> None:
+    """Give a warning as from the line outside solarfmu that called it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("solarfmu."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(note, category, stacklevel=level)

@@ -1,8 +1,10 @@
 """Quantities as people write them, such as "300 L" or "60 degC", turned into SI numbers by pint."""
 
+import datetime
 import math
 import numbers
 import re
+import sys
 import unicodedata
 from contextlib import suppress
 from functools import cache, lru_cache, partial
@@ -55,8 +57,13 @@ _RUN_ON = r"(?:^[WJ]|kg|min|mm|hr|ft|deg[CF]|°[CF]|[mhsKCF])(?:-?\d)?"
 _GLUED = re.compile(_RUN_ON)
 
 
+class Si(float):
+    """A number that is known to be in SI, and so needs no unit even as a temperature or an angle."""
+
+
 def to_si(value: Any, unit: str) -> float:
     """The value in `unit`. A bare number is taken as it is, but refused for temperatures and angles."""
+    value = as_written(value)
     if unit == "s" and (clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", str(value))):
         return int(clock[1]) * 3600.0 + int(clock[2]) * 60 + int(clock[3] or 0)
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
@@ -73,7 +80,7 @@ def to_si(value: Any, unit: str) -> float:
     if re.match(r",\d", written):
         raise InputError(f"{value!r} has a comma. Write decimals with a point, and no thousands separator.")
     if not written:
-        if unit in _EXAMPLES:
+        if unit in _EXAMPLES and not isinstance(value, Si):
             units = " or ".join(dict.fromkeys([_EXAMPLES[unit], fmi_unit(unit)]))
             raise InputError(f"a temperature or an angle needs its unit. Add the one that is meant: {units}.")
         return number
@@ -84,6 +91,20 @@ def to_si(value: Any, unit: str) -> float:
         mend = "Leave the unit out." if unit in ("", "1") else f"Convert it to {_EXAMPLES.get(unit, unit)}."
         raise InputError(f"{error} {mend}") from error
     return number * factor + offset
+
+
+def as_written(value: Any) -> Any:
+    """A timedelta, or a quantity of any pint registry, as a scenario would write it. Others stay as is."""
+    numpy, pint = sys.modules.get("numpy"), sys.modules.get("pint")  # no value is of one not yet imported
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds():.15g} s"
+    if numpy and isinstance(value, numpy.timedelta64):
+        return f"{value / numpy.timedelta64(1, 's'):.15g} s"
+    if pint and isinstance(value, pint.Quantity):
+        numbers, unit = value.magnitude, format(value.units, "C").replace("dimensionless", "1")
+        numbers = numbers.tolist() if hasattr(numbers, "tolist") else numbers
+        return {"values": numbers, "unit": unit} if isinstance(numbers, list) else f"{numbers} {unit}"
+    return value
 
 
 @lru_cache(maxsize=1024)

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 
+import pandas as pd
 import pytest
 
 from solarfmu import simulate
@@ -14,7 +15,7 @@ from solarfmu.sweeps import sweep
 # Does what a reader would, and notes the range of time that each chart shows after each action.
 ZOOMING = """<script>
 (async () => {
-  const charts = [...document.querySelectorAll(".chart")].slice(1), seen = {};
+  const charts = [...document.querySelectorAll(".chart")].slice(2), seen = {};
   async function note(name, action) {
     action();
     await new Promise(resume => setTimeout(resume, 500));
@@ -24,7 +25,7 @@ ZOOMING = """<script>
   const first = document.getElementById("first-day");
   await note("opened", () => {});
   await note("picked", () => { first.value = "2001-01-03"; first.dispatchEvent(new Event("change")); });
-  await note("week", () => button(7).click());
+  await note("day", () => button(1).click());
   await note("dragged", () => Plotly.relayout(charts[1], { "xaxis.range": ["2001-01-05", "2001-01-07"] }));
   await note("all", () => button(0).click());
   document.documentElement.textContent = "seen " + JSON.stringify(seen);
@@ -76,11 +77,14 @@ def seen_by(reader, folder):
 
 
 def test_the_charts_over_time_zoom_together(tmp_path):
-    simulate("pumped-dhw", days=14, step="1 h").write(tmp_path)
+    result = simulate("pumped-dhw", days=14, step="1 h")
+    result.write(tmp_path)
+    first, last = (end[:10] for end in result.charts["temperatures"].layout.xaxis.range)
+    assert pd.Timestamp(last) - pd.Timestamp(first) == pd.Timedelta(days=7)
     expected = {
-        "opened": ["2001-01-01", "2001-01-15"],
-        "picked": ["2001-01-03", "2001-01-04"],
-        "week": ["2001-01-03", "2001-01-10"],
+        "opened": [first, last],
+        "picked": ["2001-01-03", "2001-01-10"],
+        "day": ["2001-01-03", "2001-01-04"],
         "dragged": ["2001-01-05", "2001-01-07"],
         "all": ["2001-01-01", "2001-01-15"],
     }

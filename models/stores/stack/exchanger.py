@@ -4,11 +4,11 @@ import math
 
 from solarfmu.component import ROOM_TEMPERATURE, Group, input_, output, work
 
-from ...physics.quick_exponential import decayed
 from ...physics.reversible_ports import ReversibleInlet, ReversibleOutlet, entering_temperature
 from ...physics.water import GRAVITY, water_density
 from ..exchanger_rate import Exchanger, ExchangerKind, condenser_rate, fit_exchanger, transfer_rate
 from ..vessel import CELLS, Vessel, depth_of, drop_at, look_up
+from .quick_exponential import decayed
 from .segments import MAX_SEGMENTS, Stack, cut, mean_between
 
 SPOT = 0.02  # the share of the volume that a sensor reads, and the least that an exchanger or heater reaches

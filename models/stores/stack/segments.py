@@ -8,9 +8,9 @@ import math
 
 from solarfmu.component import Group, state, work
 
-from ...physics.quick_exponential import decayed
 from ..layers import mix_inversions
 from ..vessel import CELLS, Vessel, look_up, resistance_at
+from .quick_exponential import decayed
 
 MAX_SEGMENTS = 400
 NEAR = 1e-12  # depths that differ by less are the same

@@ -1,11 +1,14 @@
 """The options and the printing that fit and verify share."""
 
 import math
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..errors import EvidenceWarning
 from .display import print_table, print_warnings
 
 if TYPE_CHECKING:
@@ -26,7 +29,7 @@ def add_test(parser: ArgumentParser) -> None:
         )
 
 
-def limits_of(options: Namespace) -> dict[str, float]:
+def limits_of(options: Namespace) -> dict[str, Any]:
     """The limits that were given."""
     limits = {"energy_limit": options.energy_limit, "power_limit": options.power_limit}
     return {name: limit for name, limit in limits.items() if limit is not None}
@@ -35,6 +38,14 @@ def limits_of(options: Namespace) -> dict[str, float]:
 def filter_of(options: Namespace) -> dict[str, Any]:
     """What the options change in the description's [filter]."""
     return {} if options.average is None else {"filter.average": options.average}
+
+
+@contextmanager
+def printed_later() -> Iterator[None]:
+    """Hold back the warnings of a fit or a verification, which are printed beside their tables."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=EvidenceWarning)
+        yield
 
 
 def print_data(sources: Sequence["Source"]) -> None:

@@ -8,9 +8,9 @@ from hashlib import sha256
 from pathlib import Path
 
 from ..errors import InputError
+from ..master.batches import METHODS
 from ..master.description import Description
 from ..master.kernel.batch import Batch
-from ..master.run import METHODS
 from ..master.system import Clock
 from ..packaging.build import fmi_binary, kernel
 from ..packaging.cache import build_key, cached

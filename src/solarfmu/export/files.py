@@ -12,6 +12,7 @@ from ..packaging.modelica_names import identifier
 from ..packaging.toolchain import targets_named
 from ..progress import Progress, silent
 from ..scenario.assembly import recorded_outputs
+from ..scenario.document import Source
 from ..scenario.load import load_scenario
 from ..simulation import prepare
 from .signals import input_table, signals_of, weather_names, xml_text
@@ -20,7 +21,7 @@ from .system_fmu import system_fmu
 
 
 def export(
-    scenario: str | Path,
+    scenario: Source,
     out: str | Path,
     overrides: Mapping[str, Any] | None = None,
     platforms: Sequence[str] = (),
@@ -33,7 +34,7 @@ def export(
     """Write a scenario for other hosts. Returns the paths written.
 
     Args:
-        scenario: A TOML file, or the name of a bundled scenario.
+        scenario: A TOML file, the name of a bundled scenario, or a dict.
         out: An .ssp file for an SSP 1.0 package, or an .fmu file for the whole system as one native FMU.
         overrides: Settings by dotted name, as for `simulate`.
         platforms: Any of "linux64", "win64" and "darwin64". Without any, this machine's.

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
+from ..master.batches import plan_batch
 from ..master.description import Description, read_description
-from ..master.run import plan_batch
 from ..master.series import Series
 from ..master.system import Clock, Feed, Member, Ref, System
 from ..packaging.build import files_in

@@ -1,23 +1,22 @@
 """Writes the C tables through which c/system.c sees one system."""
 
-import ctypes
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..master.batches import carried_over, offset_of, size_in_record
 from ..master.description import Description
-from ..master.kernel.batch import Batch, Stream
+from ..master.kernel.batch import Batch
 from ..master.kernel.feeds import FeedColumn
-from ..master.kernel.plan import Plan, Tear, Unit, Watch
+from ..master.kernel.plan import Plan, Unit
 from ..master.series import Floats, Series
 from ..master.system import Clock
 from ..master.units import Scale
 from ..packaging.interface import sample_period
 from ..packaging.record_tables import c_string, model_source
-from ..record import structure
 from ..variable import Variable
 
 _PACKING = {"Real": "<d", "Boolean": "<?7x", "Integer": "<q", "Enumeration": "<q"}
@@ -63,7 +62,7 @@ class Tables:
 
     def add_member(self, name: str, folder: str, description: Description) -> None:
         """The next FMU in the order of stepping."""
-        unit = _offset(Batch, "plan") + _offset(Plan, "units") + len(self.members) * _size(Unit)
+        unit = offset_of(Batch, "plan") + offset_of(Plan, "units") + len(self.members) * size_in_record(Unit)
         texts = map(c_string, (name, folder, description.identifier, description.guid))
         categories = _row(*map(c_string, description.log_categories or [""]))
         self.members.append(
@@ -104,7 +103,7 @@ class Tables:
             "Result results": self.results,
             "Name names": [c_string(self.value_names.get(slot, "")) for slot in range(value_count)],
             "Word words": [_row(8 * i, f"{words[i]:#x}u") for i in np.flatnonzero(words)],
-            "Extent changing": [_row(*extent) for extent in _changing(batch, value_count)],
+            "Extent changing": [_row(*extent) for extent in carried_over(batch, value_count)],
         }
         lines = ['#include "system.h"']
         for name in self.arrays.values():
@@ -113,7 +112,9 @@ class Tables:
             lines += [f"static const {declaration}[] = {{", ",\n".join(rows or ["{0}"]), "};"]
         counted = [f"{declaration.split()[1]}, {len(rows)}" for declaration, rows in tables.items()]
         offsets = self.max_step.offset, self.unconverged_steps.offset, self.has_stepped.offset
-        lines.append(f"const Assembly assembly = {_row(*counted, _size(Batch), _layout(), *offsets)};\n")
+        lines.append(
+            f"const Assembly assembly = {_row(*counted, size_in_record(Batch), _layout(), *offsets)};\n"
+        )
         return {"assembly.c": "\n".join(lines).encode()} | {f"{n}.bin": d for d, n in self.arrays.items()}
 
     def interface(self, step: float) -> list[Variable]:
@@ -136,42 +137,14 @@ def _row(*items: Any) -> str:
     return "{" + ", ".join(item.hex() if isinstance(item, float) else str(item) for item in items) + "}"
 
 
-def _offset(group: Any, name: str) -> int:
-    return int(getattr(structure(group), name).offset)
-
-
-def _size(group: Any) -> int:
-    return ctypes.sizeof(structure(group))
-
-
 def _layout() -> str:
     parts: Sequence[tuple[Any, int, str]] = (
         (Batch, 0, "start step steps_done steps_wanted steps_per_row row_count rows feeds"),
         (FeedColumn, 0, "times numbers count held repeats"),
-        (Plan, _offset(Batch, "plan"), "values unsettled_unit unconverged_steps ending_units"),
-        (Plan, _offset(Batch, "plan"), "coarse_steps failed_unit failed_status failed_value"),
+        (Plan, offset_of(Batch, "plan"), "values unsettled_unit unconverged_steps ending_units"),
+        (Plan, offset_of(Batch, "plan"), "coarse_steps failed_unit failed_status failed_value"),
         (Unit, 0, "instance do_step get_state set_state getters setters saved exit_initialization"),
         (Unit, 0, "get_boolean_status get_real_status starts_from_inputs is_saved ending ended ended_at"),
     )
-    offsets = (f".{n} = {base + _offset(group, n)}" for group, base, names in parts for n in names.split())
-    return _row(*offsets, f".feed_size = {_size(FeedColumn)}")
-
-
-def _changing(batch: Batch, value_count: int) -> Iterable[tuple[int, int]]:
-    """The offset and size of each part of the batch that carries over from step to step."""
-    plan = batch.plan
-    sizes = {
-        "values": 8 * value_count,
-        "tears": _size(Tear) * plan.tear_count,
-        "watches": _size(Watch) * plan.watch_count,
-        "inverse": 8 * plan.accelerated**2,
-        "inverse_is_set": 1,
-        "share": 8,
-        "failures": 8,
-        "coarse_steps": 8,
-        "unconverged_steps": 8,
-    }
-    yield from ((_offset(Batch, "plan") + _offset(Plan, name), size) for name, size in sizes.items())
-    yield _offset(Batch, "streams"), _size(Stream) * batch.stream_count
-    yield _offset(Batch, "totals"), 8 * batch.output_end
-    yield _offset(Batch, "steps_in_row"), 8
+    offsets = (f".{n} = {base + offset_of(group, n)}" for group, base, names in parts for n in names.split())
+    return _row(*offsets, f".feed_size = {size_in_record(FeedColumn)}")

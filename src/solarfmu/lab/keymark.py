@@ -5,6 +5,7 @@ that a wrong parameter there fails its benchmark.
 """
 
 import math
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..component import ZERO_CELSIUS
-from ..master.run import Recording
+from ..master.recording import Recording
 from ..master.series import Floats
 from ..master.system import Ref
 from ..progress import Progress, silent
@@ -72,7 +73,9 @@ def run_benchmark(
             f"keymark/{name}", step=step, overrides=settings, runtime=runtime, progress=progress
         ).recording
 
-    return list(BENCHMARKS[name](run))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*boil")  # as it does in the analytical solution for stagnation
+        return list(BENCHMARKS[name](run))
 
 
 def _celsius(recording: Recording, member: str, variable: str) -> Floats:

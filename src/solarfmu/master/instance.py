@@ -1,26 +1,37 @@
 """One FMU instance, loaded and driven through FMPy."""
 
 import contextlib
+import copy
 import ctypes
 import re
+import shutil
+import tempfile
+import threading
+import weakref
 from collections.abc import Callable, Mapping
-from functools import cache, partial
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
 from ..errors import InputError, SimulationError
+from .binding import slave_class
 from .description import Description, read_description
-from .kernel.plan import FMI_DISCARD, FMI_ERROR, FMI_FATAL
-from .messages import Warnings, logger
+from .kernel.plan import FMI_FATAL, FMI_WARNING
+from .messages import Warnings, logger, moment
 from .system import Member
 
-# FMPy wants every function, but some tools leave out those that their FMU says it does not support.
-_OPTIONAL = (
-    *("GetFMUstate", "SetFMUstate", "FreeFMUstate", "SerializedFMUstateSize", "SerializeFMUstate"),
-    *("DeSerializeFMUstate", "GetDirectionalDerivative", "SetRealInputDerivatives"),
-    *("GetRealOutputDerivatives", "CancelStep", "GetStatus", "GetRealStatus", "GetIntegerStatus"),
-    *("GetBooleanStatus", "GetStringStatus"),
-)
 _TYPE_LETTERS = {"Real": "r", "Integer": "i", "Enumeration": "i", "Boolean": "b"}
+_LOADING = threading.RLock()  # pythonfmu, for one, makes its instances through the interpreter's globals
+# By folder, the instances of FMUs that allow one in a process.
+_SOLE: "weakref.WeakValueDictionary[Path, Instance]" = weakref.WeakValueDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """An fmi2FMUstate, and what the FMU had logged by then."""
+
+    state: int
+    warnings: Warnings
 
 
 class Instance:
@@ -33,6 +44,8 @@ class Instance:
         self.description = description = read_description(member.folder)
         self.log = log = list[str]()
         self.warnings = warnings = Warnings()
+        self._saved: list[tuple[weakref.ref[Saved], int]] = []
+        self._copy: tempfile.TemporaryDirectory[str] | None = None
         self._now, self._logged_at = now, (logged_at := [0.0])
 
         def keep(message: str) -> None:
@@ -45,20 +58,23 @@ class Instance:
         callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(calloc)
         callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(free)
         try:
-            with contextlib.chdir("."):  # FMPy leaves the folder, and returns only if the binary loads
-                self.fmu = _slave_class()(
-                    guid=description.guid,
-                    modelIdentifier=description.identifier,
-                    unzipDirectory=str(member.folder),
-                    instanceName=member.name,
-                )
-            self.fmu.instantiate(callbacks=callbacks)
+            with _LOADING:
+                self.fmu = slave_class()(member.name, self._own_folder(), description)
+                self.fmu.instantiate(callbacks=callbacks)
             self._ask_for_warnings()
         except Exception as error:  # FMPy raises nothing more specific
             reason = ". ".join(self.log[-3:]) or error
             raise SimulationError(
                 f"{member.origin or member.name}: the FMU does not load: {reason}"
             ) from error
+
+    def _own_folder(self) -> Path:
+        """A second instance of an FMU that allows only one is loaded from a copy."""
+        folder = self.member.folder
+        if not self.description.once_per_process or _SOLE.setdefault(folder, self) is self:
+            return folder
+        self._copy = tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True)
+        return Path(shutil.copytree(folder, Path(self._copy.name, "fmu")))
 
     def _ask_for_warnings(self) -> None:
         """Some FMUs keep even their errors to themselves otherwise. Others refuse, and run all the same."""
@@ -112,6 +128,59 @@ class Instance:
             else:
                 self.fmu.setInteger([variable.reference], [int(value)])
 
+    def getter(self, name: str) -> Callable[[], float]:
+        """A function that gets a variable, in the FMU's own unit. It takes a tenth of the time of FMPy's."""
+        variable = self.description.variables[name]
+        kind = "Integer" if variable.type == "Enumeration" else variable.type
+        value = ctypes.c_double() if kind == "Real" else ctypes.c_int()
+        get = partial(
+            self.fmu.dll[f"fmi2Get{kind}"],  # a fresh function, without FMPy's checks of its arguments
+            ctypes.c_void_p(self.fmu.component),
+            ctypes.byref(ctypes.c_uint(variable.reference)),
+            ctypes.c_size_t(1),
+            ctypes.byref(value),
+        )
+
+        def read() -> float:
+            if (status := get()) > FMI_WARNING:
+                self.fmu.corrupted |= status == FMI_FATAL
+                raise self._failed(f"to give {name}")
+            return value.value
+
+        return (lambda: bool(read())) if kind == "Boolean" else read
+
+    def save(self) -> Saved:
+        """The present state. The FMU frees it at a later call, once nothing else refers to it."""
+        from fmpy.fmi1 import FMICallException
+
+        gone = {state for saved, state in self._saved if saved() is None}
+        self._saved = [item for item in self._saved if item[1] not in gone]
+        for state in gone:
+            self._free_state(state)
+        try:
+            saved = Saved(self.fmu.getFMUstate().value, copy.deepcopy(self.warnings))
+        except FMICallException as error:
+            raise self._failed("to save its state") from error
+        self._saved.append((weakref.ref(saved), saved.state))
+        return saved
+
+    def restore(self, saved: Saved) -> None:
+        """Go to a state of this instance."""
+        from fmpy.fmi1 import FMICallException
+
+        if self.fmu.corrupted:
+            raise SimulationError(f"{self.member.origin or self.member.name} has failed beyond repair.")
+        try:
+            self.fmu.setFMUstate(ctypes.c_void_p(saved.state))
+        except FMICallException as error:
+            raise self._failed("to restore its state") from error
+        vars(self.warnings).update(vars(copy.deepcopy(saved.warnings)))
+        self.log.clear()
+
+    def _failed(self, task: str) -> SimulationError:
+        name = self.member.origin or self.member.name
+        return SimulationError(f"{name} failed {task} {moment(self._now())}: {self.last_message()}.")
+
     def address_of(self, function: str) -> int:
         """The address of one of the FMU's functions, or 0 if it has none of that name."""
         return ctypes.cast(getattr(self.fmu.dll, function, 0), ctypes.c_void_p).value or 0
@@ -131,16 +200,25 @@ class Instance:
             raise SimulationError(f"{name} failed at the end of the run: {self.last_message()}.") from error
 
     def close(self, saved_state: int = 0) -> None:
-        """Free the instance, and with it a state that it saved. After fmi2Fatal, only unload its binary."""
+        """Free the instance, and the states that it saved. After fmi2Fatal, only unload its binary."""
+        for state in (saved_state, *(state for _, state in self._saved)):
+            self._free_state(state)
+        with _LOADING:
+            if self.fmu.corrupted:
+                self.fmu.freeLibrary()
+            else:
+                self.fmu.freeInstance()
+            if _SOLE.get(self.member.folder) is self:
+                del _SOLE[self.member.folder]
+        if self._copy:
+            self._copy.cleanup()
+
+    def _free_state(self, state: int) -> None:
         from fmpy.fmi1 import FMICallException
 
-        if saved_state and not self.fmu.corrupted:
+        if state and not self.fmu.corrupted:
             with contextlib.suppress(FMICallException):  # an FMU that has failed may refuse
-                self.fmu.freeFMUstate(ctypes.c_void_p(saved_state))
-        if self.fmu.corrupted:
-            self.fmu.freeLibrary()
-        else:
-            self.fmu.freeInstance()
+                self.fmu.freeFMUstate(ctypes.c_void_p(state))
 
 
 def _with_names(message: str, description: Description) -> str:
@@ -153,38 +231,3 @@ def _with_names(message: str, description: Description) -> str:
         return found[0] if found[1] else "#"
 
     return re.sub(r"##|#([rib])(\d{1,10})#", name, message).strip().removesuffix(".")
-
-
-@cache
-def _slave_class() -> Any:
-    from fmpy.fmi1 import FMICallException
-    from fmpy.fmi2 import FMU2Slave
-
-    # FMPy derives these by introspection at every load, which takes longer than a short run.
-    prototypes: dict[str, Any] = {}
-
-    class FMU2LenientSlave(FMU2Slave):  # type: ignore[misc]
-        corrupted = False  # whether this FMU has returned fmi2Fatal, after which no call is allowed
-
-        def _call(self, name: str, *arguments: Any) -> Any:
-            try:
-                return super()._call(name, *arguments)
-            except FMICallException as error:
-                self.corrupted |= error.status == FMI_FATAL
-                raise
-
-        def _loadFunctions(self) -> None:
-            for name in (f"fmi2{name}" for name in _OPTIONAL):
-                if not hasattr(self.dll, name):
-                    status = FMI_DISCARD if name.endswith("Status") else FMI_ERROR
-                    setattr(self.dll, name, ctypes.CFUNCTYPE(ctypes.c_int)(partial(int, status)))
-            if not prototypes:
-                super()._loadFunctions()
-                prototypes.update(
-                    {n: (f.argnames, f.argtypes, f.restype) for n, f in self._functions.items()}
-                )
-            for name, prototype in prototypes.items():
-                function = self._functions[name] = getattr(self.dll, name)
-                function.argnames, function.argtypes, function.restype = prototype
-
-    return FMU2LenientSlave

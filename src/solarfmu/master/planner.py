@@ -36,6 +36,8 @@ class Planner:
         _within(len(self.order), MAX_UNITS, "components")
         _within(len(system.links) + len(system.feeds), MAX_INPUTS, "connected inputs")
         self.feeds: list[tuple[Series, str]] = list(dict.fromkeys((f.series, f.column) for f in system.feeds))
+        numbers = {feed: slot for slot, feed in enumerate(self.feeds)}
+        self.feed_slots = {feed.target: numbers[feed.series, feed.column] for feed in system.feeds}
         self.slots: dict[Ref, int] = {}
         self.value_count, self._words, self._inputs = len(self.feeds), 0, 0
         self._switching = controllers(interfaces, system.links)
@@ -170,7 +172,7 @@ class Planner:
     def _add_inputs(self, name: str, guesses: dict[Ref, int]) -> None:
         unit = self.plan.units[self._position[name]]
         links = {link.target: link for link in self.system.links if link.target.member == name}
-        feeds = {feed.target: feed for feed in self.system.feeds if feed.target.member == name}
+        feeds = [target for target in self.feed_slots if target.member == name]
         for target in self._fill(unit.inputs, [*links, *feeds], self._inputs):
             entry = self.plan.inputs[self._inputs]
             self._inputs += 1
@@ -183,9 +185,10 @@ class Planner:
                 is_port = carrying_flow(self.interfaces[name], self.variable(target)) is not None
                 entry.gate = self.gate_of(link.source) if is_port else NONE
             else:
-                entry.value = self.feeds.index((feeds[target].series, feeds[target].column))
+                entry.value = self.feed_slots[target]
                 entry.factor, entry.offset, entry.gate = *from_si, NONE
-        unit.restorable = (bool(links) or self.plan.divisible) and self.descriptions[name].can_restore
+        unit.can_restore = self.descriptions[name].can_restore
+        unit.restorable = unit.can_restore and (bool(links) or self.plan.divisible)
         unit.gives_finite = self.descriptions[name].gives_finite
         unit.starts_from_inputs = bool(links or feeds) and self.descriptions[name].starts_from_inputs
         # A member without inputs, such as a time series, cannot answer a flip.

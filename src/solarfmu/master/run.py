@@ -2,176 +2,241 @@
 
 import ctypes
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..constants import DAY
-from ..errors import SimulationError, SolarfmuError
-from ..packaging.build import Product, library
+from ..errors import InputError
 from ..progress import Progress, silent
-from ..record import blank
-from ..variable import KELVIN_DIFFERENCE, Variable
-from .description import read_description
-from .instance import Instance
+from .batches import RAISED, bound_methods, carried_over, offset_of, plan_batch, size_in_record
+from .instance import Instance, Saved
 from .kernel.batch import BUFFER, Batch
-from .kernel.plan import FMI_DISCARD, FMI_FATAL, FMI_OK, NONE, Unit
-from .messages import moment
-from .planner import Planner
-from .series import Floats, Series
+from .kernel.plan import FMI_FATAL, Plan, Unit
+from .notes import failure, run_notes, time_of
+from .recording import Recording, Rows
+from .series import Floats
 from .system import Clock, Ref, System
 
-METHODS = ("begin", "advance", "finish")
 BATCH_SECONDS = 0.1  # how long progress and Ctrl-C may have to wait
 
 
-@dataclass(frozen=True)
-class Recording:
-    """Row 0 holds the initial values. Each later row holds the means over, or the values at the end of, the
-    interval that ends at its time. `notes` are what the user should be told of the run."""
+@dataclass(frozen=True, eq=False, repr=False)
+class State:
+    """All of an execution between two steps. `sums` are those of its rows from 1 to before `summed`."""
 
-    times: Floats
-    columns: Mapping[Ref, Floats]
-    variables: Mapping[Ref, Variable]
-    steps: int
-    unconverged_steps: int
-    notes: tuple[str, ...] = ()
-    pieces: int = 0  # in which the steps were taken
+    record: list[bytes]
+    members: list[Saved]
+    rows: Rows
+    sums: Floats
+    summed: int
 
 
-def loop_library() -> Product:
-    """The compiled form of kernel/batch.py."""
-    return library("the stepping loop", Batch, METHODS)
+class Execution:
+    """A system whose FMUs are loaded and initialized. It records some of their outputs as it advances."""
 
+    def __init__(self, system: System, clock: Clock, recorded: Sequence[Ref]) -> None:
+        self.clock, self.recorded = clock, recorded
+        batch, self.planner, columns = plan_batch(system, recorded)
+        batch.start, batch.step, batch.steps_per_row = clock.start, clock.step, clock.steps_per_row
+        self.batch, self._plan, self._columns = batch, batch.plan, {ref: c for c, ref in enumerate(columns)}
+        self._arrays = list(self._feed())
+        begin, self._advance, self._finish = bound_methods(batch)
+        self._buffer = np.ctypeslib.as_array(batch.rows)
+        self._rows = Rows(1 + clock.steps // clock.steps_per_row, len(columns))
+        self._sums, self._summed = np.zeros(len(columns)), 1
+        self._size, self._room = 1, (BUFFER // max(len(columns), 1) - 1) * clock.steps_per_row
+        self._last_row: Floats | None = None  # kept when the FMUs are freed
+        self.failed = False
 
-def plan_batch(system: System, recorded: Sequence[Ref]) -> tuple[Batch, Planner, list[Ref]]:
-    """A batch that lacks only its instances and its clock, its planner, and the order of its columns."""
-    interfaces = {member.name: read_description(member.folder).variables for member in system.members}
-    variables = {ref: interfaces[ref.member][ref.variable] for ref in recorded}
-    means = [ref for ref, variable in variables.items() if variable.mean]
-    columns = means + [ref for ref, variable in variables.items() if not variable.mean]
+        self.instances: list[Instance] = []
+        stack = ExitStack()
+        self._free = weakref.finalize(self, stack.close)
+        self._free.atexit = False  # another thread may still be inside an FMU
+        try:
+            members = {member.name: member for member in system.members}
+            for unit, name in zip(batch.plan.units, self.planner.order, strict=False):
+                self.instances.append(instance := Instance(members[name], partial(time_of, batch)))
+                stack.callback(_close, instance, unit, self.instances)
+                instance.enter_initialization(batch.start)
+                _connect(unit, instance)
+            self._call(begin)
+        except BaseException:
+            self._free()
+            raise
 
-    batch = blank(Batch)
-    planner = Planner(batch.plan, system, interfaces, means)
-    batch.output_end = planner.output_end
-    for samples, name in zip(batch.samples, planner.order, strict=False):
-        planner.add_outputs(samples, [ref for ref in columns if ref.member == name])
-    for column, ref in zip(batch.columns, columns, strict=False):
-        column.value, column.stream = planner.slots[ref], NONE
-        if variables[ref].mean and (weight := planner.gate_of(ref)) != NONE:
-            column.stream, stream = batch.stream_count, batch.streams[batch.stream_count]
-            stream.value, stream.weight = column.value, weight
-            batch.stream_count += 1
-    batch.mean_count, batch.column_count, batch.feed_count = len(means), len(columns), len(planner.feeds)
-    return batch, planner, columns
+    @property
+    def steps_left(self) -> int:
+        """None are, once a member has asked to end the run."""
+        return 0 if self._plan.ending_units else self.clock.steps - self.batch.steps_done
+
+    def advance(self, steps: int, progress: Progress = silent) -> None:
+        """Take some steps, or those that are left."""
+        batch = self.batch
+        while (steps := min(steps, self.steps_left)) > 0:
+            if batch.row_count:
+                self._collect()
+            batch.steps_wanted = size = min(self._size, steps)
+            began = time.monotonic()
+            self._call(self._advance)
+            if size == self._size and time.monotonic() - began < BATCH_SECONDS / 4:
+                self._size = min(4 * size, self._room)
+            steps -= size
+            progress("Simulating", batch.steps_done, self.clock.steps, "")
+
+    def take_over(self, target: Ref) -> int:
+        """Stop the feed of an input. Returns the place in Plan.values whose number it then takes."""
+        slot = self.planner.feed_slots[target]
+        self.batch.feeds[slot].times = 0
+        return slot
+
+    def snapshot(self) -> State:
+        """What `restore` comes back to."""
+        if rigid := [i.member.name for i in self.instances if not i.description.can_restore]:
+            raise InputError(
+                f"there can be no snapshot, since {', '.join(rigid)} cannot save a state. Export its FMU "
+                "with canGetAndSetFMUstate."
+            )
+        self._rows.claimed = self._collect()
+        members = [instance.save() for instance in self.instances]
+        return State(self._copy_record(), members, self._rows, self._sums, self._summed)
+
+    def restore(self, state: State) -> None:
+        """Go to a state of this execution, earlier or later, also after a failure."""
+        self.failed = True  # until all of it is restored
+        for instance, saved in zip(self.instances, state.members, strict=True):
+            instance.restore(saved)
+        self._paste_record(state.record)
+        self._rows = state.rows.going_on_from(self._collect())
+        self._sums, self._summed, self.failed = state.sums, state.summed, False
+
+    def since_start(self, refs: Sequence[Ref], read: Callable[[Ref], float]) -> list[float]:
+        """Of recorded outputs, in SI: the integral of a mean, and the change in any other as `read`."""
+        batch, count, rows = self.batch, self._collect(), self._rows.array
+        self._sums, self._summed = self._sums + rows[self._summed : count].sum(axis=0), count
+        amounts = []
+        for ref in refs:
+            column, (factor, offset) = self._columns[ref], self.planner.scale_of(ref)
+            if column < batch.mean_count:
+                total = self._sums[column] * batch.steps_per_row + batch.totals[self.planner.slots[ref]]
+                amounts.append(float(total * factor + batch.steps_done * offset) * batch.step)
+            else:
+                amounts.append(read(ref) - float(rows[0, column] * factor + offset))
+        return amounts
+
+    def recording(self) -> Recording:
+        """The rows so far, the last of which may be shorter than the others."""
+        batch, planner, count = self.batch, self.planner, self._collect()
+        self._rows.claimed = count
+        last = self._unfinished_row() if self._last_row is None else self._last_row
+        rows = np.concatenate([self._rows.array[:count], last]) if len(last) else self._rows.array[:count]
+        ends = np.minimum(np.arange(len(rows)) * batch.steps_per_row, batch.steps_done)
+        return Recording(
+            self.clock.start + ends * float(self.clock.step),
+            {ref: planner.scale_of(ref).of(rows[:, self._columns[ref]]) for ref in self.recorded},
+            {ref: planner.variable(ref) for ref in self.recorded},
+            batch.steps_done,
+            batch.plan.unconverged_steps,
+            run_notes(batch, planner, self.instances),
+            batch.plan.pieces,
+        )
+
+    def close(self) -> None:
+        """Terminate the FMUs, unless one has failed, and free them. The recording stays."""
+        try:
+            if self._free.alive and not self.failed:
+                self._collect()
+                self._last_row = self._unfinished_row()
+                for instance in self.instances:
+                    instance.terminate()
+        finally:
+            self._free()
+
+    def _feed(self) -> Iterator[Floats]:
+        """Point the batch at the series. The arrays must be kept alive."""
+        for feed, (series, column) in zip(self.batch.feeds, self.planner.feeds, strict=False):
+            arrays = [np.ascontiguousarray(a, np.float64) for a in (series.times, series.columns[column])]
+            feed.times, feed.numbers = (array.ctypes.data for array in arrays)
+            feed.count, feed.held, feed.repeats = len(series.times), series.held, series.repeats
+            yield from arrays
+
+    def _call(self, method: Callable[[], int]) -> None:
+        if method() == RAISED:
+            self.failed, instance = True, self.instances[self._plan.failed_unit]
+            instance.fmu.corrupted = self._plan.failed_status == FMI_FATAL
+            if "KeyboardInterrupt" in instance.last_message():  # Ctrl-C arrived inside a Python FMU
+                raise KeyboardInterrupt
+            raise failure(self.batch, self.planner, instance)
+
+    def _collect(self) -> int:
+        """Move the batch's rows to their place. Returns how many whole rows there are."""
+        batch = self.batch
+        count = 1 + batch.steps_done // batch.steps_per_row
+        new = self._rows.array[count - batch.row_count : count]
+        new[:] = self._buffer[: new.size].reshape(new.shape)
+        batch.row_count = 0
+        return count
+
+    def _unfinished_row(self) -> Floats:
+        """That of the steps since the last row, if there are any. The batch is left as it was."""
+        record, batch = self._copy_record(), self.batch
+        try:
+            self._call(self._finish)
+            shape = batch.row_count, batch.column_count
+            return self._buffer[: shape[0] * shape[1]].reshape(shape).copy()
+        finally:
+            self._paste_record(record)
+
+    def _copy_record(self) -> list[bytes]:
+        return [ctypes.string_at(address, size) for address, size in self._extents()]
+
+    def _paste_record(self, record: list[bytes]) -> None:
+        for (address, size), content in zip(self._extents(), record, strict=True):
+            ctypes.memmove(address, content, size)
+
+    def _extents(self) -> list[tuple[int, int]]:
+        """The address and size of all that changes in the batch, except the units' own saved states."""
+        batch: Any = self.batch
+        plan, unit_size, own = offset_of(Batch, "plan"), size_in_record(Unit), offset_of(Unit, "warned")
+        units = plan + offset_of(Plan, "units")
+        extents = [
+            *carried_over(batch, self.planner.value_count),
+            (plan, offset_of(Plan, "units")),
+            *((units + u * unit_size + own, unit_size - own) for u in range(batch.plan.unit_count)),
+            *((offset_of(Batch, name), 8) for name in ("steps_done", "row_count")),
+            (offset_of(Batch, "divided"), 1),
+            (offset_of(Batch, "step_means"), 8 * batch.output_end),
+        ]
+        return [(ctypes.addressof(batch) + offset, size) for offset, size in extents]
 
 
 def run_system(
     system: System, clock: Clock, recorded: Sequence[Ref], progress: Progress = silent
 ) -> Recording:
     """Simulate a system and record some of its outputs. The run is shorter if a member asks to end it."""
-    batch, planner, columns = plan_batch(system, recorded)
-    batch.start, batch.step, batch.steps_per_row = clock.start, clock.step, clock.steps_per_row
-
-    with _fed(batch, planner.feeds), _loaded(system, planner.order, batch) as instances:
-        rows = _take_steps(batch, planner, instances, clock, progress)
-    ends = np.minimum(np.arange(len(rows)) * clock.steps_per_row, batch.steps_done)
-    by_ref = dict(zip(columns, rows.T, strict=True))
-    return Recording(
-        clock.start + ends * float(clock.step),
-        {ref: planner.scale_of(ref).of(by_ref[ref]) for ref in recorded},
-        {ref: planner.variable(ref) for ref in recorded},
-        batch.steps_done,
-        batch.plan.unconverged_steps,
-        (*_mixed_temperatures(planner), *_coarse_steps(batch, planner), *_notes(batch, instances)),
-        batch.plan.pieces,
-    )
+    execution = Execution(system, clock, recorded)
+    try:
+        execution.advance(clock.steps, progress)
+    finally:
+        execution.close()
+    return execution.recording()
 
 
-def _time(batch: Batch) -> float:
-    return batch.start + batch.steps_done * batch.step
-
-
-def _mixed_temperatures(planner: Planner) -> Iterator[str]:
-    """The zero of a scale such as degC moves what passes between a temperature and a difference."""
-    for link in planner.system.links:
-        for absolute, other in ((link.source, link.target), (link.target, link.source)):
-            offset = planner.scale_of(absolute).offset
-            if offset and not link.offset and planner.variable(other).unit == KELVIN_DIFFERENCE:
-                own = planner.descriptions[absolute.member].own_units[absolute.variable]
-                yield (
-                    f"{absolute} is a temperature in {own}, and is connected to the difference {other}, so "
-                    "it counts from 0 K. If it is a difference too, export it as a relative quantity."
-                )
-
-
-def _coarse_steps(batch: Batch, planner: Planner) -> Iterator[str]:
-    if batch.plan.coarse_steps:
-        yield (
-            f"{batch.plan.coarse_steps} steps were too long for a controller or a changing temperature. They "
-            f"could not be divided, as {', '.join(planner.rigid_members())} cannot restore a state or vary "
-            f"the step. Take steps of {planner.system.solver.resolution:g} s or less."
-        )
-
-
-def _notes(batch: Batch, instances: list[Instance]) -> Iterator[str]:
-    for u, (unit, instance) in enumerate(zip(batch.plan.units, instances, strict=False)):
-        name = instance.member.name
-        if u == batch.plan.unsettled_unit:
-            yield (
-                f"The initial values did not settle: {name} started from inputs other than what their "
-                "sources give. If its start rests on them, give its states start values."
-            )
-        yield from instance.warnings.notes(name)
-        if unit.warned and not instance.log:
-            yield f"{name} returned a warning without a message."
-        if unit.ending:
-            yield (
-                f"{name} asked to end the run {moment(unit.ended_at[0])}. The results end with that step, "
-                f"{moment(_time(batch))}."
-            )
-
-
-@contextmanager
-def _fed(batch: Batch, feeds: list[tuple[Series, str]]) -> Iterator[None]:
-    """Point the batch at the series, and keep their arrays alive meanwhile."""
-    arrays = []
-    for feed, (series, column) in zip(batch.feeds, feeds, strict=False):
-        arrays += [np.ascontiguousarray(a, np.float64) for a in (series.times, series.columns[column])]
-        feed.times, feed.numbers = (array.ctypes.data for array in arrays[-2:])
-        feed.count, feed.held, feed.repeats = len(series.times), series.held, series.repeats
-    yield
-
-
-@contextmanager
-def _loaded(system: System, order: list[str], batch: Batch) -> Iterator[list[Instance]]:
-    """The members, in initialization mode."""
-    members = {member.name: member for member in system.members}
-    instances: list[Instance] = []
-    with ExitStack() as stack:
-        for unit, name in zip(batch.plan.units, order, strict=False):
-            instance = Instance(members[name], partial(_time, batch))
-            instances.append(instance)
-            stack.callback(_close, instance, unit, instances)
-            instance.enter_initialization(batch.start)
-            unit.instance = instance.fmu.component
-            unit.do_step = instance.address_of("fmi2DoStep")
-            unit.get_state = instance.address_of("fmi2GetFMUstate")
-            unit.set_state = instance.address_of("fmi2SetFMUstate")
-            unit.exit_initialization = instance.address_of("fmi2ExitInitializationMode")
-            unit.get_boolean_status = instance.address_of("fmi2GetBooleanStatus")
-            unit.get_real_status = instance.address_of("fmi2GetRealStatus")
-            for i, kind in enumerate(("Real", "Integer", "Boolean")):
-                unit.getters[i] = instance.address_of(f"fmi2Get{kind}")
-                unit.setters[i] = instance.address_of(f"fmi2Set{kind}")
-        yield instances
-        for instance in instances:
-            instance.terminate()
+def _connect(unit: Unit, instance: Instance) -> None:
+    unit.instance = instance.fmu.component
+    unit.do_step = instance.address_of("fmi2DoStep")
+    unit.get_state = instance.address_of("fmi2GetFMUstate")
+    unit.set_state = instance.address_of("fmi2SetFMUstate")
+    unit.exit_initialization = instance.address_of("fmi2ExitInitializationMode")
+    unit.get_boolean_status = instance.address_of("fmi2GetBooleanStatus")
+    unit.get_real_status = instance.address_of("fmi2GetRealStatus")
+    for i, kind in enumerate(("Real", "Integer", "Boolean")):
+        unit.getters[i] = instance.address_of(f"fmi2Get{kind}")
+        unit.setters[i] = instance.address_of(f"fmi2Set{kind}")
 
 
 def _close(instance: Instance, unit: Unit, instances: list[Instance]) -> None:
@@ -179,68 +244,3 @@ def _close(instance: Instance, unit: Unit, instances: list[Instance]) -> None:
     folder = instance.member.folder
     instance.fmu.corrupted = any(other.fmu.corrupted for other in instances if other.member.folder == folder)
     instance.close(unit.saved[0])
-
-
-def _failure(batch: Batch, planner: Planner, failed: Instance) -> SolarfmuError:
-    plan, name = batch.plan, failed.member.origin or failed.member.name
-    time = _time(batch)
-    if plan.failed_status == FMI_OK:
-        ref = next(ref for ref, slot in planner.slots.items() if slot == plan.failed_value)
-        # What links need is got within a step, and what is only recorded after it.
-        outputs = plan.units[plan.failed_unit].outputs
-        in_step = not plan.initializing and 0 <= plan.failed_value - outputs.first < outputs.reals
-        when, value = moment(time + batch.step * in_step), plan.values[plan.failed_value]
-        return SimulationError(f"{name} failed {when}: its output {ref.variable} is {value}.")
-    if plan.initializing:
-        return failed.refusal()
-    reason = failed.last_message(
-        "the FMU logged no reason. It may have printed one, as OpenModelica's do for assert and terminate"
-    )
-    if plan.failed_status == FMI_DISCARD:
-        reason = f"{failed.last_message('it gave no reason')}. It discarded the step, so try a shorter one"
-    return SimulationError(f"{name} failed on day {int(time / DAY) + 1}: {reason}.")
-
-
-def _take_steps(
-    batch: Batch, planner: Planner, instances: list[Instance], clock: Clock, progress: Progress
-) -> Floats:
-    kernel = _kernel(loop_library().folder())
-    rows = np.empty((1 + -(-clock.steps // clock.steps_per_row), batch.column_count))
-    buffered_rows, filled = np.ctypeslib.as_array(batch.rows), 0
-
-    def run(method: str) -> None:
-        nonlocal filled
-        batch.row_count = 0
-        if kernel(method, batch):
-            failed = instances[batch.plan.failed_unit]
-            failed.fmu.corrupted = batch.plan.failed_status == FMI_FATAL
-            if "KeyboardInterrupt" in failed.last_message():  # Ctrl-C arrived inside a Python FMU
-                raise KeyboardInterrupt
-            raise _failure(batch, planner, failed)
-        new = rows[filled : filled + batch.row_count]
-        new[:] = buffered_rows[: new.size].reshape(new.shape)
-        filled += batch.row_count
-
-    run("begin")
-    room, size = (BUFFER // max(batch.column_count, 1) - 1) * clock.steps_per_row, 1
-    while batch.steps_done < clock.steps and not batch.plan.ending_units:
-        batch.steps_wanted, began = min(size, clock.steps - batch.steps_done), time.monotonic()
-        run("advance")
-        size = min(4 * size, room) if time.monotonic() - began < BATCH_SECONDS / 4 else size
-        progress("Simulating", batch.steps_done, clock.steps, "")
-    run("finish")
-    return rows[:filled]
-
-
-@cache
-def _kernel(folder: Path) -> Callable[[str, Any], bool]:
-    """A function that calls a method of the compiled Batch and says whether it raised."""
-    binary = next(path for path in folder.iterdir() if path.suffix in (".so", ".dll", ".dylib"))
-    dll = ctypes.CDLL(str(binary))
-
-    def call(method: str, batch: Any) -> bool:
-        unused, message = ctypes.c_void_p(), ctypes.c_char_p()
-        function = getattr(dll, f"solarfmu_{method}")
-        return bool(function(ctypes.byref(unused), ctypes.byref(message), ctypes.byref(batch)) == 1)
-
-    return call

@@ -45,6 +45,14 @@ class Series:
             np.clip(np.diff(integral) / spans + lowest, lowest, highest, out=mean)
         return means.T
 
+    def at(self, name: str, time: float) -> float:
+        """A column's value at a time, or where it jumps, just after."""
+        times, values = self.times, self.columns[name]
+        time = times[0] + (time - times[0]) % (times[-1] - times[0]) if self.repeats else time
+        knot = max(int(times.searchsorted(time, "right")) - 1, 0)
+        near = slice(knot, knot + 2)
+        return float(values[knot] if self.held else np.interp(time, times[near], values[near]))
+
     def _covering(self, first: float, last: float) -> tuple[Floats, NDArray[np.intp]]:
         """Times from `first` or before to `last` or after, and the row of values at each."""
         times, rows = self.times, np.arange(len(self.times))

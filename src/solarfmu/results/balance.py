@@ -1,12 +1,17 @@
 """The energy balance, summed from the terms that the components declare."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..constants import JOULES_PER_KWH
-from ..master.run import Recording
+from ..master.recording import Recording
 from ..master.series import Floats
+from ..master.system import Ref
+from ..variable import Variable
+
+Amount = TypeVar("Amount", float, Floats)
 
 ENERGY_IN = ("collected", "auxiliary", "gains")
 ENERGY_OUT = ("load", "losses", "dumped")
@@ -15,15 +20,34 @@ TERMS = ("incident", *ENERGY_IN, *ENERGY_OUT, "stored_change", "parasitic", "unm
 
 def energy_by_row(recording: Recording) -> dict[str, Floats]:
     """Each term in each recorded interval, in kWh."""
-    seconds = np.diff(recording.times)
-    joules = {term: np.zeros(len(seconds)) for term in TERMS}
-    for ref, variable in recording.variables.items():
-        term, values = variable.role_in("energy"), recording.columns[ref]
-        if term == "stored":
-            joules["stored_change"] += np.diff(values)
-        elif term in joules:
-            joules[term] += values[1:] * seconds
-    return {term: values / JOULES_PER_KWH for term, values in joules.items()}
+    joules = _joules_by_row(recording)
+    return energy_of(map(recording.variables.__getitem__, joules), joules.values(), 0 * recording.times[1:])
+
+
+def energy_by_member(recording: Recording) -> dict[str, dict[str, float]]:
+    """Each component's share of each term, in kWh."""
+    joules: dict[str, dict[Variable, float]] = {}
+    for ref, amounts in _joules_by_row(recording).items():
+        joules.setdefault(ref.member, {})[recording.variables[ref]] = float(amounts.sum())
+    return {member: energy_of(own, own.values()) for member, own in joules.items()}
+
+
+def _joules_by_row(recording: Recording) -> dict[Ref, Floats]:
+    seconds, columns = np.diff(recording.times), recording.columns
+    return {
+        ref: np.diff(columns[ref]) if variable.role == "energy:stored" else columns[ref][1:] * seconds
+        for ref, variable in recording.variables.items()
+        if variable.role_in("energy")
+    }
+
+
+def energy_of(variables: Iterable[Variable], joules: Iterable[Amount], zero: Any = 0.0) -> dict[str, Amount]:
+    """Each term in kWh, from the heat that each variable has passed, or by which it has changed."""
+    sums = dict.fromkeys(TERMS, zero)
+    for variable, amount in zip(variables, joules, strict=True):
+        if (term := variable.role_in("energy").replace("stored", "stored_change")) in sums:
+            sums[term] = sums[term] + amount
+    return {term: amount / JOULES_PER_KWH for term, amount in sums.items()}
 
 
 def irradiation_by_row(recording: Recording) -> Floats:

@@ -1,13 +1,21 @@
 """Dates for the times of a run."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..constants import DAY
 from ..master.series import Floats
+from ..weather.data import COMMON_YEAR
+from ..weather.signals import WeatherSignals
 
 _YEAR = 365 * DAY
 _END_OF_FEBRUARY = 59 * DAY
+
+
+def run_dates(times: ArrayLike, signals: WeatherSignals | None) -> NDArray[np.datetime64]:
+    """The dates in the year of a run's weather, which is a typical one if there is none."""
+    year, typical = (signals.weather.year, signals.weather.typical) if signals else (COMMON_YEAR, True)
+    return dates(np.asarray(times, float), year, typical)
 
 
 def dates(times: Floats, year: int, typical: bool) -> NDArray[np.datetime64]:

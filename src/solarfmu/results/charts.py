@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .balance import ENERGY_IN, ENERGY_OUT
+from ..constants import DAY
+from .balance import ENERGY_IN, ENERGY_OUT, irradiation_by_row
 from .contents import Recorded, column_name
 from .monthly_table import HEADINGS, month_labels
 
 Figure = dict[str, Any]
 
-_COLOURS = {
+COLOURS = {
     "collected": "#f2a71b",
     "auxiliary": "#c8452d",
     "gains": "#b58a5a",
@@ -23,7 +24,7 @@ _COLOURS = {
 }
 _MOST_POINTS = 40_000  # for each curve; longer series are thinned
 _MOST_LAYERS = 40
-_LAYOUT = {
+LAYOUT = {
     "margin": {"l": 60, "r": 20, "t": 30, "b": 40},
     "font": {"family": "system-ui, sans-serif"},
     "separators": ".,",
@@ -38,13 +39,13 @@ def balance_chart(result: Recorded) -> Figure:
             "name": HEADINGS[term],
             "x": month_labels(result),
             "y": (result.monthly[f"{term}_kWh"] * (1 if term in ENERGY_IN else -1)).round(2).tolist(),
-            "marker": {"color": _COLOURS[term]},
+            "marker": {"color": COLOURS[term]},
         }
         for term in (*ENERGY_IN, *ENERGY_OUT)
         if abs(result.summary["energy_kWh"][term]) > 1e-6
     ]
     axis = {"title": {"text": "kWh out and in"}}
-    return {"data": traces, "layout": _LAYOUT | {"barmode": "relative", "yaxis": axis}}
+    return {"data": traces, "layout": LAYOUT | {"barmode": "relative", "yaxis": axis}}
 
 
 def temperature_chart(result: Recorded) -> Figure | None:
@@ -68,8 +69,8 @@ def temperature_chart(result: Recorded) -> Figure | None:
         }
         for name in sorted(names, key=lambda name: name not in shown)
     ]
-    axes = {"xaxis": _time_axis(), "yaxis": {"title": {"text": "°C"}}, "hovermode": "x unified"}
-    return {"data": traces, "layout": _LAYOUT | axes, "timed": True}
+    axes = {"xaxis": _time_axis(result), "yaxis": {"title": {"text": "°C"}}, "hovermode": "x unified"}
+    return {"data": traces, "layout": LAYOUT | axes, "timed": True}
 
 
 def stratification_charts(result: Recorded) -> dict[str, Figure]:
@@ -85,8 +86,11 @@ def stratification_charts(result: Recorded) -> dict[str, Figure]:
             "colorbar": {"title": {"text": "°C"}, "thickness": 14},
             "hovertemplate": "%{x|%e %b %H:%M}, height %{y:.2f}: %{z:.1f} °C<extra></extra>",
         }
-        axes = {"xaxis": _time_axis(), "yaxis": {"title": {"text": "Relative height"}, "fixedrange": True}}
-        charts[member] = {"data": [trace], "layout": _LAYOUT | axes, "timed": True}
+        axes = {
+            "xaxis": _time_axis(result),
+            "yaxis": {"title": {"text": "Relative height"}, "fixedrange": True},
+        }
+        charts[member] = {"data": [trace], "layout": LAYOUT | axes, "timed": True}
     return charts
 
 
@@ -94,6 +98,32 @@ def chart_times(result: Recorded) -> list[int]:
     """The times that all timed charts share, in milliseconds."""
     stamps = result.timeseries.index.to_numpy()[:: _stride(result)]
     return list(stamps.astype("datetime64[ms]").astype(int).tolist())
+
+
+def opening_week(result: Recorded) -> list[str] | None:
+    """Where the timed charts open, in a run that is longer than ten days: on a week of middling sunshine."""
+    times = result.recording.times
+    midnights = np.flatnonzero(times[1:] % DAY == 0)
+    if len(midnights) <= 10:
+        return None
+    sunshine = np.cumsum(irradiation_by_row(result.recording))[midnights]
+    weeks = sunshine[7:] - sunshine[:-7]
+    first = int(np.argsort(weeks, kind="stable")[len(weeks) // 2])
+    return [result.timeseries.index[midnights[day]].isoformat() for day in (first, first + 7)]
+
+
+def unpacked(figure: Figure, result: Recorded) -> Figure:
+    """A chart with its own times and plain arrays, as plotly's Python objects take it."""
+    times = {"x": result.timeseries.index[:: _stride(result)]} if figure.get("timed") else {}
+
+    def plain(value: Any) -> Any:
+        if not (isinstance(value, dict) and "bdata" in value):
+            return value
+        shape = [int(size) for size in value["shape"].split(",")]
+        return np.frombuffer(base64.b64decode(value["bdata"]), "<f4").reshape(shape)
+
+    traces = [{key: plain(value) for key, value in trace.items()} | times for trace in figure["data"]]
+    return {"data": traces, "layout": figure["layout"]}
 
 
 def _profiles(result: Recorded) -> dict[str, list[str]]:
@@ -108,12 +138,13 @@ def _stride(result: Recorded) -> int:
     return -(-len(result.timeseries) // _MOST_POINTS)
 
 
-def _time_axis() -> dict[str, Any]:
+def _time_axis(result: Recorded) -> dict[str, Any]:
     formats = [
         {"dtickrange": [None, 86_399_999], "value": "%H:%M\n%e %b"},
         {"dtickrange": [86_399_999, None], "value": "%e %b"},
     ]
-    return {"type": "date", "tickformatstops": formats, "hoverformat": "%e %b %H:%M"}
+    axis = {"type": "date", "tickformatstops": formats, "hoverformat": "%e %b %H:%M"}
+    return axis | ({"range": week} if (week := opening_week(result)) else {})
 
 
 def _packed(values: Any) -> dict[str, str]:

@@ -7,7 +7,7 @@ from ..units import displayed
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..master.run import Recording
+    from ..master.recording import Recording
     from ..scenario.model import Scenario
 
 

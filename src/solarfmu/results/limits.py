@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from ..component import ZERO_CELSIUS
 from ..constants import HOUR
-from ..master.run import Recording
+from ..master.recording import Recording
 from ..scenario.model import Part
 
 Limits = dict[str, dict[str, float]]

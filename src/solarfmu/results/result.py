@@ -9,23 +9,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .. import __version__
 from ..constants import DAY, HOUR
 from ..files import write_together
-from ..master.run import Recording
+from ..master.recording import Recording
 from ..master.series import Floats
 from ..master.system import Clock, Ref
 from ..scenario.assembly import notes_on
 from ..scenario.model import Scenario
 from ..units import displayed
-from ..weather.data import COMMON_YEAR
 from ..weather.signals import SITE_SIGNALS, WeatherSignals
 from . import balance
-from .calendar import dates
+from .calendar import run_dates
 from .contents import column_name
 from .limits import limit_warnings, limits_of
+from .pumps import pumps_of
 
 FORMAT = 1
 _RECORDED_WEATHER = ("T_air", "T_mains", "G_horizontal")
@@ -43,6 +42,11 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.scenario.title!r}: solar fraction {self.summary['solar_fraction']}>"
+
+    def _repr_html_(self) -> str:
+        from .report import summary_html
+
+        return summary_html(self)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -67,6 +71,7 @@ class Result:
             "unconverged_steps": self.recording.unconverged_steps,
             "figures": {str(ref): value for ref, value in self._end_values("figure", "warning").items()},
             "limits": limits_of(self.recording),
+            "pumps": pumps_of(self.recording),
             "warnings": [
                 *(weather.notes if weather else ()),
                 *notes_on(self.scenario, weather, self.clock),
@@ -91,7 +96,7 @@ class Result:
     @cached_property
     def monthly(self) -> pd.DataFrame:
         """The energy balance of each calendar month, in the order simulated."""
-        months = self._dates(self.recording.times[:-1]).astype("datetime64[M]").astype(int)
+        months = run_dates(self.recording.times[:-1], self.weather).astype("datetime64[M]").astype(int)
         distinct, firsts = np.unique(months, return_index=True)
         sums = {term: np.add.reduceat(values, firsts) for term, values in self._energy.items()}
         balances = [{term: float(sums[term][i]) for term in sums} for i in range(len(firsts))]
@@ -115,12 +120,19 @@ class Result:
                 (f"weather.{n}", SITE_SIGNALS[n], m) for n, m in zip(_RECORDED_WEATHER, means, strict=True)
             ]
         for ref, variable in self.recording.variables.items():
-            if not variable.role_in("limit") and variable.role != "summary:doubt":
+            if not variable.role.startswith(("limit:", "pump:", "summary:doubt")):
                 raw.append((str(ref), variable.unit, self.recording.columns[ref][1:]))
         columns: dict[str, Any] = {"time_s": times[1:]}
         for name, unit, values in raw:
             columns[column_name(name, unit)] = displayed(values, unit)[0]
-        return pd.DataFrame(columns, index=pd.DatetimeIndex(self._dates(times[1:]), name="time"))
+        return pd.DataFrame(columns, index=pd.DatetimeIndex(run_dates(times[1:], self.weather), name="time"))
+
+    @cached_property
+    def charts(self) -> dict[str, Any]:
+        """Plotly figures by name: "energy", "balance", "temperatures" and "stratification of STORE"."""
+        from .report import plotly_figures
+
+        return plotly_figures(self)
 
     def write(self, folder: str | Path) -> None:
         """Write summary.json, monthly.csv, timeseries.csv and report.html: all of them, or none."""
@@ -155,8 +167,3 @@ class Result:
         variable = self.recording.variables[ref]
         shown, unit = (value / HOUR, "h") if variable.unit == "s" else displayed(value, variable.unit)
         return f"{ref.member}: {variable.description}: {shown:.4g} {unit}".strip()
-
-    def _dates(self, times: Floats) -> NDArray[np.datetime64]:
-        if self.weather is None:
-            return dates(times, COMMON_YEAR, typical=True)
-        return dates(times, self.weather.weather.year, self.weather.weather.typical)

@@ -1,12 +1,15 @@
 """From a checked scenario and its weather to what the master takes."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 
+import numpy as np
+
 from ..constants import DAY
+from ..errors import warn
+from ..master.series import Series
 from ..master.system import Clock, Feed, Member, Ref, Solver, System
 from ..variable import element_of
 from ..weather.data import Weather
@@ -33,15 +36,15 @@ def weather_signals(scenario: Scenario) -> WeatherSignals | None:
     """The scenario's weather, read now. What had to be assumed or filled in is given as warnings."""
     if scenario.weather_file is None:
         return None
-    weather = read_weather(scenario.weather_file, scenario.weather.description())
+    weather = read_weather(scenario.weather_file, scenario.weather.description(), scenario.weather_data)
     for note in weather.notes:
-        warnings.warn(note, stacklevel=4)
+        warn(note)
     return WeatherSignals(weather, scenario.weather.options())
 
 
 def notes_on(scenario: Scenario, weather: Weather | None, clock: Clock) -> list[str]:
     """What the user should be told before a run, beyond the weather's own notes."""
-    on_series = [note for file in _files(scenario) for note in series_doubts(_placed(file, weather, clock))]
+    on_series = [note for file in _files(scenario) for note in series_doubts(placed(file, weather, clock))]
     return [*scenario.notes, *doubts(scenario, weather), *feed_doubts(scenario, weather), *on_series]
 
 
@@ -49,7 +52,8 @@ def _files(scenario: Scenario) -> list[SeriesFile]:
     return list({feed.file.place.key: feed.file for feed in scenario.wiring.series}.values())
 
 
-def _placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> Placed:
+def placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> Placed:
+    """A series on the clock of a run."""
     return Placed(file, weather, clock.start, clock.start + clock.steps * clock.step)
 
 
@@ -71,8 +75,11 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
         feeds.append(Feed(signals.on_plane(plane) if plane else signals.at_site, feed.signal, feed.target))
     if series := scenario.wiring.series:
         weather = signals.weather if signals else None
-        clock = clock_of(scenario, weather)
-        feeds += [Feed(_placed(f.file, weather, clock).series(f.values), "value", f.target) for f in series]
+        clock = scenario.clock or clock_of(scenario, weather)
+        feeds += [Feed(placed(f.file, weather, clock).series(f.values), "value", f.target) for f in series]
+    for target in scenario.wiring.driven:
+        first = np.full(2, scenario.parts[target.member].value(target.variable))
+        feeds.append(Feed(Series(np.arange(2.0), {"value": first}), "value", target))
     settings = scenario.simulation
     solver = Solver(**{field.name: getattr(settings, field.name) for field in fields(Solver)})
     return System(members, scenario.wiring.links, feeds, solver)
@@ -136,8 +143,7 @@ def recorded_outputs(scenario: Scenario) -> list[Ref]:
     """Every output, but for array elements beyond their count, and ports, sensors and the like that the
     scenario neither sets nor connects."""
     wiring = scenario.wiring
-    mentioned = {ref for link in wiring.links for ref in (link.source, link.target)}
-    mentioned |= {feed.target for feed in wiring.weather} | {feed.target for feed in wiring.series}
+    mentioned = {*wiring.targets, *(link.source for link in (*wiring.links, *wiring.replaced))}
     mentioned |= {Ref(part.name, name) for part in scenario.parts.values() for name in part.values}
     used = {(ref.member, element_of(ref.variable)) for ref in mentioned}
     return [

@@ -1,5 +1,6 @@
 """Reads a scenario file, the files that it extends and the overrides into one table of settings."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -11,6 +12,8 @@ from typing import Any
 from ..errors import InputError, spelled, suggest
 from ..files import files_beside, is_file
 from ..master.kernel.plan import MAX_UNITS
+from ..packaging.class_source import type_text
+from ..tabular.in_memory import taken
 from ..tabular.text import read_text
 from .place import Place, Setting, dotted
 
@@ -23,6 +26,10 @@ _OWN_KEYS = ("format", "extends", "remove")  # of a file; they are not inherited
 _DEFINING_KEYS = {"components": "type", "circuits": "path", "fluids": "cp", "series": "file"}
 _MOST_TABLES = {"components": MAX_UNITS, "circuits": 1024, "fluids": 1024, "series": 1024}
 
+IN_MEMORY = Path("<scenario>")  # stands for the file of a dict; paths in it start from the working folder
+
+# A file, the name of a bundled one, or a dict with a file's structure.
+Source = str | os.PathLike[str] | Mapping[str, Any]
 # By key, such as "components.store.hx[1].UA".
 Settings = dict[str, Setting]
 
@@ -35,8 +42,12 @@ def bundled_scenarios() -> Mapping[str, Path]:
     return dict(sorted(paths.items(), key=lambda item: ("/" in item[0], item[0])))
 
 
-def scenario_path(name: str | Path, folder: Path = Path()) -> Path:
+def scenario_path(name: Source, folder: Path = Path()) -> Path:
     """The file that a path relative to `folder`, or the name of a bundled scenario, stands for."""
+    if isinstance(name, Mapping):
+        return IN_MEMORY
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"a {type(name).__name__} is no scenario. Give a file, a bundled name or a dict.")
     path, bundled = folder / name, bundled_scenarios()
     if is_file(path):
         return path
@@ -46,9 +57,9 @@ def scenario_path(name: str | Path, folder: Path = Path()) -> Path:
     raise InputError(f"there is no scenario '{name}'. {suggest(str(name), [*bundled, *beside])}")
 
 
-def read_settings(path: Path, overrides: Mapping[str, Any]) -> Settings:
+def read_settings(source: Source, overrides: Mapping[str, Any]) -> Settings:
     """All settings, the later layers having replaced the earlier."""
-    settings = _read_file(path, ())
+    settings = _read_file(scenario_path(source), (), source if isinstance(source, Mapping) else None)
     layer = 1 + max((setting.place.layer for setting in settings.values()), default=0)
     for name, value in overrides.items():
         head, dot, rest = name.partition(".")
@@ -57,13 +68,16 @@ def read_settings(path: Path, overrides: Mapping[str, Any]) -> Settings:
         key = section + dot + rest if section in SECTIONS + TEXTS else f"components.{name}"
         if section not in SECTIONS + TEXTS and spelled(head, known) not in known:
             raise Place(None, key).error(f"there is no component '{head}'. {suggest(head, known)}")
-        _overlay(settings, dict(_flatten(dotted(key), value, None, layer)))
+        _overlay(settings, dict(_flatten(dotted(key), taken(value), None, layer)))
     return _with_component_files(settings)
 
 
-def read_document(path: Path) -> dict[str, Any]:
-    """The content of a TOML file, whose format number is checked and taken out."""
-    document = _parse(path)
+def read_document(path: Path, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The content of a TOML file, whose format number is checked and taken out.
+
+    A dict that is `given` in its place needs no number.
+    """
+    document = _parse(path) if given is None else {"format": FORMAT} | taken(given)
     number = document.pop(spelled("format", document), None)
     if type(number) is not int or number != FORMAT:
         newer = type(number) is int and number > FORMAT
@@ -116,15 +130,15 @@ def _with_component_files(settings: Settings) -> Settings:
     return settings
 
 
-def _read_file(path: Path, extended_by: tuple[Path, ...]) -> Settings:
+def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, Any] | None = None) -> Settings:
     document: dict[str, Any] = {}
-    for name, content in read_document(path).items():
+    for name, content in read_document(path, given).items():
         if (known := spelled(name, SECTIONS + TEXTS + _OWN_KEYS)) in document:
             raise Place(path, name).error(f"'{known}' is given in two spellings. Keep to one.")
         document[known] = content
     settings: Settings = {}
     if "extends" in document:
-        place, chain = Place(path, "extends"), (*extended_by, path.resolve())
+        place, chain = Place(path, "extends"), (*extended_by, path.resolve() if given is None else path)
         with place.blamed():
             base = scenario_path(str(document.pop("extends")), path.parent)
         if base.resolve() in chain:
@@ -189,7 +203,11 @@ def _flatten(key: str, value: Any, file: Path | None, layer: int) -> Iterator[tu
         for index, item in enumerate(value, 1):
             yield from _flatten(f"{key}[{index}]", item, file, layer)
     else:
-        yield key, Setting(value, Place(file, key, layer))
+        place = Place(file, key, layer)
+        if isinstance(value, type):
+            with place.blamed():
+                value = type_text(value)
+        yield key, Setting(value, place)
 
 
 def _overlay(settings: Settings, later: Settings) -> None:

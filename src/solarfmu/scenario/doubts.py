@@ -17,8 +17,7 @@ _POLEWARD = math.radians(80.0)  # on either side of the pole; a roof that faces 
 def doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
     """A warning for each."""
     wiring, settings = scenario.wiring, scenario.settings
-    targets = [link.target for link in wiring.links]
-    targets += [feed.target for feed in wiring.weather] + [feed.target for feed in wiring.series]
+    targets, controlled = wiring.targets, [*wiring.links, *wiring.replaced]
     layer = max((setting.place.layer for setting in under(settings, "circuits").values()), default=0)
     for part in scenario.parts.values():
         yield from usage_notes(part, {ref.variable for ref in targets if ref.member == part.name}, layer)
@@ -26,11 +25,7 @@ def doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
         if weather:
             yield from _facing_the_pole(part, weather.site.latitude)
         is_controller = {v.discrete for v in part.variables.values() if v.causality == "output"} == {True}
-        if (
-            is_controller
-            and wiring.circuits
-            and all(link.source.member != part.name for link in wiring.links)
-        ):
+        if is_controller and wiring.circuits and all(link.source.member != part.name for link in controlled):
             yield f"{part.place}: it controls nothing. Name one of its outputs under [connections]."
     in_use = {circuit.fluid.casefold() for circuit in wiring.circuits}
     for key, setting in under(settings, "fluids").items():

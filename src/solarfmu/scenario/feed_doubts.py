@@ -15,7 +15,7 @@ def feed_doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
     """A warning for each."""
     used = {feed.file.place.key for feed in scenario.wiring.series}
     for name in names_in(scenario.settings, "series"):
-        if f"series.{name}" not in used:
+        if f"series.{name}" not in used and not scenario.wiring.driven:  # a program may read it
             place = scenario.place_of(f"series.{name}.file")
             yield f'{place}: no input takes this series. Connect a column, as "{name}.COLUMN", or remove it.'
     yield from _weather_keys(scenario, weather)

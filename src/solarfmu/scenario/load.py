@@ -5,9 +5,21 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..tabular.in_memory import InMemory
 from ..weather.readers import weather_path
-from .document import SECTIONS, TEXTS, Settings, names_in, read_settings, scenario_path, under
+from .document import (
+    IN_MEMORY,
+    SECTIONS,
+    TEXTS,
+    Settings,
+    Source,
+    names_in,
+    read_settings,
+    scenario_path,
+    under,
+)
 from .model import Part, Scenario
+from .outside import Inputs, outside_sources
 from .parts import make_part
 from .place import Place
 from .sections import SimulationSection, WeatherSection, read_section
@@ -17,34 +29,38 @@ from .wiring import wire
 NO_WEATHER = "none"
 
 
-def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """The scenario in a TOML or .ssp file or of a bundled name, with overrides by dotted key."""
-    path = scenario_path(name)
+def load_scenario(
+    source: Source, overrides: Mapping[str, Any] | None = None, inputs: Inputs = ()
+) -> Scenario:
+    """The scenario in a TOML or .ssp file, of a bundled name or in a dict, with overrides by dotted key."""
+    path = scenario_path(source)
     if path.suffix.lower() == ".ssp":
-        return load_ssp(path, overrides or {})
-    settings = read_settings(path, overrides or {})
+        return load_ssp(path, overrides or {}, inputs)
+    settings = read_settings(source, overrides or {})
     _keep_later(settings, "simulation.days", "simulation.duration")
     simulation = read_section(SimulationSection, settings, "simulation")
     weather = read_section(WeatherSection, settings, "weather")
-    parts = {name: _read_part(settings, name) for name in names_in(settings, "components")}
+    written, outside = outside_sources(settings, inputs)
+    parts = {name: _read_part(written, name) for name in names_in(written, "components")}
     if not parts:
         raise Place(path, "").error('there are no components. Add one: [components.pump], type = "Pump".')
 
     has_weather = weather.file.lower() != NO_WEATHER
-    wiring = wire(settings, parts, has_weather=has_weather)
+    wiring = wire(written, parts, outside, has_weather=has_weather)
     weather_file = None
     if weather.file and has_weather:
-        place = settings["weather.file"].place
-        with place.blamed():
-            weather_file = weather_path(weather.file, place.folder)
+        given = settings["weather.file"]
+        with given.place.blamed():
+            in_memory = isinstance(given.value, InMemory)
+            weather_file = Path("<weather>") if in_memory else weather_path(weather.file, given.place.folder)
     elif wiring.weather:
         raise Place(path, "weather.file").error(
             f'{wiring.weather[0].target} needs weather. Under [weather], add file = "greensboro".'
         )
     title, description = (str(settings[key].value) if key in settings else "" for key in TEXTS)
-    return Scenario(
-        path, title or path.stem, description, simulation, weather, weather_file, parts, wiring, settings
-    )
+    title = title or ("Scenario" if path == IN_MEMORY else path.stem)
+    settings = settings | {f"inputs.{name}": setting for name, setting in outside}
+    return Scenario(path, title, description, simulation, weather, weather_file, parts, wiring, settings)
 
 
 def with_arguments(

@@ -10,6 +10,7 @@ from ..master.archives import ImportedFmu
 from ..master.series import Floats
 from ..master.system import Clock, Link, Ref
 from ..ports import FLOW, TEMPERATURE
+from ..tabular.in_memory import InMemory
 from ..variable import Variable
 from .document import Settings
 from .place import Place
@@ -95,13 +96,26 @@ class SeriesFeed:
 
 @dataclass
 class Wiring:
-    """`links` holds all links, and `signals` those that no circuit made."""
+    """`links` holds all links, and `signals` those that no circuit made.
+
+    A program sets the `driven` inputs. These and its Series have `replaced` some links. `files` are the
+    scenario's series by name, also those that no input takes.
+    """
 
     circuits: list[Circuit] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     signals: list[Link] = field(default_factory=list)
     weather: list[WeatherFeed] = field(default_factory=list)
     series: list[SeriesFeed] = field(default_factory=list)
+    driven: list[Ref] = field(default_factory=list)
+    replaced: list[Link] = field(default_factory=list)
+    files: Mapping[str, SeriesFile] = field(default_factory=dict)
+
+    @property
+    def targets(self) -> list[Ref]:
+        """All inputs that have a source."""
+        fed = [feed.target for feed in self.weather] + [feed.target for feed in self.series]
+        return [*(link.target for link in self.links), *fed, *self.driven]
 
 
 @dataclass(frozen=True)
@@ -124,6 +138,12 @@ class Scenario:
     start: float | None = None
     notes: tuple[str, ...] = ()
     clock: Clock | None = None
+
+    @property
+    def weather_data(self) -> InMemory | None:
+        """The DataFrame for which `weather_file` is only a name."""
+        setting = self.settings.get("weather.file")
+        return setting.value if setting and isinstance(setting.value, InMemory) else None
 
     def place_of(self, key: str) -> Place:
         """Where a key was set, or where it would be."""

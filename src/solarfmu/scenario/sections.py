@@ -1,7 +1,6 @@
 """The sections of a scenario that have fixed keys."""
 
 import math
-import os
 from dataclasses import fields
 from functools import partial
 from typing import Annotated, Any, Literal, TypeVar, get_origin
@@ -13,6 +12,7 @@ from ..constants import DAY
 from ..errors import InputError, spelled, suggest
 from ..master.system import Solver
 from ..quantities import to_si
+from ..tabular.in_memory import InMemory
 from ..weather.described import COLUMN_UNITS, Description
 from ..weather.signals import WeatherOptions
 from ..weather.sun import SKY_MODELS
@@ -54,6 +54,8 @@ def _weather_columns(table: dict[str, str]) -> dict[str, str]:
 
 # For a choice among words in lower case.
 AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+# A file's name, or what messages call the data in its place.
+FileName = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, InMemory) else value)]
 # One name, or a list of them.
 Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 
@@ -69,7 +71,7 @@ class SimulationSection(Section):
 
     step: Annotated[float, in_unit("s"), AfterValidator(partial(_divides_day, longest=3600))] = 300.0
     record: Annotated[float, in_unit("s"), AfterValidator(partial(_divides_day, longest=86400))] | None = None
-    days: float | None = Field(None, gt=0, le=LONGEST_RUN_DAYS)
+    days: Annotated[float, in_unit("d"), Field(gt=0, le=LONGEST_RUN_DAYS)] | None = None
     duration: Annotated[float, in_unit("s"), Field(gt=0, le=LONGEST_RUN_DAYS * DAY)] | None = None
     start_day: int | None = Field(None, ge=1, le=366)
     summer_time: Annotated[str, AfterValidator(zone_named)] = ""
@@ -83,7 +85,7 @@ class SimulationSection(Section):
 class WeatherSection(Section):
     """[weather]"""
 
-    file: Annotated[str, BeforeValidator(lambda v: os.fspath(v) if isinstance(v, os.PathLike) else v)] = ""
+    file: FileName = ""
     sky: Annotated[str, AfterValidator(_sky_model)] = WeatherOptions.sky
     albedo: Annotated[float, in_unit("1"), Field(ge=0, le=1)] = WeatherOptions.albedo
     wind_factor: Annotated[float, in_unit("1"), Field(ge=0, le=2)] = WeatherOptions.wind_factor

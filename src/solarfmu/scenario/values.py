@@ -67,7 +67,7 @@ def _respelled(settings: Settings, variables: Mapping[str, Variable]) -> Setting
 
 def find_variable(name: str, variables: Mapping[str, Variable], *causalities: str) -> Variable:
     """The variable of that name, which must have one of the causalities."""
-    wanted = " or ".join(causalities)
+    wanted = " or ".join(causalities) if len(causalities) < 3 else "variable"
     if name in variables and variables[name].causality in causalities:
         return variables[name]
     valid = [v.name for v in variables.values() if v.causality in causalities]

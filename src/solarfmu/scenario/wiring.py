@@ -13,13 +13,13 @@ from .document import Settings, names_in, under
 from .fluids import Filler, drain, read_fluids
 from .model import Circuit, Part, SeriesFeed, WeatherFeed, Wiring
 from .network import Leg, check_closed, check_drivers
+from .outside import Outside, connect_outside, find_part, find_ref
 from .place import Place, Setting, dotted
 from .sections import CircuitSection, Fluid, read_section
 from .series import SeriesFile, read_series
-from .values import find_variable
 
 
-def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) -> Wiring:
+def wire(settings: Settings, parts: Mapping[str, Part], outside: Outside, *, has_weather: bool) -> Wiring:
     """The wiring of a scenario. The fluids' properties are added to the parts' values."""
     files = {name: read_series(settings, name) for name in names_in(settings, "series")}
     for name in files.keys() & {*parts, "weather"}:
@@ -40,6 +40,7 @@ def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) ->
     for target, setting in under(settings, "connections").items():
         with setting.place.blamed():
             wirer.add_connection(target, setting)
+    connect_outside(wirer.wiring, parts, outside, wirer.fed)
     check_closed(parts, wirer.legs, wirer.wiring.links, wirer.fed)
     if has_weather:
         wirer.add_default_weather()
@@ -49,7 +50,7 @@ def wire(settings: Settings, parts: Mapping[str, Part], *, has_weather: bool) ->
 class _Wirer:
     def __init__(self, parts: Mapping[str, Part], files: Mapping[str, SeriesFile]) -> None:
         self.parts, self.files = parts, files
-        self.wiring = Wiring()
+        self.wiring = Wiring(files=files)
         self.fed: dict[Ref, tuple[str, Place]] = {}  # input: its source, and where that was said
         self.drained: dict[Ref, Place] = {}  # the flow of each outlet that leads somewhere
         self.legs: list[Leg] = []
@@ -109,21 +110,11 @@ class _Wirer:
                         self._feed(signal, target, part.name, part.place)
 
     def _split(self, written: str) -> tuple[Part, str]:
-        name, _, rest = dotted(written).partition(".")
-        if (name := spelled(name, self.parts)) not in self.parts:
-            raise InputError(
-                f"there is no component '{name}'. {suggest(name, [*self.parts, *self.files, 'weather'])}"
-            )
-        return self.parts[name], rest
+        return find_part(written, self.parts, [*self.files, "weather"])
 
     def _find(self, written: str, causality: str) -> Ref:
-        part, name = self._split(written)
-        try:
-            return Ref(
-                part.name, find_variable(spelled(name, part.variables), part.variables, causality).name
-            )
-        except InputError as error:
-            raise InputError(f"in {part.name}, {error}") from error
+        self._split(written)  # which also suggests the series and the weather
+        return find_ref(written, self.parts, causality)
 
     def _port(self, written: str, causality: str) -> Ref:
         """The port that a path's item names, itself or as the only inlet or outlet of its passage."""

@@ -1,22 +1,22 @@
 """The cases of a sweep: every combination of the varied values."""
 
 import math
-import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, product
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..scenario.load import load_scenario
 from ..scenario.model import Scenario
 from ..scenario.place import dotted
+from ..tabular.in_memory import InMemory, taken
 
 MOST_CASES = 10_000
 SCENARIO = "scenario"
 _SHORT_NAMES = {"weather": "weather.file", "step": "simulation.step", "days": "simulation.days"}
+_TITLES = ("title", "name", "Name", "city", "City")
 
 # The index of a value on each axis.
 Case = tuple[int, ...]
@@ -32,6 +32,12 @@ class Axis:
     def label(self, index: int) -> str | int | float:
         """A value as the table shows it: a number, or text."""
         value = self.values[index]
+        if isinstance(value, type):
+            return value.__name__
+        if isinstance(value, InMemory) or (self.name == SCENARIO and isinstance(value, Mapping)):
+            titles = [_title(other) for other in self.values]
+            own = titles[index] if titles.count(titles[index]) == 1 else ""
+            return own or f"{self.name} {index + 1}"
         if isinstance(value, bool):
             return str(value).lower()
         return value if isinstance(value, int | float) and math.isfinite(value) else str(value)
@@ -41,10 +47,16 @@ class Grid:
     """The first axis holds the scenarios, even if there is only one. The last varies fastest."""
 
     def __init__(
-        self, scenarios: Sequence[str | Path], vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, Any]
+        self,
+        scenarios: Any,
+        vary: Mapping[str, Iterable[Any]],
+        fixed: Mapping[str, Any],
+        inputs: Mapping[str, Any],
     ) -> None:
         self.axes = [_axis(SCENARIO, scenarios), *(_axis(name, values) for name, values in vary.items())]
-        self.fixed = dict(fixed)
+        self.fixed, self.inputs = taken(fixed), taken(inputs)
+        if not isinstance(inputs, Mapping):
+            raise InputError("these inputs have no values. Give a dict of Series.")
         if len(self) > MOST_CASES:
             counts = " × ".join(str(len(axis.values)) for axis in self.shown.values())
             raise too_many(f"the sweep has {counts} cases")
@@ -55,7 +67,7 @@ class Grid:
         for first, second in combinations(vary, 2):
             if _key(first) == _key(second):
                 raise InputError(f"{first} and {second} are the same setting. Vary it once.")
-        for name, other in product(vary, fixed):
+        for name, other in product(vary, [*fixed, *inputs]):
             if _key(name) == _key(other):
                 raise InputError(f"{name} is both varied and set. Keep one.")
 
@@ -76,7 +88,7 @@ class Grid:
             _SHORT_NAMES.get(axis.name, axis.name): axis.values[index]
             for axis, index in zip(self.axes[1:], case[1:], strict=True)
         }
-        return load_scenario(self.axes[0].values[case[0]], self.fixed | varied)
+        return load_scenario(self.axes[0].values[case[0]], self.fixed | varied, self.inputs)
 
     def check(self) -> list[Scenario]:
         """Refuse a value with which no case loads. Returns scenarios that between them use every value."""
@@ -104,12 +116,15 @@ def too_many(what: str) -> InputError:
 
 
 def _axis(name: str, values: Iterable[Any]) -> Axis:
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"the values of {name} are not a list. Write [{values!r}, ...].")
+    is_data = hasattr(values, "columns") or (
+        isinstance(values, tuple) and isinstance(taken(values), InMemory)
+    )
+    if isinstance(values, str | bytes | Mapping) or is_data or not isinstance(values, Iterable):
+        raise InputError(
+            f"the values of {name} are not a list. Write [{'data' if is_data else repr(values)}, ...]."
+        )
     plain: dict[str, Any] = {}
-    for given in values:
-        value = given.tolist() if hasattr(given, "tolist") else given
-        value = os.fspath(value) if isinstance(value, os.PathLike) else value
+    for value in map(taken, values):
         if repr(value) in plain:
             raise InputError(f"{name} has the value {value} twice. Remove one.")
         plain[repr(value)] = value
@@ -118,6 +133,14 @@ def _axis(name: str, values: Iterable[Any]) -> Axis:
     if not plain:
         raise InputError(f"{name} has no values. Give at least one.")
     return Axis(name, tuple(plain.values()))
+
+
+def _title(value: Any) -> str:
+    """What data or a scenario calls itself, if anything."""
+    if isinstance(value, InMemory) and value.is_series:
+        return str(value.frame.columns[0])
+    about = value.about if isinstance(value, InMemory) else value if isinstance(value, Mapping) else {}
+    return next((str(about[key]).strip('"') for key in _TITLES if about.get(key)), "")
 
 
 def _key(name: str) -> str:

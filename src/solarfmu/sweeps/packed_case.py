@@ -1,7 +1,8 @@
 """A case packed so that it runs on a machine that has none of the caller's files.
 
 A loaded scenario already holds what it extends, its series and its data files. What it still refers to by
-path travels beside it: the weather, users' component files and ready FMUs.
+path travels beside it: the weather, users' component files and ready FMUs. So do DataFrames, which are then
+sent once.
 """
 
 import hashlib
@@ -19,10 +20,13 @@ from typing import Any
 from ..catalog import find_component, source_file
 from ..component import Component
 from ..errors import InputError
+from ..files import is_file
 from ..master.archives import ImportedFmu, import_fmu
 from ..packaging.build import archive
 from ..packaging.interface import variables_of
+from ..scenario.document import IN_MEMORY
 from ..scenario.model import Part, Scenario
+from ..tabular.in_memory import InMemory
 
 _LIBRARIES = (
     "FMPy",
@@ -86,7 +90,12 @@ class Packer:
 
         class Pickler(pickle.Pickler):
             def reducer_override(_, thing: Any) -> Any:
-                if scenario.weather_file and thing is scenario.weather_file:
+                if isinstance(thing, InMemory):
+                    if (name := f"{thing.sha256[:32]}.data") not in self.contents:
+                        self.contents[name] = zlib.compress(pickle.dumps(thing), 1)
+                    used[name] = str(thing)
+                    return _arrived, ("data", name)
+                if scenario.weather_file and thing is scenario.weather_file and not scenario.weather_data:
                     return _arrived, ("weather", send(scenario.weather_file, ".weather"))
                 if isinstance(thing, PurePath):
                     return Path, (thing.as_posix(),)  # a WindowsPath cannot be unpickled elsewhere
@@ -131,15 +140,16 @@ def code_digest() -> str:
 
 
 def _files_read(scenario: Scenario) -> Iterator[Path]:
-    yield scenario.path
-    if scenario.weather_file:
+    if scenario.path != IN_MEMORY:
+        yield scenario.path
+    if scenario.weather_file and not scenario.weather_data:
         yield scenario.weather_file
     for key, setting in scenario.settings.items():
-        if setting.place.file:
+        if setting.place.file and is_file(setting.place.file):
             yield setting.place.file
         # Series, data files and ready FMUs.
         names_file = "file" in key.split(".")[2:3] or str(setting.value).lower().endswith(".fmu")
-        if names_file and (path := setting.place.folder / str(setting.value)).is_file():
+        if names_file and is_file(path := setting.place.folder / str(setting.value)):
             yield path
     for part in scenario.parts.values():
         if isinstance(part.component, type) and _is_users(part.component):
@@ -163,6 +173,8 @@ def _part(own: dict[str, Any]) -> Part:
 
 def _arrived(kind: str, name: str, label: str = "", *, folder: Path) -> Any:
     """What stands for a file that travelled."""
+    if kind == "data":
+        return pickle.loads((folder / name).read_bytes())
     if kind == "component":
         return find_component(f"{name}:{label}", folder)
     return import_fmu(folder / name, name, label) if kind == "fmu" else folder / name

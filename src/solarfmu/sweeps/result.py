@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .. import __version__
 from ..files import write_together
 from ..results.balance import TERMS
-from ..results.pages import render_page
+from ..results.pages import notebook_html, render_page
 from .grid import Axis, Grid
 from .outcome import FORMAT, Outcome
 from .values import as_numbers
@@ -45,6 +45,9 @@ class SweepResult:
 
     def __repr__(self) -> str:
         return f"<SweepResult of {self.title!r}: {len(self._outcomes)} cases, {self.failed} failed>"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self.title, warnings=self.warnings, tables=[self.short_table()])
 
     @property
     def failed(self) -> int:

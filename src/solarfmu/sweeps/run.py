@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggest
-from ..master.run import loop_library
+from ..master.batches import loop_library
 from ..packaging.build import RUNTIMES, build_all, fmu
 from ..progress import Progress, silent
+from ..scenario.document import Source
 from ..scenario.load import with_arguments
 from ..scenario.model import Scenario
+from ..simulation import Duration
 from .grid import Case, Grid
 from .outcome import Finished, Outcome
 from .packed_case import Packer
@@ -22,13 +24,14 @@ from .result import SweepResult
 
 
 def sweep(
-    scenario: str | Path | Sequence[str | Path],
+    scenario: Source | Sequence[Source],
     vary: Mapping[str, Iterable[Any]] | None = None,
     *,
-    weather: str | Path | None = None,
-    step: str | float | None = None,
-    days: float | None = None,
+    weather: Any = None,
+    step: Duration | None = None,
+    days: Duration | None = None,
     overrides: Mapping[str, Any] | None = None,
+    inputs: Mapping[str, Any] | None = None,
     runtime: str = "native",
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -40,7 +43,8 @@ def sweep(
     Args:
         scenario: As for `simulate`, or a list of scenarios to compare.
         vary: Values by dotted name, as in {"store.volume": ["200 L", "300 L"], "weather": ["miami"]}.
-        weather, step, days, overrides, runtime: As for `simulate`. They hold for every case.
+            A value may be anything that `overrides` takes.
+        weather, step, days, overrides, inputs, runtime: As for `simulate`. They hold for every case.
         jobs: How many cases run at once. By default, one for each core or each thread of the cluster.
         scheduler: The address of a Dask scheduler, whose workers need none of this machine's files.
         out: A folder for the table, the report and the finished cases, from which a sweep resumes.
@@ -55,7 +59,8 @@ def sweep(
     if runtime not in RUNTIMES:
         raise InputError(f"there is no runtime '{runtime}'. {suggest(runtime, RUNTIMES)}")
     fixed = with_arguments(overrides, weather, step, days)
-    grid = Grid([scenario] if isinstance(scenario, str | os.PathLike) else scenario, vary or {}, fixed)
+    single = isinstance(scenario, str | os.PathLike | Mapping)
+    grid = Grid([scenario] if single else scenario, vary or {}, fixed, inputs or {})
     samples = grid.check()
     packer = Packer(runtime)
     for sample in samples:

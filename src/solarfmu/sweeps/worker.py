@@ -124,7 +124,7 @@ def serve(folder: str) -> None:
 
 
 def _run(parcel: Parcel, folder: Path) -> Outcome:
-    from ..simulation import run_scenario
+    from ..simulation import simulate
 
     def as_callers(text: str) -> str:
         for name, original in parcel.files.items():
@@ -139,7 +139,7 @@ def _run(parcel: Parcel, folder: Path) -> Outcome:
         return as_callers(value) if isinstance(value, str) else value
 
     try:
-        return Outcome(renamed(run_scenario(parcel.unpack(folder), parcel.runtime).summary))
+        return Outcome(renamed(simulate(parcel.unpack(folder), runtime=parcel.runtime).summary))
     except SolarfmuError as error:
         return Outcome(None, as_callers(str(error)), final=isinstance(error, InputError | SimulationError))
     except Exception as error:

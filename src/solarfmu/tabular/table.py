@@ -41,10 +41,12 @@ class Table:
         """Whether there is such a column. Case and surrounding blanks don't matter."""
         return _folded(name) in self._folded_names
 
-    def cells(self, name: str) -> list[str]:
-        """A column's text."""
+    def cells(self, name: str, most: int | None = None) -> list[str]:
+        """A column's text, or that of its first rows."""
         column = self._column(name)
-        return self.rows.cells(column) if isinstance(self.rows, Grid) else [row[column] for row in self.rows]
+        if isinstance(self.rows, Grid):
+            return self.rows.cells(column)[:most]
+        return [row[column] for row in self.rows[:most]]
 
     def heading(self, name: str) -> tuple[str, list[str]]:
         """A column's name as the file writes it, and its cells in the rows of units."""
@@ -93,7 +95,7 @@ class Table:
         folded = _folded(name)
         found = [i for i, other in enumerate(self._folded_names) if other == folded]
         found = [i for i in found if self.names[i] == name] or found
-        where = f"{self.path}, line {self.header_line}"
+        where = f"{self.path}, line {self.header_line}" if self.header_line else self.path
         if not found:
             raise InputError(f"{where}: there is no column '{name}'. {suggest(name, self.names)}")
         if len(found) > 1:

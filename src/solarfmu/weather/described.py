@@ -59,8 +59,15 @@ def read_described(text: str, path: Path, description: Description) -> Rows:
         raise InputError(
             f"{path}: a plain table needs latitude, longitude, utc_offset and time in [weather]."
         )
-    table = parse_table(text, path, [*d.time, *d.columns.values()])
-    notes = list(_unused(d, path))
+    rows = described_rows(parse_table(text, path, [*d.time, *d.columns.values()]), d)
+    rows.notes[:0] = _unused(d, path)
+    return rows
+
+
+def described_rows(table: Table, d: Description) -> Rows:
+    """The same for a table, whose description is complete."""
+    assert d.latitude is not None and d.longitude is not None and d.utc_offset is not None
+    path, notes = table.path, list[str]()
     moments = _local_times(table, d, d.utc_offset * HOUR, notes)
     interval = np.median(np.diff(moments) / np.timedelta64(1, "s")) if len(table.rows) > 1 else HOUR
     interval, columns = max(float(interval), 1.0), {}
@@ -76,6 +83,7 @@ def read_described(text: str, path: Path, description: Description) -> Rows:
         stamp=STAMPS[d.stamp or "end"],
         sampled=STAMPS["middle"],
         notes=notes,
+        counted=table.counted,
     )
 
 

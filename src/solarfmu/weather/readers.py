@@ -14,13 +14,14 @@ from ..constants import HOUR
 from ..errors import InputError, suggest
 from ..files import files_beside, is_file, package_folder
 from ..kept import kept
+from ..tabular.in_memory import InMemory
 from ..tabular.text import read_text
 from .cleaning import cleaned
 from .components import with_components
 from .data import Weather
 from .described import SITE_KEYS, TABLE_KEYS, Description, read_described
 from .doubts import doubts
-from .formats import dwd, epw, pvgis, sam, tmy, trnsys
+from .formats import dwd, epw, frames, pvgis, sam, tmy, trnsys
 from .rows import MOST_ROWS, Rows, time_axis
 
 # The files in pvlib's wheel.
@@ -50,14 +51,18 @@ def weather_path(name: str | Path, folder: Path = Path()) -> Path:
     raise InputError(f"there is no weather file {path}. {suggest(path.name, [*BUNDLED, *beside])}")
 
 
-def read_weather(path: Path, description: Description | None = None) -> Weather:
-    """The weather in a file, checked and with short gaps filled."""
-    text, description = read_text(path), description or Description()
-    return kept(partial(_weather_in, text, path, description), "weather", text, str(path), description)
+def read_weather(path: Path, description: Description | None = None, data: InMemory | None = None) -> Weather:
+    """The weather in a file, or in `data` of that name, checked and with short gaps filled."""
+    content, description = data or read_text(path), description or Description()
+    key = content if isinstance(content, str) else repr(content)
+    return kept(partial(_weather_in, content, path, description), "weather", key, str(path), description)
 
 
-def _weather_in(text: str, path: Path, description: Description) -> Weather:
-    rows = _read_rows(text, path, description)
+def _weather_in(content: str | InMemory, path: Path, description: Description) -> Weather:
+    if isinstance(content, str):
+        rows = _read_rows(content, path, description)
+    else:
+        rows = frames.read_frame(content, path, description)
     site = rows.site = replace(rows.site, altitude=float(np.nan_to_num(rows.site.altitude)))
     if not (abs(site.latitude) <= 90 and abs(site.longitude) <= 180 and abs(site.utc_offset) <= 14):
         raise InputError(

@@ -10,9 +10,8 @@ import pytest
 from openmodelica import needs_omc
 from rig import COMPONENTS, Rig
 
-from solarfmu import InputError
+from solarfmu import InputError, modelica_package
 from solarfmu.cli import main
-from solarfmu.export import modelica_package
 from solarfmu.lab.sharing.component_file import read_component_file
 from solarfmu.packaging.toolchain import TARGETS
 

@@ -86,3 +86,17 @@ def test_a_loop_conserves_heat(name, passages):
             for p in passages
         )
         assert given - rig["Q_flow_loss"] == pytest.approx((rig["E_stored"] - before) / dt, abs=1e-6)
+
+
+@pytest.mark.parametrize("dt", [MINUTE, 20 * MINUTE])
+def test_the_duty_of_a_drain_back_pump_includes_filling_and_its_minimum_run(dt):
+    rig = Rig("DrainBackLoop", MOUNTAIN_SPRING)
+    minutes(rig, ([1] + [0] * 60) * 2, dt)
+    assert (rig["duty.time_running"], rig["duty.starts"]) == (2 * 30 * MINUTE, 2)
+
+
+def test_the_duty_of_a_circulation_pump_follows_its_signal():
+    rig = Rig("CirculationLoop")
+    for signal in (1, 1, 0, 0.5, 0):
+        rig.step(MINUTE, {"signal": signal})
+    assert (rig["duty.time_running"], rig["duty.starts"]) == (3 * MINUTE, 2)

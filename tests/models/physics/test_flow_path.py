@@ -5,7 +5,7 @@ from decimal import Decimal, localcontext
 import pytest
 
 from solarfmu.models.physics.flow_path import exponential_weight, relax, response
-from solarfmu.models.physics.quick_exponential import decayed
+from solarfmu.models.stores.stack.quick_exponential import decayed
 
 
 @pytest.mark.parametrize("x", [1e-9, 0.000999, 0.001, 0.00999, 0.01, 0.0999, 0.1, 1.0, 39.9, 40.1, 1e3])

@@ -28,14 +28,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     import hashlib
 
-    from ...catalog import bundled_components, find_components
-    from ...files import write_together
-    from ...packaging.publish import index, outdated_pages, publication
+    from ...export.components import build, declared_and_files
+    from ...packaging.publish import outdated_pages
 
-    files = [Path(name) for name in options.components if name.casefold().endswith(".toml")]
-    named = [c for name in options.components if Path(name) not in files for c in find_components(name)]
-    components = named if options.components else list(bundled_components().values())
     if options.check:
+        components, files = declared_and_files(options.components)
         if files:
             raise InputError(
                 f"--check is for reference pages. To check the FMU of {files[0]}, use 'solarfmu check'."
@@ -45,27 +42,18 @@ def execute(options: Namespace) -> int:
             print(f"{path} is not current. Build again.")
         return 1 if outdated else 0
     with progress_shown() as progress:
-        plain = publication(
-            components, options.runtime, platforms_of(options), options.out, progress, options.host
+        written = build(
+            options.components,
+            options.out,
+            platforms_of(options),
+            runtime=options.runtime,
+            host=options.host,
+            index=options.index,
+            progress=progress,
         )
-    contents = {**plain, **(index(components, options.out) if options.index else {})}
-    for file in dict.fromkeys(files):
-        built = _build_file(file, options)
-        for path in [path for path in built if path in contents][:1]:
-            raise InputError(f"{file}: another component gives {path.name} too. Rename the file.")
-        contents |= built
-    write_together(contents)
-    for path, content in contents.items():
-        if path.suffix != ".md":
-            sent = isinstance(content, bytes) and path not in plain and hashlib.sha256(content).hexdigest()
-            print(f"Wrote {path}" + (f", SHA-256 {sent}" if sent else ""))
+    for path in written:
+        if path.suffix == ".fmu" and path.with_suffix(".html") in written:  # of a component file, to be sent
+            print(f"Wrote {path}, SHA-256 {hashlib.sha256(path.read_bytes()).hexdigest()}")
+        elif path.suffix != ".md":
+            print(f"Wrote {path}")
     return 0
-
-
-def _build_file(path: Path, options: Namespace) -> dict[Path, str | bytes]:
-    from ...lab.sharing.component_fmu import build_component_file
-
-    with progress_shown() as progress:
-        return build_component_file(
-            path, options.runtime, platforms_of(options), options.out, progress, options.host
-        )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..display import print_table, print_warnings, progress_shown
-from ..lab import add_test, filter_of, limits_of, print_data, print_verification
+from ..lab import add_test, filter_of, limits_of, print_data, print_verification, printed_later
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,50 +34,33 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from dataclasses import replace
-
-    from ...files import write_together
-    from ...lab.fitting.collector_fit import fit_collector
+    from ...lab.assessment import NOT_VERIFIED, check_destination
     from ...lab.fitting.evidence_tables import estimate_table
-    from ...lab.fitting.store_fit import fit_store
-    from ...lab.fitting.verification import verify
     from ...lab.sequences.description import load_description
-    from ...lab.sequences.periods import read_periods
-    from ...lab.sharing.component_file import ComponentFile
-    from ...lab.sharing.datasheet import datasheet_html
-    from ...packaging.build import build_all, fmu
+    from ...lab.tasks import fit
 
     given = {f"fit.{name}": getattr(options, name, None) for name in ("modifier", "refine")}
     overrides = filter_of(options) | {key: value for key, value in given.items() if value is not None}
     test = load_description(options.description, options.data, overrides)
     if test.kind != options.kind:
         raise InputError(f"{test.path} describes a {test.kind}. Use 'solarfmu fit {test.kind}'.")
-    if not test.used_for("fit"):
-        raise InputError(f'{test.path}: no sequence has use = "fit". Mark some.')
-    lists = {"hold": test.fit.hold + options.hold, "free": test.fit.free + getattr(options, "free", [])}
-    test = replace(test, fit=test.fit.model_copy(update=lists))
     out = options.out or Path(f"{test.path.stem}-fitted.toml")
-    if out.suffix.casefold() != ".toml" or out.resolve() == test.path.resolve():
-        raise InputError(f"--out {out}: name a .toml file other than the description.")
+    check_destination(out, test.path)
+    with progress_shown() as progress, printed_later():
+        free = getattr(options, "free", [])
+        assessment = fit(test, hold=options.hold, free=free, progress=progress, **limits_of(options))
+    written = assessment.write(out)
 
-    fitting, verifying = (read_periods(test, test.used_for(use)) for use in ("fit", "verify"))
-    with progress_shown() as progress:
-        build_all([fmu(test.model.component)], progress)
-        model, fit = (fit_collector if test.kind == "collector" else fit_store)(test, fitting, progress)
-    verification, replays = (
-        verify(test, model, verifying, fit, **limits_of(options)) if verifying else (None, [])
-    )
-    file, page = ComponentFile(model, test.about, test.site, fit, verification), out.with_suffix(".html")
-    write_together({out: file.text(), page: datasheet_html(file, out.stem, replays)})
-
-    print((test.about.title or test.path.stem) + (" (synthetic data)" if test.about.synthetic else ""))
-    print_data([*fit.sequences, *(verification.sequences if verification else [])])
-    print_table(estimate_table(fit, model), text_columns=3)
-    print_warnings(fit.warnings)
+    fitted, verification = assessment.file.fit, assessment.file.verification
+    assert fitted is not None
+    print(assessment.title)
+    print_data([*fitted.sequences, *(verification.sequences if verification else [])])
+    print_table(estimate_table(fitted, assessment.file.model), text_columns=3)
+    print_warnings(fitted.warnings)
     print()
     if verification:
         print_verification(verification)
     else:
-        print_warnings(['No sequence has use = "verify", so the fit is not verified.'])
-    print(f"Wrote {out} and {page}")
-    return 1 if verification and not verification.passed else 0
+        print_warnings([NOT_VERIFIED])
+    print(f"Wrote {written[0]} and {written[1]}")
+    return 1 if assessment.passed is False else 0

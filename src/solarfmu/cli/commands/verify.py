@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..display import print_warnings, progress_shown
-from ..lab import add_test, filter_of, limits_of, print_data, print_verification
+from ..lab import add_test, filter_of, limits_of, print_data, print_verification, printed_later
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,15 +26,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from dataclasses import replace
-
     from ...files import write_together
-    from ...lab.fitting.verification import verify
     from ...lab.sequences.description import load_description
-    from ...lab.sequences.periods import read_periods
-    from ...lab.sharing.component_file import ComponentFile, read_component_file
-    from ...lab.sharing.datasheet import datasheet_html
-    from ...packaging.build import build_all, fmu
+    from ...lab.tasks import verify
 
     test = load_description(options.description, options.data, filter_of(options))
     page = options.out or Path(f"{test.path.stem}-verified.html")
@@ -42,22 +36,13 @@ def execute(options: Namespace) -> int:
         raise InputError(f"--out {page}: name an .html file.")
     if options.save and not options.component:
         raise InputError("--save needs a component file. Name it after the description.")
-    file = (
-        read_component_file(options.component)
-        if options.component
-        else ComponentFile(test.model, test.about, test.site)
-    )
-    names = list(dict.fromkeys(options.sequence or test.used_for("verify")))
-    if not names:
-        raise InputError(f'{test.path}: no sequence has use = "verify". Mark some, or give --sequence.')
-    used = read_periods(test, names)
-    with progress_shown() as progress:
-        build_all([fmu(test.model.component)], progress)
-    verification, replays = verify(test, file.model, used, file.fit, **limits_of(options))
-    about = file.about.model_copy(update={"synthetic": file.about.synthetic or test.about.synthetic})
-    file = replace(file, about=about, verification=verification)
-    contents = {page: datasheet_html(file, (options.component or test.path).stem, replays)}
-    write_together(contents | ({options.component: file.text()} if options.save else {}))
+    with progress_shown() as progress, printed_later():
+        names = options.sequence or ()
+        assessment = verify(test, options.component, sequences=names, progress=progress, **limits_of(options))
+    contents = {page: assessment.datasheet((options.component or test.path).stem)}
+    write_together(contents | ({options.component: assessment.file.text()} if options.save else {}))
+    verification = assessment.file.verification
+    assert verification is not None
 
     if options.json:
         print(verification.model_dump_json(indent=2))

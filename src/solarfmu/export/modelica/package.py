@@ -17,6 +17,7 @@ from ...packaging.build import build_all, files_in, fmu
 from ...packaging.toolchain import targets_named
 from ...progress import Progress, silent
 from ...scenario.sections import BUILT_IN_FLUIDS
+from ..components import component_names
 from .examples import EXAMPLES, example_files
 from .models import binaries, model_name, model_text, package_name, wrapper_of
 from .syntax import PACKAGE, render
@@ -28,7 +29,7 @@ _HERE = Path(__file__).parent
 
 def modelica_package(
     out: str | Path,
-    components: Sequence[str | Path] = (),
+    components: Sequence[str | Path | type] = (),
     platforms: Sequence[str] = (),
     *,
     progress: Progress = silent,
@@ -37,14 +38,14 @@ def modelica_package(
 
     Args:
         out: The folder to write it into. A package that was written there before is replaced.
-        components: Names of bundled components, .py files and .toml component files. Unless some of the
-            bundled components are named, the package holds all of them.
+        components: Names of bundled components, classes, .py files and .toml component files. Unless some
+            of the bundled components are named, the package holds all of them.
         platforms: Any of "linux64", "win64" and "darwin64". Without any, this machine's.
         progress: As for `simulate`.
     """
     folder, targets = Path(out) / PACKAGE, targets_named(platforms)
     earlier = _written_before(folder)
-    chosen = _chosen([str(name) for name in components], progress)
+    chosen = _chosen(component_names(components), progress)
     _check_names(chosen)
     products = {component: fmu(component, "native", platforms) for component in chosen}
     build_all(products.values(), progress)

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from ...errors import InputError, suggest
-from ...scenario.document import Settings, flatten, names_in, read_document, under
+from ...scenario.document import Settings, Source, flatten, names_in, read_document, under
 from ...scenario.place import Place
-from ...scenario.sections import Section, in_unit, read_section
+from ...scenario.sections import FileName, Section, in_unit, read_section
+from ...tabular.in_memory import INDEX, InMemory, taken
 from ..documents import Model, read_model, reference_name, refuse_unknown
 from .fluid import Fluid, read_fluid
 
@@ -105,7 +106,7 @@ class Selection(Section):
 class SequenceSection(Selection):
     """[sequences.NAME]"""
 
-    file: str
+    file: FileName
     use: Literal["fit", "verify", "spare"]
     T_start: Annotated[float, in_unit("K"), Field(ge=200, le=700)] | None = None
 
@@ -120,7 +121,10 @@ class LoopSpec:
 
 @dataclass(frozen=True)
 class Description:
-    """A checked description. `columns` has keys such as "T_air", "charge.flow" and "sensors.top"."""
+    """A checked description. `columns` has keys such as "T_air", "charge.flow" and "sensors.top".
+
+    `frames` are the DataFrames that stand in for the files of some sequences.
+    """
 
     path: Path
     folder: Path
@@ -134,6 +138,7 @@ class Description:
     loops: Mapping[str, LoopSpec]
     columns: Mapping[str, tuple[Column, Place]]
     sequences: Mapping[str, SequenceSection]
+    frames: Mapping[str, InMemory] = field(default_factory=dict)
 
     def used_for(self, use: str) -> list[str]:
         """The names of the sequences for "fit" or "verify"."""
@@ -141,13 +146,25 @@ class Description:
 
 
 def load_description(
-    name: str | Path, folder: Path | None = None, overrides: Mapping[str, Any] | None = None
+    source: Source,
+    folder: Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    frames: Mapping[str, InMemory] | None = None,
 ) -> Description:
-    """The description in a file, or a bundled example. Its files are in `folder`, or else beside it."""
-    path = _path_of(name)
-    settings = flatten(read_document(path), path)
+    """The description in a file or a dict, or a bundled example. Its files are in `folder`, or beside it.
+
+    `frames` take the place of the files of the sequences that they are named after.
+    """
+    path = Path("<test>") if isinstance(source, Mapping) else _path_of(Path(source))
+    settings = flatten(read_document(path, source if isinstance(source, Mapping) else None), path)
     for key, value in (overrides or {}).items():
-        settings |= flatten({key: value}, None)
+        settings |= flatten({key: taken(value)}, None)
+    for name, frame in (frames or {}).items():
+        if name not in (known := names_in(settings, "sequences")):
+            raise InputError(f"{path}: there is no sequence '{name}' for the data. {suggest(name, known)}")
+        settings |= flatten({f"sequences.{name}.file": frame}, path)
+    files = {name: settings.get(f"sequences.{name}.file") for name in names_in(settings, "sequences")}
+    frames = {name: file.value for name, file in files.items() if file and isinstance(file.value, InMemory)}
     if not under(settings, "sequences"):
         raise Place(path, "").error(
             'there are no sequences. Add one: [sequences.day1], with file = "day1.csv" and use = "fit".'
@@ -161,6 +178,8 @@ def load_description(
         settings, (*ABOUT, "component", "site", "data", "filter", "fit", "columns", "sequences", *own)
     )
     data = read_section(DataSection, settings, "data")
+    if len(frames) == len(files) and data.layout == "csv" and not under(settings, "columns.time"):
+        settings |= flatten({"columns.time.column": INDEX}, path)
     if kind == "collector":
         loops = {"collector": LoopSpec("", read_fluid(settings, "fluid", folder))}
         timing = {"average": 600.0, "settling": 900.0}
@@ -184,6 +203,7 @@ def load_description(
             n: read_section(SequenceSection, settings, f"sequences.{n}")
             for n in names_in(settings, "sequences")
         },
+        frames,
     )
 
 
@@ -195,7 +215,7 @@ def read_about(settings: Settings) -> About:
     return read_section(About, {f"about.{key}": settings[key] for key in ABOUT if key in settings}, "about")
 
 
-def _path_of(name: str | Path) -> Path:
+def _path_of(name: Path) -> Path:
     bundled = {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
     if Path(name).is_file():
         return Path(name)

@@ -4,7 +4,7 @@ import datetime
 import re
 import zoneinfo
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +15,11 @@ from ...errors import InputError, suggest
 from ...master.series import Floats
 from ...quantities import conversion
 from ...scenario.place import Place
+from ...tabular.in_memory import INDEX, InMemory
 from ...tabular.numbers import read_number_rows
 from ...tabular.table import Table, read_table
 from ...tabular.units import Conversion, stated_unit
-from .description import KEYMARK_LOOPS, Description
+from .description import KEYMARK_LOOPS, Column, Description
 
 NOT_MEASURED = 9999.0
 FLOW_UNITS = ("kg/s", "m3/s", "kg/(m2.s)")
@@ -88,13 +89,30 @@ class Rows:
     notes: tuple[str, ...] = ()
 
 
-def read_rows(test: Description, path: Path) -> Rows:
-    """The rows of one of the description's files."""
-    return _keymark_rows(test, path) if test.data.layout == "keymark" else _logger_rows(test, path)
+def read_rows(test: Description, path: Path, data: InMemory | None = None) -> Rows:
+    """The rows of one of the description's files, or of the `data` that messages call so."""
+    if test.data.layout == "keymark":
+        return _keymark_rows(test, path, _frame_rows(data, path) if data else read_number_rows(path))
+    if not data:
+        return _logger_rows(test, read_table(path, [column.column for column, _ in test.columns.values()]))
+    table, (time, place) = data.table(str(path)), test.columns["time"]
+    kind = data.frame.index.dtype.kind
+    if kind in "mM" and (time.column == INDEX or not table.has(time.column)):
+        time = Column(column=INDEX, unit="s" if kind == "m" else "", height=None)
+    elif time.column == INDEX and not time.unit:
+        raise InputError(f"{path}: its index holds no times. Index it by time, or describe columns.time.")
+    return _logger_rows(replace(test, columns={**test.columns, "time": (time, place)}), table)
 
 
-def _keymark_rows(test: Description, path: Path) -> Rows:
-    layout, rows = KEYMARK_COLUMNS[test.kind], read_number_rows(path)
+def _frame_rows(data: InMemory, path: Path) -> list[tuple[int, list[float]]]:
+    """The Keymark layout goes by the order of the columns alone."""
+    table = data.table(str(path))
+    columns = [table.numbers(name, gaps=True) for name in table.names[: data.frame.shape[1]]]
+    return list(enumerate(np.nan_to_num(np.array(columns).T, nan=NOT_MEASURED).tolist(), 1))
+
+
+def _keymark_rows(test: Description, path: Path, rows: list[tuple[int, list[float]]]) -> Rows:
+    layout = KEYMARK_COLUMNS[test.kind]
     if rows[0][1] == list(range(1, len(layout) + 1)) and len(rows) > 1:  # the columns' numbers, as a header
         rows = rows[1:]
     for line, row in rows:
@@ -112,9 +130,8 @@ def _keymark_rows(test: Description, path: Path) -> Rows:
     return _elapsed(lines, table[:, 0] * conversion(layout[0][1], "s")[0], channels)
 
 
-def _logger_rows(test: Description, path: Path) -> Rows:
-    table = read_table(path, [column.column for column, _ in test.columns.values()])
-    channels = {}
+def _logger_rows(test: Description, table: Table) -> Rows:
+    path, channels = table.path, {}
     for name, (column, place) in test.columns.items():
         if name != "time":
             with place.blamed():

@@ -95,9 +95,9 @@ class Sequence:
 
 def read_sequence(test: Description, name: str) -> Sequence:
     """One of a description's sequences."""
-    section = test.sequences[name]
-    path = test.folder / section.file
-    rows = read_rows(test, path)
+    section, data = test.sequences[name], test.frames.get(name)
+    path = Path(f"<{name}>") if data else test.folder / section.file
+    rows = read_rows(test, path, data)
     values, notes = _measured_channels(test, rows, path)
     loops = [loop for loop in test.loops if _key(test, loop, "flow") in values]
     if not loops:
@@ -118,7 +118,7 @@ def read_sequence(test: Description, name: str) -> Sequence:
     return Sequence(
         name,
         section,
-        hashlib.sha256(path.read_bytes()).hexdigest(),
+        data.sha256 if data else hashlib.sha256(path.read_bytes()).hexdigest(),
         step,
         start,
         rows.dated,

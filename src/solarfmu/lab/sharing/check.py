@@ -46,13 +46,14 @@ class Checked:
         return all(finding.passed for finding in self.findings)
 
 
-def check_fmu(path: Path, sha256: str = "") -> Checked:
+def check_fmu(path: str | Path, sha256: str = "") -> Checked:
     """Compare the files with the manifest and the defaults with the component file, and replay the run.
 
     The FMU's code runs only after the digests have matched.
     """
     if sha256 and not re.fullmatch(r"[0-9a-fA-F]{64}", sha256):
         raise InputError(f"'{sha256}' is not a SHA-256. Give the 64 digits that 'solarfmu build' printed.")
+    path = Path(path)
     imported = import_fmu(path, "check")
     with path.open("rb") as stream:
         digest = hashlib.file_digest(stream, "sha256").hexdigest()

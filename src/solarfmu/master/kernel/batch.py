@@ -24,6 +24,8 @@ class Stream(Group):
     weight = work(0)
     weighted_total = work(0.0)
     total_weight = work(0.0)
+    step_total = work(0.0)  # the same two for the last divided step
+    step_weight = work(0.0)
 
 
 class Batch(Group):
@@ -47,6 +49,8 @@ class Batch(Group):
     streams = [Stream() for _ in range(MAX_VALUES)]
     output_end = work(0)  # of the feeds' values and of those that are got in every step
     totals = work([0.0] * MAX_VALUES)  # of those, since the last row
+    divided = work(False)  # whether the last step was
+    step_means = work([0.0] * MAX_VALUES)  # over that step, if so
     samples = [Transfer() for _ in range(MAX_UNITS)]  # what is got from each unit only to be recorded
     row_count = work(0)
     rows = work([0.0] * BUFFER)
@@ -87,6 +91,9 @@ def take_step(batch: Batch) -> None:
         read_feeds(batch, time, time + share * step)
         if try_piece(plan, time, step, done):
             accumulate(batch, share)
+            batch.divided = share < 1.0
+            if batch.divided:
+                add_to_step(batch, share, 1.0 if done > 0.0 else 0.0)
             done += share
             converged = converged and plan.failures == 0
     plan.unconverged_steps += not converged
@@ -109,6 +116,18 @@ def accumulate(batch: Batch, share: float) -> None:
         weight = share * max(values[stream.weight], 0.0)
         stream.weighted_total += weight * values[stream.value]
         stream.total_weight += weight
+
+
+def add_to_step(batch: Batch, share: float, kept: float) -> None:
+    """`kept` is 0 for a step's first piece, and 1 for the others."""
+    values = batch.plan.values
+    for i in range(batch.output_end):
+        batch.step_means[i] = kept * batch.step_means[i] + share * values[i]
+    for s in range(batch.stream_count):
+        stream = batch.streams[s]
+        weight = share * max(values[stream.weight], 0.0)
+        stream.step_total = kept * stream.step_total + weight * values[stream.value]
+        stream.step_weight = kept * stream.step_weight + weight
 
 
 def finish_row(batch: Batch) -> None:

@@ -11,7 +11,7 @@ LAST_SUCCESSFUL_TIME, TERMINATED = 2, 3  # of fmi2StatusKind
 def do_step(plan: Plan, u: int, time: float, dt: float) -> bool:
     """Returns False if the unit discards the step and a shorter one can be tried."""
     unit = plan.units[u]
-    status = call(unit.do_step, (unit.instance, time, dt, 0 if unit.restorable else 1))
+    status = call(unit.do_step, (unit.instance, time, dt, 0 if unit.can_restore else 1))
     if status == FMI_OK:
         return True
     if status == FMI_DISCARD:

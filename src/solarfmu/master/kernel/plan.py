@@ -34,7 +34,8 @@ class Unit(Group):
 
     inputs = Transfer()
     outputs = Transfer()
-    restorable = work(False)
+    can_restore = work(False)
+    restorable = work(False)  # whether the loop saves its state before each piece
     gives_finite = work(False)  # whether it fails by itself rather than give a number that is not
     starts_from_inputs = work(False)  # whether its initial values may depend on them
     flips_allowed = work(0)

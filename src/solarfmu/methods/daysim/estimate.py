@@ -18,6 +18,7 @@ from ...files import write_together
 from ...results import balance
 from ...results.calendar import dates
 from ...scenario.assembly import clock_of, notes_on, plane_of, weather_signals
+from ...scenario.document import Source
 from ...scenario.load import load_scenario, with_arguments
 from ...weather.signals import WeatherSignals
 from .events import Stepper
@@ -48,8 +49,8 @@ class DaysimResult:
 
 
 def daysim(
-    scenario: str | Path,
-    weather: str | Path | None = None,
+    scenario: Source,
+    weather: Any = None,
     *,
     days: int | None = None,
     overrides: Mapping[str, Any] | None = None,

@@ -35,9 +35,9 @@ def _gaps(placed: Placed) -> Iterator[str]:
         longest = np.argmax(np.diff(spans.times) * spans.gaps[: len(spans.times) - 1])
         side = "before" if file.section.stamp == "end" else "after"
         yield (
-            f"{name} has no rows for {hours:.3g} h of the run, with the longest gap {side} line "
-            f"{file.table.lines[spans.rows[longest]]}. There, {effect}. Fill in the rows, or choose "
-            'gaps = "zero" or "hold".'
+            f"{name} has no rows for {hours:.3g} h of the run, with the longest gap {side} "
+            f"{file.table.counted} {file.table.lines[spans.rows[longest]]}. There, {effect}. Fill in the "
+            'rows, or choose gaps = "zero" or "hold".'
         )
     if not file.section.repeat:
         ends = np.array([placed.start, placed.end - 1e-3])

@@ -1,19 +1,20 @@
 """A series' file, and its columns in the units of inputs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...errors import InputError, suggest
 from ...master.series import Floats
 from ...packaging.page import allowed_range
+from ...tabular.in_memory import INDEX, InMemory
 from ...tabular.table import Table, parse_bare_table, parse_table
 from ...tabular.text import read_text
 from ...tabular.units import Conversion, column_conversion, is_unit, stated_unit
 from ...units import as_text
 from ...variable import Variable
 from ..document import Settings
-from ..place import Place
+from ..place import Place, Setting
 from ..sections import read_section
 from .section import SeriesSection
 from .spans import Spans, even_spans, spans_of
@@ -66,6 +67,11 @@ class SeriesFile:
                 )
         return spread
 
+    def as_written(self, column: str) -> Floats:
+        """A column's own numbers, for each span."""
+        flows = self.flows.get(column, self.section.gaps == "zero")
+        return self.spans.spread(self.table.numbers(column), flows=flows, amount=False)
+
     def _conversion(self, name: str, target: Variable) -> Conversion:
         """The scenario's unit counts first. If that is empty, the file's does."""
         unit, (written, stated) = self.section.columns[name], stated_unit(self.table, name, target.unit)
@@ -79,7 +85,7 @@ class SeriesFile:
         if not stated.agrees(given, interval) if stated else is_unit(written):
             self.notes.append(
                 f"{self.table.path.name} gives '{name}' in '{written}', but it is read in '{unit}', as "
-                "columns says."
+                + ("columns says." if self.table.counted == "line" else "no other unit is given.")
             )
         return given
 
@@ -91,10 +97,13 @@ def read_series(settings: Settings, name: str) -> SeriesFile:
     place = Place(settings[f"{key}.file"].place.file, key)
     if not section.columns:
         raise place.error('there are no columns. Give the unit of each, as in columns = { draw = "L" }.')
+    data = settings[f"{key}.file"].value
+    if isinstance(data, InMemory) and not section.time and not section.interval:
+        section = _timed_by_index(section, data, place)
     if bool(section.time) == bool(section.interval):
         raise place.error('give either the time column, as time = "date", or the rows\' interval = "1 h".')
     notes = list(section.unused())
-    table = _table(section, place, notes)
+    table = data.table(f"<{name}>") if isinstance(data, InMemory) else _table(section, place, notes)
     if not section.interval:
         stamps = read_stamps(section, table, place, notes)
         return SeriesFile(section, place, table, stamps, spans_of(stamps, section), notes)
@@ -110,6 +119,32 @@ def read_series(settings: Settings, name: str) -> SeriesFile:
     return SeriesFile(
         section, place, table, Stamps(np.zeros(0), on_clock=bool(section.summer_time)), spans, notes
     )
+
+
+def series_for(data: InMemory, name: str, target: Variable, place: Place) -> tuple[SeriesFile, Floats]:
+    """A pandas Series as the source of the input `name`, and its values. They are SI unless it has a unit."""
+    if not data.is_series:
+        raise InputError("this is a DataFrame, and an input takes a Series. Pick one of its columns.")
+    column, about = str(data.frame.columns[0]), dict(data.about)
+    unit = about.pop("unit", target.unit or "1")
+    keys = {
+        key: Setting(value, place)
+        for key, value in (about | {"file": data, f"columns.{column}": unit}).items()
+    }
+    file = read_series({f"series.{name}.{key}": setting for key, setting in keys.items()}, name)
+    return replace(file, place=place), file.values(column, target)
+
+
+def _timed_by_index(section: SeriesSection, data: InMemory, place: Place) -> SeriesSection:
+    import pandas as pd
+
+    index = data.frame.index
+    if isinstance(index, pd.RangeIndex) and not section.time_unit:
+        raise place.error(
+            'its index only counts the rows. Index it by time, or give an "interval" such as "1 h".'
+        )
+    unit = "s" if index.dtype.kind == "m" else section.time_unit or "s" * (index.dtype.kind in "iuf")
+    return section.model_copy(update={"time": [INDEX], "time_unit": unit})
 
 
 def _table(section: SeriesSection, place: Place, notes: list[str]) -> Table:

@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from ..clock_time import zone_named
-from ..sections import AnyCase, Names, Section, in_unit
+from ..sections import AnyCase, FileName, Names, Section, in_unit
 
 
 class SeriesSection(Section):
     """[series.NAME]. `columns` gives the unit of each column."""
 
-    file: str
+    file: FileName
     columns: dict[str, str] = Field({})
     time: Names = Field([])
     time_unit: str = ""

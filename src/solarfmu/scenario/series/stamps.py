@@ -42,6 +42,7 @@ def read_stamps(section: SeriesSection, table: Table, place: Place, notes: list[
         raise InputError(f"{table.path}: one row gives no interval. Add another.")
     for row in np.flatnonzero(np.diff(stamps.seconds) <= 0)[:1]:
         mend = ' If they follow summer time, add its zone, as in summer_time = "Europe/Berlin".'
+        mend += " A typical year needs one year's dates." * (table.counted == "row")
         raise InputError(
             f"{table.place(row + 1, section.time[0])}: the time is not after that of the row before. "
             f"Sort the rows.{'' if section.summer_time else mend}"
@@ -51,7 +52,7 @@ def read_stamps(section: SeriesSection, table: Table, place: Place, notes: list[
 
 def _as_written(section: SeriesSection, table: Table, place: Place, notes: list[str]) -> Stamps:
     on_clock, name = bool(section.summer_time), section.time[0]
-    cells, pattern = table.cells(name), section.time_format
+    cells, pattern = table.cells(name, 1), section.time_format
     elapsed = len(section.time) == 1 and re.fullmatch(r"\d{1,9}([.,]\d*)?", cells[0].strip())
     if section.time_unit or (elapsed and not pattern and not is_day_number(cells[0])):
         return Stamps(table.numbers(name) * _seconds_in_unit(section, table, place, notes), on_clock=on_clock)

@@ -6,8 +6,10 @@ from typing import Any
 
 from ...errors import suggest
 from ...ports import port_of
+from ...tabular.in_memory import InMemory, taken
 from ..document import Settings
 from ..model import Circuit, Part, Scenario, Wiring
+from ..outside import Inputs, connect_outside, outside_sources
 from ..parts import imported_part
 from ..place import Place, Setting, dotted
 from ..sections import WeatherSection, read_section
@@ -21,11 +23,15 @@ from .transformations import is_transformed
 __all__ = ["ANNOTATION", "FORMAT", "NAMESPACES", "SERIES", "STRUCTURE", "load_ssp"]
 
 
-def load_ssp(path: Path, overrides: Mapping[str, Any]) -> Scenario:
+def load_ssp(path: Path, overrides: Mapping[str, Any], inputs: Inputs = ()) -> Scenario:
     """The system in a package. Overrides may change [simulation], and the values of FMUs and connectors."""
     package = Package(path)
     keys = {dotted(key.removeprefix("components.")): value for key, value in overrides.items()}
-    own = {key: Setting(value, Place(None, key, 1)) for key, value in keys.items()}
+    every = {key: Setting(taken(value), Place(None, key, 1)) for key, value in keys.items()}
+    own = {key: s for key, s in every.items() if not isinstance(s.value, InMemory) or key == "weather.file"}
+    _, outside = outside_sources(
+        {f"components.{key}": s for key, s in every.items() if key not in own}, inputs
+    )
     given = {key: own.pop(key) for key in list(own) if key.startswith("simulation.")}
 
     all_routes = list(routes(package))
@@ -44,7 +50,9 @@ def load_ssp(path: Path, overrides: Mapping[str, Any]) -> Scenario:
             else f"{path} has no component '{name}'. {suggest(name, parts)}"
         )
     wiring = _wiring(package, [route for route in all_routes if route.ends[0].node.fmu], parts)
+    connect_outside(wiring, parts, outside, {})
     simulation, settings, start, clock = experiment(package, given)
+    settings = settings | {f"inputs.{name}": setting for name, setting in outside}
     weather = read_section(WeatherSection, {}, "weather")
     title = package.ours.get("title") or package.document.root.get("name") or path.stem
     description, notes = package.system.get("description", ""), tuple(dict.fromkeys(package.notes))

@@ -43,7 +43,7 @@ _MOS = {
 _ROW = re.compile(r'[ \t"]*-?\d')
 _DATE = re.compile(r" *\d{1,4} *, *\d\d? *, *\d\d? *, *(?:0?[1-9]|1\d|2[0-4]) *(?=,)", re.ASCII)
 # Sources that give all the rows of a typical year one year's number.
-_MADE_UP = re.compile(r"(?im)^\W*(?:LOCATION.*(?-i:\bMN\d|\bTRY)|(?:LOCATION|COMMENTS).*Meteonorm)")
+MADE_UP = re.compile(r"(?im)^\W*(?:LOCATION.*(?-i:\bMN\d|\bTRY)|(?:LOCATION|COMMENTS).*Meteonorm)")
 # The line about the site, which unlike a table's header has numbers.
 LOCATION = r'LOCATION"?(?P<separator>[,;\t]).*\d[" ]*(?P=separator)[" ]*[-−]?\d.*'
 
@@ -65,10 +65,10 @@ def read_epw(text: str, path: Path) -> Rows:
     header = ["LOCATION,-,-,-,-,-,0,0,0,0", *"-" * 6, "," * (_EPW_CELLS - 1)]
     # pvlib dates the rows, and fails on a 29 February that a typical file gives another year.
     frame, _ = read_epw(io.StringIO("\n".join(header + restored).replace("−", "-")), coerce_year=LEAP_YEAR)
-    minute = _ending_minutes(hour, frame_columns(frame, {"minute": "minute"})["minute"])
+    minute = ending_minutes(hour, frame_columns(frame, {"minute": "minute"})["minute"])
     columns = in_our_units(frame_columns(frame, _EPW))
     rows = Rows(site, list(lines), year, month, day, (hour - 1) * HOUR + minute * 60, columns)
-    rows.typical = bool(_MADE_UP.search(text[:8000]))
+    rows.typical = bool(MADE_UP.search(text[:8000]))
     # PVGIS writes a time zone in the header, but its rows are UTC, each with the temperatures of the hour's
     # start. A comment gives the moment of the irradiance.
     if offset := re.search(r"(?i)Irradiance Time Offset \(h\): *(-?\d*[.,]?\d+)", text[:4000]):
@@ -77,7 +77,7 @@ def read_epw(text: str, path: Path) -> Rows:
     return rows
 
 
-def _ending_minutes(hour: NDArray[np.intp], minute: Floats) -> Floats:
+def ending_minutes(hour: NDArray[np.intp], minute: Floats) -> Floats:
     """The minute of its hour at which each row ends. Writers count 15 to 60, 15 to 0, 0 to 45, or not."""
     same_hour = np.diff(hour) == 0
     if len(hour) <= 2 or np.count_nonzero(same_hour) <= len(hour) / 3:

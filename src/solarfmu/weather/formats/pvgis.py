@@ -26,7 +26,7 @@ _PVGIS = {
     "humidity": ("RH",),
     "wind_speed": ("WS10m",),
 }
-_TYPICAL_TIME, _HOURLY_TIME = "time(UTC)", "time"
+TYPICAL_TIME, HOURLY_TIME = "time(UTC)", "time"
 _ABOUT = ("latitude", "longitude", "elevation", "irradiance_time_offset", "slope")
 
 
@@ -38,10 +38,10 @@ def read_pvgis(text: str, path: Path, utc_offset: float | None) -> Rows:
         found = re.search(pattern, text[:2000])
         return float(found[1].replace(",", ".")) if found else np.nan
 
-    time = _HOURLY_TIME if re.search(r"(?im)^\W*Slope:", text[:2000]) else _TYPICAL_TIME
+    time = HOURLY_TIME if re.search(r"(?im)^\W*Slope:", text[:2000]) else TYPICAL_TIME
     without_legend = re.split(r"(?im)^\W*(?:T2m|P|Gb?\(i\)):", text)[0]
     table = parse_table(without_legend, path, [time, "T2m"])
-    return _rows(table, time, {name: heading(name) for name in _ABOUT}, utc_offset)
+    return pvgis_rows(table, time, {name: heading(name) for name in _ABOUT}, utc_offset)
 
 
 def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> Rows:
@@ -63,14 +63,14 @@ def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> Rows:
     names = list(records[0])
     cells = [[str(record.get(name)) for name in names] for record in records]
     table = Table(path, [], 1, names, cells, list(range(1, len(cells) + 1)), counted="row")
-    return _rows(table, _TYPICAL_TIME if "tmy_hourly" in outputs else _HOURLY_TIME, about, utc_offset)
+    return pvgis_rows(table, TYPICAL_TIME if "tmy_hourly" in outputs else HOURLY_TIME, about, utc_offset)
 
 
-def _rows(table: Table, time: str, about: Mapping[str, float], utc_offset: float | None) -> Rows:
+def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: float | None) -> Rows:
     """PVGIS names no time zone, so by default the longitude's is taken."""
     path, offset = table.path, about["irradiance_time_offset"]
     moments, columns = table.times(time).values, table_columns(table, _PVGIS)
-    if time == _HOURLY_TIME:
+    if time == HOURLY_TIME:
         if about["slope"] != 0:
             raise InputError(
                 f"{path}: the irradiance is not that on the horizontal. Download it again with a slope of 0."
@@ -93,7 +93,7 @@ def _rows(table: Table, time: str, about: Mapping[str, float], utc_offset: float
         sampled=STAMPS["start"],
         to_local_time=zone * HOUR,
         sun_offset=((0.0 if np.isnan(offset) else offset) - 0.5) * HOUR,
-        typical=time == _TYPICAL_TIME,
+        typical=time == TYPICAL_TIME,
         notes=[assumed] if utc_offset is None else [],
         counted=table.counted,
     )

@@ -1,0 +1,63 @@
+"""`build`: from components to their .fmu files."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..catalog import bundled_components, find_components
+from ..component import Component
+from ..errors import InputError
+from ..files import write_together
+from ..lab.sharing.component_fmu import build_component_file
+from ..packaging import publish
+from ..packaging.class_source import type_text
+from ..progress import Progress, silent
+
+Named = str | os.PathLike[str] | type
+
+
+def build(
+    components: Named | Sequence[Named] = (),
+    out: str | Path = "fmus",
+    platforms: Sequence[str] = (),
+    *,
+    runtime: str = "native",
+    host: str = "",
+    index: bool = False,
+    progress: Progress = silent,
+) -> list[Path]:
+    """Write components as .fmu files, each with its reference page or datasheet. Returns the paths written.
+
+    Args:
+        components: Bundled names, classes, .py files and .toml component files. Without any, all bundled.
+        out: The folder to write into.
+        platforms: Any of "linux64", "win64" and "darwin64". Without any, this machine's.
+        runtime: "native" or "python".
+        host: "openmodelica" for FMUs that its importFMU reads rightly.
+        index: Also write README.md, a list of the components by family.
+        progress: As for `simulate`.
+    """
+    (declared, files), folder = declared_and_files(components), Path(out)
+    contents = publish.publication(declared, runtime, platforms, folder, progress, host)
+    contents |= publish.index(declared, folder) if index else {}
+    for file in files:
+        built = build_component_file(file, runtime, platforms, folder, progress, host)
+        for path in [path for path in built if path in contents][:1]:
+            raise InputError(f"{file}: another component gives {path.name} too. Rename the file.")
+        contents |= built
+    write_together(contents)
+    return list(contents)
+
+
+def declared_and_files(components: Named | Sequence[Named]) -> tuple[list[type[Component]], list[Path]]:
+    """The classes that some names stand for, and the component files among them."""
+    names = component_names(components)
+    files = list(dict.fromkeys(Path(name) for name in names if name.casefold().endswith(".toml")))
+    declared = [c for name in names if Path(name) not in files for c in find_components(name)]
+    return declared if names else list(bundled_components().values()), files
+
+
+def component_names(components: Named | Sequence[Named]) -> list[str]:
+    """One component or several, as the command line would name them."""
+    listed = [components] if isinstance(components, str | os.PathLike | type) else components
+    return [type_text(one) if isinstance(one, type) else os.fspath(one) for one in listed]

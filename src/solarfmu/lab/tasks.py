@@ -1,0 +1,126 @@
+"""`fit` and `verify`: from the description of a test to an assessed component."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import EvidenceWarning, InputError, warn
+from ..packaging.build import build_all, fmu
+from ..progress import Progress, silent
+from ..scenario.document import Source
+from ..tabular.in_memory import InMemory, taken
+from .assessment import Assessment
+from .fitting import verification
+from .fitting.collector_fit import fit_collector
+from .fitting.evidence import ENERGY_LIMIT, POWER_LIMIT
+from .fitting.store_fit import fit_store
+from .sequences.description import Description, load_description
+from .sequences.periods import read_periods
+from .sharing.component_file import ComponentFile, read_component_file
+
+# The folder of a test's files, or DataFrames in their place by the names of their sequences.
+Data = str | os.PathLike[str] | Mapping[str, Any] | None
+
+
+def fit(
+    test: Source | Description,
+    data: Data = None,
+    *,
+    hold: Sequence[str] | Mapping[str, Any] = (),
+    free: Sequence[str] = (),
+    overrides: Mapping[str, Any] | None = None,
+    energy_limit: float = ENERGY_LIMIT,
+    power_limit: float = POWER_LIMIT,
+    progress: Progress = silent,
+) -> Assessment:
+    """Identify a collector or a store from its sequences to "fit", and judge it on those to "verify".
+
+    Args:
+        test: A test description: a TOML file, a dict with its structure, "example-collector" or
+            "example-store".
+        data: The folder of its files, if they are not beside it. Or DataFrames, by the names of sequences.
+        hold: Parameters that are not fitted: their names, or a dict of their values.
+        free: More parameters of a store to fit.
+        overrides: Settings of the description by dotted name, as in {"fit.refine": True}.
+        energy_limit, power_limit: The largest errors that pass, in per cent.
+        progress: As for `simulate`.
+    """
+    test = _described(test, data, overrides, energy_limit, power_limit)
+    if not test.used_for("fit"):
+        raise InputError(f'{test.path}: no sequence has use = "fit". Mark some.')
+    held = [f"{name}={taken(value)}" for name, value in hold.items()] if isinstance(hold, Mapping) else hold
+    lists = {"hold": test.fit.hold + _listed(held), "free": test.fit.free + _listed(free)}
+    test = replace(test, fit=test.fit.model_copy(update=lists))
+    fitting, verifying = (read_periods(test, test.used_for(use)) for use in ("fit", "verify"))
+    build_all([fmu(test.model.component)], progress)
+    model, fitted = (fit_collector if test.kind == "collector" else fit_store)(test, fitting, progress)
+    verified, replays = (
+        verification.verify(test, model, verifying, fitted, energy_limit, power_limit)
+        if verifying
+        else (None, [])
+    )
+    assessment = Assessment(ComponentFile(model, test.about, test.site, fitted, verified), test, replays)
+    for note in assessment.warnings:
+        warn(note, EvidenceWarning)
+    return assessment
+
+
+def verify(
+    test: Source | Description,
+    component: str | os.PathLike[str] | Assessment | None = None,
+    data: Data = None,
+    *,
+    sequences: Sequence[str] = (),
+    overrides: Mapping[str, Any] | None = None,
+    energy_limit: float = ENERGY_LIMIT,
+    power_limit: float = POWER_LIMIT,
+    progress: Progress = silent,
+) -> Assessment:
+    """Re-simulate test sequences, and judge a component by its errors in energy and power.
+
+    Args:
+        component: A component file, or what `fit` gave. By default, the description's own component.
+        sequences: Which to use. By default, all with use = "verify".
+        test, data, overrides, energy_limit, power_limit, progress: As for `fit`.
+    """
+    test = _described(test, data, overrides, energy_limit, power_limit)
+    if isinstance(component, Assessment):
+        file = component.file
+    else:
+        file = (
+            read_component_file(Path(component))
+            if component
+            else ComponentFile(test.model, test.about, test.site)
+        )
+    names = list(dict.fromkeys(_listed(sequences) or test.used_for("verify")))
+    if not names:
+        raise InputError(f'{test.path}: no sequence has use = "verify". Mark some, or name those to use.')
+    used = read_periods(test, names)
+    build_all([fmu(test.model.component)], progress)
+    verified, replays = verification.verify(test, file.model, used, file.fit, energy_limit, power_limit)
+    about = file.about.model_copy(update={"synthetic": file.about.synthetic or test.about.synthetic})
+    for note in verified.warnings:
+        warn(note, EvidenceWarning)
+    return Assessment(replace(file, about=about, verification=verified), test, replays)
+
+
+def _described(
+    test: Source | Description, data: Data, overrides: Mapping[str, Any] | None, *limits: float
+) -> Description:
+    for limit in (limit for limit in limits if not (isinstance(limit, int | float) and 0 < limit < math.inf)):
+        raise InputError(f"{limit!r} is no limit. Give a positive number of per cent.")
+    if isinstance(test, Description):
+        return test
+    if data is None or isinstance(data, str | os.PathLike):
+        return load_description(test, None if data is None else Path(data), overrides)
+    frames = taken(data)
+    if not isinstance(frames, dict) or not all(isinstance(frame, InMemory) for frame in frames.values()):
+        raise InputError('give the data as a folder, or as DataFrames by sequence, as in {"day1": frame}.')
+    return load_description(test, None, overrides, frames)
+
+
+def _listed(names: Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)

@@ -1,0 +1,38 @@
+"""From a loaded scenario to a system that the master can run."""
+
+from collections.abc import Sequence
+
+from ..errors import InputError, warn
+from ..master.archives import ImportedFmu
+from ..master.batches import loop_library
+from ..master.system import Clock, System
+from ..packaging.build import build_all, fmu
+from ..packaging.toolchain import targets_named
+from ..progress import Progress, silent
+from ..scenario.assembly import assemble, clock_of, notes_on, weather_signals
+from ..scenario.model import Scenario
+from ..weather.signals import WeatherSignals
+
+
+def prepare(
+    scenario: Scenario, runtime: str = "native", progress: Progress = silent, platforms: Sequence[str] = ()
+) -> tuple[System, Clock, WeatherSignals | None]:
+    """Read a scenario's weather and build its FMUs, for this machine unless `platforms` names others."""
+    products, folders = {}, {}
+    for part in scenario.parts.values():
+        if isinstance(part.component, ImportedFmu):
+            with part.place.blamed():
+                for target in targets_named(platforms):
+                    part.component.require(target)
+            folders[part.name] = part.component.folder
+        else:
+            products[part.name] = fmu(part.component, runtime, platforms)
+    if runtime != "native" and not products:
+        raise InputError(f"{scenario.path}: all its FMUs are built already. Ask for no other runtime.")
+    signals = weather_signals(scenario)
+    clock = scenario.clock or clock_of(scenario, signals.weather if signals else None)
+    for note in notes_on(scenario, signals.weather if signals else None, clock):
+        warn(note)
+    build_all([loop_library(), *products.values()], progress)
+    system = assemble(scenario, folders | {name: p.folder() for name, p in products.items()}, signals)
+    return system, clock, signals

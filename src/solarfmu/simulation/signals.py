@@ -1,0 +1,126 @@
+"""Reading and setting the variables of a simulation by the names that a program writes."""
+
+import numbers
+import re
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..master.gauges import Gauge, gauge
+from ..master.run import Execution
+from ..master.system import Ref
+from ..quantities import Si
+from ..scenario.model import Scenario
+from ..scenario.outside import find_part, find_ref
+from ..scenario.values import variable_value
+from ..units import as_text
+from ..variable import Variable
+from .outlook import Outlook
+
+Setter = Callable[[Any], None]
+
+_CAUSALITIES = ("output", "input", "parameter", "local", "calculatedParameter")
+
+
+class Signals:
+    """`unset` are the driven inputs that have been given no value, and `notes` tell of steps taken so."""
+
+    def __init__(self, scenario: Scenario, execution: Execution, outlook: Outlook) -> None:
+        self._parts, self._execution, self._outlook = scenario.parts, execution, outlook
+        self._slots = {ref: execution.take_over(ref) for ref in scenario.wiring.driven}
+        self._gauges: dict[Ref, Gauge] = {}
+        self.unset = {ref for ref in self._slots if ref.variable not in self._parts[ref.member].values}
+        self.notes: list[str] = []
+
+    @cached_property
+    def energy_terms(self) -> dict[Ref, Variable]:
+        """The outputs that count in the balance."""
+        variables = {ref: self._execution.planner.variable(ref) for ref in self._execution.recorded}
+        return {ref: variable for ref, variable in variables.items() if variable.role_in("energy")}
+
+    def read(self, ref: Ref) -> float:
+        """A variable, now."""
+        return self._gauge(ref)()
+
+    def getter(self, name: str) -> Callable[[], Any]:
+        """A function that reads what a name stands for."""
+        if not isinstance(name, str):
+            raise InputError(f'{name!r} is not a name. Write one such as "store.sensor[1].T".')
+        batch = self._execution.batch
+        if at := self._outlook.instant(name):
+            return lambda: at(batch.start + batch.steps_done * batch.step)
+        part, own = find_part(name, self._parts, self._outlook.sources)
+        pattern = re.compile(re.escape(own) + r"\[\d+\]")
+        if array := [v for v in part.variables.values() if pattern.fullmatch(v.name)]:
+            used = [v for v in array if not v.count or v.index <= part.value(v.count)]
+            gauges = [self._gauge(Ref(part.name, v.name)) for v in used]
+            return lambda: np.array([read() for read in gauges])
+        kinds = {v.causality for v in part.variables.values()}
+        ref = find_ref(name, self._parts, *(kind for kind in _CAUSALITIES if kind in kinds))
+        variable = part.variables[ref.variable]
+        if variable.count and variable.index > part.value(variable.count):
+            raise InputError(
+                f"{ref} is not in use, since {variable.count} is {part.value(variable.count):g}."
+            )
+        return self._gauge(ref)
+
+    def setter(self, name: str) -> Setter:
+        """A function that checks a value and gives it to a driven input."""
+        ref = find_ref(str(name), self._parts, "input")
+        if ref not in self._slots:
+            raise InputError(f'{ref} is not set by the program. Start the simulation with inputs=["{ref}"].')
+        variable, slot = self._parts[ref.member].variables[ref.variable], self._slots[ref]
+        values, is_real = self._execution.batch.plan.values, variable.type == "Real"
+        low = -1e300 if variable.min is None else variable.min
+        high = 1e300 if variable.max is None else variable.max
+
+        def set_(value: Any) -> None:
+            if not (is_real and type(value) is float and low <= value <= high):
+                try:
+                    value = variable_value(_with_unit(value, variable), variable)
+                except InputError as error:
+                    raise InputError(f"{ref}: {error}") from None
+            values[slot] = value
+            if self.unset:
+                self.unset.discard(ref)
+
+        return set_
+
+    def note_unset(self) -> None:
+        """A step is about to be taken."""
+        for ref in (ref for ref in self._slots if ref in self.unset):
+            default = as_text(self.read(ref), self._parts[ref.member].variables[ref.variable].unit)
+            self.notes.append(f"{ref} was not set before the first step, so it began as {default}.")
+        self.unset = set()
+
+    def state(self) -> tuple[Any, ...]:
+        """What `restore` takes."""
+        return set(self.unset), list(self.notes)
+
+    def restore(self, state: tuple[Any, ...]) -> None:
+        """The inputs' values are the execution's to restore."""
+        self.unset, self.notes = set(state[0]), list(state[1])
+
+    def _gauge(self, ref: Ref) -> Gauge:
+        if ref in self._slots:
+            values, slot = self._execution.batch.plan.values, self._slots[ref]
+            return lambda: values[slot]
+        if ref not in self._gauges:
+            self._gauges[ref] = gauge(self._execution, ref)
+        return self._gauges[ref]
+
+
+def _with_unit(value: Any, variable: Variable) -> Any:
+    """Here a bare number is SI, also for a temperature, and a truth value is 0 or 1."""
+    if isinstance(value, np.ndarray | np.generic) and value.size == 1 and value.dtype.kind in "biuf":
+        value = value.item()
+    if not isinstance(value, numbers.Real):
+        return value
+    if variable.type == "Boolean":
+        return bool(value) if value in (0, 1) else value
+    if variable.choices:
+        return {number: name for name, number in variable.choices}.get(value, value)  # type: ignore[call-overload]
+    return Si(value)

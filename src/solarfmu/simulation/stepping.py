@@ -1,0 +1,243 @@
+"""A simulation that a program steps."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from functools import cached_property
+from types import TracebackType
+from typing import Any, Self
+
+import pandas as pd
+
+from ..errors import InputError, SimulationError, warn
+from ..master.run import Execution, State
+from ..progress import Progress, silent
+from ..quantities import to_si
+from ..results.balance import energy_of
+from ..results.calendar import run_dates
+from ..results.result import Result
+from ..scenario.assembly import recorded_outputs
+from ..scenario.document import Source
+from ..scenario.load import load_scenario, with_arguments
+from ..scenario.model import Scenario
+from ..scenario.outside import Inputs
+from ..variable import Variable
+from .outlook import Outlook
+from .preparing import prepare
+from .signals import Setter, Signals
+
+Duration = str | float | timedelta  # or a pint quantity
+
+_SETTING_UP = threading.RLock()  # loading a user's components and building them happen once for all threads
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """All of a Simulation at `time`. It can be restored any number of times, until that is closed."""
+
+    time: float
+    _owner: Execution = field(repr=False)
+    _state: State = field(repr=False)
+    _unset: tuple[Any, ...] = field(repr=False)
+
+
+class Simulation:
+    """A system whose steps a program takes, reading any variable and setting some inputs between them.
+
+        with Simulation("pumped-dhw", inputs=["pump.signal"]) as sim:
+            while not sim.finished:
+                sim["pump.signal"] = sim["collector.T_sensor"] > sim["store.sensor[2].T"] + 6
+                sim.advance()
+        result = sim.result()
+
+    The arguments are those of `simulate`. `inputs` names the inputs that the program sets, in place of the
+    scenario's connections. As a dict, it gives each a first value, or a Series that it follows instead.
+
+    A call that is refused raises InputError, and changes nothing.
+    """
+
+    def __init__(
+        self,
+        scenario: Source | Scenario,
+        weather: Any = None,
+        step: Duration | None = None,
+        days: Duration | None = None,
+        overrides: Mapping[str, Any] | None = None,
+        runtime: str = "native",
+        *,
+        inputs: Inputs | None = None,
+        progress: Progress = silent,
+    ) -> None:
+        with _SETTING_UP:
+            if not isinstance(scenario, Scenario):
+                settings = with_arguments(overrides, weather, step, days)
+                scenario = load_scenario(scenario, settings, () if inputs is None else inputs)
+            system, self._clock, self._weather = prepare(scenario, runtime, progress)
+            self._execution = Execution(system, self._clock, recorded_outputs(scenario))
+        self._scenario, self._runtime, self._progress = scenario, runtime, progress
+        self._outlook = Outlook(scenario, system, self._clock, self._weather)
+        self._signals = Signals(scenario, self._execution, self._outlook)
+        self._getters: dict[str, Callable[[], Any]] = {}
+        self._setters: dict[str, Setter] = {}
+        self._lock, self._closed, self._warned = threading.RLock(), False, set[str]()
+
+    def __repr__(self) -> str:
+        done = self._execution.batch.steps_done
+        return f"<Simulation of {self._scenario.title!r}: {done} of {self._clock.steps} steps taken>"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def __getitem__(self, name: str) -> Any:
+        """A variable in SI, such as "store.sensor[2].T" or "weather.T_air". A whole array is a numpy array.
+
+        Powers, flows and the temperatures of streams are means over the last step. Others are values now.
+        """
+        with self._lock:
+            if self._closed or self._execution.failed:
+                raise self._unusable()
+            if not isinstance(name, str) or name not in self._getters:
+                self._getters[name] = self._signals.getter(name)
+            return self._getters[name]()
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        """Set one of `inputs`, to an SI number, a quantity or text. It holds until it is set again."""
+        with self._lock:
+            if self._closed or self._execution.failed:
+                raise self._unusable()
+            if not isinstance(name, str) or name not in self._setters:
+                self._setters[name] = self._signals.setter(name)
+            self._setters[name](value)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.variables
+
+    @cached_property
+    def variables(self) -> Mapping[str, Variable]:
+        """The components' variables by name, each with its `causality`, `unit` and `description`."""
+        parts = self._scenario.parts.values()
+        return {f"{part.name}.{name}": v for part in parts for name, v in part.variables.items()}
+
+    @property
+    def finished(self) -> bool:
+        """Whether no step is left."""
+        return self._execution.steps_left <= 0
+
+    @property
+    def step(self) -> float:
+        """The length of a step, in seconds."""
+        return float(self._clock.step)
+
+    @property
+    def time(self) -> float:
+        """Seconds since 1 January, 00:00 local standard time."""
+        return self._clock.start + self._execution.batch.steps_done * self.step
+
+    @property
+    def now(self) -> pd.Timestamp:
+        """The same as a date, as in the result's time series."""
+        return pd.DatetimeIndex(run_dates([self.time], self._weather))[0]
+
+    @property
+    def energy(self) -> dict[str, float]:
+        """Each term of the balance so far in kWh, as the summary's `energy_kWh`."""
+        with self._lock:
+            self._check_usable()
+            variables = self._signals.energy_terms
+            amounts = self._execution.since_start(list(variables), self._signals.read)
+            return energy_of(variables.values(), amounts)
+
+    def advance(self, duration: Duration | None = None) -> None:
+        """Take one step, or those of a duration such as "1 h". The end of the run cuts that short."""
+        steps = 1 if duration is None else self._steps_in(duration)
+        with self._lock:
+            if self._closed or self._execution.failed or self._execution.steps_left <= 0:
+                raise self._unusable()
+            if self._signals.unset:
+                self._signals.note_unset()
+            self._execution.advance(steps, self._progress)
+
+    def finish(self) -> None:
+        """Take all the steps that are left, with the inputs as they are."""
+        self.advance(self._clock.steps * self.step)
+
+    def ahead(self, duration: Duration, names: str | Iterable[str] | None = None) -> Any:
+        """The weather and the series to come, as their means over each step, indexed by its start.
+
+        The columns are "weather.T_air" and its like, each input that the weather or a series feeds, and
+        "NAME.COLUMN" for each series. `names` picks some, and one name gives a Series. The rows end with
+        the run.
+        """
+        steps = min(self._steps_in(duration), self._execution.steps_left)
+        return self._outlook.ahead(self.time, steps, names)
+
+    def snapshot(self) -> Snapshot:
+        """The FMUs, the inputs, the totals, the recorded rows and the warnings as they are now."""
+        with self._lock:
+            self._check_usable()
+            return Snapshot(self.time, self._execution, self._execution.snapshot(), self._signals.state())
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go back, or forward, to a snapshot. This also recovers from an FMU's error."""
+        with self._lock:
+            if self._closed:
+                raise self._unusable()
+            if not isinstance(snapshot, Snapshot) or snapshot._owner is not self._execution:
+                raise InputError(
+                    "this is no snapshot of this simulation. Restore one that its snapshot() gave."
+                )
+            self._execution.restore(snapshot._state)
+            self._signals.restore(snapshot._unset)
+
+    def result(self) -> Result:
+        """The result of the steps so far. The simulation can go on, and once closed it still gives this."""
+        with self._lock:
+            if self._execution.failed:
+                raise self._unusable()
+            if not self._execution.batch.steps_done:
+                raise InputError("there is no result before the first step. Call advance().")
+            recording = self._execution.recording()
+            recording = replace(recording, notes=(*self._signals.notes, *recording.notes))
+            clock = replace(self._clock, steps=recording.steps)
+            result = Result(self._scenario, self._runtime, clock, self._weather, recording)
+            for note in (*recording.notes, *result.component_warnings):
+                if note not in self._warned:
+                    self._warned.add(note)
+                    warn(note)
+            return result
+
+    def close(self) -> None:
+        """End the FMUs and free them. A `with` block does this at its end."""
+        with self._lock:
+            self._closed = True
+            self._execution.close()
+
+    def _steps_in(self, duration: Duration) -> int:
+        steps = to_si(duration, "s") / self.step
+        if steps < 0.5 or not math.isclose(steps, round(steps), rel_tol=1e-9):
+            nearest = max(round(steps), 1) * self.step
+            raise InputError(
+                f"{steps * self.step:g} s is not one or more whole steps of {self.step:g} s. The nearest is "
+                f'"{nearest:g} s".'
+            )
+        return round(steps)
+
+    def _check_usable(self) -> None:
+        if self._closed or self._execution.failed:
+            raise self._unusable()
+
+    def _unusable(self) -> InputError | SimulationError:
+        if self._execution.failed:
+            return SimulationError("the simulation has failed. Restore a snapshot, or start another.")
+        if self._closed:
+            return InputError("the simulation is closed. Only its result() can still be had.")
+        return InputError(
+            f"the simulation has finished, at {self.now}. Take its result(), or restore a snapshot."
+        )

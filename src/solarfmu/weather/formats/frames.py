@@ -1,0 +1,241 @@
+"""DataFrames with pvlib's names, and the metadata of its readers, which stamp their rows in several ways."""
+
+import datetime
+import re
+import zoneinfo
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...constants import HOUR
+from ...errors import InputError
+from ...tabular.in_memory import INDEX, FrameTable, InMemory
+from ..data import Weather
+from ..described import Description, described_rows
+from ..rows import STAMPS, Rows, time_axis
+from ..timing import irradiance_delay
+from .epw import MADE_UP, ending_minutes
+from .pvgis import HOURLY_TIME, TYPICAL_TIME, pvgis_rows
+
+# Our column: its name in pvlib, and those that readers leave it
+_NAMES = {
+    "ghi": ("ghi", "GHI (W/m^2)", "G(h)"),
+    "dni": ("dni", "DNI (W/m^2)", "Gb(n)"),
+    "dhi": ("dhi", "DHI (W/m^2)", "Gd(h)"),
+    "longwave": ("longwave_down", "ghi_infrared", "lwd", "dw_ir", "IR(h)"),
+    "T_air": ("temp_air", "Dry-bulb (C)", "DryBulb", "Temperature", "T2m"),
+    "T_dew": ("temp_dew", "Dew-point (C)", "DewPoint", "Dew Point"),
+    "humidity": ("relative_humidity", "RHum (%)", "RHum", "Relative Humidity", "RH"),
+    "wind_speed": ("wind_speed", "Wspd (m/s)", "Wspd", "Wind Speed", "WS10m"),
+}
+_CLOUD = ("opaque_sky_cover", "OpqCld (tenths)", "OpqCld")
+_TMY2_UNITS = {"DryBulb": "0.1 degC", "DewPoint": "0.1 degC", "Wspd": "0.1 m/s"}
+_PVGIS_NAMES = {
+    **{names[0]: names[-1] for names in _NAMES.values()},
+    **{"poa_global": "G(i)", "poa_direct": "Gb(i)", "poa_sky_diffuse": "Gd(i)"},
+}
+_SOLAR_ANYWHERE = {"Start of Period": "start", "Middle of Period": "middle", "End of Period": "end"}
+_SHORT_ROWS = 300.0  # s; where in such a row its stamp lies hardly matters
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """One of pvlib's, known by a key of its metadata or a column. Temperatures are `sampled` in each row."""
+
+    marks: set[str] = field(default_factory=set)
+    stamp: str = ""
+    sampled: str = "middle"
+    typical: bool = False  # and then hourly
+
+
+_EPW = _Reader({"WMO_code", "data_source_unct"}, "start", "end")
+_READERS = (
+    _Reader({"LatLon Resolution"}),  # SolarAnywhere, which has TMY3's header
+    _Reader({"USAF", "Date (MM/DD/YYYY)"}, "end", "end", typical=True),
+    _Reader({"WBAN", "DryBulbSource"}, "start", "end", typical=True),
+    _EPW,
+    _Reader({"Local Time Zone"}, "middle"),  # the NSRDB
+    _Reader({"latitude_bsrn"}, "start"),
+)
+
+
+def read_frame(data: InMemory, path: Path, description: Description) -> Rows:
+    """What the description says counts before the metadata."""
+    import pandas as pd
+
+    frame, about = data.frame, _flat(data.about)
+    if data.is_series or not (description.time or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)):
+        raise InputError(f"{path}: this is not a DataFrame with times as its index. Give one.")
+    site = _site(about, description, path)
+    if "inputs" in data.about and not (description.stamp or description.columns or description.time):
+        rows = _pvgis(
+            data, about | {"latitude": site["latitude"], "longitude": site["longitude"]}, path, description
+        )
+        rows.site = replace(rows.site, name="PVGIS", altitude=site["altitude"])
+        return rows
+
+    table, notes = data.table(str(path)), []
+    own_zone = _standard_offset(getattr(frame.index, "tz", None), frame.index[0])
+    zone = _local_zone(about, description, own_zone)
+    if zone is None:
+        zone = float(round(site["longitude"] / 15))
+        notes.append(
+            f"{path.name} names no local time zone; schedules follow UTC{zone:+g}, that of its longitude. "
+            "Give weather.utc_offset."
+        )
+    # Dates are read on the index's own clock, since a typical year's must not slip into 29 February.
+    own_zone = zone if own_zone is None else own_zone
+    rows = described_rows(table, _completed(description, table, about, site | {"utc_offset": own_zone}))
+    name = next((str(about[key]) for key in ("name", "city", "station_name") if about.get(key)), "")
+    rows.site = replace(rows.site, name=name.strip('" -') or "Site", utc_offset=zone)
+    rows.to_local_time, rows.notes = (zone - own_zone) * HOUR, notes + rows.notes
+    for cloud in list(filter(table.has, _CLOUD))[:1]:
+        rows.columns["cloud"] = table.numbers(cloud, text_as_gap=True)
+
+    reader = next((r for r in _READERS if r.marks & {*data.about, *map(str, frame)}), _Reader())
+    reader = (
+        replace(reader, stamp=stated)
+        if (stated := _SOLAR_ANYWHERE.get(about.get("averaging_method", "")))
+        else reader
+    )
+    if reader is _EPW:
+        _mend_epw(rows, table, data.about)
+    rows.typical |= reader.typical
+    resampled = reader.sampled == "end" and not table.has("minute") and time_axis(rows, path).interval != HOUR
+    if reader.stamp and not resampled:
+        rows.stamp, rows.sampled = STAMPS[description.stamp or reader.stamp], STAMPS[reader.sampled]
+    elif not description.stamp:
+        _stamp_by_the_sun(rows, path)
+    if reader is _EPW and about.get("data_type") == "ECMWF/ERA" and about.get("city") == "unknown":
+        _as_from_pvgis(rows, path)
+    return rows
+
+
+def _flat(about: Mapping[str, Any]) -> dict[str, Any]:
+    """The metadata in lower case, with what PVGIS nests."""
+    inputs = about.get("inputs", {})
+    levels = [about, inputs, inputs.get("location", {})] if isinstance(inputs, Mapping) else [about]
+    return {str(key).lower().replace(" ", "_"): value for level in levels for key, value in level.items()}
+
+
+def _site(about: Mapping[str, Any], description: Description, path: Path) -> dict[str, float]:
+    found = {key: about.get(key) for key in ("latitude", "longitude")}
+    found["altitude"] = about.get("altitude", about.get("elevation")) or 0.0
+    if "surfrad_version" in about:  # its stations are all in the west, but some files count that as positive
+        found["longitude"] = -abs(about["longitude"])
+    found |= {key: given for key in found if (given := getattr(description, key)) is not None}
+    try:
+        return {key: float(value) for key, value in found.items()}  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{path}: the site is missing. Give (data, metadata) as pvlib's readers do, (data, Location) or "
+            '(data, {"latitude": 36.1, "longitude": -79.95}), in degrees.'
+        ) from None
+
+
+def _standard_offset(zone: Any, moment: Any) -> float | None:
+    """Hours by which a zone's standard time is ahead of UTC."""
+    if zone is None or isinstance(zone, int | float):
+        return zone
+    zone = zoneinfo.ZoneInfo(zone) if isinstance(zone, str) else zone
+    when = datetime.datetime(getattr(moment, "year", 2001), 1, 15, tzinfo=datetime.UTC).astimezone(zone)
+    none = datetime.timedelta()
+    return ((when.utcoffset() or none) - (when.dst() or none)).total_seconds() / HOUR
+
+
+def _local_zone(about: Mapping[str, Any], description: Description, own: float | None) -> float | None:
+    """An index or a Location in UTC says nothing of the local time, since that is the default of both."""
+    if description.utc_offset is not None:
+        return description.utc_offset
+    given = next((about[key] for key in ("utc_offset", "local_time_zone", "tz") if key in about), None)
+    try:
+        zone = _standard_offset(given, None)
+    except (KeyError, ValueError, TypeError):
+        raise InputError(
+            f"the weather's time zone {given!r} is not known. Give its hours from UTC."
+        ) from None
+    return (own or None) if zone is None or given == "UTC" else zone
+
+
+def _completed(
+    description: Description, table: FrameTable, about: Mapping[str, Any], site: dict[str, float]
+) -> Description:
+    columns = {ours: name for ours, names in _NAMES.items() if (name := next(filter(table.has, names), ""))}
+    columns |= description.columns
+    if "T_air" not in columns or columns.keys().isdisjoint(("ghi", "dni")):
+        raise InputError(
+            f"{table.path}: there is no column '{'ghi' if 'T_air' in columns else 'temp_air'}'. Add it, or "
+            "name yours in weather.columns."
+        )
+    units = {ours: _TMY2_UNITS[name] for ours, name in columns.items() if name in _TMY2_UNITS}
+    if about.get("radiation_unit") == "Wh/m^2":
+        units |= {ours: "Wh/m2" for ours in ("ghi", "dni", "dhi") if ours in columns}
+    for ours in description.units.keys() - columns.keys():
+        raise InputError(f"{table.path} has no column for weather.units.{ours}. Name one in weather.columns.")
+    time, units = description.time or [INDEX], units | dict(description.units)
+    return replace(description, time=time, columns=columns, units=units, **site)  # type: ignore[arg-type]
+
+
+def _mend_epw(rows: Rows, table: FrameTable, about: Mapping[str, Any]) -> None:
+    """pvlib stamps all the rows of an hour with its start."""
+    rows.typical = bool(MADE_UP.search(",".join(map(str, about.values()))))
+    if table.has("hour") and table.has("minute") and np.any(np.diff(rows.seconds) == 0):
+        ends = ending_minutes(table.numbers("hour").astype(np.intp), table.numbers("minute"))
+        rows.seconds = rows.seconds + (ends - ends.min()) * 60
+
+
+def _as_from_pvgis(rows: Rows, path: Path) -> None:
+    """Its EPW files are in UTC, whatever their header says."""
+    rows.to_local_time, rows.sampled = rows.site.utc_offset * HOUR, STAMPS["start"]
+    rows.sun_offset = float(-np.clip(_delay(rows, path)[0] or 0.0, -HOUR / 2, HOUR / 2))
+    rows.notes.append(
+        f"{path.name} is from PVGIS, so its rows are taken as UTC. pvlib drops the time of their irradiance; "
+        f"by the sun it is {30 + rows.sun_offset / 60:.0f} min past the hour. Give the file itself for the "
+        "exact time."
+    )
+
+
+def _pvgis(data: InMemory, about: Mapping[str, Any], path: Path, description: Description) -> Rows:
+    time = TYPICAL_TIME if "months_selected" in data.about else HOURLY_TIME
+    own = _standard_offset(getattr(data.frame.index, "tz", None), data.frame.index[0])
+    # get_pvgis_tmy can roll the year to begin at local midnight. Its dates are then read on that clock.
+    ahead = datetime.timedelta(hours=(own or 0.0) * (time == TYPICAL_TIME))
+    frame = data.frame if own is None else data.frame.tz_convert(datetime.timezone(ahead)).tz_localize(None)
+    table = FrameTable.of(frame.rename(columns=_PVGIS_NAMES).rename_axis(time), path)
+    fixed = about.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value", "")
+    slope = re.match(r"[\d.]+", str(about.get("slope", fixed)))
+    numbers = {
+        key: float(about.get(key, np.nan)) for key in ("latitude", "longitude", "irradiance_time_offset")
+    }
+    numbers |= {"elevation": 0.0, "slope": float(slope[0]) if slope else np.nan}
+    rows = pvgis_rows(table, time, numbers, _local_zone(about, description, own))
+    rows.to_local_time -= ahead.total_seconds()
+    return rows
+
+
+def _stamp_by_the_sun(rows: Rows, path: Path) -> None:
+    """Of the three places for a stamp, take that at which the daylight is centred on noon."""
+    rows.stamp = rows.sampled = STAMPS["middle"]
+    delay, interval = _delay(rows, path)
+    if interval > _SHORT_ROWS:
+        stamp = min(STAMPS, key=lambda name: abs(STAMPS[name] - 0.5 - (delay or 0.0) / interval))
+        rows.stamp = STAMPS[stamp]
+        rows.notes.append(
+            f"{path.name}: each time stamp is taken as the {stamp} of its row"
+            f"{'' if delay is None else ', which fits the sun best'}. Set weather.stamp to start, middle "
+            "or end."
+        )
+
+
+def _delay(rows: Rows, path: Path) -> tuple[float | None, float]:
+    """By how much the daylight is late, and the rows' interval."""
+    axis = time_axis(rows, path)
+    light = np.zeros(axis.positions[-1] + 1)
+    light[axis.positions] = np.maximum(
+        np.nan_to_num(rows.columns.get("ghi", rows.columns.get("dni", 0.0))), 0.0
+    )
+    weather = Weather(rows.site, axis.year, axis.start, axis.interval, {"ghi": light, "T_air": light})
+    return irradiance_delay(weather), axis.interval
