@@ -51,7 +51,16 @@ def test_the_runtimes_agree_on_a_system(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["canada-c", "canada-d", "off-peak", "solar-heat-pump", "thermosyphon", "unglazed-preheat"]
+    "name",
+    [
+        "air-source-heat-pump",
+        "canada-c",
+        "canada-d",
+        "off-peak",
+        "solar-heat-pump",
+        "thermosyphon",
+        "unglazed-preheat",
+    ],
 )
 def test_hourly_steps_give_the_solar_fraction_of_minutes(name):
     """A year at Sand Point, where pumps cycle most. benchmarks/step_size.py has all systems."""

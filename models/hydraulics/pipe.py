@@ -35,7 +35,8 @@ class Pipe(Component):
         C dT/dt = ṁ cp (T_upstream − T) − UA (T_node_mean − T_ambient)
 
     With any number of nodes the steady state is that of plug flow,
-    T_out − T_ambient = (T_in − T_ambient) exp(−UA / (ṁ cp)). More nodes keep a front sharper.
+    T_out − T_ambient = (T_in − T_ambient) exp(−UA / (ṁ cp)). More nodes keep a front sharper: the
+    default suits a year's energy, and about 20 follow a measured step in temperature.
     """
 
     length = parameter(10.0, "m", "Length", min=0.0, max=1e5)

@@ -19,6 +19,17 @@ def interpolate(x: list[float], y: list[float], count: int, at: float) -> float:
     return y[count - 1]
 
 
+def mean_of_curve(x: list[float], y: list[float], count: int, low: float, high: float) -> float:
+    """The exact mean of `interpolate` from `low` up to `high`."""
+    integral, left = 0.0, low
+    for i in range(count + 1):
+        right = min(x[i], high) if i < count else high
+        if right > left:
+            integral += (right - left) * interpolate(x, y, count, 0.5 * (left + right))
+            left = right
+    return integral / (high - low)
+
+
 def locate(x: list[float], count: int, at: float) -> tuple[int, int, float]:
     """The points on either side of `at`, and the share of the second. Beyond the ends, both are the end."""
     if at <= x[0]:

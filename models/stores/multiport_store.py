@@ -51,7 +51,7 @@ from .layers import (
     sum_of,
     temperature_between,
 )
-from .store import EXCHANGERS, HEATERS, PORTS, SENSORS, Store
+from .store import EXCHANGERS, HEATERS, PORTS, SENSORS, Store, check_start, start_temperature
 from .vessel import split_loss
 
 MOST_SUBSTEPS = 1e7
@@ -141,6 +141,7 @@ class MultiportStore(Store):
     exchanging = work(False)  # whether any exchanger is active
 
     def initialize(self) -> None:
+        check_start(self)
         n = self.nodes
         self.node_capacity = self.volume * self.rho * self.cp / n
         diameter = math.sqrt(4.0 * self.volume / (math.pi * self.height))
@@ -150,7 +151,7 @@ class MultiportStore(Store):
             UA_top, UA_side, UA_bottom = split_loss(UA_gas, diameter, self.height, 1.0)
         self.UA_lid, self.UA_each, self.UA_floor = UA_top, UA_side / n, UA_bottom
         for i in range(n):
-            self.T[i] = self.T_start + self.dT_start * (0.5 - (i + 0.5) / n)
+            self.T[i] = start_temperature(self, i, n, 1.0 - (i + 1) / n, 1.0 - i / n)
             self.UA_node[i] = self.UA_each
         self.UA_node[0] += UA_top
         self.UA_node[n - 1] += UA_bottom

@@ -48,17 +48,26 @@ class PlugFlowStore(StackStore):
     )
 
     def initialize(self) -> None:
-        self.stirred = self.fully_mixed
-        set_up(self, max(math.ceil(1.0 / self.max_segment_size), self.max_segments // 2))
-        first_readings(self)
+        fill(self)
 
     def step(self, time: float, dt: float) -> None:
-        # Merging before the inputs are read keeps the outputs continuous in them.
         longest, remaining = begin_step(self, self.max_segment_size), dt
         while remaining > 0.0:
-            if remaining == dt or self.stack.count > CROWDED:
-                tidy(self.stack, self.max_segment_size, self.max_segments)
-            h = next_substep(self, min(remaining, longest))
+            h = tidied_substep(self, min(remaining, longest), remaining == dt)
             advance(self, h, dt)
             remaining -= h
         end_step(self, dt)
+
+
+def fill(store: PlugFlowStore) -> None:
+    """Set the store up, with its water at the start."""
+    store.stirred = store.fully_mixed
+    set_up(store, max(math.ceil(1.0 / store.max_segment_size), store.max_segments // 2))
+    first_readings(store)
+
+
+def tidied_substep(store: PlugFlowStore, longest: float, first: bool) -> float:
+    """The next sub-step. Merging before the `first` keeps the outputs continuous in the inputs."""
+    if first or store.stack.count > CROWDED:
+        tidy(store.stack, store.max_segment_size, store.max_segments)
+    return next_substep(store, longest)

@@ -45,7 +45,7 @@ class RegisterStore(StackStore):
     def initialize(self) -> None:
         if self.T_highest < self.T_lowest + 1.0:
             raise ValueError("T_highest must be at least 1 K above T_lowest")
-        set_up(self, MAX_REGISTERS if self.dT_start > 0.0 else 1)
+        set_up(self, MAX_REGISTERS if self.dT_start > 0.0 or self.start_points > 0 else 1)
         file_in_registers(self)
         first_readings(self)
         read_contents(self)

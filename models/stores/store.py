@@ -2,6 +2,8 @@
 
 from solarfmu.component import (
     ROOM_TEMPERATURE,
+    T_MAX,
+    T_MIN,
     Component,
     density,
     output,
@@ -13,10 +15,12 @@ from solarfmu.component import (
 )
 
 from ..physics.fluid_limits import FluidLimits
+from ..physics.interpolation import is_increasing, mean_of_curve
 from .heater import Heater
 from .sensor import Sensor
 
 PORTS, EXCHANGERS, HEATERS, SENSORS = 6, 4, 2, 10
+MAX_POINTS = 32
 
 
 class Store(Component):
@@ -31,6 +35,20 @@ class Store(Component):
     interlocked = parameter(False, "", "Whether heater[1] is cut off while heater[2] heats")
     T_start = temperature_parameter(20.0, "Initial mean temperature")
     dT_start = parameter(0.0, "dK", "Initial rise from the bottom to the top", min=0.0, max=150.0)
+    start_points = parameter(
+        0, "", "Number of points of an initial profile; 0 for none", min=0, max=MAX_POINTS
+    )
+    start_heights = parameter(
+        [0.0] * MAX_POINTS, "1", "Their rising relative heights", min=0.0, max=1.0, count="start_points"
+    )
+    start_temperatures = parameter(
+        [ROOM_TEMPERATURE] * MAX_POINTS,
+        "K",
+        "Their temperatures; the profile is linear between them, and even beyond",
+        min=T_MIN,
+        max=T_MAX,
+        count="start_points",
+    )
 
     T_ambient = temperature_input(20.0, "Temperature round the store", receives="Q_flow_loss")
 
@@ -42,8 +60,22 @@ class Store(Component):
     limits = FluidLimits()
 
     used_if = {
+        "start_points is 0": "T_start dT_start",
         "heater[1].maintenance_rate is 0": "UA_top UA_side UA_bottom",
         "heater[2].maintenance_rate is 0": "UA_top UA_side UA_bottom",
         "heater[2].Q_flow_max is not 0": "interlocked",
     }
     assumed = "volume UA_top UA_side UA_bottom T_ambient"
+
+
+def check_start(store: Store) -> None:
+    """Refuse a profile that is upside down."""
+    if not is_increasing(store.start_heights, store.start_points):
+        raise ValueError("start_heights must rise, from the bottom to the top")
+
+
+def start_temperature(store: Store, i: int, count: int, low: float, high: float) -> float:
+    """That of one of `count` equal parts, from the top, which lies between two relative heights."""
+    if store.start_points == 0:
+        return store.T_start + store.dT_start * (0.5 - (i + 0.5) / count)
+    return mean_of_curve(store.start_heights, store.start_temperatures, store.start_points, low, high)

@@ -15,15 +15,29 @@ SPOT = 0.02  # the share of the volume that a sensor reads, and the least that a
 LEAST_UA = 1e-3  # W/K; a condenser with none would have no temperature
 
 
-class StackExchanger(Exchanger):
+class Condensing(Group):
+    """What a refrigerant may condense in."""
+
+    T_water = output(ROOM_TEMPERATURE, "K", "Mean temperature of the water round it")
+    T_condensing = output(ROOM_TEMPERATURE, "K", "Temperature that drives Q_flow_condenser in", mean=True)
+
+    upper = work(0.0)  # the depths between which it exchanges heat
+    lower = work(0.0)
+    # For the present sub-step:
+    first = work(0)  # its segments, from first to before last
+    last = work(0)
+    UA_now = work(0.0)
+    Q_flow_condenser = work(0.0)
+
+
+class StackExchanger(Condensing, Exchanger):
     """It takes a fluid, or the heat of a refrigerant that condenses in it."""
 
     inlet = ReversibleInlet()
     outlet = ReversibleOutlet()
     Q_flow_condenser = input_(0.0, "W", "Heat from a heat pump that condenses in it", min=0.0, max=1e9)
 
-    T_water = output(ROOM_TEMPERATURE, "K", "Mean temperature of the water round it")
-    T_condensing = output(ROOM_TEMPERATURE, "K", "Temperature that drives Q_flow_condenser in", mean=True)
+    T_water_mean = output(ROOM_TEMPERATURE, "K", "T_water as its mean over the step, while active", mean=True)
     UA_effective = output(0.0, "W/K", "Heat transfer rate; 0 when idle", mean=True)
     head = output(0.0, "Pa", "Hydrostatic pressure at the outlet less that at the inlet", mean=True)
     rise = output(0.0, "m", "Height of the inlet above the outlet")
@@ -32,15 +46,8 @@ class StackExchanger(Exchanger):
 
     inlet_depth = work(0.0)
     outlet_depth = work(0.0)
-    upper = work(0.0)  # the depths between which it exchanges heat
-    lower = work(0.0)
     floats = work(False)  # whether its fluid finds its own level
     T_leaving = work(0.0)  # the mean over the step
-
-    # For the present sub-step:
-    first = work(0)  # its segments, from first to before last
-    last = work(0)
-    UA_now = work(0.0)
 
 
 class Contact(Group):
@@ -58,17 +65,22 @@ def spot_at(depth: float) -> float:
     return min(max(depth - 0.5 * SPOT, 0.0), 1.0 - SPOT)
 
 
+def reach(hx: Condensing, one: float, other: float) -> None:
+    """Let it exchange heat between two depths, or with the SPOT round them."""
+    hx.upper, hx.lower = min(one, other), max(one, other)
+    if hx.lower - hx.upper < SPOT:
+        hx.upper = spot_at(0.5 * (hx.upper + hx.lower))
+        hx.lower = hx.upper + SPOT
+
+
 def place_in_stack(hx: StackExchanger, vessel: Vessel) -> None:
     """Find the exchanger's depths. A horizontal mantle reaches from the bottom to the top (§6.1.1)."""
     hx.inlet_depth, hx.outlet_depth = depth_of(vessel, hx.inlet_height), depth_of(vessel, hx.outlet_height)
-    hx.upper, hx.lower = min(hx.inlet_depth, hx.outlet_depth), max(hx.inlet_depth, hx.outlet_depth)
+    reach(hx, hx.inlet_depth, hx.outlet_depth)
     hx.rise = vessel.drop[CELLS] * (hx.inlet_height - hx.outlet_height)
     hx.floats = hx.kind == ExchangerKind.MANTLE and not vessel.upright
     if hx.floats:
         hx.upper, hx.lower = 0.0, 1.0
-    elif hx.lower - hx.upper < SPOT:
-        hx.upper = spot_at(0.5 * (hx.upper + hx.lower))
-        hx.lower = hx.upper + SPOT
     extent = vessel.drop[CELLS] * (hx.lower - hx.upper) if vessel.upright else vessel.length
     fit_exchanger(hx, vessel.diameter, extent, vessel.upright)
 
@@ -144,7 +156,7 @@ def pass_fluid(
     hx.head += weight * GRAVITY * (column if hx.inlet_depth <= hx.outlet_depth else -column)
 
 
-def condense(hx: StackExchanger, stack: Stack, contact: Contact, h_per_capacity: float) -> float:
+def condense(hx: Condensing, stack: Stack, contact: Contact, h_per_capacity: float) -> float:
     """Give the condenser's heat to the water that is colder than the refrigerant. Returns the latter's T.
 
     Each segment nears that temperature along its exponential. Each pass leaves out those that the last one

@@ -39,7 +39,7 @@ def take_readings(store: StackStore) -> None:
         if m_flow == 0.0:
             hx.head = pressure_at(store, hx.outlet_depth) - pressure_at(store, hx.inlet_depth)
         if not is_active(hx):
-            hx.T_condensing = hx.T_water
+            hx.T_condensing = hx.T_water_mean = hx.T_water
 
 
 def sum_downwards(store: StackStore) -> None:

@@ -17,11 +17,12 @@ from ..heater import (
     thermostat_heat,
     time_off,
 )
-from ..store import EXCHANGERS, HEATERS, PORTS, SENSORS
-from ..vessel import depth_of, set_conduction, set_losses, shape_vessel, spread_loss
+from ..store import EXCHANGERS, HEATERS, PORTS, SENSORS, check_start, start_temperature
+from ..vessel import depth_of, drop_at, set_conduction, set_losses, shape_vessel, spread_loss
 from .exchanger import (
     LEAST_UA,
     SPOT,
+    Condensing,
     StackExchanger,
     condense,
     is_active,
@@ -55,9 +56,12 @@ def set_up(store: StackStore, segments: int) -> None:
     if store.dump.fitted and store.dump.T_close > store.dump.T_open:
         raise ValueError("dump.T_close must not be above dump.T_open")
     place_fittings(store)
+    check_start(store)
     store.stack.count = 0
     for i in range(segments):
-        insert(store.stack, i, 1.0 / segments, store.T_start + store.dT_start * (0.5 - (i + 0.5) / segments))
+        high = 1.0 - drop_at(vessel, i / segments) / store.height
+        low = 1.0 - drop_at(vessel, (i + 1) / segments) / store.height
+        insert(store.stack, i, 1.0 / segments, start_temperature(store, i, segments, low, high))
     settle(store)
 
 
@@ -102,7 +106,7 @@ def begin_step(store: StackStore, turnover: float) -> float:
     for k in range(EXCHANGERS):
         hx = store.hx[k]
         hx.outlet.m_flow = signed_flow(hx.inlet)
-        hx.T_leaving = hx.Q_flow = hx.head = hx.UA_effective = hx.T_condensing = 0.0
+        hx.T_leaving = hx.Q_flow = hx.head = hx.UA_effective = hx.T_condensing = hx.T_water_mean = 0.0
     for k in range(HEATERS):
         clear_heater(store.heater[k])
     for k in range(BANDS):
@@ -223,12 +227,14 @@ def run_exchanger(store: StackStore, hx: StackExchanger, h: float, dt: float) ->
         remaining -= part
     if hx.Q_flow_condenser > 0.0:
         run_condenser(store, hx, h, dt)
-    else:
-        hx.T_condensing += 0.5 * (T_water + mean_between(stack, hx.upper, hx.lower)) * h / dt
+        hx.Q_flow += hx.Q_flow_condenser * h / dt
+    hx.T_water_mean += 0.5 * (T_water + mean_between(stack, hx.upper, hx.lower)) * h / dt
+    if hx.Q_flow_condenser == 0.0:
+        hx.T_condensing = hx.T_water_mean
     hx.UA_effective += hx.UA_now * h / dt
 
 
-def run_condenser(store: StackStore, hx: StackExchanger, h: float, dt: float) -> None:
+def run_condenser(store: StackStore, hx: Condensing, h: float, dt: float) -> None:
     """In steps of a twentieth of the time constant of its water, between which the warmed water rises."""
     time_constant = store.capacity * (hx.lower - hx.upper) / max(hx.UA_now, LEAST_UA)
     longest, remaining = max(0.05 * time_constant, SHORTEST_EXCHANGE), h
@@ -237,7 +243,6 @@ def run_condenser(store: StackStore, hx: StackExchanger, h: float, dt: float) ->
         hx.T_condensing += condense(hx, store.stack, store.contact, part / store.capacity) * part / dt
         settle(store)
         remaining -= part
-    hx.Q_flow += hx.Q_flow_condenser * h / dt
 
 
 def heater_demand(store: StackStore, k: int) -> tuple[float, float]:

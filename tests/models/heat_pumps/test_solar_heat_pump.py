@@ -130,7 +130,8 @@ def test_a_wrapped_panel_gets_the_years_sun_of_equation_21():
     data = read_weather(weather_path("greensboro"))
     knots = WeatherSignals(data, WeatherOptions()).at_site.times
     sun, rows = sun_of_rows(data, sun_at(data, knots)), data.columns
-    G_v = sum(plane_irradiance(data, sun, Plane(math.pi / 2, math.pi), "isotropic", 0.2).values())
+    on_wall = plane_irradiance(data, sun, Plane(math.pi / 2, math.pi), "isotropic", 0.2)
+    G_v = on_wall.beam + on_wall.sky + on_wall.ground
     B_St = rows["dni"] * np.sin(np.radians(sun.zenith)) * (sun.zenith < 90)
     G_e = B_St / math.pi + rows["dhi"] * 0.25 + 0.2 * rows["ghi"] * 0.25 + 0.3 * G_v * 0.5
     found = simulate("heat-pump-integral", "greensboro", step="15 min").summary["irradiation_kWh_m2"]
