@@ -14,24 +14,31 @@ from .display import print_table, print_warnings
 if TYPE_CHECKING:
     from ..lab.fitting.evidence import Source, Verification
 
+_LIMITS = {
+    "energy": ("each loop's energy", "PERCENT", 3),
+    "power": ("power", "PERCENT", 5),
+    "electricity": ("a heat pump's electricity", "PERCENT", 5),
+    "sensor": ("a heat pump's sensors", "KELVIN", 3),
+}
 
-def add_test(parser: ArgumentParser) -> None:
+
+def add_test(parser: ArgumentParser, heat_pump: bool = True) -> None:
     """The description, and the options that `limits_of` and `filter_of` read."""
     parser.add_argument("description", metavar="TEST", help="a TOML file, example-collector or example-store")
     parser.add_argument("--data", type=Path, metavar="DIR", help="where its files are (default: beside it)")
     parser.add_argument("--average", metavar="TIME", help="length of the periods that count, such as 5min")
-    for name, error, default in (("energy", "each loop's energy", 3), ("power", "power", 5)):
+    for name, (error, unit, default) in list(_LIMITS.items())[: None if heat_pump else 2]:
         parser.add_argument(
             f"--{name}-limit",
-            type=_per_cent,
-            metavar="PERCENT",
+            type=_positive,
+            metavar=unit,
             help=f"largest error in {error} (default: {default}, which is solarfmu's own and no standard's)",
         )
 
 
 def limits_of(options: Namespace) -> dict[str, Any]:
     """The limits that were given."""
-    limits = {"energy_limit": options.energy_limit, "power_limit": options.power_limit}
+    limits = {f"{name}_limit": getattr(options, f"{name}_limit", None) for name in _LIMITS}
     return {name: limit for name, limit in limits.items() if limit is not None}
 
 
@@ -56,20 +63,30 @@ def print_data(sources: Sequence["Source"]) -> None:
     print(*causes_of(sources), "", sep="\n")
 
 
+def print_details(sources: Sequence["Source"]) -> None:
+    """Print the errors of a store's sensors, and the balance of its meters."""
+    from ..lab.fitting.evidence_tables import detail_tables
+
+    for table in detail_tables(sources):
+        print()
+        print_table(table)
+
+
 def print_verification(verification: "Verification") -> None:
     """Print the errors and the verdict."""
     from ..lab.fitting.evidence_tables import verdict_of, verification_table
 
     print_table(verification_table(verification), text_columns=2)
+    print_details(verification.sequences)
     print(verdict_of(verification))
     print_warnings(verification.warnings)
 
 
-def _per_cent(text: str) -> float:
+def _positive(text: str) -> float:
     try:
-        limit = float(text.rstrip("% "))
+        limit = float(text.rstrip("%K "))
     except ValueError:
         limit = math.nan
     if not 0 < limit < math.inf:
-        raise ArgumentTypeError(f"'{text}' is not a positive number of per cent")
+        raise ArgumentTypeError(f"'{text}' is not a positive number")
     return limit

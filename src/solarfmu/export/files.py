@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import write_together
 from ..packaging.build import zipped
 from ..packaging.hosts import check_host, for_host
@@ -58,6 +58,12 @@ def export(
     loaded = load_scenario(scenario, overrides)
     system, clock, _ = prepare(loaded, "native", progress, platforms)
     name, names = identifier(out.stem), weather_names(loaded)
+    for part in loaded.parts.values() if kind == ".fmu" and not (weather_inside or inputs) else ():
+        if part.in_field.matters:
+            warn(
+                f"{part.place}: shade and tracking are in the weather, which {out.name} takes from its host. "
+                "Put the weather inside, or ask for the file of inputs."
+            )
     progress("Linking", 0, 1, out.name)
     contents: dict[Path, str | bytes] = {}
     if kind == ".ssp":

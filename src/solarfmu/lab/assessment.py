@@ -76,13 +76,14 @@ class Assessment:
 
     @property
     def errors(self) -> "pd.DataFrame":
-        """By sequence and loop, the energy measured and predicted, and the errors in energy and power."""
+        """By sequence and loop, the energy measured and predicted, and the errors."""
         import pandas as pd
 
         rows = [
             {"sequence": one.name, **loop.model_dump(), "power_error_percent": one.power_error_percent}
+            | ({"sensor_error_K": one.sensor_error_K} if one.sensors else {})
             for one in (self.file.verification.sequences if self.file.verification else [])
-            for loop in one.loops
+            for loop in (*one.loops, *filter(None, [one.electricity]))
         ]
         frame = pd.DataFrame(rows).rename(columns={"name": "loop"})
         return frame.set_index(["sequence", "loop"]) if rows else frame

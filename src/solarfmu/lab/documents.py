@@ -48,6 +48,11 @@ def reference_area(model: Model) -> float:
     return model[reference_name(model)] * model["in_parallel"] * model["in_series"]
 
 
+def is_setting(name: str) -> bool:
+    """Whether an input belongs to the product and not to its surroundings, as a set point does."""
+    return name.endswith((".T_set", ".Q_flow_max"))
+
+
 def read_model(settings: Settings, path: Path) -> Model:
     """The [component] table."""
     own = under(settings, "component")
@@ -61,7 +66,7 @@ def read_model(settings: Settings, path: Path) -> Model:
     variables = variables_of(bundled[kind.value])
     values = component_values(own, variables)
     for name, setting in values.items():
-        if variables[name].causality != "parameter":
+        if variables[name].causality != "parameter" and not is_setting(name):
             raise setting.place.error(f"'{name}' is an input. Remove it: only parameters belong here.")
     return Model(bundled[kind.value], {name: float(setting.value) for name, setting in values.items()})
 

@@ -15,7 +15,8 @@ from ..tabular.in_memory import InMemory, taken
 from .assessment import Assessment
 from .fitting import verification
 from .fitting.collector_fit import fit_collector
-from .fitting.evidence import ENERGY_LIMIT, POWER_LIMIT
+from .fitting.evidence import ELECTRICITY_LIMIT, ENERGY_LIMIT, POWER_LIMIT, SENSOR_LIMIT
+from .fitting.heat_pump_fit import fit_heat_pump
 from .fitting.store_fit import fit_store
 from .sequences.description import Description, load_description
 from .sequences.periods import read_periods
@@ -23,6 +24,8 @@ from .sharing.component_file import ComponentFile, read_component_file
 
 # The folder of a test's files, or DataFrames in their place by the names of their sequences.
 Data = str | os.PathLike[str] | Mapping[str, Any] | None
+
+_FITS = {"collector": fit_collector, "store": fit_store, "heat-pump": fit_heat_pump}
 
 
 def fit(
@@ -34,21 +37,25 @@ def fit(
     overrides: Mapping[str, Any] | None = None,
     energy_limit: float = ENERGY_LIMIT,
     power_limit: float = POWER_LIMIT,
+    electricity_limit: float = ELECTRICITY_LIMIT,
+    sensor_limit: float = SENSOR_LIMIT,
     progress: Progress = silent,
 ) -> Assessment:
-    """Identify a collector or a store from its sequences to "fit", and judge it on those to "verify".
+    """Identify a component from the sequences to "fit", and judge it on those to "verify".
 
     Args:
         test: A test description: a TOML file, a dict with its structure, "example-collector" or
             "example-store".
         data: The folder of its files, if they are not beside it. Or DataFrames, by the names of sequences.
         hold: Parameters that are not fitted: their names, or a dict of their values.
-        free: More parameters of a store to fit.
+        free: More parameters of a store or a heat pump to fit.
         overrides: Settings of the description by dotted name, as in {"fit.refine": True}.
         energy_limit, power_limit: The largest errors that pass, in per cent.
+        electricity_limit, sensor_limit: Those of a heat pump in place of `power_limit`, in per cent and K.
         progress: As for `simulate`.
     """
-    test = _described(test, data, overrides, energy_limit, power_limit)
+    limits = energy_limit, power_limit, electricity_limit, sensor_limit
+    test = _described(test, data, overrides, *limits)
     if not test.used_for("fit"):
         raise InputError(f'{test.path}: no sequence has use = "fit". Mark some.')
     held = [f"{name}={taken(value)}" for name, value in hold.items()] if isinstance(hold, Mapping) else hold
@@ -56,11 +63,9 @@ def fit(
     test = replace(test, fit=test.fit.model_copy(update=lists))
     fitting, verifying = (read_periods(test, test.used_for(use)) for use in ("fit", "verify"))
     build_all([fmu(test.model.component)], progress)
-    model, fitted = (fit_collector if test.kind == "collector" else fit_store)(test, fitting, progress)
+    model, fitted = _FITS[test.kind](test, fitting, progress)
     verified, replays = (
-        verification.verify(test, model, verifying, fitted, energy_limit, power_limit)
-        if verifying
-        else (None, [])
+        verification.verify(test, model, verifying, fitted, *limits) if verifying else (None, [])
     )
     assessment = Assessment(ComponentFile(model, test.about, test.site, fitted, verified), test, replays)
     for note in assessment.warnings:
@@ -77,6 +82,8 @@ def verify(
     overrides: Mapping[str, Any] | None = None,
     energy_limit: float = ENERGY_LIMIT,
     power_limit: float = POWER_LIMIT,
+    electricity_limit: float = ELECTRICITY_LIMIT,
+    sensor_limit: float = SENSOR_LIMIT,
     progress: Progress = silent,
 ) -> Assessment:
     """Re-simulate test sequences, and judge a component by its errors in energy and power.
@@ -84,9 +91,10 @@ def verify(
     Args:
         component: A component file, or what `fit` gave. By default, the description's own component.
         sequences: Which to use. By default, all with use = "verify".
-        test, data, overrides, energy_limit, power_limit, progress: As for `fit`.
+        test, data, overrides, the limits, progress: As for `fit`.
     """
-    test = _described(test, data, overrides, energy_limit, power_limit)
+    limits = energy_limit, power_limit, electricity_limit, sensor_limit
+    test = _described(test, data, overrides, *limits)
     if isinstance(component, Assessment):
         file = component.file
     else:
@@ -100,7 +108,7 @@ def verify(
         raise InputError(f'{test.path}: no sequence has use = "verify". Mark some, or name those to use.')
     used = read_periods(test, names)
     build_all([fmu(test.model.component)], progress)
-    verified, replays = verification.verify(test, file.model, used, file.fit, energy_limit, power_limit)
+    verified, replays = verification.verify(test, file.model, used, file.fit, *limits)
     about = file.about.model_copy(update={"synthetic": file.about.synthetic or test.about.synthetic})
     for note in verified.warnings:
         warn(note, EvidenceWarning)
@@ -111,7 +119,7 @@ def _described(
     test: Source | Description, data: Data, overrides: Mapping[str, Any] | None, *limits: float
 ) -> Description:
     for limit in (limit for limit in limits if not (isinstance(limit, int | float) and 0 < limit < math.inf)):
-        raise InputError(f"{limit!r} is no limit. Give a positive number of per cent.")
+        raise InputError(f"{limit!r} is no limit. Give a positive number.")
     if isinstance(test, Description):
         return test
     if data is None or isinstance(data, str | os.PathLike):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..weather.signals import WeatherSignals
 from ..weather.sun import Plane
 from .clock_time import calendar_of
 from .doubts import doubts
-from .feed_doubts import feed_doubts
+from .doubts.feeds import feed_doubts
 from .model import Part, Scenario
 from .series import SeriesFile
 from .series.doubts import series_doubts
@@ -44,12 +44,9 @@ def weather_signals(scenario: Scenario) -> WeatherSignals | None:
 
 def notes_on(scenario: Scenario, weather: Weather | None, clock: Clock) -> list[str]:
     """What the user should be told before a run, beyond the weather's own notes."""
-    on_series = [note for file in _files(scenario) for note in series_doubts(placed(file, weather, clock))]
+    files = scenario.wiring.files_in_use
+    on_series = [note for file in files for note in series_doubts(placed(file, weather, clock))]
     return [*scenario.notes, *doubts(scenario, weather), *feed_doubts(scenario, weather), *on_series]
-
-
-def _files(scenario: Scenario) -> list[SeriesFile]:
-    return list({feed.file.place.key: feed.file for feed in scenario.wiring.series}.values())
 
 
 def placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> Placed:
@@ -66,13 +63,11 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
         values = {name: calendar[role] for name, role in roles.items() if role in calendar}
         values |= {name: float(setting.value) for name, setting in part.values.items()}
         if signals and (azimuth := part.with_role("plane:azimuth")):
-            values[azimuth.name] = plane_of(part, signals.weather).azimuth
+            values[azimuth.name] = float(plane_of(part, signals.weather).azimuth)
         members.append(Member(part.name, folders[part.name], values, str(part.place), part.texts))
-    feeds = []
-    for feed in scenario.wiring.weather:
-        assert signals is not None
-        plane = plane_of(scenario.parts[feed.plane_of], signals.weather) if feed.plane_of else None
-        feeds.append(Feed(signals.on_plane(plane) if plane else signals.at_site, feed.signal, feed.target))
+    planes = dict.fromkeys(feed.plane_of for feed in scenario.wiring.weather)
+    sources = {name: signals_for(scenario, name, signals) for name in planes if signals}
+    feeds = [Feed(sources[feed.plane_of], feed.signal, feed.target) for feed in scenario.wiring.weather]
     if series := scenario.wiring.series:
         weather = signals.weather if signals else None
         clock = scenario.clock or clock_of(scenario, weather)
@@ -83,6 +78,18 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
     settings = scenario.simulation
     solver = Solver(**{field.name: getattr(settings, field.name) for field in fields(Solver)})
     return System(members, scenario.wiring.links, feeds, solver)
+
+
+def signals_for(scenario: Scenario, name: str, signals: WeatherSignals) -> Series:
+    """The weather on the plane of a part, in its field. Without a name, that at the site."""
+    if not name:
+        return signals.at_site
+    part, weather = scenario.parts[name], signals.weather
+    field = part.in_field.on(plane_of(part, weather))
+    if logged := scenario.wiring.angles.get(name):
+        clock = scenario.clock or clock_of(scenario, weather)
+        field = replace(field, angle=placed(logged.file, weather, clock).series(logged.values))
+    return signals.on_plane(field)
 
 
 def plane_of(part: Part, weather: Weather) -> Plane:
@@ -122,7 +129,7 @@ def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
         raise scenario.place_of("simulation.duration" if settings.duration else "simulation.days").error(
             f"the weather is not a whole year, and ends after {available / DAY:g} days. Ask for no more."
         )
-    for file in _files(scenario):
+    for file in scenario.wiring.files_in_use:
         Placed(file, weather, start, start + duration).check_covers()
     fitting = [n for n in (step, *_RECORD_INTERVALS) if n % step == 0 and duration / n <= _MOST_ROWS]
     record = settings.record or min(fitting, default=math.lcm(int(step), 3600))

@@ -1,15 +1,77 @@
 """Gives the parts of a circuit the properties of its fluid."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
+import numpy as np
+
+from ..component import ZERO_CELSIUS
 from ..errors import InputError
+from ..master.series import Floats
 from ..master.system import Ref
 from ..ports import fluid_property
-from .document import Settings, names_in
+from ..quantities import conversion, to_si
+from ..tabular.fluid_table import read_property
+from .document import Settings, names_in, under
 from .model import Part
 from .place import Place, Setting
-from .sections import BUILT_IN_FLUIDS, Fluid, read_section
+from .sections import BUILT_IN_FLUIDS, Fluid, Section, read_section
 from .values import WATER_DENSITY
+
+# name: its unit, and the range in which it is believed
+PROPERTIES = {"density": ("kg/m3", 0.1, 2e4), "cp": ("J/(kg.K)", 100.0, 2e4)}
+
+
+class CurveSection(Section):
+    """A property as a file of °C and values in `unit`."""
+
+    file: str
+    unit: str
+
+
+def property_curve(fluid: Settings, name: str, folder: Path | None = None) -> tuple[Floats, Floats]:
+    """Temperatures in K and SI values of one of a fluid's PROPERTIES, which is a constant or a file."""
+    unit, low, high = PROPERTIES[name]
+    place = (fluid.get(name) or next(iter(under(fluid, name).values()))).place
+    share, percent = fluid.get("concentration"), None
+    if share:
+        with share.place.blamed():
+            if not 0 <= (percent := 100 * to_si(share.value, "1")) <= 100:
+                raise InputError('this is not from 0 to 1. Write it as in "30 %".')
+            if all(one in fluid or not under(fluid, one) for one in PROPERTIES):
+                raise InputError("no property comes from a file, so this has no effect. Remove it.")
+    section = None if name in fluid else read_section(CurveSection, fluid, name)
+    with place.blamed():
+        if section is None:
+            celsius, values = np.zeros(1), np.array([to_si(fluid[name].value, unit)])
+        else:
+            celsius, values = read_property((folder or place.folder) / section.file, percent)
+            values = values * conversion(section.unit, unit)[0]
+        if values.min() < low or values.max() > high:
+            raise InputError(f"this is not between {low:g} and {high:g} {unit}. Check the unit.")
+    return celsius + ZERO_CELSIUS, values
+
+
+def _with_files_read(settings: Settings, key: str) -> Settings:
+    """A fluid's settings, with each property that is a file as its value at the fluid's `temperature`."""
+    own = under(settings, key)
+    filed = [name for name in PROPERTIES if under(own, name)]
+    if not filed:
+        return settings
+    if not (at := own.get("temperature")):
+        raise own[f"{filed[0]}.{next(iter(under(own, filed[0])))}"].place.error(
+            'in a scenario a property is constant. Say where to read it, as in temperature = "50 degC".'
+        )
+    curves = {name: property_curve(own, name) for name in filed}
+    with at.place.blamed():
+        T = to_si(at.value, "K")
+        if not all(kelvin[0] <= T <= kelvin[-1] for kelvin, _ in curves.values()):
+            raise InputError("the fluid's tables do not reach this temperature. Give one within them.")
+    rest = {
+        k: s for k, s in own.items() if k.partition(".")[0] not in (*filed, "temperature", "concentration")
+    }
+    rest |= {name: Setting(float(np.interp(T, *curve)), at.place) for name, curve in curves.items()}
+    return {f"{key}.{name}": setting for name, setting in rest.items()}
 
 
 def read_fluids(settings: Settings) -> dict[str, Fluid]:
@@ -18,7 +80,9 @@ def read_fluids(settings: Settings) -> dict[str, Fluid]:
     for name in written:
         known = name.lower() if name.lower() in fluids and name.lower() not in written else name
         built_in = {k: f"{x!r} K" if k.endswith("_point") else x for k, x in fluids.get(known, ())}
-        fluids[known] = read_section(Fluid, settings, f"fluids.{name}", built_in)
+        fluids[known] = read_section(
+            Fluid, _with_files_read(settings, f"fluids.{name}"), f"fluids.{name}", built_in
+        )
     return fluids
 
 

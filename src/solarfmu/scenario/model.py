@@ -13,6 +13,7 @@ from ..ports import FLOW, TEMPERATURE
 from ..tabular.in_memory import InMemory
 from ..variable import Variable
 from .document import Settings
+from .field import FieldSection
 from .place import Place
 from .sections import SimulationSection, WeatherSection
 from .series import SeriesFile
@@ -28,6 +29,7 @@ class Part:
     values: Settings
     place: Place
     texts: Mapping[str, str] = field(default_factory=dict)
+    in_field: FieldSection = field(default_factory=FieldSection)
 
     @property
     def kind(self) -> str:
@@ -99,7 +101,7 @@ class Wiring:
     """`links` holds all links, and `signals` those that no circuit made.
 
     A program sets the `driven` inputs. These and its Series have `replaced` some links. `files` are the
-    scenario's series by name, also those that no input takes.
+    scenario's series by name, also those that no input takes. `angles` are those of logged trackers, by part.
     """
 
     circuits: list[Circuit] = field(default_factory=list)
@@ -110,6 +112,13 @@ class Wiring:
     driven: list[Ref] = field(default_factory=list)
     replaced: list[Link] = field(default_factory=list)
     files: Mapping[str, SeriesFile] = field(default_factory=dict)
+    angles: dict[str, SeriesFeed] = field(default_factory=dict)
+
+    @property
+    def files_in_use(self) -> list[SeriesFile]:
+        """The series that an input or a tracker takes."""
+        feeds = [*self.series, *self.angles.values()]
+        return list({feed.file.place.key: feed.file for feed in feeds}.values())
 
     @property
     def targets(self) -> list[Ref]:

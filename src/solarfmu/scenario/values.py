@@ -29,7 +29,7 @@ def component_values(
     counts: Settings = {}
     for name, setting in with_data_files(_respelled(settings, variables), variables).items():
         with setting.place.blamed():
-            written = _as_list(setting.value)
+            written = as_list(setting.value)
             if written is None:
                 pairs = [(find_variable(name, variables, "parameter", "input"), setting.value)]
             else:
@@ -118,10 +118,10 @@ def _mass_flow(value: Any, variable: Variable) -> str | None:
     return None
 
 
-def _as_list(value: Any) -> list[Any] | None:
+def as_list(value: Any) -> list[Any] | None:
     """The items of a list, or of a table {values = [...], unit = "..."}."""
     if isinstance(value, Mapping):
-        items = _as_list(value["values"])
+        items = as_list(value["values"])
         return _with_unit(items if items is not None else [value["values"]], value["unit"])
     value = value.tolist() if hasattr(value, "tolist") else value
     return list(value) if isinstance(value, list | tuple) else None
@@ -143,7 +143,7 @@ def _elements(
     if not 0 < len(items) <= capacity or (len(items) < capacity and not array[0].count):
         expected = f"1 to {capacity}" if array[0].count else capacity
         raise InputError(f"this has {len(items)} values. Give {expected}.")
-    rows = [_as_list(item) for item in items]
+    rows = [as_list(item) for item in items]
     if len({len(row) for row in rows if row is not None}) > 1:
         raise InputError("the rows differ in length. Give each the same number of values.")
     for i, (item, row) in enumerate(zip(items, rows, strict=True), 1):

@@ -1,5 +1,6 @@
 """Turns circuits and connections into links, and checks them."""
 
+import math
 from collections.abc import Mapping
 from itertools import pairwise
 
@@ -17,6 +18,8 @@ from .outside import Outside, connect_outside, find_part, find_ref
 from .place import Place, Setting, dotted
 from .sections import CircuitSection, Fluid, read_section
 from .series import SeriesFile, read_series
+
+_ROTATION = Variable("field.angle", 0, "Real", "input", 0.0, "rad", min=-math.pi / 2, max=math.pi / 2)
 
 
 def wire(settings: Settings, parts: Mapping[str, Part], outside: Outside, *, has_weather: bool) -> Wiring:
@@ -40,6 +43,9 @@ def wire(settings: Settings, parts: Mapping[str, Part], outside: Outside, *, has
     for target, setting in under(settings, "connections").items():
         with setting.place.blamed():
             wirer.add_connection(target, setting)
+    for part in (part for part in parts.values() if part.in_field.angle):
+        with settings[f"components.{part.name}.field.angle"].place.blamed():
+            wirer.add_angle(part)
     connect_outside(wirer.wiring, parts, outside, wirer.fed)
     check_closed(parts, wirer.legs, wirer.wiring.links, wirer.fed)
     if has_weather:
@@ -100,6 +106,15 @@ class _Wirer:
             source = self._find(setting.value, "output")
             if link := self._link(source, target, setting.place):
                 self.wiring.signals.append(link)
+
+    def add_angle(self, part: Part) -> None:
+        name, _, column = part.in_field.angle.partition(".")
+        if (name := spelled(name, self.files)) not in self.files:
+            raise InputError(
+                f"there is no series '{name}'. Write \"SERIES.COLUMN\". {suggest(name, self.files)}"
+            )
+        values = self.files[name].values(column, _ROTATION)
+        self.wiring.angles[part.name] = SeriesFeed(self.files[name], values, Ref(part.name, _ROTATION.name))
 
     def add_default_weather(self) -> None:
         for part in self.parts.values():

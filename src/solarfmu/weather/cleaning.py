@@ -11,7 +11,7 @@ from ..constants import DAY, HOUR
 from ..errors import InputError
 from ..master.series import Floats
 from .rows import Axis, Rows
-from .sky import sky_longwave
+from .sky import dew_point, sky_longwave
 
 # Every format's code for a missing value (9999, 99.9 °C, −9900, ...) lies outside these ranges.
 _PLAUSIBLE = {
@@ -105,7 +105,7 @@ def _complete_the_air(columns: dict[str, Floats], rows: Rows, axis: Axis, path: 
         humidity = np.where(np.isnan(humidity), _humidity(T_air, T_wet, rows.site.altitude), humidity)
     T_dew = columns["T_dew"]
     if np.isnan(T_dew).any():
-        T_dew = np.where(np.isnan(T_dew), _dew_point(T_air, humidity), T_dew)
+        T_dew = np.where(np.isnan(T_dew), dew_point(T_air, humidity), T_dew)
     for words, values, assumed in (
         ("wind speed", columns["wind_speed"], f"{ASSUMED_WIND:g} m/s"),
         ("humidity", T_dew, f"a dew point {ASSUMED_DEW_POINT_DEPRESSION:g} K below the air"),
@@ -152,12 +152,6 @@ def _note_on_gaps(missing: NDArray[np.bool_], words: str, rows: Rows, axis: Axis
 def _interpolation_note(missing: NDArray[np.bool_], words: str, rows: Rows, axis: Axis, path: Path) -> str:
     first = rows.place(int(np.searchsorted(axis.positions, np.argmax(missing))))
     return f"{path.name}: the {words} was interpolated in {missing.sum()} rows, the first at {first}."
-
-
-def _dew_point(T_air: Floats, humidity: Floats) -> Floats:
-    from pvlib.atmosphere import tdew_from_rh
-
-    return np.asarray(tdew_from_rh(T_air - ZERO_CELSIUS, 100 * humidity) + ZERO_CELSIUS)
 
 
 def _humidity(T_air: Floats, T_wet: Floats, altitude: float) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..constants import DAY
 from ..errors import InputError
+from ..master.series import Floats
 from .data import Weather
 from .sun import sun_at, sun_of_rows
 
@@ -30,11 +31,9 @@ def with_components(weather: Weather, path: Path) -> Weather:
     if lacking == {"ghi"}:
         columns["ghi"] = columns["dhi"] + columns["dni"] * cosine
     if lacking == {"dni", "dhi"}:
-        from pvlib.atmosphere import alt2pres
-        from pvlib.irradiance import disc
-
-        days, pressure = knots[1::2] / DAY % 365 + 1, alt2pres(min(weather.site.altitude, _HIGHEST))
-        beam = np.asarray(disc(columns["ghi"], zenith, days, pressure)["dni"]) * cosine
+        beam = (
+            direct_normal(columns["ghi"], zenith, knots[1::2] / DAY % 365 + 1, weather.site.altitude) * cosine
+        )
         columns["dhi"] = np.maximum(columns["ghi"] - beam, 0.0)
         notes += (f"{path.name} gives global irradiance alone; it is split by Maxwell's DISC model.",)
     if "dni" in lacking:
@@ -43,3 +42,11 @@ def with_components(weather: Weather, path: Path) -> Weather:
     if "ghi" not in lacking:
         columns["dhi"] = np.maximum(columns["ghi"] - columns["dni"] * cosine, 0.0)
     return replace(weather, columns=columns, notes=notes)
+
+
+def direct_normal(ghi: Floats, zenith: Floats, days: Floats, altitude: float = 0.0) -> Floats:
+    """From the global irradiance on some days of the year, by Maxwell's DISC model."""
+    from pvlib.atmosphere import alt2pres
+    from pvlib.irradiance import disc
+
+    return np.asarray(disc(ghi, zenith, days, alt2pres(min(altitude, _HIGHEST)))["dni"])

@@ -1,5 +1,6 @@
 """The weather as time series that can feed inputs."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -8,10 +9,12 @@ import numpy as np
 from ..kept import kept
 from ..master.series import Floats, Series
 from .data import Weather
+from .field import Field
 from .mains import mains_temperature
 from .sky import plane_longwave, sky_temperature
-from .sun import Plane, Sun, incidence, plane_irradiance, projected_angles, sun_at, sun_of_rows
+from .sun import Plane, Sun, incidence, plane_irradiance, sun_at, sun_of_rows
 
+SHADE_STEP = 600.0  # s; within a row, shadows are found this often
 # name: unit
 SITE_SIGNALS = {
     "T_air": "K",
@@ -48,7 +51,7 @@ class WeatherSignals:
     def __init__(self, weather: Weather, options: WeatherOptions) -> None:
         self.weather, self.options = weather, options
         self._knots = weather.start + np.arange(2 * len(weather.columns["ghi"]) + 1) * weather.interval / 2
-        self._planes: dict[Plane, Series] = {}
+        self._planes: dict[Field, Series] = {}
 
     @cached_property
     def at_site(self) -> Series:
@@ -63,25 +66,44 @@ class WeatherSignals:
             G_horizontal=self._keeping_means(columns["ghi"]),
         )
 
-    def on_plane(self, plane: Plane) -> Series:
-        """The PLANE_SIGNALS of one plane."""
-        if plane not in self._planes:
-            inputs = self.weather, self.options, plane
-            self._planes[plane] = kept(partial(self._compute_plane, plane), "plane", *inputs)
-        return self._planes[plane]
+    def on_plane(self, plane: Plane | Field) -> Series:
+        """The PLANE_SIGNALS of a plane in the open, or their means over a field."""
+        field = plane if isinstance(plane, Field) else Field(plane)
+        if field not in self._planes:
+            inputs = self.weather, self.options, field
+            self._planes[field] = kept(partial(self._compute_plane, field), "plane", *inputs)
+        return self._planes[field]
 
-    def _compute_plane(self, plane: Plane) -> Series:
+    def _compute_plane(self, field: Field) -> Series:
         at_knots, of_rows = self._sun
-        parts = plane_irradiance(self.weather, of_rows, plane, self.options.sky, self.options.albedo)
-        parts = {name: self._keeping_means(means) for name, means in parts.items()}
-        longwave = self._keeping_means(self.weather.columns["longwave"])
+        rotation, logged = field.rotation(at_knots, self._knots), field.angle
+        turned = logged.means(["value"], self._knots[::2])[:, 0] if logged else field.rotation(of_rows)
+        facing = field.facing(turned)
+        light = plane_irradiance(self.weather, of_rows, facing, self.options.sky, self.options.albedo)
+        if field.is_shaded:
+            light = field.shade(light, self._sunlit(field), turned)
+        beam, sky, ground = map(self._keeping_means, (light.beam, light.sky, light.ground))
+        longwave, T_air = self._keeping_means(self.weather.columns["longwave"]), self.at_site.columns["T_air"]
         return self._series(
-            **parts,
-            G_plane=parts["G_beam"] + parts["G_sky"] + parts["G_ground"],
-            incidence=incidence(plane, at_knots),
-            **projected_angles(plane, at_knots),
-            E_longwave=plane_longwave(longwave, self.at_site.columns["T_air"], plane.tilt),
+            G_beam=beam,
+            G_sky=sky,
+            G_ground=ground,
+            G_plane=beam + sky + ground,
+            **field.angles(at_knots, rotation),
+            E_longwave=plane_longwave(
+                longwave, T_air, field.facing(rotation).tilt, field.sky_share(rotation)
+            ),
         )
+
+    def _sunlit(self, field: Field) -> Floats:
+        """The share of each row's beam that reaches a field. A shadow may come or go within the row."""
+        count, rows = math.ceil(self.weather.interval / SHADE_STEP), len(self._knots) // 2
+        times = self.weather.start + (np.arange(rows * count) + 0.5) * self.weather.interval / count
+        sun = sun_at(self.weather, times)
+        rotation = field.rotation(sun, times)
+        cosines = np.maximum(np.cos(incidence(field.facing(rotation), sun)), 0.0)
+        weights = (cosines * (sun.zenith < 90) + 1e-9).reshape(rows, count)
+        return np.asarray(np.average(field.sunlit(sun, rotation).reshape(rows, count), 1, weights))
 
     @cached_property
     def _sun(self) -> tuple[Sun, Sun]:

@@ -1,11 +1,17 @@
 """Long-wave radiation from the sky."""
 
-import math
-
 import numpy as np
 
+from ..component import ZERO_CELSIUS
 from ..constants import STEFAN_BOLTZMANN
 from ..master.series import Floats
+
+
+def dew_point(T_air: Floats, humidity: Floats) -> Floats:
+    """In K, from a relative humidity of 0 to 1."""
+    from pvlib.atmosphere import tdew_from_rh
+
+    return np.asarray(tdew_from_rh(T_air - ZERO_CELSIUS, 100 * humidity) + ZERO_CELSIUS)
 
 
 def sky_longwave(T_air: Floats, T_dew: Floats, cloud: Floats) -> Floats:
@@ -23,7 +29,9 @@ def sky_temperature(longwave: Floats) -> Floats:
     return np.asarray((longwave / STEFAN_BOLTZMANN) ** 0.25)
 
 
-def plane_longwave(longwave: Floats, T_air: Floats, tilt: float) -> Floats:
-    """Irradiance on a plane that sees the sky, and black ground at the air's temperature."""
-    sky_view = (1 + math.cos(tilt)) / 2
-    return sky_view * longwave + (1 - sky_view) * STEFAN_BOLTZMANN * T_air**4
+def plane_longwave(
+    longwave: Floats, T_air: Floats, tilt: Floats | float, share: Floats | float = 1.0
+) -> Floats:
+    """Irradiance on a plane that sees a `share` of its sky, and else what is black and as warm as the air."""
+    sky_view = share * (1 + np.cos(tilt)) / 2
+    return np.asarray(sky_view * longwave + (1 - sky_view) * STEFAN_BOLTZMANN * T_air**4)

@@ -1,6 +1,5 @@
 """The sun's position, and irradiance on a tilted plane, through pvlib."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +14,20 @@ SKY_MODELS = {"isotropic": "isotropic", "hay-davies": "haydavies", "perez": "per
 
 @dataclass(frozen=True)
 class Plane:
-    """Tilt from the horizontal, and azimuth clockwise from north, in radians."""
+    """Tilt from the horizontal, and azimuth clockwise from north, in radians. A tracker's vary in time."""
 
-    tilt: float
-    azimuth: float
+    tilt: float | Floats
+    azimuth: float | Floats
+
+
+@dataclass(frozen=True)
+class Light:
+    """Irradiance on a plane, in W/m². That from the `sky` includes the `circumsolar`."""
+
+    beam: Floats
+    sky: Floats
+    circumsolar: Floats
+    ground: Floats
 
 
 @dataclass(frozen=True)
@@ -81,49 +90,56 @@ def incidence(plane: Plane, sun: Sun) -> Floats:
     """The angle between the sun and the plane's normal, in radians."""
     from pvlib.irradiance import aoi
 
-    degrees = aoi(math.degrees(plane.tilt), math.degrees(plane.azimuth), sun.zenith, sun.azimuth)
+    degrees = aoi(np.degrees(plane.tilt), np.degrees(plane.azimuth), sun.zenith, sun.azimuth)
     return np.asarray(np.radians(degrees))
 
 
-def projected_angles(plane: Plane, sun: Sun) -> dict[str, Floats]:
+def projected_angles(plane: Plane, sun: Sun, rotation: Floats | float = 0.0) -> dict[str, Floats]:
     """The angle of incidence projected on the planes up and across the slope, in radians.
 
     `longitudinal` is negative with the sun above the normal. `transverse` is positive with the sun clockwise
-    of the direction faced. With the sun behind the plane both stay at ±90°, so neither wraps round.
+    of the direction faced. With the sun behind the plane both stay at ±90°, so neither wraps round. A
+    `rotation` turns the plane about the line up its slope, in the sense of `transverse`.
     """
     zenith, bearing = np.radians(sun.zenith), np.radians(sun.azimuth) - plane.azimuth
     up, level = np.cos(zenith), np.sin(zenith)
     ahead, aside = level * np.cos(bearing), level * np.sin(bearing)
-    normal = np.maximum(up * math.cos(plane.tilt) + ahead * math.sin(plane.tilt), 0.0)
-    down_slope = ahead * math.cos(plane.tilt) - up * math.sin(plane.tilt)
+    normal = up * np.cos(plane.tilt) + ahead * np.sin(plane.tilt)
+    down_slope = ahead * np.cos(plane.tilt) - up * np.sin(plane.tilt)
+    cosine, sine = np.cos(rotation), np.sin(rotation)
+    normal, aside = np.maximum(normal * cosine + aside * sine, 0.0), aside * cosine - normal * sine
     return {"longitudinal": np.arctan2(down_slope, normal), "transverse": np.arctan2(aside, normal)}
 
 
-def plane_irradiance(weather: Weather, sun: Sun, plane: Plane, sky: str, albedo: float) -> dict[str, Floats]:
-    """Each row's G_beam, G_sky and G_ground. Circumsolar light counts as sky diffuse.
+def plane_irradiance(weather: Weather, sun: Sun, plane: Plane, sky: str, albedo: float) -> Light:
+    """The light of each row."""
+    ghi, dni, dhi = (weather.columns[name] for name in ("ghi", "dni", "dhi"))
+    days = (weather.start + np.arange(len(ghi)) * weather.interval) / DAY % 365 + 1
+    return transposed(plane, sun, days, ghi, dni, dhi, sky, albedo)
 
-    The beam comes from the direct normal column, never from dividing by the cosine of a low sun.
+
+def transposed(
+    plane: Plane, sun: Sun, days: Floats, ghi: Floats, dni: Floats, dhi: Floats, sky: str, albedo: float
+) -> Light:
+    """The light on a plane in the open, on some days of the year.
+
+    The beam comes from the direct normal irradiance, never from dividing by the cosine of a low sun.
     """
     from pvlib import atmosphere, irradiance
 
-    ghi, dhi = weather.columns["ghi"], weather.columns["dhi"]
-    up = sun.zenith < 90
-    dni = np.where(up, weather.columns["dni"], 0.0)
-    tilt, azimuth = math.degrees(plane.tilt), math.degrees(plane.azimuth)
-    diffuse = irradiance.isotropic(tilt, dhi)
+    dni = np.where(sun.zenith < 90, dni, 0.0)
+    tilt, azimuth = np.degrees(plane.tilt), np.degrees(plane.azimuth)
+    diffuse, circumsolar = irradiance.isotropic(tilt, dhi), np.zeros_like(dhi)
     if sky != "isotropic":
-        days = (weather.start + np.arange(len(ghi)) * weather.interval) / DAY % 365 + 1
+        given = [tilt, azimuth, dhi, dni, irradiance.get_extra_radiation(days), sun.zenith, sun.azimuth]
+        given += [atmosphere.get_relative_airmass(sun.zenith)] * (sky == "perez")
         with np.errstate(divide="ignore", invalid="ignore"):
-            modelled = irradiance.get_sky_diffuse(
-                *(tilt, azimuth, sun.zenith, sun.azimuth, dni, ghi, dhi),
-                dni_extra=irradiance.get_extra_radiation(days),
-                airmass=atmosphere.get_relative_airmass(sun.zenith),
-                model=SKY_MODELS[sky],
-            )
+            parts = getattr(irradiance, SKY_MODELS[sky])(*given, return_components=True)
+        parts = {name.removeprefix("poa_"): part for name, part in parts.items()}
         # Both models divide by the cosine of the zenith angle, and are not meant for the sun on the horizon.
-        diffuse = np.where((sun.zenith < 87) & np.isfinite(modelled), modelled, diffuse)
-    return {
-        "G_beam": dni * np.maximum(np.cos(incidence(plane, sun)), 0.0),
-        "G_sky": np.asarray(diffuse),
-        "G_ground": np.asarray(irradiance.get_ground_diffuse(tilt, ghi, albedo)),
-    }
+        holds = (sun.zenith < 87) & np.isfinite(parts["sky_diffuse"])
+        diffuse = np.where(holds, parts["sky_diffuse"], diffuse)
+        circumsolar = np.minimum(np.where(holds, parts["circumsolar"], 0.0), diffuse)
+    beam = dni * np.maximum(np.cos(incidence(plane, sun)), 0.0)
+    ground = irradiance.get_ground_diffuse(tilt, ghi, albedo)
+    return Light(beam, np.asarray(diffuse), circumsolar, np.asarray(ground))

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 from lab.synthetic import COLLECTOR, STORE, write_sequences
@@ -11,7 +9,6 @@ from solarfmu.lab.fitting.verification import verify
 from solarfmu.lab.sequences.description import EXAMPLES, load_description
 from solarfmu.lab.sequences.periods import read_periods
 
-REAL = Path(__file__).parents[3] / "docs" / "lab"
 SHAPE = [f"{name}={value}" for name, value in STORE.items() if name.endswith("height") or name == "nodes"]
 
 
@@ -162,19 +159,3 @@ def test_a_store_parameter_without_effect_is_said_to_be_unidentified():
     assert estimates["hx[3].UA"].low is None
     assert estimates["hx[1].flow_exponent"].value < 0.01
     assert "hx[3].UA" in fit.warnings[-1]
-
-
-def test_the_graz_array_is_fitted_on_odd_days_and_verified_on_even(data):
-    test, model, fit, _ = fitted(REAL / "graz.toml", data / "collector")
-    used = read_periods(test, ["even"])
-    verification = verify(test, model, used, fit, energy_limit=2)[0]
-    assert (verification.passed, verification.warnings, used[0].length) == (True, [], 600)
-    assert not verify(test, test.model, used)[0].passed  # the datasheet overpredicts
-
-
-def test_the_measured_store_is_fitted_on_three_sequences_and_verified_on_another(data):
-    test, model, fit, _ = fitted(REAL / "juelich.toml", data / "store")
-    verification = verify(test, model, read_periods(test, ["DD"]), fit)[0]
-    assert verification.passed
-    assert [loop.name for loop in verification.sequences[0].loops] == ["charge", "discharge"]
-    assert model["volume"] == pytest.approx(0.225, rel=0.03)

@@ -1,19 +1,20 @@
-"""Identify a collector or a store from test sequences, verify it, and write its component file."""
+"""Identify a collector, a store or a heat pump from tests, verify it, and write its component file."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...errors import InputError
 from ..display import print_table, print_warnings, progress_shown
-from ..lab import add_test, filter_of, limits_of, print_data, print_verification, printed_later
+from ..lab import add_test, filter_of, limits_of, print_data, print_details, print_verification, printed_later
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", required=True)
     collector = kinds.add_parser("collector", help="by multiple linear regression")
     store = kinds.add_parser("store", help="by least squares over re-simulations")
-    for kind, example in ((collector, "a2=0.015"), (store, "nodes=20")):
-        add_test(kind)
+    heat_pump = kinds.add_parser("heat-pump", help="with its store and thermostat, from laboratory days")
+    for kind, example in ((collector, "a2=0.015"), (store, "nodes=20"), (heat_pump, "UA=1.9")):
+        add_test(kind, heat_pump=kind is heat_pump)
         kind.add_argument(
             "--hold",
             action="append",
@@ -28,14 +29,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     collector.add_argument(
         "--refine", action="store_true", default=None, help="go on by re-simulating the FMU"
     )
-    store.add_argument(
-        "--free", action="append", default=[], metavar="NAME", help="fit it too, as in hx.1.flow_exponent"
-    )
+    for kind, example in ((store, "hx.1.flow_exponent"), (heat_pump, "volume")):
+        kind.add_argument(
+            "--free", action="append", default=[], metavar="NAME", help=f"fit it too, as in {example}"
+        )
 
 
 def execute(options: Namespace) -> int:
     from ...lab.assessment import NOT_VERIFIED, check_destination
-    from ...lab.fitting.evidence_tables import estimate_table
+    from ...lab.fitting.evidence_tables import estimate_table, own_error_table
     from ...lab.sequences.description import load_description
     from ...lab.tasks import fit
 
@@ -56,6 +58,9 @@ def execute(options: Namespace) -> int:
     print(assessment.title)
     print_data([*fitted.sequences, *(verification.sequences if verification else [])])
     print_table(estimate_table(fitted, assessment.file.model), text_columns=3)
+    print("\nOn its own sequences:")
+    print_table(own_error_table(fitted), text_columns=2)
+    print_details(fitted.sequences)
     print_warnings(fitted.warnings)
     print()
     if verification:

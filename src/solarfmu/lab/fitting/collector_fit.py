@@ -6,10 +6,10 @@ value of Kb. A held parameter's term moves to the measured side, or into the ter
 
 import math
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 
-from ... import __version__
 from ...constants import STEFAN_BOLTZMANN
 from ...errors import InputError
 from ...master.series import Floats
@@ -19,14 +19,17 @@ from ..documents import Model, reference_area
 from ..sequences.description import Description
 from ..sequences.periods import Periods, notes_on
 from ..sequences.sequence import Mask
-from .evidence import Estimate, Fit, source_of
+from .evidence import Estimate, Fit
 from .least_squares import Objective, apply_holds, estimate, held, indistinct, limits_of, solve, student
 from .replay import measured_powers, simulate_sequence
+from .verification import compare, record_of
 
 PARAMETERS = ("eta0_b", "b0", "Kd", "a1", "a2", "a3", "a4", "a5", "a6")
 OPTIONAL = ("a3", "a4", "a6")  # the paper makes the others mandatory
 LEAST_T_RATIO = 2.0
 NODES = 10  # with fewer, the FMU's capacity lies noticeably nearer the outlet than that of eq. 5
+TRIAL_ITERATIONS = 4
+MUCH_BETTER = 0.2  # the share of the error in power that refining must save, and half a point at least
 SUNNY = 50.0  # W/m² of beam irradiance, from which a period tells something of the beam modifier
 LEAST_PER_BIN = 3  # sunny periods
 _NOT_IN_EQUATION_5 = ("efficiency", "diffuse", "a7", "a8", "hx_effectiveness")
@@ -64,23 +67,33 @@ def fit_collector(test: Description, used: list[Periods], progress: Progress = s
     model = model.changed({name: found.value for name, found in regression.estimates.items()})
     estimates, rms = regression.estimates, regression.rms * reference_area(model)
     method = "multiple linear regression of eq. 5 of Perers and Bales (2002)"
+    progress("Refining", 0, 1, "")
+    objective, scales = Objective(used), {name: _SCALES.get(name, 1.0) for name in free}
+    solution = solve(objective, model, scales, 30 if test.fit.refine else TRIAL_ITERATIONS)
     if test.fit.refine:
-        progress("Refining", 0, 1, "")
-        solution = solve(Objective(used), model, {name: _SCALES.get(name, 1.0) for name in free})
-        model, estimates = solution.model, {found.name: found for found in solution.estimates()}
-        rms = math.sqrt(solution.cost / len(solution.residuals))
+        model, estimates, rms = solution.model, {one.name: one for one in solution.estimates()}, solution.rms
         method += ", refined by least squares over re-simulations of the FMU"
+    else:
+        warnings += _on_refining(used, model, solution.model)
     ordered = [
         (settled | estimates)[name] for name in dict.fromkeys(["eta0_b", *["b0"] * ("b0" in fixed), *terms])
     ]
-    return model, Fit(
-        method=method,
-        solarfmu=__version__,
-        rms_residual_W=rms,
-        warnings=warnings + _doubts(model, ordered),
-        estimates=ordered,
-        sequences=[source_of(periods) for periods in used],
+    return model, record_of(test, model, used, method, rms, ordered, warnings + _doubts(model, ordered))
+
+
+def _on_refining(used: list[Periods], regressed: Model, refined: Model) -> list[str]:
+    """Eq. 5 has no delay between inlet and outlet, so it may suit a large field badly."""
+    before, after = (
+        fmean(one.power_error_percent for one in compare(model, used, [])[0])
+        for model in (regressed, refined)
     )
+    if after > (1 - MUCH_BETTER) * before or before - after < 0.5:
+        return []
+    return [
+        "Re-simulation fits much better than this regression: a short trial takes the error in power from "
+        f"{before:.1f} % to {after:.1f} %, and a5 from {regressed['a5']:.0f} to {refined['a5']:.0f} "
+        "J/(m² K). Fit again with --refine."
+    ]
 
 
 def _of_equation_5(model: Model, warnings: list[str]) -> Model:

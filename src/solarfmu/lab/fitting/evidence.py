@@ -1,5 +1,8 @@
 """What a fit and a verification leave behind. A component file holds these tables as they are."""
 
+import math
+from dataclasses import dataclass
+from statistics import fmean
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -9,6 +12,7 @@ from ..sequences.periods import Periods
 
 # These are this project's. The Keymark report defines the two errors, but sets no limits.
 ENERGY_LIMIT, POWER_LIMIT = 3.0, 5.0
+ELECTRICITY_LIMIT, SENSOR_LIMIT = 5.0, 3.0  # for a heat pump, in per cent and in K
 
 
 class Record(BaseModel):
@@ -18,7 +22,10 @@ class Record(BaseModel):
 
 
 class Estimate(Record):
-    """One parameter in SI units. `low` to `high` is its 95 % confidence interval."""
+    """One parameter in SI units. `low` to `high` is its 95 % confidence interval.
+
+    `given` is what the description had, such as a datasheet's value.
+    """
 
     name: str
     value: float
@@ -27,6 +34,7 @@ class Estimate(Record):
     standard_error: float | None = None
     low: float | None = None
     high: float | None = None
+    given: float | None = None
 
     @property
     def t_ratio(self) -> float | None:
@@ -52,22 +60,16 @@ class Source(Record):
     period_s: float
     rejected_rows: dict[str, int]
     steps_left_out: dict[str, int]
+    start: str | None = None
+    end: str | None = None
+    reconciled_steps: int | None = None
+    volume_m3: float | None = None
 
     @property
     def selection(self) -> Selection:
         """The part of the file that counted."""
-        return Selection(days=self.days, conditioning=self.conditioning_s, duration=self.duration_s)
-
-
-class Fit(Record):
-    """The outcome of a fit."""
-
-    method: str
-    solarfmu: str
-    rms_residual_W: float
-    warnings: list[str]
-    estimates: list[Estimate]
-    sequences: list[Source]
+        dates = {"start": self.start or "", "end": self.end or ""}
+        return Selection(days=self.days, conditioning=self.conditioning_s, duration=self.duration_s, **dates)
 
 
 class LoopError(Record):
@@ -79,19 +81,111 @@ class LoopError(Record):
     energy_error_percent: float
 
 
+class SensorError(Record):
+    """Predicted less measured temperature at a relative height."""
+
+    name: str
+    height: float
+    rms_K: float
+    mean_K: float
+
+
+class MeterBalance(Record):
+    """A store's heat as its own meters have it. The loss is the model's rate at the sensors' readings."""
+
+    in_kWh: float
+    out_kWh: float
+    stored_kWh: float | None = None
+    lost_kWh: float | None = None
+
+    @property
+    def imbalance_percent(self) -> float | None:
+        """Of the larger of in and out; positive if heat vanishes. Without sensors there is none."""
+        if self.stored_kWh is None or self.lost_kWh is None:
+            return None
+        rest = self.in_kWh - self.out_kWh - self.stored_kWh - self.lost_kWh
+        return 100 * rest / max(self.in_kWh, self.out_kWh)
+
+
 class Comparison(Source):
     """A re-simulated sequence against its measurement."""
 
     power_error_percent: float
     loops: list[LoopError]
+    electricity: LoopError | None = None
+    sensors: list[SensorError] = []
+    meters: MeterBalance | None = None
+
+    @property
+    def sensor_error_K(self) -> float | None:
+        """The root mean square over all sensors."""
+        return math.sqrt(fmean(one.rms_K**2 for one in self.sensors)) if self.sensors else None
 
 
-class Verification(Record):
+class Limits(Record):
+    """The largest errors that pass. A heat pump is judged by the last two in place of its power."""
+
+    energy_limit_percent: float = ENERGY_LIMIT
+    power_limit_percent: float = POWER_LIMIT
+    electricity_limit_percent: float | None = None
+    sensor_limit_K: float | None = None
+
+    def checks(self, one: Comparison) -> list["Check"]:
+        """Each error of a sequence."""
+        found = [
+            Check(loop.name, "εQ", loop.energy_error_percent, self.energy_limit_percent, loop)
+            for loop in one.loops
+        ]
+        found.append(
+            Check("all", "εP", one.power_error_percent, None if one.electricity else self.power_limit_percent)
+        )
+        if (meter := one.electricity) is not None:
+            found.append(
+                Check(meter.name, "εQ", meter.energy_error_percent, self.electricity_limit_percent, meter)
+            )
+        if one.sensor_error_K is not None:
+            found.append(Check("sensors", "rms", one.sensor_error_K, self.sensor_limit_K))
+        return found
+
+
+@dataclass(frozen=True)
+class Check:
+    """An error, in per cent or as `rms` in K. One without a limit is only shown."""
+
+    subject: str
+    kind: Literal["εQ", "εP", "rms"]
+    error: float
+    limit: float | None
+    energies: LoopError | None = None
+
+    @property
+    def failed(self) -> bool:
+        """Whether it is beyond its limit."""
+        return self.limit is not None and abs(self.error) > self.limit
+
+    def __str__(self) -> str:
+        words = {
+            "εQ": f"{self.error:+.1f} % in the energy of {self.subject}",
+            "εP": f"{self.error:.1f} % in power",
+        }
+        return words.get(self.kind, f"{self.error:.1f} K at the sensors")
+
+
+class Fit(Record):
+    """The outcome of a fit. Its sequences are compared with the model that it found."""
+
+    method: str
+    solarfmu: str
+    rms_residual_W: float
+    warnings: list[str]
+    estimates: list[Estimate]
+    sequences: list[Comparison | Source]
+
+
+class Verification(Limits):
     """`parameters` is a digest of the values that were verified."""
 
     parameters: str
-    energy_limit_percent: float
-    power_limit_percent: float
     passed: bool
     warnings: list[str]
     sequences: list[Comparison]
@@ -116,4 +210,8 @@ def source_of(periods: Periods) -> Source:
         period_s=periods.length,
         rejected_rows=sequence.rejected,
         steps_left_out=periods.left_out,
+        start=section.start or None,
+        end=section.end or None,
+        reconciled_steps=sequence.reconciled or None,
+        volume_m3=section.volume,
     )

@@ -1,5 +1,6 @@
 """Least squares over re-simulations of an FMU, and the confidence intervals of the result."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,29 +15,47 @@ from ...scenario.values import variable_value
 from ...variable import Variable
 from ..documents import Model
 from ..sequences.periods import Periods
-from ..sequences.sequence import Mask
+from ..sequences.sequence import Mask, Sequence
 from .evidence import Estimate
-from .replay import measured_powers, predicted_powers
+from .replay import measured_powers, predict
 
 CONFIDENCE = 0.95
 DISTURBED_RUNS = 20
+BLOCK = 300.0  # s
+ELECTRIC_KELVIN = 0.1
 INDISTINCT = 1e-5  # a sensitivity that differs less than this from a mix of the others is no different
 
 
 class Objective:
-    """Predicted less measured power, for each loop in each period in which it runs."""
+    """Predicted less measured power, for each loop in each period in which it runs, and the other errors.
 
-    def __init__(self, used: list[Periods]) -> None:
-        self.used, self.runs = used, 0
+    A sensor's error counts as would that of an outlet at the loops' mean ṁ cp, and all sensors together as
+    one loop. So does a heat pump's electricity, with ELECTRIC_KELVIN of its usual power as 1 K. Both are
+    multiplied by `sensor_weight`.
+    """
+
+    def __init__(self, used: list[Periods], sensor_weight: float = 1.0) -> None:
+        self.used, self.sensor_weight, self.runs = used, sensor_weight, 0
         self.measured = [measured_powers(periods.sequence) for periods in used]
+        rates = [(loop.m_flow * loop.cp)[loop.running] for periods in used for loop in periods.sequence.loops]
+        self._per_kelvin = float(np.concatenate(rates).mean())
+        self.usual_power = usual_power([periods.sequence for periods in used])
 
     def __call__(self, model: Model) -> Floats:
         self.runs += 1
         parts = []
         for periods, measured in zip(self.used, self.measured, strict=True):
-            errors = predicted_powers(model, periods.sequence)[0] - measured
-            for loop, error in zip(periods.sequence.loops, errors, strict=True):
+            sequence, predicted = periods.sequence, predict(model, periods.sequence)
+            for loop, error in zip(sequence.loops, predicted.powers - measured, strict=True):
                 parts.append(periods.mean(error)[loop.running[periods.steps].any(axis=1)])
+            weight = self.sensor_weight * self._per_kelvin / math.sqrt(max(len(sequence.sensors), 1))
+            for sensor, T in zip(sequence.sensors, predicted.sensors, strict=True) if weight else ():
+                parts.append(weight * _in_blocks(periods, (T - sensor.T) * sensor.known))
+            if predicted.electricity is not None:
+                kelvins = (predicted.electricity - sequence.channels["P"]) / (
+                    ELECTRIC_KELVIN * self.usual_power
+                )
+                parts.append(self.sensor_weight * self._per_kelvin * _in_blocks(periods, kelvins))
         return np.concatenate(parts)
 
     def disturbed(self, random: np.random.Generator) -> "Objective":
@@ -54,7 +73,20 @@ class Objective:
                 for loop in periods.sequence.loops
             ]
             used.append(replace(periods, sequence=replace(periods.sequence, loops=loops)))
-        return Objective(used)
+        return Objective(used, self.sensor_weight)
+
+
+def _in_blocks(periods: Periods, errors: Floats) -> Floats:
+    """Fewer errors, each the mean over a BLOCK, which weigh as much as all of its periods."""
+    means, size = periods.mean(errors), math.ceil(BLOCK / periods.length)
+    return np.asarray(np.add.reduceat(means, np.arange(0, len(means), size)) / math.sqrt(size))
+
+
+def usual_power(sequences: list[Sequence]) -> float:
+    """That of a heat pump's compressor: the median of all but stand-by. It is 0 if none was measured."""
+    powers = np.concatenate([sequence.channels.get("P", np.zeros(1)) for sequence in sequences])
+    running = powers[powers > max(0.03 * powers.max(), 30.0)]
+    return float(np.median(running)) if len(running) else 0.0
 
 
 @dataclass(frozen=True)
@@ -71,6 +103,11 @@ class Solution:
     def cost(self) -> float:
         """The sum of squares."""
         return float(self.residuals @ self.residuals)
+
+    @property
+    def rms(self) -> float:
+        """The root mean square of the residuals."""
+        return math.sqrt(self.cost / len(self.residuals))
 
     @property
     def persistence(self) -> float:
@@ -162,8 +199,13 @@ def indistinct(columns: Mapping[str, Floats]) -> list[str]:
     return found
 
 
-def solve(objective: Objective, model: Model, scales: Mapping[str, float], iterations: int = 30) -> Solution:
-    """Fit the parameters in `scales`, which gives the size of an ordinary value of each."""
+def solve(
+    objective: Objective, model: Model, scales: Mapping[str, float], iterations: int = 30, probe: float = 1e-4
+) -> Solution:
+    """Fit the parameters in `scales`, which gives the size of an ordinary value of each.
+
+    Derivatives are taken over the share `probe` of that.
+    """
     names, scale = list(scales), np.array(list(scales.values()))
     if not names:
         residuals = objective(model)
@@ -181,7 +223,7 @@ def solve(objective: Objective, model: Model, scales: Mapping[str, float], itera
         np.clip([model[name] for name in names], low, high) / scale + 1,
         bounds=(low / scale + 1, high / scale + 1),
         method="dogbox",
-        diff_step=np.full(len(names), 1e-4),
+        diff_step=np.full(len(names), probe),
         ftol=1e-5,
         xtol=1e-5,
         max_nfev=iterations,

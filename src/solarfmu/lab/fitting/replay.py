@@ -1,6 +1,7 @@
 """Re-simulates a sequence: the native FMU is fed with the measured inlets and surroundings."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from ...record import once_per_class
 from ..documents import Model, written
 from ..sequences.sequence import Loop, Sequence
 
+FMU_SENSORS = 10  # more are read in further runs
 # The collector's inputs, and the channels that feed them. Measured diffuse light includes the ground's.
 WEATHER = {
     "weather.G_beam": "G_beam",
@@ -28,6 +30,7 @@ WEATHER = {
     "weather.longitudinal": "longitudinal",
     "weather.transverse": "transverse",
     "weather.T_air": "T_air",
+    "weather.T_dew": "T_dew",
     "weather.wind_speed": "wind_speed",
     "weather.E_longwave": "E_longwave",
 }
@@ -59,10 +62,45 @@ def check_values(model: Model, path: Path, progress: Progress) -> None:
         instance.close()
 
 
+@dataclass(frozen=True)
+class Prediction:
+    """Rows with a value for each step: one for each loop, and one for each sensor."""
+
+    powers: Floats
+    T_out: Floats
+    sensors: Floats
+    electricity: Floats | None
+
+
+def predict(model: Model, sequence: Sequence) -> Prediction:
+    """What the test's meters would have read of a model."""
+    outputs = [f"{loop.passage}outlet.forward.T" for loop in sequence.loops]
+    outputs += ["P_total"] * ("P" in sequence.channels)
+    heights = [sensor.height for sensor in sequence.sensors]
+    runs = []
+    for first in range(0, max(len(heights), 1), FMU_SENSORS):
+        placed = {f"sensor[{i}].height": h for i, h in enumerate(heights[first : first + FMU_SENSORS], 1)}
+        read = [name.replace("height", "T") for name in placed]
+        runs.append(simulate_sequence(model.changed(placed), sequence, outputs + read))
+    outlets, at_ends = runs[0][: len(sequence.loops)], np.vstack([run[len(outputs) :] for run in runs])
+    return Prediction(
+        np.array([power(loop, T) for loop, T in zip(sequence.loops, outlets, strict=True)]),
+        outlets,
+        (at_ends + np.hstack([at_ends[:, :1], at_ends[:, :-1]])) / 2,
+        runs[0][len(sequence.loops)] if "P" in sequence.channels else None,
+    )
+
+
+def as_tested(model: Model, sequence: Sequence) -> Model:
+    """The model in the size that a sequence was measured on."""
+    return model.changed({"volume": sequence.section.volume} if sequence.section.volume else {})
+
+
 def simulate_sequence(model: Model, sequence: Sequence, outputs: list[str]) -> Floats:
     """Some of the model's outputs in each step of a sequence."""
-    values = {**model.values, **_start(model, sequence)}
     inputs = _surroundings(model, sequence)
+    values = {**as_tested(model, sequence).values, **_start(model, sequence)}
+    values = {name: value for name, value in values.items() if name not in inputs}
     for loop in sequence.loops:
         cp = _cp_of(model.component, loop.passage)
         if cp != "cp" and cp not in values:
@@ -73,14 +111,6 @@ def simulate_sequence(model: Model, sequence: Sequence, outputs: list[str]) -> F
     return run_fmu(
         native_folder(model.component), values, inputs, sequence.step, outputs, len(sequence.times)
     )
-
-
-def predicted_powers(model: Model, sequence: Sequence) -> tuple[Floats, Floats]:
-    """A row of powers, and one of outlet temperatures, for each loop."""
-    outlets = simulate_sequence(
-        model, sequence, [f"{loop.passage}outlet.forward.T" for loop in sequence.loops]
-    )
-    return np.array([power(loop, T) for loop, T in zip(sequence.loops, outlets, strict=True)]), outlets
 
 
 def measured_powers(sequence: Sequence) -> Floats:
@@ -101,7 +131,8 @@ def neutral_weather(model: Model, T_air: Any) -> dict[str, Any]:
 def _surroundings(model: Model, sequence: Sequence) -> dict[str, Floats]:
     channels = sequence.channels
     if "T_ambient" in channels:
-        return {"T_ambient": channels["T_ambient"]}
+        air = {"heat_pump.T_air": channels.get("T_air", channels["T_ambient"])} if "P" in channels else {}
+        return air | {name: values for name, values in channels.items() if name in model.variables}
     optics = written(model["optics"], model.variables["optics"])
     if (optics == "biaxial" or "map" in optics) and not {"longitudinal", "transverse"} <= set(channels):
         raise InputError(
@@ -114,15 +145,26 @@ def _surroundings(model: Model, sequence: Sequence) -> dict[str, Floats]:
 
 def _start(model: Model, sequence: Sequence) -> dict[str, float]:
     """The start that the description gives, or else the store's sensors, or else the first outflow."""
+    even = {"start_points": 0.0} if "start_points" in model.variables else {}
     if sequence.section.T_start is not None:
-        return {"T_start": sequence.section.T_start}
-    if not sequence.profile:
+        return even | {"T_start": sequence.section.T_start}
+    if not sequence.sensors:
         loop = min(sequence.loops, key=lambda loop: np.argmax(np.append(loop.running, True)))
-        return {"T_start": float(loop.T_out[np.argmax(loop.running) if loop.passage else 0])}
-    heights = np.linspace(0.005, 0.995, 100)
-    profile = np.interp(heights, *np.array(sorted(sequence.profile)).T)
-    rise = float(np.polyfit(heights, profile, 1)[0])
-    return {"T_start": float(profile.mean()), "dT_start": min(max(rise, 0.0), 150.0)}
+        return even | {"T_start": float(loop.T_out[np.argmax(loop.running) if loop.passage else 0])}
+    heights, readings = profile_of(sequence)
+    most = int(model.variables["start_points"].max or 0)
+    points = heights if len(heights) <= most else np.linspace(heights[0], heights[-1], most)
+    values = {"start_points": float(len(points))}
+    for i, height in enumerate(points.tolist(), 1):
+        values[f"start_heights[{i}]"] = height
+        values[f"start_temperatures[{i}]"] = float(np.interp(height, heights, readings[:, 0]))
+    return values
+
+
+def profile_of(sequence: Sequence) -> tuple[Floats, Floats]:
+    """The sensors' heights, rising, and for each a row of the mean of the sensors there."""
+    heights = np.unique([sensor.height for sensor in sequence.sensors])
+    return heights, np.array([np.mean([s.T for s in sequence.sensors if s.height == h], 0) for h in heights])
 
 
 @once_per_class

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ... import __version__
 from ...errors import InputError, suggest
 from ...master.series import Floats
 from ...progress import Progress, silent
@@ -18,8 +17,9 @@ from ...scenario.place import Place, dotted
 from ..documents import Model
 from ..sequences.description import Description
 from ..sequences.periods import Periods, notes_on
-from .evidence import Estimate, Fit, source_of
+from .evidence import Estimate, Fit
 from .least_squares import Objective, Solution, apply_holds, held, limits_of, solve
+from .verification import record_of
 
 LOSSES = ("UA_top", "UA_side", "UA_bottom")
 NODE_COUNTS = (1, 2, 4, 7, 10, 14, 20, 28, 40, 60, 100, 200)
@@ -36,31 +36,33 @@ def fit_store(test: Description, used: list[Periods], progress: Progress = silen
     heights = [f"{passage}{end}_height" for passage in passages for end in ("inlet", "outlet")]
     smooth = ["volume", *LOSSES, "conductivity"]
     smooth += [f"{passage}UA" for passage in passages if f"{passage}UA" in test.model.variables]
-    smooth += [name for name in _also_free(test) if name not in smooth + heights]
+    smooth += [name for name in also_free(test) if name not in smooth + heights]
     model, fixed = apply_holds(test.model, test.fit.hold, [*smooth, *heights, "nodes"])
 
     scales = {name: _scale(model, name) for name in smooth if name not in fixed}
-    search = _Search(Objective(used), scales, [name for name in heights if name not in fixed], progress)
+    search = _Search(
+        Objective(used, test.fit.sensor_weight),
+        scales,
+        [name for name in heights if name not in fixed],
+        progress,
+    )
     best = search.run(model, "nodes" in fixed)
     estimates = search.estimates(best) | {name: held(model, name) for name in fixed}
     ordered = [estimates[name] for name in [*smooth, *heights, "nodes"]]
     ordered.insert(1 + len(LOSSES), _total_loss(best))
-    warnings = notes_on(used) + _doubts(ordered)
+    warnings = notes_on(used) + doubts_on(ordered)
     if "height" not in model.values:
         warnings.append(f"The store's height is not given. The conductivity holds for {model['height']:g} m.")
-    return best.model, Fit(
-        method=f"least squares of the loops' powers over {search.objective.runs} re-simulations of the FMU",
-        solarfmu=__version__,
-        rms_residual_W=math.sqrt(best.cost / len(best.residuals)),
-        warnings=warnings,
-        estimates=ordered,
-        sequences=[source_of(periods) for periods in used],
-    )
+    sensed = test.fit.sensor_weight and any(periods.sequence.sensors for periods in used)
+    method = f"least squares of the loops' powers{' and the sensors' if sensed else ''}"
+    method += f" over {search.objective.runs} re-simulations of the FMU"
+    return best.model, record_of(test, best.model, used, method, best.rms, ordered, warnings)
 
 
-def _also_free(test: Description) -> list[str]:
+def also_free(test: Description) -> list[str]:
+    """The parameters that the description adds to those that are fitted."""
     valid = [v.name for v in test.model.variables.values() if v.causality == "parameter" and v.type == "Real"]
-    valid = [name for name in valid if not name.endswith("_start")]
+    valid = [name for name in valid if not name.endswith("_start") and not name.startswith("start_")]
     for name in map(dotted, test.fit.free):
         if name not in valid:
             raise Place(test.path, "fit.free").error(f"'{name}' cannot be fitted. {suggest(name, valid)}")
@@ -256,7 +258,8 @@ def _total_loss(best: Solution) -> Estimate:
     )
 
 
-def _doubts(estimates: list[Estimate]) -> list[str]:
+def doubts_on(estimates: list[Estimate]) -> list[str]:
+    """Those that end at a limit, and those that the data leave open."""
     doubts = [
         f"{one.name} ends at its limit of {one.value:g}, so the data favour an unphysical value."
         for one in estimates

@@ -5,26 +5,42 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import __version__
 from ...constants import JOULES_PER_KWH
 from ...errors import InputError
 from ...master.series import Floats
 from ..documents import Model, reference_area, written
 from ..sequences.description import Description
 from ..sequences.periods import Periods, notes_on
-from .evidence import ENERGY_LIMIT, POWER_LIMIT, Comparison, Fit, LoopError, Verification, source_of
-from .replay import measured_powers, predicted_powers
+from .evidence import (
+    ELECTRICITY_LIMIT,
+    ENERGY_LIMIT,
+    POWER_LIMIT,
+    SENSOR_LIMIT,
+    Comparison,
+    Estimate,
+    Fit,
+    Limits,
+    LoopError,
+    SensorError,
+    Verification,
+    source_of,
+)
+from .meters import meter_balance
+from .replay import Prediction, measured_powers, predict
 
+LARGEST_IMBALANCE = 2.0  # per cent, that passes without a warning
+OTHER_SIZE = 0.15  # an effective volume differs less than this from the nominal one
 TWO_WAY = 0.1  # the share of a loop's heat that must go the other way for both ways to be reported
 
 
 @dataclass(frozen=True)
 class Replay:
-    """A row for each loop, with a value for each step."""
+    """`measured` has a row of powers for each loop, with a value for each step."""
 
     periods: Periods
     measured: Floats
-    predicted: Floats
-    T_out: Floats
+    predicted: Prediction
 
 
 def energy_error(predicted: Floats, measured: Floats) -> float:
@@ -53,6 +69,8 @@ def verify(
     fit: Fit | None = None,
     energy_limit: float = ENERGY_LIMIT,
     power_limit: float = POWER_LIMIT,
+    electricity_limit: float = ELECTRICITY_LIMIT,
+    sensor_limit: float = SENSOR_LIMIT,
 ) -> tuple[Verification, list[Replay]]:
     """Re-simulate sequences and judge each. `fit` tells which data the model has seen before."""
     if model.component is not test.model.component:
@@ -66,41 +84,65 @@ def verify(
             f"The component has {reference_area(model):g} m², "
             f"but the test had {reference_area(test.model):g} m²."
         )
-    replays = [Replay(p, measured_powers(p.sequence), *predicted_powers(model, p.sequence)) for p in used]
-    comparisons = [_compare(replay, warnings) for replay in replays]
-    passed = all(
-        one.power_error_percent <= power_limit
-        and all(abs(loop.energy_error_percent) <= energy_limit for loop in one.loops)
-        for one in comparisons
-    )
+    sized = "volume" in test.model.values and not all(periods.sequence.section.volume for periods in used)
+    if sized and abs(model["volume"] / test.model["volume"] - 1) > OTHER_SIZE:
+        warnings.append(
+            f"The component has {1000 * model['volume']:.0f} L, but the test had "
+            f"{1000 * test.model['volume']:.0f} L. For another size, give each sequence its volume."
+        )
+    comparisons, replays = compare(model, used, warnings)
+    limits = limits_for(test, energy_limit, power_limit, electricity_limit, sensor_limit)
     verification = Verification(
+        **limits.model_dump(),
         parameters=parameter_digest(model),
-        energy_limit_percent=energy_limit,
-        power_limit_percent=power_limit,
-        passed=passed,
+        passed=not any(check.failed for one in comparisons for check in limits.checks(one)),
         warnings=warnings,
         sequences=comparisons,
     )
     return verification, replays
 
 
-def _compare(replay: Replay, warnings: list[str]) -> Comparison:
+def limits_for(
+    test: Description,
+    energy: float = ENERGY_LIMIT,
+    power: float = POWER_LIMIT,
+    electricity: float = ELECTRICITY_LIMIT,
+    sensors: float = SENSOR_LIMIT,
+) -> Limits:
+    """Those that hold for a test's kind of component."""
+    own = (
+        {"electricity_limit_percent": electricity, "sensor_limit_K": sensors}
+        if test.kind == "heat-pump"
+        else {}
+    )
+    return Limits(energy_limit_percent=energy, power_limit_percent=power, **own)
+
+
+def compare(model: Model, used: list[Periods], warnings: list[str]) -> tuple[list[Comparison], list[Replay]]:
+    """Re-simulate sequences, and find their errors."""
+    replays = [Replay(p, measured_powers(p.sequence), predict(model, p.sequence)) for p in used]
+    return [_compare(model, replay, warnings) for replay in replays], replays
+
+
+def _energies(name: str, predicted: Floats, measured: Floats, seconds: float) -> LoopError:
+    return LoopError(
+        name=name,
+        measured_kWh=measured.sum() * seconds / JOULES_PER_KWH,
+        predicted_kWh=predicted.sum() * seconds / JOULES_PER_KWH,
+        energy_error_percent=energy_error(predicted, measured),
+    )
+
+
+def _compare(model: Model, replay: Replay, warnings: list[str]) -> Comparison:
     periods, sequence = replay.periods, replay.periods.sequence
     measured, predicted = (
-        np.array([periods.mean(row) for row in rows]) for rows in (replay.measured, replay.predicted)
+        np.array([periods.mean(row) for row in rows]) for rows in (replay.measured, replay.predicted.powers)
     )
     loops = []
     for loop, P_m, P_p in zip(sequence.loops, measured, predicted, strict=True):
         if not P_m.sum():
             continue
-        loops.append(
-            LoopError(
-                name=loop.name,
-                measured_kWh=P_m.sum() * periods.length / JOULES_PER_KWH,
-                predicted_kWh=P_p.sum() * periods.length / JOULES_PER_KWH,
-                energy_error_percent=energy_error(P_p, P_m),
-            )
-        )
+        loops.append(_energies(loop.name, P_p, P_m, periods.length))
         if min(P_m[P_m > 0].sum(), -P_m[P_m < 0].sum()) > TWO_WAY * np.abs(P_m).sum():
             gain, loss = (energy_error(P_p[way], P_m[way]) for way in (P_m > 0, P_m < 0))
             warnings.append(
@@ -111,8 +153,61 @@ def _compare(replay: Replay, warnings: list[str]) -> Comparison:
         raise InputError(
             f"the sequence {sequence.name} transfers no heat. Check its flows and its selection."
         )
+    electricity, sensors = None, []
+    if (P := replay.predicted.electricity) is not None and (
+        metered := periods.mean(sequence.channels["P"])
+    ).sum():
+        electricity = _energies("electricity", periods.mean(P), metered, periods.length)
+    for sensor, T in zip(sequence.sensors, replay.predicted.sensors, strict=True):
+        if len(errors := (T - sensor.T)[periods.steps][sensor.known[periods.steps]]):
+            rms, mean = float(np.sqrt(np.mean(errors**2))), float(errors.mean())
+            sensors.append(SensorError(name=sensor.name, height=sensor.height, rms_K=rms, mean_K=mean))
+    meters = meter_balance(model, periods) if model.component.__name__ == "MultiportStore" else None
+    if meters and abs(meters.imbalance_percent or 0.0) > LARGEST_IMBALANCE:
+        warnings.append(
+            f"{sequence.name}: the meters themselves leave {meters.imbalance_percent:+.1f} % of its heat "
+            "unaccounted for. No model can close that."
+        )
+    if volume := sequence.section.volume:
+        warnings.append(f"{sequence.name}: it is simulated with its own volume of {1000 * volume:g} L.")
     return Comparison(
-        **source_of(periods).model_dump(), power_error_percent=power_error(predicted, measured), loops=loops
+        **source_of(periods).model_dump(),
+        power_error_percent=power_error(predicted, measured),
+        loops=loops,
+        electricity=electricity,
+        sensors=sensors,
+        meters=meters,
+    )
+
+
+def record_of(
+    test: Description,
+    model: Model,
+    used: list[Periods],
+    method: str,
+    rms: float,
+    estimates: list[Estimate],
+    warnings: list[str],
+) -> Fit:
+    """The record of a fit, with how well its model meets the sequences that it was fitted on."""
+    warnings, limits = list(warnings), limits_for(test)
+    comparisons = [
+        compare(model, [periods], warnings)[0][0]
+        if measured_powers(periods.sequence)[:, periods.steps].any()
+        else source_of(periods)
+        for periods in used
+    ]
+    for one in comparisons:
+        if isinstance(one, Comparison) and (misses := [str(c) for c in limits.checks(one) if c.failed]):
+            warnings.append(f"{one.name}: the fit misses its own sequence, by {' and '.join(misses)}.")
+    given = {one.name: test.model.values.get(one.name) for one in estimates if one.status != "held"}
+    return Fit(
+        method=method,
+        solarfmu=__version__,
+        rms_residual_W=rms,
+        warnings=warnings,
+        estimates=[one.model_copy(update={"given": given.get(one.name)}) for one in estimates],
+        sequences=comparisons,
     )
 
 

@@ -1,15 +1,18 @@
 """The description of a test: the component, the site, the data files and how to read them."""
 
+import datetime
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ...errors import InputError, suggest
 from ...scenario.document import Settings, Source, flatten, names_in, read_document, under
+from ...scenario.field import FieldSection, read_field
 from ...scenario.place import Place
 from ...scenario.sections import FileName, Section, in_unit, read_section
 from ...tabular.in_memory import INDEX, InMemory, taken
@@ -17,15 +20,17 @@ from ..documents import Model, read_model, reference_name, refuse_unknown
 from .fluid import Fluid, read_fluid
 
 EXAMPLES = Path(__file__).with_name("examples")
-KINDS = {"Collector": "collector", "MultiportStore": "store"}
+KINDS = {"Collector": "collector", "MultiportStore": "store", "HeatPumpWaterHeater": "heat-pump"}
 ABOUT = ("title", "description", "contact", "synthetic")
 LOOP_COLUMNS = ("flow", "T_in", "T_out")
 COLUMNS = {
     "collector": (
         *("time", "exclude", *LOOP_COLUMNS, "T_air", "G", "G_beam", "G_diffuse"),
         *("incidence", "longitudinal", "transverse", "wind_speed", "E_longwave"),
+        *("G_horizontal", "tracker_angle", "humidity", "T_dew"),
     ),
     "store": ("time", "exclude", "T_ambient"),
+    "heat-pump": ("time", "exclude", "T_ambient", "P", "T_air"),
 }
 # The loops of the Keymark store format, and the passages that they take unless the description says.
 KEYMARK_LOOPS = {"tap": "port[1]", "solar": "hx[1]", "auxiliary": "hx[2]"}
@@ -34,6 +39,19 @@ KEYMARK_LOOPS = {"tap": "port[1]", "solar": "hx[1]", "auxiliary": "hx[2]"}
 Duration = Annotated[float, in_unit("s"), Field(ge=0)]
 Angle = Annotated[float, in_unit("rad")]
 Days = Literal["all", "odd", "even"]
+
+
+def _moment(value: Any) -> str:
+    text = value.isoformat() if isinstance(value, datetime.date) else str(value).strip().replace(" ", "T")
+    with suppress(ValueError):
+        if not text or (
+            re.match(r"\d{4}-\d\d-\d\d", text) and not datetime.datetime.fromisoformat(text).tzinfo
+        ):
+            return text
+    raise InputError(f"'{value}' is no date without a zone. Write 2017-05-01, or 2017-05-01 08:00:00.")
+
+
+Moment = Annotated[str, BeforeValidator(_moment)]
 
 
 class About(Section):
@@ -72,6 +90,7 @@ class FilterSection(Section):
     settling: Duration
     min_flow: Annotated[float, in_unit("kg/s"), Field(ge=0)] | None = None
     min_irradiance: Annotated[float, in_unit("W/m2")] | None = None
+    max_shade: Annotated[float, in_unit("1"), Field(ge=0, le=1)] | None = None
     max_incidence: Annotated[Angle, Field(gt=0, le=1.5708)] = 1.3963
 
 
@@ -83,21 +102,33 @@ class FitSection(Section):
     modifier: Literal["b0", "bins", "held"] = "b0"
     bin: Annotated[Angle, Field(ge=0.087, le=0.786)] = 0.17453292519943295
     refine: bool = False
+    sensor_weight: Annotated[float, Field(ge=0, le=1e3)] = 1.0
 
 
 class Column(Section):
-    """One channel of a logger's file. `clock` and `pattern` are for dates, and `height` for a sensor."""
+    """One channel of a logger's file. `clock` and `pattern` are for dates, and `height` for a sensor.
 
-    column: str
+    In a file without a header, `column` is a number. `empty` is what an empty cell stands for.
+    """
+
+    column: str | Annotated[int, Field(ge=1, strict=True)]
+    empty: float | None = None
     unit: str = ""
     clock: str = ""
     pattern: str = ""
     height: float | None = Field(None, ge=0, le=1)
 
+    @property
+    def name(self) -> str:
+        """As its table calls it."""
+        return str(self.column)
+
 
 class Selection(Section):
-    """Which part of a file counts."""
+    """Which part of a file counts. `start` and `end` are as ISO 8601 writes a day or a time."""
 
+    start: Moment = ""
+    end: Moment = ""
     days: Days = "all"
     conditioning: Duration = 0.0
     duration: Duration | None = None
@@ -109,6 +140,7 @@ class SequenceSection(Selection):
     file: FileName
     use: Literal["fit", "verify", "spare"]
     T_start: Annotated[float, in_unit("K"), Field(ge=200, le=700)] | None = None
+    volume: Annotated[float, in_unit("m3"), Field(ge=1e-3, le=1e6)] | None = None
 
 
 @dataclass(frozen=True)
@@ -139,6 +171,7 @@ class Description:
     columns: Mapping[str, tuple[Column, Place]]
     sequences: Mapping[str, SequenceSection]
     frames: Mapping[str, InMemory] = field(default_factory=dict)
+    in_field: FieldSection = field(default_factory=FieldSection)
 
     def used_for(self, use: str) -> list[str]:
         """The names of the sequences for "fit" or "verify"."""
@@ -171,13 +204,15 @@ def load_description(
         )
     model = read_model(settings, path)
     if model.component.__name__ not in KINDS:
-        raise settings["component.type"].place.error(f"this cannot be fitted. Use {' or '.join(KINDS)}.")
+        raise settings["component.type"].place.error(f"this cannot be fitted. Use one of {', '.join(KINDS)}.")
     kind, folder = KINDS[model.component.__name__], folder or path.parent
-    own = ("fluid",) if kind == "collector" else ("loops", "sensors")
+    own = ("fluid", "field") if kind == "collector" else ("loops", "sensors")
     refuse_unknown(
         settings, (*ABOUT, "component", "site", "data", "filter", "fit", "columns", "sequences", *own)
     )
     data = read_section(DataSection, settings, "data")
+    if kind == "heat-pump" and data.layout == "keymark":
+        raise settings["data.layout"].place.error("it has no column of electric power. Describe [columns].")
     if len(frames) == len(files) and data.layout == "csv" and not under(settings, "columns.time"):
         settings |= flatten({"columns.time.column": INDEX}, path)
     if kind == "collector":
@@ -187,13 +222,16 @@ def load_description(
             raise Place(path, "component").error(f'the area is missing. Add it, as in {area} = "2.2 m2".')
     else:
         loops, timing = _store_loops(settings, model, data, path, folder), {"average": 0.0, "settling": 0.0}
+    site = read_section(Site, settings, "site")
+    in_field = read_field(settings, site.tilt or 0.0, logged=bool(under(settings, "columns.tracker_angle")))
+    _refuse_misplaced(settings, kind, in_field)
     return Description(
         path,
         folder,
         kind,
         read_about(settings),
         model,
-        read_section(Site, settings, "site"),
+        site,
         data,
         read_section(FilterSection, settings, "filter", timing),
         read_section(FitSection, settings, "fit"),
@@ -204,7 +242,18 @@ def load_description(
             for n in names_in(settings, "sequences")
         },
         frames,
+        in_field,
     )
+
+
+def _refuse_misplaced(settings: Settings, kind: str, in_field: FieldSection) -> None:
+    for key, setting in settings.items():
+        if key == "filter.max_shade" and in_field.rows == 1 and not in_field.horizon:
+            raise setting.place.error("nothing casts shade. Describe rows or a horizon under [field].")
+        if key == "field.angle":
+            raise setting.place.error("in a test this is a column. Describe it as columns.tracker_angle.")
+        if kind == "collector" and re.fullmatch(r"sequences\.[^.]+\.volume|fit\.sensor_weight", key):
+            raise setting.place.error("a collector has none. Remove this.")
 
 
 def read_about(settings: Settings) -> About:
@@ -262,10 +311,10 @@ def _columns(
     if kind == "collector":
         needed = {name: f"columns.{name}" for name in ("time", "T_air", *LOOP_COLUMNS)}
     else:
-        needed = {name: f"columns.{name}" for name in ("time", "T_ambient")}
+        needed = {name: f"columns.{name}" for name in ("time", "T_ambient", *["P"] * (kind != "store"))}
         needed |= {f"{loop}.{name}": f"loops.{loop}.{name}" for loop in loops for name in LOOP_COLUMNS}
         keys |= {f"sensors.{name}": f"sensors.{name}" for name in names_in(settings, "sensors")}
-    columns = {}
+    columns: dict[str, tuple[Column, Place]] = {}
     for name, key in (needed | keys).items():
         if not under(settings, key):
             example = f'{key.rpartition(".")[2]} = {{ column = "...", unit = "..." }}'
@@ -275,5 +324,7 @@ def _columns(
             raise place.error("the unit is missing. Add it.")
         if name.startswith("sensors.") and column.height is None:
             raise place.error("the height is missing. Add it, from 0 at the bottom to 1 at the top.")
+        if columns and isinstance(column.column, int) != isinstance(columns["time"][0].column, int):
+            raise place.error("some columns have names and some numbers. Keep to one kind.")
         columns[name] = (column, place)
     return columns

@@ -44,6 +44,8 @@ def periods_of(test: Description, sequence: Sequence) -> Periods:
     tests["settling"] = _lasted(sequence.measured & tests.get("no flow", True)) > settling
     if test.kind == "collector" and limits.min_irradiance is not None:
         tests["low irradiance"] = channels["G_beam"] + channels["G_diffuse"] >= limits.min_irradiance
+    if limits.max_shade is not None:
+        tests["shade"] = channels["shade"] <= limits.max_shade
 
     counted, left_out = np.ones(len(sequence.measured), bool), {}
     for cause, passes in tests.items():

@@ -56,6 +56,9 @@ _QUANTITIES = {
     "G": ("W/m2", -50.0, 2000.0),
     "E": ("W/m2", 0.0, 1000.0),
     "power": ("W/m2", -1e5, 1e5),
+    "P": ("W", -100.0, 1e8),
+    "humidity": ("1", 0.0, 1.1),
+    "tracker": ("rad", -np.pi / 2, np.pi / 2),
     "wind": ("m/s", 0.0, 100.0),
     "incidence": ("rad", -np.pi, np.pi),
     "longitudinal": ("rad", -np.pi, np.pi),
@@ -77,12 +80,12 @@ class Channel:
 class Rows:
     """A file's rows in its own order. With dates, `seconds` count from 1970.
 
-    `day` is each row's day of the month as written, or without dates its day from the start, from 1.
+    `clock` is each row's date as written, or without dates its time as if 1970 began with the first day.
     """
 
     lines: list[int]
     seconds: Floats
-    day: NDArray[np.int64]
+    clock: NDArray[np.datetime64]
     dated: bool
     utc: bool
     channels: dict[str, Channel]
@@ -93,15 +96,31 @@ def read_rows(test: Description, path: Path, data: InMemory | None = None) -> Ro
     """The rows of one of the description's files, or of the `data` that messages call so."""
     if test.data.layout == "keymark":
         return _keymark_rows(test, path, _frame_rows(data, path) if data else read_number_rows(path))
+    names = [column.column for column, _ in test.columns.values()]
+    if isinstance(names[0], int):
+        return _logger_rows(
+            test, _numbered(_frame_rows(data, path) if data else read_number_rows(path), path)
+        )
     if not data:
-        return _logger_rows(test, read_table(path, [column.column for column, _ in test.columns.values()]))
+        return _logger_rows(test, read_table(path, list(map(str, names))))
     table, (time, place) = data.table(str(path)), test.columns["time"]
     kind = data.frame.index.dtype.kind
-    if kind in "mM" and (time.column == INDEX or not table.has(time.column)):
+    if kind in "mM" and (time.column == INDEX or not table.has(time.name)):
         time = Column(column=INDEX, unit="s" if kind == "m" else "", height=None)
     elif time.column == INDEX and not time.unit:
         raise InputError(f"{path}: its index holds no times. Index it by time, or describe columns.time.")
     return _logger_rows(replace(test, columns={**test.columns, "time": (time, place)}), table)
+
+
+def _numbered(rows: list[tuple[int, list[float]]], path: Path) -> Table:
+    """Rows of numbers as a table whose columns are named 1, 2 and so on."""
+    count = len(rows[0][1])
+    for line, row in (one for one in rows if len(one[1]) != count):
+        raise InputError(
+            f"{path}, line {line}: the row has {len(row)} numbers and the first {count}. Correct it."
+        )
+    names, cells = [str(n + 1) for n in range(count)], [[f"{x:.17e}" for x in row] for _, row in rows]
+    return Table(path, [], 0, names, cells, [line for line, _ in rows])
 
 
 def _frame_rows(data: InMemory, path: Path) -> list[tuple[int, list[float]]]:
@@ -136,8 +155,12 @@ def _logger_rows(test: Description, table: Table) -> Rows:
         if name != "time":
             with place.blamed():
                 si_unit(name, column.unit or "1")
-            values = _flags(table, column.column) if name == "exclude" else None
-            values = table.numbers(column.column, text_as_gap=True) if values is None else values
+            values = _flags(table, column.name) if name == "exclude" else None
+            values = table.numbers(column.name, text_as_gap=True) if values is None else values
+            if column.empty is not None:
+                values = np.where(
+                    [not cell.strip() for cell in table.cells(column.name)], column.empty, values
+                )
             channels[name] = _channel(name, values, column.unit or "1", test.data.missing, path, table.lines)
     time, place = test.columns["time"]
     if time.unit:
@@ -145,8 +168,8 @@ def _logger_rows(test: Description, table: Table) -> Rows:
             factor = conversion(time.unit, "s")[0]
     notes = tuple(_other_units(test, table))
     if time.unit:
-        return _elapsed(table.lines, table.numbers(time.column) * factor, channels, notes)
-    times = table.times(*filter(None, (time.column, time.clock)), pattern=time.pattern or None)
+        return _elapsed(table.lines, table.numbers(time.name) * factor, channels, notes)
+    times = table.times(*filter(None, (time.name, time.clock)), pattern=time.pattern or None)
     moments, written = times.values, times.values
     if test.data.timezone:
         import pandas as pd
@@ -160,12 +183,19 @@ def _logger_rows(test: Description, table: Table) -> Rows:
             moments = index.tz_localize(zone, ambiguous=summer, nonexistent="NaT").tz_convert(None).to_numpy()
         if np.isnat(moments).any():
             raise InputError(
-                f"{table.place(int(np.argmax(np.isnat(moments))), time.column)}: clocks in {zone} skip this "
+                f"{table.place(int(np.argmax(np.isnat(moments))), time.name)}: clocks in {zone} skip this "
                 'time. If the logger keeps standard time, give its offset, as in timezone = "UTC+1".'
             )
-    day = (written.astype("datetime64[D]") - written.astype("datetime64[M]")).astype(np.int64) + 1
     seconds = moments.astype("datetime64[ms]").astype(np.int64) / 1000
-    return Rows(table.lines, seconds, day, True, times.utc or bool(test.data.timezone), channels, notes)
+    return Rows(
+        table.lines,
+        seconds,
+        written.astype("datetime64[ms]"),
+        True,
+        times.utc or bool(test.data.timezone),
+        channels,
+        notes,
+    )
 
 
 def _other_units(test: Description, table: Table) -> Iterator[str]:
@@ -173,7 +203,7 @@ def _other_units(test: Description, table: Table) -> Iterator[str]:
     for name, (column, _) in test.columns.items():
         if column.unit and name != "exclude":
             wanted = "s" if name == "time" else si_unit(name, column.unit)
-            written, stated = stated_unit(table, column.column, wanted)
+            written, stated = stated_unit(table, column.name, wanted)
             given = Conversion(*conversion(column.unit, wanted), amount=False)
             if stated and not stated.amount and not stated.agrees(given, 1.0):
                 yield f"the file gives '{column.column}' in '{written}', but it is read in '{column.unit}'."
@@ -182,8 +212,8 @@ def _other_units(test: Description, table: Table) -> Iterator[str]:
 def _elapsed(
     lines: list[int], seconds: Floats, channels: dict[str, Channel], notes: tuple[str, ...] = ()
 ) -> Rows:
-    day = (seconds // DAY - seconds.min() // DAY).astype(np.int64) + 1
-    return Rows(lines, seconds, day, False, False, channels, notes)
+    clock = np.round((seconds - seconds.min() // DAY * DAY) * 1000).astype("datetime64[ms]")
+    return Rows(lines, seconds, clock, False, False, channels, notes)
 
 
 def _zone(test: Description) -> datetime.tzinfo:

@@ -12,10 +12,10 @@ from ...constants import DAY
 from ...errors import InputError
 from ...master.series import Floats
 from ...scenario.place import Place
-from ...weather.sun import Plane, incidence, projected_angles, sun_position
 from ..documents import reference_area
 from .description import LOOP_COLUMNS, Description, Selection, SequenceSection
 from .readers import Rows, read_rows
+from .sunlight import IRRADIANCES, Steps, complete_weather
 
 Mask = NDArray[np.bool_]
 
@@ -23,14 +23,8 @@ MOST_STEPS = 5_000_000
 STORE_MIN_FLOW = 1e-3  # kg/s
 COLLECTOR_MIN_FLOW = 3 / 3600  # kg/(m² s)
 _OPTIONAL = (
-    "G",
-    "G_beam",
-    "G_diffuse",
-    "incidence",
-    "longitudinal",
-    "transverse",
-    "wind_speed",
-    "E_longwave",
+    *(*IRRADIANCES, "G_horizontal", "incidence", "longitudinal", "transverse"),
+    *("wind_speed", "E_longwave", "humidity", "T_dew"),
 )
 
 
@@ -48,11 +42,21 @@ class Loop:
 
 
 @dataclass(frozen=True)
+class Sensor:
+    """A thermometer in a store, at a relative height. Where it is not `known`, T is interpolated."""
+
+    name: str
+    height: float
+    T: Floats
+    known: Mask
+
+
+@dataclass(frozen=True)
 class Sequence:
     """Each array has one value for each step, which is taken as the mean over it. Gaps are interpolated.
 
-    `start` is the first step's time stamp in seconds: since 1970 if it is `dated`. `profile` holds the
-    first readings of a store's sensors by height.
+    `start` is the first step's time stamp in seconds: since 1970 if it is `dated`. `clock` is that of
+    `Rows`. In the `reconciled` number of steps, the irradiances disagreed.
     """
 
     name: str
@@ -61,19 +65,20 @@ class Sequence:
     step: float
     start: float
     dated: bool
-    day: NDArray[np.int64]
+    clock: NDArray[np.datetime64]
     measured: Mask
     channels: dict[str, Floats]
     loops: list[Loop]
-    profile: list[tuple[float, float]]
+    sensors: list[Sensor]
     rows: int
     rejected: dict[str, int]
     notes: list[str]
+    reconciled: int = 0
 
     @property
     def times(self) -> Floats:
         """When each step begins, in seconds from the first."""
-        return np.arange(len(self.day), dtype=np.float64) * self.step
+        return np.arange(len(self.clock), dtype=np.float64) * self.step
 
     @property
     def gaps(self) -> int:
@@ -88,9 +93,18 @@ class Sequence:
 
     def selected(self, selection: Selection) -> Mask:
         """The steps that lie in a selection."""
-        since = self.times - selection.conditioning
-        inside = (since >= 0) & (since < (math.inf if selection.duration is None else selection.duration))
-        return inside if selection.days == "all" else inside & (self.day % 2 == (selection.days == "odd"))
+        inside, days = np.ones(len(self.clock), bool), self.clock.astype("datetime64[D]")
+        if selection.start:
+            inside &= self.clock >= np.datetime64(selection.start)
+        if selection.end:  # a day counts whole
+            end = np.datetime64(selection.end)
+            inside &= self.clock < end if "T" in selection.end else days <= end
+        since = self.times - self.times[np.argmax(inside)] - selection.conditioning
+        inside &= (since >= 0) & (since < (math.inf if selection.duration is None else selection.duration))
+        day = (days - (days.astype("datetime64[M]") if self.dated else np.datetime64("1970-01-01"))).astype(
+            int
+        ) + 1
+        return inside if selection.days == "all" else inside & (day % 2 == (selection.days == "odd"))
 
 
 def read_sequence(test: Description, name: str) -> Sequence:
@@ -98,6 +112,10 @@ def read_sequence(test: Description, name: str) -> Sequence:
     section, data = test.sequences[name], test.frames.get(name)
     path = Path(f"<{name}>") if data else test.folder / section.file
     rows = read_rows(test, path, data)
+    if (section.start or section.end) and not rows.dated:
+        raise Place(test.path, f"sequences.{name}").error(
+            "its rows have no dates. Choose a part of it with conditioning and duration."
+        )
     values, notes = _measured_channels(test, rows, path)
     loops = [loop for loop in test.loops if _key(test, loop, "flow") in values]
     if not loops:
@@ -110,11 +128,23 @@ def read_sequence(test: Description, name: str) -> Sequence:
     step, own_step, slots = _slots(test, rows, kept, path)
     channels = {key: _on_grid(slots, column[kept]) for key, column in values.items()}
     start = float(rows.seconds[kept[0]])
+    grid, reconciled = np.arange(slots[-1] + 1), 0
+    measured = np.isin(grid, slots)
     if test.kind == "collector":
         # A stamp marks a place in its own row's interval, and a step may take in several rows.
         first_row = start + {"start": 0.5, "middle": 0.0, "end": -0.5}[test.data.stamp] * own_step
-        _complete_weather(test, rows, channels, first_row + max(step - own_step, 0.0) / 2, step, notes)
-    grid = np.arange(slots[-1] + 1)
+        middles = first_row + max(step - own_step, 0.0) / 2 + grid * step
+        reconciled = complete_weather(test, Steps(middles, rows.utc, measured), channels, notes)
+    sensors = [
+        Sensor(
+            key.removeprefix("sensors."),
+            test.columns[key][0].height or 0.0,
+            channels.pop(key),
+            np.isin(grid, slots[np.isfinite(values[key][kept])]),
+        )
+        for key in values
+        if key.startswith("sensors.")
+    ]
     return Sequence(
         name,
         section,
@@ -122,18 +152,15 @@ def read_sequence(test: Description, name: str) -> Sequence:
         step,
         start,
         rows.dated,
-        rows.day[kept][np.searchsorted(slots, grid)],
-        np.isin(grid, slots),
+        rows.clock[kept][np.searchsorted(slots, grid)],
+        measured,
         channels,
         [_loop(test, loop, channels, notes) for loop in loops],
-        [
-            (float(test.columns[key][0].height or 0.0), float(column[0]))
-            for key, column in channels.items()
-            if key.startswith("sensors.")
-        ],
+        sensors,
         len(rows.lines),
         {cause: count for cause, count in rejected.items() if count},
         notes,
+        reconciled,
     )
 
 
@@ -156,7 +183,7 @@ def _measured_channels(test: Description, rows: Rows, path: Path) -> tuple[dict[
             values[key] = channel.values
         elif share or key in test.columns:
             notes.append(f"{key} has a value in {share:.0%} of the rows, and is taken as not measured.")
-    needed = ["T_air" if test.kind == "collector" else "T_ambient"]
+    needed = ["T_air" if test.kind == "collector" else "T_ambient", *["P"] * (test.kind == "heat-pump")]
     for loop in test.loops:
         if np.any(values.get(_key(test, loop, "flow"), 0.0) > 0):
             needed += [_key(test, loop, column) for column in LOOP_COLUMNS]
@@ -166,20 +193,26 @@ def _measured_channels(test: Description, rows: Rows, path: Path) -> tuple[dict[
         if key not in values:
             raise InputError(f"{path}: {key} has no value in any row. Check its column.")
     if test.kind == "collector":
-        if len({"G", "G_beam", "G_diffuse"} & set(values)) < 2:
-            raise InputError(f"{path}: two of G, G_beam and G_diffuse are needed. Check their columns.")
-        if "G_beam" not in values:
-            values["G_beam"] = values["G"] - values["G_diffuse"]
-        elif "G_diffuse" not in values:
-            values["G_diffuse"] = values["G"] - values["G_beam"]
-        elif "G" in values:
-            excess = np.nansum(values["G_beam"] + values["G_diffuse"] - values["G"])
-            if abs(excess) > 0.03 * np.nansum(values["G"]):
-                notes.append(
-                    "G_beam and G_diffuse do not add up to G. All three belong in the collector's plane."
-                )
-        values.pop("G", None)
+        _check_irradiances(values, notes, path)
+    for key in (_key(test, loop, "flow") for loop in test.loops):
+        if key in values and np.isnan(values[key]).mean() > 0.5:
+            notes.append(
+                f"{key} has no value in most rows. If an empty cell means no flow, add empty = 0 to it."
+            )
     return values, notes
+
+
+def _check_irradiances(values: dict[str, Floats], notes: list[str], path: Path) -> None:
+    parts = values.keys() & {"G_beam", "G_diffuse"}
+    if len(parts) == 2 and "G" in values:  # which then need not be there in every row
+        values["G"] = np.where(np.isnan(values["G"]), values["G_beam"] + values["G_diffuse"], values["G"])
+    if len(parts) < 2 and "G" not in values and (parts or "G_horizontal" not in values):
+        raise InputError(
+            f"{path}: two of G, G_beam and G_diffuse are needed, or global irradiance alone, as G or "
+            "G_horizontal. Check their columns."
+        )
+    if parts and values.pop("G_horizontal", None) is not None:
+        notes.append("G_horizontal is not used, since the light in the plane is measured in its parts.")
 
 
 def _to_mass_flow(test: Description, loop: str, rows: Rows, values: dict[str, Floats]) -> None:
@@ -259,41 +292,6 @@ def _loop(test: Description, name: str, channels: dict[str, Floats], notes: list
             notes.append(
                 f"flow and temperatures give {found / stated:.1%} of the power in column 11. Check the fluid."
             )
-    if test.kind == "store":
+    if test.kind != "collector":
         m_flow = np.where(running, m_flow, 0.0)
     return Loop(name, test.loops[name].passage, m_flow, T_in, T_out, cp, running)
-
-
-def _complete_weather(
-    test: Description, rows: Rows, channels: dict[str, Floats], middle: float, step: float, notes: list[str]
-) -> None:
-    """Work out the angle of incidence where the file lacks it. `middle` is that of the first step."""
-    for name in ("G_beam", "G_diffuse"):
-        channels[name] = np.maximum(channels[name], 0.0)
-    for name in {"longitudinal", "transverse"} & set(channels):
-        channels[name] = np.clip(channels[name], -math.pi / 2, math.pi / 2)
-    if "incidence" in channels:
-        channels["incidence"] = np.abs(channels["incidence"])
-        return
-    if "longitudinal" in channels and "transverse" in channels:
-        tangents = np.tan(channels["longitudinal"]), np.tan(channels["transverse"])
-        channels["incidence"] = np.arctan(np.hypot(*tangents))
-        return
-    site = test.site
-    if site.latitude is None or site.longitude is None or site.tilt is None or site.azimuth is None:
-        raise Place(test.path, "site").error(
-            "the files have no angle of incidence. Give latitude, longitude, tilt and azimuth under [site]."
-        )
-    if not rows.utc:
-        raise Place(test.path, "data.timezone").error(
-            'the sun\'s position needs dates and their zone. Under [data], add one, as in timezone = "UTC+1".'
-        )
-    seconds = middle + np.arange(len(channels["T_air"])) * step
-    moments = np.round(seconds).astype("datetime64[s]")
-    sun = sun_position(moments, math.degrees(site.latitude), math.degrees(site.longitude))
-    plane = Plane(site.tilt, site.azimuth)
-    channels |= {"incidence": incidence(plane, sun), **projected_angles(plane, sun)}
-    if channels["G_beam"][channels["incidence"] > math.pi / 2].sum() > 0.003 * channels["G_beam"].sum():
-        notes.append(
-            "there is beam irradiance with the sun behind the plane. Check the time zone and the site."
-        )

@@ -102,7 +102,8 @@ def _files(imported: ImportedFmu) -> Finding:
 
 def _parameters(imported: ImportedFmu, file: ComponentFile) -> Finding:
     """The component file, the model description and the binary each hold the values, and must agree."""
-    variables = {n: v for n, v in imported.description.variables.items() if v.causality == "parameter"}
+    every = imported.description.variables
+    variables = {n: v for n, v in every.items() if v.causality == "parameter" or n in file.model.values}
     faults = [f"{name} is not in the FMU" for name in file.model.values if name not in variables]
     instance = Instance(Member(imported.label, imported.folder))
     try:

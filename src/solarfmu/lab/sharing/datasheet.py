@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from html import escape
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,8 @@ def datasheet_html(file: ComponentFile, name: str, replays: Sequence[Replay] = (
         estimates=fit and evidence_tables.estimate_table(fit, model),
         errors=verification and evidence_tables.verification_table(verification),
         verdict=verification and evidence_tables.verdict_of(verification),
+        own_errors=fit and evidence_tables.own_error_table(fit),
+        details=evidence_tables.detail_tables(sources),
         sources=sources,
         data=evidence_tables.data_table(sources),
         causes=evidence_tables.causes_of(sources),
@@ -107,7 +110,12 @@ def _charts(replay: Replay) -> list[Figure]:
         name, colour, idle = escape(loop.name), _COLOURS[i % len(_COLOURS)], np.where(loop.running, 0, np.nan)
         for word, power, T_out, line in (
             ("measured", replay.measured[i], loop.T_out, {"color": colour, "width": 2.5}),
-            ("predicted", replay.predicted[i], replay.T_out[i], {"color": "#1f2933", "width": 1}),
+            (
+                "predicted",
+                replay.predicted.powers[i],
+                replay.predicted.T_out[i],
+                {"color": "#1f2933", "width": 1},
+            ),
         ):
             trace = {"type": "scatter", "mode": "lines", "name": f"{name}, {word}", "x": x, "line": line}
             powers.append(trace | {"y": curve(power / 1000)})
@@ -121,11 +129,26 @@ def _charts(replay: Replay) -> list[Figure]:
     pairs.append(
         {"mode": "lines", "name": "equal", "line": {"color": "#5f6b78", "width": 1}, "x": ends, "y": ends}
     )
+
+    def pair(name: str, colour: str, measured: Floats, predicted: Floats) -> list[Figure]:
+        trace = {"type": "scatter", "mode": "lines", "name": name, "legendgroup": name, "x": x}
+        return [
+            trace | {"y": curve(measured), "line": {"color": colour, "width": 1.5}},
+            trace | {"y": curve(predicted), "line": {"color": colour, "dash": "dot"}, "showlegend": False},
+        ]
+
+    sensors, P = [], replay.predicted.electricity
+    for sensor, T, colour in zip(sequence.sensors, replay.predicted.sensors, cycle(_COLOURS)):
+        measured = np.where(sensor.known, sensor.T, np.nan)
+        sensors += pair(escape(sensor.name), colour, measured - ZERO_CELSIUS, T - ZERO_CELSIUS)
+    electric = [] if P is None else pair("electricity", _COLOURS[0], sequence.channels["P"], P)
     time = {"type": "date"} if sequence.dated else _axis("Hours from the start")
     return [
         _figure(powers, time, "Power, kW"),
         _figure(outlets, time, "Outlet temperature, °C"),
         _figure(pairs, _axis("Measured power, kW"), "Predicted power, kW"),
+        *([_figure(sensors, time, "Sensors, °C; predicted is dotted")] if sensors else []),
+        *([_figure(electric, time, "Electricity, W; predicted is dotted")] if electric else []),
     ]
 
 

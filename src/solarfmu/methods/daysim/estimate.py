@@ -15,9 +15,10 @@ from ...component import ZERO_CELSIUS
 from ...constants import DAY, HOUR, JOULES_PER_KWH
 from ...errors import InputError
 from ...files import write_together
+from ...master.series import Series
 from ...results import balance
 from ...results.calendar import dates
-from ...scenario.assembly import clock_of, notes_on, plane_of, weather_signals
+from ...scenario.assembly import clock_of, notes_on, signals_for, weather_signals
 from ...scenario.document import Source
 from ...scenario.load import load_scenario, with_arguments
 from ...weather.signals import WeatherSignals
@@ -85,7 +86,14 @@ def daysim(
     midnights = clock.start + DAY * np.arange(clock.step * clock.steps // DAY)
     calendar = pd.DatetimeIndex(dates(midnights, signals.weather.year, signals.weather.typical), name="date")
     stepper, rows = Stepper(plant), []
-    for day in _days(layout, signals, clock.start, calendar, day_length_factor):
+    for day in _days(
+        layout,
+        signals,
+        signals_for(loaded, layout.collector.name, signals),
+        clock.start,
+        calendar,
+        day_length_factor,
+    ):
         kWh = {f"{term}_kWh": J / JOULES_PER_KWH for term, J in stepper.run_day(day).items()}
         irradiation = kWh["incident_kWh"] / plant.loop.area
         rows.append(
@@ -114,11 +122,15 @@ def daysim(
 
 
 def _days(
-    layout: Layout, signals: WeatherSignals, start: float, calendar: pd.DatetimeIndex, factor: float
+    layout: Layout,
+    signals: WeatherSignals,
+    plane: Series,
+    start: float,
+    calendar: pd.DatetimeIndex,
+    factor: float,
 ) -> list[Day]:
     hours = start + HOUR * np.arange(24 * len(calendar) + 1)
-    plane, load = plane_of(layout.collector, signals.weather), layout.load
-    G = signals.on_plane(plane).means(["G_plane"], hours).reshape(-1, 24)
+    G, load = plane.means(["G_plane"], hours).reshape(-1, 24), layout.load
     T_air, T_mains = signals.at_site.means(["T_air", "T_mains"], hours).T.reshape(2, -1, 24)
     typical = signals.weather.typical
     days = []

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ..weather.data import Weather
-from ..weather.mains import note_on_mains
-from .document import names_in, under
-from .model import Part, Scenario
+from ...weather.data import Weather
+from ...weather.mains import note_on_mains
+from ..document import names_in, under
+from ..model import Part, Scenario
 
 # A key of [weather]: the signals that it changes
 _CHANGES = {"sky": ("G_sky", "G_plane"), "albedo": ("G_ground", "G_plane"), "wind_factor": ("wind_speed",)}
@@ -13,12 +13,16 @@ _CHANGES = {"sky": ("G_sky", "G_plane"), "albedo": ("G_ground", "G_plane"), "win
 
 def feed_doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
     """A warning for each."""
-    used = {feed.file.place.key for feed in scenario.wiring.series}
+    used = {file.place.key for file in scenario.wiring.files_in_use}
     for name in names_in(scenario.settings, "series"):
         if f"series.{name}" not in used and not scenario.wiring.driven:  # a program may read it
             place = scenario.place_of(f"series.{name}.file")
             yield f'{place}: no input takes this series. Connect a column, as "{name}.COLUMN", or remove it.'
     yield from _weather_keys(scenario, weather)
+    planes = {feed.plane_of for feed in scenario.wiring.weather if feed.signal.startswith("G_")}
+    for name, part in scenario.parts.items():
+        if part.in_field.matters and name not in planes:
+            yield f"{part.place}: its field is not used, since none of its irradiance is the weather's."
     fed = (scenario.parts[feed.target.member] for feed in scenario.wiring.weather if feed.signal == "T_mains")
     if weather and any(map(_draws_mains, fed)):
         yield from note_on_mains(weather)

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from ..master.system import Solver
-from ..weather.data import Weather
-from .document import under
-from .model import Part, Scenario
-from .usage import usage_notes
+from ...master.system import Solver
+from ...weather.data import Weather
+from ..document import under
+from ..model import Part, Scenario
+from ..usage import usage_notes
 
 # Within this latitude or this tilt, it matters little whether a plane faces the pole or the equator.
 _EQUATORIAL, _FLAT = 5.0, math.radians(3.0)

@@ -1,0 +1,219 @@
+"""From what a collector test measured of sun and sky to what falls on its collectors."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...constants import DAY
+from ...master.series import Floats
+from ...scenario.place import Place
+from ...weather.components import STRONGEST_BEAM, direct_normal
+from ...weather.field import Field
+from ...weather.signals import WeatherOptions
+from ...weather.sky import dew_point, plane_longwave, sky_longwave
+from ...weather.sun import Light, Plane, Sun, sun_position, transposed
+from .description import Description
+
+Channels = dict[str, Floats]
+
+IRRADIANCES = ("G", "G_beam", "G_diffuse")
+# Pyranometers that differ by less than this in W/m², and this share of the global irradiance, agree.
+AGREEMENT, RELATIVE_AGREEMENT = 10.0, 0.03
+TRANSPOSED = 0.25  # the same share, between that in the plane and what the horizontal one would give there
+NOTED = 1e-3  # a smaller share of steps that disagree is only counted
+SKY = "hay-davies"  # it is continuous, and needs no more than the beam to tell the circumsolar light
+_BISECTIONS = 14
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The middle of each step in seconds, since 1970 if they are in `utc`, and those that were `measured`."""
+
+    seconds: Floats
+    utc: bool
+    measured: NDArray[np.bool_]
+
+
+def complete_weather(test: Description, steps: Steps, channels: Channels, notes: list[str]) -> int:
+    """Leave the channels that feed the FMU. Returns in how many steps the irradiances disagreed."""
+    sky = _Sky(test, steps, channels.pop("tracker_angle", None))
+    _complete_angles(sky, channels)
+    disagreeing = 0
+    if "G_beam" in channels or "G_diffuse" in channels:
+        disagreeing = _reconcile(channels, steps.measured, notes)
+        behind = channels["incidence"] > math.pi / 2
+        if sky.is_used and channels["G_beam"][behind].sum() > 0.003 * channels["G_beam"].sum():
+            notes.append(
+                "there is beam irradiance with the sun behind the plane. Check the time zone and the site."
+            )
+    else:
+        disagreeing = _split(sky, channels, steps.measured, notes)
+    if sky.field.is_shaded:
+        _shade(sky, channels)
+    _complete_longwave(sky, channels, notes)
+    return disagreeing
+
+
+@dataclass(frozen=True)
+class _Sky:
+    """The sun over a test's field. It needs the site and dates, so it is found only if it is asked for."""
+
+    test: Description
+    steps: Steps
+    logged: Floats | None
+
+    @property
+    def is_used(self) -> bool:
+        return "sun" in vars(self)
+
+    @cached_property
+    def sun(self) -> Sun:
+        site, path = self.test.site, self.test.path
+        if site.latitude is None or site.longitude is None or site.tilt is None or site.azimuth is None:
+            raise Place(path, "site").error(
+                "the sun's position is needed, for the angle of incidence, for shade or to split the global "
+                "irradiance. Give latitude, longitude, tilt and azimuth under [site]."
+            )
+        if not self.steps.utc:
+            raise Place(path, "data.timezone").error(
+                'the sun\'s position needs dates and their zone. Add one to [data], as timezone = "UTC+1".'
+            )
+        moments = np.round(self.steps.seconds).astype("datetime64[s]")
+        return sun_position(moments, math.degrees(site.latitude), math.degrees(site.longitude))
+
+    @cached_property
+    def field(self) -> Field:
+        return self.test.in_field.on(Plane(self.test.site.tilt or 0.0, self.test.site.azimuth or 0.0))
+
+    @cached_property
+    def rotation(self) -> Floats:
+        if not self.field.tracking:
+            return np.zeros_like(self.steps.seconds)
+        return self.field.rotation(self.sun) if self.logged is None else self.logged
+
+    @cached_property
+    def days(self) -> Floats:
+        return self.steps.seconds / DAY % 365.2425 + 1
+
+    @cached_property
+    def _facing(self) -> Plane:
+        return self.field.facing(self.rotation)
+
+    def light(self, dni: Floats, dhi: Floats) -> Light:
+        """That on the plane, in the open."""
+        ghi = dhi + dni * np.maximum(np.cos(np.radians(self.sun.zenith)), 0.0)
+        return transposed(self._facing, self.sun, self.days, ghi, dni, dhi, SKY, WeatherOptions.albedo)
+
+    def light_of(self, ghi: Floats) -> Light:
+        """The same, from the global irradiance on the horizontal."""
+        dni = direct_normal(ghi, self.sun.zenith, self.days)
+        return self.light(dni, np.maximum(ghi - dni * np.cos(np.radians(self.sun.zenith)), 0.0))
+
+    def horizontal_for(self, G: Floats) -> Floats:
+        """The global irradiance on the horizontal that gives G on the plane, by bisection."""
+        low, high = np.zeros_like(G), 2 * G + 1400 * np.maximum(np.cos(np.radians(self.sun.zenith)), 0.0)
+        for _ in range(_BISECTIONS):
+            ghi = (low + high) / 2
+            bright = _total(self.light_of(ghi)) > G
+            low, high = np.where(bright, low, ghi), np.where(bright, ghi, high)
+        return np.asarray((low + high) / 2)
+
+
+def _total(light: Light) -> Floats:
+    return light.beam + light.sky + light.ground
+
+
+def _complete_angles(sky: _Sky, channels: Channels) -> None:
+    for name in {"longitudinal", "transverse"} & set(channels):
+        channels[name] = np.clip(channels[name], -math.pi / 2, math.pi / 2)
+    if "incidence" in channels:
+        channels["incidence"] = np.abs(channels["incidence"])
+    elif "longitudinal" in channels and "transverse" in channels:
+        tangents = np.tan(channels["longitudinal"]), np.tan(channels["transverse"])
+        channels["incidence"] = np.arctan(np.hypot(*tangents))
+    else:
+        channels |= sky.field.angles(sky.sun, sky.rotation)
+
+
+def _reconcile(channels: Channels, measured: NDArray[np.bool_], notes: list[str]) -> int:
+    """Make beam and diffuse no less than 0, and their sum the global irradiance, which is trusted most."""
+    given = {name: channels.pop(name) for name in IRRADIANCES if name in channels}
+    G = given["G"] if "G" in given else given["G_beam"] + given["G_diffuse"]
+    beam = given["G_beam"] if "G_beam" in given else G - given["G_diffuse"]
+    diffuse = given.get("G_diffuse", G - beam)
+    G, parts = np.maximum(G, 0.0), np.maximum([beam, diffuse], 0.0)
+    total = parts.sum(axis=0)
+    share = np.divide(parts[0], total, out=np.zeros_like(G), where=total > 0)
+    channels["G_beam"], channels["G_diffuse"] = share * G, (1 - share) * G
+    disagree = measured & (np.abs(total - G) > np.maximum(AGREEMENT, RELATIVE_AGREEMENT * G))
+    excess = (total - G)[measured].sum() / max(G[measured].sum(), 1e-9)
+    if disagree.sum() > NOTED * measured.sum():
+        notes.append(
+            f"in {disagree.sum()} of {measured.sum()} steps, G_beam and G_diffuse are negative or do not add "
+            f"up to G. They are scaled to it, which changes the irradiation by {-100 * excess:+.1f} %."
+            + " All three belong in the collector's plane."
+            * bool(abs(excess) > RELATIVE_AGREEMENT)
+        )
+    return int(disagree.sum())
+
+
+def _split(sky: _Sky, channels: Channels, measured: NDArray[np.bool_], notes: list[str]) -> int:
+    """The beam's share follows from the horizontal irradiance. Returns how often that missed the plane's."""
+    G, ghi = (np.maximum(channels.pop(n), 0.0) if n in channels else None for n in ("G", "G_horizontal"))
+    notes.append("there is global irradiance alone. It is split by Maxwell's DISC model.")
+    misses = np.zeros_like(measured)
+    if ghi is None:
+        assert G is not None
+        ghi = sky.horizontal_for(G)
+    elif G is not None:
+        misses = np.abs(_total(sky.light_of(ghi)) - G) > np.maximum(TRANSPOSED * G, 3 * AGREEMENT)
+        ghi = np.where(misses, sky.horizontal_for(G), ghi)
+    light = sky.light_of(ghi)
+    G = _total(light) if G is None else G
+    channels["G_beam"] = G * light.beam / np.maximum(_total(light), 1e-9)
+    channels["G_diffuse"] = np.maximum(G - channels["G_beam"], 0.0)
+    if count := int(np.sum(misses & measured)):
+        notes.append(
+            f"in {count} of {measured.sum()} steps G_horizontal does not explain G, as when one sensor is in "
+            "shade. There G alone is used."
+        )
+    return count
+
+
+def _shade(sky: _Sky, channels: Channels) -> None:
+    """The sensors stand in the open. Their beam tells which parts of the diffuse light the field loses."""
+    beam, diffuse = channels["G_beam"], channels["G_diffuse"]
+    dni = np.minimum(beam / np.maximum(np.cos(channels["incidence"]), 0.05), STRONGEST_BEAM)
+    dark, unit = (_total(replace(sky.light(dni, 0 * dni + dhi), beam=0 * dni)) for dhi in (0.0, 1.0))
+    light = sky.light(dni, np.maximum((diffuse - dark) / np.maximum(unit - dark, 1e-9), 1e-9))
+    sunlit = sky.field.sunlit(sky.sun, sky.rotation)
+    shaded = sky.field.shade(light, sunlit, sky.rotation)
+    in_front = (sky.sun.zenith < 90) & (channels["incidence"] < math.pi / 2)
+    channels["G_beam"], channels["shade"] = beam * sunlit, (1 - sunlit) * in_front
+    channels["G_diffuse"] = (
+        diffuse * (shaded.sky + shaded.ground) / np.maximum(light.sky + light.ground, 1e-300)
+    )
+
+
+def _complete_longwave(sky: _Sky, channels: Channels, notes: list[str]) -> None:
+    """What stands before the sky is as warm as the air."""
+    T_air, humidity, T_dew = channels["T_air"], channels.pop("humidity", None), channels.pop("T_dew", None)
+    if T_dew is None and humidity is not None:
+        T_dew = dew_point(T_air, np.clip(humidity, 0.001, 1.0))
+    if T_dew is not None:
+        channels["T_dew"] = np.minimum(T_dew, T_air)
+    if T_dew is not None and "E_longwave" not in channels:
+        if sky.test.site.tilt is None:
+            raise Place(sky.test.path, "site").error(
+                "the long-wave irradiance needs the tilt. Add it to [site]."
+            )
+        longwave = sky_longwave(T_air, channels["T_dew"], np.zeros_like(T_air))
+        channels["E_longwave"] = plane_longwave(longwave, T_air, sky.field.facing(sky.rotation).tilt)
+        notes.append("the long-wave irradiance is estimated from the dew point, as for a clear sky.")
+    if "E_longwave" in channels and sky.field.is_shaded:
+        channels["E_longwave"] = plane_longwave(
+            channels["E_longwave"], T_air, 0.0, sky.field.sky_share(sky.rotation)
+        )
