@@ -1,4 +1,4 @@
-"""Times `sam-reference` beside NREL-PySAM, and compares their results. Needs the extra "benchmark"."""
+"""Times `sam-reference` beside NREL-PySAM. Needs the extra "benchmark"."""
 
 from functools import partial
 from typing import Any
@@ -39,24 +39,6 @@ def ours(site: str, minutes: int, fixed: bool = False) -> dict[str, Any]:
     return solarfmu.simulate("sam-reference", site, 60 * minutes, overrides=overrides).summary
 
 
-def compare_results() -> None:
-    rows = []
-    for site in ("greensboro", "sand-point"):
-        model, year = sam_model(site, 1), ours(site, 1)
-        model.execute()
-        out, energy = model.Outputs, year["energy_kWh"]
-        for name, theirs, mine in (
-            ("Irradiation, kWh/m²", sum(out.I_incident) / 60_000, year["irradiation_kWh_m2"]),
-            ("Load, kWh", out.annual_Q_auxonly, energy["load"]),
-            ("Collected, kWh", sum(out.Q_useful) / 60, energy["collected"]),
-            ("Auxiliary, kWh", out.annual_Q_aux, energy["auxiliary"]),
-        ):
-            rows.append([site, name, f"{theirs:.0f}", f"{mine:.0f}", f"{100 * (mine / theirs - 1):+.1f} %"])
-        theirs, mine = 1 - out.annual_Q_aux / out.annual_Q_auxonly, year["solar_fraction"]
-        rows.append([site, "1 − auxiliary/load", f"{theirs:.3f}", f"{mine:.3f}", f"{mine - theirs:+.3f}"])
-    print_table(["Site", "Quantity", "SAM", "solarfmu", "Difference"], rows)
-
-
 def first_call(site: str, minutes: int, fixed: bool = False) -> None:
     """With the weather file to read and the sun to find. The FMUs are built and the libraries imported."""
     forget_all()
@@ -78,4 +60,3 @@ def compare_speed() -> None:
 
 if __name__ == "__main__":
     compare_speed()
-    compare_results()

@@ -79,7 +79,7 @@ def test_a_year_in_an_ibpsa_plant_gives_what_ibpsas_collector_gives(plant):
         compiled = plant(f"Plants.{name}", IBPSA_PLANT, "loadModel(IBPSA);")
         delivered[name] = compiled.run(365 * DAY, DAY)["delivered"][-1] / 3.6e6
         assert "collector" not in " ".join(compiled.warnings)
-    print(delivered)
+    print("Collector delivered {Ours} kWh, and IBPSA's {Theirs} kWh".format(**delivered))
     assert delivered["Ours"] == pytest.approx(delivered["Theirs"], rel=0.01)
 
 
