@@ -102,7 +102,7 @@ class Absorber(Aperture):
         "tube is rack or measured": "tube_dT",
         "tube is measured": "tube_power",
     }
-    assumed = "eta0_b a1 a2 a5 FR_tau_alpha FR_UL"
+    assumed = "eta0_b a1 a2 a5 FR_tau_alpha FR_UL test_flow"
 
     curve = GainCurve()
 

@@ -26,7 +26,27 @@ class Mains(Choice):
     MONTHLY = 2
 
 
-class HotWaterLoad(Taps):
+class ScheduledTaps(Taps):
+    """Taps whose demand and mains follow the calendar."""
+
+    weekday = parameter([1.0] * 7, "1", "Factor for each day, from Monday", min=0.0, max=100.0)
+    monthly = parameter([1.0] * 12, "1", "Factor for each month, from January", min=0.0, max=100.0)
+    mains = parameter(Mains.INPUT, "", "The input T_mains, or T_mains_monthly")
+    T_mains_monthly = parameter([288.15] * 12, "K", "Mains temperature in each month", min=T_MIN, max=T_MAX)
+    calendar = Calendar()
+
+    used_if = {"mains is monthly": "T_mains_monthly", "mains is input": "T_mains"}
+    assumed = "T_mains_monthly"
+
+
+def mains_temperature(taps: ScheduledTaps, time: float, dt: float) -> float:
+    """That of a step from a time on the clock."""
+    if taps.mains == Mains.MONTHLY:
+        return taps.T_mains_monthly[month_of(math.floor((time + dt / 2) / DAY), taps.calendar.year)]
+    return taps.T_mains
+
+
+class HotWaterLoad(ScheduledTaps):
     """A hot water demand, as volume or as energy, that varies by hour, weekday and month.
 
     Mains water leaves by the outlet, passes the heaters, and comes back hot by the inlet. The demand is
@@ -52,19 +72,9 @@ class HotWaterLoad(Taps):
     hourly = parameter(
         [float(x) for x in HOUSEHOLD], "1", "Weight of each hour, from 00:00", min=0.0, max=1e9
     )
-    weekday = parameter([1.0] * 7, "1", "Factor for each day, from Monday", min=0.0, max=100.0)
-    monthly = parameter([1.0] * 12, "1", "Factor for each month, from January", min=0.0, max=100.0)
-    mains = parameter(Mains.INPUT, "", "The input T_mains, or T_mains_monthly")
-    T_mains_monthly = parameter([288.15] * 12, "K", "Mains temperature in each month", min=T_MIN, max=T_MAX)
-    calendar = Calendar()
 
-    used_if = {
-        "daily_energy is 0": "daily_volume",
-        "pattern is hourly": "hourly",
-        "mains is monthly": "T_mains_monthly",
-        "mains is input": "T_mains",
-    }
-    assumed = "daily_volume T_mains_monthly"
+    used_if = {"daily_energy is 0": "daily_volume", "pattern is hourly": "hourly"}
+    assumed = "daily_volume"
 
     per_second = work([0.0] * 24)  # the share of the day's demand, in each hour
 
@@ -81,9 +91,7 @@ class HotWaterLoad(Taps):
     def step(self, time: float, dt: float) -> None:
         time, year = clock_time(self.calendar, time), self.calendar.year
         share = mean_of_pattern(self.per_second, self.weekday, self.monthly, time, dt, year)
-        T_mains = self.T_mains
-        if self.mains == Mains.MONTHLY:
-            T_mains = self.T_mains_monthly[month_of(math.floor((time + dt / 2) / DAY), year)]
+        T_mains = mains_temperature(self, time, dt)
         if self.daily_energy > 0.0:
             serve(self, 0.0, share * self.daily_energy, T_mains, dt)
         else:

@@ -3,8 +3,11 @@
 from solarfmu.component import (
     NO_FLOW,
     ROOM_TEMPERATURE,
+    T_MAX,
+    T_MIN,
     Component,
     DrivenOutlet,
+    Group,
     Inlet,
     density,
     flow,
@@ -18,6 +21,24 @@ from solarfmu.component import (
 from ..physics.held_fluid import HeldFluid, send, temperature_at_hand
 
 SMALLEST_RISE = 1.0  # K above the mains; with less, a demand for heat would need a flow without bound
+LEEWAY = 0.01  # K; water from a heater that is set to a limit counts as reaching it
+MAX_BANDS = 4
+
+
+class Quality(Group):
+    """How much of the demand found water that was too cool, as for the classes of AS 2813."""
+
+    bands = parameter(0, "", "Number of limits", min=0, max=MAX_BANDS)
+    T_limit = parameter(
+        [ROOM_TEMPERATURE] * MAX_BANDS, "K", "Each limit", min=T_MIN, max=T_MAX, count="bands"
+    )
+    E_below = output(
+        [0.0] * MAX_BANDS,
+        "J",
+        "Demand so far that found water below T_limit",
+        count="bands",
+        role="summary:figure",
+    )
 
 
 class Taps(Component):
@@ -41,8 +62,9 @@ class Taps(Component):
         role="stream:m_flow_tap",
     )
     Q_flow = power("Heat delivered that meets the demand", "load")
-    Q_flow_excess = power("Heat delivered beyond the demand", "dumped")
+    Q_flow_excess = power("Heat delivered beyond the demand, or too cool to be of use", "dumped")
     Q_flow_unmet = power("Heat missing from the demand", "unmet")
+    quality = Quality()
     held = HeldFluid()
 
     assumed = "T_set"
@@ -72,4 +94,12 @@ def serve(taps: Taps, m_flow: float, Q_flow: float, T_mains: float, dt: float = 
         taps.Q_flow_excess = m_flow * taps.cp * max(rise - wanted, 0.0)
     taps.Q_flow = (m_flow + for_heat) * taps.cp * min(rise, wanted)
     taps.Q_flow_unmet = (m_flow + for_heat) * taps.cp * max(wanted - rise, 0.0)
+    count_quality(taps, T_hot, dt)
     send(taps.held, flow(taps.inlet), taps.inlet.forward.T, taps.outlet.m_flow, taps.cp, dt)
+
+
+def count_quality(taps: Taps, T_hot: float, dt: float) -> None:
+    """Count the step's demand in each band that the water is below, before any tempering."""
+    for k in range(taps.quality.bands):
+        if T_hot < taps.quality.T_limit[k] - LEEWAY:
+            taps.quality.E_below[k] += (taps.Q_flow + taps.Q_flow_unmet) * dt
