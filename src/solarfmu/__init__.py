@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .lab.keymark import run_benchmarks as keymark
     from .lab.sharing.check import check_fmu as check
     from .lab.tasks import fit, verify
+    from .rating import Rating, rate, rate_collector
     from .results.result import Result
     from .simulation import Simulation, Snapshot, simulate
     from .sweeps import sweep
@@ -20,6 +21,7 @@ __all__ = [
     "Assessment",
     "BuildError",
     "InputError",
+    "Rating",
     "Result",
     "Simulation",
     "SimulationError",
@@ -30,6 +32,8 @@ __all__ = [
     "fit",
     "keymark",
     "modelica_package",
+    "rate",
+    "rate_collector",
     "simulate",
     "sweep",
     "verify",
@@ -37,6 +41,7 @@ __all__ = [
 
 _LATE = {
     "Assessment": "lab.assessment:Assessment",
+    "Rating": "rating:Rating",
     "Result": "results.result:Result",
     "Simulation": "simulation:Simulation",
     "Snapshot": "simulation:Snapshot",
@@ -45,6 +50,8 @@ _LATE = {
     "fit": "lab.tasks:fit",
     "keymark": "lab.keymark:run_benchmarks",
     "modelica_package": "export:modelica_package",
+    "rate": "rating:rate",
+    "rate_collector": "rating:rate_collector",
     "simulate": "simulation:simulate",
     "sweep": "sweeps:sweep",
     "verify": "lab.tasks:verify",

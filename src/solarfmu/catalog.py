@@ -138,3 +138,9 @@ def _load_file(path: Path) -> dict[str, type[Component]]:
             f"{path} holds no component. Give it a subclass of solarfmu.component.Component with a step."
         )
     return defined
+
+
+def bundled_procedures() -> dict[str, Path]:
+    """The files of the rating procedures, by name."""
+    paths = (Path(__file__).parent / "rating" / "procedures").glob("*.toml")
+    return dict(sorted((path.stem, path) for path in paths))

@@ -23,7 +23,7 @@ def print_table(rows: Sequence[Sequence[str]], *, text_columns: int = 1, total: 
     for number, row in enumerate(rows[1:], 2):
         table.add_row(*row, style="bold" if total and number == len(rows) else None)
     console = Console(markup=False, highlight=False, emoji=False)
-    console.width = max(console.width, 120)
+    console.width = max(console.width, 120, 11 * len(rows[0]))
     console.print(table)
 
 

@@ -42,6 +42,11 @@ def add_scenario(parser: ArgumentParser) -> None:
     parser.add_argument("--step", help="communication step, such as 5min")
     parser.add_argument("--fixed-step", action="store_true", help="never divide a step, as other hosts don't")
     parser.add_argument("--days", type=float, metavar="N", help="days to simulate (default: all the weather)")
+    add_set(parser)
+
+
+def add_set(parser: ArgumentParser) -> None:
+    """The option whose values `assignments` reads."""
     parser.add_argument(
         "--set",
         action="append",

@@ -13,6 +13,7 @@ from ..errors import InputError, spelled, suggest
 from ..files import files_beside, is_file
 from ..master.kernel.plan import MAX_UNITS
 from ..packaging.class_source import type_text
+from ..tabular.collector_library import library_collector, library_entry
 from ..tabular.in_memory import taken
 from ..tabular.text import read_text
 from .place import Place, Setting, dotted
@@ -110,24 +111,35 @@ def _with_component_files(settings: Settings) -> Settings:
     for name in names_in(settings, "components"):
         key = f"components.{name}"
         kind = settings.get(f"{key}.type")
-        if kind is None or not str(kind.value).casefold().endswith(".toml"):
+        if kind is None or not (base := _described_by(kind)):
             continue
-        path = kind.place.folder / kind.value
-        with kind.place.blamed():
-            document = read_document(path)
-        base = under(flatten({"component": document.get("component", {})}, path), "component")
-        # A file from another lab names a bundled component, and so can never bring code with it.
-        if "sequences" in document or "type" not in base or not str(base["type"].value).isidentifier():
-            raise kind.place.error(
-                f"{path} is not a component file, whose [component] has a bundled type. "
-                "Write one with 'solarfmu fit'."
-            )
         _overlay(base, {own: setting for own, setting in under(settings, key).items() if own != "type"})
         items = list(settings.items())
         first = next(i for i, (other, _) in enumerate(items) if other.startswith(f"{key}."))
         rest = {other: setting for other, setting in items[first:] if not other.startswith(f"{key}.")}
         settings = dict(items[:first]) | {f"{key}.{own}": setting for own, setting in base.items()} | rest
     return settings
+
+
+def _described_by(kind: Setting) -> Settings:
+    """The settings of the component file, or of the entry of a library, that a type names. Else none."""
+    if entry := library_entry(str(kind.value)):
+        path, name = kind.place.folder / entry[0], entry[1]
+        with kind.place.blamed():
+            return under(flatten({"library": library_collector(path, name)}, path), "library")
+    if not str(kind.value).casefold().endswith(".toml"):
+        return {}
+    path = kind.place.folder / kind.value
+    with kind.place.blamed():
+        document = read_document(path)
+    base = under(flatten({"component": document.get("component", {})}, path), "component")
+    # A file from another lab names a bundled component, and so can never bring code with it.
+    if "sequences" in document or "type" not in base or not str(base["type"].value).isidentifier():
+        raise kind.place.error(
+            f"{path} is not a component file, whose [component] has a bundled type. "
+            "Write one with 'solarfmu fit'."
+        )
+    return base
 
 
 def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, Any] | None = None) -> Settings:

@@ -36,7 +36,12 @@ def load_scenario(
     path = scenario_path(source)
     if path.suffix.lower() == ".ssp":
         return load_ssp(path, overrides or {}, inputs)
-    settings = read_settings(source, overrides or {})
+    return scenario_of(path, read_settings(source, overrides or {}), inputs)
+
+
+def scenario_of(path: Path, settings: Settings, inputs: Inputs = ()) -> Scenario:
+    """The scenario that some settings make. Messages name `path` for what they lack."""
+    settings = dict(settings)
     _keep_later(settings, "simulation.days", "simulation.duration")
     simulation = read_section(SimulationSection, settings, "simulation")
     weather = read_section(WeatherSection, settings, "weather")

@@ -18,6 +18,7 @@ class Outcome:
     summary: dict[str, Any] | None
     reason: str = ""
     final: bool = True
+    refused: bool = False  # for a mistake in its input
 
 
 class Finished:

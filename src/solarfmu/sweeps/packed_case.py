@@ -73,7 +73,7 @@ class Packer:
             (part.name, part.texts, [(name, setting.value) for name, setting in part.values.items()])
             for part in scenario.parts.values()
         ]
-        digests = [self._digest(path) for path in dict.fromkeys(_files_read(scenario))]
+        digests = [self._digest(path) for path in dict.fromkeys(files_read(scenario))]
         everything = (self.code, self._libraries, self.runtime, settings, values, digests)
         return hashlib.sha256(repr(everything).encode()).hexdigest()[:32]
 
@@ -139,7 +139,8 @@ def code_digest() -> str:
     return hashlib.sha256(b"".join(hashlib.sha256(text).digest() for text in texts)).hexdigest()[:32]
 
 
-def _files_read(scenario: Scenario) -> Iterator[Path]:
+def files_read(scenario: Scenario) -> Iterator[Path]:
+    """All on which its result depends, some more than once."""
     if scenario.path != IN_MEMORY:
         yield scenario.path
     if scenario.weather_file and not scenario.weather_data:

@@ -141,6 +141,7 @@ def _run(parcel: Parcel, folder: Path) -> Outcome:
     try:
         return Outcome(renamed(simulate(parcel.unpack(folder), runtime=parcel.runtime).summary))
     except SolarfmuError as error:
-        return Outcome(None, as_callers(str(error)), final=isinstance(error, InputError | SimulationError))
+        refused = isinstance(error, InputError)
+        return Outcome(None, as_callers(str(error)), refused or isinstance(error, SimulationError), refused)
     except Exception as error:
         return Outcome(None, as_callers(f"{type(error).__name__}: {error}"), final=False)

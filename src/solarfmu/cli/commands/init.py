@@ -1,4 +1,4 @@
-"""Copy a bundled scenario, to edit."""
+"""Copy a bundled scenario or procedure, to edit."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -14,10 +14,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
+    from ...catalog import bundled_procedures
     from ...files import write_together
     from ...scenario.document import bundled_scenarios
 
-    bundled = bundled_scenarios()
+    bundled = {**bundled_scenarios(), **(procedures := bundled_procedures())}
     if options.scenario not in bundled:
         raise InputError(f"there is no scenario '{options.scenario}'. {suggest(options.scenario, bundled)}")
     source = bundled[options.scenario]
@@ -25,5 +26,6 @@ def execute(options: Namespace) -> int:
     if file.exists():
         raise InputError(f"{file} exists. Name another file, or delete that one first.")
     write_together({file: source.read_bytes()})
-    print(f"Wrote {file}. Run it with: solarfmu run {file}")
+    command = "rate pumped-dhw --procedure" if options.scenario in procedures else "run"
+    print(f"Wrote {file}. Run it with: solarfmu {command} {file}")
     return 0

@@ -1,4 +1,4 @@
-"""List the components and the bundled scenarios."""
+"""List the components, and the bundled scenarios and procedures."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -10,9 +10,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ...catalog import bundled_components, by_family
+    from ...catalog import bundled_components, bundled_procedures, by_family
     from ...packaging.interface import summary_of
-    from ...scenario.document import bundled_scenarios, read_settings
+    from ...scenario.document import bundled_scenarios, read_document, read_settings
 
     rows = [
         ["" if i else family.title, component.__name__, summary_of(component)]
@@ -23,4 +23,7 @@ def execute(options: Namespace) -> int:
     print()
     scenarios = [[name, read_settings(path, {})["title"].value] for name, path in bundled_scenarios().items()]
     print_table([["Scenario", "Title"], *scenarios], text_columns=2)
+    print()
+    procedures = [[name, read_document(path)["title"]] for name, path in bundled_procedures().items()]
+    print_table([["Procedure", "Title"], *procedures], text_columns=2)
     return 0

@@ -19,8 +19,18 @@ from ..documents import Model, reference_area
 from ..sequences.description import Description
 from ..sequences.periods import Periods, notes_on
 from ..sequences.sequence import Mask
-from .evidence import Estimate, Fit
-from .least_squares import Objective, apply_holds, estimate, held, indistinct, limits_of, solve, student
+from .evidence import Covariance, Estimate, Fit
+from .least_squares import (
+    Objective,
+    apply_holds,
+    covariance_record,
+    estimate,
+    held,
+    indistinct,
+    limits_of,
+    solve,
+    student,
+)
 from .replay import measured_powers, simulate_sequence
 from .verification import compare, record_of
 
@@ -42,6 +52,7 @@ class Regression:
 
     estimates: dict[str, Estimate]
     rms: float  # W/m²
+    covariance: Covariance | None = None
 
 
 def fit_collector(test: Description, used: list[Periods], progress: Progress = silent) -> tuple[Model, Fit]:
@@ -66,19 +77,23 @@ def fit_collector(test: Description, used: list[Periods], progress: Progress = s
         free.remove(refused.name)
     model = model.changed({name: found.value for name, found in regression.estimates.items()})
     estimates, rms = regression.estimates, regression.rms * reference_area(model)
+    covariance = regression.covariance
     method = "multiple linear regression of eq. 5 of Perers and Bales (2002)"
     progress("Refining", 0, 1, "")
     objective, scales = Objective(used), {name: _SCALES.get(name, 1.0) for name in free}
     solution = solve(objective, model, scales, 30 if test.fit.refine else TRIAL_ITERATIONS)
     if test.fit.refine:
         model, estimates, rms = solution.model, {one.name: one for one in solution.estimates()}, solution.rms
+        covariance = solution.covariance_record()
         method += ", refined by least squares over re-simulations of the FMU"
     else:
         warnings += _on_refining(used, model, solution.model)
     ordered = [
         (settled | estimates)[name] for name in dict.fromkeys(["eta0_b", *["b0"] * ("b0" in fixed), *terms])
     ]
-    return model, record_of(test, model, used, method, rms, ordered, warnings + _doubts(model, ordered))
+    return model, record_of(
+        test, model, used, method, rms, ordered, warnings + _doubts(model, ordered), covariance
+    )
 
 
 def _on_refining(used: list[Periods], regressed: Model, refined: Model) -> list[str]:
@@ -233,14 +248,15 @@ def _regress(model: Model, columns: dict[str, Floats], output: Floats) -> Regres
             f"eta0_b comes out as {eta0:.3g}, which is unphysical: the output does not rise with irradiance. "
             "Check that inlet and outlet are not swapped."
         )
-    estimates = {}
-    for name, value, gradient in zip(names, coefficients, np.eye(len(names)), strict=True):
+    estimates, gradients = {}, np.eye(len(names))
+    for name, value, gradient in zip(names, coefficients, gradients, strict=True):
         if _is_modifier(name):
             value = value / eta0
-            gradient = (gradient - value * (np.array(names) == "eta0_b")) / eta0
+            gradient[:] = (gradient - value * (np.array(names) == "eta0_b")) / eta0
         error = math.sqrt(max(gradient @ covariance @ gradient, 0.0))
         estimates[name] = estimate(model.variables[name], float(value), error, student(freedom))
-    return Regression(estimates, math.sqrt(np.mean(residuals**2)))
+    kept = covariance_record(list(estimates.values()), gradients @ covariance @ gradients.T, student(freedom))
+    return Regression(estimates, math.sqrt(np.mean(residuals**2)), kept)
 
 
 def _attempt(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ..sequences.description import Days, Selection
 from ..sequences.periods import Periods
@@ -171,6 +171,20 @@ class Check:
         return words.get(self.kind, f"{self.error:.1f} K at the sensors")
 
 
+class Covariance(Record):
+    """The correlations of the estimates that have a standard error. `quantile` of those span 95 %."""
+
+    parameters: list[str]
+    correlation: list[list[float]]
+    quantile: float = Field(gt=0)
+
+    @model_validator(mode="after")
+    def _is_square(self) -> "Covariance":
+        if {len(self.correlation), *map(len, self.correlation)} != {len(self.parameters)}:
+            raise ValueError("the correlation needs a row and a column for each parameter")
+        return self
+
+
 class Fit(Record):
     """The outcome of a fit. Its sequences are compared with the model that it found."""
 
@@ -180,6 +194,7 @@ class Fit(Record):
     warnings: list[str]
     estimates: list[Estimate]
     sequences: list[Comparison | Source]
+    covariance: Covariance | None = None
 
 
 class Verification(Limits):

@@ -89,7 +89,9 @@ def fit_heat_pump(test: Description, used: list[Periods], progress: Progress = s
         "least squares of draws, sensors and electricity with the compressor switched as measured, and a "
         f"search for the thermostat, over {objective.runs + search.objective.runs} re-simulations of the FMU"
     )
-    return model, record_of(test, model, used, method, solution.rms, estimates, warnings)
+    return model, record_of(
+        test, model, used, method, solution.rms, estimates, warnings, solution.covariance_record()
+    )
 
 
 def _check(test: Description, sequences: list[Sequence], usual: float) -> None:

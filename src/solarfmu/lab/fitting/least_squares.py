@@ -16,7 +16,7 @@ from ...variable import Variable
 from ..documents import Model
 from ..sequences.periods import Periods
 from ..sequences.sequence import Mask, Sequence
-from .evidence import Estimate
+from .evidence import Covariance, Estimate
 from .replay import measured_powers, predict
 
 CONFIDENCE = 0.95
@@ -142,6 +142,10 @@ class Solution:
         shifts = inverse @ np.array(changes).T
         return np.asarray(influence @ influence.T * self.persistence + shifts @ shifts.T / DISTURBED_RUNS)
 
+    def covariance_record(self) -> Covariance | None:
+        """For the component file."""
+        return covariance_record(self.estimates(), self.covariance, self.quantile)
+
     def estimates(self) -> list[Estimate]:
         """The free parameters. One that the data cannot tell from the others has no interval."""
         blind = indistinct(dict(zip(self.free, self.jacobian.T, strict=True)))
@@ -152,6 +156,15 @@ class Solution:
             )
             for name, error in zip(self.free, errors, strict=True)
         ]
+
+
+def covariance_record(estimates: list[Estimate], matrix: Floats, quantile: float) -> Covariance | None:
+    """What a component file keeps of the covariance of some estimates."""
+    kept = [i for i, one in enumerate(estimates) if one.standard_error]
+    errors = np.sqrt(np.diag(matrix)[kept])
+    correlation = (matrix[np.ix_(kept, kept)] / np.outer(errors, errors)).tolist()
+    names = [estimates[i].name for i in kept]
+    return Covariance(parameters=names, correlation=correlation, quantile=quantile) if kept else None
 
 
 def student(freedom: float) -> float:

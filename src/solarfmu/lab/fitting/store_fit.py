@@ -56,7 +56,9 @@ def fit_store(test: Description, used: list[Periods], progress: Progress = silen
     sensed = test.fit.sensor_weight and any(periods.sequence.sensors for periods in used)
     method = f"least squares of the loops' powers{' and the sensors' if sensed else ''}"
     method += f" over {search.objective.runs} re-simulations of the FMU"
-    return best.model, record_of(test, best.model, used, method, best.rms, ordered, warnings)
+    return best.model, record_of(
+        test, best.model, used, method, best.rms, ordered, warnings, best.covariance_record()
+    )
 
 
 def also_free(test: Description) -> list[str]:

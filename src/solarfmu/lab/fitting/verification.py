@@ -18,6 +18,7 @@ from .evidence import (
     POWER_LIMIT,
     SENSOR_LIMIT,
     Comparison,
+    Covariance,
     Estimate,
     Fit,
     Limits,
@@ -188,6 +189,7 @@ def record_of(
     rms: float,
     estimates: list[Estimate],
     warnings: list[str],
+    covariance: Covariance | None,
 ) -> Fit:
     """The record of a fit, with how well its model meets the sequences that it was fitted on."""
     warnings, limits = list(warnings), limits_for(test)
@@ -208,6 +210,7 @@ def record_of(
         warnings=warnings,
         estimates=[one.model_copy(update={"given": given.get(one.name)}) for one in estimates],
         sequences=comparisons,
+        covariance=covariance,
     )
 
 

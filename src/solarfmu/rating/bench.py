@@ -1,0 +1,141 @@
+"""Puts a procedure's load and conditions on a water heater's scenario."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from ..scenario.document import Settings, Source, names_in, read_settings, scenario_path, under
+from ..scenario.load import scenario_of
+from ..scenario.model import Part, Scenario
+from ..scenario.place import Place, Setting
+from .procedure import Procedure
+
+_OF_THE_SUN = ("sky", "albedo", "wind_factor")  # what does not describe the weather's file
+_LAYER = 10_000  # above all of a scenario's own
+_OF_THE_RUN = ("simulation.days", "simulation.duration", "simulation.start_day", "simulation.record")
+
+
+class Bench:
+    """A heater, or a reference heater, under a procedure. `own` is its scenario as it was written."""
+
+    def __init__(self, path: Path, settings: Settings, procedure: Procedure) -> None:
+        self.path, self._settings, self.procedure = path, settings, procedure
+        self.own = scenario_of(path, settings)
+        self.load = _hot_water_load(self.own)
+
+    def scenario(self, load: str, latitude: float) -> Scenario:
+        """With one of the procedure's loads, at a latitude in degrees."""
+        key, given = f"components.{self.load}", self.procedure.settings
+        dropped = (f"{key}.", f"connections.{self.load}.", *_OF_THE_RUN)
+        settings = {name: setting for name, setting in self._settings.items() if not name.startswith(dropped)}
+        added = {f"{key}.{name}": setting for name, setting in self._load(load).items()}
+        added |= {name: given[own] for name, own in _PASSED.items() if own in given}
+        if not any(part.with_role("plane:tilt") for part in self.own.parts.values()):
+            added = {name: setting for name, setting in added.items() if not name.startswith("weather.")}
+        for part, variable, setting in self._conditions(latitude):
+            added[f"components.{part}.{variable}"] = setting
+        settings |= {name: Setting(s.value, replace(s.place, layer=_LAYER)) for name, s in added.items()}
+        return scenario_of(self.path, _without_idle_series(settings, self.own))
+
+    def overruled(self, scenario: Scenario) -> list[Setting]:
+        """The overrides that the procedure has put out of use."""
+        overrides = {key: setting for key, setting in self._settings.items() if setting.place.file is None}
+        return [setting for key, setting in overrides.items() if scenario.settings.get(key) is not setting]
+
+    def _load(self, name: str) -> Settings:
+        procedure, own = self.procedure, self.procedure.load(name)
+        if mains := procedure.conditions.T_mains:
+            place = procedure.settings["conditions.T_mains"].place
+            texts = [f"{T!r} K" for T in mains]
+            monthly = {"mains": Setting("monthly", place), "T_mains_monthly": Setting(texts, place)}
+            own = (monthly if len(mains) > 1 else {"T_mains": Setting(texts[0], place)}) | own
+        if classes := procedure.report.classes:
+            place = procedure.settings[f"report.classes.{next(iter(classes))}"].place
+            own["quality.T_limit"] = Setting([f"{T!r} K" for T in classes.values()], place)
+        return own
+
+    def _conditions(self, latitude: float) -> Iterator[tuple[str, str, Setting]]:
+        """Indoors is whatever surrounds a part and has no source. A level or a tracking plane stays so."""
+        conditions, fed = self.procedure.conditions, set(self.own.wiring.targets)
+        sourced = {(ref.member, ref.variable) for ref in fed}
+
+        def setting(key: str, value: float, unit: str) -> Setting:
+            return Setting(f"{value!r} {unit}", self.procedure.settings[f"conditions.{key}"].place)
+
+        for name, part in self.own.parts.items():
+            inputs = [v for v in part.variables.values() if v.causality == "input" and name != self.load]
+            for v in inputs:
+                surrounds = v.name.endswith("T_ambient") or v.role == "weather:T_air"
+                if conditions.T_indoor and surrounds and (name, v.name) not in sourced:
+                    yield name, v.name, setting("T_indoor", conditions.T_indoor, "K")
+                if conditions.T_mains and v.role == "weather:T_mains":
+                    yield name, v.name, setting("T_mains", fmean(conditions.T_mains), "K")
+            tilt, azimuth = part.with_role("plane:tilt"), part.with_role("plane:azimuth")
+            if tilt and part.value(tilt.name) and not part.in_field.tracking:
+                if conditions.tilt is not None:
+                    angle = math.radians(abs(latitude)) if conditions.tilt == "latitude" else conditions.tilt
+                    yield name, tilt.name, setting("tilt", angle, "rad")
+                if azimuth and conditions.azimuth is not None:
+                    yield name, azimuth.name, setting("azimuth", conditions.azimuth, "rad")
+                elif azimuth and conditions.tilt is not None:
+                    yield name, azimuth.name, setting("tilt", math.pi if latitude >= 0 else 0.0, "rad")
+
+
+# A scenario's key, and the procedure's that sets it
+_PASSED = {"simulation.step": "step", "weather.sky": "conditions.sky", "weather.albedo": "conditions.albedo"}
+
+
+def heater_bench(source: Source, overrides: Mapping[str, Any], procedure: Procedure) -> Bench:
+    """That of the heater to be rated."""
+    if (path := scenario_path(source)).suffix.lower() == ".ssp":
+        raise Place(path, "").error("a rating changes the load, which an SSP fixes. Give its scenario.")
+    return Bench(path, read_settings(source, overrides), procedure)
+
+
+def reference_bench(procedure: Procedure, load: str, heater: Scenario) -> Bench:
+    """That of a load's reference heater, in the heater's weather."""
+    changes = procedure.reference(load)
+    name = changes.pop("scenario")
+    with name.place.blamed():
+        path = scenario_path(str(name.value), name.place.folder)
+        settings = read_settings(path, {key: setting.value for key, setting in changes.items()})
+    for key, setting in settings.items():
+        if setting.place.file is None and (own := changes.get(key.removeprefix("components."))):
+            settings[key] = Setting(setting.value, replace(own.place, layer=setting.place.layer))
+    settings = {key: setting for key, setting in settings.items() if not key.startswith("weather.")}
+    reading = under(heater.settings, "weather").items()
+    return Bench(path, settings | {f"weather.{k}": s for k, s in reading if k not in _OF_THE_SUN}, procedure)
+
+
+def _is_taps(part: Part) -> bool:
+    return "m_flow_tap" in part.variables and part.with_role("energy:load") is not None
+
+
+def _hot_water_load(scenario: Scenario) -> str:
+    loads = [part for part in scenario.parts.values() if part.with_role("energy:load")]
+    taps, place = [part for part in loads if _is_taps(part)], Place(scenario.path, "")
+    if not taps:
+        raise place.error(
+            "it has no hot water load, so the procedure's has nowhere to go. Add a HotWaterLoad, and a "
+            "circuit from it through the heater."
+        )
+    if others := [part.name for part in loads if part is not taps[0]]:
+        raise place.error(
+            f"it serves {', '.join(others)} besides {taps[0].name}, and their share of the auxiliary energy "
+            "cannot be told apart. Rate a variant that removes them."
+        )
+    return taps[0].name
+
+
+def _without_idle_series(settings: Settings, own: Scenario) -> Settings:
+    """Leave out the series that fed only the scenario's own load."""
+    sources = [str(s.value).casefold() for key, s in settings.items() if not key.startswith("series.")]
+    idle = [
+        n
+        for n in names_in(own.settings, "series")
+        if not any(s.startswith(f"{n.casefold()}.") for s in sources)
+    ]
+    return {key: s for key, s in settings.items() if not key.startswith(tuple(f"series.{n}." for n in idle))}

@@ -1,0 +1,136 @@
+"""`rate_collector`: a collector's yearly output and its power table, as on a Solar Keymark datasheet."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..component import ZERO_CELSIUS
+from ..constants import HOUR, JOULES_PER_KWH
+from ..errors import InputError
+from ..lab.documents import Model, reference_area
+from ..lab.sharing.datasheet import EXCESSES, steady_outputs
+from ..master.system import Ref
+from ..progress import Progress, silent
+from ..scenario.document import read_document
+from ..scenario.load import load_scenario
+from ..scenario.model import Scenario
+from ..scenario.place import Setting
+from ..simulation import simulate
+from ..tabular.collector_library import library_entry
+from .result import Rating, Row, interval_keys, weathers_of
+from .sites import Site, site_of
+from .uncertainty import SAMPLES, Sampler, component_files, notes_on_evidence
+
+TEMPERATURES = (25, 50, 75)  # °C
+PART = "collector"
+
+
+def rate_collector(
+    collector: str | os.PathLike[str],
+    weather: Any = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    samples: int = SAMPLES,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Rating:
+    """The yearly output at mean fluid temperatures of 25, 50 and 75 °C. It is not a certified rating.
+
+    It is the sum over all hours in which the collector gains, in the steady state.
+
+    Args:
+        collector: A component file, or "FILE.csv:NAME" for one from SAM's library of SRCC collectors.
+        weather: As for `simulate`, or a list of such. By default, "greensboro".
+        overrides: Settings such as {"collector.tilt": "30 deg", "weather.sky": "hay-davies"}.
+        samples, seed, progress: As for `rate`.
+    """
+    weathers, rows, notes, scenarios = weathers_of(weather) or ["greensboro"], list[Row](), list[str](), []
+    for done, one in enumerate(weathers):
+        scenario, site = _on_a_rig(os.fspath(collector), dict(overrides or {}) | {"weather.file": one})
+        sampler, model = Sampler(scenario, samples, seed, idle=("a5",)), _model(scenario)
+        progress("Rating", done, len(weathers), "")
+        tilt, area = round(float(np.degrees(model["tilt"])), 6), reference_area(model)
+        for celsius in TEMPERATURES:
+            output, summary = _year(scenario, site, celsius, progress)
+            sampled = [
+                _year(sampler.shifted(scenario, i), site, celsius)[0] / area for i in range(len(sampler))
+            ]
+            row: Row = {
+                "site": site.name,
+                "weather": site.file,
+                "tilt_deg": tilt,
+                "sky": scenario.weather.sky,
+            }
+            row |= {"irradiation_kWh_m2": summary["irradiation_kWh_m2"] / site.years, "T_mean_degC": celsius}
+            row |= {"area_m2": area, "output_kWh": output, "output_kWh_m2": output / area}
+            row |= {"power_W_m2": dict(zip((f"{K:g} K" for K in EXCESSES), _powers(model), strict=True))}
+            rows.append(row | interval_keys(sampler, output / area, sampled) | {"certified": False})
+            notes += summary["warnings"]
+        notes += sampler.notes
+        scenarios.append(scenario)
+    notes = [*notes_on_evidence(scenarios[0]), *notes]
+    titles = [file.about.title for file in component_files(scenarios[0]).values()]
+    name = next(filter(None, titles), (library_entry(str(collector)) or ("", Path(collector).stem))[1])
+    given = {
+        "scenario": collector,
+        "weather": weathers,
+        "overrides": overrides,
+        "samples": samples,
+        "seed": seed,
+    }
+    return Rating(f"{name}: yearly output", rows, list(dict.fromkeys(notes)), scenarios, None, given)
+
+
+def _on_a_rig(collector: str, overrides: dict[str, Any]) -> tuple[Scenario, Site]:
+    """Without a tilt of its own, it has the Solar Keymark's: the latitude less 15°, to the nearest 5°."""
+    is_file = collector.casefold().endswith(".toml") and "component" in read_document(Path(collector))
+    if not (is_file or library_entry(collector)):
+        raise InputError(
+            f"'{collector}' is no collector's component file, nor LIBRARY.csv:NAME. For a water heater, give "
+            "a procedure, as in --procedure eu-814-m."
+        )
+    steady = {"type": collector, "a5": 0, "nodes": 1}
+    rig: dict[str, Any] = {"simulation": {"step": HOUR, "record": HOUR}, "components": {PART: steady}}
+    scenario = load_scenario({**rig, "components": {PART: {"type": collector}}}, overrides)
+    if (kind := scenario.parts[PART].kind) != "Collector":
+        raise InputError(f"{collector} is a {kind}, and no Collector. For a water heater, give a procedure.")
+    site = site_of(scenario)
+    if "tilt" not in scenario.parts[PART].values:
+        steady["tilt"] = f"{max(5 * round((abs(site.latitude) - 15) / 5), 0)} deg"
+    return load_scenario(rig, overrides), site
+
+
+def _model(scenario: Scenario) -> Model:
+    part = scenario.parts[PART]
+    assert isinstance(part.component, type)
+    values = {n: float(s.value) for n, s in part.values.items() if part.variables[n].causality == "parameter"}
+    return Model(part.component, values)
+
+
+def _powers(model: Model) -> list[float]:
+    return [round(float(watts), 1) for watts in steady_outputs(model)]
+
+
+def _year(
+    scenario: Scenario, site: Site, celsius: float, progress: Progress = silent
+) -> tuple[float, dict[str, Any]]:
+    """In kWh, at a flow so high that the fluid hardly warms."""
+    part = scenario.parts[PART]
+    inlet = {
+        "inlet.forward.T": celsius + ZERO_CELSIUS,
+        "inlet.m_flow": min(100 * reference_area(_model(scenario)), 1e4),
+    }
+    part = replace(
+        part, values=part.values | {name: Setting(value, part.place) for name, value in inlet.items()}
+    )
+    with warnings.catch_warnings(action="ignore"):  # the summary holds them
+        result = simulate(replace(scenario, parts={PART: part}), progress=progress)
+    gains = np.maximum(result.recording.columns[Ref(PART, "Q_flow")][1:], 0.0)
+    return float(
+        gains.sum() * result.clock.step * result.clock.steps_per_row / JOULES_PER_KWH / site.years
+    ), result.summary

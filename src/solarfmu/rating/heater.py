@@ -1,0 +1,232 @@
+"""`rate`: a water heater and a reference heater, for each site and load of a procedure."""
+
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from ..constants import DAY, JOULES_PER_KWH
+from ..errors import InputError, SimulationError
+from ..progress import Progress, silent
+from ..scenario.document import Source, read_document, scenario_path
+from ..scenario.model import Scenario
+from ..sweeps.engine import check_jobs, run_cases
+from .bench import heater_bench, reference_bench
+from .procedure import Procedure, read_procedure
+from .result import Rating, Row, interval_keys, weathers_of
+from .sites import Site, site_of
+from .uncertainty import SAMPLES, Sampler, notes_on_evidence
+
+LEAD_IN = 14  # days before the year, in which the heater forgets how it started
+NEGLIGIBLE = 1e-6  # of the demand
+REFERENCE, RATED = -2, -1  # the runs of a row that are no samples
+
+Totals = dict[str, float]
+
+
+@dataclass(frozen=True)
+class _Case:
+    """One row's scenarios."""
+
+    site: Site
+    load: str
+    heater: Scenario
+    reference: Scenario
+    taps: str
+
+
+def rate(
+    scenario: Source,
+    procedure: Source,
+    weather: Any = None,
+    *,
+    loads: Sequence[str] = (),
+    overrides: Mapping[str, Any] | None = None,
+    samples: int = SAMPLES,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Rating:
+    """The yearly savings of a water heater against a reference heater. It is not a certified rating.
+
+    Args:
+        scenario: As for `simulate`, with one hot water load. Or the component file of a whole heater.
+        procedure: A TOML file, a bundled name such as "eu-814-m", or a dict with a file's structure.
+        weather: As for `simulate`, or a list of such. By default the procedure's, or else the scenario's.
+        loads: Which of the procedure's loads to rate, in place of its own selection.
+        overrides: Settings of the scenario, as for `simulate`.
+        samples, seed: How many draws of the fitted parameters give the interval, or 0 for none; their seed.
+        jobs, progress: As for `sweep`.
+
+    Raises:
+        InputError: For a mistake in a file or an argument, or a system that cannot be rated.
+        SimulationError: If a run fails.
+    """
+    check_jobs(jobs)
+    method, source = read_procedure(procedure, loads), _as_scenario(scenario)
+    weathers = weathers_of(weather) or [_beside(method, name) for name in method.top.weather] or [None]
+    cases = [case for one in weathers for case in _cases(source, dict(overrides or {}), one, method)]
+    sampler = Sampler(cases[0].heater, samples, seed)
+    runs: dict[tuple[int, int, bool], Callable[[], Scenario]] = {
+        (i, run, whole): partial(_run_of, case, sampler, run, whole)
+        for (i, case), run, whole in product(enumerate(cases), range(REFERENCE, len(sampler)), (True, False))
+    }
+    scenarios = [one for case in cases for one in (case.heater, case.reference)]
+    outcomes = run_cases(runs, scenarios, jobs=jobs, progress=progress, task="Rating")[0]
+    summaries = {}
+    for (i, run, whole), outcome in outcomes.items():
+        if outcome.summary is None:
+            who = {REFERENCE: "the reference heater", RATED: "the heater"}.get(run, "a sample of the heater")
+            error = InputError if outcome.refused else SimulationError
+            raise error(f"{who}, at {cases[i].site.name} with the load {cases[i].load}: {outcome.reason}")
+        summaries[i, run, whole] = outcome.summary
+
+    rows, notes = [], [*notes_on_evidence(cases[0].heater), *sampler.notes]
+    said: dict[tuple[Site, str], str] = {}  # of those that differ only in their numbers, a site's first
+    for i, case in enumerate(cases):
+        reference, rated, *sampled = (
+            _totals(summaries[i, run, True], summaries[i, run, False], case)
+            for run in range(REFERENCE, len(sampler))
+        )
+        row = _row(case, rated, reference, method)
+        savings = [_savings(one, reference, method) for one in sampled]
+        rows.append(row | interval_keys(sampler, row["fractional_savings"], savings))
+        notes += _flags(case, rated, reference, method)
+        for note in (note for run in (RATED, REFERENCE) for note in summaries[i, run, True]["warnings"]):
+            said.setdefault((case.site, re.sub(r"-?[\d.]+", "", note)), _of_site(note, case))
+    notes += said.values()
+    given = {"weather": weathers, "loads": loads, "overrides": overrides, "samples": samples, "seed": seed}
+    title = f"{cases[0].heater.title}: {method.title}"
+    return Rating(title, rows, list(dict.fromkeys(notes)), scenarios, method, {"scenario": scenario, **given})
+
+
+def _as_scenario(source: Source) -> Source:
+    """A component file that is a whole heater gets a load on its first port."""
+    path = scenario_path(source)
+    if isinstance(source, Mapping) or path.suffix.lower() != ".toml":
+        return source
+    document = read_document(path)
+    if "component" not in document or "sequences" in document:
+        return source
+    if not isinstance(table := document["component"], dict) or table.get("type") != "HeatPumpWaterHeater":
+        raise InputError(
+            f"{path} is one component, and no water heater. Name it as a type in a scenario, or for a "
+            "collector's own output give no procedure."
+        )
+    return {
+        "title": document.get("title", path.stem),
+        "weather": {"file": "greensboro"},
+        "components": {"heater": {"type": os.fspath(path)}, "load": {"type": "HotWaterLoad"}},
+        "circuits": {"tap": {"path": ["load", "heater.port[1]", "load"]}},
+    }
+
+
+def _beside(procedure: Procedure, name: str) -> str | Path:
+    path = procedure.settings["weather"].place.folder / name
+    return path if path.is_file() else name
+
+
+def _cases(source: Source, overrides: dict[str, Any], weather: Any, procedure: Procedure) -> list[_Case]:
+    heater = heater_bench(
+        source, overrides | ({} if weather is None else {"weather.file": weather}), procedure
+    )
+    site, cases = site_of(heater.own), []
+    for load in procedure.loads:
+        scenario = heater.scenario(load, site.latitude)
+        for setting in heater.overruled(scenario):
+            raise setting.place.error(
+                "the procedure sets this. Remove it, or change it in a procedure that extends this one."
+            )
+        reference = reference_bench(procedure, load, heater.own)
+        cases.append(_Case(site, load, scenario, reference.scenario(load, site.latitude), heater.load))
+    return cases
+
+
+def _run_of(case: _Case, sampler: Sampler, run: int, whole: bool) -> Scenario:
+    """The lead-in and the year, or the lead-in alone. The year is their difference."""
+    scenario = case.reference if run == REFERENCE else case.heater
+    scenario = sampler.shifted(scenario, run) if run > RATED else scenario
+    clock = {"start_day": 366 - LEAD_IN, "days": LEAD_IN + case.site.days * whole, "record": DAY}
+    return replace(scenario, simulation=scenario.simulation.model_copy(update=clock))
+
+
+def _totals(whole: dict[str, Any], lead_in: dict[str, Any], case: _Case) -> Totals:
+    """Of one year, in kWh and hours. Hours are those of the component that has most."""
+
+    def figures(summary: dict[str, Any]) -> Totals:
+        limits = {
+            f"{key} {n}": own[key]
+            for n, own in summary["limits"].items()
+            for key in own
+            if key.endswith("_h")
+        }
+        cool = {
+            n.partition(".quality.")[2]: J / JOULES_PER_KWH
+            for n, J in summary["figures"].items()
+            if ".quality." in n
+        }
+        return {**summary["energy_kWh"], **limits, **cool}
+
+    before = figures(lead_in)
+    year = {key: (value - before[key]) / case.site.years for key, value in figures(whole).items()}
+    for key in ("frost_h", "boiling_h", "stagnation_h"):
+        year[key] = max((hours for name, hours in year.items() if name.startswith(f"{key} ")), default=0.0)
+    return year | {"demand": year["load"] + year["unmet"]}
+
+
+def _bought(totals: Totals, procedure: Procedure) -> float:
+    return totals["auxiliary"] + totals["parasitic"] * procedure.report.parasitic
+
+
+def _savings(rated: Totals, reference: Totals, procedure: Procedure) -> float:
+    """Unmet demand is charged at the reference heater's rate, so failing to meet it saves nothing."""
+    return 1 - _bought(rated, procedure) / _bought(reference, procedure) - rated["unmet"] / rated["demand"]
+
+
+def _meets(totals: Totals, procedure: Procedure) -> bool:
+    return totals["unmet"] <= max(procedure.report.unmet_limit, NEGLIGIBLE) * totals["demand"]
+
+
+def _row(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) -> Row:
+    if not (rated["demand"] > 0 and _bought(reference, procedure) > 0):
+        raise procedure.load(case.load)["type"].place.error(
+            "this load has no demand, or the reference heater buys nothing for it. Check both."
+        )
+    row: Row = {"site": case.site.name, "weather": case.site.file, "load": case.load}
+    row |= {f"{term}_kWh": rated[term] for term in ("demand", "auxiliary", "parasitic")}
+    row |= {
+        "reference_kWh": _bought(reference, procedure),
+        "fractional_savings": _savings(rated, reference, procedure),
+    }
+    row |= {"unmet_kWh": max(rated["unmet"], 0.0), "meets_load": _meets(rated, procedure)}
+    row |= {key: rated[key] for key in ("frost_h", "boiling_h", "stagnation_h")}
+    for i, name in enumerate(procedure.report.classes, 1):
+        share = rated[f"E_below[{i}]"] / rated["demand"]
+        row |= {f"class_{name}": share <= NEGLIGIBLE, f"share_below_class_{name}": share}
+    return row | {"certified": False}
+
+
+def _flags(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) -> list[str]:
+    return [
+        f"{case.site.name}, load {case.load}: {who} FAILS to meet {totals['unmet'] / totals['demand']:.2%} "
+        f"of the demand, and the limit is {procedure.report.unmet_limit:.2%}. {mend}"
+        for who, totals, mend in (
+            ("the heater", rated, "That is charged to its savings. Check its set point, power and volume."),
+            ("the reference heater", reference, "The savings are then too low. Give it more power or heat."),
+        )
+        if not _meets(totals, procedure)
+    ]
+
+
+def _of_site(note: str, case: _Case) -> str:
+    """A warning about one run, which begins with a component's name, says which run that was."""
+    is_of_run = note.partition(":")[0] in (*case.heater.parts, *case.reference.parts)
+    return (
+        f"{case.site.name}, load {case.load}, in {LEAD_IN + case.site.days} days: {note}"
+        if is_of_run
+        else note
+    )

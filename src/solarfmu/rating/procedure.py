@@ -1,0 +1,157 @@
+"""A procedure: the loads, the conditions and the reference heater of a rating, from a TOML file."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from ..catalog import bundled_procedures
+from ..errors import InputError, spelled, suggest
+from ..files import files_beside, is_file
+from ..lab.documents import refuse_unknown
+from ..quantities import to_si
+from ..scenario.document import Settings, Source, flatten, names_in, read_document, under
+from ..scenario.place import Place
+from ..scenario.sections import Names, Section, in_unit, read_section
+from ..scenario.values import as_list
+
+_LOADS = ("HotWaterEvents", "HotWaterLoad")
+_TOP = ("title", "description", "step", "select", "weather")
+_TABLES = ("conditions", "reference", "report", "loads", "sources")
+
+
+def _temperatures(value: Any) -> list[float]:
+    found = [to_si(item, "K") for item in as_list(value) or [value]]
+    if len(found) not in (1, 12):
+        raise InputError("give one temperature, or one for each month.")
+    return found
+
+
+def _tilt(value: Any) -> Any:
+    if value != "latitude" and not 0 <= (value := to_si(value, "rad")) <= math.pi / 2 + 1e-9:
+        raise InputError('give an angle from 0 to 90 deg, or "latitude".')
+    return value
+
+
+Temperature = Annotated[float, in_unit("K"), Field(ge=200, le=400)]
+
+
+class Top(Section):
+    """The keys at the top of the file."""
+
+    title: str = ""
+    description: str = ""
+    step: Any = None
+    select: Names = Field(default=[])
+    weather: Names = Field(default=[])
+
+
+class Conditions(Section):
+    """[conditions]. What is not given stays as the scenario has it, and the mains as the weather has."""
+
+    T_mains: Annotated[list[float], BeforeValidator(_temperatures)] = Field(default=[])
+    T_indoor: Temperature | None = None
+    tilt: Annotated[float | Literal["latitude"], BeforeValidator(_tilt)] | None = None
+    azimuth: Annotated[float, in_unit("rad"), Field(ge=0, le=2 * math.pi)] | None = None
+    sky: str = ""
+    albedo: Any = None
+
+
+class Report(Section):
+    """[report]"""
+
+    unmet_limit: Annotated[float, in_unit("1"), Field(ge=0, le=1)] = 0.001
+    parasitic: bool = True
+    classes: dict[str, Temperature] = Field(default={}, max_length=4)
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """`files` are its own and those that it extends. `loads` are the names of those that are rated."""
+
+    files: list[Path]
+    settings: Settings
+    top: Top
+    conditions: Conditions
+    report: Report
+    loads: list[str]
+
+    @property
+    def title(self) -> str:
+        """Its own, or its file's name."""
+        return self.top.title or self.files[0].stem.strip("<>")
+
+    def load(self, name: str) -> Settings:
+        """The settings of a load's component."""
+        own = under(self.settings, f"loads.{name}")
+        return {key: setting for key, setting in own.items() if not key.startswith("reference.")}
+
+    def reference(self, load: str) -> Settings:
+        """The reference heater's `scenario`, and what is changed in it for a load."""
+        return under(self.settings, "reference") | under(self.settings, f"loads.{load}.reference")
+
+
+def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
+    """A file, a bundled name or a dict. `loads` takes the place of its own selection."""
+    path = Path("<procedure>") if isinstance(source, Mapping) else _path_of(str(source), Path())
+    files = [path]
+    settings = _settings(path, files, source if isinstance(source, Mapping) else None)
+    refuse_unknown(settings, (*_TOP, *_TABLES))
+    top = read_section(
+        Top, {f"top.{k}": s for k, s in settings.items() if re.split(r"[.\[]", k)[0] in _TOP}, "top"
+    )
+    known = names_in(settings, "loads")
+    if not known:
+        raise Place(path, "").error(
+            'there are no loads. Add one: [loads.small], with type = "HotWaterEvents".'
+        )
+    chosen = [
+        spelled(name, known) for name in ([loads] if isinstance(loads, str) else loads) or top.select or known
+    ]
+    for name in chosen:
+        if name not in known:
+            place = Place(path, "loads") if loads else settings["select"].place
+            raise place.error(f"there is no load '{name}'. {suggest(name, known)}")
+        kind = settings.get(f"loads.{name}.type")
+        if kind is None or spelled(str(kind.value), _LOADS) not in _LOADS:
+            place = kind.place if kind else Place(path, f"loads.{name}")
+            raise place.error(f"this is no hot water load. Give it the type {' or '.join(_LOADS)}.")
+        if not {"reference.scenario", f"loads.{name}.reference.scenario"} & settings.keys():
+            raise Place(path, "reference").error('there is none. Add scenario = "reference/electric" to it.')
+    conditions, report = (
+        read_section(Conditions, settings, "conditions"),
+        read_section(Report, settings, "report"),
+    )
+    return Procedure(files, settings, top, conditions, report, list(dict.fromkeys(chosen)))
+
+
+def _path_of(name: str, folder: Path) -> Path:
+    path, bundled = folder / name, bundled_procedures()
+    if is_file(path):
+        return path
+    if (known := spelled(name, bundled)) in bundled:
+        return bundled[known]
+    beside = [other for other in files_beside(path) if other.endswith(".toml")]
+    raise InputError(f"there is no procedure '{name}'. {suggest(name, [*bundled, *beside])}")
+
+
+def _settings(path: Path, files: list[Path], given: Mapping[str, Any] | None = None) -> Settings:
+    """A load that a file gives a type, or a list of draws, starts afresh in that."""
+    document, settings = read_document(path, given), Settings()
+    if "components" in document:
+        raise Place(path, "").error("this is a scenario. Name a procedure, such as eu-814-m.")
+    if "extends" in document:
+        with Place(path, "extends").blamed():
+            base = _path_of(str(document.pop("extends")), path.parent)
+            if base.resolve() in (file.resolve() for file in files):
+                raise InputError(f"{base} leads back to this file. Extend another.")
+        files.append(base)
+        settings = _settings(base, files)
+    own = flatten(document, path)
+    renewed = [key.removesuffix("type") for key in own if re.fullmatch(r"loads\.[^.]+\.type", key)]
+    renewed += [key.partition("[")[0] + "[" for key in own if re.match(r"loads\.[^.]+\.draw\[", key)]
+    return {key: setting for key, setting in settings.items() if not key.startswith(tuple(renewed))} | own

@@ -1,0 +1,159 @@
+"""A rating: its rows, its tables and its files."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from textwrap import shorten
+from typing import TYPE_CHECKING, Any
+
+from .. import __version__
+from ..errors import warn
+from ..files import write_together
+from ..results.pages import notebook_html
+from ..scenario.model import Scenario
+from ..tabular.in_memory import InMemory, taken
+from .page import input_digests, rating_html
+from .procedure import Procedure
+from .uncertainty import LEFT_OUT, Sampler
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+Row = dict[str, Any]
+
+# key: its heading and its format
+_COLUMNS = {
+    "site": ("Site", ""),
+    "load": ("Load", ""),
+    "tilt_deg": ("Tilt, °", ".0f"),
+    "irradiation_kWh_m2": ("Irradiation, kWh/m²", ".0f"),
+    "T_mean_degC": ("Mean fluid, °C", ""),
+    "output_kWh": ("Output, kWh", ".0f"),
+    "output_kWh_m2": ("Output, kWh/m²", ".0f"),
+    "demand_kWh": ("Demand, kWh", ".0f"),
+    "auxiliary_kWh": ("Auxiliary, kWh", ".0f"),
+    "parasitic_kWh": ("Parasitic, kWh", ".0f"),
+    "reference_kWh": ("Reference, kWh", ".0f"),
+    "fractional_savings": ("Fractional savings", "z.3f"),
+    "unmet_kWh": ("Unmet, kWh", ".1f"),
+    "frost_h": ("Frost, h", ".0f"),
+    "stagnation_h": ("Stagnation, h", ".0f"),
+    "meets_load": ("Meets load", ""),
+}
+
+
+def weathers_of(weather: Any) -> list[Any]:
+    """One weather or a list of them, as a list. A DataFrame with its site is one."""
+    if isinstance(weather, list | tuple) and not isinstance(taken(weather), InMemory):
+        return list(weather)
+    return [] if weather is None else [weather]
+
+
+def interval_keys(sampler: Sampler, value: float, sampled: Sequence[float]) -> Row:
+    """Those of a row. They are None if nothing was sampled."""
+    found = sampler.interval(value, sampled) if sampled else None
+    return {
+        "interval_95": found and [found.low, found.high],
+        "largest_contributor": found and (found.parameter or None),
+        "contributor_share": found and found.share,
+    }
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Rating:
+    """`rows` are described in docs/rating.md."""
+
+    title: str
+    rows: list[Row]
+    warnings: list[str]
+    _scenarios: Sequence[Scenario]
+    _procedure: Procedure | None
+    _arguments: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        self.inputs  # noqa: B018  # while the files are as they were rated
+        for note in self.warnings:
+            warn(note)
+
+    def __repr__(self) -> str:
+        return f"<Rating of {self.title!r}: {len(self.rows)} rows>"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self.title, warnings=self.warnings, tables=self.tables(), lines=self.statements)
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """The rows."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows)
+
+    @cached_property
+    def inputs(self) -> list[tuple[str, str]]:
+        """The name and the SHA-256 of all that it was computed from."""
+        return input_digests(self._scenarios, self._procedure)
+
+    @property
+    def statements(self) -> list[str]:
+        """What it is not, which weather it used, and what its interval means."""
+        weathers = dict.fromkeys(f"{row['weather']} ({row['site']})" for row in self.rows)
+        said = [f"This is a simulation, and not a certified rating. Its weather is {', '.join(weathers)}."]
+        return said + [LEFT_OUT] * any(row["interval_95"] for row in self.rows)
+
+    def tables(self) -> list[list[list[str]]]:
+        """The rating, any intervals, and a collector's power table. Each begins with its headings."""
+        first, names = (
+            self.rows[0],
+            {row["weather"]: shorten(row["site"], 22, placeholder="") for row in self.rows},
+        )
+        alike = len(set(names.values())) < len(names)
+        shown = [row | {"site": (not alike and names[row["weather"]]) or row["weather"]} for row in self.rows]
+        columns = {key: column for key, column in _COLUMNS.items() if key in first}
+        columns |= {key: (f"Class {key[6:]}", "") for key in first if key.startswith("class_")}
+        headings = [heading for heading, _ in columns.values()]
+        tables = [[headings, *([_cell(row[key], f) for key, (_, f) in columns.items()] for row in shown)]]
+        if first["interval_95"]:
+            case, value, form = (
+                ("load", "fractional_savings", ".4f")
+                if "load" in first
+                else ("T_mean_degC", "output_kWh_m2", ".1f")
+            )
+            headings = ["Site", _COLUMNS[case][0], "Most of it from", _COLUMNS[value][0], "95 % from", "to"]
+            rows = [
+                [
+                    *(
+                        row["site"],
+                        str(row[case]),
+                        f"{row['largest_contributor']}, {row['contributor_share']:.0%}",
+                    ),
+                    *(format(number, form) for number in (row[value], *row["interval_95"])),
+                ]
+                for row in shown
+            ]
+            tables.append([headings, *rows])
+        if powers := first.get("power_W_m2"):
+            outputs = [f"{watts:.0f}" for watts in powers.values()]
+            tables.append([["Mean fluid less air", *powers], ["Output at 1000 W/m², W/m²", *outputs]])
+        return tables
+
+    def write(self, folder: str | Path) -> list[Path]:
+        """Write rating.json and report.html: both, or neither. Returns their paths."""
+        stored = {
+            "format": FORMAT,
+            "solarfmu": __version__,
+            "title": self.title,
+            "statements": self.statements,
+        }
+        inputs = [{"name": name, "sha256": digest} for name, digest in self.inputs]
+        text = json.dumps(stored | {"rows": self.rows, "warnings": self.warnings, "inputs": inputs}, indent=2)
+        page = rating_html(self, self._scenarios, self._procedure, self._arguments)
+        contents = {Path(folder, "rating.json"): text + "\n", Path(folder, "report.html"): page}
+        write_together({path: content.encode(errors="replace") for path, content in contents.items()})
+        return list(contents)
+
+
+def _cell(value: Any, form: str) -> str:
+    return ("yes" if value else "NO") if isinstance(value, bool) else format(value, form)

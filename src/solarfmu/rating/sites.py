@@ -1,0 +1,37 @@
+"""The weather of a rating, which must be of whole years."""
+
+from dataclasses import dataclass
+
+from ..constants import DAY
+from ..scenario.model import Scenario
+from ..weather.readers import read_weather
+
+
+@dataclass(frozen=True)
+class Site:
+    """`latitude` is in degrees."""
+
+    name: str
+    file: str
+    latitude: float
+    days: int
+
+    @property
+    def years(self) -> int:
+        """How many the weather holds."""
+        return round(self.days / 365.25)
+
+
+def site_of(scenario: Scenario) -> Site:
+    """That of a scenario's weather."""
+    place = scenario.place_of("weather.file")
+    if scenario.weather_file is None:
+        raise place.error("a rating needs weather. Name a file with --weather.")
+    weather = read_weather(scenario.weather_file, scenario.weather.description(), scenario.weather_data)
+    if not weather.is_whole_years:
+        raise place.error(
+            f"{scenario.weather_file.name} covers {weather.duration / DAY:.0f} days, and a rating is of "
+            "whole years. Give such a file."
+        )
+    name, file = weather.site.name, scenario.weather_file.name
+    return Site(name or file, file, weather.site.latitude, round(weather.duration / DAY))

@@ -1,0 +1,179 @@
+"""How the uncertainty of fitted components carries into a rating, by seeded sampling."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ..errors import InputError
+from ..lab.fitting.evidence import Covariance, Estimate
+from ..lab.sharing.component_file import ComponentFile, read_component_file
+from ..master.series import Floats
+from ..scenario.model import Scenario
+from ..scenario.place import Setting
+
+SAMPLES = 32
+NORMAL_QUANTILE = 1.959964
+LEFT_OUT = (
+    "The interval covers only the scatter of the fitted parameters. It leaves out the calibration of the "
+    "test's sensors, errors of the models themselves, all values that were not fitted, and the weather. A "
+    "regression's is too narrow if its residuals are correlated, as they are in field data."
+)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An estimate, which some `parts` have from one file."""
+
+    file: Path
+    estimate: Estimate
+    parts: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"{self.parts[0]}.{self.estimate.name}"
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A 95 % interval, and the parameter that explains the largest `share` of the variance."""
+
+    low: float
+    high: float
+    parameter: str
+    share: float
+
+
+def component_files(scenario: Scenario) -> dict[Path, ComponentFile]:
+    """Those from which its parts have their values."""
+    places = (setting.place for setting in scenario.settings.values())
+    paths = dict.fromkeys(place.file for place in places if place.file and place.key == "component.type")
+    return {path: read_component_file(path) for path in paths}
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Draws of a scenario's fitted parameters. `notes` say what could not be sampled, or only roughly."""
+
+    scenario: Scenario
+    samples: int = SAMPLES
+    seed: int = 0
+    idle: tuple[str, ...] = ()  # parameters that cannot act
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        for name, number in (("samples", self.samples), ("seed", self.seed)):
+            if not isinstance(number, int) or not 0 <= number <= (10_000 if name == "samples" else 2**63):
+                raise InputError(f"{number!r} will not do as {name}. Give a whole number, 0 or more.")
+
+    def __len__(self) -> int:
+        return len(self._shifts)
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        """Those that are sampled."""
+        return self._spread[0]
+
+    def shifted(self, scenario: Scenario, sample: int) -> Scenario:
+        """A scenario with the same parts, and one draw of their parameters, kept within their ranges."""
+        values = {name: dict(part.values) for name, part in scenario.parts.items()}
+        for parameter, shift in zip(self.parameters, self._shifts[sample], strict=True):
+            for name in parameter.parts:
+                v, old = (
+                    scenario.parts[name].variables[parameter.estimate.name],
+                    values[name][parameter.estimate.name],
+                )
+                values[name][v.name] = Setting(float(np.clip(old.value + shift, v.min, v.max)), old.place)
+        parts = {name: replace(part, values=values[name]) for name, part in scenario.parts.items()}
+        return replace(scenario, parts=parts)
+
+    def interval(self, value: float, sampled: Sequence[float]) -> Interval:
+        """Round the result with the fitted values, from that of each draw."""
+        deviations = np.array(sampled) - value
+        spread = float(np.sqrt(np.mean(deviations**2)))
+        shares = (deviations @ self._shifts) ** 2 / np.sum(self._shifts**2, axis=0)
+        most = int(np.argmax(shares))
+        share = float(shares[most] / (len(self) * spread**2)) if spread else 0.0
+        half = NORMAL_QUANTILE * spread
+        return Interval(value - half, value + half, str(self.parameters[most]) if spread else "", share)
+
+    @cached_property
+    def _shifts(self) -> Floats:
+        """Pairs of opposite draws, which have the covariance exactly. So a few give a steady interval."""
+        parameters, covariance = self._spread
+        if not parameters:
+            return np.zeros((0, 0))
+        pairs = max(-(-self.samples // 2), len(parameters))
+        drawn = np.random.default_rng(self.seed).standard_normal((pairs, len(parameters)))
+        errors = np.sqrt(np.diag(covariance))
+        variances, axes = np.linalg.eigh(covariance / np.outer(errors, errors))
+        shifts = (
+            np.sqrt(pairs) * np.linalg.qr(drawn)[0] * np.sqrt(np.maximum(variances, 0.0)) @ axes.T * errors
+        )
+        return np.vstack([shifts, -shifts])
+
+    @cached_property
+    def _spread(self) -> tuple[list[Parameter], Floats]:
+        parameters, blocks = [], []
+        for path, file in component_files(self.scenario).items() if self.samples else ():
+            found, block = self._of_file(path, file)
+            parameters += found
+            blocks += [block] if found else []
+        return parameters, np.asarray(block_diag(*blocks)) if blocks else np.zeros((0, 0))
+
+    def _of_file(self, path: Path, file: ComponentFile) -> tuple[list[Parameter], Floats]:
+        """Student's wider interval of a fit on few data is kept, by widening its errors."""
+        if not file.fit:
+            return [], np.zeros((0, 0))
+        fitted = {one.name: one for one in file.fit.estimates if one.status in ("fitted", "at limit")}
+        kept = file.fit.covariance
+        if kept is None and (names := [name for name, one in fitted.items() if one.standard_error]):
+            kept = Covariance(
+                parameters=names, correlation=np.eye(len(names)).tolist(), quantile=NORMAL_QUANTILE
+            )
+            self.notes.append(
+                f"{path.name} keeps no covariance, so its parameters are taken as independent. The interval "
+                "may then be several times too wide, or too narrow. Fit it again."
+            )
+        found = {}
+        for i, name in enumerate(kept.parameters if kept else []):
+            parts = [
+                n
+                for n, p in self.scenario.parts.items()
+                if name in p.values and p.values[name].place.file == path
+            ]
+            if parts and name in fitted and fitted[name].standard_error:
+                found[i] = Parameter(path, fitted[name], tuple(parts))
+        sampled = {*self.idle, *(one.estimate.name for one in found.values())}
+        if rest := [name for name, one in fitted.items() if name not in sampled and one.status == "fitted"]:
+            self.notes.append(
+                f"{path.name}: the interval leaves out {', '.join(rest)}, which the scenario overrules, or "
+                "for which the fit has no standard error."
+            )
+        if not kept or not found:
+            return [], np.zeros((0, 0))
+        errors = (
+            np.array([one.estimate.standard_error for one in found.values()])
+            * kept.quantile
+            / NORMAL_QUANTILE
+        )
+        return list(found.values()), np.array(kept.correlation)[np.ix_(list(found), list(found))] * np.outer(
+            errors, errors
+        )
+
+
+def notes_on_evidence(scenario: Scenario) -> list[str]:
+    """What a reader of the rating should know of its component files."""
+    notes = []
+    for path, file in component_files(scenario).items():
+        verification = file.verification
+        doubts = {
+            "its data are synthetic": file.about.synthetic,
+            "it has not been verified against measurements": verification is None,
+            "it has failed its verification": verification is not None and not verification.passed,
+            "parameters were changed after its verification": file.edited,
+        }
+        notes += [f"{path.name}: {words}." for words, holds in doubts.items() if holds]
+    return notes

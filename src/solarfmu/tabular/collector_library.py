@@ -1,0 +1,50 @@
+"""The library of SRCC-rated collectors that comes with SAM, as "SRCC Collectors.csv"."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, suggest
+from .numbers import as_number
+from .table import read_table
+
+_NUMBERS = ("Area", "FRta", "FRUL", "IAM", "Test Flow Rate", "Test Fluid")
+_GLYCOL_CP = 3800.0  # J/(kg K), for the test fluid 1
+
+
+def library_entry(text: str) -> tuple[str, str] | None:
+    """The file and the name in "FILE.csv:NAME", if a text has that form."""
+    found = re.fullmatch(r"(?is)(.+?\.csv)(?::(.*))?", text)
+    return (found[1], found[2] or "") if found else None
+
+
+def library_collector(path: Path, name: str) -> dict[str, Any]:
+    """The settings of a Collector, by its name, its SRCC number, or words that only its name holds."""
+    table = read_table(path, ["Name", "SRCC Number", *_NUMBERS])
+    names, numbers = (
+        [" ".join(cell.split()) for cell in table.cells(key)] for key in ("Name", "SRCC Number")
+    )
+    cells = list(zip(*map(table.cells, _NUMBERS), strict=True))
+    rows = [i for i, one in enumerate(names) if one not in ("Units", "[0]")]
+    wanted = " ".join(name.split()).casefold()
+    found = [i for i in rows if wanted in (names[i].casefold(), numbers[i].casefold())]
+    found = found or [i for i in rows if wanted and wanted in names[i].casefold()]
+    if not found:
+        hint = suggest(name, [names[i] for i in rows]) if wanted else "Name one, as in FILE.csv:NAME."
+        raise InputError(f"{path} has no collector '{name}'. {hint}")
+    if len({cells[i] for i in found}) > 1:
+        listed = "; ".join(f"{names[i]} ({numbers[i]})" for i in found[:6]) + "; ..." * (len(found) > 6)
+        raise InputError(
+            f"{path}: {len(found)} collectors match '{name}': {listed}. Give one's name or number."
+        )
+    values = []
+    for column, cell in zip(_NUMBERS, cells[found[0]], strict=True):
+        if (number := as_number(cell)) is None or number != number or (column == "Area" and number <= 0):
+            raise InputError(f"{table.place(found[0], column)}: '{cell[:40]}' will not do. Correct it.")
+        values.append(number)
+    area, FR_tau_alpha, FR_UL, b0, flow, glycol = values
+    collector = {"type": "Collector", "gross_area": area, "efficiency": "linear", "diffuse": "integrated"}
+    collector |= {"FR_tau_alpha": FR_tau_alpha, "FR_UL": FR_UL, "b0": b0}
+    return (
+        collector | ({"test_flow": flow / area} if flow else {}) | ({"test_cp": _GLYCOL_CP} if glycol else {})
+    )
