@@ -3,7 +3,7 @@
 import pytest
 
 from solarfmu import InputError
-from solarfmu.quantities import to_si
+from solarfmu.quantities import conversion, to_si
 from solarfmu.scenario.doubts import doubts
 from solarfmu.scenario.load import load_scenario
 
@@ -60,3 +60,8 @@ def test_with_no_circuit_it_is_water_and_the_user_is_told(write):
     )
     assert scenario.parts["p"].value("m_flow_nominal") == pytest.approx(0.1)
     assert "a litre is taken to weigh 1 kg" in "".join(doubts(scenario, None))
+
+
+def test_a_minus_sign_before_a_unit_is_not_dropped():
+    with pytest.raises(InputError):
+        conversion("-1 deg", "rad")

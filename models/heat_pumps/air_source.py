@@ -124,6 +124,9 @@ def check_rating(hp: AirSource) -> None:
                 raise ValueError(
                     "each row of Q_flow_table and P_table needs one value above 0 for each water temperature"
                 )
+            P, Q_flow = hp.P_table[i][j], hp.Q_flow_table[i][j]
+            if needed and not (P >= 10.0 and 0.8 * P <= Q_flow <= 20.0 * P):
+                raise ValueError("Q_flow_table and P_table are in W, and must give COPs from 0.8 to 20")
 
 
 def rating(hp: AirSource, T_water: float) -> tuple[float, float, bool]:

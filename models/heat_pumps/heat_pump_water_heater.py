@@ -57,10 +57,10 @@ class HeatPumpWaterHeater(PlugFlowStore):
 
     The condenser heats the water beside it that is colder than the refrigerant. The heat pump's rating is
     read at the mean of that water. The thermostat acts between sub-steps, which last a minute at most while
-    it calls. The elements follow their own thermostats: give them a lower T_set, or connect their `enable`
-    to heat_pump.backup.
+    it calls. The elements follow their own thermostats: give them a lower T_set, or set backup_only.
     """
 
+    backup_only = parameter(False, "", "Whether the elements heat only while the heat pump is cut out")
     heat_pump = AirSource()
     condenser = Condenser()
     thermostat = CompressorThermostat()
@@ -90,7 +90,7 @@ class HeatPumpWaterHeater(PlugFlowStore):
             h = tidied_substep(
                 self, min(remaining, longest, HEATING_SUBSTEP if called > 0.0 else dt), remaining == dt
             )
-            advance(self, h, dt)
+            advance(self, h, dt, self.heat_pump.too_cold or not self.backup_only)
             heat(self, called, h, dt)
             read_temperatures(self)
             remaining -= h

@@ -42,7 +42,7 @@ class Store(Component):
         [0.0] * MAX_POINTS, "1", "Their rising relative heights", min=0.0, max=1.0, count="start_points"
     )
     start_temperatures = parameter(
-        [ROOM_TEMPERATURE] * MAX_POINTS,
+        [T_MIN] * MAX_POINTS,
         "K",
         "Their temperatures; the profile is linear between them, and even beyond",
         min=T_MIN,
@@ -69,9 +69,12 @@ class Store(Component):
 
 
 def check_start(store: Store) -> None:
-    """Refuse a profile that is upside down."""
+    """Refuse a profile that is incomplete or upside down."""
+    for i in range(store.start_points):
+        if store.start_temperatures[i] == T_MIN:
+            raise ValueError("each of start_heights needs its value in start_temperatures")
     if not is_increasing(store.start_heights, store.start_points):
-        raise ValueError("start_heights must rise, from the bottom to the top")
+        raise ValueError("start_temperatures need start_heights that rise, from the bottom to the top")
 
 
 def start_temperature(store: Store, i: int, count: int, low: float, high: float) -> float:

@@ -35,7 +35,10 @@ def notes(overrides, scenario="pumped-dhw"):
         ({"fluids.tyfocor.cp": 3700}, 'no circuit has this fluid. Add fluid = "tyfocor"'),
         ({"pump.signal": 1}, "components.controller: it controls nothing"),
         ({"simulation.step": "4 min", "simulation.record": "10 min"}, "recorded every 1200 s"),
-        ({"collector.efficiency": "linear", "collector.FR_UL": 4}, "are taken: FR_tau_alpha = 0.689."),
+        (
+            {"collector.efficiency": "linear", "collector.FR_UL": 4},
+            "are taken: FR_tau_alpha = 0.689, test_flow",
+        ),
         ({"store.heater.1.Q_flow_max": 2000}, "heater[1].height = 0.6, heater[1].T_set = 60 degC"),
     ],
 )
@@ -47,7 +50,12 @@ def test_it_is_told(overrides, words):
     "overrides",
     [
         {},
-        {"collector.efficiency": "linear", "collector.FR_UL": 4, "collector.FR_tau_alpha": 0.7},
+        {
+            "collector.efficiency": "linear",
+            "collector.FR_UL": 4,
+            "collector.FR_tau_alpha": 0.7,
+            "collector.test_flow": 0.02,
+        },
         {"collector.optics": "fresnel", "collector.diffuse": "integrated"},
         {"collector.optics": "none", "collector.B": 0},
         {"load.daily_energy": "8 kWh"},

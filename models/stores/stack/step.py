@@ -126,8 +126,8 @@ def next_substep(store: StackStore, longest: float) -> float:
     return longest
 
 
-def advance(store: StackStore, h: float, dt: float) -> None:
-    """One sub-step of `h` seconds in a step of `dt`."""
+def advance(store: StackStore, h: float, dt: float, supplied: bool = True) -> None:
+    """One sub-step of `h` seconds in a step of `dt`. The heaters have power only if they are `supplied`."""
     for k in range(HEATERS):
         if is_in_use(store.heater[k]):
             store.heater[k].T_before, store.heater[k].needed_before = heater_demand(store, k)
@@ -142,11 +142,11 @@ def advance(store: StackStore, h: float, dt: float) -> None:
     for k in range(EXCHANGERS):
         if is_active(store.hx[k]):
             run_exchanger(store, store.hx[k], h, dt)
-    powered = h
+    powered = most = h if supplied else 0.0
     for k in range(HEATERS - 1, -1, -1):  # §5.3: the lower element has priority
         if is_in_use(store.heater[k]):
             off = run_heater(store, k, powered, h, dt)
-            powered = off if store.interlocked else h
+            powered = min(off, most) if store.interlocked else most
 
 
 def end_step(store: StackStore, dt: float) -> None:

@@ -32,11 +32,11 @@ class FieldSection(Section):
     rows: Annotated[int, Key(ge=1, le=100_000)] = 1
     pitch: Length = 0.0
     width: Length = 0.0
-    ground_slope: Annotated[float, in_unit("rad"), Key(ge=-math.pi / 3, le=math.pi / 3)] = 0.0
+    ground_slope: Annotated[float, in_unit("rad")] = 0.0
     horizon: Annotated[list[float], BeforeValidator(_angles)] = Key(default=[])
     horizon_azimuths: Annotated[list[float], BeforeValidator(_angles)] = Key(default=[])
     tracking: bool = False
-    max_angle: Annotated[float, in_unit("rad"), Key(gt=0, le=_RIGHT)] = math.pi / 2
+    max_angle: Annotated[float, in_unit("rad")] = math.pi / 2
     backtracking: bool = False
     angle: str = ""
 
@@ -83,6 +83,10 @@ def _mistakes(field: FieldSection, own: Mapping[str, Any], tilt: float, logged: 
         found["rows"] = 'rows need their pitch, and their width up the slope, as in pitch = "3.1 m".'
     elif field.rows > 1 and field.pitch < field.width * (1.0 if field.tracking else abs(math.cos(tilt))):
         found["pitch"] = f"rows of {field.width:g} m would overlap. Give the distance from axis to axis."
+    if abs(field.ground_slope) > math.radians(60.001):
+        found["ground_slope"] = "this must be from -60 to 60 deg."
+    if not 0 < field.max_angle <= _RIGHT:
+        found["max_angle"] = "this must be above 0, and at most 90 deg."
     if not all(0 <= elevation <= _RIGHT for elevation in field.horizon):
         found["horizon"] = "each elevation must be from 0 to 90 deg."
     azimuths = field.horizon_azimuths

@@ -15,6 +15,7 @@ from solarfmu.lab.sharing.component_file import read_component_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CAPACITY = 0.2 * 4.18e6
+HELD = ["volume", "nodes", "UA_top", "UA_bottom", "conductivity=1"]
 DRAW = {"passage": "port[1]", "flow": {"column": "flow", "unit": "kg/s", "empty": 0}}
 DRAW |= {name: {"column": name, "unit": "degC"} for name in ("T_in", "T_out")}
 
@@ -69,11 +70,10 @@ def test_the_meters_own_imbalance_is_that_of_a_flow_meter_that_misreads(meter):
 
 
 def test_the_sensors_find_the_loss_that_a_wrong_flow_meter_hides_and_the_fit_says_how_it_misses():
-    hold = ["volume", "nodes", "UA_top", "UA_bottom", "conductivity=1"]
     frame = mixed_store()
     frame["T_out"] = 10 + 1.1 * (frame["T_out"] - 10)
     with_sensors, without = (
-        solarfmu.fit(store_test(use="fit"), {"a": frame}, hold=hold, overrides={"fit.sensor_weight": weight})
+        solarfmu.fit(store_test(use="fit"), {"a": frame}, hold=HELD, overrides={"fit.sensor_weight": weight})
         for weight in (1, 0)
     )
     assert (
@@ -81,6 +81,33 @@ def test_the_sensors_find_the_loss_that_a_wrong_flow_meter_hides_and_the_fit_say
         and without.parameters["UA_side"] < 2.2
     )
     assert any("the fit misses its own sequence, by -8" in note for note in with_sensors.warnings)
+
+
+def test_a_shortened_and_rounded_copy_of_the_fitted_data_is_no_independent_check():
+    fitted = solarfmu.fit(store_test(use="fit"), {"a": mixed_store()}, hold=HELD)
+    copy, other = mixed_store().iloc[5:].round(1).assign(flow=mixed_store()["flow"]), mixed_store()
+    other.iloc[:, 4:] += 0.5
+    for frame, seen in ((copy, True), (other, False)):
+        warnings = solarfmu.verify(store_test(use="verify"), fitted, {"a": frame}).warnings
+        assert any("also used for fitting" in note for note in warnings) == seen
+
+
+def test_stand_by_alone_gives_the_loss_rate_but_verifies_nothing():
+    idle = mixed_store().iloc[:1400].assign(flow=np.nan, T_in=np.nan, T_out=np.nan)
+    test = store_test(use="fit")
+    test["sequences"]["draw"], test["component"]["UA_side"] = {"use": "fit"}, 1
+    fitted = solarfmu.fit(test, {"a": idle, "draw": mixed_store().iloc[1440:]}, hold=HELD)
+    assert fitted.parameters["UA_side"] == pytest.approx(3, rel=0.01)
+    with pytest.raises(InputError, match="transfers no heat"):
+        solarfmu.verify(store_test(use="verify"), data={"a": idle})
+
+
+def test_sensors_that_die_or_are_upside_down_are_named_and_the_meters_are_not_blamed():
+    frame = mixed_store()
+    frame.loc[750:, "T3"], frame["T0"] = np.nan, frame["T0"] + 3
+    judged = solarfmu.verify(store_test(use="verify"), data={"a": frame})
+    assert "T3 in 50%" in judged.warnings[0] and "lowest sensor is warmer" in judged.warnings[1]
+    assert judged.file.verification.sequences[0].meters.imbalance_percent is None
 
 
 def heater_day(air, litres=200.0, element=False):
@@ -139,6 +166,7 @@ def test_a_heat_pump_is_found_from_two_days_and_ends_as_a_checked_fmu_in_a_syste
     slopes = [model[f"heat_pump.{name}"] for name in ("Q_per_air", "Q_per_water", "P_per_air", "P_per_water")]
     assert slopes == pytest.approx([0.02, -0.006, -0.003, 0.016], abs=0.003)
     assert model["thermostat.T_set"] == pytest.approx(273.15 + 53, abs=0.5)
+    assert model["heater[1].height"] == pytest.approx(0.6, abs=0.06)
     page = lxml.html.parse("heater.html").getroot()
     assert "Sensors and meters" in page.text_content() and len(page.find_class("chart")) == 5
 

@@ -58,6 +58,26 @@ def test_global_irradiance_alone_is_split(given):
     assert sequence.reconciled == 0 and "global irradiance alone" in sequence.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("site", "words"),
+    [
+        ({}, None),
+        ({"longitude": "30 deg"}, "Check the time zone"),
+        ({"azimuth": "0 deg"}, "away from the equator"),
+    ],
+)
+def test_global_irradiance_alone_shows_a_wrong_clock_or_plane(site, words):
+    site = {"latitude": "47 deg", "longitude": "0 deg", "tilt": "30 deg", "azimuth": "180 deg"} | site
+    notes = periods({"G": clear_day()[1].poa_global}, site=site).sequence.notes[1:]
+    assert words in notes[-1] if words else notes == []
+
+
+def test_a_fluid_far_outside_its_table_is_named(write):
+    fluid = {"density": 1000, "cp": {"file": write("cp.csv", "293,3800\n373,4000\n"), "unit": "J/(kg K)"}}
+    (note,) = periods({"G_beam": 0.0, "G_diffuse": 1.0}, fluid=fluid).sequence.notes
+    assert "table of cp, which runs from 293 to 373 °C" in note
+
+
 def test_a_shaded_horizontal_sensor_is_counted_and_passed_over():
     ghi, light = clear_day()
     noon = TIMES.hour == 12

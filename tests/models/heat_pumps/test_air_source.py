@@ -59,6 +59,7 @@ def test_a_table_is_bilinear_and_holds_its_edges_with_a_warning():
     ("changes", "words"),
     [
         ({"P_table": [[280, 350], [300, 380]]}, "one value above 0"),
+        ({"P_table": [[4, 3, 2], [5, 4, 3]]}, "COPs from 0.8 to 20"),
         ({"air_temperatures": ["300 K", "290 K"]}, "must rise"),
     ],
 )
@@ -126,11 +127,11 @@ def test_the_heater_in_one_fmu_gives_the_year_of_its_parts(step):
                     "T_ambient": "18 degC",
                     "thermostat": {"T_set": "52 degC", "dead_band": "8 K"},
                 },
+                "backup_only": True,
                 "port.1": {"inlet_height": 0.15, "inflow": "mixing"},
                 "heater.1": {"Q_flow_max": 2000, "height": 0.5, "sensor_height": 0.6, "T_set": "52 degC"},
             }
         },
-        "connections": {"store.heater.1.enable": "store.heat_pump.backup"},
     }
     year = simulate(whole, step=step).summary
     assert year["solar_fraction"] == pytest.approx(parts["solar_fraction"], abs=0.005)

@@ -28,5 +28,10 @@ def test_a_horizontal_store_has_its_profile_over_height_and_not_over_volume():
 
 @pytest.mark.parametrize("store", STORES)
 def test_heights_that_fall_are_refused(store):
-    with pytest.raises(SolarfmuError, match="start_heights must rise"):
+    with pytest.raises(SolarfmuError, match="start_heights that rise"):
         Rig(store, PROFILE | {"start_heights": [0.8, 0.6]})
+
+
+def test_heights_without_temperatures_are_refused():
+    with pytest.raises(SolarfmuError, match="needs its value in start_temperatures"):
+        Rig("PlugFlowStore", {"start_points": 2, "start_heights": [0.2, 0.8]})

@@ -39,7 +39,7 @@ OPTIONAL = ("a3", "a4", "a6")  # the paper makes the others mandatory
 LEAST_T_RATIO = 2.0
 NODES = 10  # with fewer, the FMU's capacity lies noticeably nearer the outlet than that of eq. 5
 TRIAL_ITERATIONS = 4
-MUCH_BETTER = 0.2  # the share of the error in power that refining must save, and half a point at least
+MUCH_BETTER = 0.2  # the share of the error in power that refining must save, and a point at least
 SUNNY = 50.0  # W/m² of beam irradiance, from which a period tells something of the beam modifier
 LEAST_PER_BIN = 3  # sunny periods
 _NOT_IN_EQUATION_5 = ("efficiency", "diffuse", "a7", "a8", "hx_effectiveness")
@@ -102,7 +102,7 @@ def _on_refining(used: list[Periods], regressed: Model, refined: Model) -> list[
         fmean(one.power_error_percent for one in compare(model, used, [])[0])
         for model in (regressed, refined)
     )
-    if after > (1 - MUCH_BETTER) * before or before - after < 0.5:
+    if after > (1 - MUCH_BETTER) * before or before - after < 1:
         return []
     return [
         "Re-simulation fits much better than this regression: a short trial takes the error in power from "

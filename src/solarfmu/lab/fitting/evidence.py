@@ -101,7 +101,7 @@ class MeterBalance(Record):
     @property
     def imbalance_percent(self) -> float | None:
         """Of the larger of in and out; positive if heat vanishes. Without sensors there is none."""
-        if self.stored_kWh is None or self.lost_kWh is None:
+        if self.stored_kWh is None or self.lost_kWh is None or not self.in_kWh + self.out_kWh:
             return None
         rest = self.in_kWh - self.out_kWh - self.stored_kWh - self.lost_kWh
         return 100 * rest / max(self.in_kWh, self.out_kWh)
@@ -195,6 +195,7 @@ class Fit(Record):
     estimates: list[Estimate]
     sequences: list[Comparison | Source]
     covariance: Covariance | None = None
+    excerpts_K: list[list[float]] = []
 
 
 class Verification(Limits):

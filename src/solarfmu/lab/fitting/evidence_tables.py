@@ -101,7 +101,7 @@ def meter_table(sources: Sequence[Source]) -> Rows:
     for one in _compared(sources):
         if meters := one.meters:
             kWh = (meters.in_kWh, meters.out_kWh, meters.stored_kWh, meters.lost_kWh)
-            share = "no sensors" if meters.imbalance_percent is None else f"{meters.imbalance_percent:+.1f}"
+            share = "not known" if meters.imbalance_percent is None else f"{meters.imbalance_percent:+.1f}"
             rows.append([one.name, *("" if number is None else f"{number:.2f}" for number in kWh), share])
     return rows
 

@@ -21,7 +21,7 @@ from ..sequences.description import Description
 from ..sequences.periods import Periods, notes_on
 from ..sequences.sequence import Sequence
 from .evidence import Estimate, Fit
-from .least_squares import Objective, Solution, apply_holds, held, solve, usual_power
+from .least_squares import ELEMENT, Objective, Solution, apply_holds, held, solve, usual_power
 from .replay import simulate_sequence
 from .store_fit import also_free, doubts_on
 from .verification import record_of
@@ -30,8 +30,11 @@ AIR_SLOPES = ("heat_pump.Q_per_air", "heat_pump.P_per_air")
 THERMOSTAT = ("thermostat.height", "thermostat.T_set", "thermostat.dead_band")
 LEAST_AIR_RANGE = 5.0  # K between the days' mean air, from which they tell its effect
 MARGIN = 5.0  # K beyond the tested air and water, up to which the rating is taken to hold
-RUNNING, ELEMENT = 0.25, 2.5  # times the usual power, above which the compressor runs, and an element too
+RUNNING = 0.25  # times the usual power, above which the compressor runs
+LEAST_COP = 1.3
 ALWAYS_CALLING = 373.15  # K
+# While the heater is switched as it was measured to be
+_FORCED = {"thermostat.height": 1.0, "heater[1].sensor_height": 1.0, "backup_only": 0.0}
 PROBE = 4e-3  # segments merge in steps, which a smaller one would take for the slope
 
 
@@ -55,12 +58,14 @@ def fit_heat_pump(test: Description, used: list[Periods], progress: Progress = s
     scales |= {
         name: abs(model[name]) or 1.0 for name in also_free(test) if name not in (*scales, *THERMOSTAT)
     }
+    if any(duty.element.any() for duty in duties) and "heater[1].height" not in test.model.values:
+        scales["heater[1].height"] = 1.0
     model, fixed = apply_holds(model, test.fit.hold, [*scales, *THERMOSTAT])
     if np.ptp(np.percentile(air, [5, 95])) < LEAST_AIR_RANGE and not fixed >= set(AIR_SLOPES):
         fixed |= set(AIR_SLOPES)
         warnings.append(
-            f"All days have air of about {air.mean() - ZERO_CELSIUS:.0f} °C, so its effect is not identified."
-            " Q_per_air and P_per_air stay as they were, and a run warns in other air."
+            f"It ran only in air of about {air.mean() - ZERO_CELSIUS:.0f} °C, so its effect is not "
+            "identified. Q_per_air and P_per_air stay as they were, and a run warns in other air."
         )
 
     forced = [_forced(periods, duty) for periods, duty in zip(used, duties, strict=True)]
@@ -70,7 +75,15 @@ def fit_heat_pump(test: Description, used: list[Periods], progress: Progress = s
     solution = _best_start(objective, model, {n: s for n, s in scales.items() if n not in fixed}, progress)
     search = _ThermostatSearch(Objective(used, weight), [n for n in THERMOSTAT if n not in fixed])
     progress("Fitting the thermostat", 0, 1, "")
-    model = _with_ranges(search.run(solution.model, forced), forced, air, test.model)
+    model = model.changed({name: solution.model[name] for name in solution.free})
+    if model["heater[1].sensor_height"] < model["heater[1].height"]:
+        model = model.changed({"heater[1].sensor_height": model["heater[1].height"]})
+    model = _with_ranges(search.run(model, forced), forced, air, test.model)
+    if model["heat_pump.Q_flow_nominal"] < LEAST_COP * model["heat_pump.P_nominal"]:
+        warnings.append(
+            "The COP comes out near or below 1. An element may have been taken for the compressor, or a unit "
+            "is wrong. Add a day on which the compressor runs."
+        )
 
     found = {one.name: one for one in (*solution.estimates(), *search.estimates(model))}
     estimates = [found.get(name) or held(model, name) for name in (*scales, *THERMOSTAT)]
@@ -83,7 +96,7 @@ def fit_heat_pump(test: Description, used: list[Periods], progress: Progress = s
     ):
         warnings.append(
             f"An element seems to heat for {minutes:.0f} min. The fit takes its measured power, but does not "
-            "find its thermostat. Describe that under [component], as heater.1."
+            "find its thermostat. Describe it in [component] as heater.1, perhaps with backup_only."
         )
     method = (
         "least squares of draws, sensors and electricity with the compressor switched as measured, and a "
@@ -186,10 +199,9 @@ def _best_start(objective: Objective, model: Model, scales: dict[str, float], pr
     found = []
     for i, top in enumerate(tops):
         progress("Fitting", i, len(tops), "")
-        start = model.changed({"condenser.top": top, "thermostat.height": 1.0})
+        start = model.changed({"condenser.top": top, **_FORCED})
         found.append(solve(objective, start, scales, probe=PROBE))
-    best = min(found, key=lambda solution: solution.cost)
-    return replace(best, model=best.model.changed({"thermostat.height": model["thermostat.height"]}))
+    return min(found, key=lambda solution: solution.cost)
 
 
 def _with_ranges(model: Model, forced: list[Periods], air: Floats, given: Model) -> Model:
@@ -213,7 +225,7 @@ class _ThermostatSearch:
     def run(self, model: Model, forced: list[Periods]) -> Model:
         lowest = min(model["condenser.top"], model["condenser.bottom"])
         heights = (
-            np.linspace(lowest + 0.02, 0.9, 12).tolist()
+            np.linspace(min(lowest + 0.02, 1.0), max(lowest, 0.9), 12).tolist()
             if THERMOSTAT[0] in self.free
             else [model[THERMOSTAT[0]]]
         )

@@ -23,6 +23,7 @@ CONFIDENCE = 0.95
 DISTURBED_RUNS = 20
 BLOCK = 300.0  # s
 ELECTRIC_KELVIN = 0.1
+ELEMENT = 2.5  # times a compressor's power, above which an element is taken to heat
 INDISTINCT = 1e-5  # a sensitivity that differs less than this from a mix of the others is no different
 
 
@@ -83,10 +84,12 @@ def _in_blocks(periods: Periods, errors: Floats) -> Floats:
 
 
 def usual_power(sequences: list[Sequence]) -> float:
-    """That of a heat pump's compressor: the median of all but stand-by. It is 0 if none was measured."""
+    """That of a compressor: the median of all but stand-by and elements. It is 0 if none was measured."""
     powers = np.concatenate([sequence.channels.get("P", np.zeros(1)) for sequence in sequences])
     running = powers[powers > max(0.03 * powers.max(), 30.0)]
-    return float(np.median(running)) if len(running) else 0.0
+    if not len(running):
+        return 0.0
+    return float(np.median(running[running < ELEMENT * np.percentile(running, 10)]))
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ def meter_balance(model: Model, periods: Periods) -> MeterBalance:
     kWh = sequence.step / JOULES_PER_KWH
     powers = measured_powers(sequence)[:, span]
     flows = {"in_kWh": np.maximum(powers, 0).sum() * kWh, "out_kWh": np.maximum(-powers, 0).sum() * kWh}
-    if not sequence.sensors:
+    if not sequence.sensors or not all(s.known[[span.start, span.stop - 1]].all() for s in sequence.sensors):
         return MeterBalance(**flows)
     heights, readings = profile_of(sequence)
     shares = [np.interp(_LAYERS, heights, unit).mean() for unit in np.eye(len(heights))]

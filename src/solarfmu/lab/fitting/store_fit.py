@@ -277,4 +277,6 @@ def _is_vague(one: Estimate) -> bool:
     """Whether an interval takes in zero, or for a height, half the store."""
     if one.low is None or one.high is None:
         return True
-    return one.high - one.low > 0.5 if one.name.endswith("_height") else one.low <= 0
+    return (
+        one.high - one.low > 0.5 if one.name.endswith("_height") else one.low <= 0 or (one.t_ratio or 2) < 2
+    )

@@ -27,6 +27,7 @@ from .evidence import (
     Verification,
     source_of,
 )
+from .excerpts import excerpts_of, recurs
 from .meters import meter_balance
 from .replay import Prediction, measured_powers, predict
 
@@ -92,6 +93,8 @@ def verify(
             f"{1000 * test.model['volume']:.0f} L. For another size, give each sequence its volume."
         )
     comparisons, replays = compare(model, used, warnings)
+    for one in (one for one in comparisons if not (one.loops or one.electricity)):
+        raise InputError(f"the sequence {one.name} transfers no heat. Check its flows and its selection.")
     limits = limits_for(test, energy_limit, power_limit, electricity_limit, sensor_limit)
     verification = Verification(
         **limits.model_dump(),
@@ -150,10 +153,6 @@ def _compare(model: Model, replay: Replay, warnings: list[str]) -> Comparison:
                 f"{sequence.name}: the {loop.name} loop moves heat both ways, and εQ is that of the "
                 f"difference. It is {gain:+.1f} % for the positive power and {loss:+.1f} % for the negative."
             )
-    if not loops:
-        raise InputError(
-            f"the sequence {sequence.name} transfers no heat. Check its flows and its selection."
-        )
     electricity, sensors = None, []
     if (P := replay.predicted.electricity) is not None and (
         metered := periods.mean(sequence.channels["P"])
@@ -173,7 +172,7 @@ def _compare(model: Model, replay: Replay, warnings: list[str]) -> Comparison:
         warnings.append(f"{sequence.name}: it is simulated with its own volume of {1000 * volume:g} L.")
     return Comparison(
         **source_of(periods).model_dump(),
-        power_error_percent=power_error(predicted, measured),
+        power_error_percent=power_error(predicted, measured) if loops else 0.0,
         loops=loops,
         electricity=electricity,
         sensors=sensors,
@@ -193,14 +192,9 @@ def record_of(
 ) -> Fit:
     """The record of a fit, with how well its model meets the sequences that it was fitted on."""
     warnings, limits = list(warnings), limits_for(test)
-    comparisons = [
-        compare(model, [periods], warnings)[0][0]
-        if measured_powers(periods.sequence)[:, periods.steps].any()
-        else source_of(periods)
-        for periods in used
-    ]
+    comparisons = compare(model, used, warnings)[0]
     for one in comparisons:
-        if isinstance(one, Comparison) and (misses := [str(c) for c in limits.checks(one) if c.failed]):
+        if misses := [str(check) for check in limits.checks(one) if check.failed]:
             warnings.append(f"{one.name}: the fit misses its own sequence, by {' and '.join(misses)}.")
     given = {one.name: test.model.values.get(one.name) for one in estimates if one.status != "held"}
     return Fit(
@@ -209,8 +203,9 @@ def record_of(
         rms_residual_W=rms,
         warnings=warnings,
         estimates=[one.model_copy(update={"given": given.get(one.name)}) for one in estimates],
-        sequences=comparisons,
+        sequences=list(comparisons),
         covariance=covariance,
+        excerpts_K=[excerpt for periods in used for excerpt in excerpts_of(periods)],
     )
 
 
@@ -221,6 +216,9 @@ def _seen_before(periods: Periods, fit: Fit | None) -> list[str]:
         if source.sha256 == sequence.sha256 or source.fingerprint == sequence.fingerprint:
             seen |= sequence.selected(source.selection)
     if not seen[periods.steps].any():
-        return []
+        copied = fit and any(recurs(excerpt, periods) for excerpt in fit.excerpts_K)
+        return [
+            f"{sequence.name}: a part of it was also used for fitting, so it is no independent check."
+        ] * bool(copied)
     share = seen[periods.steps].mean()
     return [f"{sequence.name}: {share:.0%} of it was also used for fitting, so it is no independent check."]

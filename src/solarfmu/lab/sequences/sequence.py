@@ -2,12 +2,14 @@
 
 import hashlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...component import ZERO_CELSIUS
 from ...constants import DAY
 from ...errors import InputError
 from ...master.series import Floats
@@ -20,6 +22,7 @@ from .sunlight import IRRADIANCES, Steps, complete_weather
 Mask = NDArray[np.bool_]
 
 MOST_STEPS = 5_000_000
+BEYOND_TABLE = 15.0  # K
 STORE_MIN_FLOW = 1e-3  # kg/s
 COLLECTOR_MIN_FLOW = 3 / 3600  # kg/(m² s)
 _OPTIONAL = (
@@ -91,6 +94,13 @@ class Sequence:
         readings = np.array([loop.T_out[self.measured] for loop in self.loops])
         return hashlib.sha256(np.round(readings * 1000).astype("<i8").tobytes()).hexdigest()[:16]
 
+    @property
+    def trace(self) -> Floats:
+        """The mean of its outlets and sensors, by which a part of it is known again."""
+        return np.asarray(
+            np.mean([*(loop.T_out for loop in self.loops), *(s.T for s in self.sensors)], axis=0)
+        )
+
     def selected(self, selection: Selection) -> Mask:
         """The steps that lie in a selection."""
         inside, days = np.ones(len(self.clock), bool), self.clock.astype("datetime64[D]")
@@ -118,6 +128,10 @@ def read_sequence(test: Description, name: str) -> Sequence:
         )
     values, notes = _measured_channels(test, rows, path)
     loops = [loop for loop in test.loops if _key(test, loop, "flow") in values]
+    if not loops and any(key.startswith("sensors.") for key in values):  # stand-by, which they alone show
+        loops = list(test.loops)[:1]
+        values |= {f"{loops[0]}.{column}": np.full(len(rows.lines), np.nan) for column in LOOP_COLUMNS}
+        values[f"{loops[0]}.flow"] = np.zeros(len(rows.lines))
     if not loops:
         raise InputError(f"{path}: no flow was measured. Check the file and its columns.")
     for loop in loops:
@@ -145,6 +159,7 @@ def read_sequence(test: Description, name: str) -> Sequence:
         for key in values
         if key.startswith("sensors.")
     ]
+    notes += _on_sensors(sensors, measured)
     return Sequence(
         name,
         section,
@@ -164,6 +179,17 @@ def read_sequence(test: Description, name: str) -> Sequence:
     )
 
 
+def _on_sensors(sensors: list[Sensor], measured: Mask) -> Iterator[str]:
+    shares = {sensor.name: sensor.known[measured].mean() for sensor in sensors}
+    if lacking := [f"{name} in {share:.0%}" for name, share in shares.items() if share < 0.95]:
+        yield f"some sensors count only in the steps in which they have values: {', '.join(lacking)}."
+    if late := [sensor.name for sensor in sensors if not sensor.known[0]]:
+        yield f"{', '.join(late)} had no value at the start, so a later one is taken for it."
+    means = [sensor.T.mean() for sensor in sorted(sensors, key=lambda sensor: sensor.height)]
+    if means and means[0] > means[-1] + 1:
+        yield "the lowest sensor is warmer than the highest. A height of 0 is the bottom, and 1 the top."
+
+
 def _key(test: Description, loop: str, column: str) -> str:
     return column if test.kind == "collector" else f"{loop}.{column}"
 
@@ -181,7 +207,7 @@ def _measured_channels(test: Description, rows: Rows, path: Path) -> tuple[dict[
         share = np.isfinite(channel.values).mean()
         if share > (0.5 if key in _OPTIONAL else 0):
             values[key] = channel.values
-        elif share or key in test.columns:
+        elif share or (key in test.columns and not key.endswith((".T_in", ".T_out"))):
             notes.append(f"{key} has a value in {share:.0%} of the rows, and is taken as not measured.")
     needed = ["T_air" if test.kind == "collector" else "T_ambient", *["P"] * (test.kind == "heat-pump")]
     for loop in test.loops:
@@ -284,7 +310,19 @@ def _on_grid(slots: NDArray[np.intp], values: Floats) -> Floats:
 
 def _loop(test: Description, name: str, channels: dict[str, Floats], notes: list[str]) -> Loop:
     m_flow, T_in, T_out = (channels.pop(_key(test, name, column)) for column in LOOP_COLUMNS)
-    running, cp = m_flow > _min_flow(test), test.loops[name].fluid.cp((T_in + T_out) / 2)
+    fluid = test.loops[name].fluid
+    running, cp = m_flow > _min_flow(test), fluid.cp((T_in + T_out) / 2)
+    for words, curve, T in (("density", fluid.density, T_in), ("cp", fluid.cp, (T_in + T_out) / 2)):
+        low, high = curve.temperatures[[0, -1]]
+        if (
+            high > low
+            and running.any()
+            and np.mean(np.abs(T - np.clip(T, low, high))[running] > BEYOND_TABLE) > 0.05
+        ):
+            notes.append(
+                f"the fluid is far outside its table of {words}, which runs from {low - ZERO_CELSIUS:g} to "
+                f"{high - ZERO_CELSIUS:g} °C. The value at its end is taken."
+            )
     if "power" in channels:
         stated = channels.pop("power")[running].sum() * reference_area(test.model)
         found = (m_flow * cp * (T_out - T_in))[running].sum()

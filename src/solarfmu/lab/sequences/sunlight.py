@@ -1,6 +1,7 @@
 """From what a collector test measured of sun and sky to what falls on its collectors."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...constants import DAY
 from ...master.series import Floats
+from ...scenario.doubts import faces_the_pole
 from ...scenario.place import Place
 from ...weather.components import STRONGEST_BEAM, direct_normal
 from ...weather.field import Field
@@ -44,13 +46,10 @@ def complete_weather(test: Description, steps: Steps, channels: Channels, notes:
     disagreeing = 0
     if "G_beam" in channels or "G_diffuse" in channels:
         disagreeing = _reconcile(channels, steps.measured, notes)
-        behind = channels["incidence"] > math.pi / 2
-        if sky.is_used and channels["G_beam"][behind].sum() > 0.003 * channels["G_beam"].sum():
-            notes.append(
-                "there is beam irradiance with the sun behind the plane. Check the time zone and the site."
-            )
     else:
         disagreeing = _split(sky, channels, steps.measured, notes)
+    if sky.is_used:
+        notes += _on_the_sun(sky, channels)
     if sky.field.is_shaded:
         _shade(sky, channels)
     _complete_longwave(sky, channels, notes)
@@ -136,6 +135,20 @@ def _complete_angles(sky: _Sky, channels: Channels) -> None:
         channels["incidence"] = np.arctan(np.hypot(*tangents))
     else:
         channels |= sky.field.angles(sky.sun, sky.rotation)
+
+
+def _on_the_sun(sky: _Sky, channels: Channels) -> Iterator[str]:
+    """Light that cannot come from where the sun is taken to be."""
+    beam, cosine = channels["G_beam"], np.cos(channels["incidence"])
+    G, high = beam + channels["G_diffuse"], np.maximum(np.cos(np.radians(sky.sun.zenith)), 0.0)
+    beyond = np.maximum(G - STRONGEST_BEAM * (np.maximum(cosine, 0.0) * (high > 0) + 0.5 * high) - 30, 0.0)
+    if beam[cosine < 0].sum() > 0.003 * beam.sum():
+        yield "there is beam irradiance with the sun behind the plane. Check the time zone and the site."
+    elif beyond.sum() > 0.003 * G.sum():
+        yield "there is more light than the sun's position allows. Check the time zone and the site."
+    site = sky.test.site
+    if faces_the_pole(site.tilt or 0.0, site.azimuth or 0.0, math.degrees(site.latitude or 0.0)):
+        yield "the plane faces away from the equator. Azimuth counts from north, so south is 180 deg."
 
 
 def _reconcile(channels: Channels, measured: NDArray[np.bool_], notes: list[str]) -> int:

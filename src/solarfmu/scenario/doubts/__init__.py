@@ -57,12 +57,17 @@ def _flows_of_water(part: Part) -> Iterator[str]:
         yield f"{place}: no circuit gives this flow's fluid, so a litre is taken to weigh 1 kg."
 
 
+def faces_the_pole(tilt: float, azimuth: float, latitude: float) -> bool:
+    """For a plane in radians, and a latitude in degrees."""
+    towards_pole = math.cos(azimuth) * math.copysign(1.0, latitude)
+    return towards_pole > math.cos(_POLEWARD) and tilt > _FLAT and abs(latitude) > _EQUATORIAL
+
+
 def _facing_the_pole(part: Part, latitude: float) -> Iterator[str]:
     tilt, azimuth = part.with_role("plane:tilt"), part.with_role("plane:azimuth")
     if not (tilt and azimuth and azimuth.name in part.values):
         return
-    towards_pole = math.cos(part.value(azimuth.name)) * math.copysign(1.0, latitude)
-    if towards_pole > math.cos(_POLEWARD) and part.value(tilt.name) > _FLAT and abs(latitude) > _EQUATORIAL:
+    if faces_the_pole(part.value(tilt.name), part.value(azimuth.name), latitude):
         yield (
             f"{part.values[azimuth.name].place}: at latitude {latitude:.0f}°, {part.name} faces away from "
             "the equator. Azimuth counts clockwise from north, so south is 180 deg. Without an azimuth, a "

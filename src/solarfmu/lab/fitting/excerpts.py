@@ -1,0 +1,33 @@
+"""Short excerpts of a fit's data, by which a verification knows them again in a shortened or rounded copy."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..sequences.periods import Periods
+
+COUNT, LENGTH = 3, 16  # excerpts of a sequence, and steps of each
+TOLERANCE = 0.06  # K; rounding to tenths changes less
+LEAST_RANGE = 1.0  # K; a flatter stretch could be any day's
+
+
+def excerpts_of(periods: Periods) -> list[list[float]]:
+    """The most uneven stretch of each third of what counts."""
+    trace, found = periods.sequence.trace, []
+    for steps in np.array_split(periods.steps.ravel(), COUNT):
+        if len(steps) >= LENGTH:
+            windows = sliding_window_view(steps, LENGTH)
+            windows = trace[windows[windows[:, -1] - windows[:, 0] == LENGTH - 1]]
+            if (
+                len(windows)
+                and np.ptp(best := windows[np.argmax(np.abs(np.diff(windows, 2)).sum(axis=1))]) > LEAST_RANGE
+            ):
+                found.append(best.round(3).tolist())
+    return found
+
+
+def recurs(excerpt: list[float], periods: Periods) -> bool:
+    """Whether an excerpt lies within the steps that count."""
+    counted = periods.sequence.trace[periods.steps.ravel()]
+    if not 0 < len(excerpt) <= len(counted):
+        return False
+    return bool((np.abs(sliding_window_view(counted, len(excerpt)) - excerpt).max(axis=1) < TOLERANCE).any())
