@@ -55,7 +55,7 @@ class Draw(Group):
     start = parameter(0.0, "s", "Time of day at which it begins", min=0.0, max=DAY)
     volume = parameter(0.0, "m3", "Volume wanted at T_set", min=0.0, max=1e4)
     energy = parameter(0.0, "J", "Heat wanted, in place of a volume", min=0.0, max=1e13)
-    flow = parameter(0.0, "m3/s", "Flow at the tap", min=0.0, max=10.0)
+    flow = parameter(0.0, "m3/s", "Flow at the tap", min=0.0, max=0.1)
     T_useful = _temperature("Temperature below which its water is of no use")
     T_peak = _temperature("Temperature that a draw of energy must reach")
 
@@ -120,6 +120,8 @@ class HotWaterEvents(ScheduledTaps):
                 raise ValueError("a draw of energy needs its T_useful or its T_peak")
             if draw.volume > 0.0 and draw.T_peak > T_MIN:
                 raise ValueError("a draw of a volume is wanted at T_set, and has no T_peak")
+            if draw.volume > draw.flow * DAY:
+                raise ValueError("a draw takes more than a day; check the units of its volume and its flow")
             if draw.flow > 0.0:
                 add_draw(self, draw.start, draw.energy, draw.volume, draw.flow, draw.T_useful, draw.T_peak)
         self.lacks_draws = 1 if self.count == 0 else 0

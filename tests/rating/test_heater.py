@@ -40,6 +40,32 @@ def test_the_reference_heater_saves_nothing_against_itself_and_buys_its_closed_f
     assert found["meets_load"] and found["certified"] is False and found["interval_95"] is None
 
 
+def test_a_change_to_the_reference_holds_for_inherited_loads(write):
+    def reference(**changes):
+        return row(in_line(), HOURLY | {"reference": changes})["reference_kWh"]
+
+    assert reference(store={"ua_side": "5 W/K"}) == pytest.approx(365 * 5.845 + 5 * 40 * 8.76, rel=5e-3)
+    gas = write("gas.toml", solarfmu.lab.documents.toml_text({"format": 1} | in_line(efficiency=0.8)))
+    assert reference(scenario=str(gas)) == pytest.approx(365 * 5.845 / 0.8)
+
+
+def test_a_heater_without_a_mixing_valve_buys_more_and_its_reference_does_not():
+    def keymark(**load):
+        mains = {"conditions": {"T_mains": "10 degC"}, "step": "1 h", "select": ["200L"]}
+        return {"extends": "keymark", **mains, "loads": {"200L": load}}
+
+    demand, unmixed = 365 * 200 * 4.18 * 35 / 3600, in_line()
+    unmixed["components"]["tap"] = {"type": "HotWaterLoad", "tempering": False}
+    for found in (row(in_line(), keymark(tempering=False)), row(unmixed, keymark(delay="0 s"))):
+        assert found["auxiliary_kWh"] == pytest.approx(demand * 50 / 35)
+        assert found["reference_kWh"] == pytest.approx(demand + 1.89 * 45 * 8.76, rel=0.01)
+
+
+def test_a_plane_that_keeps_its_own_tilt_is_named():
+    with pytest.warns(UserWarning, match="collector is level .* lacks the procedure's tilt"):
+        row("pumped-dhw", overrides={"collector.tilt": "0 deg"})
+
+
 def test_a_heater_without_losses_saves_the_references_and_a_burner_less():
     reference = 365 * 5.845 + 1.61 * 40 * 8.76
     for efficiency in (1, 0.5):
@@ -129,7 +155,7 @@ reference.heater.efficiency = 0.5
     assert table["fractional_savings"].tolist() == pytest.approx(
         (1 - table.auxiliary_kWh / table.reference_kWh).tolist()
     )
-    tilts = [scenario.parts["collector"].value("tilt") for scenario in rating._scenarios[::4]]
+    tilts = [scenario.parts["collector"].value("tilt") for scenario in rating._scenarios[:8:4]]
     assert tilts == pytest.approx([0.4503, 0.9655], abs=1e-3)
 
 
@@ -155,6 +181,9 @@ reference.heater.efficiency = 0.5
         ("ics", HOURLY | {"loads": {"M": {"type": "Pipe"}}}, {}, "loads.M.type: this is no hot water load"),
         ("ics", HOURLY | {"loads": {"M": {"type": "HotWaterEvents"}}}, {}, "this load has no demand"),
         ("ics", HOURLY | {"reference": {"store": {"volum": 1}}}, {}, r"<procedure>, reference.store.volum"),
+        ("ics", HOURLY | {"loads": {"m": {"delay": "1 h"}}}, {}, "'m' has no type.*Did you mean 'M'"),
+        ("ics", HOURLY | {"reference": {"store.T_ambient": "5 degC"}}, {}, "T_ambient: the procedure sets"),
+        ("ics", HOURLY, {"overrides": {"ics.TILT": "10 deg"}}, "the procedure sets this"),
         ("ics", {"loads": {"a": {"type": "HotWaterLoad"}}}, {}, "reference: there is none"),
     ],
 )
@@ -205,3 +234,33 @@ def test_the_page_holds_the_evidence_the_hashes_and_a_command_that_repeats_it(
     assert main([*shlex.split(page.findtext(".//pre"))[1:], "--json", "--out", "again"]) == 0
     assert json.loads(capsys.readouterr().out) == [found]
     assert json.loads((tmp_path / "again/rating.json").read_bytes())["format"] == 1
+
+
+def test_the_files_that_a_rating_lists_are_enough_to_repeat_it_elsewhere(tmp_path, monkeypatch):
+    lab, other = tmp_path / "lab", tmp_path / "other"
+    (lab / "parts").mkdir(parents=True)
+    (lab / "parts/base.toml").write_text(
+        'format = 1\nextends = "ics"\n[components.ics]\nT_start = "21 degC"\n'
+    )
+    (lab / "parts/draws.csv").write_text("flow\n" + "0.002\n" * 24)
+    (lab / "heater.toml").write_text(
+        """format = 1
+extends = "parts/base.toml"
+[series.draws]
+file = "parts/draws.csv"
+repeat = true
+interval = "1 h"
+columns = { flow = "kg/s" }
+[components.load]
+type = "HotWaterDraw"
+[connections]
+"load.m_flow_demand" = "draws.flow"
+"""
+    )
+    (lab / "quick.toml").write_text('format = 1\nextends = "eu-814-m"\nstep = "1 h"\n')
+    rating = solarfmu.rate(lab / "heater.toml", lab / "quick.toml")
+    (other / "parts").mkdir(parents=True)
+    for name in (name for name, _ in rating.inputs if (lab / name).is_file()):
+        (other / name).write_bytes((lab / name).read_bytes())
+    monkeypatch.chdir(other)
+    assert solarfmu.rate("heater.toml", "quick.toml").rows == rating.rows

@@ -16,34 +16,58 @@ from .procedure import Procedure
 _OF_THE_SUN = ("sky", "albedo", "wind_factor")  # what does not describe the weather's file
 _LAYER = 10_000  # above all of a scenario's own
 _OF_THE_RUN = ("simulation.days", "simulation.duration", "simulation.start_day", "simulation.record")
+# A scenario's key, and the procedure's that sets it
+_PASSED = {"simulation.step": "step", "weather.sky": "conditions.sky", "weather.albedo": "conditions.albedo"}
 
 
 class Bench:
-    """A heater, or a reference heater, under a procedure. `own` is its scenario as it was written."""
+    """A heater, or a reference heater, under a procedure. `own` is its scenario as it was written.
 
-    def __init__(self, path: Path, settings: Settings, procedure: Procedure) -> None:
-        self.path, self._settings, self.procedure = path, settings, procedure
-        self.own = scenario_of(path, settings)
+    `changes` are the keys of those of its settings that were asked for on top of its file.
+    """
+
+    def __init__(
+        self, path: Path, settings: Settings, changes: list[str], procedure: Procedure, *, is_reference: bool
+    ) -> None:
+        self.path, self._settings, self._changes, self.procedure = path, settings, changes, procedure
+        self.own, self._is_reference = scenario_of(path, settings), is_reference
         self.load = _hot_water_load(self.own)
 
     def scenario(self, load: str, latitude: float) -> Scenario:
-        """With one of the procedure's loads, at a latitude in degrees."""
-        key, given = f"components.{self.load}", self.procedure.settings
+        """With one of the procedure's loads, at a latitude in degrees.
+
+        The mixing valve is the heater's own unless the load sets it. A reference heater always has one, so
+        that it buys no more than the demand needs.
+        """
+        key, given, wanted = f"components.{self.load}", self.procedure.settings, self._load(load)
         dropped = (f"{key}.", f"connections.{self.load}.", *_OF_THE_RUN)
-        settings = {name: setting for name, setting in self._settings.items() if not name.startswith(dropped)}
-        added = {f"{key}.{name}": setting for name, setting in self._load(load).items()}
+        valve = {name for name in wanted if name.casefold() == "tempering"}
+        kept = "" if valve or self._is_reference else f"{key}.tempering".casefold()
+        settings = {
+            name: setting
+            for name, setting in self._settings.items()
+            if not name.startswith(dropped) or name.casefold() == kept
+        }
+        added = {f"{key}.{n}": s for n, s in wanted.items() if not (self._is_reference and n in valve)}
         added |= {name: given[own] for name, own in _PASSED.items() if own in given}
         if not any(part.with_role("plane:tilt") for part in self.own.parts.values()):
             added = {name: setting for name, setting in added.items() if not name.startswith("weather.")}
         for part, variable, setting in self._conditions(latitude):
             added[f"components.{part}.{variable}"] = setting
         settings |= {name: Setting(s.value, replace(s.place, layer=_LAYER)) for name, s in added.items()}
+        for name in self._changes:
+            if name not in settings or name.casefold() in map(str.casefold, added):
+                mend = "" if self._is_reference else ", or change it in a procedure that extends this one"
+                raise self._settings[name].place.error(f"the procedure sets this. Remove it{mend}.")
         return scenario_of(self.path, _without_idle_series(settings, self.own))
 
-    def overruled(self, scenario: Scenario) -> list[Setting]:
-        """The overrides that the procedure has put out of use."""
-        overrides = {key: setting for key, setting in self._settings.items() if setting.place.file is None}
-        return [setting for key, setting in overrides.items() if scenario.settings.get(key) is not setting]
+    def notes(self) -> Iterator[str]:
+        """A warning for each plane that does not take the procedure's tilt."""
+        for name, part in self.own.parts.items():
+            tilt = part.with_role("plane:tilt")
+            is_level = tilt and tilt.name in part.values and not part.value(tilt.name)
+            if self.procedure.conditions.tilt is not None and (is_level or (tilt and part.in_field.tracking)):
+                yield f"{name} is level or tracks the sun, and stays so: it lacks the procedure's tilt."
 
     def _load(self, name: str) -> Settings:
         procedure, own = self.procedure, self.procedure.load(name)
@@ -84,15 +108,12 @@ class Bench:
                     yield name, azimuth.name, setting("tilt", math.pi if latitude >= 0 else 0.0, "rad")
 
 
-# A scenario's key, and the procedure's that sets it
-_PASSED = {"simulation.step": "step", "weather.sky": "conditions.sky", "weather.albedo": "conditions.albedo"}
-
-
 def heater_bench(source: Source, overrides: Mapping[str, Any], procedure: Procedure) -> Bench:
     """That of the heater to be rated."""
     if (path := scenario_path(source)).suffix.lower() == ".ssp":
         raise Place(path, "").error("a rating changes the load, which an SSP fixes. Give its scenario.")
-    return Bench(path, read_settings(source, overrides), procedure)
+    settings = read_settings(source, overrides)
+    return Bench(path, settings, _overridden(settings), procedure, is_reference=False)
 
 
 def reference_bench(procedure: Procedure, load: str, heater: Scenario) -> Bench:
@@ -102,12 +123,18 @@ def reference_bench(procedure: Procedure, load: str, heater: Scenario) -> Bench:
     with name.place.blamed():
         path = scenario_path(str(name.value), name.place.folder)
         settings = read_settings(path, {key: setting.value for key, setting in changes.items()})
-    for key, setting in settings.items():
-        if setting.place.file is None and (own := changes.get(key.removeprefix("components."))):
-            settings[key] = Setting(setting.value, replace(own.place, layer=setting.place.layer))
     settings = {key: setting for key, setting in settings.items() if not key.startswith("weather.")}
-    reading = under(heater.settings, "weather").items()
-    return Bench(path, settings | {f"weather.{k}": s for k, s in reading if k not in _OF_THE_SUN}, procedure)
+    for key in (changed := _overridden(settings)):
+        if own := changes.get(key.removeprefix("components.")):
+            settings[key] = Setting(settings[key].value, replace(own.place, layer=settings[key].place.layer))
+    settings |= {
+        f"weather.{k}": s for k, s in under(heater.settings, "weather").items() if k not in _OF_THE_SUN
+    }
+    return Bench(path, settings, changed, procedure, is_reference=True)
+
+
+def _overridden(settings: Settings) -> list[str]:
+    return [key for key, setting in settings.items() if setting.place.file is None]
 
 
 def _is_taps(part: Part) -> bool:

@@ -21,7 +21,7 @@ from ..scenario.load import load_scenario
 from ..scenario.model import Scenario
 from ..scenario.place import Setting
 from ..simulation import simulate
-from ..tabular.collector_library import library_entry
+from ..tabular.collector_library import library_collector, library_entry
 from .result import Rating, Row, interval_keys, weathers_of
 from .sites import Site, site_of
 from .uncertainty import SAMPLES, Sampler, component_files, notes_on_evidence
@@ -89,7 +89,9 @@ def rate_collector(
 def _on_a_rig(collector: str, overrides: dict[str, Any]) -> tuple[Scenario, Site]:
     """Without a tilt of its own, it has the Solar Keymark's: the latitude less 15°, to the nearest 5°."""
     is_file = collector.casefold().endswith(".toml") and "component" in read_document(Path(collector))
-    if not (is_file or library_entry(collector)):
+    if entry := library_entry(collector):
+        library_collector(Path(entry[0]), entry[1])  # so that its errors name no scenario
+    elif not is_file:
         raise InputError(
             f"'{collector}' is no collector's component file, nor LIBRARY.csv:NAME. For a water heater, give "
             "a procedure, as in --procedure eu-814-m."

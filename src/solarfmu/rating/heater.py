@@ -30,13 +30,14 @@ Totals = dict[str, float]
 
 @dataclass(frozen=True)
 class _Case:
-    """One row's scenarios."""
+    """One row's scenarios. `written` are the two as they were before the procedure changed them."""
 
     site: Site
     load: str
     heater: Scenario
     reference: Scenario
-    taps: str
+    written: tuple[Scenario, Scenario]
+    notes: list[str]
 
 
 def rate(
@@ -70,6 +71,9 @@ def rate(
     method, source = read_procedure(procedure, loads), _as_scenario(scenario)
     weathers = weathers_of(weather) or [_beside(method, name) for name in method.top.weather] or [None]
     cases = [case for one in weathers for case in _cases(source, dict(overrides or {}), one, method)]
+    sites = {case.site for case in cases}
+    is_named = len({site.name for site in sites}) == len(sites)
+    labels = [f"{case.site.name if is_named else case.site.file}, load {case.load}" for case in cases]
     sampler = Sampler(cases[0].heater, samples, seed)
     runs: dict[tuple[int, int, bool], Callable[[], Scenario]] = {
         (i, run, whole): partial(_run_of, case, sampler, run, whole)
@@ -82,10 +86,10 @@ def rate(
         if outcome.summary is None:
             who = {REFERENCE: "the reference heater", RATED: "the heater"}.get(run, "a sample of the heater")
             error = InputError if outcome.refused else SimulationError
-            raise error(f"{who}, at {cases[i].site.name} with the load {cases[i].load}: {outcome.reason}")
+            raise error(f"{labels[i]}, {who}: {outcome.reason}")
         summaries[i, run, whole] = outcome.summary
 
-    rows, notes = [], [*notes_on_evidence(cases[0].heater), *sampler.notes]
+    rows, notes = [], [*cases[0].notes, *notes_on_evidence(cases[0].heater), *sampler.notes]
     said: dict[tuple[Site, str], str] = {}  # of those that differ only in their numbers, a site's first
     for i, case in enumerate(cases):
         reference, rated, *sampled = (
@@ -95,12 +99,18 @@ def rate(
         row = _row(case, rated, reference, method)
         savings = [_savings(one, reference, method) for one in sampled]
         rows.append(row | interval_keys(sampler, row["fractional_savings"], savings))
-        notes += _flags(case, rated, reference, method)
-        for note in (note for run in (RATED, REFERENCE) for note in summaries[i, run, True]["warnings"]):
-            said.setdefault((case.site, re.sub(r"-?[\d.]+", "", note)), _of_site(note, case))
+        notes += _flags(labels[i], rated, reference, method)
+        for run, whose in ((RATED, ""), (REFERENCE, "the reference heater's ")):
+            for note in summaries[i, run, True]["warnings"]:
+                if note.partition(":")[0] in (*case.heater.parts, *case.reference.parts):  # of this run alone
+                    text = f"{labels[i]}, in {LEAD_IN + case.site.days} days: {whose}{note}"
+                    said.setdefault((case.site, whose + re.sub(r"-?[\d.]+", "", note)), text)
+                else:
+                    said.setdefault((case.site, note), note)
     notes += said.values()
     given = {"weather": weathers, "loads": loads, "overrides": overrides, "samples": samples, "seed": seed}
     title = f"{cases[0].heater.title}: {method.title}"
+    scenarios += [one for case in cases for one in case.written]
     return Rating(title, rows, list(dict.fromkeys(notes)), scenarios, method, {"scenario": scenario, **given})
 
 
@@ -137,12 +147,9 @@ def _cases(source: Source, overrides: dict[str, Any], weather: Any, procedure: P
     site, cases = site_of(heater.own), []
     for load in procedure.loads:
         scenario = heater.scenario(load, site.latitude)
-        for setting in heater.overruled(scenario):
-            raise setting.place.error(
-                "the procedure sets this. Remove it, or change it in a procedure that extends this one."
-            )
         reference = reference_bench(procedure, load, heater.own)
-        cases.append(_Case(site, load, scenario, reference.scenario(load, site.latitude), heater.load))
+        against, written = reference.scenario(load, site.latitude), (heater.own, reference.own)
+        cases.append(_Case(site, load, scenario, against, written, list(heater.notes())))
     return cases
 
 
@@ -194,7 +201,8 @@ def _meets(totals: Totals, procedure: Procedure) -> bool:
 def _row(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) -> Row:
     if not (rated["demand"] > 0 and _bought(reference, procedure) > 0):
         raise procedure.load(case.load)["type"].place.error(
-            "this load has no demand, or the reference heater buys nothing for it. Check both."
+            "this load has no demand, or the reference heater buys nothing for it. Check its draws, that "
+            "its T_set is above the mains, and the reference."
         )
     row: Row = {"site": case.site.name, "weather": case.site.file, "load": case.load}
     row |= {f"{term}_kWh": rated[term] for term in ("demand", "auxiliary", "parasitic")}
@@ -210,9 +218,9 @@ def _row(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) ->
     return row | {"certified": False}
 
 
-def _flags(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) -> list[str]:
+def _flags(label: str, rated: Totals, reference: Totals, procedure: Procedure) -> list[str]:
     return [
-        f"{case.site.name}, load {case.load}: {who} FAILS to meet {totals['unmet'] / totals['demand']:.2%} "
+        f"{label}: {who} FAILS to meet {totals['unmet'] / totals['demand']:.2%} "
         f"of the demand, and the limit is {procedure.report.unmet_limit:.2%}. {mend}"
         for who, totals, mend in (
             ("the heater", rated, "That is charged to its savings. Check its set point, power and volume."),
@@ -220,13 +228,3 @@ def _flags(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) 
         )
         if not _meets(totals, procedure)
     ]
-
-
-def _of_site(note: str, case: _Case) -> str:
-    """A warning about one run, which begins with a component's name, says which run that was."""
-    is_of_run = note.partition(":")[0] in (*case.heater.parts, *case.reference.parts)
-    return (
-        f"{case.site.name}, load {case.load}, in {LEAD_IN + case.site.days} days: {note}"
-        if is_of_run
-        else note
-    )

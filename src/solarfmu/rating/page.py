@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from .. import __version__
 from ..catalog import bundled_procedures
-from ..files import is_file
+from ..files import is_file, package_folder
 from ..lab.documents import written
 from ..lab.fitting import evidence_tables
 from ..results.charts import LAYOUT, Figure
@@ -34,11 +34,12 @@ class Rated(Protocol):
     def rows(self) -> list[dict[str, Any]]: ...
 
 
-def input_digests(scenarios: Sequence[Scenario], procedure: Procedure | None) -> list[tuple[str, str]]:
+def input_digests(
+    scenarios: Sequence[Scenario], procedure: Procedure | None, arguments: Mapping[str, Any]
+) -> list[tuple[str, str]]:
     """Each file and DataFrame by name, with its SHA-256. Last comes the digest of solarfmu's source."""
-    found = [
-        (path.name, hashlib.sha256(path.read_bytes()).hexdigest()) for path in _files(scenarios, procedure)
-    ]
+    files = _files(scenarios, procedure, arguments)
+    found = [(name, hashlib.sha256(path.read_bytes()).hexdigest()) for name, path in files]
     values = (setting.value for scenario in scenarios for setting in scenario.settings.values())
     found += [(str(value), value.sha256) for value in values if isinstance(value, InMemory)]
     return [*dict.fromkeys(found), (f"the source of solarfmu {__version__}, in 32 digits", code_digest())]
@@ -75,17 +76,34 @@ def rating_html(
         evidence=evidence,
         command=_command(arguments, procedure),
         texts=[
-            (path.name, read_text(path)) for path in _files(scenarios, procedure) if path.suffix == ".toml"
+            (name, read_text(path))
+            for name, path in _files(scenarios, procedure, arguments)
+            if path.suffix == ".toml"
         ],
     )
 
 
-def _files(scenarios: Sequence[Scenario], procedure: Procedure | None) -> list[Path]:
-    paths = [
-        *(path for scenario in scenarios for path in files_read(scenario)),
-        *(procedure.files if procedure else []),
-    ]
-    return list({path.resolve(): path for path in paths if is_file(path)}.values())
+def _files(
+    scenarios: Sequence[Scenario], procedure: Procedure | None, arguments: Mapping[str, Any]
+) -> list[tuple[str, Path]]:
+    """Each with the place that it needs in a folder from which the rating is repeated.
+
+    What an argument names has its name alone. Others keep their paths from the scenario or the procedure.
+    """
+    own = scenarios[0].path
+    method = procedure.files if procedure else [own]
+    found = [(path, own if one.path == own else method[0]) for one in scenarios for path in files_read(one)]
+    found += [(path, method[0]) for path in method]
+    given = (arguments["scenario"], *arguments["weather"], *(arguments["overrides"] or {}).values())
+    named = {_name(one).partition(":")[0] for one in given if isinstance(one, str | os.PathLike)}
+    files: dict[Path, tuple[str, Path]] = {}
+    for path, naming in found:
+        is_bundled = any(path.is_relative_to(package_folder(name)) for name in ("solarfmu", "pvlib"))
+        keeps_folder = not (is_bundled or path.name in named) and path.is_relative_to(naming.parent)
+        if is_file(path):
+            name = path.relative_to(naming.parent).as_posix() if keeps_folder else path.name
+            files.setdefault(path.resolve(), (name, path))
+    return list(files.values())
 
 
 def _parts(scenario: Scenario) -> list[list[str]]:

@@ -116,10 +116,14 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
         if name not in known:
             place = Place(path, "loads") if loads else settings["select"].place
             raise place.error(f"there is no load '{name}'. {suggest(name, known)}")
-        kind = settings.get(f"loads.{name}.type")
-        if kind is None or spelled(str(kind.value), _LOADS) not in _LOADS:
-            place = kind.place if kind else Place(path, f"loads.{name}")
-            raise place.error(f"this is no hot water load. Give it the type {' or '.join(_LOADS)}.")
+    typed = [name for name in known if f"loads.{name}.type" in settings]
+    for name in known:
+        if name not in typed:
+            place = next(s.place for key, s in settings.items() if key.startswith(f"loads.{name}"))
+            other = f" Or change an inherited one. {suggest(name, typed)}" if typed else ""
+            raise place.error(f"the load '{name}' has no type. Give it {' or '.join(_LOADS)}.{other}")
+        if spelled(str((kind := settings[f"loads.{name}.type"]).value), _LOADS) not in _LOADS:
+            raise kind.place.error(f"this is no hot water load. Give it the type {' or '.join(_LOADS)}.")
         if not {"reference.scenario", f"loads.{name}.reference.scenario"} & settings.keys():
             raise Place(path, "reference").error('there is none. Add scenario = "reference/electric" to it.')
     conditions, report = (
@@ -140,7 +144,7 @@ def _path_of(name: str, folder: Path) -> Path:
 
 
 def _settings(path: Path, files: list[Path], given: Mapping[str, Any] | None = None) -> Settings:
-    """A load that a file gives a type, or a list of draws, starts afresh in that."""
+    """Those of a file, over those of the files that it extends."""
     document, settings = read_document(path, given), Settings()
     if "components" in document:
         raise Place(path, "").error("this is a scenario. Name a procedure, such as eu-814-m.")
@@ -152,6 +156,19 @@ def _settings(path: Path, files: list[Path], given: Mapping[str, Any] | None = N
         files.append(base)
         settings = _settings(base, files)
     own = flatten(document, path)
-    renewed = [key.removesuffix("type") for key in own if re.fullmatch(r"loads\.[^.]+\.type", key)]
-    renewed += [key.partition("[")[0] + "[" for key in own if re.match(r"loads\.[^.]+\.draw\[", key)]
-    return {key: setting for key, setting in settings.items() if not key.startswith(tuple(renewed))} | own
+    return {key: setting for key, setting in settings.items() if not _is_replaced(key, own)} | own
+
+
+def _is_replaced(inherited: str, own: Settings) -> bool:
+    """A load that is given a type starts afresh, and so do a list of draws and a reference's new scenario.
+
+    A change to the reference heater holds for all inherited loads.
+    """
+    rest = re.sub(r"^loads\.[^.]+\.", "", inherited)
+    load = inherited.removesuffix(rest)
+    if load and f"{load}type" in own:
+        return True
+    if rest.startswith("draw["):
+        return any(key.startswith(f"{load}draw[") for key in own)
+    replacing = {rest.casefold(), "reference.scenario", f"{load}reference.scenario".casefold()}
+    return rest.startswith("reference.") and any(key.casefold() in replacing for key in own)

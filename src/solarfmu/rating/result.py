@@ -94,7 +94,7 @@ class Rating:
     @cached_property
     def inputs(self) -> list[tuple[str, str]]:
         """The name and the SHA-256 of all that it was computed from."""
-        return input_digests(self._scenarios, self._procedure)
+        return input_digests(self._scenarios, self._procedure, self._arguments)
 
     @property
     def statements(self) -> list[str]:

@@ -133,6 +133,7 @@ def test_summer_time_neither_skips_nor_repeats_a_draw():
         ({"draw[1].volume": 0.1}, "keep one"),
         ({"draw[1].flow": 0}, "needs its flow"),
         ({"draw[1].T_useful": 100}, "T_useful or"),
+        ({"draw[1].volume": 100, "draw[1].energy": 0}, "more than a day"),
     ],
 )
 def test_an_incomplete_draw_is_refused(change, words):
