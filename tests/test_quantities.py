@@ -65,3 +65,4 @@ def test_with_no_circuit_it_is_water_and_the_user_is_told(write):
 def test_a_minus_sign_before_a_unit_is_not_dropped():
     with pytest.raises(InputError):
         conversion("-1 deg", "rad")
+    assert conversion("-", "1") == (1, 0)
