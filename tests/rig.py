@@ -114,7 +114,7 @@ def ordinary_inputs(component, seed):
 # Each choice takes its next value, but for these, where that would need a table or more parameters.
 _CHOICES = {"optics": "none", "efficiency": "quadratic", "hx.kind": "measured"}
 _CHOICES |= dict.fromkeys(("performance", "heat_pump.performance"), "curves")
-_NEEDED = {"aperture_area": 1.8, "tilt": 0.0}
+_NEEDED = {"aperture_area": 1.8, "tilt": 0.0, "quality.bands": 1, "quality.T_limit[1]": 400.0}
 
 
 def other_choices(component):

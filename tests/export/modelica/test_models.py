@@ -24,7 +24,8 @@ def test_every_model_checks_and_simulates_with_nothing_connected(plant):
     assert [name for name, equations, variables in counts if equations == variables] == list(COMPONENTS)
     assert "Warning" not in alone.log
     result = alone.run(43200, 3600)
-    assert alone.warnings == []
+    (without_draws,) = alone.warnings
+    assert "HotWaterEvents.mo" in without_draws and "It has no draws" in alone.log
     assert result["aPump.P"][-1] == 40 and result["aMultiportStore.T[1]"][-1] == pytest.approx(293.15)
 
 
@@ -35,7 +36,8 @@ def test_a_model_simulates_by_itself_with_its_inputs_at_their_defaults(plant):
 def on_a_bench(name, parameters, inputs):
     """The declarations and connections of a model whose inputs and entering streams are constant."""
     model = wrapper_of(COMPONENTS[name], "")
-    given = [item for item in model.parameters if item.path in parameters]
+    paths = {path.removesuffix("[1]") for path in parameters} - {"quality.bands"}  # which is its array's size
+    given = [item for item in model.parameters if item.path in paths]
     modifiers = [f"{item.name}={value_of(item, model, parameters)}" for item in given]
     modifiers += [f"{item.name}_default={inputs[item.path]}" for item in model.inputs]
     parts, wires = [f"{model.full_name} a{name}({', '.join([*modifiers, 'samplePeriod=450'])});"], []

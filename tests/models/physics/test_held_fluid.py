@@ -19,6 +19,15 @@ DRIVERS = {
     "CirculationLoop": ({}, lambda x: {"signal": x}, (40, 70)),
     "HotWaterDraw": ({}, lambda x: {"m_flow_demand": 0.05 * x}, (30, 70)),
     "HotWaterLoad": ({"hourly": [1.0, 0.0, 3.0, 1.0, 0.0, 2.0] + [0.0] * 18}, lambda x: {}, (30, 70)),
+    "HotWaterEvents": (
+        {
+            f"draw[{i}].{key}": value
+            for i, start in ((1, 100.0), (2, 9000.0))
+            for key, value in {"start": start, "volume": 0.1 * i, "flow": 5e-5}.items()
+        },
+        lambda x: {},
+        (30, 70),
+    ),
     "HeatingCircuit": ({}, lambda x: {"Q_flow_demand": 4000 * x}, (30, 70)),
     "ProcessHeatLoad": ({"daily_energy": 0.0}, lambda x: {"Q_flow_demand": 4000 * x}, (55, 95)),
     "AbsorptionChiller": ({}, lambda x: {"Q_flow_demand": 4000 * x}, (70, 95)),
