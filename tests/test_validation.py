@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[1]
 @pytest.mark.parametrize(
     "words", ["[Graz", "[Condat", "[Uncovered", "[Store", "[Heat pump", "Pipe of", "TRNSYS, a year"]
 )
+@pytest.mark.slow
 def test_each_aim_is_met_or_missed_as_stated(words, data, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     validation = importlib.import_module("validation")

@@ -104,6 +104,7 @@ def test_valgrind_finds_nothing(options, results, tmp_path):
 
 
 @pytest.mark.skipif(HERE.name != "linux64" or not WINE, reason="Wine is not installed, or this is not Linux")
+@pytest.mark.slow
 def test_windows_binaries_under_wine_match_linux(results, tmp_path):
     # The overrides keep Wine from offering to install .NET and a browser, and from writing menu entries.
     settings = {

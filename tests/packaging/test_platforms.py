@@ -55,6 +55,7 @@ def test_so_does_a_system_fmu_which_holds_no_python(tmp_path):
         assert (tmp_path / "resources" / "Pump" / "binaries" / target.name).is_dir()
 
 
+@pytest.mark.slow
 def test_a_build_from_another_folder_and_cache_has_the_same_bytes(tmp_path):
     elsewhere = tmp_path / "autre dossier é"
     for package in ("solarfmu", "solarfmu.models"):

@@ -143,6 +143,7 @@ def test_a_damaged_covariance_is_refused(write):
         solarfmu.rate_collector(path)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth_as_often_as_it_claims(tmp_path, write):
     """benchmarks/rating.py has more draws, and a whole heater."""
     true = file_of(write, {"type": "Collector", "gross_area": 2.5, **COLLECTOR})

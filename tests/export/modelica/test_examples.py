@@ -46,6 +46,7 @@ def test_a_week_closes_its_balance_and_agrees_with_the_scenario(plant, name):
 
 
 @pytest.mark.parametrize("scenario", ["freiburg", "sidearm"])
+@pytest.mark.slow
 def test_plants_with_branches_and_more_circuits_agree_too(plant, scenario, tmp_path, monkeypatch):
     monkeypatch.setattr(writer, "EXAMPLES", {"Plant": Example(scenario, {})})
     example = plant("SolarFMU.Examples.Plant", package=writer.modelica_package(tmp_path))

@@ -49,6 +49,7 @@ def test_the_collector_is_recovered_and_absent_terms_are_dropped():
 @pytest.mark.parametrize(
     ("kind", "truth", "hold", "draws"), [("collector", COLLECTOR, [], 30), ("store", STORE, SHAPE, 12)]
 )
+@pytest.mark.slow
 def test_the_intervals_hold_the_truth_as_often_as_they_claim(kind, truth, hold, draws, tmp_path):
     hits, scores = [], []
     for seed in range(draws):

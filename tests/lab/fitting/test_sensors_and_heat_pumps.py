@@ -148,6 +148,7 @@ def heater_test(**sequences):
     return described("HeatPumpWaterHeater", ((np.arange(2, 40, 7) + 0.5) / 40).tolist(), sequences)
 
 
+@pytest.mark.slow
 def test_a_heat_pump_is_found_from_two_days_and_ends_as_a_checked_fmu_in_a_system(
     tmp_path, monkeypatch, capsys
 ):
