@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
@@ -101,17 +101,23 @@ def rate(
         rows.append(row | interval_keys(sampler, row["fractional_savings"], savings))
         notes += _flags(labels[i], rated, reference, method)
         for run, whose in ((RATED, ""), (REFERENCE, "the reference heater's ")):
-            for note in summaries[i, run, True]["warnings"]:
-                if note.partition(":")[0] in (*case.heater.parts, *case.reference.parts):  # of this run alone
-                    text = f"{labels[i]}, in {LEAD_IN + case.site.days} days: {whose}{note}"
-                    said.setdefault((case.site, whose + re.sub(r"-?[\d.]+", "", note)), text)
-                else:
-                    said.setdefault((case.site, note), note)
+            for kind, text in _warnings(case, labels[i], whose, summaries[i, run, True]):
+                said.setdefault((case.site, kind), text)
     notes += said.values()
     given = {"weather": weathers, "loads": loads, "overrides": overrides, "samples": samples, "seed": seed}
     title = f"{cases[0].heater.title}: {method.title}"
     scenarios += [one for case in cases for one in case.written]
     return Rating(title, rows, list(dict.fromkeys(notes)), scenarios, method, {"scenario": scenario, **given})
+
+
+def _warnings(case: _Case, label: str, whose: str, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Those of one run, each as its kind and its text. A component's holds for that run alone."""
+    for note in summary["warnings"]:
+        if note.partition(":")[0] in (*case.heater.parts, *case.reference.parts):
+            text = f"{label}, in {LEAD_IN + case.site.days} days: {whose}{note}"
+            yield whose + re.sub(r"-?[\d.]+", "", note), text
+        else:
+            yield note, note
 
 
 def _as_scenario(source: Source) -> Source:
