@@ -30,12 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.set_defaults(execute=module.execute)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Windows writes files and pipes in a code page
-    options = parser.parse_args(arguments)
     gc.set_threshold(50_000)  # the imports that follow make many objects and no garbage
     atexit.register(gc.freeze)  # nor need they be searched for any at the end
     with outlasting_readers() as out:
-        status = _execute(options)
-        print(end="", flush=True)
+        status = _execute(parser.parse_args(arguments))
     return status or int(out.unread)
 
 

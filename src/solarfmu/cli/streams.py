@@ -48,4 +48,5 @@ def outlasting_readers() -> Iterator[Outlasting]:
     try:
         yield out
     finally:
+        print(end="", flush=True)
         sys.stdout, sys.stderr = before
