@@ -14,7 +14,8 @@ from pathlib import Path
 
 from solarfmu.packaging.build import zipped
 from solarfmu.packaging.cache import build_key, cached
-from solarfmu.packaging.toolchain import host_target, link
+from solarfmu.packaging.platforms import host_target
+from solarfmu.packaging.toolchain import link
 
 SOURCE = Path(__file__).parent / "master" / "tiny.c"
 TARGET = host_target()

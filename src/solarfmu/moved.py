@@ -83,6 +83,7 @@ _NAMES = {
     "master.guesses": "master.kernel.guesses",
     "master.loop": "master.kernel.loop",
     "master.plan": "master.kernel.plan",
+    "packaging.page": "packaging.documentation.page",
     "packaging.tables": "packaging.record_tables",
     "packaging.units": "units",
     "results.table": "results.monthly_table",

@@ -128,14 +128,17 @@ def test_output_in_a_code_page_that_lacks_a_character_goes_on(monkeypatch):
     assert b"Verification passed" in printed.getvalue()
 
 
-@pytest.mark.parametrize("command", ["list", "init pumped-dhw"])
-def test_a_reader_that_has_gone_gets_no_traceback(command):
+@pytest.mark.platform
+@pytest.mark.parametrize(("command", "status"), [("list", 1), ("init pumped-dhw", 1), ("--help", 0)])
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_reader_that_has_gone_gets_no_traceback(command, status, unbuffered, monkeypatch):
+    monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)
     reading, writing = os.pipe()
     os.close(reading)
     with os.fdopen(writing, "wb") as pipe:
         line = [sys.executable, "-m", "solarfmu", *command.split()]
         done = subprocess.run(line, stdout=pipe, stderr=subprocess.PIPE, text=True)
-    assert (done.returncode, done.stderr) == (1, "")
+    assert (done.returncode, done.stderr) == (status, "")
 
 
 def test_help_imports_nothing_heavy():
@@ -150,6 +153,7 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"numpy", "pandas", "rich", "pydantic", "lxml"}
 
 
+@pytest.mark.platform
 @pytest.mark.parametrize(
     ("command", "file"),
     [

@@ -22,7 +22,7 @@ from solarfmu.master.instance import Instance
 from solarfmu.master.series import Series
 from solarfmu.master.system import Clock, Member
 from solarfmu.packaging.build import zipped
-from solarfmu.packaging.toolchain import host_target
+from solarfmu.packaging.platforms import host_target
 from solarfmu.scenario.document import bundled_scenarios
 from solarfmu.variable import Variable
 

@@ -50,12 +50,13 @@ LIFETIMES = """if True:
     print("done")"""
 
 
+@pytest.mark.platform
 @pytest.mark.parametrize("runtime", RUNTIMES)
-@pytest.mark.parametrize("place", ["plain", "Mes modèles 100%41 #1"])
+@pytest.mark.parametrize("place", ["plain", "Mes modèles 100%41 %20 #1 温水"])
 def test_hundreds_of_instances_come_and_go_and_the_process_ends_cleanly(runtime, place, tmp_path):
     folder = shutil.copytree(folder_of("Pump", runtime), tmp_path / place)
     done = subprocess.run([sys.executable, "-c", LIFETIMES, folder], capture_output=True, text=True)
-    assert (done.returncode, done.stdout.strip(), done.stderr) == (0, "done", "")
+    assert (done.returncode, done.stdout.splitlines()[-1:], done.stderr) == (0, ["done"], "")
 
 
 @pytest.fixture
@@ -75,7 +76,7 @@ def test_python_fmus_run_with_only_fmpy_and_numpy(bare_python, tmp_path):
     script = """if True:
         import importlib.util, json, sys
         from fmpy import simulate_fmu
-        assert not any(map(importlib.util.find_spec, ("solarfmu", "pythonfmu", "numba", "scipy")))
+        assert not any(map(importlib.util.find_spec, ("solarfmu", "numba", "scipy")))
         last = {name: simulate_fmu(f"{name}.fmu", stop_time=120)[-1] for name in sys.argv[1:]}
         print(json.dumps({name: dict(zip(row.dtype.names, row.tolist())) for name, row in last.items()}))"""
     for name in COMPONENTS:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import InputError
 
-PLATFORMS = ("linux64", "win64", "darwin64")
+PLATFORMS = ("linux64", "win64", "darwin64", "aarch64-linux", "aarch64-darwin")
 
 
 def add_platform(parser: ArgumentParser) -> None:

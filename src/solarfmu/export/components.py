@@ -31,7 +31,8 @@ def build(
     Args:
         components: Bundled names, classes, .py files and .toml component files. Without any, all bundled.
         out: The folder to write into.
-        platforms: Any of "linux64", "win64" and "darwin64". Without any, this machine's.
+        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". Without any,
+            this machine's.
         runtime: "native" or "python".
         host: "openmodelica" for FMUs that its importFMU reads rightly.
         index: Also write README.md, a list of the components by family.

@@ -15,8 +15,10 @@ from ..master.system import Clock
 from ..packaging.build import fmi_binary, kernel
 from ..packaging.cache import build_key, cached
 from ..packaging.description import Experiment, model_description
+from ..packaging.documentation.folder import INDEX, documentation
+from ..packaging.platforms import Target, placed
 from ..packaging.sources import source_closure
-from ..packaging.toolchain import Target, emit_object
+from ..packaging.toolchain import emit_object
 from .system_tables import Tables
 
 _C_FOLDER = Path(__file__).with_name("c")
@@ -62,10 +64,17 @@ class Container:
             once_per_process=any(member.once_per_process for member in self.members),
         )
         files = {"modelDescription.xml": xml} | {f"resources/{p}": data for p, data in self.resources.items()}
-        for target in targets:
-            runtime = sorted(_C_FOLDER.glob("*.c"))
-            files |= fmi_binary(self.name, target, runtime, generated | {"loop.o": _loop_object(target)})
-        return files
+        pages = {
+            inner: f"resources/{inner}/{INDEX}" for inner in sorted({p.split("/")[0] for p in self.resources})
+        }
+        members = {inner: page if page in files else "" for inner, page in pages.items()}
+        runtime = sorted(_C_FOLDER.glob("*.c"))
+        binaries = {
+            target: fmi_binary(self.name, target, runtime, generated | {"loop.o": _loop_object(target)})
+            for target in targets
+        }
+        files |= documentation(self.name, self.summary, variables, members=members)
+        return files | placed(self.name, binaries)
 
 
 def _loop_object(target: Target) -> bytes:

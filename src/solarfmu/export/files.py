@@ -9,7 +9,7 @@ from ..files import write_together
 from ..packaging.build import zipped
 from ..packaging.hosts import check_host, for_host
 from ..packaging.modelica_names import identifier
-from ..packaging.toolchain import targets_named
+from ..packaging.platforms import targets_named
 from ..progress import Progress, silent
 from ..scenario.assembly import recorded_outputs
 from ..scenario.document import Source
@@ -37,7 +37,8 @@ def export(
         scenario: A TOML file, the name of a bundled scenario, or a dict.
         out: An .ssp file for an SSP 1.0 package, or an .fmu file for the whole system as one native FMU.
         overrides: Settings by dotted name, as for `simulate`.
-        platforms: Any of "linux64", "win64" and "darwin64". Without any, this machine's.
+        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". Without any,
+            this machine's.
         weather_inside: Put the weather and other time series into the FMU. An SSP always holds them.
         inputs: A CSV file to write as well, with the scenario's values for the FMU's inputs.
         host: "openmodelica" for an FMU that its importFMU reads rightly. Every SSP suits it.

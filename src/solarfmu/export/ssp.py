@@ -16,7 +16,7 @@ from ..packaging.build import files_in, fmu, zipped
 from ..packaging.description import xml_bytes
 from ..packaging.hosts import with_numbered_choices
 from ..packaging.modelica_names import identifier, unused
-from ..packaging.toolchain import Target
+from ..packaging.platforms import Target
 from ..scenario.model import Scenario
 from ..scenario.ssp import ANNOTATION, FORMAT, NAMESPACES, SERIES, STRUCTURE
 from ..units import base_exponents, fmi_unit

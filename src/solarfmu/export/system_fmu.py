@@ -14,7 +14,7 @@ from ..master.system import Clock, Feed, Member, Ref, System
 from ..packaging.build import files_in
 from ..packaging.interface import SAMPLE_PERIOD
 from ..packaging.modelica_names import identifier
-from ..packaging.toolchain import TARGETS, Target
+from ..packaging.platforms import TARGETS, Target
 from ..ports import port_of
 from ..results.balance import TERMS
 from ..variable import Variable, element_of
@@ -83,7 +83,8 @@ def system_fmu(
         tables.add_member(member.name, folders[member.folder], description)
         _add_settings(tables, member, description, _connected(system, member))
 
-    unwanted = tuple(f"binaries/{other}/" for other in TARGETS.keys() - {target.name for target in targets})
+    wanted = {folder for target in targets for folder in target.folders}
+    unwanted = tuple(f"binaries/{other}/" for other in TARGETS.keys() - wanted)
     resources = {
         f"{inner}/{path}": data
         for folder, inner in folders.items()

@@ -13,7 +13,7 @@ from lxml import etree
 from ..errors import InputError
 from ..packaging.cache import cached
 from ..packaging.description import parse_xml
-from ..packaging.toolchain import Target, host_target
+from ..packaging.platforms import Target, binary_in, host_target, platforms_of
 from .description import Description, read_description
 
 LARGEST_ARCHIVE = 1_000_000_000  # bytes, after unpacking
@@ -35,12 +35,14 @@ class ImportedFmu:
 
     def require(self, target: Target) -> None:
         """Refuse it unless it has a binary for a platform."""
-        binary = f"binaries/{target.name}/{self.description.identifier}{target.suffix}"
-        if not (self.folder / binary).is_file():
-            others = sorted({path.parent.name for path in self.folder.glob("binaries/*/*")} - {target.name})
+        identifier = self.description.identifier
+        if not binary_in(self.folder, identifier, target):
+            binaries = filter(Path.is_file, self.folder.glob("binaries/*/*"))
+            others = sorted({name for path in binaries for name in platforms_of(path)} - {target.name})
             only = f", only for {' and '.join(others)}" if others else ""
             raise InputError(
-                f"{self.label} has no binary for {target.name} ({binary}){only}. Export it for {target.name}."
+                f"{self.label} has no binary for {target.name} ({target.binary(identifier)}){only}. "
+                f"Export it for {target.name}."
             )
 
 

@@ -6,7 +6,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from .description import Description
+from ..packaging.platforms import binary_in, host_target
+from .description import Description, import_fmpy
 from .kernel.plan import FMI_DISCARD, FMI_ERROR, FMI_FATAL
 
 # FMPy wants every function, but some tools leave out those that their FMU says it does not support.
@@ -21,7 +22,7 @@ _OPTIONAL = (
 @cache
 def slave_class() -> Any:
     """FMPy's FMU2Slave, for a process in which other threads are at work."""
-    from fmpy import platform, sharedLibraryExtension
+    import_fmpy()
     from fmpy.fmi1 import FMICallException
     from fmpy.fmi2 import FMU2Slave
 
@@ -37,12 +38,8 @@ def slave_class() -> Any:
             self.unzipDirectory, self.instanceName = str(folder), name
             self.fmiCallLogger = self.component = self.callbacks = None
             self._functions: dict[str, Any] = {}
-            binary = (
-                folder.absolute()
-                / "binaries"
-                / platform
-                / f"{description.identifier}{sharedLibraryExtension}"
-            )
+            target, identifier = host_target(), description.identifier
+            binary = (binary_in(folder, identifier, target) or folder / target.binary(identifier)).absolute()
             try:
                 self.dll = ctypes.CDLL(str(binary))
             except OSError:

@@ -1,13 +1,16 @@
 """Reads the model description of an unpacked FMU."""
 
+import io
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
 from ..kept import kept
 from ..packaging.description import TOOL, Element, parse_xml
+from ..packaging.platforms import host_target
 from ..variable import Variable
 from .units import Scale, as_difference, si_form
 
@@ -54,10 +57,17 @@ def read_description(folder: Path) -> Description:
     return kept(partial(_parsed, folder, xml), "description", xml)
 
 
-def _parsed(folder: Path, xml: bytes) -> Description:
-    from fmpy import read_model_description
+@cache
+def import_fmpy() -> Any:
+    """On Arm Linux, its import prints that its logger does not load. The master has a logger of its own."""
+    with redirect_stdout(io.StringIO()) if host_target().name == "aarch64-linux" else nullcontext():
+        import fmpy
 
-    model = read_model_description(folder, validate=False)
+    return fmpy
+
+
+def _parsed(folder: Path, xml: bytes) -> Description:
+    model = import_fmpy().read_model_description(folder, validate=False)
     root = parse_xml(xml)
     notes = {  # FMPy does not keep annotations
         scalar.get("name"): note

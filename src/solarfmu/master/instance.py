@@ -15,7 +15,7 @@ from pathlib import Path
 
 from ..errors import InputError, SimulationError
 from .binding import slave_class
-from .description import Description, read_description
+from .description import Description, import_fmpy, read_description
 from .kernel.plan import FMI_FATAL, FMI_WARNING
 from .messages import Warnings, logger, moment
 from .system import Member
@@ -38,7 +38,8 @@ class Instance:
     """A member's FMU, from its instantiation to `close`. `now` tells the time of what it logs."""
 
     def __init__(self, member: Member, now: Callable[[], float] = float) -> None:
-        from fmpy import calloc, fmi2, free
+        fmpy = import_fmpy()
+        fmi2 = fmpy.fmi2
 
         self.member = member
         self.description = description = read_description(member.folder)
@@ -55,8 +56,8 @@ class Instance:
         callbacks = fmi2.fmi2CallbackFunctions()
         self._logger = logger(keep)
         callbacks.logger = ctypes.cast(self._logger, fmi2.fmi2CallbackLoggerTYPE)
-        callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(calloc)
-        callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(free)
+        callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(fmpy.calloc)
+        callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(fmpy.free)
         try:
             with _LOADING:
                 self.fmu = slave_class()(member.name, self._own_folder(), description)

@@ -1,33 +1,36 @@
 """Receives the messages that an FMU logs, which are printf formats with arguments, and sums them up.
 
-ctypes has no variadic callbacks. But on x86-64 the arguments lie where those of a fixed signature would, so
-the logger declares more than any message has, and reads only those that the format names.
+ctypes has no variadic callbacks. But the arguments lie in the registers and on the stack where those of a
+fixed signature would, so the logger declares more than any message has, and reads only those that the format
+names.
 """
 
 import ctypes
 import os
 import re
 import struct
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..constants import DAY
+from ..packaging.platforms import Target, host_target
 from .kernel.plan import FMI_WARNING
 
 _WORDS, _LONGEST_TEXT = 16, 2048
 _MOST_KINDS, _LONGEST_NOTE = 5, 400  # of one FMU's warnings
-# Windows passes a double in an integer's place. Elsewhere the first eight have registers of their own.
-_DOUBLES = 0 if sys.platform == "win32" else 8
-
-_Logger = ctypes.CFUNCTYPE(
-    None,
-    *(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p, ctypes.c_char_p),
-    *[ctypes.c_uint64] * _WORDS,
-    *[ctypes.c_double] * _DOUBLES,
-)
 _CONVERSION = re.compile(r"%%|%([-+#0]*\d{0,3}(?:\.\d{0,3})?)(hh|h|ll|l|z|j|t|I64|)([diuxXcspeEfFgG])|%")
+
+
+class _Convention(NamedTuple):
+    """Where a platform puts the variadic arguments that follow the logger's five."""
+
+    idle_registers: int  # for integers, which they pass over
+    double_registers: int  # without any, a double takes an integer's place
+
+
+_CONVENTIONS = {"win64": _Convention(0, 0), "aarch64-darwin": _Convention(3, 0)}  # Apple uses only the stack
+_USUAL = _Convention(0, 8)
 
 
 @dataclass
@@ -69,20 +72,24 @@ def moment(time: float) -> str:
     return f"at {time:.10g} s (day {int(time // DAY) + 1})"
 
 
-def logger(keep: Callable[[str], None]) -> Any:
-    """An fmi2CallbackLogger that hands each warning and error to `keep`."""
+def logger(keep: Callable[[str], None], target: Target | None = None) -> Any:
+    """An fmi2CallbackLogger that hands each warning and error to `keep`. `target` is that of its caller."""
+    idle, doubles = _CONVENTIONS.get((target or host_target()).name, _USUAL)
+    words = idle + _WORDS
 
     def log(_: int, name: int, status: int, category: int, message: bytes | None, *arguments: Any) -> None:
         if status >= FMI_WARNING:
             text = (message or b"").decode(errors="replace")
-            keep(formatted(text, arguments[:_WORDS], arguments[_WORDS:]))
+            keep(formatted(text, arguments[idle:words], arguments[words:]))
 
-    return _Logger(log)
+    fixed = ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p, ctypes.c_char_p
+    return ctypes.CFUNCTYPE(None, *fixed, *[ctypes.c_uint64] * words, *[ctypes.c_double] * doubles)(log)
 
 
 def formatted(message: str, words: Sequence[int], doubles: Sequence[float]) -> str:
     """A format filled in as printf would, up to the first conversion that is not plainly one."""
-    integers, reals = iter(words), iter(doubles)
+    integers = iter(words)
+    reals = iter(doubles) if doubles else (struct.unpack("d", struct.pack("Q", word))[0] for word in integers)
     text, done = "", 0
     for found in _CONVERSION.finditer(message):
         try:
@@ -98,8 +105,7 @@ def _filled(found: re.Match[str], words: Iterator[int], doubles: Iterator[float]
     if not kind or (kind in "cs" and length):
         raise ValueError(found[0])
     if kind in "eEfFgG":
-        number = next(doubles) if _DOUBLES else struct.unpack("d", struct.pack("Q", next(words)))[0]
-        return str(f"%{style}{kind}" % number)
+        return str(f"%{style}{kind}" % next(doubles))
     word = next(words)
     if kind == "s":
         return f"%{style}s" % _text_at(word)

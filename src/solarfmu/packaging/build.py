@@ -17,13 +17,15 @@ from ..units import base_exponents
 from . import toolchain
 from .cache import build_key, cached, is_cached, kernel_key
 from .description import Experiment, model_description
+from .documentation.folder import documentation
+from .documentation.page import reference_page
 from .hosts import check_host, for_host
 from .interface import SAMPLE_PERIOD, sample_period, summary_of, variables_of
-from .page import reference_page
-from .python_runtime import python_resources
+from .platforms import Target, host_target, placed, targets_named
+from .python_runtime import python_needs, python_resources, slave_file
 from .record_tables import component_source
 from .sources import source_closure
-from .toolchain import C_FOLDER, Target
+from .toolchain import C_FOLDER
 
 RUNTIMES = ("native", "python")
 # Half a day, because FMPy lengthens the step of a default run that would have over 1000.
@@ -50,33 +52,33 @@ def fmu(
     if runtime not in RUNTIMES:
         raise InputError(f"there is no runtime '{runtime}'. {suggest(runtime, RUNTIMES)}")
     check_host(host, runtime)
-    targets = toolchain.targets_named(platforms)
+    targets = targets_named(platforms)
     name = component.__name__
-    key = build_key(source_closure(component).values(), name, runtime)
+    needs = python_needs(component) if runtime == "python" else ""
+    key = build_key(source_closure(component).values(), name, runtime, needs)
     guid = f"{{{uuid.UUID(key)}}}"
 
     def for_one(target: Target) -> Product:
         return Product(
             name,
             f"{name}-{runtime}-{target.name}-{key}",
-            lambda out: _write(component, runtime, target, guid, out),
+            lambda out: _write(component, runtime, target, guid, needs, out),
         )
 
     def merge(out: Path) -> None:
-        files = {
-            path: data for target in targets for path, data in files_in(for_one(target).folder()).items()
-        }
-        _unpack(for_host(files, host), out)
+        built = {target: files_in(for_one(target).folder()) for target in targets}
+        binaries = {target: files[target.binary(name)] for target, files in built.items()}
+        _unpack(for_host(built[targets[0]] | placed(name, binaries), host), out)
 
     if len(targets) == 1 and not host:
         return for_one(targets[0])
-    parts = [name, runtime, *(target.name for target in targets), host, key]
-    return Product(name, "-".join(filter(None, parts)), merge)
+    # The platforms are not spelt out, as Windows takes paths of only 260 characters.
+    return Product(name, f"{name}-{runtime}-{build_key([], key, host, *(t.name for t in targets))}", merge)
 
 
 def library(title: str, component: type, methods: Sequence[str]) -> Product:
     """A shared library for this machine, called "kernel", that exports methods without the FMI layer."""
-    target = toolchain.host_target()
+    target = host_target()
 
     def make(out: Path) -> None:
         code = toolchain.emit_object(kernel(component, methods), target, component, exported=True)
@@ -96,12 +98,9 @@ def kernel(component: type, methods: Sequence[str]) -> str:
     return (folder / "kernel.ll").read_text(encoding="utf-8")
 
 
-def fmi_binary(
-    name: str, target: Target, runtime: Sequence[Path], generated: Mapping[str, bytes]
-) -> dict[str, bytes]:
-    """The FMI layer linked with a runtime's C files and with generated files, by its path in an FMU."""
-    binary = toolchain.link(name, target, [*sorted(C_FOLDER.glob("fmi_*.c")), *runtime], generated)
-    return {f"binaries/{target.name}/{name}{target.suffix}": binary}
+def fmi_binary(name: str, target: Target, runtime: Sequence[Path], generated: Mapping[str, bytes]) -> bytes:
+    """The FMI layer linked with a runtime's C files and with generated files."""
+    return toolchain.link(name, target, [*sorted(C_FOLDER.glob("fmi_*.c")), *runtime], generated)
 
 
 def build_all(products: Iterable[Product], progress: Progress = silent) -> None:
@@ -142,7 +141,9 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def _write(component: type[Component], runtime: str, target: Target, guid: str, out: Path) -> None:
+def _write(
+    component: type[Component], runtime: str, target: Target, guid: str, needs: str, out: Path
+) -> None:
     name = component.__name__
     _check(component)
     variables = list(variables_of(component).values())
@@ -151,14 +152,17 @@ def _write(component: type[Component], runtime: str, target: Target, guid: str, 
         name, summary_of(component), guid, variables, EXPERIMENT, needs_python=runtime == "python"
     )
     files = {"modelDescription.xml": xml, f"documentation/{name}.md": reference_page(component).encode()}
+    files |= documentation(name, component.__doc__ or name, variables, needs=needs)
     generated = {"model.c": component_source(component, guid).encode()}
     if runtime == "python":
-        files |= {f"resources/{path}": data for path, data in python_resources(component, [target]).items()}
+        files |= {f"resources/{path}": data for path, data in python_resources(component).items()}
+        generated["slave.c"] = slave_file()
     else:
         generated["kernel.o"] = toolchain.emit_object(
             kernel(component, ("initialize", "step")), target, component
         )
-    _unpack(files | fmi_binary(name, target, [C_FOLDER / f"{runtime}.c"], generated), out)
+    binary = fmi_binary(name, target, [C_FOLDER / f"{runtime}.c"], generated)
+    _unpack(files | placed(name, {target: binary}), out)
 
 
 def _unpack(files: Mapping[str, bytes], out: Path) -> None:

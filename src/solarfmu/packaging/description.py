@@ -44,7 +44,7 @@ def model_description(
         modelName=name,
         guid=guid,
         description=summary,
-        generationTool=f"solarfmu {__version__}" + (" with PythonFMU" if needs_python else ""),
+        generationTool=f"solarfmu {__version__}",
         variableNamingConvention="structured",
         numberOfEventIndicators="1",
     )

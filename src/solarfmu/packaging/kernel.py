@@ -28,6 +28,7 @@ from ..catalog import locate
 from ..errors import suggest
 from ..record import structure
 from . import foreign
+from .compiled_math import C_NAMES, complete_math
 
 Function = Callable[..., Any]
 
@@ -48,6 +49,7 @@ def compile_methods(component: type, methods: list[str]) -> str:
     _index_from_the_start_only()
     _name_unknown_variables()
     _compile_foreign_calls()
+    complete_math(OPTIONS)
     functions = [getattr(component, method) for method in methods]
     for helper in _helpers(functions):
         # The master's functions do so little at a time that calling them would be a tenth of its work.
@@ -62,6 +64,8 @@ def compile_methods(component: type, methods: list[str]) -> str:
         for symbol in (*part.functions, *part.global_variables):
             if not symbol.is_declaration and not symbol.name.startswith(("solarfmu_", "llvm.")):
                 symbol.linkage = "internal"
+            elif symbol.name in C_NAMES:
+                symbol.name = C_NAMES[symbol.name]
         module.link_in(part)
     return str(module)
 

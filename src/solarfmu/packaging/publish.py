@@ -7,7 +7,7 @@ from ..catalog import bundled_components
 from ..component import Component
 from ..progress import Progress, silent
 from .build import archive, build_all, fmu
-from .page import index_page, reference_page
+from .documentation.page import index_page, reference_page
 
 Components = Sequence[type[Component]]
 

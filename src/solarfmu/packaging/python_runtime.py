@@ -1,8 +1,8 @@
-"""The resources of a Python FMU: its physics as source, and pythonfmu to reach it."""
+"""What a Python FMU holds beside the FMI layer: its physics as source, and the slave that runs it."""
 
-import hashlib
 import re
-from importlib.metadata import distribution
+import sys
+from importlib.metadata import packages_distributions, version
 from pathlib import Path
 
 from .. import record
@@ -10,19 +10,42 @@ from ..component import Component
 from ..errors import InputError
 from ..moved import MOVED, forwarding_source
 from .sources import imports_of, module_name, source_closure
-from .toolchain import Target
 
-_PYTHONFMU_BINARIES = {"linux64": "libpythonfmu-export.so", "win64": "pythonfmu-export.dll"}
+_NEEDS = """\
+This FMU runs its physics as Python source, which is in resources/physics. It needs:
+
+- CPython 3.11 or later, for the host's processor, with its standard library.
+  A host that is written in Python, such as FMPy, has it. Any other needs Python's library: python3.dll on the
+  PATH on Windows, libpython3 in LD_PRELOAD on Linux, or in DYLD_INSERT_LIBRARIES on macOS.
+{modules}
+solarfmu itself is not needed. An FMU from 'solarfmu build --runtime native' needs no Python.
+"""
 
 
-def python_resources(component: type[Component], targets: list[Target]) -> dict[str, bytes]:
+def python_needs(component: type[Component]) -> str:
+    """What the FMU needs on the machine that runs it, in words."""
+    sources = source_closure(component).items()
+    imported = {name.partition(".")[0] for source in sources for name in imports_of(*source)}
+    modules = sorted(imported - sys.stdlib_module_names - {"solarfmu"})
+    providers = packages_distributions() if modules else {}
+    lines = ""
+    for module in modules:
+        packages = " ".join(f"{name}=={version(name)}" for name in sorted({*providers.get(module, ())}))
+        origin = f"pip install {packages}" if packages else "ask the FMU's maker for it"
+        lines += f"- The module {module}, which the physics imports: {origin}\n"
+    return _NEEDS.format(modules=lines)
+
+
+def slave_file() -> bytes:
+    """A C file that holds the source of slave.py."""
+    source = Path(__file__).with_name("slave.py").read_text(encoding="ascii")
+    return f"const char slave_source[] = {{{','.join(map(str, source.encode()))},0}};\n".encode()
+
+
+def python_resources(component: type[Component]) -> dict[str, bytes]:
     """The files under resources/, by relative path."""
-    slave = Path(__file__).with_name("slave.py").read_bytes()
-    # pythonfmu imports the slave by name into the host's interpreter, where other builds may be loaded.
-    slave_name = f"solarfmu_slave_{hashlib.sha256(slave).hexdigest()[:12]}"
     entry = f"{module_name(component).removeprefix('solarfmu')}:{component.__name__}"
-    files = {"slavemodule.txt": slave_name.encode(), f"{slave_name}.py": slave, "entry.txt": entry.encode()}
-    return files | _physics(component) | _pythonfmu(targets)
+    return {"entry.txt": entry.encode()} | _physics(component)
 
 
 def _physics(component: type[Component]) -> dict[str, bytes]:
@@ -44,18 +67,4 @@ def _physics(component: type[Component]) -> dict[str, bytes]:
         add(f"{name}.__init__" if path.name == "__init__.py" else name, source)
         for old in MOVED.keys() & imports_of(name, path):
             add(old, forwarding_source(old).encode())
-    return files
-
-
-def _pythonfmu(targets: list[Target]) -> dict[str, bytes]:
-    # Not found by import: a Python FMU that ran in this process may have imported its own copy.
-    installed = distribution("pythonfmu")
-    folder = Path(str(installed.locate_file("pythonfmu")))
-    files = {f"pythonfmu/{path.name}": path.read_bytes() for path in folder.glob("*.py")}
-    files["pythonfmu/LICENSE"] = (installed.read_text("licenses/LICENSE") or "").encode()
-    for target in targets:
-        if target.name not in _PYTHONFMU_BINARIES:
-            raise InputError(f"pythonfmu has no binary for {target.name}. Use the native runtime there.")
-        binary = folder / "resources" / "binaries" / target.name / _PYTHONFMU_BINARIES[target.name]
-        files[f"pythonfmu/export{target.suffix}"] = binary.read_bytes()
     return files

@@ -24,14 +24,14 @@ def source_closure(component: type) -> dict[str, Path]:
     while pending:
         name = pending.pop()
         for imported in (MOVED.get(written, written) for written in imports_of(name, found[name])):
-            if imported not in found and (path := _file_of(imported)):
+            if imported.startswith("solarfmu.") and imported not in found and (path := _file_of(imported)):
                 found[imported] = path
                 pending.append(imported)
     return dict(sorted(found.items()))
 
 
 def imports_of(module: str, path: Path) -> tuple[str, ...]:
-    """The full names of all that a file imports from solarfmu, as it spells them."""
+    """The full names of all that a file imports, as it spells them."""
     return _imports(path.read_bytes(), module if path.name == "__init__.py" else module.rpartition(".")[0])
 
 
@@ -48,7 +48,7 @@ def _parse_imports(source: bytes, package: str) -> tuple[str, ...]:
         elif isinstance(node, ast.ImportFrom):
             base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
             names += [base, *(f"{base}.{alias.name}" for alias in node.names)]
-    return tuple(name for name in names if name.startswith("solarfmu."))
+    return tuple(names)
 
 
 @lru_cache(maxsize=1024)

@@ -1,65 +1,21 @@
 """From Python methods and C files to a shared library, with numba, llvmlite and zig."""
 
 import os
-import platform
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from ..catalog import locator, source_file
-from ..errors import BuildError, InputError, suggest
+from ..errors import BuildError, InputError
 from ..files import package_folder
+from .compiled_math import C_LIBRARY
 from .kernel import REFUSED
+from .platforms import Target
 
 C_FOLDER = Path(__file__).with_name("c")
-
-
-@dataclass(frozen=True)
-class Target:
-    """A platform, by its FMI 2.0 name, and what LLVM and zig call it."""
-
-    name: str
-    llvm: str
-    zig: str
-    suffix: str
-
-
-TARGETS = {
-    "linux64": Target("linux64", "x86_64-unknown-linux-gnu", "x86_64-linux-gnu.2.17", ".so"),
-    "win64": Target("win64", "x86_64-w64-windows-gnu", "x86_64-windows-gnu", ".dll"),
-    "darwin64": Target("darwin64", "x86_64-apple-macosx10.15", "x86_64-macos", ".dylib"),
-}
-
-# All that compiled physics may call.
-_C_LIBRARY = {
-    *("acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cbrt", "ceil", "cos", "cosh", "erf"),
-    *("erfc", "exp", "exp2", "expm1", "fabs", "floor", "fmod", "hypot", "ldexp", "log", "log10", "log1p"),
-    *("log2", "memcpy", "memmove", "memset", "pow", "rint", "round", "sin", "sinh", "sqrt", "tan", "tanh"),
-    "trunc",
-}
-
-
-def host_target() -> Target:
-    """The platform of this process."""
-    name = {"linux": "linux64", "win32": "win64", "darwin": "darwin64"}.get(sys.platform)
-    if name is None or platform.machine().lower() not in ("x86_64", "amd64"):
-        raise BuildError(
-            f"FMI 2.0 names no platform for {sys.platform} on {platform.machine()}. "
-            "Use an x86-64 Python on Linux, Windows or macOS."
-        )
-    return TARGETS[name]
-
-
-def targets_named(platforms: Sequence[str]) -> list[Target]:
-    """The platforms of those names, or without any, this machine's."""
-    for name in platforms:
-        if name not in TARGETS:
-            raise InputError(f"there is no platform '{name}'. {suggest(name, TARGETS)}")
-    return [target for name, target in TARGETS.items() if name in platforms] or [host_target()]
 
 
 def compile_kernel(component: type, methods: Sequence[str], output: Path) -> None:
@@ -83,7 +39,7 @@ def emit_object(assembly: str, target: Target, component: type, *, exported: boo
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
     machine = llvm.Target.from_triple(target.llvm).create_target_machine(
-        cpu="x86-64", opt=3, reloc="pic", codemodel="small"
+        cpu="generic" if target.processor == "aarch64" else "x86-64", opt=3, reloc="pic", codemodel="small"
     )
     # A context of its own, as builds run in threads and numba may be at work in the same process.
     # The module is closed first: left to the garbage collector, it may outlive its context and crash.
@@ -100,7 +56,7 @@ def _optimized_object(module: Any, machine: Any, target: Target, component: type
         if function.name.startswith("solarfmu_"):
             if not exported:
                 function.visibility = "hidden"
-            elif target.name == "win64":
+            elif target.system == "win32":
                 function.storage_class = "dllexport"
     tuning = llvm.create_pipeline_tuning_options(speed_level=3)
     # The loops are short, so unrolling them costs more at their ends than it gains.
@@ -111,7 +67,7 @@ def _optimized_object(module: Any, machine: Any, target: Target, component: type
         symbol.name
         for symbol in (*module.functions, *module.global_variables)
         if symbol.is_declaration and not symbol.name.startswith("llvm.")
-    } - _C_LIBRARY
+    } - C_LIBRARY
     if foreign:
         raise InputError(
             f"{source_file(component)}: {component.__name__} needs more than the C library "
@@ -127,9 +83,9 @@ def link(name: str, target: Target, sources: Sequence[Path], generated: Mapping[
     output = f"{name}{target.suffix}"
     flags = ["-target", target.zig, "-shared", "-O2", "-s", "-std=c11", "-fvisibility=hidden"]
     flags += ["-ffp-contract=off", "-fomit-frame-pointer", *(f"-I{folder}" for folder in (C_FOLDER, headers))]
-    if target.name == "linux64":
+    if target.system == "linux":
         flags += ["-lm", "-ldl", "-Wl,-z,defs"]
-    if target.name == "darwin64":
+    if target.system == "darwin":
         flags += [f"-Wl,-install_name,@rpath/{output}"]
     with TemporaryDirectory() as scratch:
         for file, content in generated.items():

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import InputError, spelled, suggest
-from ..packaging.page import allowed_range
+from ..packaging.documentation.page import allowed_range
 from ..quantities import to_si
 from ..units import as_text
 from ..variable import Variable

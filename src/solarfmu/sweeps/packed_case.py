@@ -28,18 +28,7 @@ from ..scenario.document import IN_MEMORY
 from ..scenario.model import Part, Scenario
 from ..tabular.in_memory import InMemory
 
-_LIBRARIES = (
-    "FMPy",
-    "llvmlite",
-    "numba",
-    "numpy",
-    "pandas",
-    "pint",
-    "pvlib",
-    "pythonfmu",
-    "scipy",
-    "ziglang",
-)
+_LIBRARIES = ("FMPy", "llvmlite", "numba", "numpy", "pandas", "pint", "pvlib", "scipy", "ziglang")
 
 
 @dataclass(frozen=True)

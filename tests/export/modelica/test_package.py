@@ -13,7 +13,7 @@ from rig import COMPONENTS, Rig
 from solarfmu import InputError, modelica_package
 from solarfmu.cli import main
 from solarfmu.lab.sharing.component_file import read_component_file
-from solarfmu.packaging.toolchain import TARGETS
+from solarfmu.packaging.platforms import TARGETS
 
 COLLECTOR = Path(__file__).parents[2] / "released" / "0.1.0" / "collector.toml"
 
@@ -138,6 +138,7 @@ def test_a_binary_for_another_platform_is_named_with_the_mend(plant, tmp_path):
     assert "its binary for linux64 does not load. Write the package again with --platform all" in pump.log
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", TARGETS.values(), ids=TARGETS)
 def test_its_c_compiles_for_every_platform_and_looks_where_the_binaries_are(target, tmp_path):
     folder = modelica_package(tmp_path, ["Pump"], list(TARGETS))

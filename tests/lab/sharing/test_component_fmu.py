@@ -132,13 +132,20 @@ def test_a_store_is_built_for_the_python_runtime_and_checked(write, tmp_path):
     assert main(["check", str(tmp_path / "MultiportStore2Coils.fmu")]) == 0
 
 
+@pytest.mark.slow
 def test_a_component_file_is_built_for_all_platforms_with_its_values_in_each_binary(write, tmp_path):
     path = write("my pump.toml", 'format = 1\n[component]\ntype = "Pump"\nP_nominal = 12.345\n')
     assert main(["build", str(path), "--platform", "all", "--out", str(tmp_path)]) == 0
     assert main(["check", str(tmp_path / "MyPump.fmu")]) == 0
     with zipfile.ZipFile(tmp_path / "MyPump.fmu") as zipped:
         listed = json.loads(zipped.read(MANIFEST))["sha256"]
-        for binary in ("linux64/MyPump.so", "win64/MyPump.dll", "darwin64/MyPump.dylib"):
+        for binary in (
+            "linux64/MyPump.so",
+            "win64/MyPump.dll",
+            "darwin64/MyPump.dylib",
+            "aarch64-linux/MyPump.so",
+            "aarch64-darwin/MyPump.dylib",
+        ):
             assert f"binaries/{binary}" in listed
             assert struct.pack("d", 12.345) in zipped.read(f"binaries/{binary}")
 

@@ -56,9 +56,13 @@ const char *load_member(Instance *instance, size_t m, const char *uri, const cha
     const Member *member = &assembly.members[m];
     Loaded *fmu = &run->members[m];
     char text[2 * LONGEST_PATH], name[512];
-    snprintf(text, sizeof text, "%s/%s/binaries/" PLATFORM "/%s" SUFFIX, folder, member->folder,
-             member->identifier);
-    if (!(fmu->library = open_library(text))) return blame(run, m, "does not load from the resources folder");
+    static const char *const platforms[] = PLATFORMS;
+    for (size_t p = 0; p < sizeof platforms / sizeof *platforms && !fmu->library; p++) {
+        snprintf(text, sizeof text, "%s/%s/binaries/%s/%s" SUFFIX, folder, member->folder, platforms[p],
+                 member->identifier);
+        fmu->library = open_library(text);
+    }
+    if (!fmu->library) return blame(run, m, "does not load from the resources folder");
 #define FIND(name) fmu->name = (fmi2##name##TYPE *)find_symbol(fmu->library, "fmi2" #name);
 #define REQUIRE(name) if (!fmu->name) return blame(run, m, "has no fmi2" #name);
     CALLED(FIND) WELCOME(FIND) OPTIONAL(FIND) CALLED(REQUIRE)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...master.system import Link, Ref
 from ...packaging.description import parse_xml
 from ...packaging.hosts import DESCRIPTION
-from ...packaging.toolchain import Target
+from ...packaging.platforms import Target
 from ...progress import Progress
 from ...scenario.load import load_scenario
 from ...simulation import prepare
@@ -86,7 +86,7 @@ def example_files(
         source = Wrapper(within, name, series.name, guid, series.summary, variables, kinds=("TimeSeries",))
         fed = [Link(Ref(WEATHER, signal.variable.name), to) for signal in signals for to in signal.targets]
         parts = {WEATHER: source} | {part.name: models[part.kind] for part in scenario.parts.values()}
-        files |= binaries(unpacked)
+        files |= binaries(unpacked, series.name, targets)
         files[f"Examples/{name}.mo"] = plant(name, scenario, system, clock, parts, fed, example.spots)
         weather.append(model_text(source))
         names.append(name)

@@ -1,13 +1,14 @@
 """The Modelica model of a declared component, and its binaries."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ...catalog import Family, family_of, source_file
 from ...component import Component
 from ...errors import InputError
 from ...packaging.interface import variables_of
 from ...packaging.modelica_names import identifier, unused
+from ...packaging.platforms import Target
 from ...record import placed_fields
 from .icon import Icon
 from .syntax import PACKAGE, render
@@ -54,13 +55,10 @@ def model_text(model: Wrapper) -> str:
     return render("component.mo.j2", m=model, icon=Icon(model))
 
 
-def binaries(fmu: Mapping[str, bytes]) -> dict[str, bytes]:
+def binaries(fmu: Mapping[str, bytes], name: str, targets: Sequence[Target]) -> dict[str, bytes]:
     """Those of an unpacked FMU, by their paths in the package."""
-    return {
-        path.replace("binaries/", "Resources/Library/", 1): data
-        for path, data in fmu.items()
-        if path.startswith("binaries/")
-    }
+    paths = [target.binary(name) for target in targets]
+    return {path.replace("binaries/", "Resources/Library/", 1): fmu[path] for path in paths}
 
 
 def _spaced(name: str) -> str:

@@ -14,7 +14,8 @@ from ...lab.sharing.component_file import read_component_file
 from ...lab.sharing.component_fmu import component_of_file
 from ...master.description import read_description
 from ...packaging.build import build_all, files_in, fmu
-from ...packaging.toolchain import targets_named
+from ...packaging.documentation.licences import licence_files
+from ...packaging.platforms import targets_named
 from ...progress import Progress, silent
 from ...scenario.sections import BUILT_IN_FLUIDS
 from ..components import component_names
@@ -40,7 +41,8 @@ def modelica_package(
         out: The folder to write it into. A package that was written there before is replaced.
         components: Names of bundled components, classes, .py files and .toml component files. Unless some
             of the bundled components are named, the package holds all of them.
-        platforms: Any of "linux64", "win64" and "darwin64". Without any, this machine's.
+        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". Without any,
+            this machine's.
         progress: As for `simulate`.
     """
     folder, targets = Path(out) / PACKAGE, targets_named(platforms)
@@ -59,7 +61,7 @@ def modelica_package(
             model = wrapper_of(component, read_description(built).guid)
             models[model.name] = model
             files[f"{package}/{model.name}.mo"] = f"within {model.within};\n{model_text(model)}"
-            files |= binaries(files_in(built))
+            files |= binaries(files_in(built), component.__name__, targets)
         files[f"{package}/package.mo"] = render("family.mo.j2", name=package, summary=family.summary)
         files[f"{package}/package.order"] = "\n".join([*list(models)[first:], ""])
     examples = example_files(EXAMPLES, models, targets, progress)
@@ -71,6 +73,7 @@ def modelica_package(
         "Media.mo": render("Media.mo.j2", fluids=BUILT_IN_FLUIDS),
         "Internal.mo": (_HERE / "templates" / "Internal.mo").read_bytes(),
         **{f"Resources/Include/{path.name}": path.read_bytes() for path in (_HERE / "c").glob("*.h")},
+        **{f"Resources/Licenses/{file}": content for file, content in licence_files().items()},
     }
     _replace(folder, files, earlier)
     return folder

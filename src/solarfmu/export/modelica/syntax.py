@@ -1,7 +1,5 @@
 """Values, types and text as Modelica writes them, and the templates that use these."""
 
-import html
-import inspect
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -10,6 +8,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ...packaging.documentation.page import paragraphs
 from ...packaging.modelica_names import identifier, unused
 from ...units import DISPLAY_UNITS, fmi_unit
 from ...variable import Variable
@@ -99,15 +98,6 @@ def attributes(item: Named, *, bounded: bool = False, start: str = "") -> str:
     each = "each " * bool(item.shape)
     listed = ", ".join(f"{each}{name}={text}" for name, text in found.items() if text)
     return f"({listed})" if listed else ""
-
-
-def paragraphs(docstring: str) -> str:
-    """A docstring as HTML. An indented paragraph, such as an equation, keeps its layout."""
-    blocks = []
-    for block in re.split(r"\n\s*\n", html.escape(inspect.cleandoc(docstring), quote=False)):
-        tag = "pre" if block.startswith(" ") else "p"
-        blocks.append(f"<{tag}>" + re.sub(r"`([^`]+)`", r"<code>\1</code>", block) + f"</{tag}>")
-    return "\n".join(blocks)
 
 
 @cache

@@ -17,6 +17,7 @@ from ...component import Component
 from ...errors import InputError
 from ...packaging.build import archive, build_all, fmu
 from ...packaging.cache import cached
+from ...packaging.documentation.folder import INDEX
 from ...progress import Progress, silent
 from ...scenario.document import FORMAT
 from ..documents import Model
@@ -26,8 +27,8 @@ from .datasheet import datasheet_html
 from .defaults import member_names, redeclared
 from .reference_run import reference_run
 
-# FMI reserves "extra" for tools' own files, and shows documentation/index.html.
-DATASHEET = "documentation/index.html"
+DATASHEET, VARIABLES = INDEX, "documentation/variables.html"
+# FMI reserves "extra" for tools' own files.
 COMPONENT, REFERENCE, MANIFEST = (
     f"extra/solarfmu/{name}" for name in ("component.toml", "reference.csv", "manifest.json")
 )
@@ -47,20 +48,20 @@ def build_component_file(
     name = component.__name__
     shipped, local = fmu(component, runtime, platforms, host), fmu(component, runtime)
     build_all([shipped, local], progress)
-    datasheet = datasheet_html(file, name)
     added = {
-        DATASHEET: datasheet,
+        DATASHEET: datasheet_html(file, name, in_fmu=True),
         COMPONENT: file.text(),
         REFERENCE: reference_run(file.model, local.folder()),
     }
     with TemporaryDirectory() as scratch:
         root = Path(shutil.copytree(shipped.folder(), Path(scratch, name)))
+        (root / INDEX).rename(root / VARIABLES)
         for inner, text in added.items():
             (root / inner).parent.mkdir(parents=True, exist_ok=True)
             (root / inner).write_bytes(text.encode())
         manifest = {"format": FORMAT, "solarfmu": __version__, "sha256": file_digests(root)}
         (root / MANIFEST).write_bytes(json.dumps(manifest, indent=1).encode())
-        return {folder / f"{name}.fmu": archive(root), folder / f"{name}.html": datasheet}
+        return {folder / f"{name}.fmu": archive(root), folder / f"{name}.html": datasheet_html(file, name)}
 
 
 def component_of_file(path: Path, file: ComponentFile, progress: Progress = silent) -> type[Component]:

@@ -26,8 +26,13 @@ _COLOURS = ("#c8452d", "#1f77b4", "#2e8b57", "#8a5fb5", "#b58a5a", "#5f6b78")
 _MOST_POINTS = 5000  # for each curve
 
 
-def datasheet_html(file: ComponentFile, name: str, replays: Sequence[Replay] = ()) -> str:
-    """One page that needs no other file. The plots need the `replays` of a verification."""
+def datasheet_html(
+    file: ComponentFile, name: str, replays: Sequence[Replay] = (), *, in_fmu: bool = False
+) -> str:
+    """One page that needs no other file. The plots need the `replays` of a verification.
+
+    With `in_fmu`, it leads on to the FMU's variables and licences.
+    """
     model, fit, verification = file.model, file.fit, file.verification
     sources = [*(fit.sequences if fit else []), *(verification.sequences if verification else [])]
     site = file.site.model_dump(exclude_defaults=True)
@@ -42,6 +47,7 @@ def datasheet_html(file: ComponentFile, name: str, replays: Sequence[Replay] = (
         "datasheet.html.j2",
         title=file.about.title or name,
         file=file,
+        in_fmu=in_fmu,
         kind=model.component.__name__,
         version=__version__,
         site=", ".join(

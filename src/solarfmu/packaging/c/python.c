@@ -1,74 +1,118 @@
-/* The Python runtime: pythonfmu's library, kept in the resources, calls packaging/slave.py.
+/* The Python runtime: packaging/slave.py runs the physics, in the Python that the host has.
 
-   That library is not the FMU's binary itself because it cannot return fmi2Error and does not check the
-   order of calls. Behind this layer both runtimes have one state machine and one set of range checks. */
+   The few functions of Python's stable interface are looked up by name, so the binary needs no Python to link
+   or to load, and suits every version. */
+#include <stdatomic.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "instance.h"
 #include "loader.h"
 
-#define LIBRARY "/pythonfmu/export" SUFFIX
+extern const char slave_source[];
+
+typedef struct Object Object;
+enum { FILE_INPUT = 257 };
+
+#define PYTHON_FUNCTIONS(X)                                                                            \
+    X(int, Py_IsInitialized, void)                                                                     \
+    X(void, Py_InitializeEx, int)                                                                      \
+    X(void *, PyEval_SaveThread, void)                                                                 \
+    X(int, PyGILState_Ensure, void)                                                                    \
+    X(void, PyGILState_Release, int)                                                                   \
+    X(Object *, Py_CompileString, const char *, const char *, int)                                     \
+    X(Object *, PyEval_EvalCode, Object *, Object *, Object *)                                         \
+    X(Object *, Py_BuildValue, const char *, ...)                                                      \
+    X(Object *, PyDict_GetItemString, Object *, const char *)                                          \
+    X(Object *, PyObject_CallFunction, Object *, const char *, ...)                                    \
+    X(Object *, PyObject_CallMethod, Object *, const char *, const char *, ...)                        \
+    X(char *, PyBytes_AsString, Object *)                                                              \
+    X(void, PyErr_Clear, void)                                                                         \
+    X(void, Py_DecRef, Object *)
 
 typedef struct {
-    fmi2Component slave;
-    fmi2CallbackFunctions callbacks;
-    fmi2ExitInitializationModeTYPE *initialize;
-    fmi2DoStepTYPE *step;
-    fmi2FreeInstanceTYPE *free;
+#define DECLARE(result, name, ...) result (*name)(__VA_ARGS__);
+    PYTHON_FUNCTIONS(DECLARE)
+    Object *slave;
     char message[900];
 } Bridge;
 
-static const char *outcome(Bridge *bridge, fmi2Status status) {
-    if (status != fmi2OK) return "pythonfmu failed to call the physics";
-    return bridge->message[0] ? bridge->message : NULL;
+/* On Windows, a host that has loaded no Python gets the one on its PATH. It stays loaded. */
+static bool find_python(Bridge *python) {
+#ifdef _WIN32
+    void *library = LoadLibraryExW(L"python3.dll", NULL, 0);
+#else
+    void *library = open_library(NULL);
+#endif
+#define FIND(result, name, ...) &&(python->name = (result (*)(__VA_ARGS__))find_symbol(library, #name))
+    return library PYTHON_FUNCTIONS(FIND);
+}
+
+/* A host that has loaded Python's library need not have started it. */
+static void start_python(Bridge *python) {
+    static atomic_flag busy = ATOMIC_FLAG_INIT;
+    while (atomic_flag_test_and_set(&busy)) continue;
+    if (!python->Py_IsInitialized()) {
+        python->Py_InitializeEx(0 /* the host keeps its signal handlers */);
+        python->PyEval_SaveThread();
+    }
+    atomic_flag_clear(&busy);
+}
+
+static Object *new_slave(Bridge *python) {
+    Object *code = python->Py_CompileString(slave_source, "slave.py", FILE_INPUT);
+    Object *names = code ? python->Py_BuildValue("{ss}", "__name__", "solarfmu_slave") : NULL;
+    Object *done = names ? python->PyEval_EvalCode(code, names, names) : NULL;
+    Object *slave = done ? python->PyObject_CallFunction(python->PyDict_GetItemString(names, "Slave"), NULL) : NULL;
+    python->Py_DecRef(done);
+    python->Py_DecRef(names);
+    python->Py_DecRef(code);
+    return slave;
+}
+
+/* Take the answer of one of the slave's methods, and give back the interpreter's lock. */
+static const char *outcome(Bridge *python, Object *answer, int lock) {
+    const char *text = answer ? python->PyBytes_AsString(answer) : NULL;
+    if (!text) python->PyErr_Clear();
+    snprintf(python->message, sizeof python->message, "%s",
+             text ? text : "Python was interrupted, or is not one that documentation/externalDependencies.txt names");
+    python->Py_DecRef(answer);
+    python->PyGILState_Release(lock);
+    return python->message[0] ? python->message : NULL;
 }
 
 const char *runtime_open(Instance *instance, const char *resource_uri) {
-    char folder[LONGEST_PATH], text[LONGEST_PATH + sizeof LIBRARY];
+    char folder[LONGEST_PATH];
     if (!decode_uri(resource_uri, folder)) return "the resource location is not a file URI";
-    snprintf(text, sizeof text, "%s" LIBRARY, folder);
-    /* It stays loaded until the process ends, since unloading it would finalize the host's Python. */
-    void *library = open_library(text);
-    if (!library) return "this FMU needs a host that has Python loaded; build the native runtime for others";
-    Bridge *bridge = instance->runtime = calloc(1, sizeof *bridge);
-    if (!bridge) return "out of memory";
-    fmi2InstantiateTYPE *instantiate = (fmi2InstantiateTYPE *)find_symbol(library, "fmi2Instantiate");
-    fmi2SetStringTYPE *set_string = (fmi2SetStringTYPE *)find_symbol(library, "fmi2SetString");
-    bridge->initialize = (fmi2ExitInitializationModeTYPE *)find_symbol(library, "fmi2ExitInitializationMode");
-    bridge->step = (fmi2DoStepTYPE *)find_symbol(library, "fmi2DoStep");
-    bridge->free = (fmi2FreeInstanceTYPE *)find_symbol(library, "fmi2FreeInstance");
-    const fmi2CallbackFunctions callbacks = {instance->logger ? instance->logger : log_nothing, calloc, free,
-                                             NULL, instance->environment};
-    memcpy(&bridge->callbacks, &callbacks, sizeof callbacks);
-
-    snprintf(text, sizeof text, "file://%s%s", folder[0] == '/' ? "" : "/", folder);
-    bridge->slave = instantiate(instance->name, fmi2CoSimulation, model.guid, text, &bridge->callbacks,
-                                fmi2False, fmi2False);
-    if (!bridge->slave) return "pythonfmu could not load the slave";
-    snprintf(text, sizeof text, "%llu %llu %llu %llu", (unsigned long long)(uintptr_t)instance->record,
-             (unsigned long long)model.held_offset, (unsigned long long)(uintptr_t)bridge->message,
-             (unsigned long long)sizeof bridge->message);
-    return outcome(bridge, set_string(bridge->slave, (fmi2ValueReference[]){0}, 1, (fmi2String[]){text}));
+    Bridge *python = instance->runtime = calloc(1, sizeof *python);
+    if (!python) return "out of memory";
+    if (!find_python(python)) return "this FMU needs a host that has Python loaded; build the native runtime for others";
+    start_python(python);
+    const int lock = python->PyGILState_Ensure();
+    const unsigned long long address = (uintptr_t)instance->record, size = model.held_offset;
+    if (!(python->slave = new_slave(python))) return outcome(python, NULL, lock);
+    return outcome(python, python->PyObject_CallMethod(python->slave, "load", "yKK", folder, address, size), lock);
 }
 
 void runtime_close(Instance *instance) {
-    Bridge *bridge = instance->runtime;
-    if (bridge && bridge->slave) bridge->free(bridge->slave);
-    free(bridge);
+    Bridge *python = instance->runtime;
+    if (python && python->slave && python->Py_IsInitialized()) {
+        const int lock = python->PyGILState_Ensure();
+        python->Py_DecRef(python->slave);
+        python->PyGILState_Release(lock);
+    }
+    free(python);
 }
 
 NO_STATE_BESIDES_THE_RECORD
 
 const char *runtime_initialize(Instance *instance) {
-    Bridge *bridge = instance->runtime;
-    bridge->message[0] = '\0';
-    return outcome(bridge, bridge->initialize(bridge->slave));
+    Bridge *python = instance->runtime;
+    const int lock = python->PyGILState_Ensure();
+    return outcome(python, python->PyObject_CallMethod(python->slave, "run", "s", "initialize"), lock);
 }
 
 const char *runtime_step(Instance *instance, double time, double dt) {
-    Bridge *bridge = instance->runtime;
-    bridge->message[0] = '\0';
-    return outcome(bridge, bridge->step(bridge->slave, time, dt, fmi2False));
+    Bridge *python = instance->runtime;
+    const int lock = python->PyGILState_Ensure();
+    return outcome(python, python->PyObject_CallMethod(python->slave, "run", "sdd", "step", time, dt), lock);
 }

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import InputError, suggest
 from ...master.series import Floats
-from ...packaging.page import allowed_range
+from ...packaging.documentation.page import allowed_range
 from ...tabular.in_memory import INDEX, InMemory
 from ...tabular.table import Table, parse_bare_table, parse_table
 from ...tabular.text import read_text

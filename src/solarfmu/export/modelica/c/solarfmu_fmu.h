@@ -24,11 +24,16 @@ static void *solarfmu_open_library(const char *path) {
 #else
 #include <dlfcn.h>
 #ifdef __APPLE__
-#define SOLARFMU_PLATFORM "darwin64"
+#define SOLARFMU_SYSTEM "darwin"
 #define SOLARFMU_SUFFIX "dylib"
 #else
-#define SOLARFMU_PLATFORM "linux64"
+#define SOLARFMU_SYSTEM "linux"
 #define SOLARFMU_SUFFIX "so"
+#endif
+#ifdef __aarch64__
+#define SOLARFMU_PLATFORM "aarch64-" SOLARFMU_SYSTEM
+#else
+#define SOLARFMU_PLATFORM SOLARFMU_SYSTEM "64"
 #endif
 #define solarfmu_symbol dlsym
 

@@ -1,14 +1,17 @@
-"""The reference page of an FMU, and the index of such pages, in Markdown."""
+"""The reference page of an FMU and the index of such pages, in Markdown, and the parts of them as HTML."""
 
+import html
 import inspect
 import re
 from collections.abc import Iterable
 
-from ..catalog import by_family
-from ..component import Component
-from ..units import as_text, displayed, fmi_unit
-from ..variable import Variable
-from .interface import summary_of, variables_of
+from ...catalog import by_family
+from ...component import Component
+from ...units import as_text, displayed, fmi_unit
+from ...variable import Variable
+from ..interface import summary_of, variables_of
+
+UNITS_NOTE = "The FMU takes and gives values in the unit shown. Defaults and ranges are in display units."
 
 
 def reference_page(component: type[Component]) -> str:
@@ -19,19 +22,47 @@ def reference_page(component: type[Component]) -> str:
         "",
         inspect.cleandoc(component.__doc__ or ""),
         "",
-        "The FMU takes and gives values in the unit shown. Defaults and ranges are in display units.",
+        UNITS_NOTE,
     ]
-    for causality in ("parameter", "input", "output"):
-        families: dict[str, list[Variable]] = {}
-        for variable in variables_of(component).values():
-            if variable.causality == causality:
-                families.setdefault(re.sub(r"\d+(?=[,\d]*\])", "", variable.name), []).append(variable)
-        if families:
-            heads = ["Balance term"] if causality == "output" else ["Default", "Range"]
-            rows = [["Name", "Unit", *heads, "Description"], ["---"] * (3 + len(heads))]
-            rows += [_row(family) for family in families.values()]
-            lines += ["", f"## {causality.title()}s", "", *(f"| {' | '.join(row)} |" for row in rows)]
+    for heading, (heads, *rows) in variable_tables(variables_of(component).values()).items():
+        cells = [heads, ["---"] * len(heads), *([cell.replace("|", "\\|") for cell in row] for row in rows)]
+        lines += ["", f"## {heading}", "", *(f"| {' | '.join(row)} |" for row in cells)]
     return "\n".join(lines) + "\n"
+
+
+def variable_tables(variables: Iterable[Variable]) -> dict[str, list[list[str]]]:
+    """The parameters, the inputs and the outputs, each under a row of headings. Code is in backticks."""
+    families: dict[str, dict[str, list[Variable]]] = {"parameter": {}, "input": {}, "output": {}}
+    for variable in variables:
+        name = re.sub(r"\d+(?=[,\d]*\])", "", variable.name)
+        families[variable.causality].setdefault(name, []).append(variable)
+    return {
+        f"{causality.title()}s": [
+            [
+                "Name",
+                "Unit",
+                *(["Balance term"] if causality == "output" else ["Default", "Range"]),
+                "Description",
+            ],
+            *map(_row, named.values()),
+        ]
+        for causality, named in families.items()
+        if named
+    }
+
+
+def paragraphs(docstring: str) -> str:
+    """A docstring as HTML. An indented paragraph, such as an equation, keeps its layout."""
+    blocks = []
+    for block in re.split(r"\n\s*\n", inspect.cleandoc(docstring)):
+        tag = "pre" if block.startswith(" ") else "p"
+        blocks.append(f"<{tag}>{with_code(block)}</{tag}>")
+    return "\n".join(blocks)
+
+
+def with_code(text: str) -> str:
+    """Text as HTML, in which only backticks are markup."""
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(text, quote=False))
 
 
 def index_page(components: Iterable[type[Component]]) -> str:
@@ -49,7 +80,7 @@ def _row(family: list[Variable]) -> list[str]:
     """One row for a scalar, or for all elements of an array."""
     first = family[0]
     name = re.sub(r"(\d+)(?=[,\d]*\])", r"1..\1", family[-1].name)
-    description = first.description.replace("|", "\\|")
+    description = first.description
     if first.count:
         description += f" (`{re.sub(r'[0-9]+]', 'i]', first.count)}` of them in use)"
     if first.role_in("weather"):

@@ -1,0 +1,49 @@
+"""The files under documentation/ that every FMU has."""
+
+from collections.abc import Iterable, Mapping
+
+from ... import __version__
+from ...variable import Variable
+from .licences import licence_files
+from .page import UNITS_NOTE, paragraphs, variable_tables, with_code
+
+INDEX, NEEDS = "documentation/index.html", "documentation/externalDependencies.txt"
+
+
+def documentation(
+    name: str,
+    text: str,
+    variables: Iterable[Variable],
+    *,
+    needs: str = "",
+    members: Mapping[str, str] | None = None,
+) -> dict[str, bytes]:
+    """By their paths in the FMU.
+
+    Args:
+        name: The FMU's.
+        text: What it is, written as a docstring.
+        variables: Those that a host sees.
+        needs: What it needs beyond the C library, if anything.
+        members: For each FMU inside it, the path of its own page, if it has one.
+    """
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader(str(__package__), "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters |= {"paragraphs": paragraphs, "with_code": with_code}
+    page = environment.get_template("index.html.j2").render(
+        name=name,
+        text=text,
+        version=__version__,
+        units_note=UNITS_NOTE,
+        tables=variable_tables(variables),
+        needs=needs,
+        members=members,
+    )
+    files = {INDEX: page.encode()} | ({NEEDS: needs.encode()} if needs else {})
+    return files | {f"documentation/licenses/{file}": content for file, content in licence_files().items()}

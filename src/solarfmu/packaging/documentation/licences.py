@@ -1,0 +1,57 @@
+"""The licences of all that goes into a binary, read from the packages that it comes from."""
+
+import re
+import textwrap
+from functools import cache
+from importlib.metadata import PackageNotFoundError, distribution
+
+from ...errors import BuildError
+from ...files import package_folder
+
+_ENTRY = """\
+These binaries were made with solarfmu. When you pass them on, keep the files of this folder with them.
+
+{listing}
+
+None of these covers what the maker added: a component's own source, fitted parameters, weather and other
+data, or the FMUs of other tools. Those remain under their owners' terms.
+"""
+
+
+@cache
+def licence_files() -> dict[str, bytes]:
+    """license.txt, which says what each of the others covers, and those."""
+    parts = {
+        "solarfmu.txt": ("solarfmu's components, FMI layer and master", _installed("solarfmu", "LICENSE")),
+        "fmi.txt": ("the header files of the FMI standard", _of_fmi_headers()),
+        "numba.txt": ("numba's arithmetic, in compiled physics", _installed("numba", "LICENSE")),
+        "zig.txt": ("zig's support routines", _installed("ziglang", "ziglang/LICENSE")),
+        "musl.txt": (
+            "those that zig has from musl",
+            _installed("ziglang", "ziglang/lib/libc/musl/COPYRIGHT"),
+        ),
+        "mingw-w64.txt": (
+            "the C runtime in a binary for Windows",
+            _installed("ziglang", "ziglang/lib/libc/mingw/COPYING"),
+        ),
+    }
+    listing = "\n".join(f"  {file:15}{covers}" for file, (covers, _) in parts.items())
+    texts = {"license.txt": _ENTRY.format(listing=listing)} | {
+        file: text for file, (_, text) in parts.items()
+    }
+    return {file: text.encode() for file, text in texts.items()}
+
+
+def _installed(package: str, file: str) -> str:
+    try:
+        text = distribution(package).read_text(f"licenses/{file}")
+    except PackageNotFoundError:
+        text = None
+    if not text:
+        raise BuildError(f"{package} is installed without its licence ({file}). Install it again with pip.")
+    return text
+
+
+def _of_fmi_headers() -> str:
+    header = (package_folder("fmpy") / "c-code" / "fmi2TypesPlatform.h").read_text(encoding="utf-8")
+    return textwrap.dedent(re.findall(r"(?ms)^ *Copyright.*?(?=\*/)", header)[0])
