@@ -90,6 +90,7 @@ def test_a_system_fmu_and_each_fmu_of_an_ssp(write, tmp_path):
     scenario, short = write("s.toml", text), {"simulation.days": 1}
     page = checked_page(unzipped(export(scenario, tmp_path / "s.fmu", short)[0]))
     assert "<i>Mine</i>" in page.text_content() and "store.volume" in page.xpath("//td/code/text()")
+    assert {"store.hx[1].UA", "store.sensor[1..2].T"} <= {*page.xpath("//td/code/text()")}
     assert "Pump" in page.xpath("//li/a/text()") and page.xpath("//li/text()") == ["Tiny"]
 
     package = unzipped(export("pumped-dhw", tmp_path / "s.ssp", short)[0])

@@ -12,6 +12,7 @@ from ...variable import Variable
 from ..interface import summary_of, variables_of
 
 UNITS_NOTE = "The FMU takes and gives values in the unit shown. Defaults and ranges are in display units."
+_INDEX = re.compile(r"\d+(?=[,\d]*\])")
 
 
 def reference_page(component: type[Component]) -> str:
@@ -34,7 +35,7 @@ def variable_tables(variables: Iterable[Variable]) -> dict[str, list[list[str]]]
     """The parameters, the inputs and the outputs, each under a row of headings. Code is in backticks."""
     families: dict[str, dict[str, list[Variable]]] = {"parameter": {}, "input": {}, "output": {}}
     for variable in variables:
-        name = re.sub(r"\d+(?=[,\d]*\])", "", variable.name)
+        name = _INDEX.sub("", variable.name)
         families[variable.causality].setdefault(name, []).append(variable)
     return {
         f"{causality.title()}s": [
@@ -79,7 +80,8 @@ def index_page(components: Iterable[type[Component]]) -> str:
 def _row(family: list[Variable]) -> list[str]:
     """One row for a scalar, or for all elements of an array."""
     first = family[0]
-    name = re.sub(r"(\d+)(?=[,\d]*\])", r"1..\1", family[-1].name)
+    places = zip(*(_INDEX.findall(variable.name) for variable in family), strict=True)
+    name = _INDEX.sub(lambda _: _span(next(places)), first.name)
     description = first.description
     if first.count:
         description += f" (`{re.sub(r'[0-9]+]', 'i]', first.count)}` of them in use)"
@@ -91,6 +93,13 @@ def _row(family: list[Variable]) -> list[str]:
     defaults = [_value(variable, variable.start) for variable in family]
     shown = defaults[:1] if len(set(defaults)) == 1 else defaults[:24] + ["..."] * (len(defaults) > 24)
     return [f"`{name}`", unit, ", ".join(shown), allowed_range(first), description]
+
+
+def _span(indices: Iterable[str]) -> str:
+    """As "1..4". A system shows only those that it uses."""
+    used = sorted({*map(int, indices)})
+    is_unbroken = 1 < len(used) == used[-1] - used[0] + 1
+    return f"{used[0]}..{used[-1]}" if is_unbroken else " and ".join(map(str, used))
 
 
 def allowed_range(variable: Variable) -> str:
