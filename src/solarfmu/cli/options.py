@@ -11,12 +11,18 @@ PLATFORMS = ("linux64", "win64", "darwin64", "aarch64-linux", "aarch64-darwin")
 
 def add_platform(parser: ArgumentParser) -> None:
     """The option that `platforms_of` reads."""
-    parser.add_argument("--platform", choices=(*PLATFORMS, "all"), help="default: this machine's")
+    parser.add_argument(
+        "--platform",
+        choices=(*PLATFORMS, "all"),
+        action="append",
+        help="may be repeated (default: this machine's)",
+    )
 
 
 def platforms_of(options: Namespace) -> Sequence[str]:
     """The platforms to build for, where none means this machine's."""
-    return PLATFORMS if options.platform == "all" else [options.platform] if options.platform else []
+    named = options.platform or []
+    return PLATFORMS if "all" in named else named
 
 
 def add_host(parser: ArgumentParser) -> None:
