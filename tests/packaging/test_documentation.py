@@ -96,6 +96,9 @@ def test_a_system_fmu_and_each_fmu_of_an_ssp(write, tmp_path):
     package = unzipped(export("pumped-dhw", tmp_path / "s.ssp", short)[0])
     pages = [checked_page(unzipped(io.BytesIO(package[p]))) for p in package if p.endswith(".fmu")]
     assert {"TimeSeries", "Pump"} <= {page.findtext(".//h1") for page in pages}
+    inside = checked_page(unzipped(export("pumped-dhw", tmp_path / "s.fmu", short, weather_inside=True)[0]))
+    for holder in (inside, *(page for page in pages if page.findtext(".//h1") == "TimeSeries")):
+        assert "723170TYA.CSV, for a run from 0 s to 86400 s" in holder.text_content()
 
 
 def test_a_fitted_components_datasheet_leads_on_to_its_variables(write, tmp_path):

@@ -26,7 +26,10 @@ _C_FOLDER = Path(__file__).with_name("c")
 
 @dataclass(frozen=True)
 class Container:
-    """All that goes into the FMU. `resources` are the files of its `members`, whose limits are its own."""
+    """All that goes into the FMU. `resources` are the files of its `members`, whose limits are its own.
+
+    `details` follow the summary on its page.
+    """
 
     name: str
     summary: str
@@ -36,6 +39,7 @@ class Container:
     value_count: int
     resources: Mapping[str, bytes]
     members: Sequence[Description] = ()
+    details: str = ""
 
     def files(self, targets: Sequence[Target]) -> dict[str, bytes]:
         """The unpacked FMU, by path."""
@@ -73,7 +77,7 @@ class Container:
             target: fmi_binary(self.name, target, runtime, generated | {"loop.o": _loop_object(target)})
             for target in targets
         }
-        files |= documentation(self.name, self.summary, variables, members=members)
+        files |= documentation(self.name, f"{self.summary}\n\n{self.details}", variables, members=members)
         return files | placed(self.name, binaries)
 
 

@@ -1,6 +1,7 @@
 """`export`: from a scenario to an .ssp or .fmu file."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..scenario.assembly import recorded_outputs
 from ..scenario.document import Source
 from ..scenario.load import load_scenario
 from ..simulation import prepare
-from .signals import input_table, signals_of, weather_names, xml_text
+from .signals import input_table, origin_of_series, signals_of, weather_names, xml_text
 from .ssp import ssp_package
 from .system_fmu import system_fmu
 
@@ -74,7 +75,8 @@ def export(
         container = system_fmu(
             name, title, system, clock, recorded, names, targets, series_inside=weather_inside
         )
-        contents[out] = zipped(for_host(container.files(targets), host))
+        details = origin_of_series(loaded, clock) if weather_inside else ""
+        contents[out] = zipped(for_host(replace(container, details=details).files(targets), host))
     if inputs:
         contents[Path(inputs)] = input_table(signals_of(system, names), clock)
     progress("Linking", 1, 1, "")

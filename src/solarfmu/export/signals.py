@@ -83,3 +83,10 @@ def input_table(signals: Sequence[Signal], clock: Clock) -> str:
 def xml_text(text: str) -> str:
     """The text without the control characters that XML cannot hold."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
+
+
+def origin_of_series(scenario: Scenario, clock: Clock) -> str:
+    """For the page of an FMU that holds them."""
+    weather = f", with the weather of {scenario.weather_file.name}" if scenario.weather_file else ""
+    run = f"a run from {clock.start:.10g} s to {clock.stop:.10g} s"
+    return xml_text(f"It holds the time series of {scenario.title}{weather}, for {run}.")

@@ -23,7 +23,7 @@ from ..units import base_exponents, fmi_unit
 from ..variable import Variable
 from .conversion import Conversion
 from .series_fmu import series_fmu
-from .signals import signals_of, xml_text
+from .signals import origin_of_series, signals_of, xml_text
 from .system_fmu import folder_names
 
 Element = etree._Element
@@ -53,7 +53,7 @@ def ssp_package(
     files, links = {}, list(system.links)
     interfaces = {member.name: read_description(member.folder).variables for member in system.members}
     if signals := signals_of(system, names):
-        series = series_fmu(signals, clock)
+        series = replace(series_fmu(signals, clock), details=origin_of_series(scenario, clock))
         files[f"resources/{series.name}.fmu"] = zipped(series.files(targets))
         interfaces[SERIES] = {variable.name: variable for variable, _ in series.tables.variables}
         _add_component(elements, SERIES, series.name, list(interfaces[SERIES].values()), {})
