@@ -95,6 +95,11 @@ def _place(
                 yield from _place(type(item), item._defaults, path, offset + i * stride, visible)
 
 
+def layout(group: type[Group]) -> str:
+    """A line for each field. Two declarations that have the same can share a record."""
+    return "".join(f"{p.name} {type(next(scalars(p))[2]).__name__} {p.size}\n" for p in placed_fields(group))
+
+
 def scalars(placed: Placed) -> Iterator[tuple[str, int, float | Choice]]:
     """The name, offset and default of each element of a field. Names count from 1, as Modelica's do."""
     default = placed.field.default

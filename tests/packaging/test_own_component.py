@@ -1,12 +1,21 @@
 """A user's component in a file of its own."""
 
 import math
+import os
+import re
+import shutil
+import subprocess
+import sys
 
 import pytest
+from fmpy import simulate_fmu
+from fmpy.fmi1 import FMICallException
 from rig import Rig
 
-from solarfmu import InputError, SimulationError, simulate
+from solarfmu import InputError, SimulationError, build, simulate
 from solarfmu.catalog import find_component
+from solarfmu.master.instance import Instance
+from solarfmu.master.system import Member
 from solarfmu.packaging.build import RUNTIMES, fmu
 
 SOURCE = '''import math
@@ -38,11 +47,13 @@ connections.pump.signal = "mine.x"
 each_runtime = pytest.mark.parametrize("runtime", RUNTIMES)
 
 
-def run(write, source, runtime="native"):
+def result_of(write, source, runtime="native"):
     write("refroidi à l'air.py", source)
-    return (
-        simulate(write("s.toml", SCENARIO), runtime=runtime).timeseries["pump.outlet.m_flow (kg/s)"].iloc[-1]
-    )
+    return simulate(write("s.toml", SCENARIO), runtime=runtime)
+
+
+def run(write, source, runtime="native"):
+    return result_of(write, source, runtime).timeseries["pump.outlet.m_flow (kg/s)"].iloc[-1]
 
 
 @each_runtime
@@ -117,6 +128,8 @@ def test_two_builds_of_one_name_run_side_by_side(write, runtime):
             "self.x = sum([self.x] * int(dt))",
             r"air\.py: Cooling (does not compile|needs more than the C)",
         ),
+        (STEP, "self.x = math.factorial(dt)", r"air\.py, line 17: .* types: factorial\(float64\)"),
+        (STEP, "self.x = math.fsum(dt)", r"does not compile: .*air\.py, line 17"),
         (STEP, "print(self.x)", r"air\.py: Cooling (does not compile|needs more than the C library)"),
     ],
 )
@@ -131,6 +144,65 @@ def test_the_python_runtime_takes_what_does_not_compile_and_names_the_line_that_
     assert run(write, SOURCE.replace(STEP, "self.x = {600.0: 0.25}[dt]"), "python") == 0.25
     with pytest.raises(SimulationError, match=r"components\.mine failed on day 1.*AttributeError.*line 17"):
         run(write, SOURCE.replace("self.tau)", "self.tua)"), "python")
+
+
+WHOLE = SOURCE.replace(
+    "    x = ", '    n = output(3, "1", "Count")\n    ns = output([0, 0], "1", "Counts")\n    x = '
+)
+WHOLE_NUMBERS = WHOLE.replace(
+    STEP,
+    """if dt == 1: self.x = 10**-self.n
+        if dt == 2: self.x = pow(2, 2 - self.n)
+        if dt == 3: self.x = 7 // (self.n - 3)
+        if dt == 4: self.x = divmod(7, self.n - 3)[1]
+        if dt == 5: self.n += 1.5
+        if dt == 6: self.ns[self.n - 2] = dt / 4
+        self.n += 2**self.n + 7 % self.n + 1**-self.n + dt / 7""",
+)
+
+
+@pytest.mark.parametrize(
+    ("dt", "words"),
+    [(1, "real base"), (2, "real base"), (3, "by zero"), (4, "by zero"), (5, "fraction"), (6, "fraction")],
+)
+def test_whole_numbers_give_an_error_where_numba_would_give_a_wrong_result(write, dt, words):
+    rig = Rig(find_component(str(write("whole.py", WHOLE_NUMBERS))))
+    with pytest.raises(FMICallException):
+        rig.step(dt)
+    assert re.search(f"line {18 + dt}: .*{words}", rig.instance.last_message())
+    assert Rig(find_component(str(write("whole.py", WHOLE_NUMBERS)))).step(7)["n"] == 3 + 8 + 1 + 1 + 1
+
+
+def test_a_slice_that_python_would_copy_is_a_warning(write, tmp_path):
+    source = WHOLE.replace(STEP, "old = self.ns[:]\n        self.x = old[0]")
+    assert not any("no copy" in note for note in result_of(write, source).summary["warnings"])
+    with pytest.warns(UserWarning, match=r"air\.py, line 19: in a native FMU, old is no copy"):
+        result = result_of(write, source.replace("self.x = old[0]", "self.ns[1] = old[0]"))
+    assert any("no copy" in note for note in result.summary["warnings"])
+    with pytest.warns(UserWarning, match="no copy"):
+        build(tmp_path / "refroidi à l'air.py", tmp_path)
+
+
+def test_a_number_from_outside_the_file_is_never_stale(write, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    write("own.py", "import ours\n" + SOURCE.replace(STEP, "self.x = ours.K"))
+    script = "import fmpy, solarfmu; print(fmpy.simulate_fmu(solarfmu.build('own.py')[0])['x'][-1])"
+    for number in (3.0, 44.0):
+        write("ours.py", f"K = {number}")
+        done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True)
+        assert float(done.stdout.split()[-1]) == number
+
+
+def test_a_python_fmu_takes_edited_physics_but_not_an_edited_declaration(write, tmp_path):
+    built = fmu(find_component(str(write("own.py", SOURCE))), "python").folder()
+    physics = shutil.copytree(built, tmp_path / "fmu") / "resources" / "physics" / "user_component.py"
+    source = physics.read_text()
+    physics.write_text(source.replace(STEP, "self.x = 0.25"))
+    assert simulate_fmu(str(tmp_path / "fmu"), stop_time=60)["x"][-1] == 0.25
+    physics.write_text(re.sub(r"(    tau = .*\n)(    x = .*\n)", r"\2\1", source))
+    with pytest.raises(SimulationError, match="the declared variables have changed"):
+        Instance(Member("edited", tmp_path / "fmu"))
 
 
 def test_a_python_fmu_holds_the_source(write):

@@ -197,3 +197,12 @@ def test_this_machines_platform_is_that_of_its_python(system, machine, build, ex
 
 def test_the_command_line_offers_every_platform():
     assert PLATFORMS == tuple(TARGETS)
+
+
+def test_the_option_may_be_repeated(tmp_path):
+    assert (
+        main(["build", "Pump", "--platform", "darwin64", "--platform", "linux64", "--out", str(tmp_path)])
+        == 0
+    )
+    names = zipfile.ZipFile(tmp_path / "Pump.fmu").namelist()
+    assert {name.split("/")[1] for name in names if name.startswith("binaries/")} == {"darwin64", "linux64"}

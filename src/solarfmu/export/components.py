@@ -6,11 +6,12 @@ from pathlib import Path
 
 from ..catalog import bundled_components, find_components
 from ..component import Component
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import write_together
 from ..lab.sharing.component_fmu import build_component_file
 from ..packaging import publish
 from ..packaging.class_source import type_text
+from ..packaging.language.slices import notes_on_slices
 from ..progress import Progress, silent
 
 Named = str | os.PathLike[str] | type
@@ -39,6 +40,8 @@ def build(
         progress: As for `simulate`.
     """
     (declared, files), folder = declared_and_files(components), Path(out)
+    for note in notes_on_slices(declared):
+        warn(note)
     contents = publish.publication(declared, runtime, platforms, folder, progress, host)
     contents |= publish.index(declared, folder) if index else {}
     for file in files:

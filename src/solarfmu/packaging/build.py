@@ -24,7 +24,7 @@ from .interface import SAMPLE_PERIOD, sample_period, summary_of, variables_of
 from .platforms import Target, host_target, placed, targets_named
 from .python_runtime import python_needs, python_resources, slave_file
 from .record_tables import component_source
-from .sources import source_closure
+from .sources import constants_of, source_closure
 from .toolchain import C_FOLDER
 
 RUNTIMES = ("native", "python")
@@ -55,7 +55,7 @@ def fmu(
     targets = targets_named(platforms)
     name = component.__name__
     needs = python_needs(component) if runtime == "python" else ""
-    key = build_key(source_closure(component).values(), name, runtime, needs)
+    key = build_key(source_closure(component).values(), name, runtime, needs, constants_of(component))
     guid = f"{{{uuid.UUID(key)}}}"
 
     def for_one(target: Target) -> Product:
@@ -90,7 +90,9 @@ def library(title: str, component: type, methods: Sequence[str]) -> Product:
 
 def kernel(component: type, methods: Sequence[str]) -> str:
     """The LLVM assembly of a component's methods, compiled once for all platforms."""
-    key = kernel_key(source_closure(component).values(), component.__name__, *methods)
+    key = kernel_key(
+        source_closure(component).values(), component.__name__, constants_of(component), *methods
+    )
     folder = cached(
         f"{component.__name__}-kernel-{key}",
         lambda out: toolchain.compile_kernel(component, methods, out / "kernel.ll"),

@@ -20,12 +20,12 @@ _BUILDING = ".building-"
 
 def build_key(sources: Iterable[Path], *options: str) -> str:
     """A digest of the sources, the options, the packaging code and the tools' versions."""
-    return _key(("*.py", "c/*.[ch]", "documentation/*.py", "documentation/*.j2"), sources, options)
+    return _key(("*.py", "c/*.[ch]", "*/*.py", "documentation/*.j2"), sources, options)
 
 
 def kernel_key(sources: Iterable[Path], *options: str) -> str:
     """As `build_key`, with only that of the packaging code which compiles a kernel."""
-    return _key(("kernel.py", "foreign.py", "compiled_math.py"), sources, options)
+    return _key(("kernel.py", "foreign.py", "language/*.py"), sources, options)
 
 
 def cached(name: str, make: Callable[[Path], None]) -> Path:

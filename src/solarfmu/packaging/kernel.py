@@ -1,7 +1,7 @@
 """Compiles a component's methods to LLVM code that needs neither Python nor numba's runtime.
 
-All that leans on numba's internals is here. It changes numba's settings and how it raises errors, so it
-runs only as a process of its own:
+All that leans on numba's internals is here and in language/. It changes numba's settings and how it raises
+errors, so it runs only as a process of its own:
 
     python -m solarfmu.packaging.kernel LOCATOR METHOD... > OUTPUT.ll
 
@@ -28,7 +28,8 @@ from ..catalog import locate
 from ..errors import suggest
 from ..record import structure
 from . import foreign
-from .compiled_math import C_NAMES, complete_math
+from .language.maths import C_NAMES, complete_math
+from .language.whole_numbers import guard_whole_numbers
 
 Function = Callable[..., Any]
 
@@ -50,6 +51,7 @@ def compile_methods(component: type, methods: list[str]) -> str:
     _name_unknown_variables()
     _compile_foreign_calls()
     complete_math(OPTIONS)
+    guard_whole_numbers()
     functions = [getattr(component, method) for method in methods]
     for helper in _helpers(functions):
         # The master's functions do so little at a time that calling them would be a tenth of its work.
@@ -202,8 +204,13 @@ def _explain(error: Exception) -> str:
     lines = [re.sub(r"^\w+Error: ", "", line.strip()) for line in text.splitlines()]
     if any(line.startswith("Failed in") for line in lines):
         lines = lines[max(i for i, line in enumerate(lines) if line.startswith("Failed in")) + 1 :]
-    cause = next((line for line in lines if line), type(error).__name__)
-    place = re.search(r'File "(.+?)", line (\d+)', "\n".join(lines))
+    cause, call = [*filter(None, lines), type(error).__name__, ""][:2]
+    if cause.endswith("found for signature:"):
+        cause = "this is not supported for these types: " + re.sub(
+            r"(?:Int)?Literal\[(\w+)\]\(.*?\)", r"\1", call.removeprefix(">>> ")
+        )
+    places = re.finditer(r'File "(.+?)", line (\d+)', "\n".join(lines))
+    place = next((found for found in places if Path(found[1]).parent.name != "language"), None)
     cause = re.sub(r"Record\(.*", "the component", cause)
     return f"{Path(place[1]).name}, line {place[2]}: {cause}" if place else cause
 

@@ -17,7 +17,8 @@ This FMU runs its physics as Python source, which is in resources/physics. It ne
 - CPython 3.11 or later, for the host's processor, with its standard library.
   A host that is written in Python, such as FMPy, has it. Any other needs Python's library: python3.dll on the
   PATH on Windows, libpython3 in LD_PRELOAD on Linux, or in DYLD_INSERT_LIBRARIES on macOS.
-{modules}
+{modules}- Any file that the physics opens. None is packed.
+
 solarfmu itself is not needed. An FMU from 'solarfmu build --runtime native' needs no Python.
 """
 
@@ -45,7 +46,9 @@ def slave_file() -> bytes:
 def python_resources(component: type[Component]) -> dict[str, bytes]:
     """The files under resources/, by relative path."""
     entry = f"{module_name(component).removeprefix('solarfmu')}:{component.__name__}"
-    return {"entry.txt": entry.encode()} | _physics(component)
+    return {"entry.txt": entry.encode(), "layout.txt": record.layout(component).encode()} | _physics(
+        component
+    )
 
 
 def _physics(component: type[Component]) -> dict[str, bytes]:

@@ -3,7 +3,6 @@
 It runs the physics on the record that the C layer owns. Each method returns an error's message, or nothing.
 """
 
-import ctypes
 import hashlib
 import importlib
 import importlib.util
@@ -17,17 +16,17 @@ from typing import Any
 class Slave:
     """One instance of the FMU."""
 
-    def load(self, resources: bytes, address: int, size: int) -> bytes:
+    def load(self, resources: bytes, address: int) -> bytes:
         """Import the physics, and attach it to the record."""
         try:
             folder = Path(os.fsdecode(resources))
             module, name = (folder / "entry.txt").read_text(encoding="utf-8").split(":")
             package = _load_package(folder / "physics")
             self.component = getattr(importlib.import_module(module, package), name)
-            structure = importlib.import_module(".record", package).structure(self.component)
-            if not 0 <= size - ctypes.sizeof(structure) < 8:
+            record = importlib.import_module(".record", package)
+            if record.layout(self.component) != (folder / "layout.txt").read_text(encoding="utf-8"):
                 raise TypeError("the declared variables have changed since this FMU was built")
-            self.record = structure.from_address(address)
+            self.record = record.structure(self.component).from_address(address)
         except BaseException as error:
             return _message(error)
         return b""
@@ -51,8 +50,9 @@ def _load_package(folder: Path) -> str:
 
 
 def _message(error: BaseException) -> bytes:
-    """With the line that raised it."""
-    frame = traceback.extract_tb(error.__traceback__)[-1]
+    """With the line of the physics that raised it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    frame = ([frame for frame in frames if "physics" in Path(frame.filename).parts] or frames)[-1]
     text = f"{error} ({type(error).__name__} in {Path(frame.filename).name}, line {frame.lineno})"
     if isinstance(error, ModuleNotFoundError):
         text += ". Install what the FMU's documentation/externalDependencies.txt names"

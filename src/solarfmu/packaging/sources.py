@@ -2,12 +2,16 @@
 
 import ast
 import importlib.util
+import re
+import sys
 from functools import lru_cache, partial
 from pathlib import Path
+from types import ModuleType
 
 from ..catalog import source_file
 from ..kept import kept
 from ..moved import MOVED
+from ..record import placed_fields
 
 USER_MODULE = "solarfmu.user_component"
 
@@ -28,6 +32,26 @@ def source_closure(component: type) -> dict[str, Path]:
                 found[imported] = path
                 pending.append(imported)
     return dict(sorted(found.items()))
+
+
+def constants_of(component: type) -> str:
+    """The numbers that a user's file has bound, which it may have read from another file or module."""
+    if module_name(component) != USER_MODULE:
+        return ""
+    bound = dict(vars(sys.modules[component.__module__]))
+    for owner, name in re.findall(r"(\w+)\.(?=(\w+))", source_file(component).read_text(encoding="latin-1")):
+        if isinstance(bound.get(owner), ModuleType):
+            bound[f"{owner}.{name}"] = vars(bound[owner]).get(name)
+    numbers = {name: _numbers_in(value) for name, value in bound.items() if not name.startswith("__")}
+    return repr((numbers, [placed.field for placed in placed_fields(component)]))
+
+
+def _numbers_in(value: object) -> object:
+    if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, tuple | list):
+        return [_numbers_in(item) for item in value]
+    return value if isinstance(value, int | float | complex) else None
 
 
 def imports_of(module: str, path: Path) -> tuple[str, ...]:

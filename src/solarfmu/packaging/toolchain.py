@@ -11,8 +11,8 @@ from typing import Any
 from ..catalog import locator, source_file
 from ..errors import BuildError, InputError
 from ..files import package_folder
-from .compiled_math import C_LIBRARY
 from .kernel import REFUSED
+from .language.maths import C_LIBRARY
 from .platforms import Target
 
 C_FOLDER = Path(__file__).with_name("c")
@@ -25,7 +25,7 @@ def compile_kernel(component: type, methods: Sequence[str], output: Path) -> Non
         raise InputError(
             f"{source_file(component)}: {component.__name__} does not compile: {done.stderr.strip()}\n"
             "Compiled physics may use numbers, declared arrays, loops, math and plain functions. "
-            "The python runtime takes any Python."
+            "With the python runtime, those functions may use all of Python and any library."
         )
     if done.returncode:
         raise BuildError(f"numba failed on {component.__name__}:\n{done.stderr.strip()}")

@@ -8,13 +8,14 @@ from pathlib import Path
 from ... import __version__
 from ...catalog import bundled_components, by_family, find_components, source_file
 from ...component import Component
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...files import write_together
 from ...lab.sharing.component_file import read_component_file
 from ...lab.sharing.component_fmu import component_of_file
 from ...master.description import read_description
 from ...packaging.build import build_all, files_in, fmu
 from ...packaging.documentation.licences import licence_files
+from ...packaging.language.slices import notes_on_slices
 from ...packaging.platforms import targets_named
 from ...progress import Progress, silent
 from ...scenario.sections import BUILT_IN_FLUIDS
@@ -49,6 +50,8 @@ def modelica_package(
     earlier = _written_before(folder)
     chosen = _chosen(component_names(components), progress)
     _check_names(chosen)
+    for note in notes_on_slices(chosen):
+        warn(note)
     products = {component: fmu(component, "native", platforms) for component in chosen}
     build_all(products.values(), progress)
     files: dict[str, str | bytes] = {}

@@ -73,8 +73,8 @@ static Object *new_slave(Bridge *python) {
 static const char *outcome(Bridge *python, Object *answer, int lock) {
     const char *text = answer ? python->PyBytes_AsString(answer) : NULL;
     if (!text) python->PyErr_Clear();
-    snprintf(python->message, sizeof python->message, "%s",
-             text ? text : "Python was interrupted, or is not one that documentation/externalDependencies.txt names");
+    const char *otherwise = python->slave ? "Python was interrupted" : "this FMU needs Python 3.11 or later";
+    snprintf(python->message, sizeof python->message, "%s", text ? text : otherwise);
     python->Py_DecRef(answer);
     python->PyGILState_Release(lock);
     return python->message[0] ? python->message : NULL;
@@ -88,9 +88,9 @@ const char *runtime_open(Instance *instance, const char *resource_uri) {
     if (!find_python(python)) return "this FMU needs a host that has Python loaded; build the native runtime for others";
     start_python(python);
     const int lock = python->PyGILState_Ensure();
-    const unsigned long long address = (uintptr_t)instance->record, size = model.held_offset;
+    const unsigned long long address = (uintptr_t)instance->record;
     if (!(python->slave = new_slave(python))) return outcome(python, NULL, lock);
-    return outcome(python, python->PyObject_CallMethod(python->slave, "load", "yKK", folder, address, size), lock);
+    return outcome(python, python->PyObject_CallMethod(python->slave, "load", "yK", folder, address), lock);
 }
 
 void runtime_close(Instance *instance) {

@@ -11,7 +11,7 @@ from ...units import as_text, displayed, fmi_unit
 from ...variable import Variable
 from ..interface import summary_of, variables_of
 
-UNITS_NOTE = "The FMU takes and gives values in the unit shown. Defaults and ranges are in display units."
+UNITS_NOTE = "The FMU takes and gives values in the Unit, such as K, also where a default is shown in degC."
 _INDEX = re.compile(r"\d+(?=[,\d]*\])")
 
 

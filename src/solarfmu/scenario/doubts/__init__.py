@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ...master.system import Solver
+from ...packaging.language.slices import notes_on_slices
 from ...weather.data import Weather
 from ..document import under
 from ..model import Part, Scenario
@@ -32,6 +33,7 @@ def doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
         if (name := key.partition(".")[0]).casefold() not in in_use and setting.place.layer >= layer:
             in_use.add(name.casefold())
             yield f'{setting.place}: no circuit has this fluid. Add fluid = "{name}" to one.'
+    yield from notes_on_slices(p.component for p in scenario.parts.values() if isinstance(p.component, type))
     yield from _on_steps(scenario)
 
 

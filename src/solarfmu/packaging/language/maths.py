@@ -20,11 +20,14 @@ _LARGEST = 2**63 - 1
 def complete_math(options: Mapping[str, Any]) -> None:
     """Teach numba the functions of this Python's `math` that it lacks, compiled with these options."""
     from numba import float64, types
-    from numba.extending import overload, register_jitable
+    from numba.extending import intrinsic, overload, register_jitable
 
-    def teach(name: str, function: Callable[..., Any]) -> None:
+    def teach(name: str, function: Callable[..., Any], takes: Any = object) -> None:
+        def choose(*kinds: Any, **_: Any) -> Any:
+            return function if all(isinstance(kind, takes) for kind in kinds) else None
+
         if hasattr(math, name):
-            overload(getattr(math, name), dict(options), strict=False)(lambda *_, **__: function)
+            overload(getattr(math, name), dict(options), strict=False)(choose)
 
     cbrt, fma, fmod, remainder = (
         types.ExternalFunction(name, float64(*[float64] * count))
@@ -37,8 +40,25 @@ def complete_math(options: Mapping[str, Any]) -> None:
     teach("log", lambda x, base: math.log(x) / math.log(base))
     teach("hypot", lambda x, y, z: math.hypot(math.hypot(x, y), z))
     register_jitable(**options)(_times)
-    for function in _WRITTEN_OUT:
+    for function in _OF_REALS:
         teach(function.__name__, function)
+    for function in _OF_WHOLE_NUMBERS:
+        teach(function.__name__, function, types.Integer | types.NoneType | types.Omitted | None)
+
+    @intrinsic  # type: ignore[untyped-decorator]
+    def as_reals(_: Any, mixed: Any) -> Any:
+        reals = types.UniTuple(float64, len(mixed))
+        return reals(mixed), lambda context, builder, _, given: context.cast(builder, given[0], mixed, reals)
+
+    @overload(_alike, dict(options), strict=False)  # type: ignore[untyped-decorator]
+    def alike(numbers: Any) -> Any:
+        is_mixed = isinstance(numbers, types.Tuple)
+        return (lambda numbers: as_reals(numbers)) if is_mixed else (lambda numbers: numbers)
+
+
+def _alike(numbers: Sequence[float]) -> Sequence[float]:
+    """Compiled, a tuple of reals and whole numbers becomes one of reals, since only that can be indexed."""
+    return numbers
 
 
 def _times(a: int, b: int) -> int:
@@ -104,7 +124,7 @@ def isclose(a: float, b: float, rel_tol: float = 1e-9, abs_tol: float = 0.0) -> 
 def fsum(numbers: Sequence[float]) -> float:
     """Compensated as by Neumaier (1974), since an exact sum would need memory."""
     total = lost = 0.0
-    for x in numbers:
+    for x in _alike(numbers):
         after = total + x
         lost += (total - after) + x if abs(total) >= abs(x) else (x - after) + total
         total = after
@@ -112,7 +132,7 @@ def fsum(numbers: Sequence[float]) -> float:
 
 
 def prod(numbers: Sequence[float], start: float = 1) -> float:
-    for x in numbers:
+    for x in _alike(numbers):
         start *= x
     return start
 
@@ -122,7 +142,7 @@ def sumprod(p: Sequence[float], q: Sequence[float]) -> float:
         raise ValueError("math.sumprod takes two sequences of one length")
     total = 0.0
     for i in range(len(p)):
-        total += p[i] * q[i]
+        total += _alike(p)[i] * _alike(q)[i]
     return total
 
 
@@ -131,8 +151,9 @@ def dist(p: Sequence[float], q: Sequence[float]) -> float:
         raise ValueError("math.dist takes two sequences of one length")
     length = 0.0
     for i in range(len(p)):
-        length = math.hypot(length, float(p[i] - q[i]))
+        length = math.hypot(length, float(_alike(p)[i] - _alike(q)[i]))
     return length
 
 
-_WRITTEN_OUT = (comb, perm, factorial, lcm, isqrt, modf, ulp, isclose, fsum, prod, sumprod, dist)
+_OF_WHOLE_NUMBERS: Sequence[Callable[..., Any]] = (comb, perm, factorial, lcm, isqrt)
+_OF_REALS: Sequence[Callable[..., Any]] = (modf, ulp, isclose, fsum, prod, sumprod, dist)
