@@ -138,6 +138,7 @@ def test_a_closed_circuit_of_plain_fmus_runs_and_lost_choices_are_warned_of(tmp_
     assert "optics may not have the value" in warning and "--host openmodelica" in warning
 
 
+@needs_omc
 def test_a_circuit_with_more_outputs_runs_with_the_dense_solver(tmp_path):
     assert main(["build", "Pump", "Pipe", "--out", str(tmp_path)]) == 0
     ring = ["pump", *(f"pipe{i}" for i in range(6)), "pump"]

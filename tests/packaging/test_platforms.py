@@ -36,9 +36,14 @@ C_LIBRARIES = (
 MACH_O_MARKERS = {"__mh_dylib_header", "___dso_handle"}  # the linker's, and no code
 
 
-def check_binary(path):
+def binaries_in(path):
+    """A universal file has two. lief is given bytes, since on Windows it opens no path that has an accent."""
     lief = pytest.importorskip("lief")
-    parsed = lief.MachO.parse(path) if path.suffix == ".dylib" else [lief.parse(path)]
+    return lief.MachO.parse(path.read_bytes()) if path.suffix == ".dylib" else [lief.parse(path.read_bytes())]
+
+
+def check_binary(path):
+    parsed = binaries_in(path)
     for binary in parsed:
         check_symbols(binary, path)
 
@@ -107,9 +112,9 @@ def pump_for(*platforms):
 
 def test_darwin64_holds_both_binaries_for_macos_as_they_are_alone():
     """FMPy and FMI Library look only there."""
-    lief, folder = pytest.importorskip("lief"), pump_for("darwin64", "aarch64-darwin")
+    folder = pump_for("darwin64", "aarch64-darwin")
     path = folder / "binaries" / "darwin64" / "Pump.dylib"
-    universal, content = lief.MachO.parse(path), path.read_bytes()
+    universal, content = binaries_in(path), path.read_bytes()
     for binary, name, processor, oldest in zip(
         universal, ("darwin64", "aarch64-darwin"), ("X86_64", "ARM64"), ([10, 15, 0], [11, 0, 0]), strict=True
     ):
@@ -121,7 +126,7 @@ def test_darwin64_holds_both_binaries_for_macos_as_they_are_alone():
 def test_the_binary_for_apple_silicon_is_signed_as_macos_demands():
     """The layout is that of cs_blobs.h in Apple's XNU."""
     path = pump_for("aarch64-darwin") / "binaries" / "aarch64-darwin" / "Pump.dylib"
-    parsed, content = pytest.importorskip("lief").MachO.parse(path), path.read_bytes()
+    parsed, content = binaries_in(path), path.read_bytes()
     start = parsed.at(0).code_signature.data_offset
     directory = content[start + struct.unpack_from(">I", content, start + 16)[0] :]
     magic, _, _, flags, hashes, _, _, pages, limit, size, _, _, bits = struct.unpack_from(">9I4B", directory)
@@ -132,7 +137,7 @@ def test_the_binary_for_apple_silicon_is_signed_as_macos_demands():
 
 def test_the_masters_own_library_links_for_apple_silicon(monkeypatch):
     monkeypatch.setattr(build, "host_target", lambda: TARGETS["aarch64-darwin"])
-    parsed = pytest.importorskip("lief").MachO.parse(loop_library().folder() / "kernel.dylib")
+    parsed = binaries_in(loop_library().folder() / "kernel.dylib")
     assert {f"_solarfmu_{name}" for name in METHODS} <= {s.name for s in parsed.at(0).exported_symbols}
 
 
