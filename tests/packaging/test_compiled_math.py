@@ -23,7 +23,8 @@ CALLS = """
     isqrt((10**8*n)**2-1) isqrt(n-1) isclose(x,x+1e-10) isclose(x,y) isclose(x,x+u,abs_tol=0.5) ulp(0.0*y)
     isclose(x,1.1*x,rel_tol=u*u) fsum((1e20,x,-1e20)) fsum(table) prod((x,y,u)) prod(table,start=y)
     prod((n,3)) dist((x,y),(u,2.0)) dist(table,table) sumprod(table,(x,y,u)) fma(x,y,u) e*x pi*x tau*x
-    fsum((x,n,1)) dist((x,0),(1,y)) prod((n,x)) sumprod((n,x),(u,2))
+    fsum((x,n,1)) dist((x,0),(1,y)) prod((n,x)) sumprod((n,x),(u,2)) fmax(x,y) fmin(x,y) fmax(math.nan,y)
+    fmin(y,math.nan) isnormal(y*1e-305) issubnormal(y*1e-305) signbit(y) signbit(0.0*y)
 """
 CALLS = [call for call in CALLS.split() if hasattr(math, re.match(r"\w+", call)[0])]
 TABLE = [0.1, -2.5, 7.0]

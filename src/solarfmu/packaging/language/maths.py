@@ -14,7 +14,7 @@ C_LIBRARY = {
 # numba calls helpers of its own for these, and on Windows a name that no other platform has.
 C_NAMES = {"numba_gamma": "tgamma", "numba_frexp": "frexp", "numba_ldexp": "ldexp", "_hypot": "hypot"}
 
-_LARGEST = 2**63 - 1
+_LARGEST, _SMALLEST_NORMAL = 2**63 - 1, 2.0**-1022
 
 
 def complete_math(options: Mapping[str, Any]) -> None:
@@ -37,6 +37,11 @@ def complete_math(options: Mapping[str, Any]) -> None:
     teach("fma", lambda x, y, z: fma(x, y, z))
     teach("fmod", lambda x, y: fmod(x, y))
     teach("remainder", lambda x, y: remainder(x, y))
+    teach("fmax", lambda x, y: y if math.isnan(x) or y > x else x)
+    teach("fmin", lambda x, y: y if math.isnan(x) or y < x else x)
+    teach("isnormal", lambda x: _SMALLEST_NORMAL <= abs(x) < math.inf)
+    teach("issubnormal", lambda x: 0 < abs(x) < _SMALLEST_NORMAL)
+    teach("signbit", lambda x: math.copysign(1.0, float(x)) < 0)
     teach("log", lambda x, base: math.log(x) / math.log(base))
     teach("hypot", lambda x, y, z: math.hypot(math.hypot(x, y), z))
     register_jitable(**options)(_times)
