@@ -27,9 +27,19 @@ typedef struct {
 
 #define S (((Tiny *)c)->state)
 
+#ifdef _WIN32
+#include "loader.h"
+static FILE *append_to(const char *path) {
+    wchar_t wide[LONGEST_PATH];
+    return MultiByteToWideChar(UTF8_CODE_PAGE, 0, path, -1, wide, LONGEST_PATH) ? _wfopen(wide, L"a") : NULL;
+}
+#else
+#define append_to(path) fopen(path, "a")
+#endif
+
 /* Adds a call to the file `trace`. */
 static fmi2Status traced(Tiny *tiny, const char *call) {
-    FILE *file = *tiny->trace ? fopen(tiny->trace, "a") : NULL;
+    FILE *file = *tiny->trace ? append_to(tiny->trace) : NULL;
     if (file) fprintf(file, "%s\n", call), fclose(file);
     return fmi2OK;
 }

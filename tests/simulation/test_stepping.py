@@ -1,6 +1,7 @@
 import gc
 import os
 import re
+import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
@@ -283,9 +284,8 @@ def test_an_fmu_that_allows_one_instance_in_a_process_serves_two_simulations(tmp
         second["a.u"] = 3
         first.advance(), second.advance()
         assert (first["a.integral"], second["a.integral"]) == (10, 30)
-        maps = Path("/proc/self/maps")
-        if maps.exists():
-            assert len(set(re.findall(r"/\S+/Tiny\.so", maps.read_text()))) >= 2
+        if sys.platform == "linux":
+            assert len(set(re.findall(r"/\S+/Tiny\.so", Path("/proc/self/maps").read_text()))) >= 2
 
 
 def test_an_ssp_is_driven_as_its_scenario_is(tmp_path):
