@@ -17,6 +17,7 @@ from solarfmu import SimulationError
 from solarfmu.catalog import find_component
 from solarfmu.export import build, export, modelica_package
 from solarfmu.packaging.build import files_in
+from solarfmu.packaging.documentation.licences import licence_files
 
 INDEX, NEEDS = "documentation/index.html", "documentation/externalDependencies.txt"
 LICENCE = (Path(__file__).parents[2] / "LICENSE").read_text(encoding="utf-8")
@@ -112,3 +113,10 @@ def test_a_fitted_components_datasheet_leads_on_to_its_variables(write, tmp_path
 def test_the_modelica_package_has_the_licences_of_its_binaries(tmp_path):
     folder = modelica_package(tmp_path, ["Pump"]) / "Resources" / "Licenses"
     assert (folder / "solarfmu.txt").read_text(encoding="utf-8") == LICENCE
+
+
+def test_the_metadata_that_pip_leaves_in_a_clone_does_not_hide_the_licence(tmp_path, monkeypatch):
+    (tmp_path / "solarfmu.egg-info").mkdir()
+    (tmp_path / "solarfmu.egg-info" / "PKG-INFO").write_text("Name: solarfmu\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert licence_files.__wrapped__()["solarfmu.txt"].decode() == LICENCE

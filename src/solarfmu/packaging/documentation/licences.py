@@ -3,7 +3,7 @@
 import re
 import textwrap
 from functools import cache
-from importlib.metadata import PackageNotFoundError, distribution
+from importlib.metadata import distributions
 
 from ...errors import BuildError
 from ...files import package_folder
@@ -43,10 +43,9 @@ def licence_files() -> dict[str, bytes]:
 
 
 def _installed(package: str, file: str) -> str:
-    try:
-        text = distribution(package).read_text(f"licenses/{file}")
-    except PackageNotFoundError:
-        text = None
+    # Installing from a clone leaves metadata there, which has no licence and may come first on the path.
+    texts = (found.read_text(f"licenses/{file}") for found in distributions(name=package))
+    text = next(filter(None, texts), None)
     if not text:
         raise BuildError(f"{package} is installed without its licence ({file}). Install it again with pip.")
     return text
