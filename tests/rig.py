@@ -87,7 +87,10 @@ _ORDINARY = {
 
 
 def ordinary_inputs(component, seed):
-    """Endless random inputs for any component. Flows and signals are now and then 0."""
+    """Endless random inputs for any component. Flows and signals are now and then 0.
+
+    Cross flows stay 0, since they must sum to that. Heat by layer is a few watts, as there are many layers.
+    """
     generator = random.Random(seed)
     inputs = [
         v for v in variables_of(COMPONENTS.get(component, component)).values() if v.causality == "input"
@@ -97,6 +100,10 @@ def ordinary_inputs(component, seed):
         for v in inputs:
             if v.type != "Real":
                 values[v.name] = generator.randint(int(v.min or 0), int(v.max or 1))
+            elif v.role == "fluid:cross":
+                values[v.name] = 0.0
+            elif v.role_in("heat"):
+                values[v.name] = generator.uniform(-10, 10)
             elif (v.min, v.max) == (0, 1):
                 values[v.name] = generator.choice([0.0, 1.0, generator.random()])
             elif v.unit in _ORDINARY:

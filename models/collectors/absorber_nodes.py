@@ -55,6 +55,12 @@ def march(
     return T_up, all_lost * share, condensed * share, T_sum * share
 
 
+def mirror(T: list[float], count: int) -> None:
+    """Reverse the order of the nodes. A reverse flow marches along them between two such calls."""
+    for i in range(count // 2):
+        T[i], T[count - 1 - i] = T[count - 1 - i], T[i]
+
+
 def weight(curve: GainCurve, W: float, U: float) -> float:
     """The share of a node's inlet in the temperature at which it loses heat."""
     return exponential_weight(W, U) if curve.plug_flow else arithmetic_weight(W, U)

@@ -2,9 +2,17 @@
 
 import math
 
-from solarfmu.component import Component, Inlet, Outlet, flow, parameter
+from solarfmu.component import Component, parameter
 
-from .absorber_nodes import LONGEST_SUBSTEP, march
+from ..physics.reversible_ports import (
+    ReversibleInlet,
+    ReversibleOutlet,
+    entering_temperature,
+    let_out,
+    pass_through,
+    signed_flow,
+)
+from .absorber_nodes import LONGEST_SUBSTEP, march, mirror
 from .collector_array import CollectorArray, prepare_array, report_array, total_area, watch_array
 from .efficiency import Efficiency, expose
 
@@ -38,6 +46,10 @@ class Collector(Component, CollectorArray):
     With `hx_effectiveness`, the ports are the cold side of a heat exchanger in the collector's own loop, and
     the steady gain is that of F'R in Gemmell's eq. B.2.
 
+    The flow may reverse. The nodes then keep their places, and T_sensor stays at the outlet end. The end by
+    which the fluid enters shows the node there. With no capacity, or with `hx_effectiveness`, it shows what
+    would enter at the other end. Behind such an exchanger, the collector's own loop always runs forwards.
+
     The system's balance counts the heat given to the fluid. The collector's own loss and stored heat are
     outputs outside that balance.
     """
@@ -49,8 +61,8 @@ class Collector(Component, CollectorArray):
         1.0, "1", "linear: ṁ cp in the collector's loop over that at the ports", min=0.01, max=100.0
     )
 
-    inlet = Inlet()
-    outlet = Outlet()
+    inlet = ReversibleInlet()
+    outlet = ReversibleOutlet()
 
     used_if = {"hx_effectiveness is not 0": "hx_flow_ratio"}
 
@@ -58,41 +70,50 @@ class Collector(Component, CollectorArray):
         if self.hx_effectiveness > 0.0 and self.efficiency != Efficiency.LINEAR:
             raise ValueError("hx_effectiveness needs the linear efficiency; otherwise add a HeatExchanger")
         prepare_array(self)
-        self.outlet.forward.T = self.T_start
+        self.outlet.forward.T = self.inlet.backward.T = self.T_start
 
     def step(self, time: float, dt: float) -> None:
         expose(self)
-        area, count, T_port = total_area(self), self.count, self.inlet.forward.T
-        self.outlet.m_flow = flow(self.inlet)
-        exchanging = self.hx_effectiveness > 0.0
+        area, count, T_port = total_area(self), self.count, entering_temperature(self.inlet, self.outlet)
+        self.outlet.m_flow = signed_flow(self.inlet)
+        m_flow, exchanging = abs(self.outlet.m_flow), self.hx_effectiveness > 0.0
         ratio = self.hx_flow_ratio if exchanging else 1.0
-        W = ratio * self.outlet.m_flow * self.cp * count / area
+        W = ratio * m_flow * self.cp * count / area
+        backwards = self.outlet.m_flow < 0.0 and not exchanging
 
         substeps = math.ceil(dt / LONGEST_SUBSTEP) if self.a5 > 0.0 else 1
         h, share = dt / substeps, 1.0 / substeps
         rise = loss = condensation = 0.0
+        if backwards:
+            mirror(self.T, count)
         for _ in range(substeps):
-            T_in = loop_return(self, W, h) if exchanging else T_port
+            T_in = loop_return(self, T_port, W, h) if exchanging else T_port
             T_out, lost, condensed, self.T_mean = march(
                 self.curve, self.T, self.T, count, T_in, W, self.a5, h
             )
             rise += share * ratio * (T_out - T_in)
             loss += share * lost
             condensation += share * condensed
+        if backwards:
+            mirror(self.T, count)
 
-        self.outlet.forward.T = T_port + rise
-        self.Q_flow = self.outlet.m_flow * self.cp * rise
+        if self.a5 > 0.0 and not exchanging:
+            self.inlet.backward.T, self.outlet.forward.T = self.T[0], self.T[count - 1]
+        else:
+            pass_through(self.inlet, self.outlet)
+        let_out(self.inlet, self.outlet, T_port + rise)
+        self.Q_flow = m_flow * self.cp * rise
         report_array(self, loss, condensation)
         watch_array(self, self.T_sensor, self.T_sensor, W > 0.0, dt)
 
 
-def loop_return(c: Collector, W: float, h: float) -> float:
+def loop_return(c: Collector, T_port: float, W: float, h: float) -> float:
     """The temperature at which the loop comes back from its heat exchanger, as a mean over `h`.
 
     The exchanger takes the share e of T_out − T_port off the loop. The linear form's T_out is linear in its
     inlet temperature, so two trials give the inlet at which both agree.
     """
-    T_port, probe = c.inlet.forward.T, 100.0
+    probe = 100.0
     e = c.hx_effectiveness * min(1.0, 1.0 / c.hx_flow_ratio)
     T_out = march(c.curve, c.T, c.T_trial, c.count, T_port, W, c.a5, h)[0]
     slope = (march(c.curve, c.T, c.T_trial, c.count, T_port + probe, W, c.a5, h)[0] - T_out) / probe

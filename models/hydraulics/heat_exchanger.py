@@ -1,8 +1,16 @@
 """An external heat exchanger between two circuits."""
 
-from solarfmu.component import Choice, Component, Group, Inlet, Outlet, flow, parameter, power, specific_heat
+from solarfmu.component import Choice, Component, Group, parameter, power, specific_heat
 
-from ..physics.counterflow import counterflow_effectiveness
+from ..physics.counterflow import counterflow_effectiveness, parallel_flow_effectiveness
+from ..physics.reversible_ports import (
+    ReversibleInlet,
+    ReversibleOutlet,
+    entering_temperature,
+    let_out,
+    pass_through,
+    signed_flow,
+)
 
 
 class ExchangerModel(Choice):
@@ -16,18 +24,24 @@ class Side(Group):
     """One of the two streams."""
 
     cp = specific_heat()
-    inlet = Inlet()
-    outlet = Outlet()
+    inlet = ReversibleInlet()
+    outlet = ReversibleOutlet()
 
 
 class HeatExchanger(Component):
     """A heat exchanger with neither capacity nor loss.
 
-        Q = ε W_min (T_primary − T_secondary),  with W = ṁ cp and the temperatures at the inlets
+        Q = ε W_min (T_primary − T_secondary),  with W = |ṁ| cp and the temperatures that enter
 
     ε is constant, or that of counterflow, with NTU = UA / W_min and r = W_min / W_max:
 
         ε = (1 − exp(−NTU (1 − r))) / (1 − r exp(−NTU (1 − r)))
+
+    Either flow may reverse. If only one does, the counterflow model is in parallel flow:
+
+        ε = (1 − exp(−NTU (1 + r))) / (1 + r)
+
+    A constant ε holds in any direction. An end by which nothing leaves shows what would enter at the other.
     """
 
     model = parameter(ExchangerModel.CONSTANT_EFFECTIVENESS, "", "How the effectiveness is found")
@@ -43,15 +57,21 @@ class HeatExchanger(Component):
 
     def step(self, time: float, dt: float) -> None:
         one, two = self.primary, self.secondary
-        one.outlet.m_flow, two.outlet.m_flow = flow(one.inlet), flow(two.inlet)
-        one.outlet.forward.T, two.outlet.forward.T = one.inlet.forward.T, two.inlet.forward.T
-        W_one, W_two = one.outlet.m_flow * one.cp, two.outlet.m_flow * two.cp
+        one.outlet.m_flow, two.outlet.m_flow = signed_flow(one.inlet), signed_flow(two.inlet)
+        pass_through(one.inlet, one.outlet)
+        pass_through(two.inlet, two.outlet)
+        W_one, W_two = abs(one.outlet.m_flow) * one.cp, abs(two.outlet.m_flow) * two.cp
         W_min, W_max = min(W_one, W_two), max(W_one, W_two)
         self.Q_flow = 0.0
         if W_min > 0.0:
             effectiveness = self.effectiveness
             if self.model == ExchangerModel.COUNTERFLOW:
-                effectiveness = counterflow_effectiveness(self.UA / W_min, W_min / W_max)
-            self.Q_flow = effectiveness * W_min * (one.inlet.forward.T - two.inlet.forward.T)
-            one.outlet.forward.T -= self.Q_flow / W_one
-            two.outlet.forward.T += self.Q_flow / W_two
+                if (one.outlet.m_flow > 0.0) == (two.outlet.m_flow > 0.0):
+                    effectiveness = counterflow_effectiveness(self.UA / W_min, W_min / W_max)
+                else:
+                    effectiveness = parallel_flow_effectiveness(self.UA / W_min, W_min / W_max)
+            T_one = entering_temperature(one.inlet, one.outlet)
+            T_two = entering_temperature(two.inlet, two.outlet)
+            self.Q_flow = effectiveness * W_min * (T_one - T_two)
+            let_out(one.inlet, one.outlet, T_one - self.Q_flow / W_one)
+            let_out(two.inlet, two.outlet, T_two + self.Q_flow / W_two)

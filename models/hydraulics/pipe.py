@@ -6,10 +6,7 @@ from solarfmu.component import (
     ROOM_TEMPERATURE,
     ZERO_CELSIUS,
     Component,
-    Inlet,
-    Outlet,
     density,
-    flow,
     output,
     parameter,
     power,
@@ -22,6 +19,14 @@ from solarfmu.component import (
 )
 
 from ..physics.fluid_limits import DrainingLimits, span, watch
+from ..physics.reversible_ports import (
+    ReversibleInlet,
+    ReversibleOutlet,
+    entering_temperature,
+    let_out,
+    pass_through,
+    signed_flow,
+)
 from .pipe_run import LONGEST_SUBSTEP, pass_nodes
 
 MAX_NODES = 50
@@ -37,6 +42,9 @@ class Pipe(Component):
     With any number of nodes the steady state is that of plug flow,
     T_out − T_ambient = (T_in − T_ambient) exp(−UA / (ṁ cp)). More nodes keep a front sharper: the
     default suits a year's energy, and about 20 follow a measured step in temperature.
+
+    The flow may reverse. The nodes then keep their places, and T_sensor stays at the outlet end. The end by
+    which the fluid enters shows the node there, or in a pipe with no capacity what would enter at the other.
     """
 
     length = parameter(10.0, "m", "Length", min=0.0, max=1e5)
@@ -49,8 +57,8 @@ class Pipe(Component):
     T_start = temperature_parameter(20.0, "Initial temperature")
 
     T_ambient = temperature_input(20.0, "Temperature round the pipe", receives="Q_flow_loss")
-    inlet = Inlet()
-    outlet = Outlet()
+    inlet = ReversibleInlet()
+    outlet = ReversibleOutlet()
 
     T_sensor = output(ROOM_TEMPERATURE, "K", "Temperature at the outlet end, also with no flow")
     Q_flow_loss = power("Heat lost to the surroundings", "losses")
@@ -67,24 +75,28 @@ class Pipe(Component):
         self.node_capacity = (fluid + self.wall_capacity) * self.length / self.nodes
         for i in range(self.nodes):
             self.T[i] = self.T_start
-        self.outlet.forward.T = self.T_sensor = self.T_start
+        self.outlet.forward.T = self.inlet.backward.T = self.T_sensor = self.T_start
         self.E_stored = self.node_capacity * self.nodes * (self.T_start - ZERO_CELSIUS)
 
     def step(self, time: float, dt: float) -> None:
-        self.outlet.m_flow = flow(self.inlet)
+        self.outlet.m_flow = signed_flow(self.inlet)
         W, C, UA = self.outlet.m_flow * self.cp, self.node_capacity, self.U * self.length / self.nodes
-        substeps = math.ceil(dt / LONGEST_SUBSTEP) if W * C > 0.0 and self.nodes > 1 else 1
-        T_in, h, T_out, lost = self.inlet.forward.T, dt / substeps, 0.0, 0.0
+        substeps = math.ceil(dt / LONGEST_SUBSTEP) if W * C != 0.0 and self.nodes > 1 else 1
+        T_in, h, T_out, lost = entering_temperature(self.inlet, self.outlet), dt / substeps, 0.0, 0.0
         for _ in range(substeps):
             T_leaving, loss = pass_nodes(self.T, self.T, self.nodes, T_in, W, C, UA, self.T_ambient, h)
             T_out += T_leaving
             lost += loss
-        self.outlet.forward.T = T_out / substeps
         self.T_sensor = self.T[self.nodes - 1]
+        if C > 0.0:
+            self.inlet.backward.T, self.outlet.forward.T = self.T[0], self.T_sensor
+        else:
+            pass_through(self.inlet, self.outlet)
+        let_out(self.inlet, self.outlet, T_out / substeps)
         self.Q_flow_loss = lost / substeps
         self.E_stored = 0.0
         for i in range(self.nodes):
             self.E_stored += C * (self.T[i] - ZERO_CELSIUS)
-        if W > 0.0 or not self.limits.drains:
+        if W != 0.0 or not self.limits.drains:
             low, high = span(self.T, self.nodes)
             watch(self.limits, low, high, dt)

@@ -30,3 +30,16 @@ def signed_flow(inlet: ReversibleInlet) -> float:
 def entering_temperature(inlet: ReversibleInlet, outlet: ReversibleOutlet) -> float:
     """The temperature of the fluid that enters, by whichever end."""
     return outlet.backward.T if inlet.m_flow < -NO_FLOW else inlet.forward.T
+
+
+def pass_through(inlet: ReversibleInlet, outlet: ReversibleOutlet) -> None:
+    """Let each end show what enters at the other, as in a passage that holds no fluid."""
+    outlet.forward.T, inlet.backward.T = inlet.forward.T, outlet.backward.T
+
+
+def let_out(inlet: ReversibleInlet, outlet: ReversibleOutlet, T: float) -> None:
+    """Set the temperature at the end by which the fluid leaves. With no flow, that is the outlet."""
+    if inlet.m_flow < -NO_FLOW:
+        inlet.backward.T = T
+    else:
+        outlet.forward.T = T

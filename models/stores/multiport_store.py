@@ -2,23 +2,11 @@
 
 import math
 
-from solarfmu.component import (
-    ROOM_TEMPERATURE,
-    ZERO_CELSIUS,
-    Choice,
-    Group,
-    Inlet,
-    Outlet,
-    flow,
-    output,
-    parameter,
-    power,
-    stored_energy,
-    work,
-)
+from solarfmu.component import ROOM_TEMPERATURE, ZERO_CELSIUS, input_, output, parameter, stored_energy, work
 
 from ..physics.fluid_limits import watch
-from .exchanger_rate import ExchangerKind
+from ..physics.reversible_ports import signed_flow
+from .direct_ports import Inflow, Port, add_cross_heat, pass_flows, place_port, report_port
 from .heater import (
     LONGEST_SUBSTEP,
     Heater,
@@ -36,6 +24,8 @@ from .heater import (
 from .immersed_exchanger import (
     MAX_LAYERS,
     ImmersedExchanger,
+    begin_exchange,
+    end_exchange,
     exchange,
     heat_content,
     layer_of,
@@ -60,36 +50,13 @@ MOST_SUBSTEPS = 1e7
 TURNOVER = 0.5
 
 
-class Inflow(Choice):
-    """Where the fluid of a port enters."""
-
-    FIXED = 1
-    STRATIFYING = 2
-
-
-class Port(Group):
-    """An inlet and an outlet with the same flow, through which the store's own fluid passes."""
-
-    inlet_height = parameter(0.0, "1", "Relative height of the inlet", min=0.0, max=1.0)
-    outlet_height = parameter(1.0, "1", "Relative height of the outlet", min=0.0, max=1.0)
-    inflow = parameter(Inflow.FIXED, "", "Entry at inlet_height, or where the store is as warm as the fluid")
-
-    inlet = Inlet()
-    outlet = Outlet()
-    Q_flow = power("Heat that the flow gives to the store")
-
-    leaving = work(0)  # the layer of the outlet
-    entering = work(0)  # the layer that its fluid enters, and its ṁ cp, as the coefficients have them
-    W = work(0.0)
-
-
 class MultiportStore(Store):
     """A stratified store of fully mixed nodes, of the kind that EN 12977-3 tests identify.
 
     Node 1 is at the top. Relative heights run from 0 at the bottom to 1 at the top. For each node,
 
         C dT/dt = Σ ṁ cp (T_entering − T) + λ A/Δz (T_above − 2 T + T_below)
-                  + Σ UA_hx (T_hx − T) − UA_loss (T − T_ambient) + Q_heater
+                  + Σ UA_hx (T_hx − T) − UA_loss (T − T_ambient) + Q_heater + Q_flow_layer
 
     The flow between two nodes is the net flow of all ports. A node that becomes warmer than the one above
     mixes with it. A `measured` exchanger's heat transfer rate is
@@ -101,10 +68,20 @@ class MultiportStore(Store):
     size, with free convection in the store. A heater with an efficiency and a maintenance rate is the gas
     burner of §9 there.
 
+    The flow in a port or exchanger may reverse. Only an inlet stratifies: water that enters by an outlet does
+    so at its height, and water that leaves by an inlet leaves from inlet_height. Water may also enter by one
+    port and leave by others, as in a buffer that decouples two circuits:
+
+        outlet.m_flow = inlet.m_flow − m_flow_cross,  with Σ m_flow_cross = 0 over the ports
+
+    A port's Q_flow is the heat of the water that enters by it, less the heat with which that water leaves.
+    What crosses to other ports counts as leaving at the mean temperature of all that crosses. Q_flow_layer is
+    not in the store's balance terms, so its source declares where it comes from.
+
     The solver is Heun's method, in sub-steps that pass no more than half a node's content through it. So heat
-    is conserved, and without a heater no node leaves the range of the initial, inlet and ambient
-    temperatures. While a heater cycles, a sub-step lasts a minute at most. The fluid neither boils nor
-    freezes, and flow does not reverse.
+    is conserved, and without a heater or Q_flow_layer no node leaves the range of the initial, entering and
+    ambient temperatures. While a heater cycles, a sub-step lasts a minute at most. The fluid neither boils
+    nor freezes.
     """
 
     height = parameter(1.5, "m", "Inner height", min=0.05, max=100.0)
@@ -113,6 +90,15 @@ class MultiportStore(Store):
 
     port = [Port() for _ in range(PORTS)]
     hx = [ImmersedExchanger() for _ in range(EXCHANGERS)]
+    Q_flow_layer = input_(
+        [0.0] * MAX_LAYERS,
+        "W",
+        "Heat from outside into a node, from the top down",
+        min=-1e9,
+        max=1e9,
+        count="nodes",
+        role="heat:T",
+    )
 
     T = output(
         [ROOM_TEMPERATURE] * MAX_LAYERS, "K", "Node temperature", count="nodes", role="profile:top_down"
@@ -125,20 +111,24 @@ class MultiportStore(Store):
     UA_floor = work(0.0)
     UA_node = work([0.0] * MAX_LAYERS)
     # A node gains UA_node (T_ambient − T) + from_above (T_above − T) + from_below (T_below − T), and what
-    # enters it by ports. The coefficients follow from the ports' `entering` and `W`, and last while those do.
+    # enters it by ports. The coefficients follow from the ports' `entering`, `W_in` and `W_out`, and last
+    # while those do.
     from_above = work([0.0] * MAX_LAYERS)
     from_below = work([0.0] * MAX_LAYERS)
     surplus = work([0.0] * MAX_LAYERS)  # ṁ cp that enters by ports, less what leaves by them
     coupling = work([0.0] * MAX_LAYERS)  # the sum of a node's conductances, but for the exchangers'
     largest_coupling = work(0.0)
     with_exchangers = work([0.0] * MAX_LAYERS)
-    flowing = work([0] * PORTS)  # the ports that have a flow
+    flowing = work([0] * PORTS)  # the ports that take water in by their inlets
     flow_count = work(0)
+    backflowing = work([0] * PORTS)  # those that take it in by their outlets
+    backflow_count = work(0)
     sensor_layer = work([0] * SENSORS)  # a sensor lies this share of the way from a layer to the next
     sensor_share = work([0.0] * SENSORS)
     T_first = work([0.0] * MAX_LAYERS)  # after the first of Heun's two stages
     T_over_step = work([0.0] * MAX_LAYERS)  # the mean that the sub-steps sum up
     exchanging = work(False)  # whether any exchanger is active
+    heated = work(False)  # whether any node has a Q_flow_layer
 
     def initialize(self) -> None:
         check_start(self)
@@ -156,9 +146,7 @@ class MultiportStore(Store):
         self.UA_node[0] += UA_top
         self.UA_node[n - 1] += UA_bottom
         for k in range(PORTS):
-            port = self.port[k]
-            port.entering, port.leaving = layer_at(port.inlet_height, n), layer_at(port.outlet_height, n)
-            port.outlet.forward.T = self.T[port.leaving]
+            place_port(self.port[k], self.T, n)
         for k in range(EXCHANGERS):
             place_exchanger(self.hx[k], self.T, n, diameter, self.height)
         for k in range(HEATERS):
@@ -169,6 +157,7 @@ class MultiportStore(Store):
         read_sensors(self)
 
     def step(self, time: float, dt: float) -> None:
+        crossing = pass_flows(self.port)
         clear_means(self)
         remaining, stable, varying = dt, 0.0, depends_on_temperatures(self)
         while remaining > 0.0:
@@ -193,33 +182,25 @@ class MultiportStore(Store):
             remaining -= h
         self.Q_flow_loss = heat_loss(self)
         for k in range(PORTS):
-            port = self.port[k]
-            flowing = port.outlet.m_flow > 0.0
-            port.outlet.forward.T = self.T_over_step[port.leaving] if flowing else self.T[port.leaving]
-            port.Q_flow = port.outlet.m_flow * self.cp * (port.inlet.forward.T - port.outlet.forward.T)
+            report_port(self.port[k], self.T, self.T_over_step, self.cp)
+        if crossing:
+            add_cross_heat(self.port, self.cp)
         for k in range(EXCHANGERS):
-            hx = self.hx[k]
-            if not hx.active:
-                idle = hx.inlet.forward.T if hx.outlet.m_flow > 0.0 else self.T[layer_of(hx, hx.layers - 1)]
-                hx.outlet.forward.T = idle
+            end_exchange(self.hx[k], self.T)
         read_sensors(self)
         watch(self.limits, self.T[self.nodes - 1], self.T[0], dt)
 
 
 def clear_means(store: MultiportStore) -> None:
-    """Pass the flows on, and zero the outputs in which the sub-steps sum up their means."""
-    for k in range(PORTS):
-        store.port[k].outlet.m_flow = flow(store.port[k].inlet)
+    """Zero the means that the sub-steps sum up, and see which sources of heat this step has."""
+    heated = False
     for i in range(store.nodes):
         store.T_over_step[i] = 0.0
-    store.exchanging = False
+        heated |= store.Q_flow_layer[i] != 0.0
+    store.heated, store.exchanging = heated, False
     for k in range(EXCHANGERS):
-        hx = store.hx[k]
-        hx.outlet.m_flow = flow(hx.inlet)
-        transfers = hx.kind != ExchangerKind.MEASURED or hx.UA + hx.UA_slope > 0.0
-        hx.active = hx.capacity > 0.0 or (hx.outlet.m_flow > 0.0 and transfers)
-        store.exchanging = store.exchanging or hx.active
-        hx.outlet.forward.T = hx.Q_flow = 0.0
+        begin_exchange(store.hx[k])
+        store.exchanging = store.exchanging or store.hx[k].active
     for k in range(HEATERS):
         clear_heater(store.heater[k])
 
@@ -229,7 +210,7 @@ def depends_on_temperatures(store: MultiportStore) -> bool:
     varying = store.exchanging
     for k in range(PORTS):
         port = store.port[k]
-        varying = varying or (port.inflow == Inflow.STRATIFYING and port.outlet.m_flow > 0.0)
+        varying = varying or (port.inflow == Inflow.STRATIFYING and signed_flow(port.inlet) > 0.0)
     return varying
 
 
@@ -238,11 +219,12 @@ def set_coefficients(store: MultiportStore) -> float:
     n, changed = store.nodes, False
     for k in range(PORTS):
         port = store.port[k]
-        W, entering = port.outlet.m_flow * store.cp, port.entering
-        if W > 0.0 and port.inflow == Inflow.STRATIFYING:
-            entering = matching_layer(store.T, n, port.inlet.forward.T, port.leaving)
-        if W != port.W or entering != port.entering:
-            port.W, port.entering, changed = W, entering, True
+        W_in, W_out = signed_flow(port.inlet) * store.cp, port.outlet.m_flow * store.cp
+        entering = port.inlet_layer
+        if W_in > 0.0 and port.inflow == Inflow.STRATIFYING:
+            entering = matching_layer(store.T, n, port.inlet.forward.T, port.outlet_layer)
+        if W_in != port.W_in or W_out != port.W_out or entering != port.entering:
+            port.W_in, port.W_out, port.entering, changed = W_in, W_out, entering, True
     if changed:
         route_flows(store)
     largest = store.largest_coupling
@@ -254,7 +236,7 @@ def set_coefficients(store: MultiportStore) -> float:
             hx.conductance = node_conductance(hx, store.T)
             coupling = hx.conductance
             if hx.capacity == 0.0:  # it gives no more than its flow brings, however large its UA
-                coupling = min(coupling, 2.0 * hx.outlet.m_flow * hx.cp)
+                coupling = min(coupling, 2.0 * abs(hx.outlet.m_flow) * hx.cp)
             for node in range(hx.layers):
                 i = layer_of(hx, node)
                 store.with_exchangers[i] += coupling
@@ -264,17 +246,22 @@ def set_coefficients(store: MultiportStore) -> float:
 
 def route_flows(store: MultiportStore) -> None:
     """Set the coefficients from the ports' flows."""
-    n, store.flow_count = store.nodes, 0
+    n, store.flow_count, store.backflow_count = store.nodes, 0, 0
     for i in range(n):
         store.coupling[i], store.surplus[i] = store.UA_node[i], 0.0
     for k in range(PORTS):
         port = store.port[k]
-        if port.W > 0.0:
+        if port.W_in > 0.0:
             store.flowing[store.flow_count] = k
             store.flow_count += 1
-            store.coupling[port.entering] += port.W
-            store.surplus[port.entering] += port.W
-            store.surplus[port.leaving] -= port.W
+            store.coupling[port.entering] += port.W_in
+        if port.W_out < 0.0:
+            store.backflowing[store.backflow_count] = k
+            store.backflow_count += 1
+            store.coupling[port.outlet_layer] -= port.W_out
+        if port.W_in != 0.0 or port.W_out != 0.0:
+            store.surplus[port.entering] += port.W_in
+            store.surplus[port.outlet_layer] -= port.W_out
     conduction = store.conductivity * store.volume * n / (store.height * store.height)
     largest = TURNOVER * store.node_capacity / LONGEST_SUBSTEP
     downwards = from_above = 0.0
@@ -322,7 +309,7 @@ def first_stage(store: MultiportStore, scale: float) -> None:
         store.T_first[i] = T[i] + scale * gain(store, i, T[i - 1], T[i], T[i + 1], T_ambient)
     if last > 0:
         store.T_first[last] = T[last] + scale * gain(store, last, T[last - 1], T[last], T[last], T_ambient)
-    run_ports(store, store.T, store.T_first, scale)
+    run_sources(store, store.T, store.T_first, scale)
 
 
 def second_stage(store: MultiportStore, scale: float, weight: float) -> None:
@@ -333,7 +320,7 @@ def second_stage(store: MultiportStore, scale: float, weight: float) -> None:
         finish_node(store, i, scale * gain(store, i, T[i - 1], T[i], T[i + 1], T_ambient), weight)
     if last > 0:
         finish_node(store, last, scale * gain(store, last, T[last - 1], T[last], T[last], T_ambient), weight)
-    run_ports(store, store.T_first, store.T, 0.5 * scale)
+    run_sources(store, store.T_first, store.T, 0.5 * scale)
 
 
 def finish_node(store: MultiportStore, i: int, rise: float, weight: float) -> None:
@@ -342,11 +329,16 @@ def finish_node(store: MultiportStore, i: int, rise: float, weight: float) -> No
     store.T[i] = 0.5 * (both + rise)
 
 
-def run_ports(store: MultiportStore, T: list[float], T_next: list[float], scale: float) -> None:
-    """Add the heat that enters by the ports to T_next."""
+def run_sources(store: MultiportStore, T: list[float], T_next: list[float], scale: float) -> None:
+    """Add the heat that enters by the ports and as Q_flow_layer to T_next."""
     for k in range(store.flow_count):
         port = store.port[store.flowing[k]]
-        T_next[port.entering] += scale * port.W * (port.inlet.forward.T - T[port.entering])
+        T_next[port.entering] += scale * port.W_in * (port.inlet.forward.T - T[port.entering])
+    for k in range(store.backflow_count):
+        port = store.port[store.backflowing[k]]
+        T_next[port.outlet_layer] -= scale * port.W_out * (port.outlet.backward.T - T[port.outlet_layer])
+    for i in range(store.nodes if store.heated else 0):
+        T_next[i] += scale * store.Q_flow_layer[i]
 
 
 def run_exchangers(
@@ -357,12 +349,12 @@ def run_exchangers(
         hx = store.hx[k]
         if hx.active:
             T_out, given = exchange(hx, T, T_next, scale, h)
-            hx.outlet.forward.T += weight * T_out
+            hx.T_leaving += weight * T_out
             hx.Q_flow += weight * given
 
 
 def gain(store: MultiportStore, i: int, above: float, here: float, below: float, T_ambient: float) -> float:
-    """The heat that a node gains but for the ports and the exchangers, in W."""
+    """The heat that a node gains from its neighbours and the surroundings, in W."""
     neighbours = store.from_above[i] * (above - here) + store.from_below[i] * (below - here)
     return store.UA_node[i] * (T_ambient - here) + neighbours
 

@@ -5,6 +5,7 @@ from solarfmu.component import (
     DrivenOutlet,
     Group,
     Inlet,
+    Outlet,
     flow,
     output,
     parameter,
@@ -13,7 +14,6 @@ from solarfmu.component import (
     state,
 )
 
-from ..hydraulics.heat_exchanger import Side
 from ..physics.friction import ENTRANCE_AND_EXIT, MeasuredDrop, check_measured_drop, measured_drop, tube_drop
 from ..physics.held_fluid import HeldFluid, send
 from ..physics.interpolation import interpolate_map, is_increasing
@@ -24,6 +24,14 @@ from .flow_search import LARGEST_FLOW, FlowSearch, begin_search, narrow
 MAX_ROWS, MAX_COLUMNS = 10, 20
 NOT_GIVEN = -1.0
 SEEPAGE = 1e-9  # kg/s; a flow that never quite stops spares an iterating host a switch
+
+
+class PumpedSide(Group):
+    """The stream that heats the store's water."""
+
+    cp = specific_heat()
+    inlet = Inlet()
+    outlet = Outlet()
 
 
 class StoreSide(Group):
@@ -81,7 +89,7 @@ class SidearmHeatExchanger(Component, MeasuredDrop, StoreColumn):
         count="map_rows",
     )
 
-    primary = Side()
+    primary = PumpedSide()
     secondary = StoreSide()
     dp_buoyancy = output(0.0, "Pa", "Pressure that drives the secondary flow")
     Q_flow = power("Heat passed from the primary to the secondary side")

@@ -116,10 +116,19 @@ def input_(
     min: float | None = None,
     max: float | None = None,
     weather: str = "",
+    count: str = "",
+    role: str = "",
 ) -> T:
-    """A value that the host may change at every step. `weather` names the signal that feeds it by default."""
-    role = f"weather:{weather}" if weather else ""
-    return cast(T, Field("input", default, unit, description, min, max, role=role))
+    """A value that the host may change at every step. `weather` names the signal that feeds it by default.
+
+    `count` names the integer parameter that says how much of an array is in use. A `role` tells a host what
+    the value is: "fluid:cross" for the flow that enters by the inlet beside it and leaves by other ports, or
+    "heat:T" for an array whose element i flows into the node that has the temperature T[i].
+    """
+    if weather and role:
+        raise TypeError("an input takes either weather or a role")
+    role = f"weather:{weather}" if weather else role
+    return cast(T, Field("input", default, unit, description, min, max, count, role))
 
 
 def output(

@@ -148,6 +148,9 @@ def legal(*names):
         if v.type == "Integer":
             return st.integers(int(v.min), min(int(v.max), 10))
         scaled = st.floats(-6, 0).map(lambda power: v.min + (v.max - v.min) * 10**power)
+        if v.name == "inlet.m_flow":  # small flows too, in both directions
+            size = st.floats(-10, 0).map(lambda power: v.max * 10**power)
+            scaled = size | size.map(lambda x: -x)
         return st.sampled_from([v.start, v.min, v.max]) | scaled.map(lambda x: min(x, v.max))
 
     variables = Rig("Collector", initialize=False).variables
@@ -157,8 +160,8 @@ def legal(*names):
 PARAMETERS = """gross_area in_parallel in_series nodes cp T_start eta0_b Kd b0 a1 a2 a3 a4 a5 a6 a7 a8
     wind_reference FR_tau_alpha FR_UL test_flow test_cp plate_conductance sky_allowance B a_radiation tube
     tube_density K1 K2 K3 emittance emittance_slope tube_dT tube_power hx_flow_ratio"""
-INPUTS = """inlet.m_flow inlet.forward.T weather.G_beam weather.G_sky weather.G_ground weather.incidence
-    weather.T_air weather.T_dew weather.wind_speed weather.E_longwave"""
+INPUTS = """inlet.m_flow inlet.forward.T outlet.backward.T weather.G_beam weather.G_sky weather.G_ground
+    weather.incidence weather.T_air weather.T_dew weather.wind_speed weather.E_longwave"""
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -176,14 +179,16 @@ def test_any_collector_conserves_energy_and_keeps_within_its_temperatures(form, 
 
     terms = [out["Q_flow_absorbed"], -out["Q_flow_loss"], -out["Q_flow"], before / dt, -out["E_stored"] / dt]
     area = values["gross_area"] * values["in_parallel"] * values["in_series"]
-    W = out["outlet.m_flow"] * values["cp"] * max(values["hx_flow_ratio"], 1)
-    kelvins = max(abs(out["T_sensor"]), values["T_start"], values["inlet.forward.T"], values["weather.T_air"])
+    W = abs(out["outlet.m_flow"]) * values["cp"] * max(values["hx_flow_ratio"], 1)
+    backwards = out["outlet.m_flow"] < 0
+    T_in = values["outlet.backward.T" if backwards else "inlet.forward.T"]
+    kelvins = max(abs(out["T_sensor"]), values["T_start"], T_in, values["weather.T_air"])
     round_off = 1e-12 * kelvins * (W + area * (values["a5"] / dt + 1e6))
     assert abs(sum(terms)) <= 1e-9 * max(map(abs, terms)) + round_off
 
     # Heat that is absorbed can only warm it beyond its start, inlet and sink; and likewise the reverse.
     sink = values["weather.T_air"] - values["sky_allowance"] * (form in ("quadratic", "fourth_power"))
-    known = [values["T_start"], values["inlet.forward.T"], sink]
+    known = [values["T_start"], T_in, sink]
     low = min(known) if out["Q_flow_absorbed"] >= 0 else -math.inf
     high = max(known) if out["Q_flow_absorbed"] <= 0 else math.inf
     # Nor can it pass the temperature at which it settles without flow.
@@ -193,5 +198,5 @@ def test_any_collector_conserves_energy_and_keeps_within_its_temperatures(form, 
         low, high = min(*known[:2], settled), max(*known[:2], settled)
     except InputError:  # it has no loss
         pass
-    for name in ("T_sensor", "T_mean", "outlet.forward.T"):
+    for name in ("T_sensor", "T_mean", "inlet.backward.T" if backwards else "outlet.forward.T"):
         assert low - 1e-6 * (1 + abs(low)) <= out[name] <= high + 1e-6 * (1 + abs(high)), name

@@ -76,12 +76,10 @@ def inputs(draw, name):
     for passage in PASSAGES:
         values |= {f"{passage}.inlet.m_flow": draw(rates(-11, -3) | sizes(-3, 0))}
         values |= {f"{passage}.inlet.forward.T": draw(temperatures)}
-        if name != "MultiportStore":
-            values[f"{passage}.inlet.m_flow"] *= draw(st.sampled_from([1, -1]))
-            values |= {
-                f"{passage}.outlet.backward.T": draw(temperatures),
-                "dump.T_mains": values["T_ambient"],
-            }
+        values[f"{passage}.inlet.m_flow"] *= draw(st.sampled_from([1, -1]))
+        values |= {f"{passage}.outlet.backward.T": draw(temperatures)}
+    if name != "MultiportStore":
+        values["dump.T_mains"] = values["T_ambient"]
     for heater in ("heater[1]", "heater[2]"):
         values |= member(heater, Q_flow_max=draw(rates(1, 5)), T_set=draw(temperatures), enable=draw(heights))
     return values
