@@ -143,7 +143,8 @@ def _add_settings(tables: Tables, member: Member, description: Description, conn
             continue
         fixed = is_state or v.name in counts or v.role_in("fluid") or v.role_in("plane")
         beyond = v.count in variables and v.index > member.values.get(v.count, variables[v.count].start)
-        idle = beyond or element_of(v.name) not in used or (port_of(v.name) and v.name not in member.values)
+        is_port = port_of(v.name) or v.role_in("heat")
+        idle = beyond or element_of(v.name) not in used or (is_port and v.name not in member.values)
         if not fixed and not idle:
             place = tables.expose(replace(qualified(v, member), causality="parameter"))
         elif v.name in member.values:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..ports import port_of
+from ..ports import BACKWARD, port_of
 from ..variable import Variable
 from .system import Link
 
@@ -27,12 +27,13 @@ def step_order(interfaces: Interfaces, links: Sequence[Link]) -> list[str]:
     switching = controllers(interfaces, links)
     order: list[str] = []
     for names in ([n for n in interfaces if n not in switching], [n for n in interfaces if n in switching]):
-        # For each member, its sources and whether fluid comes from them.
+        # For each member, its sources and whether fluid comes from them in the forward direction.
         sources: dict[str, dict[str, bool]] = {name: {} for name in names}
         for link in links:
             source, target = link.source.member, link.target.member
             if source in sources and target in sources and source != target:
-                port = port_of(link.target.variable)
+                backward = link.target.variable.endswith(f".{BACKWARD}")
+                port = None if backward else port_of(link.target.variable)
                 closes_circuit = port is not None and _drives(interfaces[target], port)
                 if not closes_circuit:
                     sources[target][source] = sources[target].get(source, False) or port is not None

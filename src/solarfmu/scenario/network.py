@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from ..master.system import Link, Ref
-from ..ports import FLOW, ends, passage_of, port_of
+from ..ports import BACKWARD, FLOW, ends, passage_of, port_of
 from .model import Part
 from .place import Place
 
@@ -26,13 +26,25 @@ def _flow(port: Ref) -> Ref:
     return Ref(port.member, f"{port.variable}.{FLOW}")
 
 
+def _backward(port: Ref) -> Ref:
+    return Ref(port.member, f"{port.variable}.{BACKWARD}")
+
+
+def _drives(parts: Mapping[str, Part], outlet: Ref) -> bool:
+    return parts[outlet.member].variables[_flow(outlet).variable].role == "fluid:driver"
+
+
+def _is_given(parts: Mapping[str, Part], fed: Collection[Ref], target: Ref) -> bool:
+    return target in fed or target.variable in parts[target.member].values
+
+
 def check_drivers(parts: Mapping[str, Part], legs: Sequence[Leg]) -> None:
     """Every way round must pass a driver, and no driver may feed another."""
     onward: dict[Ref, list[Leg]] = defaultdict(list)
     drivers = set()
     for leg in legs:
         onward[_passage(leg.outlet)].append(leg)
-        if parts[leg.outlet.member].variables[_flow(leg.outlet).variable].role == "fluid:driver":
+        if _drives(parts, leg.outlet):
             drivers.add(_passage(leg.outlet))
 
     for start in list(onward):
@@ -70,7 +82,7 @@ def check_closed(
         return [_flow(Ref(port.member, name)) for name in names]
 
     def is_given(flow: Ref) -> bool:
-        return flow in fed or flow.variable in parts[flow.member].values
+        return _is_given(parts, fed, flow)
 
     def is_supplied(inlet: Ref) -> bool:
         """Whether flow comes from outside the system, as on a test rig, so that it may leave again."""
@@ -99,6 +111,35 @@ def check_closed(
             else "End the path with the name it begins with, or lead a branch from a Diverter to a Mixer."
         )
         raise leg.place.error(f"the circuit is open: {gap}. {mend}")
+
+
+def idle_backward_links(parts: Mapping[str, Part], legs: Sequence[Leg], fed: Collection[Ref]) -> set[Ref]:
+    """The backward temperatures that no flow can carry, as the inputs that would take them.
+
+    They lie downstream of a driver that cannot reverse, since its outlet has no backward temperature. That
+    holds as far as a passage whose flow has another source too, such as a cross flow.
+    """
+
+    def has_other_source(inlet: Ref) -> bool:
+        part, passage = parts[inlet.member], passage_of(inlet.variable)
+        crossing = [v.name for v in part.family("fluid").values() if v.role == "fluid:cross"]
+        if any(n.startswith(passage) and _is_given(parts, fed, Ref(part.name, n)) for n in crossing):
+            return True
+        return len(ends(part.port_variables, inlet.variable, "input")) > 1 and can_reverse(inlet)
+
+    def can_reverse(port: Ref) -> bool:
+        return _backward(port).variable in parts[port.member].variables
+
+    waiting = [leg for leg in legs if _drives(parts, leg.outlet) and not can_reverse(leg.outlet)]
+    one_way = {leg.outlet for leg in waiting}
+    while waiting:
+        inlet = waiting.pop().inlet
+        for leg in legs:
+            follows = _passage(leg.outlet) == _passage(inlet) and not _drives(parts, leg.outlet)
+            if follows and leg.outlet not in one_way and not has_other_source(inlet):
+                one_way.add(leg.outlet)
+                waiting.append(leg)
+    return set(map(_backward, one_way))
 
 
 def _port(flow: Ref) -> str:

@@ -21,7 +21,7 @@ WATER_DENSITY = 1000.0
 def component_values(
     settings: Settings, variables: Mapping[str, Variable], volumes: bool = False
 ) -> Settings:
-    """The SI value of each variable that is set. A list also sets its array's count, unless that is set.
+    """The SI value of each variable that is set. A parameter's list also sets its count, if that is unset.
 
     With `volumes`, a mass flow may be written as a volume flow. It is then of water, and marked as such.
     """
@@ -34,7 +34,7 @@ def component_values(
                 pairs = [(find_variable(name, variables, "parameter", "input"), setting.value)]
             else:
                 pairs = list(_elements(name, written, variables))
-                if count := pairs[0][0].count:
+                if (count := pairs[0][0].count) and pairs[0][0].causality == "parameter":
                     if count in counts and counts[count].value != len(written):
                         raise InputError(
                             f"this has {len(written)} values, but {counts[count].place.key} has "

@@ -1,7 +1,7 @@
 """Turns circuits and connections into links, and checks them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 
 from ..errors import InputError, spelled, suggest
@@ -13,7 +13,7 @@ from ..weather.signals import PLANE_SIGNALS, SITE_SIGNALS
 from .document import Settings, names_in, under
 from .fluids import Filler, drain, read_fluids
 from .model import Circuit, Part, SeriesFeed, WeatherFeed, Wiring
-from .network import Leg, check_closed, check_drivers
+from .network import Leg, check_closed, check_drivers, idle_backward_links
 from .outside import Outside, connect_outside, find_part, find_ref
 from .place import Place, Setting, dotted
 from .sections import CircuitSection, Fluid, read_section
@@ -48,6 +48,7 @@ def wire(settings: Settings, parts: Mapping[str, Part], outside: Outside, *, has
             wirer.add_angle(part)
     connect_outside(wirer.wiring, parts, outside, wirer.fed)
     check_closed(parts, wirer.legs, wirer.wiring.links, wirer.fed)
+    wirer.unlink(idle_backward_links(parts, wirer.legs, wirer.fed))
     if has_weather:
         wirer.add_default_weather()
     return wirer.wiring
@@ -83,6 +84,11 @@ class _Wirer:
         passed = tuple(self._split(item)[0].name for item in path)
         drain([self.parts[part] for part in passed], place)
         self.wiring.circuits.append(Circuit(name, section.fluid, passed))
+
+    def unlink(self, targets: Collection[Ref]) -> None:
+        """Take back the links that circuits made to these inputs, so that the master need not settle them."""
+        wiring = self.wiring
+        wiring.links[:] = [x for x in wiring.links if x.target not in targets or x in wiring.signals]
 
     def add_connection(self, written: str, setting: Setting) -> None:
         target = self._find(written, "input")

@@ -29,7 +29,9 @@ def reference_run(model: Model, folder: Path) -> str:
     inputs: dict[str, Floats] = {}
     size = reference_area(model) / 2 if "reference_area" in model.variables else 1.0
     for variable in model.variables.values():
-        if variable.causality == "input" and variable.type == "Real":
+        # Cross flows must sum to 0, and heat by layer would add hundreds of columns of zeros.
+        is_left = variable.role == "fluid:cross" or variable.role_in("heat")
+        if variable.causality == "input" and variable.type == "Real" and not is_left:
             # Each input swings with a period of its own, so that they meet in many combinations.
             wave = 0.5 - 0.5 * np.cos(np.arange(STEPS) / (3.0 + 1.37 * len(inputs) % 11) + len(inputs))
             low, high = _RANGES.get(variable.unit, (variable.start, variable.start))

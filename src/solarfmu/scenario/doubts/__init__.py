@@ -9,6 +9,7 @@ from ...weather.data import Weather
 from ..document import under
 from ..model import Part, Scenario
 from ..usage import usage_notes
+from .inputs import input_doubts
 
 # Within this latitude or this tilt, it matters little whether a plane faces the pole or the equator.
 _EQUATORIAL, _FLAT = 5.0, math.radians(3.0)
@@ -28,6 +29,7 @@ def doubts(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
         is_controller = {v.discrete for v in part.variables.values() if v.causality == "output"} == {True}
         if is_controller and wiring.circuits and all(link.source.member != part.name for link in controlled):
             yield f"{part.place}: it controls nothing. Name one of its outputs under [connections]."
+    yield from input_doubts(scenario)
     in_use = {circuit.fluid.casefold() for circuit in wiring.circuits}
     for key, setting in under(settings, "fluids").items():
         if (name := key.partition(".")[0]).casefold() not in in_use and setting.place.layer >= layer:

@@ -117,7 +117,8 @@ def _part(package: Package, node: Node, settings: Settings, overrides: Settings)
                 "the SSP holds the irradiance on this plane. Export the scenario again instead."
             )
         settings = {k: s for k, s in settings.items() if k != name and not k.startswith(f"{name}[")}
-        if isinstance(override.value, list | Mapping) and (first := variables.get(f"{name}[1]")):
+        first = variables.get(f"{name}[1]")
+        if isinstance(override.value, list | Mapping) and first and first.causality == "parameter":
             settings.pop(first.count, None)
         settings[name] = override
     states = {name: settings.pop(name) for name in list(settings) if name in node.fmu.description.states}
