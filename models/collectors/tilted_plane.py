@@ -37,7 +37,7 @@ ROOM_LONGWAVE = STEFAN_BOLTZMANN * ROOM_TEMPERATURE**4
 
 # Hourly means, whether held or interpolated, carry some light into the twilight and do not quite add up.
 NIGHT = math.sin(-6.0 * DEGREE)  # the sun's height at the end of civil twilight
-DAYLIGHT = 60.0  # W/m² on the horizontal
+DAYLIGHT = 65.0  # W/m² on the horizontal; twice what well-timed files have there
 MISFIT, RELATIVE_MISFIT = 50.0, 0.15  # W/m², and a share of the global irradiance on top of that
 PATIENCE = 3.0 * HOUR
 
