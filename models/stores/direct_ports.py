@@ -38,6 +38,7 @@ class Port(Group):
 
     inlet_layer = work(0)
     outlet_layer = work(0)
+    m_flow_in = work(0.0)  # in the present step, without round-off about zero
     # As the store's coefficients have them:
     entering = work(0)  # the layer that the inlet's fluid enters, or in reverse leaves
     W_in = work(0.0)  # ṁ cp into the inlet
@@ -51,11 +52,16 @@ def place_port(port: Port, T: list[float], count: int) -> None:
     port.inlet.backward.T, port.outlet.forward.T = T[port.inlet_layer], T[port.outlet_layer]
 
 
+def is_stratifying(port: Port) -> bool:
+    """Whether water enters by its inlet and finds its own level."""
+    return port.W_in > 0.0 and port.inflow == Inflow.STRATIFYING
+
+
 def pass_flows(ports: list[Port]) -> bool:
     """Set the outlets' flows. Returns whether any water crosses from one port to another."""
     crossing = False
     for k in range(PORTS):
-        ports[k].outlet.m_flow = signed_flow(ports[k].inlet)
+        ports[k].m_flow_in = ports[k].outlet.m_flow = signed_flow(ports[k].inlet)
         crossing |= ports[k].m_flow_cross != 0.0
     if crossing:
         take_off_cross_flows(ports)
@@ -67,7 +73,7 @@ def take_off_cross_flows(ports: list[Port]) -> None:
     imbalance = entering = 0.0
     largest = 0
     for k in range(PORTS):
-        m_flow, cross = signed_flow(ports[k].inlet), ports[k].m_flow_cross
+        m_flow, cross = ports[k].m_flow_in, ports[k].m_flow_cross
         imbalance += cross
         entering += max(m_flow, 0.0) + max(cross - m_flow, 0.0)
         if abs(cross) > abs(ports[largest].m_flow_cross):
@@ -75,7 +81,7 @@ def take_off_cross_flows(ports: list[Port]) -> None:
     if abs(imbalance) > IMBALANCE_SHARE * entering + IMBALANCE_FLOW:
         raise ValueError("the ports' m_flow_cross must sum to 0, since the store can neither fill nor drain")
     for k in range(PORTS):
-        m_flow = signed_flow(ports[k].inlet) - ports[k].m_flow_cross + (imbalance if k == largest else 0.0)
+        m_flow = ports[k].m_flow_in - ports[k].m_flow_cross + (imbalance if k == largest else 0.0)
         ports[k].outlet.m_flow = m_flow if abs(m_flow) > NO_FLOW else 0.0
 
 
@@ -84,14 +90,16 @@ def report_port(port: Port, T: list[float], T_over_step: list[float], cp: float)
 
     An end by which water leaves shows the mean of its layer over the step, and any other its layer now.
     """
-    m_in, m_out = signed_flow(port.inlet), port.outlet.m_flow
-    port.inlet.backward.T = T_over_step[port.inlet_layer] if m_in < 0.0 else T[port.inlet_layer]
-    port.outlet.forward.T = T_over_step[port.outlet_layer] if m_out > 0.0 else T[port.outlet_layer]
-    port.Q_flow = 0.0
-    if m_in > 0.0 and m_out > 0.0:
-        port.Q_flow = min(m_in, m_out) * cp * (port.inlet.forward.T - port.outlet.forward.T)
-    elif m_in < 0.0 and m_out < 0.0:
-        port.Q_flow = min(-m_in, -m_out) * cp * (port.outlet.backward.T - port.inlet.backward.T)
+    m_in, m_out = port.m_flow_in, port.outlet.m_flow
+    port.inlet.backward.T, port.outlet.forward.T, port.Q_flow = T[port.inlet_layer], T[port.outlet_layer], 0.0
+    if m_out > 0.0:
+        port.outlet.forward.T = T_over_step[port.outlet_layer]
+        if m_in > 0.0:
+            port.Q_flow = min(m_in, m_out) * cp * (port.inlet.forward.T - port.outlet.forward.T)
+    if m_in < 0.0:
+        port.inlet.backward.T = T_over_step[port.inlet_layer]
+        if m_out < 0.0:
+            port.Q_flow = min(-m_in, -m_out) * cp * (port.outlet.backward.T - port.inlet.backward.T)
 
 
 def add_cross_heat(ports: list[Port], cp: float) -> None:
@@ -114,6 +122,6 @@ def add_cross_heat(ports: list[Port], cp: float) -> None:
 
 def cross_flows(port: Port) -> tuple[float, float]:
     """The flows into the store by the inlet and by the outlet, less what passes from one to the other."""
-    m_in, m_out = signed_flow(port.inlet), port.outlet.m_flow
+    m_in, m_out = port.m_flow_in, port.outlet.m_flow
     through = max(min(m_in, m_out), 0.0) + min(max(m_in, m_out), 0.0)
     return m_in - through, through - m_out

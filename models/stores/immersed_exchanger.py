@@ -33,6 +33,7 @@ class ImmersedExchanger(Exchanger):
     inlet_layer = work(0)
     outlet_layer = work(0)
     layers = work(0)
+    transfers = work(False)  # whether its UA is ever above 0
     # For the present step:
     entry = work(0)  # the layer at which the fluid enters
     direction = work(0)  # 1 downwards, −1 upwards
@@ -49,6 +50,7 @@ def place_exchanger(
         raise ValueError("an hx of the kind heat_pipe or falling_film holds no fluid, so its capacity is 0")
     fit_exchanger(hx, diameter, height * max(abs(hx.inlet_height - hx.outlet_height), 0.02), True)
     hx.inlet_layer, hx.outlet_layer = layer_at(hx.inlet_height, count), layer_at(hx.outlet_height, count)
+    hx.transfers = hx.kind != ExchangerKind.MEASURED or hx.UA + hx.UA_slope > 0.0
     hx.layers = abs(hx.outlet_layer - hx.inlet_layer) + 1
     hx.held_layers = max(hx.inlet_layer, hx.outlet_layer) + 1 if hx.capacity > 0.0 else 0
     for i in range(count):
@@ -67,8 +69,7 @@ def orient(hx: ImmersedExchanger) -> None:
 def begin_exchange(hx: ImmersedExchanger) -> None:
     """Pass the flow on, and zero the means."""
     hx.outlet.m_flow, hx.Q_flow = signed_flow(hx.inlet), 0.0
-    transfers = hx.kind != ExchangerKind.MEASURED or hx.UA + hx.UA_slope > 0.0
-    hx.active = hx.capacity > 0.0 or (hx.outlet.m_flow != 0.0 and transfers)
+    hx.active = hx.capacity > 0.0 or (hx.outlet.m_flow != 0.0 and hx.transfers)
     if hx.active:
         hx.T_leaving = 0.0
         orient(hx)
@@ -115,8 +116,9 @@ def exchange(
     W, held, UA = abs(hx.outlet.m_flow) * hx.cp, hx.capacity / (hx.layers * h), hx.conductance
     share, one_way = 1.0 / (held + W + UA), hx.kind == ExchangerKind.HEAT_PIPE
     T_up, total = entering_temperature(hx.inlet, hx.outlet), 0.0
+    entry, direction = hx.entry, hx.direction  # read once, as the compiler cannot see that they stay
     for node in range(hx.layers):
-        i = layer_of(hx, node)
+        i = entry + node * direction
         if one_way and T_up <= T_store[i]:
             continue
         excess = (held * (hx.T[i] - T_store[i]) + W * (T_up - T_store[i])) * share

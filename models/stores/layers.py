@@ -45,6 +45,17 @@ def sum_of(T: list[float], count: int) -> float:
     return (a + b) + (c + d)
 
 
+def any_of(values: list[float], count: int) -> bool:
+    """Whether any of the first `count` is not 0. In four runs, as `sum_of` is."""
+    a = b = c = d = 0.0
+    for i in range(count >> 2):
+        a, b = a + abs(values[4 * i]), b + abs(values[4 * i + 1])
+        c, d = c + abs(values[4 * i + 2]), d + abs(values[4 * i + 3])
+    for i in range(count & ~3, count):
+        a += abs(values[i])
+    return (a + b) + (c + d) > 0.0
+
+
 def matching_layer(T: list[float], count: int, T_in: float, outlet: int) -> int:
     """Where an ideal stratifier lets fluid in: of the two layers round T_in, the one nearer the outlet."""
     layer = outlet

@@ -5,8 +5,7 @@ import math
 from solarfmu.component import ROOM_TEMPERATURE, ZERO_CELSIUS, input_, output, parameter, stored_energy, work
 
 from ..physics.fluid_limits import watch
-from ..physics.reversible_ports import signed_flow
-from .direct_ports import Inflow, Port, add_cross_heat, pass_flows, place_port, report_port
+from .direct_ports import Port, add_cross_heat, is_stratifying, pass_flows, place_port, report_port
 from .heater import (
     LONGEST_SUBSTEP,
     Heater,
@@ -28,12 +27,12 @@ from .immersed_exchanger import (
     end_exchange,
     exchange,
     heat_content,
-    layer_of,
     node_conductance,
     place_exchanger,
 )
 from .layers import (
     EQUAL,
+    any_of,
     between_layers,
     layer_at,
     matching_layer,
@@ -118,6 +117,8 @@ class MultiportStore(Store):
     surplus = work([0.0] * MAX_LAYERS)  # ṁ cp that enters by ports, less what leaves by them
     coupling = work([0.0] * MAX_LAYERS)  # the sum of a node's conductances, but for the exchangers'
     largest_coupling = work(0.0)
+    routed = work(False)  # whether the coefficients are up to date
+    stratifying = work(False)  # whether any port's inflow looks for its level
     with_exchangers = work([0.0] * MAX_LAYERS)
     flowing = work([0] * PORTS)  # the ports that take water in by their inlets
     flow_count = work(0)
@@ -158,8 +159,9 @@ class MultiportStore(Store):
 
     def step(self, time: float, dt: float) -> None:
         crossing = pass_flows(self.port)
+        take_flows(self)
         clear_means(self)
-        remaining, stable, varying = dt, 0.0, depends_on_temperatures(self)
+        remaining, stable, varying = dt, 0.0, self.exchanging or self.stratifying
         while remaining > 0.0:
             if varying or remaining == dt:
                 stable = set_coefficients(self)
@@ -193,11 +195,9 @@ class MultiportStore(Store):
 
 def clear_means(store: MultiportStore) -> None:
     """Zero the means that the sub-steps sum up, and see which sources of heat this step has."""
-    heated = False
     for i in range(store.nodes):
         store.T_over_step[i] = 0.0
-        heated |= store.Q_flow_layer[i] != 0.0
-    store.heated, store.exchanging = heated, False
+    store.heated, store.exchanging = any_of(store.Q_flow_layer, store.nodes), False
     for k in range(EXCHANGERS):
         begin_exchange(store.hx[k])
         store.exchanging = store.exchanging or store.hx[k].active
@@ -205,27 +205,28 @@ def clear_means(store: MultiportStore) -> None:
         clear_heater(store.heater[k])
 
 
-def depends_on_temperatures(store: MultiportStore) -> bool:
-    """Whether the coefficients can change within this step."""
-    varying = store.exchanging
+def take_flows(store: MultiportStore) -> None:
+    """See whether the ports' flows have changed, and whether any looks for its level."""
+    changed = stratifying = False
     for k in range(PORTS):
         port = store.port[k]
-        varying = varying or (port.inflow == Inflow.STRATIFYING and signed_flow(port.inlet) > 0.0)
-    return varying
+        W_in, W_out = port.m_flow_in * store.cp, port.outlet.m_flow * store.cp
+        if W_in != port.W_in or W_out != port.W_out:
+            port.W_in, port.W_out, port.entering, changed = W_in, W_out, port.inlet_layer, True
+        stratifying = stratifying or is_stratifying(port)
+    store.stratifying, store.routed = stratifying, store.routed and not changed
 
 
 def set_coefficients(store: MultiportStore) -> float:
     """Route the flows for the present temperatures. Returns the longest sub-step that they allow."""
-    n, changed = store.nodes, False
-    for k in range(PORTS):
+    n = store.nodes
+    for k in range(PORTS if store.stratifying else 0):
         port = store.port[k]
-        W_in, W_out = signed_flow(port.inlet) * store.cp, port.outlet.m_flow * store.cp
-        entering = port.inlet_layer
-        if W_in > 0.0 and port.inflow == Inflow.STRATIFYING:
+        if is_stratifying(port):
             entering = matching_layer(store.T, n, port.inlet.forward.T, port.outlet_layer)
-        if W_in != port.W_in or W_out != port.W_out or entering != port.entering:
-            port.W_in, port.W_out, port.entering, changed = W_in, W_out, entering, True
-    if changed:
+            if entering != port.entering:
+                port.entering, store.routed = entering, False
+    if not store.routed:
         route_flows(store)
     largest = store.largest_coupling
     for i in range(n if store.exchanging else 0):
@@ -237,8 +238,8 @@ def set_coefficients(store: MultiportStore) -> float:
             coupling = hx.conductance
             if hx.capacity == 0.0:  # it gives no more than its flow brings, however large its UA
                 coupling = min(coupling, 2.0 * abs(hx.outlet.m_flow) * hx.cp)
-            for node in range(hx.layers):
-                i = layer_of(hx, node)
+            top = min(hx.inlet_layer, hx.outlet_layer)
+            for i in range(top, top + hx.layers):
                 store.with_exchangers[i] += coupling
                 largest = max(largest, store.with_exchangers[i])
     return TURNOVER * store.node_capacity / largest
@@ -273,7 +274,7 @@ def route_flows(store: MultiportStore) -> None:
         store.coupling[i] += from_above + from_below
         largest = max(largest, store.coupling[i])
         from_above = conduction + down
-    store.largest_coupling = largest
+    store.largest_coupling, store.routed = largest, True
 
 
 def advance(store: MultiportStore, h: float, dt: float) -> None:
