@@ -117,15 +117,15 @@ def test_a_closed_circuit_of_plain_fmus_runs_and_lost_choices_are_warned_of(tmp_
     weather = {
         n: v.start for n, v in variables_of(COMPONENTS["Collector"]).items() if n.startswith("weather.")
     }
-    weather |= {"weather.G_beam": 800.0, "weather.wind_speed": -1e-12}
+    weather |= {"weather.G_beam": 800.0, "weather.wind_speed": -1e-12, "outlet.backward.T": 293.15}
     text = f"""model Circuit
       Pump_me_FMU Pump(signal=1);
       Collector_me_FMU Collector({", ".join(f"{flat(name)}={value}" for name, value in weather.items())});
-      Pipe_me_FMU Pipe(T_ambient=293.15);
+      Pipe_me_FMU Pipe(T_ambient=293.15, outlet_backward_T=293.15);
     equation {links}
     end Circuit;"""
     plant = Plant(tmp_path, "Circuit", text, imported(*(tmp_path / f"{name}.fmu" for name in names)))
-    result = plant.run(3630, 30)
+    result = plant.run(3630, 30, flags=["-nlssMaxDensity=0"])
 
     rigs = [Rig("Pump"), Rig("Collector", weather), Rig("Pipe")]
     for _ in range(60):  # each link is a step late
@@ -142,7 +142,9 @@ def test_a_closed_circuit_of_plain_fmus_runs_and_lost_choices_are_warned_of(tmp_
 def test_a_circuit_with_more_outputs_runs_with_the_dense_solver(tmp_path):
     assert main(["build", "Pump", "Pipe", "--out", str(tmp_path)]) == 0
     ring = ["pump", *(f"pipe{i}" for i in range(6)), "pump"]
-    pipes = "".join(f"Pipe_me_FMU {name}(T_ambient=273.15, U=0);" for name in ring[1:-1])
+    pipes = "".join(
+        f"Pipe_me_FMU {name}(T_ambient=273.15, U=0, outlet_backward_T=293.15);" for name in ring[1:-1]
+    )
     ends = ("m_flow", "forward_T")
     links = "".join(f"connect({a}.outlet_{end}, {b}.inlet_{end});" for a, b in pairwise(ring) for end in ends)
     text = f"model Ring Pump_me_FMU pump(signal=1); {pipes} equation {links} end Ring;"
