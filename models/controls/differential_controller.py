@@ -49,6 +49,8 @@ class DifferentialController(Component):
         if self.T_frost_off < self.T_frost_on:
             raise ValueError("T_frost_off must not be below T_frost_on")
 
+    assumed = "T_upper T_lower"
+
     def step(self, time: float, dt: float) -> None:
         if self.dT_off > self.dT_on:
             raise ValueError("dT_off must not be above dT_on")

@@ -11,6 +11,7 @@ from .plane_weather import Weather
 MAX_ANGLES, MAX_MAP_ROWS = 50, 25
 NOT_GIVEN = -1.0
 LARGEST_MISFIT = 0.15  # of a given Kd, to the beam modifier's mean, that passes without a warning
+LARGEST_UNPROJECTED = 0.3  # rad, by which the incidence may exceed its only projection, as means over a step
 STRIPS = 90  # in each direction, when the beam modifier is integrated over the sky or the ground
 
 
@@ -102,6 +103,12 @@ class Aperture(Group):
         "Kd does not suit these optics, whose mean over the sky differs by, in %",
         role="summary:doubt",
     )
+    lacks_projections = output(
+        0,
+        "",
+        "These optics need the longitudinal and transverse angles, but lack them at an incidence of, in °",
+        role="summary:doubt",
+    )
 
     used_if = {
         "optics is not none": "diffuse Kd",
@@ -161,8 +168,19 @@ def check_map(a: Aperture) -> None:
 def admitted_irradiance(a: Aperture) -> float:
     """Kb G_beam + K_sky G_sky + K_ground G_ground, in W/m². It also sets the output Kb."""
     weather = a.weather
+    if a.optics >= Optics.BIAXIAL:
+        watch_projections(a)
     a.Kb = beam_modifier(a, weather.incidence, weather.longitudinal, weather.transverse)
     return a.Kb * weather.G_beam + a.K_sky * weather.G_sky + a.K_ground * weather.G_ground
+
+
+def watch_projections(a: Aperture) -> None:
+    """Note the first beam whose projected angles were left at 0, which would put it on the normal."""
+    w = a.weather
+    unprojected = w.incidence - abs(w.longitudinal) - abs(w.transverse)
+    is_left_out = w.longitudinal * w.transverse == 0.0 and unprojected > LARGEST_UNPROJECTED
+    if is_left_out and w.G_beam > 0.0 and w.incidence < GRAZING and a.lacks_projections == 0:
+        a.lacks_projections = round(math.degrees(w.incidence))
 
 
 def beam_modifier(a: Aperture, incidence: float, longitudinal: float, transverse: float) -> float:

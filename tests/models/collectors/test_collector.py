@@ -200,3 +200,11 @@ def test_any_collector_conserves_energy_and_keeps_within_its_temperatures(form, 
         pass
     for name in ("T_sensor", "T_mean", "inlet.backward.T" if backwards else "outlet.forward.T"):
         assert low - 1e-6 * (1 + abs(low)) <= out[name] <= high + 1e-6 * (1 + abs(high)), name
+
+
+@pytest.mark.parametrize(("longitudinal", "expected"), [(0.0, 80), (1.4, 0)])
+def test_biaxial_optics_notice_an_incidence_that_lacks_its_projections(longitudinal, expected):
+    optics = {"optics": "biaxial", "Kb_angles": [0, 1.57], "Kb_longitudinal": [1, 0], "Kb_transverse": [1, 0]}
+    optics["Kb_points"] = 2
+    sun = {"weather.G_beam": 100.0, "weather.incidence": 1.4, "weather.longitudinal": longitudinal}
+    assert Rig("Collector", optics).step(60, sun)["lacks_projections"] == expected
