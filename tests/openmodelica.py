@@ -32,7 +32,7 @@ def needs_library(*names):
 
 def run(command, folder, check=True):
     """What a program prints."""
-    environment = {"OMC_CFLAGS_OPTIMIZATION": "-O0"} | dict(os.environ)
+    environment = {"OMC_CFLAGS_OPTIMIZATION": "-O0", "CFLAGS": "-O0"} | dict(os.environ)
     done = subprocess.run(
         command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     )

@@ -29,4 +29,11 @@ package Bench "Boundaries for the tests, with their own count of the heat that p
   equation
     C*der(port.T) = port.Q_flow;
   end Room;
+
+  model Conductor "To a fixed temperature"
+    parameter Real G, T;
+    Modelica.Thermal.HeatTransfer.Interfaces.HeatPort_a port;
+  equation
+    port.Q_flow = G*(port.T - T);
+  end Conductor;
 end Bench;

@@ -58,27 +58,25 @@ package Plants
 
   model Ours
     extends Circuit;
-    SolarFMU.Collectors.Collector collector(redeclare package Medium = Glycol, tilt=tilt, gross_area=4,
+    SolarFMU.Components.Collectors.Collector collector(redeclare package Medium = Glycol, til=tilt,
+      gross_area=4,
       optics=SolarFMU.Types.Collector.Optics.table, Kb_angles=angles, Kb_values=modifiers, Kd=0.91,
-      eta0_b=0.739, a1=3.51, a2=0.017, a5=7000, limits_T_freezing=252, limits_T_boiling=410,
-      samplePeriod=300);
+      eta0_b=0.739, a1=3.51, a2=0.017, a5=7000, limits_T_freezing=252, limits_T_boiling=410);
   equation
-    connect(beam.H, collector.weather_G_beam); connect(beam.inc, collector.weather_incidence);
-    connect(diffuse.HSkyDifTil, collector.weather_G_sky);
-    connect(diffuse.HGroDifTil, collector.weather_G_ground);
-    connect(bus.TDryBul, collector.weather_T_air);
-    connect(pump.port_b, collector.inlet); connect(collector.outlet, pipe.port_a);
+    connect(bus, collector.weaBus); connect(pump.port_b, collector.port_a);
+    connect(collector.port_b, pipe.port_a);
   end Ours;
 end Plants;"""
 
 
+@pytest.mark.slow
 @needs_library("Modelica", "IBPSA")
 def test_a_year_in_an_ibpsa_plant_gives_what_ibpsas_collector_gives(plant):
     delivered = {}
     for name in ("Ours", "Theirs"):
         compiled = plant(f"Plants.{name}", IBPSA_PLANT, "loadModel(IBPSA);")
         delivered[name] = compiled.run(365 * DAY, DAY)["delivered"][-1] / 3.6e6
-        assert "collector" not in " ".join(compiled.warnings)
+        assert "Ours.collector" not in compiled.log
     print("Collector delivered {Ours} kWh, and IBPSA's {Theirs} kWh".format(**delivered))
     assert delivered["Ours"] == pytest.approx(delivered["Theirs"], rel=0.01)
 
@@ -134,6 +132,22 @@ def test_a_store_gives_a_plant_of_real_water_the_enthalpy_that_it_loses(plant):
     assert result["drawn"][-1] == pytest.approx(
         result["store.E_stored"][0] - result["store.E_stored"][-1], rel=1e-3
     )
+
+
+@pytest.mark.slow
+@needs_library("Modelica", "IBPSA")
+def test_the_manuals_swaps_run_and_warm_the_tank_as_ibpsas_parts_do(plant, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[3] / "benchmarks")
+    from modelica_swaps import swapped
+
+    rises = {}
+    for part in ("", "solCol", "tan"):
+        swap = plant("Swap", swapped(part), "loadModel(IBPSA);")
+        rises[part] = swap.run(30 * DAY, 3600)["TTan.T"].mean() - 293.15
+        assert f"Swap.{part}:" not in swap.log and ("SolarFMU" in swapped(part)) == bool(part)
+    print(rises)
+    assert rises["solCol"] == pytest.approx(rises[""], rel=0.02)
+    assert rises["tan"] == pytest.approx(rises[""], rel=0.1)  # IBPSA's coil has a UA that varies
 
 
 @needs_library("Modelica")

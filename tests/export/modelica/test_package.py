@@ -58,12 +58,21 @@ def models_in(folder):
 
 def test_it_holds_every_component_and_the_examples(package):
     families = ["Collectors", "Controls", "HeatPumps", "Hydraulics", "Loads", "Stores", "Thermosyphons"]
-    assert models_in(package) == ["Examples", *families, "Media", "Types", "Internal"]
-    assert sorted(name for family in families for name in models_in(package / family)) == list(COMPONENTS)
-    assert models_in(package / "Stores") == ["MultiportStore", "PlugFlowStore", "RegisterStore"]
+    assert models_in(package) == [
+        "Examples",
+        "Components",
+        "Media",
+        "Types",
+        *families,
+        "BaseClasses",
+        "Internal",
+    ]
+    for top in (package / "Components", package):
+        assert sorted(name for family in families for name in models_in(top / family)) == list(COMPONENTS)
+        assert models_in(top / "Stores") == ["MultiportStore", "PlugFlowStore", "RegisterStore"]
     assert models_in(package / "Examples")[:3] == ["PumpedHeater", "Thermosyphon", "HeatPump"]
     texts = [path.read_text(encoding="utf-8") for path in package.rglob("*.mo")]
-    assert not any(re.search(r"OpenModelica|__\w+\s*[(=]", text) for text in texts)
+    assert not any(re.search(r"OpenModelica\.\w|__\w+\s*[(=]", text) for text in texts)
 
 
 def test_writing_it_again_replaces_its_own_files_and_keeps_others(package, tmp_path):
@@ -71,9 +80,19 @@ def test_writing_it_again_replaces_its_own_files_and_keeps_others(package, tmp_p
     (folder / "Mine.mo").write_text("mine")
     assert modelica_package(tmp_path, ["pump", "Pipe"]) == folder
     assert {path.stem for path in folder.iterdir()} == {
-        *("package", "Mine", "Hydraulics", "Media", "Types", "Internal", "Resources")
+        *(
+            "package",
+            "Mine",
+            "Components",
+            "Hydraulics",
+            "Media",
+            "Types",
+            "BaseClasses",
+            "Internal",
+            "Resources",
+        )
     }
-    assert {path.stem for path in folder.glob("Resources/Library/*/*")} == {"Pipe", "Pump"}
+    assert {path.stem for path in folder.glob("Resources/Binaries/*/*/*")} == {"Pipe", "Pump"}
 
 
 def test_a_folder_that_is_something_else_is_left_alone(tmp_path):
@@ -105,29 +124,45 @@ def test_a_component_that_cannot_be_a_model_is_refused(write, tmp_path, old, new
 def test_a_users_file_and_a_fitted_collector_join_the_bundled_ones(plant, write, tmp_path):
     fitted = shutil.copy(COLLECTOR, tmp_path / "flat-plate.toml")
     assert main(["modelica", str(write("own.py", OWN)), str(fitted), "--out", str(tmp_path)]) == 0
-    assert models_in(tmp_path / "SolarFMU" / "Custom") == ["Media"]
-    assert {"Collector", "FlatPlate"} < set(models_in(tmp_path / "SolarFMU" / "Collectors"))
-    assert "&lt;b&gt;text" in (tmp_path / "SolarFMU" / "Custom" / "Media.mo").read_text(encoding="utf-8")
+    components = tmp_path / "SolarFMU" / "Components"
+    assert models_in(components / "Custom") == ["Media"]
+    assert {"Collector", "FlatPlate"} < set(models_in(components / "Collectors"))
+    assert "&lt;b&gt;text" in (components / "Custom" / "Media.mo").read_text(encoding="utf-8")
     text = """model Own
-      SolarFMU.Custom.Media own(mode=SolarFMU.Types.Media.Mode.end_, loop_=4,
-        passes_={0, 2090}, doubled=true);
-      SolarFMU.Collectors.FlatPlate fitted(weather_G_beam_default=800);
+      SolarFMU.Components.Custom.Media own(mode=SolarFMU.Types.Media.Mode.end_, loop_=4,
+        passes_={0, 2090}, doubled=true, use_n_in=true);
+      SolarFMU.Components.Collectors.FlatPlate fitted(use_weaBus=false, weather_G_beam=800);
       Bench.Feed feed(m_flow=0.1);
       Bench.Reservoir drain;
       Modelica.Blocks.Interfaces.IntegerOutput n = 7;
     equation
-      connect(feed.port, own.inlet); connect(own.outlet, fitted.inlet); connect(fitted.outlet, drain.port);
-      connect(n, own.n);
+      connect(feed.port, own.port_a); connect(own.port_b, fitted.port_a); connect(fitted.port_b, drain.port);
+      connect(n, own.n_in);
     end Own;"""
     own = plant("Own", text, package=tmp_path / "SolarFMU")
     result = own.run(7200, 3600)
     assert (result["own.total"][-1], result["own.warm"][-1]) == (547, 1)
-    assert "Own.own: Time above 25 °C is no longer 0" in own.log
+    assert re.search(r"Own.own: Time above 25 °C: \d+ s so far. The output overheated", own.log)
     values = dict(read_component_file(COLLECTOR).model.values) | {"cp": 4180.0}
     inputs = {"weather.G_beam": 800.0, "inlet.m_flow": 0.1, "inlet.forward.T": 303.15}
     assert result["fitted.Q_flow"][-1] == pytest.approx(
         Rig("Collector", values).step(3600, inputs, 2)["Q_flow"]
     )
+
+
+def test_a_fitted_model_is_short_and_shows_its_origin_as_text(write, tmp_path):
+    title = 'Roofline \\"25\\" <b>'
+    made_up = f'format = 1\ntitle = "{title}"\ndescription = "A & <i>B</i>"\nsynthetic = true\n'
+    plate = write("plate.toml", made_up + '[component]\ntype = "Collector"\neta0_b = 0.78\n')
+    folder = modelica_package(tmp_path, [plate, shutil.copy(COLLECTOR, tmp_path / "tested.toml"), "Pump"])
+    text, tested = (
+        (folder / f"Components/Collectors/{n}.mo").read_text("utf-8") for n in ("Plate", "Tested")
+    )
+    assert f'model Plate "{title} (from synthetic data)"' in text
+    assert re.search(r"extends SolarFMU.Components.Collectors.Collector\(\s+eta0_b=0.78\);", text)
+    assert "A &amp; &lt;i&gt;B" in text and "have not been verified" in text and len(text.splitlines()) < 20
+    assert all(words in tested for words in ("tested.toml", "<h4>Fit</h4>", "<td>eta0_b</td>"))
+    assert "have not been verified" not in tested
 
 
 @needs_omc
@@ -164,4 +199,4 @@ def test_its_c_compiles_for_every_platform_and_looks_where_the_binaries_are(targ
         check=True,
     )
     assert f"%s/{target.name}/%s{target.suffix}".encode() in (tmp_path / "a.o").read_bytes()
-    assert (folder / "Resources" / "Library" / target.name / f"Pump{target.suffix}").is_file()
+    assert (folder / "Resources" / "Binaries" / "Pump" / target.name / f"Pump{target.suffix}").is_file()

@@ -12,7 +12,8 @@ from ...scenario.load import load_scenario
 from ...simulation import prepare
 from ..series_fmu import series_fmu
 from ..signals import signals_of, weather_names
-from .models import binaries, model_text
+from .interfaces import Conditional
+from .models import base_file, binaries, interface_text
 from .plant import WEATHER, Spot, plant
 from .syntax import PACKAGE, render
 from .wrapper import Wrapper
@@ -82,13 +83,14 @@ def example_files(
         unpacked = series.files(targets)
         guid = str(parse_xml(unpacked[DESCRIPTION]).get("guid"))
         variables = {variable.name: variable for variable, _ in series.tables.variables}
-        within = f"{PACKAGE}.Examples.Weather"
-        source = Wrapper(within, name, series.name, guid, series.summary, variables, kinds=("TimeSeries",))
+        source = Wrapper("", name, series.name, guid, series.summary, variables, kinds=("TimeSeries",))
         fed = [Link(Ref(WEATHER, signal.variable.name), to) for signal in signals for to in signal.targets]
-        parts = {WEATHER: source} | {part.name: models[part.kind] for part in scenario.parts.values()}
+        parts = {WEATHER: Conditional(source, f"{PACKAGE}.Examples.Weather")}
+        parts |= {part.name: Conditional(models[part.kind]) for part in scenario.parts.values()}
+        files |= base_file(source)
         files |= binaries(unpacked, series.name, targets)
-        files[f"Examples/{name}.mo"] = plant(name, scenario, system, clock, parts, fed, example.spots)
-        weather.append(model_text(source))
+        files[f"Examples/{name}.mo"] = plant(name, scenario, system, parts, fed, example.spots)
+        weather.append(interface_text(parts[WEATHER]))
         names.append(name)
     if names:
         files["Examples/package.mo"] = render("Examples.mo.j2", weather=weather)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .sampling import TALLIES
 from .wrapper import Named, Wrapper
 
 _SIGNAL_PITCH, _PORT_PITCH = 20, 40
@@ -26,7 +27,10 @@ class Pin(NamedTuple):
 
 
 class Icon:
-    """`width` and `height` are halves. `pins` go by the connectors' names in Modelica."""
+    """`width` and `height` are halves. `pins` go by the names of the model's ends, signals and heat ports.
+
+    The weather bus and the layers' heat ports have pins of their own.
+    """
 
     def __init__(self, model: Wrapper) -> None:
         inputs = [item.name for item in model.inputs]
@@ -47,12 +51,15 @@ class Icon:
             self.pins |= {name: Pin(x, y, size, -90) for name, x in _spread(names, self.width)}
         for i, port in enumerate(model.heat_ports.values()):
             self.pins[port.name] = Pin(self.width - 40 - 30 * i, 12 - self.height, 10)
+        self.weather_bus = Pin(20 - self.width, self.height - 10, 20)
+        self.layers = Pin(0, 0, 10)
 
 
 def _is_shown(output: Named) -> bool:
     """Of a store's many ports, exchangers and heaters, only what other components read has a pin."""
-    in_element = "[" in output.path
-    return not output.shape and (not in_element or output.variable.unit in ("K", "Pa", "m", "1", ""))
+    if output.shape or output.variable.role.startswith(TALLIES):
+        return False
+    return "[" not in output.path or output.variable.unit in ("K", "Pa", "m", "1", "")
 
 
 def _spread(names: Sequence[str], half: float) -> list[tuple[str, float]]:

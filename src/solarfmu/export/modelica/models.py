@@ -1,5 +1,6 @@
-"""The Modelica model of a declared component, and its binaries."""
+"""The Modelica classes of a declared component, and its binaries."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 
@@ -10,11 +11,17 @@ from ...packaging.interface import variables_of
 from ...packaging.modelica_names import identifier, unused
 from ...packaging.platforms import Target
 from ...record import placed_fields
+from ...scenario.usage import declared_usage
+from . import sampling, usage
 from .icon import Icon
+from .interfaces import Conditional, Interface
+from .messages import warning_of
 from .syntax import PACKAGE, render
 from .wrapper import Wrapper
 
-TAKEN = ("Modelica", PACKAGE, "Package")  # the first two are looked up by models, and package.mo is taken
+# The first two are looked up by models, and the others are the names of the package's own files.
+TAKEN = ("Modelica", PACKAGE, "Package", "PlaneWeather")
+BASES = "BaseClasses"
 
 
 def wrapper_of(component: type[Component], guid: str) -> Wrapper:
@@ -36,13 +43,14 @@ def wrapper_of(component: type[Component], guid: str) -> Wrapper:
     sections = {member: _spaced(base.__name__) for base in component.__mro__ for member in vars(base)}
     kinds = tuple(base.__name__ for base in component.__mro__)
     text = (component.__doc__ or "").strip() or name
-    within = f"{PACKAGE}.{package_name(family_of(component))}"
-    return Wrapper(within, model_name(component), name, guid, text, variables, receives, sections, kinds)
+    family = package_name(family_of(component))
+    in_use = declared_usage(component)
+    return Wrapper(family, class_name(name), name, guid, text, variables, receives, sections, kinds, *in_use)
 
 
-def model_name(component: type[Component]) -> str:
-    """The component's own, where Modelica allows it."""
-    return unused(identifier(component.__name__), set(TAKEN))
+def class_name(name: str) -> str:
+    """A component's own, where Modelica allows it."""
+    return unused(identifier(name), set(TAKEN))
 
 
 def package_name(family: Family) -> str:
@@ -50,15 +58,34 @@ def package_name(family: Family) -> str:
     return family.title.title().replace(" ", "")
 
 
-def model_text(model: Wrapper) -> str:
-    """The class, without a `within`."""
-    return render("component.mo.j2", m=model, icon=Icon(model))
+def base_file(model: Wrapper) -> dict[str, str]:
+    """The partial class that the model's interfaces extend, by its path in the package."""
+    name, folder = class_name(model.identifier), _folder_of(model.identifier)
+    helpers = {"icon": Icon(model), "sampling": sampling, "warning_of": warning_of}
+    return {f"{BASES}/{name}.mo": render("base.mo.j2", m=model, name=name, folder=folder, **helpers)}
+
+
+def interface_text(interface: Interface) -> str:
+    """The class that a plant declares, without a `within`."""
+    model = interface.model
+    names = {
+        "base": f"{PACKAGE}.{BASES}.{class_name(model.identifier)}",
+        "current": Conditional(model).full_name,
+    }
+    return render(
+        interface.template, m=model, f=interface, icon=Icon(model), pi=math.pi, usage=usage, **names
+    )
 
 
 def binaries(fmu: Mapping[str, bytes], name: str, targets: Sequence[Target]) -> dict[str, bytes]:
     """Those of an unpacked FMU, by their paths in the package."""
     paths = [target.binary(name) for target in targets]
-    return {path.replace("binaries/", "Resources/Library/", 1): fmu[path] for path in paths}
+    return {path.replace("binaries", _folder_of(name), 1): fmu[path] for path in paths}
+
+
+def _folder_of(identifier: str) -> str:
+    """Each FMU has its own, since an exported plant takes along all of each folder that it names."""
+    return f"Resources/Binaries/{identifier}"
 
 
 def _spaced(name: str) -> str:

@@ -1,7 +1,7 @@
 """`modelica_package`: from components to the folder of the Modelica package SolarFMU."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,8 +10,6 @@ from ...catalog import bundled_components, by_family, find_components, source_fi
 from ...component import Component
 from ...errors import InputError, warn
 from ...files import write_together
-from ...lab.sharing.component_file import read_component_file
-from ...lab.sharing.component_fmu import component_of_file
 from ...master.description import read_description
 from ...packaging.build import build_all, files_in, fmu
 from ...packaging.documentation.licences import licence_files
@@ -21,11 +19,14 @@ from ...progress import Progress, silent
 from ...scenario.sections import BUILT_IN_FLUIDS
 from ..components import component_names
 from .examples import EXAMPLES, example_files
-from .models import binaries, model_name, model_text, package_name, wrapper_of
+from .fitted import Fitted, fitted_text, read_fitted
+from .interfaces import Conditional, Counting
+from .models import BASES, base_file, binaries, class_name, interface_text, package_name, wrapper_of
 from .syntax import PACKAGE, render
 from .wrapper import Wrapper
 
 MANIFEST, FORMAT = "Resources/solarfmu.json", 1
+PLANE = "TiltedPlane"  # which aims every model that has a plane
 _HERE = Path(__file__).parent
 
 
@@ -48,31 +49,42 @@ def modelica_package(
     """
     folder, targets = Path(out) / PACKAGE, targets_named(platforms)
     earlier = _written_before(folder)
-    chosen = _chosen(component_names(components), progress)
-    _check_names(chosen)
+    names = component_names(components)
+    fitted = [read_fitted(Path(name), progress) for name in dict.fromkeys(names) if _is_component_file(name)]
+    chosen = _chosen([name for name in names if not _is_component_file(name)], fitted)
+    _check_names(chosen, fitted)
     for note in notes_on_slices(chosen):
         warn(note)
     products = {component: fmu(component, "native", platforms) for component in chosen}
     build_all(products.values(), progress)
     files: dict[str, str | bytes] = {}
     models: dict[str, Wrapper] = {}
-    families = by_family(chosen)
-    for family, members in families.items():
-        package, first = package_name(family), len(models)
-        for component in members:
-            built = products[component].folder()
-            model = wrapper_of(component, read_description(built).guid)
-            models[model.name] = model
-            files[f"{package}/{model.name}.mo"] = f"within {model.within};\n{model_text(model)}"
-            files |= binaries(files_in(built), component.__name__, targets)
-        files[f"{package}/package.mo"] = render("family.mo.j2", name=package, summary=family.summary)
-        files[f"{package}/package.order"] = "\n".join([*list(models)[first:], ""])
+    for component, product in products.items():
+        model = models[component.__name__] = wrapper_of(component, read_description(product.folder()).guid)
+        files |= binaries(files_in(product.folder()), component.__name__, targets)
+        files |= base_file(model)
+        for interface in (Conditional(model), Counting(model)):
+            files[_path(interface.within, model.name)] = (
+                f"within {interface.within};\n{interface_text(interface)}"
+            )
+            for one in (one for one in fitted if one.component is component):
+                files[_path(interface.within, one.name)] = fitted_text(one, interface)
+    if PLANE in models:
+        files[f"{BASES}/PlaneWeather.mo"] = (_HERE / "templates" / "PlaneWeather.mo").read_bytes()
     examples = example_files(EXAMPLES, models, targets, progress)
-    order = ["Examples"] * bool(examples) + [*map(package_name, families), "Media", "Types", "Internal"]
-    files |= examples | {
+    families = {package_name(family): family.summary for family in by_family(chosen)}
+    files |= examples
+    files |= _subpackage(PACKAGE, BASES, "What the models extend. It is not for plants", files)
+    for name, summary in families.items():
+        files |= _subpackage(f"{PACKAGE}.Components", name, summary, files)
+        files |= _subpackage(PACKAGE, name, f"For older plants. New ones take Components.{name}", files)
+    files |= _subpackage(PACKAGE, "Components", "The models for plants, by family", files)
+    order = ["Examples"] * bool(examples) + ["Components", "Media", "Types", *families, BASES, "Internal"]
+    aliases = {one.name: models[one.component.__name__] for one in fitted}
+    files |= {
         "package.mo": render("package.mo.j2", version=__version__),
         "package.order": "\n".join([*order, ""]),
-        "Types.mo": render("Types.mo.j2", models=models.values()),
+        "Types.mo": render("Types.mo.j2", models=models.values(), fitted=aliases),
         "Media.mo": render("Media.mo.j2", fluids=BUILT_IN_FLUIDS),
         "Internal.mo": (_HERE / "templates" / "Internal.mo").read_bytes(),
         **{f"Resources/Include/{path.name}": path.read_bytes() for path in (_HERE / "c").glob("*.h")},
@@ -82,24 +94,44 @@ def modelica_package(
     return folder
 
 
-def _chosen(names: Sequence[str], progress: Progress) -> list[type[Component]]:
-    named: list[type[Component]] = []
-    for name in names:
-        if name.casefold().endswith(".toml"):
-            named.append(component_of_file(Path(name), read_component_file(Path(name)), progress))
-        else:
-            named += find_components(name)
-    bundled = list(bundled_components().values())
-    return list(dict.fromkeys(named if set(named) & set(bundled) else [*bundled, *named]))
+def _is_component_file(name: str) -> bool:
+    return name.casefold().endswith(".toml")
 
 
-def _check_names(components: Sequence[type[Component]]) -> None:
+def _chosen(names: Sequence[str], fitted: Sequence[Fitted]) -> list[type[Component]]:
+    """With the components that the named ones are made of."""
+    named, bundled = [c for name in names for c in find_components(name)], bundled_components()
+    chosen = named if set(named) & set(bundled.values()) else [*bundled.values(), *named]
+    chosen += [one.component for one in fitted]
+    chosen += [bundled[PLANE]] * any(wrapper_of(component, "").plane for component in chosen)
+    return list(dict.fromkeys(chosen))
+
+
+def _check_names(components: Sequence[type[Component]], fitted: Sequence[Fitted]) -> None:
     """Binaries and choices go by a model's name alone, and some file systems ignore its case."""
     seen = set()
-    for component in components:
-        if (name := model_name(component)).casefold() in seen:
-            raise InputError(f"{source_file(component)}: another component is called {name} too. Rename one.")
+    named = [(class_name(c.__name__), source_file(c)) for c in components] + [
+        (f.name, f.path) for f in fitted
+    ]
+    for name, path in named:
+        if name.casefold() in seen:
+            raise InputError(f"{path}: another component is called {name} too. Rename one.")
         seen.add(name.casefold())
+
+
+def _path(within: str, name: str) -> str:
+    return "/".join([*within.split(".")[1:], f"{name}.mo"])
+
+
+def _subpackage(within: str, name: str, summary: str, files: Collection[str]) -> dict[str, str]:
+    """The two files that make a package of the classes and packages that are in its folder."""
+    folder = _path(within, name).removesuffix(".mo")
+    inside = (path.removeprefix(f"{folder}/") for path in files if path.startswith(f"{folder}/"))
+    members = sorted({path.partition("/")[0].removesuffix(".mo") for path in inside})
+    return {
+        f"{folder}/package.mo": render("family.mo.j2", within=within, name=name, summary=summary),
+        f"{folder}/package.order": "\n".join([*members, ""]),
+    }
 
 
 def _written_before(folder: Path) -> set[str]:
@@ -126,4 +158,5 @@ def _replace(folder: Path, files: Mapping[str, str | bytes], earlier: set[str]) 
         if path.relative_to(folder).as_posix() in earlier - files.keys():
             with suppress(OSError):
                 path.unlink()
-                path.parent.rmdir()  # if that has emptied it
+                for parent in path.parents:
+                    parent.rmdir()  # as long as that has emptied it

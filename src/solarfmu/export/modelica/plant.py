@@ -1,17 +1,18 @@
 """A scenario as a Modelica plant of the package's models."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...master.system import Clock, Link, Ref, System
+from ...master.system import Link, Ref, System
 from ...packaging.modelica_names import identifier, unused
 from ...ports import FLOW, port_of
 from ...results.balance import ENERGY_IN, ENERGY_OUT
 from ...scenario.model import Scenario
 from ...scenario.sections import BUILT_IN_FLUIDS
 from .icon import Icon
-from .syntax import PACKAGE, number, render, value_of, vector
+from .interfaces import Conditional
+from .syntax import PACKAGE, number, render, vector
 from .wrapper import Wrapper
 
 Point = tuple[float, float]
@@ -30,9 +31,13 @@ class Spot(NamedTuple):
 @dataclass(frozen=True)
 class _Part:
     name: str
-    model: Wrapper
+    interface: Conditional
     modifiers: list[str]
     spot: Spot
+
+    @property
+    def model(self) -> Wrapper:
+        return self.interface.model
 
     @property
     def placement(self) -> str:
@@ -47,11 +52,13 @@ class _Part:
         array, _, index = path.rpartition("[")
         if path not in self.model.by_path and array in self.model.by_path:
             return f"{self.name}.{self.model.name_of(array)}[{index}"
-        return f"{self.name}.{self.model.name_of(path)}"
+        names = {end.path: self.interface.port(end) for end in self.model.ends}
+        names |= {item.path: self.interface.connector(item) for item in self.model.inputs}
+        return f"{self.name}.{names.get(path) or self.model.name_of(path)}"
 
     def point(self, path: str) -> Point | None:
         """Where its pin is in the diagram, if it has one."""
-        pin = Icon(self.model).pins.get(self.connector(path).partition(".")[2])
+        pin = Icon(self.model).pins.get(self.model.name_of(path))
         if pin is None:
             return None
         x = self.spot.x + pin.x * _SCALE * (-1 if self.spot.mirrored else 1)
@@ -69,8 +76,7 @@ def plant(
     name: str,
     scenario: Scenario,
     system: System,
-    clock: Clock,
-    models: Mapping[str, Wrapper],
+    models: Mapping[str, Conditional],
     fed: list[Link],
     spots: Mapping[str, Spot],
 ) -> str:
@@ -79,7 +85,8 @@ def plant(
     links, parts, taken = [*system.links, *fed], {}, {"samplePeriod", "imbalance"}
     for i, (part, model) in enumerate(models.items()):
         spot = spots.get(part, Spot(120 * (i % 5), -120 * (i // 5)))
-        modifiers = list(_modifiers(model, values.get(part, {})))
+        used = {end.variable for link in links for end in (link.source, link.target) if end.member == part}
+        modifiers = [*_modifiers(model, values.get(part, {})), *_flags(model, used)]
         parts[part] = _Part(unused(identifier(part), taken), model, modifiers, spot)
 
     def declared(term: str) -> list[str]:
@@ -96,7 +103,6 @@ def plant(
         "plant.mo.j2",
         name=name,
         scenario=scenario,
-        step=min(clock.step, 60.0),
         parts=parts.values(),
         wires=list(_wires(links, parts)),
         terms={term: declared(term) for term in (*ENERGY_IN, *ENERGY_OUT, "unmet")},
@@ -107,9 +113,9 @@ def plant(
     )
 
 
-def _modifiers(model: Wrapper, values: Mapping[str, float]) -> Iterator[str]:
-    by_cp, derived = {fluid.cp: name for name, fluid in BUILT_IN_FLUIDS.items()}, set(model.counted)
-    for medium in model.media.values():
+def _modifiers(interface: Conditional, values: Mapping[str, float]) -> Iterator[str]:
+    by_cp, derived = {fluid.cp: name for name, fluid in BUILT_IN_FLUIDS.items()}, set()
+    for medium in interface.model.media.values():
         if medium.cp and (cp := values.get(medium.cp.name)):
             fluid = by_cp.get(cp, "water")
             other_cp = "" if cp in by_cp else f"(cp_const={number(cp)})"
@@ -117,13 +123,18 @@ def _modifiers(model: Wrapper, values: Mapping[str, float]) -> Iterator[str]:
             derived.add(medium.cp.name)
             if medium.density and values.get(medium.density.name) == BUILT_IN_FLUIDS[fluid].density:
                 derived.add(medium.density.name)
-    for item in model.parameters:
-        given = any(v.name in values for v in item.elements)
-        if given and item.path not in derived:
-            yield f"{item.name}={value_of(item, model, values)}"
-    for item in model.inputs:
-        if item.path in values:
-            yield f"{model.name_of(f'{item.path}.default')}={number(values[item.path])}"
+    yield from (f"{name}={value}" for name, value in interface.modifiers(values, derived).items())
+
+
+def _flags(interface: Conditional, used: Collection[str]) -> Iterator[str]:
+    """Those that give a model the connectors for some of its FMU's variables, and no others."""
+    model = interface.model
+    if model.plane:
+        yield f"{model.own('use_weaBus')}=false"
+    for i, passage in enumerate(passage for passage in model.passages if passage.is_optional):
+        if (is_used := any(end.flow.name in used for end in passage.ends)) != (i == 0):
+            yield f"{interface.flag(passage)}={str(is_used).lower()}"
+    yield from (f"{interface.flag(item)}=true" for item in model.inputs if item.path in used)
 
 
 def _wires(links: list[Link], parts: Mapping[str, _Part]) -> Iterator[_Wire]:

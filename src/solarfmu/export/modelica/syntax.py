@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -85,6 +85,15 @@ def as_number(variable: Variable, expression: str) -> str:
         position = f"Integer({expression})"
         return position if in_order else f"{PACKAGE}.Internal.element({vector(numbers)}, {position})"
     return f"(if {expression} then 1 else 0)" if variable.type == "Boolean" else expression
+
+
+def modifiers(model: Wrapper, values: Mapping[str, float], left_out: Collection[str]) -> dict[str, str]:
+    """The values of those parameters that are given, by their names. A count follows from its array."""
+    return {
+        item.name: value_of(item, model, values)
+        for item in model.parameters
+        if any(v.name in values for v in item.elements) and item.path not in (*left_out, *model.counted)
+    }
 
 
 def attributes(item: Named, *, bounded: bool = False, start: str = "") -> str:

@@ -1,12 +1,13 @@
 """What an FMU's variables become in its Modelica model: parameters, signals, fluid ports and heat ports."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from ... import ports
 from ...packaging.modelica_names import identifier, unused
+from ...scenario.usage import Condition
 from ...variable import Variable
 
 # What every model declares itself, and the packages that a variable of the same name would hide.
@@ -62,11 +63,25 @@ class End:
 
 @dataclass(frozen=True)
 class Passage:
-    """The ports between which one stream flows."""
+    """The ports between which one stream flows.
 
-    label: str
+    `path` is empty or ends with a dot. `cross` is the flow that enters here and leaves by other passages.
+    """
+
+    path: str
     inlets: list[End]
     outlets: list[End]
+    cross: Variable | None
+
+    @property
+    def label(self) -> str:
+        """As "hx 1"."""
+        return re.sub(r"[\[.]", " ", self.path.replace("]", "")).strip()
+
+    @property
+    def is_optional(self) -> bool:
+        """Whether it is one of an array, of which a plant uses some."""
+        return "]" in self.path
 
     @property
     def ends(self) -> list[End]:
@@ -87,16 +102,25 @@ class HeatPort:
     power: Named
 
 
+@dataclass(frozen=True)
+class LayerPorts:
+    """An array of heat inputs, and that of the temperatures of the layers that take them."""
+
+    power: Variable
+    temperature: Named
+
+
 @dataclass
 class Wrapper:
-    """The model of one FMU.
+    """The Modelica classes of one FMU.
 
-    `within` is the full name of its package. `receives` maps a temperature input to the power that flows to
+    `family` is the name of its package. `receives` maps a temperature input to the power that flows to
     it, and `sections` a parameter to the group of its dialog. `kinds` are the names of the component's class
-    and its bases.
+    and its bases. `conditions` say when its parameters count, and the defaults of `assumed` are only
+    examples.
     """
 
-    within: str
+    family: str
     name: str
     identifier: str
     guid: str
@@ -105,6 +129,8 @@ class Wrapper:
     receives: Mapping[str, str] = field(default_factory=dict)
     sections: Mapping[str, str] = field(default_factory=dict)
     kinds: tuple[str, ...] = ()
+    conditions: Sequence[Condition] = ()
+    assumed: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         self._taken = set(_OWN_NAMES.split())
@@ -113,16 +139,12 @@ class Wrapper:
         self.passages = self._find_passages()
         self.ends = [end for passage in self.passages for end in passage.ends]
         of_ports = {v.name for end in self.ends for v in (end.flow, end.entering, end.leaving) if v}
-        others = [v for v in self.variables.values() if v.name not in of_ports]
+        of_ports |= {passage.cross.name for passage in self.passages if passage.cross}
+        others = [v for v in self.variables.values() if v.name not in of_ports and not v.role_in("heat")]
         self.parameters, self.inputs, self.outputs = (
             self._gathered(v for v in others if v.causality == causality)
             for causality in ("parameter", "input", "output")
         )
-
-    @property
-    def full_name(self) -> str:
-        """As a plant declares it."""
-        return f"{self.within}.{self.name}"
 
     def name_of(self, path: str) -> str:
         """The Modelica name of a variable, an array or a port: hx1_UA for "hx[1].UA"."""
@@ -130,6 +152,43 @@ class Wrapper:
             flat = re.sub(r"[\[\]]", "", path.replace(",", "_"))
             self._names[path] = unused(identifier(flat), self._taken)
         return self._names[path]
+
+    def own(self, name: str) -> str:
+        """The name of something that the FMU does not have. It gives way to the FMU's names."""
+        if (key := f" {name}") not in self._names:
+            self._names[key] = unused(identifier(re.sub(r"[\[\]]", "", name)), self._taken)
+        return self._names[key]
+
+    def cp_name(self, medium: Medium) -> str:
+        """That of the parameter which holds a medium's specific heat."""
+        return self.name_of(medium.cp.name if medium.cp else "cp")
+
+    def nominal_flow(self, passage: Passage) -> str:
+        """That of the flow at which a passage has its dp_nominal. An exchanger has one already."""
+        path = f"{passage.path}m_flow_nominal"
+        return self.name_of(path) if passage.path and path in self.by_path else self.own(path)
+
+    @cached_property
+    def is_controller(self) -> bool:
+        """Whether all that it gives are switches."""
+        return not self.ends and all(item.variable.discrete for item in self.outputs)
+
+    @cached_property
+    def plane(self) -> dict[str, Named]:
+        """Its "tilt" and "azimuth", if it takes the weather on a plane."""
+        found = {item.variable.role_in("plane"): item for item in self.parameters}
+        return {name: found[name] for name in ("tilt", "azimuth") if {"tilt", "azimuth"} <= found.keys()}
+
+    @cached_property
+    def sunlight(self) -> list[Named]:
+        """Its inputs of solar irradiance."""
+        return [item for item in self.inputs if item.variable.role_in("weather").startswith("G_")]
+
+    @cached_property
+    def layer_ports(self) -> LayerPorts | None:
+        """Its heat ports by layer."""
+        power = next((v for v in self.variables.values() if v.role_in("heat")), None)
+        return LayerPorts(power, self.by_path[power.role_in("heat")]) if power else None
 
     @cached_property
     def by_path(self) -> dict[str, Named]:
@@ -178,7 +237,8 @@ class Wrapper:
                 paths.setdefault(ports.passage_of(path), []).append((path, bool(is_outlet)))
         passages, number = [], 0
         for prefix, members in paths.items():
-            passage = Passage(re.sub(r"[\[.]", " ", prefix.replace("]", "")).strip(), [], [])
+            beside = (v for name, v in self.variables.items() if name.startswith(prefix))
+            passage = Passage(prefix, [], [], next((v for v in beside if v.role == "fluid:cross"), None))
             for path, is_outlet in members:
                 number += 1
                 (passage.outlets if is_outlet else passage.inlets).append(self._end(path, number, is_outlet))

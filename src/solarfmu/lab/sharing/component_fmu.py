@@ -44,7 +44,8 @@ def build_component_file(
 ) -> dict[Path, str | bytes]:
     """The FMU and a copy of its datasheet, by the paths that they would have in `folder`."""
     file = read_component_file(path)
-    component = component_of_file(path, file, progress)
+    check_component_file(path, file, progress)
+    component = with_defaults(file.model, model_name(path, file.model))
     name = component.__name__
     shipped, local = fmu(component, runtime, platforms, host), fmu(component, runtime)
     build_all([shipped, local], progress)
@@ -64,15 +65,14 @@ def build_component_file(
         return {folder / f"{name}.fmu": archive(root), folder / f"{name}.html": datasheet_html(file, name)}
 
 
-def component_of_file(path: Path, file: ComponentFile, progress: Progress = silent) -> type[Component]:
-    """The component that is named after a file and has its values as defaults, after checking these."""
+def check_component_file(path: Path, file: ComponentFile, progress: Progress = silent) -> None:
+    """Refuse values that its component does not take, and warn if they are not those that were verified."""
     check_values(file.model, path, progress)
     if file.edited:
         warnings.warn(
             f"{path}: parameters were changed after the verification. Verify again, with --save.",
             stacklevel=2,
         )
-    return with_defaults(file.model, model_name(path, file.model))
 
 
 def file_digests(folder: Path) -> dict[str, str]:

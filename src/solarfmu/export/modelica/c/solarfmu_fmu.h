@@ -35,9 +35,18 @@ static void *solarfmu_open_library(const char *path) {
 #else
 #define SOLARFMU_PLATFORM SOLARFMU_SYSTEM "64"
 #endif
+#ifdef __linux__
+/* Before glibc 2.34 these are in libdl, which a tool need not link to an FMU that it exports. Whatever loads
+   that FMU has them. */
+#pragma weak dlopen
+#pragma weak dlsym
+#endif
 #define solarfmu_symbol dlsym
 
-static void *solarfmu_open_library(const char *path) { return dlopen(path, RTLD_NOW | RTLD_LOCAL); }
+static void *solarfmu_open_library(const char *path) {
+    void *(*volatile open_library)(const char *, int) = dlopen;
+    return open_library ? open_library(path, RTLD_NOW | RTLD_LOCAL) : NULL;
+}
 #endif
 
 /* The types of FMI 2.0 are spelt out, since the tool may or may not have included the standard's headers. */
@@ -68,7 +77,8 @@ typedef struct {
     int (*FreeFMUstate)(void *instance, void **state);
 
     SolarfmuCallbacks callbacks;
-    void *instance, *saved;
+    void *instance;
+    void *saved, *before_substep; /* states: at the last sample, and for a sub-step that is taken again */
     char name[256];
     char message[1024]; /* the first that was logged since it was last cleared */
 } SolarfmuFmu;
@@ -116,6 +126,7 @@ static const char *solarfmu_load(SolarfmuFmu *fmu, const char *name, const char 
 
 static void solarfmu_unload(SolarfmuFmu *fmu) {
     if (fmu->saved) fmu->FreeFMUstate(fmu->instance, &fmu->saved);
+    if (fmu->before_substep) fmu->FreeFMUstate(fmu->instance, &fmu->before_substep);
     if (fmu->instance) fmu->FreeInstance(fmu->instance);
 }
 

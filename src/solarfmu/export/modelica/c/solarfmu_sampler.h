@@ -1,66 +1,19 @@
-/* Steps an FMU between the samples of a Modelica model. See Internal.Sampler, whose external functions these are.
+/* The external functions of Internal.Sampler, which runs an FMU between the samples of a Modelica model.
 
-   At a sample the FMU takes the step that has just passed, with the means that its inputs had. That step
-   counts. It then tries the step ahead with the present inputs, and those outputs are held. Where they
-   turn out to have been wrong, the difference is owed, and is added to later outputs.
-
-   Inputs and outputs each form one vector: the signals, then a flow for each end of a fluid passage, and then
-   a temperature for each. The inputs are the flow into the component and the temperature that enters. The
-   outputs are the flow that a driven outlet sends, or any other outlet's share, and the temperature that
-   leaves. */
+   A sample settles the time that has passed (solarfmu_past.h), and gives the plant a straight line for each
+   output (solarfmu_ahead.h). The next is due when a line ends, or when an input has strayed from its own. */
 #ifndef SOLARFMU_SAMPLER_H
 #define SOLARFMU_SAMPLER_H
 
-#include <math.h>
+#include "solarfmu_ahead.h"
+#include "solarfmu_past.h"
 
-#include "solarfmu_fmu.h"
-
-enum { SOLARFMU_WHOLE = 1, SOLARFMU_MEAN = 2, SOLARFMU_OWED = 4 }; /* the flags of a signal */
-enum { SOLARFMU_NONE = -1 };                                       /* in place of a value reference */
-
-#define SOLARFMU_SAME 1e-9           /* relative difference within which a step need not be taken again */
-#define SOLARFMU_REPAID 0.5          /* share of a stream's owed heat that one sample repays */
-#define SOLARFMU_LARGEST_OFFSET 2.0  /* K, by which that may move an outlet */
-
-typedef struct {
-    int reference, flags;
-} SolarfmuSignal;
-
-typedef struct {
-    int passage, is_outlet, is_driven;
-    int flow, entering, leaving; /* value references */
-} SolarfmuEnd;
-
-typedef struct {
-    double owed, turnover; /* heat, over cp */
-    double peak_flow;
-    int warned;
-} SolarfmuPassage;
-
-typedef struct {
-    SolarfmuFmu fmu;
-    double start, period, small_flow;
-    double time;     /* of the last sample, where the FMU's saved state stands */
-    double tried_dt; /* the step with `tried` that the FMU has taken from there, or 0 */
-    int input_count, output_count, end_count;
-    SolarfmuSignal *inputs, *outputs;
-    SolarfmuEnd *ends;
-    SolarfmuPassage *passages;
-    double *ranges; /* two bounds for each input signal */
-    /* Like the inputs: as last seen, the drift at the last sample, their means, and those of the FMU's step. */
-    double *seen, *drift, *means, *tried;
-    /* Like the outputs: as they are held, as the step that counted gave them, and the integral that is owed. */
-    double *held, *counted, *owed;
-    void *blocks[16];
-    int block_count;
-} SolarfmuSampler;
-
-#define SOLARFMU_FLOW_IN(s, e) ((s)->input_count + (e))
-#define SOLARFMU_T_IN(s, e) ((s)->input_count + (s)->end_count + (e))
-#define SOLARFMU_FLOW_OUT(s, e) ((s)->output_count + (e))
-#define SOLARFMU_T_OUT(s, e) ((s)->output_count + (s)->end_count + (e))
-#define SOLARFMU_EACH_END(s, e, p) \
-    for (int e = 0; e < (s)->end_count; e++) if ((s)->ends[e].passage == (p))
+#define SOLARFMU_PATIENCE 300.0 /* s after a sample, at which an input has strayed if it is a tolerance off */
+#define SOLARFMU_AT_ONCE 60.0   /* s; an input that would stray within this time has the sample taken again */
+#define SOLARFMU_MOST_HASTE 64.0
+#define SOLARFMU_CALM 3600.0 /* s, the time constant with which haste fades */
+#define SOLARFMU_STALE 3600.0 /* s, after which a heat port's conductance is found again, if it has not strayed */
+#define SOLARFMU_NEVER 1e60
 
 static void *solarfmu_new(const char *name, const char *folder, const char *identifier, const char *guid) {
     SolarfmuSampler *s = (SolarfmuSampler *)calloc(1, sizeof *s);
@@ -72,228 +25,107 @@ static void *solarfmu_new(const char *name, const char *folder, const char *iden
     return s;
 }
 
-static void solarfmu_free_blocks(SolarfmuSampler *s) {
-    while (s->block_count) free(s->blocks[--s->block_count]);
+static void solarfmu_free_tables(SolarfmuSampler *s) {
+    free(s->inputs), free(s->outputs), free(s->ends), free(s->passages);
 }
 
 static void solarfmu_delete(void *sampler) {
     SolarfmuSampler *s = (SolarfmuSampler *)sampler;
     if (!s) return; /* OpenModelica calls this after a constructor that failed, too */
+    for (int p = 0; p < s->passage_count; p++) {
+        s->passages[p].warned = 0;
+        solarfmu_watch_outstanding(s, &s->passages[p], 0.001);
+    }
     solarfmu_unload(&s->fmu);
-    solarfmu_free_blocks(s);
+    solarfmu_free_tables(s);
     free(s);
 }
 
-/* A copy of `from`, or zeros. */
-static void *solarfmu_block(SolarfmuSampler *s, const void *from, size_t count, size_t size) {
-    void *block = s->blocks[s->block_count++] = calloc(count + 1, size);
-    if (!block) ModelicaFormatError("%s: out of memory.\n", s->fmu.name);
-    return from && count ? memcpy(block, from, count * size) : block;
+/* From a row of one of Internal.Sampler's tables. */
+static SolarfmuLine solarfmu_line(const double *row, double tolerance) {
+    const SolarfmuLine line = {(int)row[0], (int)row[1], tolerance * row[2], tolerance * row[3], row[4], row[5], 0, 0};
+    return line;
 }
 
-/* The flow into the component by an end, in the FMU's last step. */
-static double solarfmu_inflow(SolarfmuSampler *s, int e) {
-    return s->ends[e].is_outlet ? -solarfmu_get(&s->fmu, s->ends[e].flow, 0) : s->tried[SOLARFMU_FLOW_IN(s, e)];
-}
-
-static int solarfmu_differ(double a, double b) { return fabs(a - b) > SOLARFMU_SAME * fabs(a) + 1e-14; }
-
-/* Whether the FMU's last step is the one that these inputs would give. */
-static int solarfmu_is_tried(const SolarfmuSampler *s, const double *u) {
-    if (!s->tried_dt) return 0;
+static void solarfmu_take_tables(SolarfmuSampler *s, const double *inputs, const double *outputs, const double *ends,
+                                 double tolerance) {
+    solarfmu_free_tables(s);
+    s->inputs = (SolarfmuInput *)calloc(s->input_count + 1, sizeof *s->inputs);
+    s->outputs = (SolarfmuOutput *)calloc(s->output_count + 1, sizeof *s->outputs);
+    s->ends = (SolarfmuEnd *)calloc(s->end_count + 1, sizeof *s->ends);
+    s->passages = (SolarfmuPassage *)calloc(s->end_count + 1, sizeof *s->passages);
+    s->passage_count = 0;
+    if (!s->inputs || !s->outputs || !s->ends || !s->passages) ModelicaFormatError("%s: out of memory.\n", s->fmu.name);
     for (int i = 0; i < s->input_count; i++)
-        if (solarfmu_differ(u[i], s->tried[i])) return 0;
+        s->inputs[i].line = solarfmu_line(inputs + 6 * i, tolerance), s->inputs[i].haste = 1;
+    for (int i = 0; i < s->output_count; i++) s->outputs[i].line = solarfmu_line(outputs + 6 * i, tolerance);
     for (int e = 0; e < s->end_count; e++) {
-        const SolarfmuEnd *end = &s->ends[e];
-        const int flow = SOLARFMU_FLOW_IN(s, e), T = SOLARFMU_T_IN(s, e);
-        if (!end->is_driven && !end->is_outlet && solarfmu_differ(u[flow], s->tried[flow])) return 0;
-        if (end->entering != SOLARFMU_NONE && (end->is_driven || u[flow] > 0) && solarfmu_differ(u[T], s->tried[T]))
-            return 0;
+        const double *row = ends + 5 * e;
+        const SolarfmuEnd end = {(int)row[0], (int)row[1], (int)row[2], (int)row[3]};
+        s->ends[e] = end;
+        s->passages[end.passage].cp = row[4];
+        s->passage_count = end.passage + 1;
     }
-    return 1;
 }
 
-/* What enters a driven passage is its own flow. Returns whether the last step assumed another. */
-static int solarfmu_close_driven(SolarfmuSampler *s) {
-    int changed = 0;
-    for (int e = 0; e < s->end_count; e++) {
-        if (!s->ends[e].is_driven || s->ends[e].is_outlet) continue;
-        double sent = 0, inlets = 0, *entering = &s->tried[SOLARFMU_FLOW_IN(s, e)];
-        SOLARFMU_EACH_END(s, other, s->ends[e].passage) {
-            if (s->ends[other].is_outlet) sent -= solarfmu_inflow(s, other);
-            else inlets++;
-        }
-        changed |= solarfmu_differ(sent / inlets, *entering);
-        *entering = sent / inlets;
-    }
-    return changed;
+/* Whether an input can call for a sample. A flow that the FMU sets cannot, nor a temperature that does not enter. */
+static int solarfmu_is_watched(const SolarfmuSampler *s, int i) {
+    if (i >= 2 * s->end_count) return 1;
+    const SolarfmuEnd *end = &s->ends[i % s->end_count];
+    const double inflow = SOLARFMU_FLOW_IN(s, i % s->end_count).sampled;
+    if (i < s->end_count) return !end->is_driven;
+    return inflow > (end->is_driven && !end->is_outlet ? -s->small_flow : s->small_flow);
 }
 
-/* Step from the last sample. Returns FMI's status. */
-static int solarfmu_step(SolarfmuSampler *s, const double *u, double dt) {
-    SolarfmuFmu *fmu = &s->fmu;
-    int status, attempts = 0;
-    memcpy(s->tried, u, s->input_count * sizeof *u);
-    for (int e = 0; e < s->end_count; e++) {
-        const int flow = SOLARFMU_FLOW_IN(s, e), reversible = s->ends[e].leaving != SOLARFMU_NONE;
-        if (!s->ends[e].is_driven) s->tried[flow] = reversible ? u[flow] : fmax(u[flow], 0);
-        s->tried[SOLARFMU_T_IN(s, e)] = u[SOLARFMU_T_IN(s, e)];
-    }
-    do {
-        fmu->message[0] = '\0';
-        fmu->SetFMUstate(fmu->instance, fmu->saved);
-        for (int i = 0; i < s->input_count; i++)
-            solarfmu_set(fmu, s->inputs[i].reference, s->inputs[i].flags & SOLARFMU_WHOLE, u[i]);
-        for (int e = 0; e < s->end_count; e++) {
-            const SolarfmuEnd *end = &s->ends[e];
-            if (!end->is_outlet) solarfmu_set(fmu, end->flow, 0, s->tried[SOLARFMU_FLOW_IN(s, e)]);
-            if (end->entering != SOLARFMU_NONE) solarfmu_set(fmu, end->entering, 0, u[SOLARFMU_T_IN(s, e)]);
-        }
-        status = fmu->DoStep(fmu->instance, s->time, dt, 0);
-    } while (status <= 1 && solarfmu_close_driven(s) && ++attempts < 5);
-    return status;
-}
-
-/* Each input's mean since the last sample, from the integral of its distance to the value last seen. */
-static void solarfmu_average(SolarfmuSampler *s, const double *drift, double dt) {
-    for (int i = 0; i < s->input_count + s->end_count; i++) s->means[i] = s->seen[i] + (drift[i] - s->drift[i]) / dt;
+/* The wait for a sample is a dead time in a control loop, and may make the loop hunt. So an input that keeps
+   straying to one side and the other is followed more closely. Jumps, or the ramps of a pump that starts and stops,
+   are no sign of that. */
+static void solarfmu_follow_hunting(SolarfmuSampler *s, const double *now, double elapsed) {
     for (int i = 0; i < s->input_count; i++) {
-        /* The solver's error may carry the mean of a signal that lay on a bound across it. */
-        const double mean = s->means[i], within = fmin(fmax(mean, s->ranges[2 * i]), s->ranges[2 * i + 1]);
-        if (s->inputs[i].flags & SOLARFMU_WHOLE) s->means[i] = s->seen[i];
-        else if (fabs(mean - within) < 1e-3 * fabs(mean - s->seen[i]) + 1e-4) s->means[i] = within;
-    }
-    for (int e = 0; e < s->end_count; e++) {
-        const double mass = s->means[SOLARFMU_FLOW_IN(s, e)] * dt;
-        const int T = SOLARFMU_T_IN(s, e);
-        s->means[T] = s->seen[T] + (mass > s->small_flow * s->period ? (drift[T] - s->drift[T]) / mass : 0);
-    }
-}
-
-static void solarfmu_warn(SolarfmuSampler *s, SolarfmuPassage *passage, int kind, const char *text) {
-    if (!(passage->warned & kind)) ModelicaFormatWarning("%s, at %.0f s: %s\n", s->fmu.name, s->time, text);
-    passage->warned |= kind;
-}
-
-/* Book the heat that the FMU gave a stream against the heat that the plant got. */
-static void solarfmu_book_heat(SolarfmuSampler *s, int p, double dt) {
-    SolarfmuPassage *passage = &s->passages[p];
-    double given = 0, got = 0, flow = 0, surplus = 0, datum = 0;
-    int inlets = 0, outlets = 0, is_driven = 0;
-    SOLARFMU_EACH_END(s, e, p) {
-        const SolarfmuEnd *end = &s->ends[e];
-        const double in_fmu = solarfmu_inflow(s, e), in_plant = s->means[SOLARFMU_FLOW_IN(s, e)];
-        const double T_in = s->means[SOLARFMU_T_IN(s, e)], T_held = s->held[SOLARFMU_T_OUT(s, e)];
-        if (!datum) datum = T_in;
-        given -= in_fmu * ((in_fmu < 0 ? solarfmu_get(&s->fmu, end->leaving, 0) : T_in) - datum);
-        got -= in_plant * ((in_plant < 0 ? T_held : T_in) - datum);
-        flow += fmax(in_plant, 0), surplus += in_fmu;
-        inlets += !end->is_outlet, outlets += end->is_outlet, is_driven = end->is_driven;
-        if (end->leaving == SOLARFMU_NONE && in_plant < -100 * s->small_flow)
-            solarfmu_warn(s, passage, 1, "fluid flows backwards where the component knows only one direction. "
-                                         "It passes unchanged, and the component takes it as no flow.");
-    }
-    passage->owed += (given - got) * dt;
-    passage->turnover += fabs(given) * dt;
-    passage->peak_flow = fmax(passage->peak_flow, flow);
-    if (inlets && outlets && !is_driven && fabs(surplus) > 1e-6 * flow + s->small_flow)
-        solarfmu_warn(s, passage, 2, "the component gives another flow than it takes, but the plant's flow "
-                                     "passes. Declare its outlet as a DrivenOutlet.");
-    if (passage->peak_flow > 0 && fabs(passage->owed) > 0.01 * passage->turnover + 100 * passage->peak_flow * s->period)
-        solarfmu_warn(s, passage, 4, "the stream changes too fast for the samples, and over 1 % of its heat has "
-                                     "not reached the plant. Shorten samplePeriod.");
-}
-
-/* Take the step that has passed, and make its end the last sample. */
-static void solarfmu_count_step(SolarfmuSampler *s, double time, const double *drift) {
-    SolarfmuFmu *fmu = &s->fmu;
-    const double dt = time - s->time;
-    solarfmu_average(s, drift, dt);
-    if (solarfmu_differ(s->tried_dt, dt) || !solarfmu_is_tried(s, s->means))
-        solarfmu_check(fmu, solarfmu_step(s, s->means, dt));
-    for (int i = 0; i < s->output_count; i++) {
-        s->counted[i] = solarfmu_get(fmu, s->outputs[i].reference, s->outputs[i].flags & SOLARFMU_WHOLE);
-        if (s->outputs[i].flags & SOLARFMU_OWED) s->owed[i] += (s->counted[i] - s->held[i]) * dt;
-        if (!(s->outputs[i].flags & SOLARFMU_MEAN)) s->held[i] = s->counted[i];
-    }
-    for (int e = 0; e < s->end_count; e++) {
-        const int i = SOLARFMU_FLOW_OUT(s, e);
-        if (!s->ends[e].is_driven || !s->ends[e].is_outlet) continue;
-        s->counted[i] = -solarfmu_inflow(s, e);
-        s->owed[i] += (s->counted[i] - s->held[i]) * dt;
-    }
-    for (int p = 0; s->end_count && p <= s->ends[s->end_count - 1].passage; p++) solarfmu_book_heat(s, p, dt);
-    solarfmu_check(fmu, fmu->GetFMUstate(fmu->instance, &fmu->saved));
-    memcpy(s->drift, drift, (s->input_count + 2 * s->end_count) * sizeof *drift);
-    s->time = time;
-    s->tried_dt = 0;
-}
-
-/* Hold a power or a flow with what is owed of it, but with no sign that the FMU has not given it. */
-static void solarfmu_hold_with_owed(SolarfmuSampler *s, int i, double ahead) {
-    s->held[i] = ahead + s->owed[i] / s->period;
-    if (ahead >= 0 && s->counted[i] >= 0) s->held[i] = fmax(s->held[i], 0);
-    if (ahead <= 0 && s->counted[i] <= 0) s->held[i] = fmin(s->held[i], 0);
-}
-
-static void solarfmu_hold_stream(SolarfmuSampler *s, int p) {
-    const SolarfmuPassage *passage = &s->passages[p];
-    double leaving = 0, sent = 0, offset = 0;
-    SOLARFMU_EACH_END(s, e, p) {
-        const double inflow = solarfmu_inflow(s, e);
-        leaving += fmax(-inflow, 0);
-        sent -= s->ends[e].is_outlet ? inflow : 0;
-    }
-    if (leaving > 0) offset = SOLARFMU_REPAID * passage->owed / (fmax(leaving, 0.25 * passage->peak_flow) * s->period);
-    offset = fmin(fmax(offset, -SOLARFMU_LARGEST_OFFSET), SOLARFMU_LARGEST_OFFSET);
-    SOLARFMU_EACH_END(s, e, p) {
-        const SolarfmuEnd *end = &s->ends[e];
-        const double outflow = -solarfmu_inflow(s, e);
-        if (end->is_outlet && end->is_driven) solarfmu_hold_with_owed(s, SOLARFMU_FLOW_OUT(s, e), outflow);
-        else if (end->is_outlet && sent != 0) s->held[SOLARFMU_FLOW_OUT(s, e)] = outflow / sent;
-        if (end->leaving != SOLARFMU_NONE)
-            s->held[SOLARFMU_T_OUT(s, e)] = solarfmu_get(&s->fmu, end->leaving, 0) + (outflow > 0 ? offset : 0);
+        SolarfmuInput *u = &s->inputs[i];
+        if (!(u->line.flags & SOLARFMU_MANIPULATED)) continue;
+        const double distance = now[i] - u->line.level - u->line.slope * elapsed, time = s->time + elapsed;
+        const double urgency = fabs(distance) * u->weight * (i < s->end_count ? elapsed : fmin(elapsed, SOLARFMU_PATIENCE));
+        u->haste = 1 + (u->haste - 1) * exp(-elapsed / SOLARFMU_CALM);
+        if (fabs(now[i]) <= u->line.absolute || time - u->strayed_at > 2 * SOLARFMU_PATIENCE) u->strayed_by = u->turns = 0;
+        if (urgency < 0.9 || urgency > 3 || fabs(distance) < solarfmu_tolerance(&u->line, now[i])) continue;
+        if (distance * u->strayed_by < 0 && ++u->turns > 1) u->haste = fmin(4 * u->haste, SOLARFMU_MOST_HASTE);
+        u->strayed_by = distance, u->strayed_at = time;
     }
 }
 
-/* Hold the means of the FMU's last step. */
-static void solarfmu_hold(SolarfmuSampler *s) {
-    for (int i = 0; i < s->output_count; i++) {
-        const int flags = s->outputs[i].flags;
-        if (!(flags & SOLARFMU_MEAN)) continue;
-        s->held[i] = solarfmu_get(&s->fmu, s->outputs[i].reference, flags & SOLARFMU_WHOLE);
-        if (flags & SOLARFMU_OWED) solarfmu_hold_with_owed(s, i, s->held[i]);
+/* Fill the vector that Internal.Sampler calls `result`. Before the first sample nothing calls for one. */
+static void solarfmu_report(SolarfmuSampler *s, double time, double *result) {
+    const int has_begun = s->passes_taken > 0, n = s->input_count, m = s->output_count;
+    double *of_outputs = result + 4, *of_inputs = of_outputs + 2 * m, *conductance = of_inputs + 3 * n;
+    result[0] = time;
+    result[1] = has_begun && s->due < solarfmu_next(s, s->time, s->period) - 1e-4 ? s->due : SOLARFMU_NEVER;
+    result[2] = s->passes_taken < s->passes ? SOLARFMU_AT_ONCE : 0;
+    result[3] = 0;
+    for (int p = 0; p < s->passage_count; p++) result[3] += s->passages[p].owed;
+    for (int i = 0; i < m; i++) of_outputs[i] = s->outputs[i].line.level, of_outputs[m + i] = s->outputs[i].line.slope;
+    for (int i = 0; i < n; i++) {
+        SolarfmuInput *u = &s->inputs[i];
+        const double allowed = SOLARFMU_PATIENCE * solarfmu_tolerance(&u->line, u->line.level) + 1e-30;
+        u->weight = has_begun && solarfmu_is_watched(s, i) ? u->haste / allowed : 0;
+        of_inputs[i] = u->line.level, of_inputs[n + i] = u->line.slope, of_inputs[2 * n + i] = u->weight;
+        if (u->power) *conductance++ = u->conductance;
     }
-    for (int p = 0; s->end_count && p <= s->ends[s->end_count - 1].passage; p++) solarfmu_hold_stream(s, p);
 }
 
-/* By an inlet that cannot reverse, fluid would leave as it entered by the passage's last outlet. */
-static void solarfmu_pass_back(SolarfmuSampler *s, const double *u) {
-    for (int e = 0; e < s->end_count; e++) {
-        if (s->ends[e].leaving != SOLARFMU_NONE) continue;
-        SOLARFMU_EACH_END(s, other, s->ends[e].passage) s->held[SOLARFMU_T_OUT(s, e)] = u[SOLARFMU_T_IN(s, other)];
-    }
-}
-
-/* Initialize, also again. The ends come in the order of their passages, and in each the inlets first. */
-static void solarfmu_begin(void *sampler, double time, double period, double small_flow,
+/* Initialize, also again, and give the first outputs. */
+static void solarfmu_begin(void *sampler, double time, double period, double tolerance, int passes, double small_flow,
                            const int *integer_references, const int *integers, size_t integer_count,
                            const int *real_references, const double *reals, size_t real_count,
-                           const int *inputs, const double *ranges, size_t input_count, const int *outputs,
-                           size_t output_count, const int *ends, size_t end_count, double *y) {
+                           const double *inputs, size_t input_count, const double *outputs, size_t output_count,
+                           const double *ends, size_t end_count, const int *heat_ports, size_t heat_port_count,
+                           double *result) {
     SolarfmuSampler *s = (SolarfmuSampler *)sampler;
     SolarfmuFmu *fmu = &s->fmu;
-    const size_t in = input_count + 2 * end_count, out = output_count + 2 * end_count;
-    solarfmu_free_blocks(s);
-    s->start = s->time = time, s->period = period, s->small_flow = small_flow, s->tried_dt = 0;
+    s->start = s->time = s->due = time, s->period = period, s->substep = period / ceil(period / SOLARFMU_SUBSTEP);
+    s->reach = s->lead = s->substep, s->small_flow = small_flow, s->passes = passes, s->passes_taken = 0;
     s->input_count = (int)input_count, s->output_count = (int)output_count, s->end_count = (int)end_count;
-    s->inputs = (SolarfmuSignal *)solarfmu_block(s, inputs, input_count, sizeof *s->inputs);
-    s->outputs = (SolarfmuSignal *)solarfmu_block(s, outputs, output_count, sizeof *s->outputs);
-    s->ends = (SolarfmuEnd *)solarfmu_block(s, ends, end_count, sizeof *s->ends);
-    s->passages = (SolarfmuPassage *)solarfmu_block(s, NULL, end_count, sizeof *s->passages);
-    s->ranges = (double *)solarfmu_block(s, ranges, 2 * input_count, sizeof(double));
-    double **vectors[] = {&s->seen, &s->drift, &s->means, &s->tried, &s->held, &s->counted, &s->owed};
-    for (int i = 0; i < 7; i++) *vectors[i] = (double *)solarfmu_block(s, NULL, i < 4 ? in : out, sizeof(double));
+    solarfmu_take_tables(s, inputs, outputs, ends, tolerance);
 
     fmu->message[0] = '\0';
     fmu->Reset(fmu->instance);
@@ -304,29 +136,48 @@ static void solarfmu_begin(void *sampler, double time, double period, double sma
     solarfmu_check(fmu, fmu->ExitInitializationMode(fmu->instance));
     solarfmu_check(fmu, fmu->GetFMUstate(fmu->instance, &fmu->saved));
 
-    for (int i = 0; i < s->output_count; i++)
-        s->held[i] = solarfmu_get(fmu, s->outputs[i].reference, s->outputs[i].flags & SOLARFMU_WHOLE);
-    for (int e = s->end_count - 1; e >= 0; e--) {
-        const SolarfmuEnd *end = &s->ends[e];
-        const int T = end->leaving != SOLARFMU_NONE ? end->leaving : end->entering;
-        s->held[SOLARFMU_T_OUT(s, e)] = solarfmu_get(fmu, T, 0);
+    solarfmu_read_outputs(s);
+    for (int i = 0; i < s->output_count; i++) s->outputs[i].line.level = s->outputs[i].counted = s->outputs[i].value;
+    for (int e = 0; e < s->end_count; e++)
+        if (SOLARFMU_T_OUT(s, e).line.reference == SOLARFMU_NONE)
+            SOLARFMU_T_OUT(s, e).line.level = solarfmu_get(fmu, SOLARFMU_T_IN(s, e).line.reference, 0);
+    for (size_t k = 0; k < heat_port_count; k++) {
+        SolarfmuInput *T = &s->inputs[heat_ports[2 * k] - 1];
+        T->power = heat_ports[2 * k + 1], T->conductance = SOLARFMU_LEAST_CONDUCTANCE, T->found_at = -SOLARFMU_NEVER;
+        T->line.level = solarfmu_get(fmu, T->line.reference, 0);
     }
-    memcpy(y, s->held, out * sizeof *y);
+    solarfmu_report(s, time, result);
 }
 
-/* One pass of a sample. A step ahead that fails changes nothing: it is an error only if it comes true. */
-static void solarfmu_sample(void *sampler, double time, const double *u, const double *drift, double *y) {
+/* Take a sample. */
+static void solarfmu_sample(void *sampler, double time, const double *u, const double *drift, double *result) {
     SolarfmuSampler *s = (SolarfmuSampler *)sampler;
-    if (time - s->time > 1e-6 * s->period) solarfmu_count_step(s, time, drift);
-    if (!solarfmu_is_tried(s, u)) {
-        const double samples = (s->time - s->start) / s->period;
-        const double until_next = (floor(samples + 1e-3) + 1 - samples) * s->period;
-        s->tried_dt = solarfmu_step(s, u, until_next) <= 1 ? until_next : 0;
-        if (s->tried_dt) solarfmu_hold(s);
+    const double now = fabs(time - s->due) < 1e-4 ? s->due : time; /* the tool finds that time only to round-off */
+    const double elapsed = now - s->time;
+    for (int i = 0; i < s->output_count; i++) result[i] = s->outputs[i].line.level + s->outputs[i].line.slope * elapsed;
+    for (int i = 0; i < s->input_count; i++) {
+        SolarfmuInput *T = &s->inputs[i];
+        if (T->power && fabs(u[i] - T->line.level - T->line.slope * elapsed) > T->line.absolute) T->found_at = -SOLARFMU_NEVER;
     }
-    solarfmu_pass_back(s, u);
-    memcpy(s->seen, u, (s->input_count + 2 * s->end_count) * sizeof *u);
-    memcpy(y, s->held, (s->output_count + 2 * s->end_count) * sizeof *y);
+    if (elapsed > 1e-4) {
+        const int is_due = now >= s->due;
+        /* What is owed is repaid over the time ahead, so that should not be far more than is likely to pass. */
+        s->reach = fmin(2 * (is_due ? s->reach : fmax(elapsed, s->substep)), s->period);
+        /* Inputs that have just strayed may soon do so again, before a whole sub-step's mean has come true. */
+        s->lead = fmin(is_due ? 2 * s->lead : solarfmu_within(2 * elapsed, 4, 15), s->substep);
+        s->passes_taken = 0;
+        solarfmu_follow_hunting(s, u, elapsed);
+        solarfmu_count(s, now, u, drift);
+    }
+    for (int i = 0; i < s->input_count; i++) s->inputs[i].line.level = s->inputs[i].sampled = u[i];
+    for (SolarfmuInput *T = s->inputs; T < s->inputs + s->input_count; T++)
+        if (T->power && s->time - T->found_at > SOLARFMU_STALE) solarfmu_find_conductance(s, T);
+    solarfmu_look_ahead(s, result);
+    /* The heat that leaves by an end is counted from its own temperature, so that the solver sums little. */
+    for (int e = 0; e < s->end_count; e++)
+        if (u[e] < 0) SOLARFMU_T_IN(s, e).line.level = SOLARFMU_T_OUT(s, e).line.level;
+    s->passes_taken++;
+    solarfmu_report(s, time, result);
 }
 
 #endif
