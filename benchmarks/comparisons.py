@@ -224,12 +224,18 @@ def sam() -> Iterator[Row]:
 
 def ibpsa() -> Iterator[Row]:
     """The plant is that of a test, which prints what both collectors deliver."""
-    command = [sys.executable, "-m", "pytest", "tests/export/modelica", "-n0", "-s", "-k", "ibpsas_collector"]
+    command = [sys.executable, "-m", "pytest", "tests/export/modelica", "-n0", "-s", "-m", "slow"]
+    command += ["-k", "ibpsas_collector"]
     said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     if not (found := re.search(r"delivered (\S+) kWh, and IBPSA's (\S+) kWh", said)):
         raise UnavailableError("omc or IBPSA is not found, or the test fails")
     figure = Figure("heat", 100 * (float(found[1]) / float(found[2]) - 1), 1, "+.2f")
-    yield Row("[Collector in a Modelica plant](modelica.md#figures)", "nothing", "IBPSA's, a year", [figure])
+    yield Row(
+        "[Collector in a Modelica plant](modelica-sampling.md#figures)",
+        "nothing",
+        "IBPSA's, a year",
+        [figure],
+    )
 
 
 # By words that all of its rows hold, and no others

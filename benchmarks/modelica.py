@@ -1,4 +1,4 @@
-"""A year of each example of the Modelica package in OpenModelica, against `simulate` at the same step.
+"""A year of each example of the Modelica package in OpenModelica, against `simulate`.
 
 It needs omc on the PATH, and the Modelica Standard Library where omc or MODELICAPATH finds it.
 """
@@ -6,6 +6,7 @@ It needs omc on the PATH, and the Modelica Standard Library where omc or MODELIC
 import csv
 import os
 import subprocess
+import warnings
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -33,8 +34,8 @@ def compile_example(name: str, folder: Path) -> None:
         raise SystemExit(said)
 
 
-def in_modelica(name: str, step: int, folder: Path) -> dict[str, float]:
-    command = [f"./{name}", "-noEventEmit", f"-override=samplePeriod={step}"]
+def in_modelica(name: str, folder: Path) -> dict[str, float]:
+    command = [f"./{name}", "-noEventEmit"]
     subprocess.run(command, cwd=folder, capture_output=True, check=True)
     with (folder / f"{name}_res.csv").open() as file:
         *_, last = csv.DictReader(file)
@@ -42,16 +43,16 @@ def in_modelica(name: str, step: int, folder: Path) -> dict[str, float]:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")
     rows = []
     with TemporaryDirectory() as scratch:
         folder = modelica_package(scratch).parent
         for name, example in EXAMPLES.items():
             compile_example(name, folder)
-            ours, theirs = partial(solarfmu.simulate, example.scenario), partial(in_modelica, name)
-            in_omc, in_master = side_by_side(partial(theirs, 300, folder), partial(ours, step=300), rounds=2)
-            found, expected = theirs(60, folder), ours(step=60).summary["energy_kWh"]
+            ours = partial(solarfmu.simulate, example.scenario, step=60)
+            theirs = partial(in_modelica, name, folder)
+            in_omc, in_master = side_by_side(theirs, ours, rounds=2)
+            found, expected = theirs(), ours().summary["energy_kWh"]
             errors = [f"{found[term] / expected[term] - 1:+.2%}" for term in TERMS]
             rows.append([f"`{name}`", f"{in_omc:.0f} s", f"{in_omc / in_master:.0f}", *errors])
-    print_table(
-        ["Example", "A year at 300 s", "Times `simulate`", "Collected at 60 s", "Auxiliary at 60 s"], rows
-    )
+    print_table(["Example", "A year", "Times `simulate`", "Collected", "Auxiliary"], rows)
