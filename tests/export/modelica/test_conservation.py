@@ -8,7 +8,7 @@ import pytest
 from openmodelica import needs_omc
 
 pytestmark = needs_omc
-HOURS, SEEDS = 12, (1, 2, 3)
+HOURS = 12
 STRATIFIED = "Stores.MultiportStore {0}(T_start=313.15, dT_start=30, "
 
 # kind: its declaration, its two ports, and the power that it gives to its stream and the heat that it holds
@@ -49,9 +49,9 @@ def random_flow(seed):
     return f"{text} 0"
 
 
-def random_plant():
+def random_plant(seeds):
     parts, equations = ["parameter Real period = 1800; Real sun = 600 + 250*sin(time/3000);"], []
-    for seed in SEEDS:
+    for seed in seeds:
         parts.append(f"Real flow{seed} = {random_flow(seed)};")
         for kind, (declaration, (inlet, outlet), (power, held)) in KINDS.items():
             name = f"{kind}{seed}"
@@ -71,13 +71,14 @@ def random_plant():
 
 
 @pytest.mark.slow
-def test_random_flows_conserve_heat_at_any_sample_period(plant):
+@pytest.mark.parametrize("seeds", [(2,), pytest.param((1, 2, 3), marks=pytest.mark.long)], ids=str)
+def test_random_flows_conserve_heat_at_any_sample_period(plant, seeds):
     """The run ends after the flows have. While a stagnant collector is flushed, its Q_flow lags behind."""
-    compiled, final, worst = plant("Random", random_plant()), {}, {}
+    compiled, final, worst = plant("Random", random_plant(seeds)), {}, {}
     for period in (10, 60, 300, 600, 1800):
         result = compiled.run((HOURS + 1) * 3600, 60, parameters={"period": period})
         assert compiled.warnings == []
-        for name in (f"{kind}{seed}" for kind in KINDS for seed in SEEDS):
+        for name in (f"{kind}{seed}" for kind in KINDS for seed in seeds):
             got, gained, held = (result[f"{name}_{term}"] for term in ("got", "gained", "held"))
             errors = np.abs(got - gained + held - held[0]) / np.abs(np.diff(got)).sum()
             final[name, period], worst[name, period] = errors[-1], errors.max()
