@@ -38,8 +38,7 @@ def read_fitted(path: Path, progress: Progress) -> Fitted:
 def fitted_text(fitted: Fitted, interface: Interface) -> str:
     """The file of a class that extends an interface. The plant's media replace the test's fluids."""
     model, values = interface.model, fitted.file.model.values
-    of_media = [v.name for medium in model.media.values() for v in (medium.cp, medium.density) if v]
-    modifiers = interface.modifiers(values, of_media)
+    modifiers = interface.modifiers(values, model.set_by_media)
     if isinstance(interface, Conditional):
         tested = [
             p for p in model.passages if p.is_optional and any(name.startswith(p.path) for name in values)

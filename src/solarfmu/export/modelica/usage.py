@@ -20,9 +20,8 @@ class Proviso(NamedTuple):
 def provisos(interface: Conditional) -> Iterator[tuple[Named, str, Proviso]]:
     """Each parameter that may have no effect, the expression that it has its default, and when it counts."""
     model = interface.model
-    of_media = {v.name for medium in model.media.values() for v in (medium.cp, medium.density) if v}
     for item in model.parameters:
-        if item.path not in (*of_media, *model.counted):
+        if item.path not in (*model.set_by_media, *model.counted):
             is_default, counts = _is_default(item, model), proviso_of(item, interface)
             if is_default and counts:
                 yield item, is_default, counts

@@ -180,6 +180,11 @@ class Wrapper:
         return {name: found[name] for name in ("tilt", "azimuth") if {"tilt", "azimuth"} <= found.keys()}
 
     @cached_property
+    def set_by_media(self) -> set[str]:
+        """The FMU's parameters that take their values from the plant's media."""
+        return {v.name for medium in self.media.values() for v in (medium.cp, medium.density) if v}
+
+    @cached_property
     def sunlight(self) -> list[Named]:
         """Its inputs of solar irradiance."""
         return [item for item in self.inputs if item.variable.role_in("weather").startswith("G_")]
