@@ -9,7 +9,7 @@ from PySAM import Swh
 from timing import peak_memory, print_table, side_by_side
 
 import solarfmu
-from solarfmu.kept import forget_all
+from solarfmu.storage.values import forget_all
 from solarfmu.weather.readers import weather_path
 
 

@@ -5,8 +5,8 @@ import warnings
 from typing import Any
 
 import solarfmu
-from solarfmu.scenario.document import bundled_scenarios
-from solarfmu.scenario.load import load_scenario
+from solarfmu.packaging.catalog import bundled_scenarios
+from solarfmu.simulation.loading import load_scenario
 
 RUNS = 150
 SYSTEMS = [name for name in bundled_scenarios() if "/" not in name]

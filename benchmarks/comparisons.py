@@ -224,7 +224,7 @@ def sam() -> Iterator[Row]:
 
 def ibpsa() -> Iterator[Row]:
     """The plant is that of a test, which prints what both collectors deliver."""
-    command = [sys.executable, "-m", "pytest", "tests/export/modelica", "-n0", "-s", "-m", "slow"]
+    command = [sys.executable, "-m", "pytest", "tests/interop/modelica", "-n0", "-s", "-m", "slow"]
     command += ["-k", "ibpsas_collector"]
     said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     if not (found := re.search(r"delivered (\S+) kWh, and IBPSA's (\S+) kWh", said)):

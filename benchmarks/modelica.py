@@ -15,7 +15,7 @@ from timing import print_table, side_by_side
 
 import solarfmu
 from solarfmu.export import modelica_package
-from solarfmu.export.modelica.examples import EXAMPLES
+from solarfmu.export.examples import EXAMPLES
 
 YEAR = 365 * 86400
 TERMS = ("collected", "auxiliary")

@@ -5,7 +5,7 @@ import warnings
 from timing import print_table
 
 import solarfmu
-from solarfmu.scenario.document import bundled_scenarios
+from solarfmu.packaging.catalog import bundled_scenarios
 
 SYSTEMS = [name for name in bundled_scenarios() if "/" not in name]
 SITES = ("greensboro", "sand-point")

@@ -8,8 +8,8 @@ from fmpy.fmi2 import FMU2Slave
 from timing import print_table, side_by_side
 
 import solarfmu
-from solarfmu.scenario.load import load_scenario
 from solarfmu.simulation import prepare
+from solarfmu.simulation.loading import load_scenario
 
 ORDER = ("pump", "riser", "collector", "downcomer", "load", "store", "heater")  # along the flow
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from timing import print_table
 
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 from solarfmu.sweeps import sweep
 
 STORES = {

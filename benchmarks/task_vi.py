@@ -16,9 +16,9 @@ import jinja2
 import pandas as pd
 
 import solarfmu
-from solarfmu.files import write_together
 from solarfmu.methods.daysim import daysim
-from solarfmu.scenario.document import bundled_scenarios
+from solarfmu.packaging.catalog import bundled_scenarios
+from solarfmu.storage.files import write_together
 
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "task-vi.md"

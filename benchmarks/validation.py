@@ -6,7 +6,7 @@ import warnings
 
 from comparisons import COMPARISONS, ROOT, Row, UnavailableError
 
-from solarfmu.files import write_together
+from solarfmu.storage.files import write_together
 
 PAGE = ROOT / "docs" / "validation.md"
 HEAD = "| Subject | Fitted on | Against | Difference (aim) | |\n|---|---|---|---|---|\n"

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from solarfmu.files import package_folder
 from solarfmu.master.description import read_description
-from solarfmu.packaging.cache import build_key, cached
 from solarfmu.packaging.platforms import Target, host_target
+from solarfmu.storage.cache import build_key, cached
+from solarfmu.storage.files import package_folder
 
 SOURCE = Path(__file__).parent / "packaging" / "host.c"
 TYPES = {"Real": 0, "Integer": 1, "Enumeration": 1, "Boolean": 2}

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from solarfmu.packaging.cache import cached
+from solarfmu.storage.cache import cached
 
-STAND_IN = Path(__file__).parent / "export" / "modelica" / "Modelica.mo"
+STAND_IN = Path(__file__).parent / "interop" / "modelica" / "Modelica.mo"
 
 needs_omc = pytest.mark.skipif(not shutil.which("omc"), reason="OpenModelica's omc is not on the PATH")
 

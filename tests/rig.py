@@ -4,10 +4,10 @@ import random
 import re
 import sys
 
-from solarfmu.catalog import bundled_components
 from solarfmu.master.instance import Instance
 from solarfmu.master.system import Member
 from solarfmu.packaging.build import fmu
+from solarfmu.packaging.catalog import bundled_components
 from solarfmu.packaging.interface import variables_of
 
 COMPONENTS = bundled_components()

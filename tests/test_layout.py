@@ -4,7 +4,7 @@ from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
-from solarfmu.moved import MOVED
+from solarfmu.packaging.moved import MOVED
 
 ROOT = Path(__file__).parent.parent
 

@@ -9,8 +9,8 @@ import pytest
 
 from solarfmu import simulate
 from solarfmu.cli import main
-from solarfmu.scenario.document import bundled_scenarios
-from solarfmu.scenario.load import load_scenario
+from solarfmu.packaging.catalog import bundled_scenarios
+from solarfmu.simulation.loading import load_scenario
 
 SYSTEMS = [name for name in bundled_scenarios() if "/" not in name]
 BALANCE = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks" / "balance.py"))

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from solarfmu import simulate
-from solarfmu.scenario.document import bundled_scenarios
+from solarfmu.packaging.catalog import bundled_scenarios
 
 VARIANTS = [name for name in bundled_scenarios() if name.startswith(("sydney/", "dutch/", "freiburg/"))]
 

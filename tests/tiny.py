@@ -13,9 +13,9 @@ from functools import cache
 from pathlib import Path
 
 from solarfmu.packaging.build import zipped
-from solarfmu.packaging.cache import build_key, cached
 from solarfmu.packaging.platforms import host_target
 from solarfmu.packaging.toolchain import link
+from solarfmu.storage.cache import build_key, cached
 
 SOURCE = Path(__file__).parent / "master" / "tiny.c"
 TARGET = host_target()

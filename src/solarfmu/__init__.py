@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from .errors import BuildError, InputError, SimulationError, SolarfmuError
-from .moved import serve_old_names
+from .packaging.moved import serve_old_names
 
 if TYPE_CHECKING:
     from .export import build, modelica_package

@@ -9,14 +9,16 @@ attribute is a plain number. A list as the default declares an array of that cap
 This module is copied into every Python FMU, so it imports the standard library alone.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from enum import IntEnum
-from typing import Any, ClassVar, Literal, TypeVar, cast
+from dataclasses import replace
+from typing import Literal, TypeVar, cast
+
+from .core.declaration import Choice as Choice
+from .core.declaration import Field as Field
+from .core.declaration import Group as Group
+from .core.declaration import Kind as Kind
 
 T = TypeVar("T")
 
-Kind = Literal["parameter", "input", "output", "state", "work"]
 
 EnergyTerm = Literal[
     "incident",  # sunlight on a collector; outside the balance
@@ -34,46 +36,6 @@ ZERO_CELSIUS = 273.15
 ROOM_TEMPERATURE = 293.15
 T_MIN, T_MAX = 100.0, 3000.0
 NO_FLOW = 1e-11  # kg/s; a flow below this is zero
-
-
-@dataclass(frozen=True)
-class Field:
-    """One declared variable or array."""
-
-    kind: Kind
-    default: Any
-    unit: str = ""
-    description: str = ""
-    min: float | None = None
-    max: float | None = None
-    count: str = ""
-    role: str = ""
-    mean: bool = False
-    discrete: bool = False
-    receives: str = ""
-
-
-class Choice(IntEnum):
-    """Base of a set of named options, numbered from 1. It becomes an FMI enumeration."""
-
-
-class Group:
-    """Variables that belong together, such as a port. Keywords replace the defaults of its members.
-
-    Two tables let a scenario tell its user what they would not notice. Each adds to those of the bases:
-
-        used_if = {"kind is coil or mantle": "length gap"}    # settings that count only on a condition
-        assumed = "length"                                    # defaults that are only an example
-
-    A condition is "NAME is [not] VALUE [or VALUE]..." or "NAME is at least NUMBER". Of several that are
-    joined by ";", one is enough.
-    """
-
-    used_if: ClassVar[Mapping[str, str]] = {}
-    assumed: ClassVar[str] = ""
-
-    def __init__(self, **defaults: Any) -> None:
-        self._defaults = defaults
 
 
 class Component(Group):

@@ -11,8 +11,8 @@ from openmodelica import exported_fmu, needs_omc
 from solarfmu import SimulationError, simulate
 from solarfmu.export import export
 from solarfmu.master.system import Ref
-from solarfmu.scenario.assembly import weather_signals
-from solarfmu.scenario.load import load_scenario
+from solarfmu.scenario.assemble import weather_signals
+from solarfmu.simulation.loading import load_scenario
 
 pytestmark = needs_omc
 

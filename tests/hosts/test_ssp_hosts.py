@@ -11,7 +11,7 @@ from openmodelica import needs_omc, read_result, run
 
 from solarfmu import simulate
 from solarfmu.export import export
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 
 STEP, WEEK = 60, 7 * 86400
 

@@ -10,12 +10,12 @@ from tiny import BINARY, TARGET, tiny_files, write_tiny
 
 from solarfmu import InputError, SimulationError, simulate
 from solarfmu.cli import main
-from solarfmu.kept import cache_folder
 from solarfmu.master import archives
 from solarfmu.master.units import si_form
 from solarfmu.packaging.build import zipped
-from solarfmu.scenario.document import scenario_path
-from solarfmu.scenario.load import load_scenario
+from solarfmu.scenario.read.layers import scenario_path
+from solarfmu.simulation.loading import load_scenario
+from solarfmu.storage.values import cache_folder
 
 HEAD = 'format = 1\nsimulation = { step = "1 h", duration = "2 h" }\n'
 ALONE = HEAD + '[components.theirs]\ntype = "tiny.fmu"\n'

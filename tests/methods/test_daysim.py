@@ -19,7 +19,7 @@ from solarfmu.methods.daysim.layout import read_layout
 from solarfmu.methods.daysim.plant import CollectorLoop, Day, HotWater, Plant, SpaceHeating, Store
 from solarfmu.methods.daysim.reduction import plant_of
 from solarfmu.methods.daysim.waves import OMEGA, Response, day_length, fit_irradiance, fit_wave
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 
 DAY, HOUR, C0 = 86400.0, 3600.0, 273.15
 LOOP = CollectorLoop(area=20, FR_tau_alpha=0.7, FR_UL=4, W=900, W_exchanger=600, UA_pipes=8, dT_on=5)

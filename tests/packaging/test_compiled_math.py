@@ -7,8 +7,8 @@ import pytest
 from fmpy.fmi1 import FMICallException
 from rig import Rig
 
-from solarfmu.catalog import find_component
 from solarfmu.packaging.build import fmu
+from solarfmu.packaging.catalog import find_component
 from solarfmu.packaging.platforms import TARGETS
 
 # u is between −1 and 1, x is above 1, y is any number and n a whole one from 1 to 20. lgamma is kept from its

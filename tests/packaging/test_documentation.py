@@ -14,9 +14,9 @@ from rig import COMPONENTS, Rig, folder_of
 from tiny import write_tiny
 
 from solarfmu import SimulationError
-from solarfmu.catalog import find_component
 from solarfmu.export import build, export, modelica_package
 from solarfmu.packaging.build import files_in
+from solarfmu.packaging.catalog import find_component
 from solarfmu.packaging.documentation.licences import licence_files
 
 INDEX, NEEDS = "documentation/index.html", "documentation/externalDependencies.txt"

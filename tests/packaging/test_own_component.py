@@ -13,10 +13,10 @@ from fmpy.fmi1 import FMICallException
 from rig import Rig
 
 from solarfmu import InputError, SimulationError, build, simulate
-from solarfmu.catalog import find_component
 from solarfmu.master.instance import Instance
 from solarfmu.master.system import Member
 from solarfmu.packaging.build import RUNTIMES, fmu
+from solarfmu.packaging.catalog import find_component
 
 SOURCE = '''import math
 

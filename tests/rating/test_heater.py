@@ -8,8 +8,8 @@ import pytest
 
 import solarfmu
 from solarfmu import InputError
-from solarfmu.catalog import bundled_procedures
 from solarfmu.cli import main
+from solarfmu.packaging.catalog import bundled_procedures
 from solarfmu.rating.procedure import read_procedure
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from solarfmu.results.diagram import lay_out
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 import pytest
 
 from solarfmu import simulate
-from solarfmu.scenario.doubts import doubts
-from solarfmu.scenario.load import load_scenario
+from solarfmu.scenario.check.warnings import doubts
+from solarfmu.simulation.loading import load_scenario
 
 RIG = """
 format = 1

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from solarfmu import InputError, simulate
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 
 BRANCHED = """
 format = 1

@@ -3,9 +3,9 @@ import math
 import pytest
 
 from solarfmu import InputError, simulate
-from solarfmu.quantities import to_si
-from solarfmu.scenario.document import bundled_scenarios
-from solarfmu.scenario.load import load_scenario
+from solarfmu.config.quantities import to_si
+from solarfmu.packaging.catalog import bundled_scenarios
+from solarfmu.simulation.loading import load_scenario
 
 PUMPED = bundled_scenarios()["pumped-dhw"].read_text(encoding="utf-8")
 SOLAR_PATH = '"downcomer", "store.hx[1]", "pump"]'

@@ -5,9 +5,9 @@ import re
 import pytest
 
 from solarfmu import InputError
-from solarfmu.quantities import to_si
-from solarfmu.scenario.document import bundled_scenarios
-from solarfmu.scenario.load import load_scenario
+from solarfmu.config.quantities import to_si
+from solarfmu.packaging.catalog import bundled_scenarios
+from solarfmu.simulation.loading import load_scenario
 
 PUMPED = bundled_scenarios()["pumped-dhw"].read_text(encoding="utf-8")
 

@@ -9,7 +9,7 @@ import pint
 import pytest
 
 from solarfmu import InputError, Simulation, simulate, sweep
-from solarfmu.scenario.document import bundled_scenarios
+from solarfmu.packaging.catalog import bundled_scenarios
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 Q = pint.UnitRegistry().Quantity

@@ -14,7 +14,7 @@ from tiny import write_tiny
 
 from solarfmu import InputError, simulate
 from solarfmu.cli import main
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 from solarfmu.sweeps import packed_case, pools, sweep
 from solarfmu.sweeps.packed_case import Packer
 from solarfmu.weather.readers import weather_path

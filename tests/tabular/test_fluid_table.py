@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solarfmu import InputError
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 from solarfmu.tabular.fluid_table import read_property
 
 PAIRS = "20,,40,\nX,Y,X,Y\n0,4000,-20,3600\n100,4100,40,3720\n,,100,3840\n"

@@ -7,8 +7,8 @@ from pvlib import iotools
 from pvlib.location import Location
 
 from solarfmu import InputError, simulate
-from solarfmu.scenario.assembly import weather_signals
-from solarfmu.scenario.load import load_scenario
+from solarfmu.scenario.assemble import weather_signals
+from solarfmu.simulation.loading import load_scenario
 from solarfmu.weather.readers import weather_path
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

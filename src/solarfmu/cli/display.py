@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from ..progress import Progress
+from ..core.progress import Progress
 
 
 def print_table(rows: Sequence[Sequence[str]], *, text_columns: int = 1, total: bool = False) -> None:

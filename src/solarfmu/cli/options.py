@@ -64,7 +64,7 @@ def add_set(parser: ArgumentParser) -> None:
 
 def overrides_of(options: Namespace) -> dict[str, Any]:
     """What the options change in the scenario, by dotted key."""
-    from ..scenario.load import with_arguments
+    from ..simulation.loading import with_arguments
 
     overrides = assignments(options.set, "store.volume=400L")
     if options.fixed_step:

@@ -4,15 +4,15 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..catalog import bundled_components, find_components
 from ..component import Component
+from ..core.progress import Progress, silent
 from ..errors import InputError, warn
-from ..files import write_together
 from ..lab.sharing.component_fmu import build_component_file
 from ..packaging import publish
+from ..packaging.catalog import bundled_components, find_components
 from ..packaging.class_source import type_text
 from ..packaging.language.slices import notes_on_slices
-from ..progress import Progress, silent
+from ..storage.files import write_together
 
 Named = str | os.PathLike[str] | type
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..files import write_together
 from ..results.pages import notebook_html
+from ..storage.files import write_together
 from .fitting.evidence_tables import estimate_table, verdict_of, verification_table
 from .fitting.verification import Replay
 from .sequences.description import Description

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..catalog import bundled_components
 from ..component import Component
+from ..config.location import Place
+from ..config.settings import Settings, under
+from ..config.values import component_values
+from ..core.units import DISPLAY_UNITS, displayed
+from ..core.variable import Variable
 from ..errors import suggest
+from ..packaging.catalog import bundled_components
 from ..packaging.interface import variables_of
-from ..scenario.document import Settings, under
-from ..scenario.place import Place
-from ..scenario.values import component_values
-from ..units import DISPLAY_UNITS, displayed
-from ..variable import Variable
 
 
 @dataclass(frozen=True)

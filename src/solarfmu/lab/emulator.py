@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..catalog import bundled_components
 from ..component import ZERO_CELSIUS
-from ..constants import DAY
+from ..config.settings import flatten
+from ..config.values import component_values
+from ..core.constants import DAY
+from ..core.conversion import conversion
 from ..errors import InputError, SimulationError, suggest
 from ..master.instance import Instance
 from ..master.system import Member
-from ..quantities import conversion
-from ..scenario.document import flatten
-from ..scenario.values import component_values
+from ..packaging.catalog import bundled_components
 from ..tabular.numbers import as_number
 from .documents import Model, reference_area, written
 from .fitting.replay import WEATHER, native_folder, neutral_weather

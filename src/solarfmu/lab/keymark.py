@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from ..component import ZERO_CELSIUS
+from ..core.progress import Progress, silent
+from ..core.series import Floats
 from ..master.recording import Recording
-from ..master.series import Floats
 from ..master.system import Ref
-from ..progress import Progress, silent
 from ..simulation import simulate
 
 ETA0, C1, C2, T_AMBIENT = 0.8, 3.5, 0.01, 20.0

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..config.documents import Source
+from ..core.progress import Progress, silent
 from ..errors import EvidenceWarning, InputError, warn
 from ..packaging.build import build_all, fmu
-from ..progress import Progress, silent
-from ..scenario.document import Source
 from ..tabular.in_memory import InMemory, taken
 from .assessment import Assessment
 from .fitting import verification

@@ -11,9 +11,9 @@ from pathlib import Path
 from lxml import etree
 
 from ..errors import InputError
-from ..packaging.cache import cached
 from ..packaging.description import parse_xml
 from ..packaging.platforms import Target, binary_in, host_target, platforms_of
+from ..storage.cache import cached
 from .description import Description, read_description
 
 LARGEST_ARCHIVE = 1_000_000_000  # bytes, after unpacking

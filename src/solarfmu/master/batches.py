@@ -6,11 +6,11 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from ..core.record import blank, structure
 from ..packaging.build import Product, library
-from ..record import blank, structure
+from .compiled.batch import Batch, Stream
+from .compiled.plan import NONE, Plan, Tear, Watch
 from .description import read_description
-from .kernel.batch import Batch, Stream
-from .kernel.plan import NONE, Plan, Tear, Watch
 from .planner import Planner
 from .system import Ref, System
 

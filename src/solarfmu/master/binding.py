@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..packaging.platforms import binary_in, host_target
+from .compiled.plan import FMI_DISCARD, FMI_ERROR, FMI_FATAL
 from .description import Description, import_fmpy
-from .kernel.plan import FMI_DISCARD, FMI_ERROR, FMI_FATAL
 
 # FMPy wants every function, but some tools leave out those that their FMU says it does not support.
 _OPTIONAL = (

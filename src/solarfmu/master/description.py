@@ -8,10 +8,10 @@ from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from ..kept import kept
+from ..core.variable import Variable
 from ..packaging.description import TOOL, Element, parse_xml
 from ..packaging.platforms import host_target
-from ..variable import Variable
+from ..storage.values import kept
 from .units import Scale, as_difference, si_form
 
 _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal")

@@ -15,8 +15,8 @@ from pathlib import Path
 
 from ..errors import InputError, SimulationError
 from .binding import slave_class
+from .compiled.plan import FMI_FATAL, FMI_WARNING
 from .description import Description, import_fmpy, read_description
-from .kernel.plan import FMI_FATAL, FMI_WARNING
 from .messages import Warnings, logger, moment
 from .system import Member
 

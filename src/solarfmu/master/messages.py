@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..constants import DAY
+from ..core.constants import DAY
 from ..packaging.platforms import Target, host_target
-from .kernel.plan import FMI_WARNING
+from .compiled.plan import FMI_WARNING
 
 _WORDS, _LONGEST_TEXT = 16, 2048
 _MOST_KINDS, _LONGEST_NOTE = 5, 400  # of one FMU's warnings

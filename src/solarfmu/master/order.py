@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..ports import BACKWARD, port_of
-from ..variable import Variable
+from ..core.ports import BACKWARD, port_of
+from ..core.variable import Variable
 from .system import Link
 
 Interfaces = Mapping[str, Mapping[str, Variable]]

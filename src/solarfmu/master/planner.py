@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from ..core.ports import FLOW, carrying_flow
+from ..core.series import Series
+from ..core.variable import Variable
 from ..errors import InputError
-from ..ports import FLOW, carrying_flow
-from ..variable import Variable
+from .compiled.plan import MAX_ACCELERATED, MAX_INPUTS, MAX_TEARS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 from .description import read_description
-from .kernel.plan import MAX_ACCELERATED, MAX_INPUTS, MAX_TEARS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
 from .order import Interfaces, controllers, step_order
-from .series import Series
 from .system import Link, Ref, System
 from .units import Scale
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..variable import Variable
-from .series import Floats
+from ..core.series import Floats
+from ..core.variable import Variable
 from .system import Ref
 
 

@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from ..core.progress import Progress, silent
+from ..core.series import Floats
 from ..errors import InputError
-from ..progress import Progress, silent
 from .batches import RAISED, bound_methods, carried_over, offset_of, plan_batch, size_in_record
+from .compiled.batch import BUFFER, Batch
+from .compiled.plan import FMI_FATAL, Plan, Unit
 from .instance import Instance, Saved
-from .kernel.batch import BUFFER, Batch
-from .kernel.plan import FMI_FATAL, Plan, Unit
-from .notes import failure, run_notes, time_of
 from .recording import Recording, Rows
-from .series import Floats
 from .system import Clock, Ref, System
+from .warnings import failure, run_notes, time_of
 
 BATCH_SECONDS = 0.1  # how long progress and Ctrl-C may have to wait
 

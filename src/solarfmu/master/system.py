@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from .series import Series
+from ..core.series import Series
 
 
 class Ref(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar, cast
 
+from ..core.conversion import conversion
+from ..core.units import DISPLAY_UNITS, base_exponents
+from ..core.variable import KELVIN_DIFFERENCE
 from ..errors import InputError
-from ..quantities import conversion
-from ..units import DISPLAY_UNITS, base_exponents
-from ..variable import KELVIN_DIFFERENCE
 
 _BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
 _NAMED = ("W", "J", "Pa", "N", "W/m2", "W/K", "J/K", "J/(kg.K)", "W/(m.K)", "W/(m2.K)")

@@ -9,13 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..catalog import source_file
 from ..component import Component
+from ..core.progress import Progress, silent
+from ..core.units import base_exponents
 from ..errors import InputError, suggest
-from ..progress import Progress, silent
-from ..units import base_exponents
+from ..storage.cache import build_key, cached, is_cached, kernel_key
 from . import toolchain
-from .cache import build_key, cached, is_cached, kernel_key
+from .catalog import source_file
 from .description import Experiment, model_description
 from .documentation.folder import documentation
 from .documentation.page import reference_page

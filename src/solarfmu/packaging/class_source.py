@@ -18,10 +18,11 @@ from dataclasses import fields
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..catalog import bundled_components
-from ..component import Choice, Component, Field, Group
+from ..component import Component
+from ..core.declaration import Choice, Field, Group
 from ..errors import InputError
-from .cache import cached
+from ..storage.cache import cached
+from .catalog import bundled_components
 
 _HEAD = ["from __future__ import annotations", "from solarfmu.component import Field as _Field"]
 

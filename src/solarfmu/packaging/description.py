@@ -7,9 +7,9 @@ from typing import NamedTuple
 from lxml import etree
 
 from .. import __version__
+from ..core.units import DISPLAY_UNITS, base_exponents, fmi_unit
+from ..core.variable import KELVIN_DIFFERENCE, Variable
 from ..errors import InputError
-from ..units import DISPLAY_UNITS, base_exponents, fmi_unit
-from ..variable import KELVIN_DIFFERENCE, Variable
 
 # The tool name under which a variable's role, count and averaging are annotated.
 TOOL = "solarfmu"

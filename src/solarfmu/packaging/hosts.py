@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 
 from lxml import etree
 
+from ..core.variable import Variable
 from ..errors import InputError, suggest
-from ..variable import Variable
 from .description import Element, note_on, parse_xml, xml_bytes
 from .modelica_names import identifier, unused
 

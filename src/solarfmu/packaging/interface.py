@@ -1,8 +1,9 @@
 """The FMI variables of a declared component."""
 
-from ..component import Choice, Component
-from ..record import once_per_class, placed_fields, scalars
-from ..variable import Type, Variable
+from ..component import Component
+from ..core.declaration import Choice
+from ..core.record import once_per_class, placed_fields, scalars
+from ..core.variable import Type, Variable
 
 EXPOSED = ("parameter", "input", "output")
 SAMPLE_PERIOD = "sample_period"

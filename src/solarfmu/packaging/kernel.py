@@ -24,10 +24,10 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..catalog import locate
+from ..core.record import structure
 from ..errors import suggest
-from ..record import structure
 from . import foreign
+from .catalog import locate
 from .language.maths import C_NAMES, complete_math
 from .language.whole_numbers import guard_whole_numbers
 

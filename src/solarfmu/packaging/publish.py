@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..catalog import bundled_components
 from ..component import Component
-from ..progress import Progress, silent
+from ..core.progress import Progress, silent
 from .build import archive, build_all, fmu
+from .catalog import bundled_components
 from .documentation.page import index_page, reference_page
 
 Components = Sequence[type[Component]]

@@ -5,10 +5,10 @@ import sys
 from importlib.metadata import packages_distributions, version
 from pathlib import Path
 
-from .. import record
 from ..component import Component
+from ..core import record
 from ..errors import InputError
-from ..moved import MOVED, forwarding_source
+from .moved import MOVED, forwarding_source
 from .sources import imports_of, module_name, source_closure
 
 _NEEDS = """\

@@ -5,8 +5,8 @@ import struct
 from collections.abc import Sequence
 
 from ..component import Component
-from ..record import default_image, placed_fields
-from ..variable import Variable
+from ..core.record import default_image, placed_fields
+from ..core.variable import Variable
 from .hosts import lost_by_openmodelica
 from .interface import sample_period, variables_with_offsets
 

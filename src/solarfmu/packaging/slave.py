@@ -23,7 +23,7 @@ class Slave:
             module, name = (folder / "entry.txt").read_text(encoding="utf-8").split(":")
             package = _load_package(folder / "physics")
             self.component = getattr(importlib.import_module(module, package), name)
-            record = importlib.import_module(".record", package)
+            record = importlib.import_module(".core.record", package)
             if record.layout(self.component) != (folder / "layout.txt").read_text(encoding="utf-8"):
                 raise TypeError("the declared variables have changed since this FMU was built")
             self.record = record.structure(self.component).from_address(address)

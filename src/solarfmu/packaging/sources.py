@@ -8,10 +8,10 @@ from functools import lru_cache, partial
 from pathlib import Path
 from types import ModuleType
 
-from ..catalog import source_file
-from ..kept import kept
-from ..moved import MOVED
-from ..record import placed_fields
+from ..core.record import placed_fields
+from ..storage.values import kept
+from .catalog import source_file
+from .moved import MOVED
 
 USER_MODULE = "solarfmu.user_component"
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..catalog import locator, source_file
 from ..errors import BuildError, InputError
-from ..files import package_folder
+from ..storage.files import package_folder
+from .catalog import locator, source_file
 from .kernel import REFUSED
 from .language.maths import C_LIBRARY
 from .platforms import Target

@@ -7,10 +7,12 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from ..scenario.document import Settings, Source, names_in, read_settings, scenario_path, under
+from ..config.documents import Source
+from ..config.location import Place
+from ..config.settings import Setting, Settings, names_in, under
 from ..scenario.load import scenario_of
 from ..scenario.model import Part, Scenario
-from ..scenario.place import Place, Setting
+from ..scenario.read.layers import read_settings, scenario_path
 from .procedure import Procedure
 
 _OF_THE_SUN = ("sky", "albedo", "wind_factor")  # what does not describe the weather's file

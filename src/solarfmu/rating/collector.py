@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..component import ZERO_CELSIUS
-from ..constants import HOUR, JOULES_PER_KWH
+from ..config.documents import read_document
+from ..config.settings import Setting
+from ..core.constants import HOUR, JOULES_PER_KWH
+from ..core.progress import Progress, silent
 from ..errors import InputError
 from ..lab.documents import Model, reference_area
 from ..lab.sharing.datasheet import EXCESSES, steady_outputs
 from ..master.system import Ref
-from ..progress import Progress, silent
-from ..scenario.document import read_document
-from ..scenario.load import load_scenario
 from ..scenario.model import Scenario
-from ..scenario.place import Setting
 from ..simulation import simulate
+from ..simulation.loading import load_scenario
 from ..tabular.collector_library import library_collector, library_entry
 from .result import Rating, Row, interval_keys, weathers_of
 from .sites import Site, site_of

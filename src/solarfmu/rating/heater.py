@@ -9,11 +9,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ..constants import DAY, JOULES_PER_KWH
+from ..config.documents import Source, read_document
+from ..core.constants import DAY, JOULES_PER_KWH
+from ..core.progress import Progress, silent
 from ..errors import InputError, SimulationError
-from ..progress import Progress, silent
-from ..scenario.document import Source, read_document, scenario_path
 from ..scenario.model import Scenario
+from ..scenario.read.layers import scenario_path
 from ..sweeps.engine import check_jobs, run_cases
 from .bench import heater_bench, reference_bench
 from .procedure import Procedure, read_procedure

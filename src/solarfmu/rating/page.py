@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from .. import __version__
-from ..catalog import bundled_procedures
-from ..files import is_file, package_folder
+from ..config.settings import under
 from ..lab.documents import written
 from ..lab.fitting import evidence_tables
+from ..packaging.catalog import bundled_procedures, bundled_scenarios
 from ..results.charts import LAYOUT, Figure
 from ..results.diagram import lay_out
 from ..results.pages import render_page
-from ..scenario.document import bundled_scenarios, under
 from ..scenario.model import Scenario
+from ..storage.files import is_file, package_folder
 from ..sweeps.packed_case import code_digest, files_read
 from ..tabular.in_memory import InMemory
 from ..tabular.text import read_text

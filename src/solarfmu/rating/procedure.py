@@ -9,15 +9,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ..catalog import bundled_procedures
+from ..config.documents import Source, read_document
+from ..config.location import Place
+from ..config.quantities import to_si
+from ..config.sections import Names, Section, in_unit, read_section
+from ..config.settings import Settings, flatten, names_in, under
+from ..config.values import as_list
 from ..errors import InputError, spelled, suggest
-from ..files import files_beside, is_file
 from ..lab.documents import refuse_unknown
-from ..quantities import to_si
-from ..scenario.document import Settings, Source, flatten, names_in, read_document, under
-from ..scenario.place import Place
-from ..scenario.sections import Names, Section, in_unit, read_section
-from ..scenario.values import as_list
+from ..packaging.catalog import bundled_procedures
+from ..storage.files import files_beside, is_file
 
 _LOADS = ("HotWaterEvents", "HotWaterLoad")
 _TOP = ("title", "description", "step", "select", "weather")

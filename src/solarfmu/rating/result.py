@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from .. import __version__
 from ..errors import warn
-from ..files import write_together
 from ..results.pages import notebook_html
 from ..scenario.model import Scenario
+from ..storage.files import write_together
 from ..tabular.in_memory import InMemory, taken
 from .page import input_digests, rating_html
 from .procedure import Procedure

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..constants import DAY
+from ..core.constants import DAY
 from ..scenario.model import Scenario
 from ..weather.readers import read_weather
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 from scipy.linalg import block_diag
 
+from ..config.settings import Setting
+from ..core.series import Floats
 from ..errors import InputError
 from ..lab.fitting.evidence import Covariance, Estimate
 from ..lab.sharing.component_file import ComponentFile, read_component_file
-from ..master.series import Floats
 from ..scenario.model import Scenario
-from ..scenario.place import Setting
 
 SAMPLES = 32
 NORMAL_QUANTILE = 1.959964

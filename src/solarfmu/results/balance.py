@@ -5,17 +5,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..constants import JOULES_PER_KWH
+from ..core.constants import JOULES_PER_KWH
+from ..core.roles import ENERGY_IN, ENERGY_OUT, TERMS
+from ..core.series import Floats
+from ..core.variable import Variable
 from ..master.recording import Recording
-from ..master.series import Floats
 from ..master.system import Ref
-from ..variable import Variable
 
 Amount = TypeVar("Amount", float, Floats)
-
-ENERGY_IN = ("collected", "auxiliary", "gains")
-ENERGY_OUT = ("load", "losses", "dumped")
-TERMS = ("incident", *ENERGY_IN, *ENERGY_OUT, "stored_change", "parasitic", "unmet")
 
 
 def energy_by_row(recording: Recording) -> dict[str, Floats]:

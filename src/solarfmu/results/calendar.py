@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..constants import DAY
-from ..master.series import Floats
+from ..core.constants import DAY
+from ..core.series import Floats
 from ..weather.data import COMMON_YEAR
 from ..weather.signals import WeatherSignals
 

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..constants import DAY
-from .balance import ENERGY_IN, ENERGY_OUT, irradiation_by_row
+from ..core.constants import DAY
+from ..core.roles import ENERGY_IN, ENERGY_OUT
+from .balance import irradiation_by_row
 from .contents import Recorded, column_name
 from .monthly_table import HEADINGS, month_labels
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, Protocol
 
-from ..units import displayed
+from ..core.units import displayed
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from ..component import ZERO_CELSIUS
-from ..constants import HOUR
+from ..core.constants import HOUR
 from ..master.recording import Recording
 from ..scenario.model import Part
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..files import package_folder
+from ..storage.files import package_folder
 
 Rows = Sequence[Sequence[str]]
 

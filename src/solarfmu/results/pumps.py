@@ -1,6 +1,6 @@
 """How long each pump has run, and how often it has started."""
 
-from ..constants import DAY, HOUR
+from ..core.constants import DAY, HOUR
 from ..master.recording import Recording
 
 Pumps = dict[str, dict[str, float]]

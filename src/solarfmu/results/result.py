@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from ..constants import DAY, HOUR
-from ..files import write_together
+from ..core.constants import DAY, HOUR
+from ..core.series import Floats
+from ..core.units import displayed
 from ..master.recording import Recording
-from ..master.series import Floats
 from ..master.system import Clock, Ref
-from ..scenario.assembly import notes_on
+from ..scenario.assemble import notes_on
 from ..scenario.model import Scenario
-from ..units import displayed
+from ..storage.files import write_together
 from ..weather.signals import SITE_SIGNALS, WeatherSignals
 from . import balance
 from .calendar import run_dates

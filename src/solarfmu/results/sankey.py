@@ -2,7 +2,8 @@
 
 from html import escape
 
-from .balance import ENERGY_IN, ENERGY_OUT, energy_by_member
+from ..core.roles import ENERGY_IN, ENERGY_OUT
+from .balance import energy_by_member
 from .charts import COLOURS, LAYOUT, Figure
 from .contents import Recorded
 

@@ -6,7 +6,7 @@ import numpy as np
 import orjson
 import pandas as pd
 
-from ..master.series import Floats
+from ..core.series import Floats
 
 _TIME_DIGITS, _DIGITS = 12, 7
 _BLOCK = 256  # rows, which the processor's cache holds

@@ -6,15 +6,15 @@ from functools import cached_property
 from pathlib import Path
 
 from ..component import Component
+from ..config.field import FieldSection
+from ..config.location import Place
+from ..config.settings import Settings
+from ..core.ports import FLOW, TEMPERATURE
+from ..core.series import Floats
+from ..core.variable import Variable
 from ..master.archives import ImportedFmu
-from ..master.series import Floats
 from ..master.system import Clock, Link, Ref
-from ..ports import FLOW, TEMPERATURE
 from ..tabular.in_memory import InMemory
-from ..variable import Variable
-from .document import Settings
-from .field import FieldSection
-from .place import Place
 from .sections import SimulationSection, WeatherSection
 from .series import SeriesFile
 

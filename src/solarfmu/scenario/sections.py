@@ -3,29 +3,24 @@
 import math
 from dataclasses import fields
 from functools import partial
-from typing import Annotated, Any, Literal, TypeVar, get_origin
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+import numpy as np
+from pydantic import AfterValidator, Field
 
-from ..component import T_MAX, ZERO_CELSIUS
-from ..constants import DAY
+from ..config.fluids import BUILT_IN_FLUIDS, PROPERTIES, Fluid, property_curve
+from ..config.quantities import to_si
+from ..config.sections import AnyCase, FileName, Names, Section, in_unit, read_section
+from ..config.settings import Setting, Settings, names_in, under
+from ..core.constants import DAY
 from ..errors import InputError, spelled, suggest
 from ..master.system import Solver
-from ..quantities import to_si
-from ..tabular.in_memory import InMemory
+from ..tabular.summer_time import summer_time, zone_named
 from ..weather.described import COLUMN_UNITS, Description
 from ..weather.signals import WeatherOptions
 from ..weather.sun import SKY_MODELS
-from .clock_time import summer_time, zone_named
-from .document import Settings, under
-from .place import Place
 
 LONGEST_RUN_DAYS = 36_600
-
-
-def in_unit(unit: str) -> BeforeValidator:
-    """Takes a number in that unit, or text with any unit of its kind."""
-    return BeforeValidator(partial(to_si, unit=unit))
 
 
 def _divides_day(seconds: float, longest: int) -> float:
@@ -50,20 +45,6 @@ def _weather_columns(table: dict[str, str]) -> dict[str, str]:
     for name in table.keys() - COLUMN_UNITS.keys():
         raise InputError(f"there is no weather column '{name}'. {suggest(name, COLUMN_UNITS)}")
     return table
-
-
-# For a choice among words in lower case.
-AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
-# A file's name, or what messages call the data in its place.
-FileName = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, InMemory) else value)]
-# One name, or a list of them.
-Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
-
-
-class Section(BaseModel):
-    """A table that takes no keys but its own."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class SimulationSection(Section):
@@ -114,15 +95,6 @@ class WeatherSection(Section):
         return Description(**given)
 
 
-class Fluid(Section):
-    """[fluids.NAME]. Unless it is told otherwise, a fluid freezes and boils as water does in the open."""
-
-    cp: Annotated[float, in_unit("J/(kg.K)"), Field(ge=100, le=2e4)]
-    density: Annotated[float, in_unit("kg/m3"), Field(ge=0.1, le=2e4)] = 1000.0
-    freezing_point: Annotated[float, in_unit("K"), Field(ge=0, le=T_MAX)] = ZERO_CELSIUS
-    boiling_point: Annotated[float, in_unit("K"), Field(ge=0, le=T_MAX)] = ZERO_CELSIUS + 100
-
-
 class CircuitSection(Section):
     """[circuits.NAME]"""
 
@@ -130,43 +102,35 @@ class CircuitSection(Section):
     fluid: str = "water"
 
 
-# "glycol" stands for about 40 % propylene glycol in water, near 50 °C, in a circuit at 3 bar absolute.
-BUILT_IN_FLUIDS = {
-    "water": Fluid(cp=4180, density=1000),
-    "glycol": Fluid.model_construct(
-        cp=3800.0, density=1020.0, freezing_point=ZERO_CELSIUS - 21, boiling_point=ZERO_CELSIUS + 137
-    ),
-}
-
-S = TypeVar("S", bound=Section)
-
-
-def read_section(kind: type[S], settings: Settings, key: str, defaults: dict[str, Any] | None = None) -> S:
-    """The table at `key`, checked."""
+def _with_files_read(settings: Settings, key: str) -> Settings:
+    """A fluid's settings, with each property that is a file as its value at the fluid's `temperature`."""
     own = under(settings, key)
-    if key in settings:
-        raise settings[key].place.error(f"this is a table. Write [{key}], and its keys below.")
-    values: dict[str, Any] = dict(defaults or {})
-    places: dict[str, Place] = {}
-    for name, setting in own.items():
-        head, _, item = name.partition(".")
-        if head not in kind.model_fields:
-            raise setting.place.error(f"there is no such key. {suggest(head, kind.model_fields)}")
-        if bool(item) != (get_origin(kind.model_fields[head].annotation) is dict):
-            raise setting.place.error(
-                "this takes one value." if item else "this takes a table, { name = ... }."
-            )
-        values[head] = {**values.get(head, {}), item: setting.value} if item else setting.value
-        places.setdefault(head, setting.place)
-    try:
-        return kind.model_validate(values)
-    except ValidationError as errors:
-        error = errors.errors()[0]
-        name = str(error["loc"][0])
-        if name not in places:
-            raise Place(next(iter(places.values())).file, key).error(
-                f"'{name}' is missing. Add it."
-            ) from None
-        cause = error.get("ctx", {}).get("error")
-        text = error["msg"].replace("Input should", "It must").replace("List should", "It must")
-        raise places[name].error(str(cause or f"{values[name]!r} will not do. {text}.")) from None
+    filed = [name for name in PROPERTIES if under(own, name)]
+    if not filed:
+        return settings
+    if not (at := own.get("temperature")):
+        raise own[f"{filed[0]}.{next(iter(under(own, filed[0])))}"].place.error(
+            'in a scenario a property is constant. Say where to read it, as in temperature = "50 degC".'
+        )
+    curves = {name: property_curve(own, name) for name in filed}
+    with at.place.blamed():
+        T = to_si(at.value, "K")
+        if not all(kelvin[0] <= T <= kelvin[-1] for kelvin, _ in curves.values()):
+            raise InputError("the fluid's tables do not reach this temperature. Give one within them.")
+    rest = {
+        k: s for k, s in own.items() if k.partition(".")[0] not in (*filed, "temperature", "concentration")
+    }
+    rest |= {name: Setting(float(np.interp(T, *curve)), at.place) for name, curve in curves.items()}
+    return {f"{key}.{name}": setting for name, setting in rest.items()}
+
+
+def read_fluids(settings: Settings) -> dict[str, Fluid]:
+    """The built-in fluids and a scenario's own. A table with a built-in one's name changes what it gives."""
+    fluids, written = dict(BUILT_IN_FLUIDS), names_in(settings, "fluids")
+    for name in written:
+        known = name.lower() if name.lower() in fluids and name.lower() not in written else name
+        built_in = {k: f"{x!r} K" if k.endswith("_point") else x for k, x in fluids.get(known, ())}
+        fluids[known] = read_section(
+            Fluid, _with_files_read(settings, f"fluids.{name}"), f"fluids.{name}", built_in
+        )
+    return fluids

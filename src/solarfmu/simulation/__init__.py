@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..config.documents import Source
+from ..core.progress import Progress, silent
 from ..errors import InputError
-from ..progress import Progress, silent
 from ..results.result import Result
-from ..scenario.document import Source
 from ..scenario.model import Scenario
 from .preparing import prepare
 from .stepping import Duration, Simulation, Snapshot

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from ..core.progress import Progress, silent
 from ..errors import InputError, warn
 from ..master.archives import ImportedFmu
 from ..master.batches import loop_library
 from ..master.system import Clock, System
 from ..packaging.build import build_all, fmu
 from ..packaging.platforms import targets_named
-from ..progress import Progress, silent
-from ..scenario.assembly import assemble, clock_of, notes_on, weather_signals
+from ..scenario.assemble import assemble, clock_of, notes_on, weather_signals
 from ..scenario.model import Scenario
 from ..weather.signals import WeatherSignals
 

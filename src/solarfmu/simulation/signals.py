@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from ..config.quantities import Si
+from ..config.values import variable_value
+from ..core.units import as_text
+from ..core.variable import Variable
 from ..errors import InputError
-from ..master.gauges import Gauge, gauge
+from ..master.probes import Gauge, gauge
 from ..master.run import Execution
 from ..master.system import Ref
-from ..quantities import Si
 from ..scenario.model import Scenario
-from ..scenario.outside import find_part, find_ref
-from ..scenario.values import variable_value
-from ..units import as_text
-from ..variable import Variable
-from .outlook import Outlook
+from ..scenario.resolve.outside import find_part, find_ref
+from .forecast import Outlook
 
 Setter = Callable[[Any], None]
 

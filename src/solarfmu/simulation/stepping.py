@@ -11,20 +11,20 @@ from typing import Any, Self
 
 import pandas as pd
 
+from ..config.documents import Source
+from ..config.quantities import to_si
+from ..core.progress import Progress, silent
+from ..core.variable import Variable
 from ..errors import InputError, SimulationError, warn
 from ..master.run import Execution, State
-from ..progress import Progress, silent
-from ..quantities import to_si
 from ..results.balance import energy_of
 from ..results.calendar import run_dates
 from ..results.result import Result
-from ..scenario.assembly import recorded_outputs
-from ..scenario.document import Source
-from ..scenario.load import load_scenario, with_arguments
+from ..scenario.assemble import recorded_outputs
 from ..scenario.model import Scenario
-from ..scenario.outside import Inputs
-from ..variable import Variable
-from .outlook import Outlook
+from ..scenario.resolve.outside import Inputs
+from .forecast import Outlook
+from .loading import load_scenario, with_arguments
 from .preparing import prepare
 from .signals import Setter, Signals
 

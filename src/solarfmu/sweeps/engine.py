@@ -6,10 +6,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import TypeVar
 
+from ..core.progress import Progress, silent
 from ..errors import InputError
 from ..master.batches import loop_library
 from ..packaging.build import build_all, fmu
-from ..progress import Progress, silent
 from ..scenario.model import Scenario
 from .outcome import Finished, Outcome
 from .packed_case import Packer

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import combinations, product
 from typing import Any
 
+from ..config.location import dotted
 from ..errors import InputError
-from ..scenario.load import load_scenario
 from ..scenario.model import Scenario
-from ..scenario.place import dotted
+from ..simulation.loading import load_scenario
 from ..tabular.in_memory import InMemory, taken
 
 MOST_CASES = 10_000

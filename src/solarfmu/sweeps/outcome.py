@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..files import write_together
+from ..storage.files import write_together
 
 FORMAT = 1
 

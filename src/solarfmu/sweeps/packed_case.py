@@ -17,15 +17,15 @@ from importlib.resources import files
 from pathlib import Path, PurePath
 from typing import Any
 
-from ..catalog import find_component, source_file
 from ..component import Component
+from ..config.documents import IN_MEMORY
 from ..errors import InputError
-from ..files import is_file
 from ..master.archives import ImportedFmu, import_fmu
 from ..packaging.build import archive
+from ..packaging.catalog import find_component, source_file
 from ..packaging.interface import variables_of
-from ..scenario.document import IN_MEMORY
 from ..scenario.model import Part, Scenario
+from ..storage.files import is_file
 from ..tabular.in_memory import InMemory
 
 _LIBRARIES = ("FMPy", "llvmlite", "numba", "numpy", "pandas", "pint", "pvlib", "scipy", "ziglang")

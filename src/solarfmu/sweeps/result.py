@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import __version__
-from ..files import write_together
-from ..results.balance import TERMS
+from ..core.roles import TERMS
 from ..results.pages import notebook_html, render_page
+from ..storage.files import write_together
 from .grid import Axis, Grid
 from .outcome import FORMAT, Outcome
 from .values import as_numbers

@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..config.documents import Source
+from ..core.progress import Progress, silent
 from ..errors import InputError, suggest
 from ..packaging.build import RUNTIMES
-from ..progress import Progress, silent
-from ..scenario.document import Source
-from ..scenario.load import with_arguments
 from ..simulation import Duration
+from ..simulation.loading import with_arguments
 from .engine import check_jobs, run_cases
 from .grid import Grid
 from .result import SweepResult

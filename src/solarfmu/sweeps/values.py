@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ..core.conversion import conversion
 from ..errors import InputError
-from ..quantities import conversion
 from .grid import MOST_CASES, too_many
 
 _NUMBER = r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?"

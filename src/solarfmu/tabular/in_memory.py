@@ -1,5 +1,6 @@
 """A program's own data, where a file would stand: pandas objects as tables, and other values as in TOML."""
 
+import datetime
 import hashlib
 import os
 import sys
@@ -13,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..quantities import as_written
 from .dates import Times
 from .table import Table
 
@@ -140,3 +140,17 @@ def _metadata(given: Any) -> dict[str, Any]:
             "that has its latitude and longitude."
         )
     return {key: getattr(given, key, None) for key in ("name", "latitude", "longitude", "altitude", "tz")}
+
+
+def as_written(value: Any) -> Any:
+    """A timedelta, or a quantity of any pint registry, as a scenario would write it. Others stay as is."""
+    numpy, pint = sys.modules.get("numpy"), sys.modules.get("pint")  # no value is of one not yet imported
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds():.15g} s"
+    if numpy and isinstance(value, numpy.timedelta64):
+        return f"{value / numpy.timedelta64(1, 's'):.15g} s"
+    if pint and isinstance(value, pint.Quantity):
+        numbers, unit = value.magnitude, format(value.units, "C").replace("dimensionless", "1")
+        numbers = numbers.tolist() if hasattr(numbers, "tolist") else numbers
+        return {"values": numbers, "unit": unit} if isinstance(numbers, list) else f"{numbers} {unit}"
+    return value

@@ -1,11 +1,15 @@
 """Times that were written by a clock that follows summer time."""
 
 from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import lru_cache
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..core.constants import HOUR
+from ..errors import InputError, spelled, suggest
 
 # For a year: when clocks go forward and back, in seconds of standard time since 1 January, and by how much.
 SummerTime = Callable[[int], tuple[float, float, float]]
@@ -39,3 +43,32 @@ def standard_times(
                 "or summer_time if the logger keeps standard time."
             )
     return standard
+
+
+def zone_named(name: str) -> str:
+    """A time zone of the IANA database, in its own letter case."""
+    zones = sorted(available_timezones())
+    if (known := spelled(name, zones)) not in zones:
+        raise InputError(f"there is no time zone '{name}'. {suggest(name, zones)}")
+    return known
+
+
+@lru_cache(maxsize=32)
+def summer_time(zone: str, year: int) -> tuple[float, float, float]:
+    """When clocks go forward and back, in seconds of standard time since 1 January, and by how much.
+
+    Standard time is the winter's, also where the law says otherwise, as in Ireland.
+    """
+    rules, first = ZoneInfo(zone), datetime(year, 1, 1)
+    winter = min(datetime(year, month, 1, tzinfo=rules).utcoffset() or timedelta() for month in (1, 7))
+    start = end = shift = before = 0.0
+    for hour in range((first.replace(year=year + 1) - first).days * 24):
+        standard = first + timedelta(hours=hour)
+        clock = rules.fromutc((standard - winter).replace(tzinfo=rules)).replace(tzinfo=None)
+        ahead = (clock - standard).total_seconds()
+        if hour and ahead > before:
+            start, shift = hour * HOUR, ahead - before
+        elif hour and ahead < before:
+            end, shift = hour * HOUR, before - ahead
+        before = ahead
+    return start, end, shift

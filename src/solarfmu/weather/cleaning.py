@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..component import ZERO_CELSIUS
-from ..constants import DAY, HOUR
+from ..core.constants import DAY, HOUR
+from ..core.series import Floats
 from ..errors import InputError
-from ..master.series import Floats
 from .rows import Axis, Rows
 from .sky import dew_point, sky_longwave
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..constants import DAY
+from ..core.constants import DAY
+from ..core.series import Floats
 from ..errors import InputError
-from ..master.series import Floats
 from .data import Weather
 from .sun import sun_at, sun_of_rows
 

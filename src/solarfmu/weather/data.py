@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..constants import DAY
-from ..master.series import Floats
+from ..core.constants import DAY
+from ..core.series import Floats
 
 # The years in which a typical year's rows are placed. Both begin on a Monday.
 COMMON_YEAR, LEAP_YEAR = 2001, 2024

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..constants import HOUR
+from ..core.constants import HOUR
 from ..errors import InputError
 from ..tabular.summer_time import SummerTime, standard_times
 from ..tabular.table import Table, parse_table

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..master.series import Floats, Series
+from ..core.series import Floats, Series
 from .sun import Light, Plane, Sun, incidence, projected_angles
 
 _NIGHT = 105.0  # degrees from the zenith; up to here a tracker stands as it does with the sun on the horizon

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..component import ZERO_CELSIUS
-from ..constants import DAY
-from ..master.series import Floats
+from ..core.constants import DAY
+from ..core.series import Floats
 from .data import Weather
 
 COLDEST_MAINS = ZERO_CELSIUS + 1.0

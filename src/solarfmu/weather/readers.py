@@ -10,19 +10,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ..constants import HOUR
+from ..core.constants import HOUR
 from ..errors import InputError, suggest
-from ..files import files_beside, is_file, package_folder
-from ..kept import kept
+from ..storage.files import files_beside, is_file, package_folder
+from ..storage.values import kept
 from ..tabular.in_memory import InMemory
 from ..tabular.text import read_text
 from .cleaning import cleaned
 from .components import with_components
 from .data import Weather
 from .described import SITE_KEYS, TABLE_KEYS, Description, read_described
-from .doubts import doubts
 from .formats import dwd, epw, frames, pvgis, sam, tmy, trnsys
 from .rows import MOST_ROWS, Rows, time_axis
+from .warnings import doubts
 
 # The files in pvlib's wheel.
 BUNDLED = {"greensboro": "723170TYA.CSV", "sand-point": "703165TY.csv", "miami": "12839.tm2"}

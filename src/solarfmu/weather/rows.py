@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..component import ZERO_CELSIUS
-from ..constants import DAY, HOUR
+from ..core.constants import DAY, HOUR
+from ..core.series import Floats
 from ..errors import InputError
-from ..master.series import Floats
 from ..tabular.numbers import column_numbers
 from ..tabular.table import Table
 from .data import COMMON_YEAR, LEAP_YEAR, Site

@@ -6,8 +6,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..kept import kept
-from ..master.series import Floats, Series
+from ..core.series import Floats, Series
+from ..storage.values import kept
 from .data import Weather
 from .field import Field
 from .mains import mains_temperature

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..component import ZERO_CELSIUS
-from ..constants import STEFAN_BOLTZMANN
-from ..master.series import Floats
+from ..core.constants import STEFAN_BOLTZMANN
+from ..core.series import Floats
 
 
 def dew_point(T_air: Floats, humidity: Floats) -> Floats:

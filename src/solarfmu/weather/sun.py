@@ -1,12 +1,13 @@
 """The sun's position, and irradiance on a tilted plane, through pvlib."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..constants import DAY
-from ..master.series import Floats
+from ..core.constants import DAY
+from ..core.series import Floats
 from .data import Weather
 
 SKY_MODELS = {"isotropic": "isotropic", "hay-davies": "haydavies", "perez": "perez"}  # ours: pvlib's
@@ -143,3 +144,14 @@ def transposed(
     beam = dni * np.maximum(np.cos(incidence(plane, sun)), 0.0)
     ground = irradiance.get_ground_diffuse(tilt, ghi, albedo)
     return Light(beam, np.asarray(diffuse), circumsolar, np.asarray(ground))
+
+
+# Within this latitude or this tilt, it matters little whether a plane faces the pole or the equator.
+_EQUATORIAL, _FLAT = 5.0, math.radians(3.0)
+_POLEWARD = math.radians(80.0)  # on either side of the pole; a roof that faces east or west is ordinary
+
+
+def faces_the_pole(tilt: float, azimuth: float, latitude: float) -> bool:
+    """For a plane in radians, and a latitude in degrees."""
+    towards_pole = math.cos(azimuth) * math.copysign(1.0, latitude)
+    return towards_pole > math.cos(_POLEWARD) and tilt > _FLAT and abs(latitude) > _EQUATORIAL

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..constants import DAY
+from ..core.constants import DAY
 from .data import Weather
 from .sun import equation_of_time
 

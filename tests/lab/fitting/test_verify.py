@@ -13,7 +13,7 @@ from solarfmu.lab.documents import toml_text
 from solarfmu.lab.fitting.verification import energy_error, power_error
 from solarfmu.lab.sharing.component_file import read_component_file
 from solarfmu.lab.sharing.datasheet import steady_outputs
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 
 DATASHEET = """format = 1
 [component]

@@ -12,7 +12,6 @@ import pytest
 from fmpy.validation import validate_fmu
 from rig import COMPONENTS
 
-from solarfmu.catalog import source_file
 from solarfmu.cli import main
 from solarfmu.lab.documents import Model
 from solarfmu.lab.fitting.replay import native_folder
@@ -26,6 +25,7 @@ from solarfmu.lab.sharing.component_fmu import (
     with_defaults,
 )
 from solarfmu.lab.sharing.reference_run import STEPS, reference_run
+from solarfmu.packaging.catalog import source_file
 from solarfmu.packaging.interface import variables_of
 
 

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from store_rig import refusal
 
 from solarfmu.models.physics.moist_air import saturation_pressure
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 
 SIGMA, CP, T_AIR = 5.670374419e-8, 4180.0, kelvin(20)
 PLAIN = {"gross_area": 1.0, "nodes": 1, "a5": 0.0, "optics": "none", "weather.G_beam": 800.0}

@@ -12,7 +12,7 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.optimize import fsolve
 
 from solarfmu import InputError, simulate
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
 from solarfmu.weather.sun import Plane, plane_irradiance, sun_at, sun_of_rows

@@ -4,7 +4,7 @@ import pytest
 from rig import Rig
 
 from solarfmu import simulate
-from solarfmu.scenario.load import load_scenario
+from solarfmu.simulation.loading import load_scenario
 
 SYSTEM = """format = 1
 extends = "pumped-dhw"

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from rig import Rig, kelvin
 
 from solarfmu import simulate
+from solarfmu.core.record import default_image, placed_fields, structure
 from solarfmu.errors import InputError
 from solarfmu.models.collectors.efficiency import Efficiency
 from solarfmu.models.physics.friction import curvature_factor, gap_drop, tube_drop
 from solarfmu.models.thermosyphons.thermosyphon_loop import ThermosyphonLoop
-from solarfmu.record import default_image, placed_fields, structure
 
 G, CP, SIGMA = 9.80665, 4180.0, 5.670374419e-8
 RHO, BETA, MU = 992.2, 3.85e-4, 6.53e-4  # water at 40 °C

@@ -26,12 +26,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ...files import write_together
+    from ...config.settings import flatten
     from ...lab.emulator import answers, emulator_of
     from ...lab.fitting.replay import check_values
     from ...lab.sequences.fluid import read_fluid
     from ...lab.sharing.component_file import ComponentFile, read_component_file
-    from ...scenario.document import flatten
+    from ...storage.files import write_together
 
     settings = {"alternative": options.alternative} if options.alternative else {}
     settings |= assignments(options.set, "area=10m2")

@@ -14,9 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ...catalog import bundled_procedures
-    from ...files import write_together
-    from ...scenario.document import bundled_scenarios
+    from ...packaging.catalog import bundled_procedures, bundled_scenarios
+    from ...storage.files import write_together
 
     bundled = {**bundled_scenarios(), **(procedures := bundled_procedures())}
     if options.scenario not in bundled:

@@ -10,9 +10,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ...catalog import bundled_components, bundled_procedures, by_family
+    from ...config.documents import read_document
+    from ...packaging.catalog import bundled_components, bundled_procedures, bundled_scenarios, by_family
     from ...packaging.interface import summary_of
-    from ...scenario.document import bundled_scenarios, read_document, read_settings
+    from ...scenario.read.layers import read_settings
 
     rows = [
         ["" if i else family.title, component.__name__, summary_of(component)]

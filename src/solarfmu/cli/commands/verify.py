@@ -26,9 +26,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ...files import write_together
     from ...lab.sequences.description import load_description
     from ...lab.tasks import verify
+    from ...storage.files import write_together
 
     test = load_description(options.description, options.data, filter_of(options))
     page = options.out or Path(f"{test.path.stem}-verified.html")

@@ -10,11 +10,11 @@ from statistics import fmean
 
 import numpy as np
 
-from ...constants import STEFAN_BOLTZMANN
+from ...core.constants import STEFAN_BOLTZMANN
+from ...core.progress import Progress, silent
+from ...core.series import Floats
+from ...core.units import as_text
 from ...errors import InputError
-from ...master.series import Floats
-from ...progress import Progress, silent
-from ...units import as_text
 from ..documents import Model, reference_area
 from ..sequences.description import Description
 from ..sequences.periods import Periods, notes_on

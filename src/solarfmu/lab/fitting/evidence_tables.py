@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...units import displayed
+from ...core.units import displayed
 from ..documents import Model
 from .evidence import (
     ELECTRICITY_LIMIT,

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import ndimage, optimize
 
 from ...component import ROOM_TEMPERATURE, ZERO_CELSIUS
+from ...config.location import Place
+from ...core.progress import Progress, silent
+from ...core.series import Floats
 from ...errors import InputError
-from ...master.series import Floats
-from ...progress import Progress, silent
-from ...scenario.place import Place
 from ..documents import Model
 from ..sequences.description import Description
 from ..sequences.periods import Periods, notes_on

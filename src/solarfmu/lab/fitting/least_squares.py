@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy import optimize, stats
 
+from ...config.location import dotted
+from ...config.values import variable_value
+from ...core.series import Floats
+from ...core.variable import Variable
 from ...errors import InputError, suggest
-from ...master.series import Floats
-from ...scenario.place import dotted
-from ...scenario.values import variable_value
-from ...variable import Variable
 from ..documents import Model
 from ..sequences.periods import Periods
 from ..sequences.sequence import Mask, Sequence

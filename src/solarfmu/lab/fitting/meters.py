@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...constants import JOULES_PER_KWH
+from ...core.constants import JOULES_PER_KWH
 from ..documents import Model
 from ..sequences.periods import Periods
 from .evidence import MeterBalance

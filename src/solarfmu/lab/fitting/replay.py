@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...component import Component
-from ...constants import STEFAN_BOLTZMANN
+from ...core.constants import STEFAN_BOLTZMANN
+from ...core.ports import fluid_property
+from ...core.progress import Progress
+from ...core.record import once_per_class
+from ...core.series import Floats, Series
 from ...errors import InputError
 from ...master.instance import Instance
 from ...master.run import run_system
-from ...master.series import Floats, Series
 from ...master.system import Clock, Feed, Member, Ref, System
 from ...packaging.build import build_all, fmu
-from ...ports import fluid_property
-from ...progress import Progress
-from ...record import once_per_class
 from ..documents import Model, written
 from ..sequences.sequence import Loop, Sequence
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import lsq_linear
 
+from ...config.location import Place, dotted
+from ...core.progress import Progress, silent
+from ...core.series import Floats
 from ...errors import InputError, suggest
-from ...master.series import Floats
-from ...progress import Progress, silent
-from ...scenario.place import Place, dotted
 from ..documents import Model
 from ..sequences.description import Description
 from ..sequences.periods import Periods, notes_on

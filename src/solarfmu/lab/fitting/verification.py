@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import __version__
-from ...constants import JOULES_PER_KWH
+from ...core.constants import JOULES_PER_KWH
+from ...core.series import Floats
 from ...errors import InputError
-from ...master.series import Floats
 from ..documents import Model, reference_area, written
 from ..sequences.description import Description
 from ..sequences.periods import Periods, notes_on

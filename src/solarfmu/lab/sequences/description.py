@@ -10,11 +10,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from ...config.documents import Source, read_document
+from ...config.field import FieldSection, read_field
+from ...config.location import Place
+from ...config.sections import FileName, Section, in_unit, read_section
+from ...config.settings import Settings, flatten, names_in, under
 from ...errors import InputError, suggest
-from ...scenario.document import Settings, Source, flatten, names_in, read_document, under
-from ...scenario.field import FieldSection, read_field
-from ...scenario.place import Place
-from ...scenario.sections import FileName, Section, in_unit, read_section
 from ...tabular.in_memory import INDEX, InMemory, taken
 from ..documents import Model, read_model, reference_name, refuse_unknown
 from .fluid import Fluid, read_fluid

@@ -6,13 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...catalog import MODELS
 from ...component import ZERO_CELSIUS
+from ...config.fluids import BUILT_IN_FLUIDS, PROPERTIES, CurveSection, property_curve
+from ...config.settings import Settings, under
+from ...core.series import Floats
 from ...errors import suggest
-from ...master.series import Floats
-from ...scenario.document import Settings, under
-from ...scenario.fluids import PROPERTIES, CurveSection, property_curve
-from ...scenario.sections import BUILT_IN_FLUIDS
+from ...packaging.catalog import MODELS
 
 __all__ = ["WATER", "Curve", "CurveSection", "Fluid", "constant_fluid", "read_fluid"]
 

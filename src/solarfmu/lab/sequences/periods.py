@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...config.location import Place
+from ...core.series import Floats
 from ...errors import InputError, suggest
-from ...master.series import Floats
-from ...scenario.place import Place
 from .description import Description
 from .sequence import Mask, Sequence, read_sequence
 

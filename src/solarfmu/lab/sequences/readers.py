@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...constants import DAY
+from ...config.location import Place
+from ...core.constants import DAY
+from ...core.conversion import conversion
+from ...core.series import Floats
 from ...errors import InputError, suggest
-from ...master.series import Floats
-from ...quantities import conversion
-from ...scenario.place import Place
 from ...tabular.in_memory import INDEX, InMemory
 from ...tabular.numbers import read_number_rows
 from ...tabular.table import Table, read_table

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...component import ZERO_CELSIUS
-from ...constants import DAY
+from ...config.location import Place
+from ...core.constants import DAY
+from ...core.series import Floats
 from ...errors import InputError
-from ...master.series import Floats
-from ...scenario.place import Place
 from ..documents import reference_area
 from .description import LOOP_COLUMNS, Description, Selection, SequenceSection
 from .readers import Rows, read_rows

@@ -8,15 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...constants import DAY
-from ...master.series import Floats
-from ...scenario.doubts import faces_the_pole
-from ...scenario.place import Place
+from ...config.location import Place
+from ...core.constants import DAY
+from ...core.series import Floats
 from ...weather.components import STRONGEST_BEAM, direct_normal
 from ...weather.field import Field
 from ...weather.signals import WeatherOptions
 from ...weather.sky import dew_point, plane_longwave, sky_longwave
-from ...weather.sun import Light, Plane, Sun, sun_position, transposed
+from ...weather.sun import Light, Plane, Sun, faces_the_pole, sun_position, transposed
 from .description import Description
 
 Channels = dict[str, Floats]

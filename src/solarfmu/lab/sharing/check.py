@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ...config.documents import FORMAT
 from ...errors import InputError, SolarfmuError
 from ...master.archives import ImportedFmu, import_fmu
 from ...master.instance import Instance
 from ...master.system import Member
-from ...scenario.document import FORMAT
 from ...tabular.table import read_table
 from ...tabular.text import read_text
 from .component_file import ComponentFile, read_component_file

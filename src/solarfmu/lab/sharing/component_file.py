@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from ...scenario.document import FORMAT, flatten, read_document
-from ...scenario.place import Place
-from ...scenario.sections import read_section
+from ...config.documents import FORMAT, read_document
+from ...config.location import Place
+from ...config.sections import read_section
+from ...config.settings import flatten
 from ..documents import Model, read_model, refuse_unknown, toml_text, written
 from ..fitting.evidence import Fit, Record, Verification
 from ..fitting.verification import parameter_digest

@@ -12,14 +12,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ... import __version__
-from ...catalog import find_component
 from ...component import Component
+from ...config.documents import FORMAT
+from ...core.progress import Progress, silent
 from ...errors import InputError
 from ...packaging.build import archive, build_all, fmu
-from ...packaging.cache import cached
+from ...packaging.catalog import find_component
 from ...packaging.documentation.folder import INDEX
-from ...progress import Progress, silent
-from ...scenario.document import FORMAT
+from ...storage.cache import cached
 from ..documents import Model
 from ..fitting.replay import check_values
 from .component_file import ComponentFile, read_component_file

@@ -9,10 +9,10 @@ import numpy as np
 
 from ... import __version__
 from ...component import ROOM_TEMPERATURE, ZERO_CELSIUS
-from ...constants import STEFAN_BOLTZMANN
-from ...master.series import Floats
+from ...core.constants import STEFAN_BOLTZMANN
+from ...core.series import Floats
+from ...core.units import as_text
 from ...results.pages import render_page
-from ...units import as_text
 from ..documents import Model, reference_area
 from ..fitting import evidence_tables
 from ..fitting.replay import native_folder, run_fmu

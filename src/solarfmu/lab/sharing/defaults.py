@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from solarfmu.component import Field, Group
+from ...core.declaration import Field, Group
 
 
 def redeclared(group: Any, name: str, values: Mapping[str, float]) -> Any:

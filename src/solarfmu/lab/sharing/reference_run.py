@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...master.series import Floats
+from ...core.series import Floats
 from ..documents import Model, reference_area
 from ..fitting.replay import run_fmu
 

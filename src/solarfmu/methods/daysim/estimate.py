@@ -12,15 +12,16 @@ import pandas as pd
 
 from ... import __version__
 from ...component import ZERO_CELSIUS
-from ...constants import DAY, HOUR, JOULES_PER_KWH
+from ...config.documents import Source
+from ...core.constants import DAY, HOUR, JOULES_PER_KWH
+from ...core.roles import TERMS
+from ...core.series import Series
 from ...errors import InputError
-from ...files import write_together
-from ...master.series import Series
 from ...results import balance
 from ...results.calendar import dates
-from ...scenario.assembly import clock_of, notes_on, signals_for, weather_signals
-from ...scenario.document import Source
-from ...scenario.load import load_scenario, with_arguments
+from ...scenario.assemble import clock_of, notes_on, signals_for, weather_signals
+from ...simulation.loading import load_scenario, with_arguments
+from ...storage.files import write_together
 from ...weather.signals import WeatherSignals
 from .events import Stepper
 from .layout import Layout, choice, read_layout, refusal
@@ -101,7 +102,7 @@ def daysim(
         )
     daily = pd.DataFrame(rows, index=calendar)
 
-    energy = {term: float(daily[f"{term}_kWh"].sum()) for term in balance.TERMS}
+    energy = {term: float(daily[f"{term}_kWh"].sum()) for term in TERMS}
     summary = {
         "format": FORMAT,
         "solarfmu": __version__,
@@ -149,7 +150,7 @@ def _days(
 def _monthly(daily: pd.DataFrame, calendar: pd.DatetimeIndex) -> pd.DataFrame:
     years = pd.Index(calendar.year - calendar.year[0] + 1, name="year")
     sums = daily.drop(columns="T_store_degC").groupby([years, pd.Index(calendar.month, name="month")]).sum()
-    energies = [{term: row[f"{term}_kWh"] for term in balance.TERMS} for row in sums.to_dict("records")]
+    energies = [{term: row[f"{term}_kWh"] for term in TERMS} for row in sums.to_dict("records")]
     sums["imbalance_kWh"] = [balance.imbalance(energy) for energy in energies]
     sums["solar_fraction"] = np.array([balance.solar_fraction(energy) for energy in energies], float)
     return sums.reset_index("year")

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from ...constants import DAY
-from ...master.series import Floats
-from ...results.balance import TERMS
+from ...core.constants import DAY
+from ...core.roles import TERMS
+from ...core.series import Floats
 from .plant import Day, Plant
 from .waves import OMEGA, Response, wave_integrals
 

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from ...config.location import Place
 from ...errors import InputError
 from ...scenario.model import Part, Scenario
-from ...scenario.place import Place
 
 # For each kind of component, the parameters that must have one value, as a scenario writes it.
 _REQUIRED: dict[str, dict[str, object]] = {

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from ...master.series import Floats
+from ...core.series import Floats
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 
-from ...constants import HOUR
+from ...core.constants import HOUR
 from ...scenario.model import Part
 from .layout import Layout, choice, refusal
 from .plant import CollectorLoop, HotWater, Plant, SpaceHeating, Store

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...constants import DAY
-from ...master.series import Floats
+from ...core.constants import DAY
+from ...core.series import Floats
 
 OMEGA = 2 * math.pi / DAY
 _SHORTEST_DAY = 3600.0  # s; twilight gives some irradiance where the sun does not rise

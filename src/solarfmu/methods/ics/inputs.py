@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...component import ZERO_CELSIUS
+from ...config.quantities import to_si
+from ...core.units import as_text
 from ...errors import InputError
-from ...quantities import to_si
 from ...tabular.table import read_table
-from ...units import as_text
 
 Quantity = str | float
 JOULES_PER_MJ = 1e6

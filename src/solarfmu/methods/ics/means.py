@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ...component import ZERO_CELSIUS
-from ...constants import DAY
+from ...core.constants import DAY
+from ...core.series import Floats
 from ...errors import InputError, suggest
-from ...master.series import Floats
 from ...results.calendar import dates
 from ...weather.mains import note_on_mains
 from ...weather.readers import read_weather, weather_path

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...component import ZERO_CELSIUS
-from ...constants import DAY, JOULES_PER_KWH
+from ...core.constants import DAY, JOULES_PER_KWH
 from .inputs import JOULES_PER_MJ, WATER_CP, WATER_DENSITY, ArgumentError, Quantity, check_columns, si
 from .means import NEEDED
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...constants import DAY
+from ...core.constants import DAY
 from ...errors import InputError
 from .inputs import (
     JOULES_PER_MJ,

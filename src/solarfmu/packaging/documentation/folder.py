@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ... import __version__
-from ...variable import Variable
+from ...core.variable import Variable
 from .licences import licence_files
 from .page import UNITS_NOTE, paragraphs, variable_tables, with_code
 

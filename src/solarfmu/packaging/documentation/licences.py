@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import distributions
 
 from ...errors import BuildError
-from ...files import package_folder
+from ...storage.files import package_folder
 
 _ENTRY = """\
 These binaries were made with solarfmu. When you pass them on, keep the files of this folder with them.

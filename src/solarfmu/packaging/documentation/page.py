@@ -5,10 +5,10 @@ import inspect
 import re
 from collections.abc import Iterable
 
-from ...catalog import by_family
 from ...component import Component
-from ...units import as_text, displayed, fmi_unit
-from ...variable import Variable
+from ...core.units import as_text, displayed, fmi_unit
+from ...core.variable import Variable
+from ..catalog import by_family
 from ..interface import summary_of, variables_of
 
 UNITS_NOTE = "The FMU takes and gives values in the Unit, such as K, also where a default is shown in degC."

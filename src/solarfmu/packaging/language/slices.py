@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterable, Iterator
 
-from ...catalog import source_file
+from ..catalog import source_file
 from ..sources import USER_MODULE, module_name
 
 

@@ -4,18 +4,18 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...config.location import Place
+from ...config.sections import read_section
+from ...config.settings import Setting, Settings
+from ...core.series import Floats
+from ...core.units import as_text
+from ...core.variable import Variable
 from ...errors import InputError, suggest
-from ...master.series import Floats
 from ...packaging.documentation.page import allowed_range
 from ...tabular.in_memory import INDEX, InMemory
 from ...tabular.table import Table, parse_bare_table, parse_table
 from ...tabular.text import read_text
 from ...tabular.units import Conversion, column_conversion, is_unit, stated_unit
-from ...units import as_text
-from ...variable import Variable
-from ..document import Settings
-from ..place import Place, Setting
-from ..sections import read_section
 from .section import SeriesSection
 from .spans import Spans, even_spans, spans_of
 from .stamps import Stamps, read_stamps

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...constants import DAY, HOUR
-from ...master.series import Floats, Series
-from ...tabular.summer_time import in_summer
+from ...core.constants import DAY, HOUR
+from ...core.series import Floats, Series
+from ...tabular.summer_time import in_summer, summer_time
 from ...weather.data import COMMON_YEAR, Weather
-from ..clock_time import calendar_of, summer_time
+from ..clock_time import calendar_of
 from .calendars import Calendar, Integers
 from .file import SeriesFile
 from .spans import is_whole

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from ..clock_time import zone_named
-from ..sections import AnyCase, FileName, Names, Section, in_unit
+from ...config.sections import AnyCase, FileName, Names, Section, in_unit
+from ...tabular.summer_time import zone_named
 
 
 class SeriesSection(Section):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...constants import DAY, HOUR
-from ...master.series import Floats
+from ...core.constants import DAY, HOUR
+from ...core.series import Floats
 from .section import SeriesSection
 from .stamps import Stamps
 

@@ -7,16 +7,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ...constants import DAY
+from ...config.location import Place
+from ...core.constants import DAY
+from ...core.conversion import conversion
+from ...core.series import Floats
 from ...errors import InputError
-from ...master.series import Floats
-from ...quantities import conversion
 from ...tabular.dates import is_day_number
-from ...tabular.summer_time import standard_times
+from ...tabular.summer_time import standard_times, summer_time
 from ...tabular.table import Table
 from ...tabular.units import stated_unit, stated_zone
-from ..clock_time import summer_time
-from ..place import Place
 from .section import SeriesSection
 
 NO_YEAR = 1900  # that of dates whose format has none

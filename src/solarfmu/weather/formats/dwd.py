@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...constants import HOUR
+from ...core.constants import HOUR
 from ...tabular.table import parse_table
 from ..data import COMMON_YEAR, Site
 from ..rows import Rows, table_columns

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...constants import HOUR
+from ...core.constants import HOUR
+from ...core.series import Floats
 from ...errors import InputError
-from ...master.series import Floats
 from ...tabular.numbers import column_numbers, parse_number_rows
 from ..data import COMMON_YEAR, LEAP_YEAR, Site
 from ..rows import STAMPS, Rows, calendar_fields, check_dates, frame_columns, in_our_units

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...constants import HOUR
+from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.in_memory import INDEX, FrameTable, InMemory
 from ..data import Weather

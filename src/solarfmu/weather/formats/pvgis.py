@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...constants import HOUR
+from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.table import Table, parse_table
 from ..data import Site

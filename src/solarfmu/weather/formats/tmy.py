@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...constants import HOUR
+from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.numbers import column_numbers
 from ...tabular.table import Table, parse_table

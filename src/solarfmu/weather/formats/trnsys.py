@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...constants import DAY, HOUR
+from ...core.constants import DAY, HOUR
+from ...core.series import Floats
 from ...errors import InputError
-from ...master.series import Floats
 from ...tabular.numbers import as_number, parse_number_rows
 from ..data import COMMON_YEAR, LEAP_YEAR, Site
 from ..rows import STAMPS, Rows, calendar_fields, fixed_columns, in_our_units

@@ -1,0 +1,1 @@
+"""Users' TOML files: their layers, source locations, typed sections and quantities."""

@@ -1,0 +1,97 @@
+"""The table `field` of a collector, in a scenario or in a test description."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+from pydantic import Field as Key
+
+from ..weather.field import Field
+from ..weather.sun import Plane
+from .quantities import to_si
+from .sections import Section, in_unit, read_section
+from .settings import Settings, under
+from .values import as_list
+
+_RIGHT = math.pi / 2 + 1e-12
+# A key, and the key without which it has no effect
+_NEEDS = {"horizon_azimuths": "horizon", "max_angle": "tracking", "backtracking": "tracking"}
+
+
+def _angles(value: Any) -> list[float]:
+    return [to_si(item, "rad") for item in as_list(value) or [value]]
+
+
+Length = Annotated[float, in_unit("m"), Key(gt=0, le=1e4)]
+
+
+class FieldSection(Section):
+    """`angle` names the series and the column of a tracker's logged rotation."""
+
+    rows: Annotated[int, Key(ge=1, le=100_000)] = 1
+    pitch: Length = 0.0
+    width: Length = 0.0
+    ground_slope: Annotated[float, in_unit("rad")] = 0.0
+    horizon: Annotated[list[float], BeforeValidator(_angles)] = Key(default=[])
+    horizon_azimuths: Annotated[list[float], BeforeValidator(_angles)] = Key(default=[])
+    tracking: bool = False
+    max_angle: Annotated[float, in_unit("rad")] = math.pi / 2
+    backtracking: bool = False
+    angle: str = ""
+
+    @property
+    def matters(self) -> bool:
+        """Whether it is more than a plane in the open."""
+        return self.rows > 1 or bool(self.horizon) or self.tracking
+
+    def on(self, plane: Plane) -> Field:
+        """The field whose collectors have a plane, when they are at rest."""
+        count = len(self.horizon)
+        azimuths = self.horizon_azimuths or [2 * math.pi * i / count for i in range(count)]
+        same = self.model_dump(exclude={"horizon", "horizon_azimuths", "angle"})
+        return Field(plane, horizon=tuple(zip(azimuths, self.horizon, strict=True)), **same)
+
+
+def read_field(settings: Settings, tilt: float, *, logged: bool = False) -> FieldSection:
+    """The table "field", checked. A tracker's rotation is `logged` if a test has a column of it."""
+    field, own = read_section(FieldSection, settings, "field"), under(settings, "field")
+    logged = logged or bool(field.angle)
+    field = field.model_copy(update={"tracking": field.tracking or (logged and "tracking" not in own)})
+    for key, words in _mistakes(field, own, tilt, logged).items():
+        raise own[key].place.error(words)
+    return field
+
+
+def _mistakes(field: FieldSection, own: Mapping[str, Any], tilt: float, logged: bool) -> dict[str, str]:
+    """By the key to blame. A value that a later layer switches off is none."""
+    found = {
+        key: f"this has no effect without {needed}. Add that, or remove this."
+        for key, needed in _NEEDS.items()
+        if key in own and needed not in own and not getattr(field, needed)
+    }
+    if logged:
+        found |= {
+            key: "the tracker's angle is logged, so this has no effect. Remove one of them."
+            for key in ("max_angle", "backtracking", *["tracking"] * (not field.tracking))
+            if key in own
+        }
+    if "rows" not in own:
+        words = "give the number of rows too, as in rows = 4."
+        found |= {key: words for key in ("pitch", "width", "ground_slope", "backtracking") if key in own}
+    elif (field.rows > 1 or field.backtracking) and not (field.pitch and field.width):
+        found["rows"] = 'rows need their pitch, and their width up the slope, as in pitch = "3.1 m".'
+    elif field.rows > 1 and field.pitch < field.width * (1.0 if field.tracking else abs(math.cos(tilt))):
+        found["pitch"] = f"rows of {field.width:g} m would overlap. Give the distance from axis to axis."
+    if abs(field.ground_slope) > math.radians(60.001):
+        found["ground_slope"] = "this must be from -60 to 60 deg."
+    if not 0 < field.max_angle <= _RIGHT:
+        found["max_angle"] = "this must be above 0, and at most 90 deg."
+    if not all(0 <= elevation <= _RIGHT for elevation in field.horizon):
+        found["horizon"] = "each elevation must be from 0 to 90 deg."
+    azimuths = field.horizon_azimuths
+    if azimuths and field.horizon and len(azimuths) != len(field.horizon):
+        found["horizon_azimuths"] = f"give one for each of the {len(field.horizon)} elevations."
+    elif not all(0 <= azimuth <= 4 * _RIGHT for azimuth in azimuths) or azimuths != sorted(set(azimuths)):
+        found["horizon_azimuths"] = "they must rise, from 0 to 360 deg."
+    return found

@@ -1,0 +1,67 @@
+"""The properties of a fluid: built in, given as constants, or read from a file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ..component import T_MAX, ZERO_CELSIUS
+from ..core.conversion import conversion
+from ..core.series import Floats
+from ..errors import InputError
+from ..tabular.fluid_table import read_property
+from .quantities import to_si
+from .sections import Section, in_unit, read_section
+from .settings import Settings, under
+
+
+class Fluid(Section):
+    """[fluids.NAME]. Unless it is told otherwise, a fluid freezes and boils as water does in the open."""
+
+    cp: Annotated[float, in_unit("J/(kg.K)"), Field(ge=100, le=2e4)]
+    density: Annotated[float, in_unit("kg/m3"), Field(ge=0.1, le=2e4)] = 1000.0
+    freezing_point: Annotated[float, in_unit("K"), Field(ge=0, le=T_MAX)] = ZERO_CELSIUS
+    boiling_point: Annotated[float, in_unit("K"), Field(ge=0, le=T_MAX)] = ZERO_CELSIUS + 100
+
+
+# "glycol" stands for about 40 % propylene glycol in water, near 50 °C, in a circuit at 3 bar absolute.
+BUILT_IN_FLUIDS = {
+    "water": Fluid(cp=4180, density=1000),
+    "glycol": Fluid.model_construct(
+        cp=3800.0, density=1020.0, freezing_point=ZERO_CELSIUS - 21, boiling_point=ZERO_CELSIUS + 137
+    ),
+}
+
+# name: its unit, and the range in which it is believed
+PROPERTIES = {"density": ("kg/m3", 0.1, 2e4), "cp": ("J/(kg.K)", 100.0, 2e4)}
+
+
+class CurveSection(Section):
+    """A property as a file of °C and values in `unit`."""
+
+    file: str
+    unit: str
+
+
+def property_curve(fluid: Settings, name: str, folder: Path | None = None) -> tuple[Floats, Floats]:
+    """Temperatures in K and SI values of one of a fluid's PROPERTIES, which is a constant or a file."""
+    unit, low, high = PROPERTIES[name]
+    place = (fluid.get(name) or next(iter(under(fluid, name).values()))).place
+    share, percent = fluid.get("concentration"), None
+    if share:
+        with share.place.blamed():
+            if not 0 <= (percent := 100 * to_si(share.value, "1")) <= 100:
+                raise InputError('this is not from 0 to 1. Write it as in "30 %".')
+            if all(one in fluid or not under(fluid, one) for one in PROPERTIES):
+                raise InputError("no property comes from a file, so this has no effect. Remove it.")
+    section = None if name in fluid else read_section(CurveSection, fluid, name)
+    with place.blamed():
+        if section is None:
+            celsius, values = np.zeros(1), np.array([to_si(fluid[name].value, unit)])
+        else:
+            celsius, values = read_property((folder or place.folder) / section.file, percent)
+            values = values * conversion(section.unit, unit)[0]
+        if values.min() < low or values.max() > high:
+            raise InputError(f"this is not between {low:g} and {high:g} {unit}. Check the unit.")
+    return celsius + ZERO_CELSIUS, values

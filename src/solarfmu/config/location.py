@@ -1,0 +1,79 @@
+"""Where in a scenario something was written, for messages."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from ..errors import InputError
+from ..tabular.text import read_text
+
+
+def dotted(name: str) -> str:
+    """A name with its indices in brackets: "hx.1.UA" and "hx[1].UA" are both the latter."""
+    return re.sub(r"\.(\d+)(?=\.|$)", r"[\1]", name)
+
+
+@dataclass(frozen=True)
+class Place:
+    """A key in a file, or without a file, in the overrides. A higher `layer` overrules a lower."""
+
+    file: Path | None
+    key: str
+    layer: int = 0
+
+    def __str__(self) -> str:
+        if self.file is None:
+            return f"the override {self.key.removeprefix('components.')}"
+        line = self._line()
+        return f"{self.file}{f', line {line}' if line else ''}{f', {self.key}' if self.key else ''}"
+
+    @property
+    def folder(self) -> Path:
+        """What paths written here are relative to."""
+        return self.file.parent if self.file else Path()
+
+    def error(self, message: str) -> InputError:
+        """An error at this place."""
+        return InputError(f"{self}: {message}")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Put this place before the message of any InputError."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error)) from error
+
+    def _line(self) -> int:
+        """The line that spells out most of the key. tomllib keeps no positions."""
+        assert self.file is not None
+        try:
+            keys = _keys_by_line(read_text(self.file))
+        except InputError:
+            return 0
+        best, best_length = 0, 0
+        for number, key in keys:
+            if (
+                self.key == key
+                or self.key.startswith((f"{key}.", f"{key}["))
+                or key.startswith(f"{self.key}.")
+            ):
+                length = min(len(key), len(self.key))
+                best, best_length = (number, length) if length > best_length else (best, best_length)
+        return best
+
+
+@lru_cache(maxsize=16)
+def _keys_by_line(text: str) -> list[tuple[int, str]]:
+    table, keys = "", []
+    for number, line in enumerate(text.split("\n"), 1):
+        line = re.sub(r"""["'\s]""", "", line)
+        if header := re.fullmatch(r"\[+(.+?)\]{1,2}(#.*)?", line):
+            table = f"{header[1]}."
+            keys.append((number, dotted(header[1])))
+        elif "=" in line and not line.startswith("#"):
+            keys.append((number, dotted(table + line.partition("=")[0])))
+    return keys

@@ -1,0 +1,67 @@
+"""Settings: the values of a document by dotted key, each with its source location."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..packaging.class_source import type_text
+from .location import Place, dotted
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A value as it was written, and where. With `by_volume`, it is the mass of a flow of water."""
+
+    value: Any
+    place: Place
+    by_volume: bool = False
+
+
+# By key, such as "components.store.hx[1].UA".
+Settings = dict[str, Setting]
+
+
+def flatten(document: Mapping[str, Any], file: Path | None) -> Settings:
+    """A document's values by dotted key."""
+    return {
+        key: setting
+        for name, value in document.items()
+        for key, setting in flatten_value(name, value, file, 0)
+    }
+
+
+def names_in(settings: Settings, section: str) -> list[str]:
+    """The names of the tables in a section, in the order written."""
+    return list(dict.fromkeys(re.split(r"[.\[]", key)[0] for key in under(settings, section)))
+
+
+def under(settings: Settings, prefix: str) -> Settings:
+    """The settings below a key, by the rest of their keys."""
+    prefix += "."
+    return {key[len(prefix) :]: setting for key, setting in settings.items() if key.startswith(prefix)}
+
+
+def flatten_value(key: str, value: Any, file: Path | None, layer: int) -> Iterator[tuple[str, Setting]]:
+    if isinstance(value, Mapping) and set(value) != {"values", "unit"}:
+        if not value and key.count(".") == 1 and key.startswith(("components.", "circuits.", "fluids.")):
+            raise Place(file, key).error("this table is empty. Fill it in or remove it.")
+        for name, item in value.items():
+            yield from flatten_value(dotted(f"{key}.{name}"), item, file, layer)
+    elif isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
+        for index, item in enumerate(value, 1):
+            yield from flatten_value(f"{key}[{index}]", item, file, layer)
+    else:
+        place = Place(file, key, layer)
+        if isinstance(value, type):
+            with place.blamed():
+                value = type_text(value)
+        yield key, Setting(value, place)
+
+
+def remove_key(settings: Settings, key: str) -> bool:
+    doomed = [other for other in settings if other == key or other.startswith((f"{key}.", f"{key}["))]
+    for other in doomed:
+        del settings[other]
+    return bool(doomed)

@@ -1,0 +1,1 @@
+"""What all layers share: variables and their roles, records, ports, units and time series."""

@@ -1,0 +1,48 @@
+"""What a declaration consists of: fields, choices and groups. Users import these from solarfmu.component."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, ClassVar, Literal
+
+Kind = Literal["parameter", "input", "output", "state", "work"]
+
+
+@dataclass(frozen=True)
+class Field:
+    """One declared variable or array."""
+
+    kind: Kind
+    default: Any
+    unit: str = ""
+    description: str = ""
+    min: float | None = None
+    max: float | None = None
+    count: str = ""
+    role: str = ""
+    mean: bool = False
+    discrete: bool = False
+    receives: str = ""
+
+
+class Choice(IntEnum):
+    """Base of a set of named options, numbered from 1. It becomes an FMI enumeration."""
+
+
+class Group:
+    """Variables that belong together, such as a port. Keywords replace the defaults of its members.
+
+    Two tables let a scenario tell its user what they would not notice. Each adds to those of the bases:
+
+        used_if = {"kind is coil or mantle": "length gap"}    # settings that count only on a condition
+        assumed = "length"                                    # defaults that are only an example
+
+    A condition is "NAME is [not] VALUE [or VALUE]..." or "NAME is at least NUMBER". Of several that are
+    joined by ";", one is enough.
+    """
+
+    used_if: ClassVar[Mapping[str, str]] = {}
+    assumed: ClassVar[str] = ""
+
+    def __init__(self, **defaults: Any) -> None:
+        self._defaults = defaults

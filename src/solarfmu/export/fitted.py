@@ -1,0 +1,62 @@
+"""The model of a component file: its component's model with the file's values, and the evidence for them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..component import Component
+from ..core.progress import Progress
+from ..interop.modelica.icon import Icon
+from ..interop.modelica.interfaces import Conditional, Interface
+from ..interop.modelica.models import class_name
+from ..interop.modelica.syntax import render
+from ..lab.fitting import evidence_tables
+from ..lab.sharing.component_file import ComponentFile, read_component_file
+from ..lab.sharing.component_fmu import check_component_file, model_name
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A component file, and the name of its model."""
+
+    name: str
+    path: Path
+    file: ComponentFile
+
+    @property
+    def component(self) -> type[Component]:
+        """The bundled one that it gives values for."""
+        return self.file.model.component
+
+
+def read_fitted(path: Path, progress: Progress) -> Fitted:
+    """A component file, with its values checked."""
+    file = read_component_file(path)
+    check_component_file(path, file, progress)
+    return Fitted(class_name(model_name(path, file.model)), path, file)
+
+
+def fitted_text(fitted: Fitted, interface: Interface) -> str:
+    """The file of a class that extends an interface. The plant's media replace the test's fluids."""
+    model, values = interface.model, fitted.file.model.values
+    modifiers = interface.modifiers(values, model.set_by_media)
+    if isinstance(interface, Conditional):
+        tested = [
+            p for p in model.passages if p.is_optional and any(name.startswith(p.path) for name in values)
+        ]
+        modifiers |= {interface.flag(passage): "true" for passage in tested}
+    origin = render(
+        "origin.html.j2",
+        file=fitted.file,
+        path=fitted.path,
+        extended=interface.full_name,
+        tables=evidence_tables,
+    )
+    return render(
+        "fitted.mo.j2",
+        name=fitted.name,
+        file=fitted.file,
+        f=interface,
+        modifiers=modifiers,
+        icon=Icon(model),
+        origin=origin.strip(),
+    )

@@ -1,0 +1,169 @@
+"""`modelica_package`: from components to the folder of the Modelica package SolarFMU."""
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from .. import __version__
+from ..component import Component
+from ..config.fluids import BUILT_IN_FLUIDS
+from ..core.progress import Progress, silent
+from ..errors import InputError, warn
+from ..interop.modelica.interfaces import Conditional, Counting
+from ..interop.modelica.models import (
+    BASES,
+    base_file,
+    binaries,
+    class_name,
+    interface_text,
+    package_name,
+    wrapper_of,
+)
+from ..interop.modelica.syntax import FOLDER, PACKAGE, render
+from ..interop.modelica.wrapper import Wrapper
+from ..master.description import read_description
+from ..packaging.build import build_all, files_in, fmu
+from ..packaging.catalog import bundled_components, by_family, find_components, source_file
+from ..packaging.documentation.licences import licence_files
+from ..packaging.language.slices import notes_on_slices
+from ..packaging.platforms import targets_named
+from ..storage.files import write_together
+from .components import component_names
+from .examples import EXAMPLES, example_files
+from .fitted import Fitted, fitted_text, read_fitted
+
+MANIFEST, FORMAT = "Resources/solarfmu.json", 1
+PLANE = "TiltedPlane"  # which aims every model that has a plane
+
+
+def modelica_package(
+    out: str | Path,
+    components: Sequence[str | Path | type] = (),
+    platforms: Sequence[str] = (),
+    *,
+    progress: Progress = silent,
+) -> Path:
+    """Write the Modelica package SolarFMU, and return its folder.
+
+    Args:
+        out: The folder to write it into. A package that was written there before is replaced.
+        components: Names of bundled components, classes, .py files and .toml component files. Unless some
+            of the bundled components are named, the package holds all of them.
+        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". Without any,
+            this machine's.
+        progress: As for `simulate`.
+    """
+    folder, targets = Path(out) / PACKAGE, targets_named(platforms)
+    earlier = _written_before(folder)
+    names = component_names(components)
+    fitted = [read_fitted(Path(name), progress) for name in dict.fromkeys(names) if _is_component_file(name)]
+    chosen = _chosen([name for name in names if not _is_component_file(name)], fitted)
+    _check_names(chosen, fitted)
+    for note in notes_on_slices(chosen):
+        warn(note)
+    products = {component: fmu(component, "native", platforms) for component in chosen}
+    build_all(products.values(), progress)
+    files: dict[str, str | bytes] = {}
+    models: dict[str, Wrapper] = {}
+    for component, product in products.items():
+        model = models[component.__name__] = wrapper_of(component, read_description(product.folder()).guid)
+        files |= binaries(files_in(product.folder()), component.__name__, targets)
+        files |= base_file(model)
+        for interface in (Conditional(model), Counting(model)):
+            files[_path(interface.within, model.name)] = (
+                f"within {interface.within};\n{interface_text(interface)}"
+            )
+            for one in (one for one in fitted if one.component is component):
+                files[_path(interface.within, one.name)] = fitted_text(one, interface)
+    if PLANE in models:
+        files[f"{BASES}/PlaneWeather.mo"] = (FOLDER / "templates" / "PlaneWeather.mo").read_bytes()
+    examples = example_files(EXAMPLES, models, targets, progress)
+    families = {package_name(family): family.summary for family in by_family(chosen)}
+    files |= examples
+    files |= _subpackage(PACKAGE, BASES, "What the models extend. It is not for plants", files)
+    for name, summary in families.items():
+        files |= _subpackage(f"{PACKAGE}.Components", name, summary, files)
+        files |= _subpackage(PACKAGE, name, f"For older plants. New ones take Components.{name}", files)
+    files |= _subpackage(PACKAGE, "Components", "The models for plants, by family", files)
+    order = ["Examples"] * bool(examples) + ["Components", "Media", "Types", *families, BASES, "Internal"]
+    aliases = {one.name: models[one.component.__name__] for one in fitted}
+    files |= {
+        "package.mo": render("package.mo.j2", version=__version__),
+        "package.order": "\n".join([*order, ""]),
+        "Types.mo": render("Types.mo.j2", models=models.values(), fitted=aliases),
+        "Media.mo": render("Media.mo.j2", fluids=BUILT_IN_FLUIDS),
+        "Internal.mo": (FOLDER / "templates" / "Internal.mo").read_bytes(),
+        **{f"Resources/Include/{path.name}": path.read_bytes() for path in (FOLDER / "c").glob("*.h")},
+        **{f"Resources/Licenses/{file}": content for file, content in licence_files().items()},
+    }
+    _replace(folder, files, earlier)
+    return folder
+
+
+def _is_component_file(name: str) -> bool:
+    return name.casefold().endswith(".toml")
+
+
+def _chosen(names: Sequence[str], fitted: Sequence[Fitted]) -> list[type[Component]]:
+    """With the components that the named ones are made of."""
+    named, bundled = [c for name in names for c in find_components(name)], bundled_components()
+    chosen = named if set(named) & set(bundled.values()) else [*bundled.values(), *named]
+    chosen += [one.component for one in fitted]
+    chosen += [bundled[PLANE]] * any(wrapper_of(component, "").plane for component in chosen)
+    return list(dict.fromkeys(chosen))
+
+
+def _check_names(components: Sequence[type[Component]], fitted: Sequence[Fitted]) -> None:
+    """Binaries and choices go by a model's name alone, and some file systems ignore its case."""
+    seen = set()
+    named = [(class_name(c.__name__), source_file(c)) for c in components] + [
+        (f.name, f.path) for f in fitted
+    ]
+    for name, path in named:
+        if name.casefold() in seen:
+            raise InputError(f"{path}: another component is called {name} too. Rename one.")
+        seen.add(name.casefold())
+
+
+def _path(within: str, name: str) -> str:
+    return "/".join([*within.split(".")[1:], f"{name}.mo"])
+
+
+def _subpackage(within: str, name: str, summary: str, files: Collection[str]) -> dict[str, str]:
+    """The two files that make a package of the classes and packages that are in its folder."""
+    folder = _path(within, name).removesuffix(".mo")
+    inside = (path.removeprefix(f"{folder}/") for path in files if path.startswith(f"{folder}/"))
+    members = sorted({path.partition("/")[0].removesuffix(".mo") for path in inside})
+    return {
+        f"{folder}/package.mo": render("family.mo.j2", within=within, name=name, summary=summary),
+        f"{folder}/package.order": "\n".join([*members, ""]),
+    }
+
+
+def _written_before(folder: Path) -> set[str]:
+    """The files of the package that is there. A folder of that name which is something else is refused."""
+    if not folder.is_dir() or not any(folder.iterdir()):
+        return set()
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        number, listed = manifest["format"], set(manifest["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} is there already, and solarfmu did not write it. Move it, or choose another folder."
+        ) from None
+    if number != FORMAT:
+        raise InputError(f"{folder / MANIFEST}: format {number!r} is not known. Upgrade solarfmu.")
+    return listed
+
+
+def _replace(folder: Path, files: Mapping[str, str | bytes], earlier: set[str]) -> None:
+    """Of the earlier files, remove those that are written no more. A user's own files stay."""
+    manifest = json.dumps({"format": FORMAT, "solarfmu": __version__, "files": sorted(files)}, indent=1)
+    write_together({folder / path: content for path, content in {**files, MANIFEST: manifest}.items()})
+    for path in list(folder.rglob("*")):
+        if path.relative_to(folder).as_posix() in earlier - files.keys():
+            with suppress(OSError):
+                path.unlink()
+                for parent in path.parents:
+                    parent.rmdir()  # as long as that has emptied it

@@ -1,0 +1,233 @@
+"""Writes a system as an SSP 1.0 package. scenario/ssp/ reads one."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from lxml import etree
+
+from ... import __version__
+from ...core.units import base_exponents, fmi_unit
+from ...core.variable import Variable
+from ...errors import InputError
+from ...master.description import Description, read_description
+from ...master.order import Interfaces
+from ...master.system import Clock, Link, Member, Ref, System
+from ...master.units import Scale
+from ...packaging.build import files_in, fmu, zipped
+from ...packaging.description import xml_bytes
+from ...packaging.hosts import with_numbered_choices
+from ...packaging.modelica_names import identifier, unused
+from ...packaging.platforms import Target
+from ...scenario.model import Scenario
+from ..system_fmu.series import series_fmu
+from ..system_fmu.signals import origin_of_series, signals_of, xml_text
+from ..system_fmu.system import folder_names
+from .conversion import Conversion
+from .structure import ANNOTATION, FORMAT, NAMESPACES, SERIES, STRUCTURE
+
+Element = etree._Element
+
+_OMSIMULATOR = "https://raw.githubusercontent.com/OpenModelica/OMSimulator/master/schema/oms.xsd"
+_PREFIXES = NAMESPACES | {"oms": _OMSIMULATOR, "osp": "http://opensimulationplatform.com/SSP/OSPAnnotations"}
+# The step that is suggested to masters that do not iterate, unless the scenario's is shorter.
+_EXPLICIT_STEP = 60.0
+
+
+def ssp_package(
+    name: str,
+    scenario: Scenario,
+    system: System,
+    clock: Clock,
+    names: Mapping[Ref, str],
+    targets: Sequence[Target],
+) -> bytes:
+    """The structure with its parameter values, each member's FMU, and an FMU that holds the feeds."""
+    root = etree.Element(
+        _tag("ssd:SystemStructureDescription"),
+        {"version": "1.0", "name": name, "generationTool": f"solarfmu {__version__}"},
+        nsmap=_PREFIXES,
+    )
+    body = _add(root, "ssd:System", name="Root", description=xml_text(scenario.description))
+    elements = _add(body, "ssd:Elements")
+    files, links = {}, list(system.links)
+    interfaces = {member.name: read_description(member.folder).variables for member in system.members}
+    if signals := signals_of(system, names):
+        series = replace(series_fmu(signals, clock), details=origin_of_series(scenario, clock))
+        files[f"resources/{series.name}.fmu"] = zipped(series.files(targets))
+        interfaces[SERIES] = {variable.name: variable for variable, _ in series.tables.variables}
+        _add_component(elements, SERIES, series.name, list(interfaces[SERIES].values()), {})
+        links += [Link(Ref(SERIES, s.variable.name), target) for s in signals for target in s.targets]
+    conversions, links = _with_conversions(links, interfaces, targets)
+    system = replace(system, members=[*system.members, *conversions])
+    descriptions = {member.name: read_description(member.folder) for member in system.members}
+
+    fmus = folder_names(system, taken=["TimeSeries"])
+    for folder, inner in fmus.items():
+        files[f"resources/{inner}.fmu"] = zipped(with_numbered_choices(files_in(folder)))
+    linked = {end for link in links for end in (link.source, link.target)}
+    for member in system.members:
+        description = descriptions[member.name]
+        shown = [
+            v
+            for v in description.variables.values()
+            if Ref(member.name, v.name) in linked
+            or (v.name in member.values and v.causality != "local")
+            or v.role_in("energy")
+        ]
+        component = _add_component(elements, member.name, fmus[member.folder], shown, description.scales)
+        _add_values(component, member, description)
+    if links:
+        _add_connections(_add(body, "ssd:Connections"), links, descriptions)
+    _add_annotations(_add(body, "ssd:Annotations"), scenario, clock)
+    _add_units(root)
+    _add_experiment(root, clock)
+    files[STRUCTURE] = xml_bytes(root)
+    return zipped(files)
+
+
+def _with_conversions(
+    links: Sequence[Link], interfaces: Interfaces, targets: Sequence[Target]
+) -> tuple[list[Member], list[Link]]:
+    """The members to add, and the links with each that joins two types led through one of them."""
+    added, joined, taken = [], [], set(interfaces)
+    for link in links:
+        given, wanted = (_type(interfaces[end.member][end.variable]) for end in (link.source, link.target))
+        if given == wanted:
+            joined.append(link)
+            continue
+        name = unused(identifier(str(link.target)), taken)
+        folder = fmu(Conversion, platforms=[target.name for target in targets]).folder()
+        added.append(Member(name, folder, {"factor": link.factor, "offset": link.offset}))
+        joined += [
+            Link(link.source, Ref(name, f"from_{given}")),
+            Link(Ref(name, f"to_{wanted}"), link.target),
+        ]
+    return added, joined
+
+
+def _tag(name: str) -> str:
+    prefix, _, local = name.partition(":")
+    return f"{{{_PREFIXES[prefix]}}}{local}"
+
+
+def _add(parent: Element, tag: str, /, **attributes: str) -> Element:
+    return etree.SubElement(parent, _tag(tag), {key: text for key, text in attributes.items() if text})
+
+
+def _add_component(
+    parent: Element, name: str, file: str, variables: Sequence[Variable], scales: Mapping[str, Scale]
+) -> Element:
+    component = _add(
+        parent,
+        "ssd:Component",
+        name=name,
+        type="application/x-fmu-sharedlibrary",
+        source=f"resources/{file}.fmu",
+        implementation="CoSimulation",
+    )
+    connectors = _add(component, "ssd:Connectors") if variables else component
+    for v in variables:
+        connector = _add(connectors, "ssd:Connector", name=v.name, kind=v.causality)
+        has_unit = v.type == "Real" and v.name not in scales and _exponents(v.unit) is not None
+        _add(connector, f"ssc:{_type(v)}", unit=fmi_unit(v.unit) if has_unit else "")
+    return component
+
+
+def _type(variable: Variable) -> str:
+    """As the FMUs in the package describe it."""
+    return "Integer" if variable.type == "Enumeration" else variable.type
+
+
+def _exponents(unit: str) -> dict[str, int] | None:
+    with suppress(InputError):
+        return base_exponents(unit)
+    return None
+
+
+def _add_values(component: Element, member: Member, description: Description) -> None:
+    """Each value is in the FMU's own unit."""
+    if not member.values and not member.texts:
+        return
+    binding = _add(_add(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
+    values = _add(_add(binding, "ssd:ParameterValues"), "ssv:ParameterSet", version="1.0", name=member.name)
+    parameters = _add(values, "ssv:Parameters")
+    for name, value in member.values.items():
+        variable = description.variables[name]
+        if variable.type == "Real":
+            text = repr(description.scale(name).inverse().of(float(value)))
+        else:
+            text = str(bool(value)).lower() if variable.type == "Boolean" else str(int(value))
+        _add(_add(parameters, "ssv:Parameter", name=name), f"ssv:{_type(variable)}", value=text)
+    for name, text in member.texts.items():
+        _add(_add(parameters, "ssv:Parameter", name=name), "ssv:String").set("value", xml_text(text))
+
+
+def _add_connections(parent: Element, links: Sequence[Link], descriptions: Mapping[str, Description]) -> None:
+    """A conversion of units is spelt out, since not every host converts."""
+
+    def scale_of(ref: Ref) -> Scale:
+        return descriptions[ref.member].scale(ref.variable) if ref.member in descriptions else Scale()
+
+    for link in links:
+        connection = _add(
+            parent,
+            "ssd:Connection",
+            startElement=link.source.member,
+            startConnector=link.source.variable,
+            endElement=link.target.member,
+            endConnector=link.target.variable,
+        )
+        scales = scale_of(link.source), Scale(link.factor, link.offset), scale_of(link.target).inverse()
+        if set(scales) != {Scale()}:
+            factor, offset = scales[0].then(scales[1]).then(scales[2])
+            connection.set("suppressUnitConversion", "true")
+            _add(connection, "ssc:LinearTransformation", factor=repr(factor), offset=repr(offset))
+
+
+def _add_units(root: Element) -> None:
+    """Those that connectors name."""
+    units = sorted({unit for element in root.iter(_tag("ssc:Real")) if (unit := element.get("unit"))})
+    definitions = _add(root, "ssd:Units") if units else root
+    for unit in units:
+        exponents = {base: str(power) for base, power in base_exponents(unit).items()}
+        _add(_add(definitions, "ssc:Unit", name=unit), "ssc:BaseUnit", **exponents)
+
+
+def _explicit_step(clock: Clock) -> str:
+    """SSP has no place for a step size, so each tool has its own annotation."""
+    return repr(min(float(clock.step), _EXPLICIT_STEP))
+
+
+def _for_omsimulator(annotations: Element) -> Element:
+    """It reads only the first annotation of an element."""
+    theirs = _add(_add(annotations, "ssc:Annotation", type="org.openmodelica"), "oms:Annotations")
+    return _add(theirs, "oms:SimulationInformation")
+
+
+def _add_experiment(root: Element, clock: Clock) -> None:
+    times = {"startTime": repr(float(clock.start)), "stopTime": repr(float(clock.stop))}
+    annotations = _add(_add(root, "ssd:DefaultExperiment", **times), "ssd:Annotations")
+    # Without a signal filter it saves the package with no FMUs.
+    _for_omsimulator(annotations).attrib.update(
+        {"resultFile": f"{root.get('name')}_res.mat", "bufferSize": "10", "signalFilter": ".*"}
+    )
+    libcosim = _add(_add(annotations, "ssc:Annotation", type="com.opensimulationplatform"), "osp:Algorithm")
+    _add(libcosim, "osp:FixedStepAlgorithm", baseStepSize=_explicit_step(clock))
+
+
+def _add_annotations(parent: Element, scenario: Scenario, clock: Clock) -> None:
+    _add(
+        _for_omsimulator(parent), "oms:FixedStepMaster", description="oms-ma", stepSize=_explicit_step(clock)
+    )
+    annotation = _add(parent, "ssc:Annotation", type=ANNOTATION)
+    ours = etree.SubElement(annotation, "Scenario", format=str(FORMAT), title=xml_text(scenario.title))
+    held_elsewhere = {"days", "duration", "start_day", "summer_time"}
+    settings = scenario.simulation.model_dump(exclude=held_elsewhere, exclude_none=True)
+    etree.SubElement(ours, "Simulation", {key: repr(+value) for key, value in settings.items()})  # True is 1
+    for circuit in scenario.wiring.circuits:
+        element = etree.SubElement(
+            ours, "Circuit", name=xml_text(circuit.name), fluid=xml_text(circuit.fluid)
+        )
+        for part in circuit.parts:
+            etree.SubElement(element, "Passes", component=part)

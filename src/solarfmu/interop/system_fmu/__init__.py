@@ -1,0 +1,1 @@
+"""A whole system, or only its input series, as one native FMU."""

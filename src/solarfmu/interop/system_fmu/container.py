@@ -1,0 +1,91 @@
+"""Packs tables, a planned batch and other FMUs into one native FMU."""
+
+import uuid
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+
+from ...errors import InputError
+from ...master.batches import METHODS
+from ...master.compiled.batch import Batch
+from ...master.description import Description
+from ...master.system import Clock
+from ...packaging.build import fmi_binary, kernel
+from ...packaging.description import Experiment, model_description
+from ...packaging.documentation.folder import INDEX, documentation
+from ...packaging.platforms import Target, placed
+from ...packaging.sources import source_closure
+from ...packaging.toolchain import emit_object
+from ...storage.cache import build_key, cached
+from .tables import Tables
+
+_C_FOLDER = Path(__file__).with_name("c")
+
+
+@dataclass(frozen=True)
+class Container:
+    """All that goes into the FMU. `resources` are the files of its `members`, whose limits are its own.
+
+    `details` follow the summary on its page.
+    """
+
+    name: str
+    summary: str
+    clock: Clock
+    tables: Tables
+    batch: Batch
+    value_count: int
+    resources: Mapping[str, bytes]
+    members: Sequence[Description] = ()
+    details: str = ""
+
+    def files(self, targets: Sequence[Target]) -> dict[str, bytes]:
+        """The unpacked FMU, by path."""
+        clock = self.clock
+        variables = self.tables.interface(clock.step)
+        for name, count in Counter(variable.name for variable in variables).items():
+            if count > 1:
+                raise InputError(f"two variables would both be called {name}. Rename one's component.")
+        generated = self.tables.assembly_files(self.batch, self.value_count)
+        contents = [*generated.values(), self.tables.model_file("", clock.step)]
+        sources = [*source_closure(Batch).values(), *sorted(_C_FOLDER.glob("*.[ch]"))]
+        key = build_key(sources, self.name, *(sha256(content).hexdigest() for content in contents))
+        guid = f"{{{uuid.UUID(key)}}}"
+        generated["model.c"] = self.tables.model_file(guid, clock.step)
+        generated["system.h"] = (_C_FOLDER / "system.h").read_bytes()
+
+        experiment = Experiment(clock.start, clock.stop, clock.step)
+        xml = model_description(
+            self.name,
+            self.summary,
+            guid,
+            variables,
+            experiment,
+            can_restore=all(member.can_serialize for member in self.members),
+            can_vary_step=all(member.can_vary_step for member in self.members),
+            once_per_process=any(member.once_per_process for member in self.members),
+        )
+        files = {"modelDescription.xml": xml} | {f"resources/{p}": data for p, data in self.resources.items()}
+        pages = {
+            inner: f"resources/{inner}/{INDEX}" for inner in sorted({p.split("/")[0] for p in self.resources})
+        }
+        members = {inner: page if page in files else "" for inner, page in pages.items()}
+        runtime = sorted(_C_FOLDER.glob("*.c"))
+        binaries = {
+            target: fmi_binary(self.name, target, runtime, generated | {"loop.o": _loop_object(target)})
+            for target in targets
+        }
+        files |= documentation(self.name, f"{self.summary}\n\n{self.details}", variables, members=members)
+        return files | placed(self.name, binaries)
+
+
+def _loop_object(target: Target) -> bytes:
+    """The kernel that the master itself runs, as machine code to link."""
+
+    def make(out: Path) -> None:
+        (out / "loop.o").write_bytes(emit_object(kernel(Batch, METHODS), target, Batch))
+
+    key = build_key(source_closure(Batch).values(), *METHODS)
+    return (cached(f"Batch-object-{target.name}-{key}", make) / "loop.o").read_bytes()

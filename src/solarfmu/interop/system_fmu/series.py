@@ -1,0 +1,36 @@
+"""An FMU that holds time series: the container of a system with no members, whose outputs are its feeds."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...core.record import blank
+from ...master.compiled.batch import Batch
+from ...master.compiled.plan import NONE
+from ...master.system import Clock
+from ...master.units import Scale
+from .container import Container
+from .signals import Signal
+from .tables import Tables
+
+
+def series_fmu(signals: Sequence[Signal], clock: Clock, name: str = "TimeSeries") -> Container:
+    """After a step, each output is its series' mean over that step."""
+    tables, batch = Tables(), blank(Batch)
+    for i, signal in enumerate(signals):
+        output = replace(
+            signal.variable,
+            type="Real",
+            causality="output",
+            min=None,
+            max=None,
+            mean=True,
+            discrete=False,
+            choices=(),
+        )
+        tables.add_series(output.name, signal.series, signal.column, clock)
+        tables.add_result(tables.expose(output), Scale())
+        batch.columns[i].value, batch.columns[i].stream = i, NONE
+    batch.feed_count = batch.output_end = batch.mean_count = batch.column_count = len(signals)
+    batch.plan.max_passes = 1
+    summary = "Weather and other time series, as means over each step"
+    return Container(name, summary, clock, tables, batch, len(signals), {})

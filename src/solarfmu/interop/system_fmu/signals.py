@@ -1,0 +1,92 @@
+"""The time series that feed a system, as the variables of an FMU."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.series import Series
+from ...core.variable import Variable
+from ...master.description import read_description
+from ...master.system import Clock, Member, Ref, System
+from ...packaging.modelica_names import identifier
+from ...scenario.model import Scenario
+
+_STRUCTURED = re.compile(r"[A-Za-z_]\w*(\[\d+(,\d+)*\])?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Signal:
+    """One column of a series, and the inputs that it feeds. `variable` is an input that suits them all."""
+
+    variable: Variable
+    series: Series
+    column: str
+    targets: Sequence[Ref]
+
+
+def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
+    """The distinct feeds, in the planner's order. Each is named by `names`, or after its first target."""
+    members = {member.name: member for member in system.members}
+    fed: dict[tuple[Series, str], list[Ref]] = {}
+    for feed in system.feeds:
+        fed.setdefault((feed.series, feed.column), []).append(feed.target)
+    signals = []
+    for (series, column), targets in fed.items():
+        inputs = [read_description(members[t.member].folder).variables[t.variable] for t in targets]
+        first = qualified(inputs[0], members[targets[0].member])
+        low = max((v.min for v in inputs if v.min is not None), default=None)
+        high = min((v.max for v in inputs if v.max is not None), default=None)
+        start = np.clip(first.start, -np.inf if low is None else low, np.inf if high is None else high)
+        variable = replace(first, min=low, max=high, start=float(start))
+        if targets[0] in names:
+            description = f"Feeds {', '.join(map(str, targets))}"
+            variable = replace(variable, name=structured(names[targets[0]]), description=description)
+        signals.append(Signal(variable, series, column, targets))
+    return signals
+
+
+def weather_names(scenario: Scenario) -> dict[Ref, str]:
+    """Each weather signal as a scenario's connection would name it, by the input that it feeds."""
+    return {
+        feed.target: f"{feed.plane_of}.weather.{feed.signal}".lstrip(".") for feed in scenario.wiring.weather
+    }
+
+
+def qualified(variable: Variable, member: Member) -> Variable:
+    """A member's variable as one of the system, starting from the member's value."""
+    return replace(
+        variable,
+        name=structured(f"{member.name}.{variable.name}"),
+        start=member.values.get(variable.name, variable.start),
+        count="",
+        role=variable.role if variable.role_in("energy") or variable.role == "plane:irradiance" else "",
+        choice_type=variable.choice_type and identifier(f"{member.name}_{variable.choice_type}"),
+    )
+
+
+def structured(name: str) -> str:
+    """A name that follows FMI's structured convention, as Modelica tools need."""
+    return ".".join(part if _STRUCTURED.fullmatch(part) else identifier(part) for part in name.split("."))
+
+
+def input_table(signals: Sequence[Signal], clock: Clock) -> str:
+    """CSV with a row at the start of each step, which holds each signal's mean over that step."""
+    edges = clock.start + np.arange(clock.steps + 1.0) * clock.step
+    columns = [edges[:-1], *(signal.series.means([signal.column], edges)[:, 0] for signal in signals)]
+    names = ["time", *(signal.variable.name for signal in signals)]
+    rows = (",".join(map(repr, row)) for row in np.column_stack(columns).tolist())
+    return "\n".join([",".join(f'"{name}"' for name in names), *rows, ""])
+
+
+def xml_text(text: str) -> str:
+    """The text without the control characters that XML cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
+
+
+def origin_of_series(scenario: Scenario, clock: Clock) -> str:
+    """For the page of an FMU that holds them."""
+    weather = f", with the weather of {scenario.weather_file.name}" if scenario.weather_file else ""
+    run = f"a run from {clock.start:.10g} s to {clock.stop:.10g} s"
+    return xml_text(f"It holds the time series of {scenario.title}{weather}, for {run}.")

@@ -1,0 +1,156 @@
+"""A whole system as one FMU: which of its members' variables a host sees, and under what names."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...core.ports import port_of
+from ...core.roles import TERMS
+from ...core.series import Series
+from ...core.variable import Variable, element_of
+from ...errors import InputError
+from ...master.batches import plan_batch
+from ...master.description import Description, read_description
+from ...master.system import Clock, Feed, Member, Ref, System
+from ...packaging.build import files_in
+from ...packaging.interface import SAMPLE_PERIOD
+from ...packaging.modelica_names import identifier
+from ...packaging.platforms import TARGETS, Target
+from .container import Container
+from .signals import qualified, signals_of
+from .tables import Tables
+
+_MAX_STEP = "Longest step of the components. A longer communication step is divided evenly"
+_UNCONVERGED = "Steps so far in which the loops did not converge"
+
+
+def system_fmu(
+    name: str,
+    summary: str,
+    system: System,
+    clock: Clock,
+    recorded: Sequence[Ref],
+    names: Mapping[Ref, str],
+    targets: Sequence[Target],
+    *,
+    series_inside: bool,
+) -> Container:
+    """Its inputs are the free inputs of the loads and, unless they are inside, the feeds.
+
+    Its outputs are those `recorded` and the energy totals. `names` names feeds by their targets.
+    """
+    given = len(signals_of(system, names))
+    system = replace(system, feeds=[*system.feeds, *_load_feeds(system)])
+    batch, planner, columns = plan_batch(system, recorded)
+    members = {member.name: member for member in system.members}
+
+    tables = Tables()
+    for i, signal in enumerate(signals_of(system, names)):
+        if series_inside and i < given:
+            tables.add_series(signal.variable.name, signal.series, signal.column, clock)
+        elif any(planner.descriptions[target.member].starts_from_inputs for target in signal.targets):
+            first = signal.series.means([signal.column], clock.start + np.arange(2.0))[0, 0]
+            tables.add_input(replace(signal.variable, start=float(first)))
+        else:
+            tables.add_input(signal.variable)
+
+    totals = {term: tables.expose(_total(term)) for term in TERMS}
+    tables.unconverged_steps = tables.expose(
+        Variable("unconverged_steps", 0, "Integer", "output", 0, description=_UNCONVERGED, discrete=True)
+    )
+    for ref in columns:
+        variable = planner.variable(ref)
+        term = variable.role_in("energy")
+        total = totals.get("stored_change" if term == "stored" else term)
+        place = tables.expose(qualified(variable, members[ref.member]))
+        tables.add_result(place, planner.scale_of(ref), total, stored=term == "stored")
+
+    tables.value_names = {slot: ref.variable for ref, slot in planner.slots.items()}
+    limits = min(clock.step, 1.0), max(clock.step, 3600.0)
+    tables.max_step = tables.expose(
+        Variable("max_step", 0, "Real", "parameter", clock.step, "s", _MAX_STEP, *limits)
+    )
+    folders = folder_names(system)
+    for member in map(members.__getitem__, planner.order):
+        description = planner.descriptions[member.name]
+        if description.needs_tool:
+            raise InputError(
+                f"{member.origin or member.name}: this FMU needs Python or another tool to run, so it cannot "
+                "be part of a native FMU. Export to an .ssp file instead."
+            )
+        tables.add_member(member.name, folders[member.folder], description)
+        _add_settings(tables, member, description, _connected(system, member))
+
+    wanted = {folder for target in targets for folder in target.folders}
+    unwanted = tuple(f"binaries/{other}/" for other in TARGETS.keys() - wanted)
+    resources = {
+        f"{inner}/{path}": data
+        for folder, inner in folders.items()
+        for path, data in files_in(folder).items()
+        if not path.startswith(unwanted)
+    }
+    descriptions = list(planner.descriptions.values())
+    return Container(name, summary, clock, tables, batch, planner.value_count, resources, descriptions)
+
+
+def folder_names(system: System, taken: Sequence[str] = ()) -> dict[Path, str]:
+    """A name for each distinct FMU, which differs from the others' in more than case."""
+    names: dict[Path, str] = {}
+    for folder in dict.fromkeys(member.folder for member in system.members):
+        name = identifier(read_description(folder).identifier)
+        while name.casefold() in (other.casefold() for other in (*names.values(), *taken)):
+            name += f"_{len(names) + 1}"
+        names[folder] = name
+    return names
+
+
+def _total(term: str) -> Variable:
+    return Variable(f"energy.{term}", 0, "Real", "output", 0.0, "J", f"The balance term '{term}' so far")
+
+
+def _connected(system: System, member: Member) -> set[str]:
+    targets = [*(link.target for link in system.links), *(feed.target for feed in system.feeds)]
+    return {target.variable for target in targets if target.member == member.name}
+
+
+def _load_feeds(system: System) -> Iterator[Feed]:
+    """A stand-in feed for each free input of a member that counts as a load."""
+    for member in system.members:
+        variables, connected = read_description(member.folder).variables.values(), _connected(system, member)
+        if any(variable.role == "energy:load" for variable in variables):
+            for v in variables:
+                if v.causality == "input" and v.name not in connected and not port_of(v.name):
+                    value = np.full(2, member.values.get(v.name, v.start))
+                    yield Feed(Series(np.arange(2.0), {"value": value}), "value", Ref(member.name, v.name))
+
+
+def _add_settings(tables: Tables, member: Member, description: Description, connected: set[str]) -> None:
+    """Parameters and constant inputs become parameters, where a host can change them with sense.
+
+    It cannot change a count, which decides what variables there are; a fluid, which a whole circuit shares;
+    or a plane, for which the irradiance is given. Array elements, ports and the like that are not in use are
+    left out. A state keeps the start value that it was given.
+    """
+    variables = description.variables
+    counts = {variable.count for variable in variables.values()}
+    used = {element_of(name) for name in (*member.values, *connected)} | {""}
+    left_out = {*connected, SAMPLE_PERIOD}
+    for v in variables.values():
+        is_state = v.name in description.states
+        if not (is_state or v.causality in ("parameter", "input")) or v.name in left_out:
+            continue
+        fixed = is_state or v.name in counts or v.role_in("fluid") or v.role_in("plane")
+        beyond = v.count in variables and v.index > member.values.get(v.count, variables[v.count].start)
+        is_port = port_of(v.name) or v.role_in("heat")
+        idle = beyond or element_of(v.name) not in used or (is_port and v.name not in member.values)
+        if not fixed and not idle:
+            place = tables.expose(replace(qualified(v, member), causality="parameter"))
+        elif v.name in member.values:
+            place = tables.hide(v.type, member.values[v.name])
+        else:
+            continue
+        tables.add_setting(v, place, description.scale(v.name).inverse())
+    for name, text in member.texts.items():
+        tables.add_text(description.texts[name], text)

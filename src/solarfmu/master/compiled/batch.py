@@ -1,0 +1,156 @@
+"""Many steps of a system, with feeds going in and recorded rows coming out."""
+
+from ...component import work
+from ...core.declaration import Group
+from .calls import get_any_values, get_values
+from .input_series import FeedColumn, mean_over
+from .plan import MAX_INPUTS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
+from .start import initialize_system
+from .sub_steps import first_piece, try_piece
+
+BUFFER = 1 << 17
+
+
+class Column(Group):
+    """A recorded value."""
+
+    value = work(0)
+    stream = work(0)  # its place among the streams, or NONE
+
+
+class Stream(Group):
+    """A mean that is weighted by the value `weight`, its flow, if that ever ran forward."""
+
+    value = work(0)
+    weight = work(0)
+    weighted_total = work(0.0)
+    total_weight = work(0.0)
+    step_total = work(0.0)  # the same two for the last divided step
+    step_weight = work(0.0)
+
+
+class Batch(Group):
+    """The values that feeds supply come first in the plan. The means come first among the columns."""
+
+    plan = Plan()
+    start = work(0.0)
+    step = work(0.0)
+    steps_done = work(0)
+    steps_wanted = work(0)
+
+    feed_count = work(0)
+    feeds = [FeedColumn() for _ in range(MAX_INPUTS)]
+
+    steps_per_row = work(0)
+    steps_in_row = work(0)
+    mean_count = work(0)
+    column_count = work(0)
+    columns = [Column() for _ in range(MAX_VALUES)]
+    stream_count = work(0)
+    streams = [Stream() for _ in range(MAX_VALUES)]
+    output_end = work(0)  # of the feeds' values and of those that are got in every step
+    totals = work([0.0] * MAX_VALUES)  # of those, since the last row
+    divided = work(False)  # whether the last step was
+    step_means = work([0.0] * MAX_VALUES)  # over that step, if so
+    samples = [Transfer() for _ in range(MAX_UNITS)]  # what is got from each unit only to be recorded
+    row_count = work(0)
+    rows = work([0.0] * BUFFER)
+
+    def begin(self) -> None:
+        """Initialize the units, which are in initialization mode, and record their outputs as a row."""
+        plan = self.plan
+        read_feeds(self, self.start, self.start + 1.0)
+        initialize_system(plan, self.start)
+        for u in range(plan.unit_count):  # one that nothing uses may be undefined until the first step
+            get_any_values(plan, u, self.samples[u])
+        accumulate(self, 1.0)
+        self.steps_in_row = 1
+        write_row(self)
+
+    def advance(self) -> None:
+        """Take `steps_wanted` steps, or stop after one in which a unit asked to end the run."""
+        for _ in range(self.steps_wanted):
+            take_step(self)
+            if self.steps_in_row == self.steps_per_row:
+                finish_row(self)
+            if self.plan.ending_units > 0:
+                break
+
+    def finish(self) -> None:
+        """Record the last row if it is shorter than the others."""
+        if self.steps_in_row > 0:
+            finish_row(self)
+
+
+def take_step(batch: Batch) -> None:
+    """One step, in as many pieces as it needs."""
+    plan, step = batch.plan, batch.step
+    start, done, converged = batch.start + batch.steps_done * step, 0.0, True
+    first_piece(plan, step)
+    while done < 1.0:
+        time, share = start + done * step, plan.share
+        read_feeds(batch, time, time + share * step)
+        if try_piece(plan, time, step, done):
+            accumulate(batch, share)
+            batch.divided = share < 1.0
+            if batch.divided:
+                add_to_step(batch, share, 1.0 if done > 0.0 else 0.0)
+            done += share
+            converged = converged and plan.failures == 0
+    plan.unconverged_steps += not converged
+    batch.steps_done += 1
+    batch.steps_in_row += 1
+
+
+def read_feeds(batch: Batch, start: float, end: float) -> None:
+    for i in range(batch.feed_count):
+        if batch.feeds[i].times != 0:
+            batch.plan.values[i] = mean_over(batch.feeds[i], start, end)
+
+
+def accumulate(batch: Batch, share: float) -> None:
+    values = batch.plan.values
+    for i in range(batch.output_end):
+        batch.totals[i] += share * values[i]
+    for s in range(batch.stream_count):
+        stream = batch.streams[s]
+        weight = share * max(values[stream.weight], 0.0)
+        stream.weighted_total += weight * values[stream.value]
+        stream.total_weight += weight
+
+
+def add_to_step(batch: Batch, share: float, kept: float) -> None:
+    """`kept` is 0 for a step's first piece, and 1 for the others."""
+    values = batch.plan.values
+    for i in range(batch.output_end):
+        batch.step_means[i] = kept * batch.step_means[i] + share * values[i]
+    for s in range(batch.stream_count):
+        stream = batch.streams[s]
+        weight = share * max(values[stream.weight], 0.0)
+        stream.step_total = kept * stream.step_total + weight * values[stream.value]
+        stream.step_weight = kept * stream.step_weight + weight
+
+
+def finish_row(batch: Batch) -> None:
+    for u in range(batch.plan.unit_count):
+        get_values(batch.plan, u, batch.samples[u])
+    write_row(batch)
+
+
+def write_row(batch: Batch) -> None:
+    first = batch.row_count * batch.column_count
+    for c in range(batch.column_count):
+        column = batch.columns[c]
+        if c >= batch.mean_count:
+            batch.rows[first + c] = batch.plan.values[column.value]
+        elif column.stream != NONE and batch.streams[column.stream].total_weight > 0.0:
+            stream = batch.streams[column.stream]
+            batch.rows[first + c] = stream.weighted_total / stream.total_weight
+        else:
+            batch.rows[first + c] = batch.totals[column.value] / batch.steps_in_row
+    for i in range(batch.output_end):
+        batch.totals[i] = 0.0
+    for s in range(batch.stream_count):
+        batch.streams[s].weighted_total = batch.streams[s].total_weight = 0.0
+    batch.row_count += 1
+    batch.steps_in_row = 0

@@ -1,0 +1,106 @@
+"""The control of the master's error: a step is taken in pieces, each a half, a quarter and so on of it.
+
+Inputs are held over a piece, and a controller acts on the whole of one. So in a step that is longer than the
+resolution, a piece is taken back if a controller switches in it, or if a watched value has moved far since
+the piece before. In any step, a piece is taken back if its loops don't close, which would leak heat, or if a
+unit discards it. Each unit then returns to its saved state when it is next stepped. After a quiet piece the
+next is twice as long.
+"""
+
+import math
+
+from .loop import settle_with_controllers
+from .plan import Plan, is_flowing
+from .tears import foresee, forget_trends
+
+SMALLEST_SHARE = 2.0**-12
+# After this many unconverged pieces in a row a loop has no solution at any length, and halving is no use.
+MOST_FAILURES = 2
+TOO_FAR = 2.0  # a change up to this many times what is allowed stands, and only shortens the next piece
+
+
+def first_piece(plan: Plan, step: float) -> None:
+    """A step begins as the last one ended, but in pieces no shorter than accuracy asks for."""
+    while plan.share < 1.0 and 2.0 * plan.share * step <= longest_switch(plan, step):
+        plan.share *= 2.0
+
+
+def longest_switch(plan: Plan, step: float) -> float:
+    """A switch errs by up to a whole piece, where a held input errs by half of one."""
+    return step if step <= plan.resolution else 0.5 * plan.resolution
+
+
+def try_piece(plan: Plan, time: float, step: float, done: float) -> bool:
+    """Try the piece that follows the share `done` of a step, and size the next. Returns whether it stands."""
+    dt, for_switch = plan.share * step, longest_switch(plan, step)
+    may_divide = plan.divisible and plan.share > SMALLEST_SHARE
+    plan.may_halve = may_divide and plan.failures < MOST_FAILURES
+    for i in range(plan.first_carried, plan.last_carried + 1):
+        plan.carried[i] = plan.values[i]
+
+    converged = settle_with_controllers(plan, time, dt, may_divide and dt > for_switch)
+    change = largest_change(plan) if converged and step > plan.resolution else 0.0
+    for_change = max(dt / change, plan.resolution) if change > 1.0 else math.inf
+    longest = for_switch if plan.switched else for_change if change > TOO_FAR else dt
+    if plan.may_halve and not converged:
+        longest = min(longest, 0.5 * dt)
+    if longest < dt:
+        if may_divide:
+            for i in range(plan.first_carried, plan.last_carried + 1):
+                plan.values[i] = plan.carried[i]
+            shorten(plan, longest / step)
+            return False
+        plan.coarse_steps += 1
+
+    keep(plan, converged)
+    if may_divide and for_change < dt:
+        shorten(plan, for_change / step)
+    elif plan.share < 1.0:
+        is_quiet = not plan.switched and (change < 0.5 or 2.0 * dt <= plan.resolution)
+        if is_quiet or 2.0 * dt <= for_switch:
+            lengthen(plan, done + plan.share)
+    return True
+
+
+def note_watches(plan: Plan) -> None:
+    """Keep the values from which the next piece's changes count."""
+    for w in range(plan.watch_count):
+        watch = plan.watches[w]
+        watch.known, watch.last_value = is_flowing(plan, watch.gate), plan.values[watch.value]
+
+
+def largest_change(plan: Plan) -> float:
+    """That of the watched values since the last piece, over what is allowed."""
+    largest = 0.0
+    for w in range(plan.watch_count):
+        watch = plan.watches[w]
+        value = plan.values[watch.value]
+        if watch.known and value != watch.last_value and is_flowing(plan, watch.gate):
+            allowed = watch.absolute + watch.relative * max(abs(value), abs(watch.last_value))
+            largest = max(largest, abs(value - watch.last_value) / allowed)
+    return largest
+
+
+def shorten(plan: Plan, most: float) -> None:
+    """Go on with a share of at most `most`."""
+    forget_trends(plan)
+    while plan.share > max(most, SMALLEST_SHARE):
+        plan.share *= 0.5
+
+
+def keep(plan: Plan, converged: bool) -> None:
+    for u in range(plan.unit_count):
+        unit = plan.units[u]
+        unit.is_saved, unit.ended = False, unit.ending
+    note_watches(plan)
+    plan.pieces += 1
+    plan.failures = 0 if converged else plan.failures + 1
+    foresee(plan, converged)
+
+
+def lengthen(plan: Plan, done: float) -> None:
+    """Double the share, if what is `done` of the step is a whole number of such pieces."""
+    doubles = done / (2.0 * plan.share)
+    if doubles == int(doubles):
+        plan.share *= 2.0
+        forget_trends(plan)

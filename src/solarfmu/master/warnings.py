@@ -1,0 +1,83 @@
+"""What the user is told of a run: its warnings, and why it failed."""
+
+from collections.abc import Iterator
+
+from ..core.constants import DAY
+from ..core.variable import KELVIN_DIFFERENCE
+from ..errors import SimulationError, SolarfmuError
+from .compiled.batch import Batch
+from .compiled.plan import FMI_DISCARD, FMI_OK
+from .instance import Instance
+from .messages import moment
+from .planner import Planner
+
+
+def time_of(batch: Batch) -> float:
+    """That at the end of the last whole step."""
+    return batch.start + batch.steps_done * batch.step
+
+
+def run_notes(batch: Batch, planner: Planner, instances: list[Instance]) -> tuple[str, ...]:
+    """The warnings so far."""
+    return (*_mixed_temperatures(planner), *_coarse_steps(batch, planner), *_of_members(batch, instances))
+
+
+def _mixed_temperatures(planner: Planner) -> Iterator[str]:
+    """The zero of a scale such as degC moves what passes between a temperature and a difference."""
+    for link in planner.system.links:
+        for absolute, other in ((link.source, link.target), (link.target, link.source)):
+            offset = planner.scale_of(absolute).offset
+            if offset and not link.offset and planner.variable(other).unit == KELVIN_DIFFERENCE:
+                own = planner.descriptions[absolute.member].own_units[absolute.variable]
+                yield (
+                    f"{absolute} is a temperature in {own}, and is connected to the difference {other}, so "
+                    "it counts from 0 K. If it is a difference too, export it as a relative quantity."
+                )
+
+
+def _coarse_steps(batch: Batch, planner: Planner) -> Iterator[str]:
+    if batch.plan.coarse_steps:
+        yield (
+            f"{batch.plan.coarse_steps} steps were too long for a controller or a changing temperature. They "
+            f"could not be divided, as {', '.join(planner.rigid_members())} cannot restore a state or vary "
+            f"the step. Take steps of {planner.system.solver.resolution:g} s or less."
+        )
+
+
+def _of_members(batch: Batch, instances: list[Instance]) -> Iterator[str]:
+    for u, (unit, instance) in enumerate(zip(batch.plan.units, instances, strict=False)):
+        name = instance.member.name
+        if u == batch.plan.unsettled_unit:
+            yield (
+                f"The initial values did not settle: {name} started from inputs other than what their "
+                "sources give. If its start rests on them, give its states start values."
+            )
+        yield from instance.warnings.notes(name)
+        if unit.warned and not instance.warnings.notes(name):
+            yield f"{name} returned a warning without a message."
+        if unit.ending:
+            yield (
+                f"{name} asked to end the run {moment(unit.ended_at[0])}. The results end with that step, "
+                f"{moment(time_of(batch))}."
+            )
+
+
+def failure(batch: Batch, planner: Planner, failed: Instance) -> SolarfmuError:
+    """The error for a compiled method that has raised."""
+    plan, name = batch.plan, failed.member.origin or failed.member.name
+    time = time_of(batch)
+    if plan.failed_status == FMI_OK:
+        ref = next(ref for ref, slot in planner.slots.items() if slot == plan.failed_value)
+        # What links need is got within a step, and what is only recorded after it.
+        outputs = plan.units[plan.failed_unit].outputs
+        in_step = not plan.initializing and 0 <= plan.failed_value - outputs.first < outputs.reals
+        when, value = moment(time + batch.step * in_step), plan.values[plan.failed_value]
+        return SimulationError(f"{name} failed {when}: its output {ref.variable} is {value}.")
+    if plan.initializing:
+        return failed.refusal()
+    reason = failed.last_message(
+        "the FMU logged no reason. It may have printed one, as OpenModelica's do for assert and terminate"
+    )
+    if plan.failed_status == FMI_DISCARD:
+        reason = f"{failed.last_message('it gave no reason')}. It discarded the step, so try a shorter one"
+    return SimulationError(f"{name} failed on day {int(time / DAY) + 1}: {reason}.")

@@ -1,0 +1,1 @@
+"""The third stage: the mistakes in a resolved scenario, and its warnings."""

@@ -1,0 +1,76 @@
+"""A scenario's component, from its type and its settings."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ...config.field import read_field
+from ...config.location import Place
+from ...config.settings import Setting, Settings, under
+from ...config.values import component_values
+from ...core.variable import Variable
+from ...master.archives import ImportedFmu, import_fmu
+from ...packaging.catalog import find_component
+from ...packaging.interface import variables_of
+from ...packaging.usage import declared_usage
+from ..model import Part
+from .layers import SECTIONS, TEXTS
+
+
+def make_part(name: str, kind: Setting, settings: Settings, place: Place) -> Part:
+    """`kind` names a bundled component, a .py file or an .fmu file."""
+    text = str(kind.value)
+    if text.lower().endswith(".fmu"):
+        with kind.place.blamed():
+            fmu = import_fmu(kind.place.folder / text, name)
+        return imported_part(name, fmu, settings, place)
+    with kind.place.blamed():
+        component = find_component(text, kind.place.folder)
+        declared_usage(component)
+    variables = variables_of(component)
+    field, settings = _field_apart(settings, variables)
+    values = component_values(settings, variables, volumes=True)
+    return _in_field(Part(name, component, variables, values, place), field)
+
+
+def imported_part(name: str, fmu: ImportedFmu, settings: Settings, place: Place) -> Part:
+    """A part that is a ready FMU. Unlike a declared component, it may have Strings."""
+    description = fmu.description
+    field, settings = _field_apart(settings, description.variables)
+    texts = {key: setting for key, setting in settings.items() if key in description.texts}
+    for setting in texts.values():
+        if not isinstance(setting.value, str) or "\0" in setting.value:
+            raise setting.place.error(f"{setting.value!r} is not text. Put it in quotes.")
+    numbers = {key: setting for key, setting in settings.items() if key not in texts}
+    values = component_values(numbers, description.variables)
+    part = Part(name, fmu, description.variables, values, place, {key: s.value for key, s in texts.items()})
+    return _in_field(part, field)
+
+
+def _field_apart(settings: Settings, variables: Mapping[str, Variable]) -> tuple[Settings, Settings]:
+    """The table `field` of a component with a plane, which is the weather's business, and the rest."""
+    own = [key for key in settings if key.partition(".")[0].lower() == "field" and key not in variables]
+    if not own or not any(variable.role == "plane:tilt" for variable in variables.values()):
+        return {}, settings
+    return {key.lower(): settings[key] for key in own}, {k: s for k, s in settings.items() if k not in own}
+
+
+def _in_field(part: Part, field: Settings) -> Part:
+    tilt = part.with_role("plane:tilt") if field else None
+    return replace(part, in_field=read_field(field, part.value(tilt.name))) if tilt else part
+
+
+def read_part(settings: Settings, name: str) -> Part:
+    key = f"components.{name}"
+    own = under(settings, key)
+    first = next(s for k, s in settings.items() if k == key or k.startswith((f"{key}.", f"{key}[")))
+    place = Place(own.get("type", first).place.file, key)
+    if not re.fullmatch(r"[^\W\d_][\w-]{0,63}", name) or name in SECTIONS + TEXTS:
+        raise place.error(
+            "this cannot be a component's name. Begin with a letter, go on with letters, digits, _ or -, "
+            "and don't use the name of a section."
+        )
+    if "type" not in own:
+        raise place.error(f'the type is missing. Under [{key}], add one, as in type = "Pump".')
+    kind = own.pop("type")
+    return make_part(name, kind, own, place)

@@ -1,0 +1,175 @@
+"""Reads a scenario file, the files that it extends and the overrides into one table of settings."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ...config.documents import IN_MEMORY, Source, read_document
+from ...config.location import Place, dotted
+from ...config.settings import Setting, Settings, flatten, flatten_value, names_in, remove_key, under
+from ...errors import InputError, spelled, suggest
+from ...master.compiled.plan import MAX_UNITS
+from ...packaging.catalog import bundled_scenarios
+from ...storage.files import files_beside, is_file
+from ...tabular.collector_library import library_collector, library_entry
+from ...tabular.in_memory import taken
+
+SECTIONS = ("simulation", "weather", "series", "fluids", "components", "circuits", "connections")
+TEXTS = ("title", "description")
+_OWN_KEYS = ("format", "extends", "remove")  # of a file; they are not inherited
+# The sections that hold named tables: the key that makes a table a new one, and how many there may be
+_DEFINING_KEYS = {"components": "type", "circuits": "path", "fluids": "cp", "series": "file"}
+_MOST_TABLES = {"components": MAX_UNITS, "circuits": 1024, "fluids": 1024, "series": 1024}
+
+
+def scenario_path(name: Source, folder: Path = Path()) -> Path:
+    """The file that a path relative to `folder`, or the name of a bundled scenario, stands for."""
+    if isinstance(name, Mapping):
+        return IN_MEMORY
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"a {type(name).__name__} is no scenario. Give a file, a bundled name or a dict.")
+    path, bundled = folder / name, bundled_scenarios()
+    if is_file(path):
+        return path
+    if (known := spelled(str(name), bundled)) in bundled:
+        return bundled[known]
+    beside = [other for other in files_beside(path) if other.endswith(".toml")]
+    raise InputError(f"there is no scenario '{name}'. {suggest(str(name), [*bundled, *beside])}")
+
+
+def read_settings(source: Source, overrides: Mapping[str, Any]) -> Settings:
+    """All settings, the later layers having replaced the earlier."""
+    settings = _read_file(scenario_path(source), (), source if isinstance(source, Mapping) else None)
+    layer = 1 + max((setting.place.layer for setting in settings.values()), default=0)
+    for name, value in overrides.items():
+        head, dot, rest = name.partition(".")
+        known = names_in(settings, "components")
+        section = head if head in known else spelled(head, SECTIONS + TEXTS)
+        key = section + dot + rest if section in SECTIONS + TEXTS else f"components.{name}"
+        if section not in SECTIONS + TEXTS and spelled(head, known) not in known:
+            raise Place(None, key).error(f"there is no component '{head}'. {suggest(head, known)}")
+        _overlay(settings, dict(flatten_value(dotted(key), taken(value), None, layer)))
+    return _with_component_files(settings)
+
+
+def _with_component_files(settings: Settings) -> Settings:
+    """A type that names a component file stands for that file's [component], below the scenario's own."""
+    for name in names_in(settings, "components"):
+        key = f"components.{name}"
+        kind = settings.get(f"{key}.type")
+        if kind is None or not (base := _described_by(kind)):
+            continue
+        _overlay(base, {own: setting for own, setting in under(settings, key).items() if own != "type"})
+        items = list(settings.items())
+        first = next(i for i, (other, _) in enumerate(items) if other.startswith(f"{key}."))
+        rest = {other: setting for other, setting in items[first:] if not other.startswith(f"{key}.")}
+        settings = dict(items[:first]) | {f"{key}.{own}": setting for own, setting in base.items()} | rest
+    return settings
+
+
+def _described_by(kind: Setting) -> Settings:
+    """The settings of the component file, or of the entry of a library, that a type names. Else none."""
+    if entry := library_entry(str(kind.value)):
+        path, name = kind.place.folder / entry[0], entry[1]
+        with kind.place.blamed():
+            return under(flatten({"library": library_collector(path, name)}, path), "library")
+    if not str(kind.value).casefold().endswith(".toml"):
+        return {}
+    path = kind.place.folder / kind.value
+    with kind.place.blamed():
+        document = read_document(path)
+    base = under(flatten({"component": document.get("component", {})}, path), "component")
+    # A file from another lab names a bundled component, and so can never bring code with it.
+    if "sequences" in document or "type" not in base or not str(base["type"].value).isidentifier():
+        raise kind.place.error(
+            f"{path} is not a component file, whose [component] has a bundled type. "
+            "Write one with 'solarfmu fit'."
+        )
+    return base
+
+
+def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, Any] | None = None) -> Settings:
+    document: dict[str, Any] = {}
+    for name, content in read_document(path, given).items():
+        if (known := spelled(name, SECTIONS + TEXTS + _OWN_KEYS)) in document:
+            raise Place(path, name).error(f"'{known}' is given in two spellings. Keep to one.")
+        document[known] = content
+    settings: Settings = {}
+    if "extends" in document:
+        place, chain = Place(path, "extends"), (*extended_by, path.resolve() if given is None else path)
+        with place.blamed():
+            base = scenario_path(str(document.pop("extends")), path.parent)
+        if base.resolve() in chain:
+            raise place.error(f"{base} leads back to this file. Extend another.")
+        settings = _read_file(base, chain)
+    layer = 1 + max((setting.place.layer for setting in settings.values()), default=0)
+
+    removed = document.pop("remove", [])
+    tables = [f"{section}.{name}" for section in SECTIONS for name in names_in(settings, section)]
+    for key in removed if isinstance(removed, list) else [removed]:
+        if not remove_key(settings, spelled(dotted(str(key)), tables)):
+            raise Place(path, "remove").error(f"'{key}' is not inherited. {suggest(str(key), tables)}")
+
+    own: Settings = {}
+    for section, content in document.items():
+        if section not in SECTIONS + TEXTS:
+            valid = SECTIONS + TEXTS + _OWN_KEYS
+            raise Place(path, section).error(f"there is no such section. {suggest(section, valid)}")
+        if isinstance(content, dict) != (section in SECTIONS):
+            mend = f"Write it as a table, [{section}]." if section in SECTIONS else "Write it as text."
+            raise Place(path, section).error(f"this has the wrong form. {mend}")
+        if section in _MOST_TABLES and len(content) > _MOST_TABLES[section]:
+            raise Place(path, section).error(
+                f"there are {len(content)}, and the limit is {_MOST_TABLES[section]}. Split or simplify it."
+            )
+        for key, setting in flatten_value(section, content, path, layer):
+            if key in own:
+                raise setting.place.error("this is given twice. Remove one.")
+            own[key] = setting
+    _overlay(settings, own)
+    return settings
+
+
+def _overlay(settings: Settings, later: Settings) -> None:
+    """A component that changes its type starts afresh, and a whole array replaces its elements."""
+    later = _respelled(later, settings)
+    for key, setting in later.items():
+        is_type = re.fullmatch(r"components\.[^.]+\.type", key)
+        if is_type and key in settings and _kind(settings[key]) != _kind(setting):
+            remove_key(settings, key.removesuffix(".type"))
+        elif isinstance(setting.value, list | tuple | Mapping):
+            remove_key(settings, key)
+    settings.update(later)
+
+
+def _kind(setting: Setting) -> str:
+    """A type, in lower case unless it names a file."""
+    text = str(setting.value)
+    return text.lower() if text.isidentifier() else text
+
+
+def _respelled(later: Settings, earlier: Settings) -> Settings:
+    """A layer with its fixed keys in lower case, and its tables named as they were inherited.
+
+    A table that has its defining key keeps its name. Variables are matched later, by their component.
+    """
+    inherited = {section: names_in(earlier, section) for section in _DEFINING_KEYS}
+    respelled: Settings = {}
+    for key, setting in later.items():
+        section, *rest = key.split(".")
+        if section in ("simulation", "weather") and rest:
+            rest[0] = rest[0].lower()
+        elif section in _DEFINING_KEYS and len(rest) > 1:
+            if f"{section}.{rest[0]}.{_DEFINING_KEYS[section]}" not in later:
+                rest[0] = spelled(rest[0], inherited[section])
+            # A user's own component may have a variable called Type.
+            kind = later.get(type_key := f"components.{rest[0]}.type") or earlier.get(type_key)
+            names_type = rest[1].lower() == "type" and (kind is None or _kind(kind).isidentifier())
+            if section != "components" or names_type:
+                rest[1] = rest[1].lower()
+        if (key := ".".join([section, *rest])) in respelled:
+            raise setting.place.error("this is given twice. Remove one.")
+        respelled[key] = setting
+    return respelled

@@ -1,0 +1,95 @@
+"""Inputs that a program supplies: as pandas Series, or step by step."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ...config.location import Place, dotted
+from ...config.settings import Setting, Settings
+from ...config.values import find_variable, variable_value
+from ...core.ports import port_of
+from ...errors import InputError, spelled, suggest
+from ...master.system import Ref
+from ...tabular.in_memory import InMemory, taken
+from ..model import Part, SeriesFeed, Wiring
+from ..series import series_for
+
+# Names, or by name a Series or a first value.
+Inputs = Iterable[str] | Mapping[str, Any]
+Outside = list[tuple[str, Setting]]
+
+_ARGUMENT, _LAST_LAYER = Path("<inputs>"), 1_000_000
+
+
+def outside_sources(settings: Settings, inputs: Inputs) -> tuple[Settings, Outside]:
+    """The settings without the Series that they give to inputs, and those with the `inputs`, by name."""
+    rest, outside = {}, []
+    for key, setting in settings.items():
+        section, _, name = key.partition(".")
+        if isinstance(setting.value, InMemory) and section in ("components", "connections"):
+            outside.append((name, setting))
+        else:
+            rest[key] = setting
+    names = [inputs] if isinstance(inputs, str) else inputs
+    for name in names if isinstance(names, Iterable) else [names]:
+        if not isinstance(name, str):
+            raise InputError(f'{name!r} is not a name. Write inputs=["pump.signal"], or a dict of Series.')
+        value = taken(inputs[name]) if isinstance(inputs, Mapping) else None
+        outside.append((name, Setting(value, Place(_ARGUMENT, name, _LAST_LAYER))))
+    return rest, outside
+
+
+def connect_outside(
+    wiring: Wiring, parts: Mapping[str, Part], outside: Outside, fed: dict[Ref, tuple[str, Place]]
+) -> None:
+    """Each takes the place of its input's source in `fed`, unless that is of a later layer."""
+    for name, setting in outside:
+        place = setting.place
+        with place.blamed():
+            target = find_ref(name, parts, "input")
+            part = parts[target.member]
+            if port_of(target.variable) and any(link.target == target for link in wiring.links):
+                raise InputError(
+                    "a circuit leads to this port. Drive the pump or the load that sets its flow."
+                )
+            rivals = [part.values[target.variable].place] if target.variable in part.values else []
+            rivals += [fed[target][1]] if target in fed else []
+            for rival in (rival for rival in rivals if rival.layer == place.layer):
+                raise InputError(f"{target} has two sources: this and {rival.key}. Keep one.")
+            if any(rival.layer > place.layer for rival in rivals):
+                continue
+            _disconnect(wiring, target)
+            fed[target], variable = ("the program", place), part.variables[target.variable]
+            if not isinstance(setting.value, InMemory):
+                if setting.value is not None:
+                    part.values[target.variable] = Setting(variable_value(setting.value, variable), place)
+                wiring.driven.append(target)
+                continue
+        part.values.pop(target.variable, None)
+        wiring.series.append(SeriesFeed(*series_for(setting.value, name, variable, place), target))
+
+
+def find_ref(written: str, parts: Mapping[str, Part], *causalities: str) -> Ref:
+    """The variable that a dotted name stands for."""
+    part, name = find_part(written, parts)
+    try:
+        return Ref(part.name, find_variable(spelled(name, part.variables), part.variables, *causalities).name)
+    except InputError as error:
+        raise InputError(f"in {part.name}, {error}") from error
+
+
+def find_part(written: str, parts: Mapping[str, Part], others: Iterable[str] = ()) -> tuple[Part, str]:
+    """The part with which a dotted name begins, and the rest. In an SSP, a part's name may hold dots."""
+    written = dotted(written)
+    whole = (name for name in parts if written.startswith(f"{name}."))
+    head = max(whole, key=len, default=written.partition(".")[0])
+    if (name := spelled(head, parts)) not in parts:
+        raise InputError(f"there is no component '{name}'. {suggest(name, [*parts, *others])}")
+    return parts[name], written[len(head) + 1 :]
+
+
+def _disconnect(wiring: Wiring, target: Ref) -> None:
+    wiring.replaced += [link for link in wiring.links if link.target == target]
+    kinds: list[list[Any]] = [wiring.links, wiring.signals, wiring.weather, wiring.series]
+    for sources in kinds:
+        sources[:] = [source for source in sources if source.target != target]

@@ -1,0 +1,68 @@
+"""The weather and the series of a simulation, at any time."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..config.location import dotted
+from ..core.series import Series
+from ..errors import InputError, spelled, suggest
+from ..master.system import Clock, System
+from ..results.calendar import run_dates
+from ..scenario.assemble import placed
+from ..scenario.model import Scenario
+from ..weather.signals import WeatherSignals
+
+
+class Outlook:
+    """Knows the weather at the site, the inputs that are fed, and the columns of the scenario's series."""
+
+    def __init__(
+        self, scenario: Scenario, system: System, clock: Clock, weather: WeatherSignals | None
+    ) -> None:
+        self._wiring, self._system, self._clock, self._weather = scenario.wiring, system, clock, weather
+        self.sources = [*["weather"] * bool(weather), *scenario.wiring.files]
+
+    def ahead(self, time: float, steps: int, names: str | Iterable[str] | None) -> Any:
+        """The means over some steps, as a DataFrame or for one name a Series."""
+        wanted = list(self._columns) if names is None else [names] if isinstance(names, str) else list(names)
+        edges = time + np.arange(steps + 1) * float(self._clock.step)
+        columns = {}
+        for name in wanted:
+            series, column = self._find(name)
+            columns[name] = series.means([column], edges)[:, 0] if steps else np.zeros(0)
+        frame = pd.DataFrame(columns, pd.DatetimeIndex(run_dates(edges[:-1], self._weather), name="time"))
+        return frame[names] if isinstance(names, str) else frame
+
+    def instant(self, name: str) -> Callable[[float], float] | None:
+        """The value at a time, if the name begins with "weather" or that of a series."""
+        if spelled(name.partition(".")[0], self.sources) not in self.sources:
+            return None
+        series, column = self._find(name)
+        return lambda time: series.at(column, time)
+
+    def _find(self, name: str) -> tuple[Series, str]:
+        if (known := spelled(dotted(str(name)), self._columns)) not in self._columns:
+            raise InputError(
+                f"neither the weather nor a series gives '{name}'. {suggest(known, self._columns)}"
+            )
+        return self._columns[known]
+
+    @cached_property
+    def _columns(self) -> dict[str, tuple[Series, str]]:
+        found: dict[str, tuple[Series, str]] = {}
+        if self._weather:
+            site = self._weather.at_site
+            found |= {f"weather.{name}": (site, name) for name in site.columns}
+        for feed in self._system.feeds:
+            if feed.target not in self._wiring.driven:
+                found[str(feed.target)] = feed.series, feed.column
+        for name, file in self._wiring.files.items():
+            on_clock = placed(file, self._weather.weather if self._weather else None, self._clock)
+            on_clock.check_covers()
+            for column in file.section.columns:
+                found[f"{name}.{column}"] = on_clock.series(file.as_written(column)), "value"
+        return found

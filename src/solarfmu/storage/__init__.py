@@ -1,0 +1,1 @@
+"""The cache, digests of source code, and atomic writes."""
