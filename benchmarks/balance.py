@@ -17,9 +17,9 @@ def random_run(seed: int, days: float | None = None) -> dict[str, Any]:
     """The summary of one system after another, with each size between a third and three times its own."""
     chance, name = random.Random(seed), SYSTEMS[seed % len(SYSTEMS)]
     overrides: dict[str, Any] = {"simulation.record": "1 d", "simulation.start_day": chance.randint(1, 365)}
-    for part in load_scenario(name).parts.values():
-        for size in (size for size in SIZES if size in part.values):
-            overrides[f"{part.name}.{size}"] = part.value(size) * 3 ** chance.uniform(-1, 1)
+    for component in load_scenario(name).components.values():
+        for size in (size for size in SIZES if size in component.values):
+            overrides[f"{component.name}.{size}"] = component.value(size) * 3 ** chance.uniform(-1, 1)
     if name == "thermosyphon-mantle":
         overrides["store.hx.1.length"] = 0  # the mantle is as long as the store, whatever its volume
     site = chance.choice(["greensboro", "sand-point", "miami"])

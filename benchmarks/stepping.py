@@ -27,24 +27,29 @@ def with_fmpy() -> float:
     nothing, and has its weather averaged beforehand."""
     system, clock, _ = prepare(load_scenario("pumped-dhw", {"simulation.step": "5 min"}, ["pump.signal"]))
     times = clock.start + np.arange(clock.steps + 1) * clock.step
-    fed = {feed.target: feed.series.means([feed.column], times)[:, 0].tolist() for feed in system.feeds}
+    fed = {
+        boundary.target: boundary.series.means([boundary.column], times)[:, 0].tolist()
+        for boundary in system.boundaries
+    }
     sources = {link.target: link.source for link in system.links}
     wanted = {*sources.values(), ("heater", "Q_flow")}
-    members, values, units = {member.name: member for member in system.members}, {}, []
+    members, values, units = {member.name: member for member in system.components}, {}, []
     for name in ORDER:
         fmu, references = started(members[name], clock.start)
-        linked, feeds, outputs = ([ref for ref in refs if ref[0] == name] for refs in (sources, fed, wanted))
-        inputs, gotten = ([references[ref[1]] for ref in refs] for refs in (linked + feeds, outputs))
+        linked, boundaries, outputs = (
+            [ref for ref in refs if ref[0] == name] for refs in (sources, fed, wanted)
+        )
+        inputs, gotten = ([references[ref[1]] for ref in refs] for refs in (linked + boundaries, outputs))
         values.update(zip(outputs, fmu.getReal(gotten), strict=True))
         units.append(
-            (fmu, inputs, [sources[ref] for ref in linked], [fed[ref] for ref in feeds], gotten, outputs)
+            (fmu, inputs, [sources[ref] for ref in linked], [fed[ref] for ref in boundaries], gotten, outputs)
         )
 
     joules, signal = 0.0, fed["pump", "signal"]
     for i, time in enumerate(times[:-1].tolist()):
         signal[i] = float(values["collector", "T_sensor"] > values["store", "sensor[2].T"] + 6)
-        for fmu, inputs, linked, feeds, gotten, outputs in units:
-            fmu.setReal(inputs, [values[ref] for ref in linked] + [feed[i] for feed in feeds])
+        for fmu, inputs, linked, boundaries, gotten, outputs in units:
+            fmu.setReal(inputs, [values[ref] for ref in linked] + [boundary[i] for boundary in boundaries])
             fmu.doStep(time, clock.step)
             values.update(zip(outputs, fmu.getReal(gotten), strict=True))
         joules += values["heater", "Q_flow"] * clock.step

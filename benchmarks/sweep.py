@@ -29,7 +29,7 @@ def write_variants(folder: Path) -> list[Path]:
     """A scenario file for each system, collector and flow."""
     paths = []
     for system in ("canada-a", "canada-b", "canada-c", "canada-d"):
-        pump = load_scenario(system).parts["pump"]
+        pump = load_scenario(system).components["pump"]
         stores = {"none": ""} if system == "canada-a" else STORES
         for store, collector, flow in product(stores, COLLECTORS, FLOWS):
             lines = ["format = 1", f'extends = "{system}"', "[components]"]

@@ -22,8 +22,11 @@ class Climate:
             self.start, periods=self.days * 1440 // self.minutes, freq=f"{self.minutes}min"
         )
         middles = (starts + pd.Timedelta(minutes=self.minutes / 2 - self.zone * 60)).tz_localize("UTC")
-        place = Location(self.latitude, self.longitude)
-        sky, sun = place.get_clearsky(middles, model="simplified_solis"), place.get_solarposition(middles)
+        location = Location(self.latitude, self.longitude)
+        sky, sun = (
+            location.get_clearsky(middles, model="simplified_solis"),
+            location.get_solarposition(middles),
+        )
         sky["ghi"] = sky.dhi + sky.dni * cosd(sun.apparent_zenith)  # the model's own three do not add up
         return sky.set_axis(starts).round(1).assign(T=21.5)
 

@@ -5,7 +5,7 @@ import re
 import sys
 
 from solarfmu.master.instance import Instance
-from solarfmu.master.system import Member
+from solarfmu.master.system import FmuComponent
 from solarfmu.packaging.build import fmu
 from solarfmu.packaging.catalog import bundled_components
 from solarfmu.packaging.interface import variables_of
@@ -31,7 +31,7 @@ class Rig:
     def __init__(self, component, values=None, runtime="native", start=0.0, initialize=True):
         self.instance = None
         self.variables = variables_of(COMPONENTS.get(component, component))
-        member = Member("rig", folder_of(component, runtime), self._numbers(values or {}))
+        member = FmuComponent("rig", folder_of(component, runtime), self._numbers(values or {}))
         self.instance, self.time = Instance(member), start
         self.fmu = self.instance.fmu
         if initialize:

@@ -49,7 +49,9 @@ def scenario(write):
 
 
 def values_of(path, overrides=None):
-    return {name: s.value for name, s in load_scenario(path, overrides).parts["collector"].values.items()}
+    return {
+        name: s.value for name, s in load_scenario(path, overrides).components["collector"].values.items()
+    }
 
 
 def column(values, name, count):

@@ -52,14 +52,16 @@ def test_a_refusal_does_not_offer_the_same_number_in_another_unit(written, unit)
 )
 def test_a_volume_flow_has_the_density_of_its_circuits_fluid(key, written, value):
     name, _, variable = key.partition(".")
-    assert load_scenario("pumped-dhw", {key: written}).parts[name].value(variable) == pytest.approx(value)
+    assert load_scenario("pumped-dhw", {key: written}).components[name].value(variable) == pytest.approx(
+        value
+    )
 
 
 def test_with_no_circuit_it_is_water_and_the_user_is_told(write):
     scenario = load_scenario(
         write("s.toml", 'format = 1\ncomponents.p = {type = "Pump", m_flow_nominal = "6 L/min"}')
     )
-    assert scenario.parts["p"].value("m_flow_nominal") == pytest.approx(0.1)
+    assert scenario.components["p"].value("m_flow_nominal") == pytest.approx(0.1)
     assert "a litre is taken to weigh 1 kg" in "".join(doubts(scenario, None))
 
 

@@ -7,16 +7,16 @@ from hypothesis import strategies as st
 
 from solarfmu.core.record import blank
 from solarfmu.core.series import Series
-from solarfmu.master.compiled.input_series import FeedColumn, mean_over
+from solarfmu.master.compiled.input_series import InputSeries, mean_over
 
 TIMES, VALUES = np.array([10.0, 20.0, 40.0]), np.array([1.0, 3.0, 1.0])
 
 
 def feed_of(series):
-    feed = blank(FeedColumn)
-    feed.times, feed.numbers = series.times.ctypes.data, series.columns["x"].ctypes.data
-    feed.count, feed.held, feed.repeats = len(series.times), series.held, series.repeats
-    return feed
+    boundary = blank(InputSeries)
+    boundary.times, boundary.numbers = series.times.ctypes.data, series.columns["x"].ctypes.data
+    boundary.count, boundary.held, boundary.repeats = len(series.times), series.held, series.repeats
+    return boundary
 
 
 def at_once(series, edges):
@@ -24,8 +24,8 @@ def at_once(series, edges):
 
 
 def step_by_step(series, edges):
-    feed = feed_of(series)
-    return np.array([mean_over(feed, *step) for step in pairwise(edges)])
+    boundary = feed_of(series)
+    return np.array([mean_over(boundary, *step) for step in pairwise(edges)])
 
 
 each_way = pytest.mark.parametrize("means_of", [at_once, step_by_step])
@@ -50,10 +50,10 @@ def test_means_are_those_worked_out_on_paper(means_of, shape, edges, means):
 @given(st.lists(st.tuples(st.integers(-200, 200), st.integers(1, 70))), st.booleans(), st.booleans())
 def test_the_loop_may_ask_for_steps_in_any_order(steps, held, repeats):
     series = Series(TIMES, {"x": VALUES}, held, repeats)
-    feed = feed_of(series)
+    boundary = feed_of(series)
     for start, length in steps:
         edges = np.array([start, start + length], float)
-        assert mean_over(feed, *edges) == pytest.approx(at_once(series, edges)[0])
+        assert mean_over(boundary, *edges) == pytest.approx(at_once(series, edges)[0])
 
 
 @given(st.lists(st.integers(-200, 200), min_size=3, max_size=9, unique=True), st.booleans(), st.booleans())

@@ -39,7 +39,7 @@ LIBCOSIM = """if True:
 def in_libcosim(package, names):
     scenario = load_scenario(package)
     split = {name: name.split(".", 1) for name in names}
-    wanted = {name: (m, scenario.parts[m].variables[v].reference) for name, (m, v) in split.items()}
+    wanted = {name: (m, scenario.components[m].variables[v].reference) for name, (m, v) in split.items()}
     stop = scenario.start + scenario.simulation.duration
     command = [sys.executable, "-c", LIBCOSIM, package, json.dumps(wanted), str(stop)]
     done = subprocess.run(command, capture_output=True, text=True)

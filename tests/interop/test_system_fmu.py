@@ -21,7 +21,7 @@ from solarfmu.interop.system_fmu.series import series_fmu
 from solarfmu.interop.system_fmu.signals import Signal
 from solarfmu.master.archives import import_fmu
 from solarfmu.master.instance import Instance
-from solarfmu.master.system import Clock, Member
+from solarfmu.master.system import Clock, FmuComponent
 from solarfmu.packaging.build import zipped
 from solarfmu.packaging.catalog import bundled_scenarios
 from solarfmu.packaging.platforms import host_target
@@ -45,7 +45,7 @@ def assert_same_energy(last_row, summary):
 
 @contextmanager
 def running(path, start=0.0):
-    instance = Instance(Member("system", import_fmu(path, "system").folder))
+    instance = Instance(FmuComponent("system", import_fmu(path, "system").folder))
     variables = instance.description.variables.values()
     outputs = [v.reference for v in variables if v.causality == "output" and v.type == "Real"]
     instance.initialize(start)
@@ -136,7 +136,7 @@ def test_a_state_or_a_reset_repeats_a_run_bit_for_bit(heater, tmp_path):
 
 def test_a_failing_component_is_named(heater):
     instance = Instance(
-        Member("system", import_fmu(Path(heater), "system").folder, {"controller.dT_off": 50.0})
+        FmuComponent("system", import_fmu(Path(heater), "system").folder, {"controller.dT_off": 50.0})
     )
     instance.initialize(0.0)
     with pytest.raises(FMICallException):

@@ -14,7 +14,7 @@ from solarfmu.cli import main
 from solarfmu.export import export
 from solarfmu.master.archives import import_fmu
 from solarfmu.master.instance import Instance
-from solarfmu.master.system import Member
+from solarfmu.master.system import FmuComponent
 
 DISCARD, ERROR, FATAL = 2, 3, 4
 RING = {"a.u": "b.y", "b.u": "a.y"}
@@ -201,7 +201,7 @@ def test_after_a_fatal_error_no_instance_of_that_fmu_is_called(scenario, tmp_pat
 
 def test_nor_is_it_reset_when_its_system_fmu_is(scenario, tmp_path):
     path = scenario(a={"fail_at": 0, "fail_with": FATAL, "trace": (tmp_path / "calls.txt").as_posix()})
-    instance = Instance(Member("all", import_fmu(export(path, tmp_path / "x.fmu")[0], "all").folder))
+    instance = Instance(FmuComponent("all", import_fmu(export(path, tmp_path / "x.fmu")[0], "all").folder))
     instance.initialize(0.0)
     with pytest.raises(FMICallException):
         instance.fmu.doStep(0.0, 600.0)

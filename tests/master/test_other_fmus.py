@@ -134,8 +134,8 @@ def test_strings_integers_and_booleans_are_set(tmp_path, write):
 
 def test_an_fmu_that_allows_one_instance_is_loaded_from_a_copy_for_each(tmp_path, write):
     write_tiny(tmp_path / "tiny.fmu", abilities='canBeInstantiatedOnlyOncePerProcess="true"')
-    parts = load_scenario(write("s.toml", ALONE + '[components.other]\ntype = "tiny.fmu"')).parts
-    assert parts["theirs"].component.folder != parts["other"].component.folder
+    parts = load_scenario(write("s.toml", ALONE + '[components.other]\ntype = "tiny.fmu"')).components
+    assert parts["theirs"].definition.folder != parts["other"].definition.folder
 
 
 def test_a_built_fmu_stands_in_for_its_component(tmp_path, write):

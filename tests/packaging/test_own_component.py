@@ -14,7 +14,7 @@ from rig import Rig
 
 from solarfmu import InputError, SimulationError, build, simulate
 from solarfmu.master.instance import Instance
-from solarfmu.master.system import Member
+from solarfmu.master.system import FmuComponent
 from solarfmu.packaging.build import RUNTIMES, fmu
 from solarfmu.packaging.catalog import find_component
 
@@ -202,7 +202,7 @@ def test_a_python_fmu_takes_edited_physics_but_not_an_edited_declaration(write, 
     assert simulate_fmu(str(tmp_path / "fmu"), stop_time=60)["x"][-1] == 0.25
     physics.write_text(re.sub(r"(    tau = .*\n)(    x = .*\n)", r"\2\1", source))
     with pytest.raises(SimulationError, match="the declared variables have changed"):
-        Instance(Member("edited", tmp_path / "fmu"))
+        Instance(FmuComponent("edited", tmp_path / "fmu"))
 
 
 def test_a_python_fmu_holds_the_source(write):

@@ -53,8 +53,8 @@ LIFETIMES = """if True:
 @pytest.mark.platform
 @pytest.mark.parametrize("runtime", RUNTIMES)
 @pytest.mark.parametrize("place", ["plain", "Mes modèles 100%41 %20 #1 温水"])
-def test_hundreds_of_instances_come_and_go_and_the_process_ends_cleanly(runtime, place, tmp_path):
-    folder = shutil.copytree(folder_of("Pump", runtime), tmp_path / place)
+def test_hundreds_of_instances_come_and_go_and_the_process_ends_cleanly(runtime, location, tmp_path):
+    folder = shutil.copytree(folder_of("Pump", runtime), tmp_path / location)
     done = subprocess.run([sys.executable, "-c", LIFETIMES, folder], capture_output=True, text=True)
     assert (done.returncode, done.stdout.splitlines()[-1:], done.stderr) == (0, ["done"], "")
 

@@ -155,7 +155,7 @@ reference.heater.efficiency = 0.5
     assert table["fractional_savings"].tolist() == pytest.approx(
         (1 - table.auxiliary_kWh / table.reference_kWh).tolist()
     )
-    tilts = [scenario.parts["collector"].value("tilt") for scenario in rating._scenarios[:8:4]]
+    tilts = [scenario.components["collector"].value("tilt") for scenario in rating._scenarios[:8:4]]
     assert tilts == pytest.approx([0.4503, 0.9655], abs=1e-3)
 
 

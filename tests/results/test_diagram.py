@@ -18,8 +18,8 @@ def test_a_diagram_shows_every_component_and_nothing_hides_another(name):
     def is_covered(x, y):
         return any(b.x < x < b.x + b.width and b.y < y < b.y + b.height for b in boxes)
 
-    assert {box.name for box in boxes} == set(scenario.parts)
-    assert len(diagram.pipes) == sum(len(circuit.parts) - 1 for circuit in scenario.wiring.circuits)
+    assert {box.name for box in boxes} == set(scenario.components)
+    assert len(diagram.pipes) == sum(len(circuit.components) - 1 for circuit in scenario.wiring.circuits)
     for a, b in combinations(boxes, 2):
         assert a.x != b.x or a.y + a.height < b.y or b.y + b.height < a.y
     assert not any(is_covered(x + 1, y) for x, y, _, _ in diagram.labels)

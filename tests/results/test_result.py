@@ -68,7 +68,7 @@ def test_the_report_needs_no_other_file_and_keeps_text_as_text(week):
     page = lxml.html.fromstring(report_html(week), parser=lxml.html.HTMLParser(huge_tree=True))
     assert page.findtext(".//h1") == MARKUP
     assert page.xpath("//@src | //@href[. != 'data:,']") == []
-    assert set(week.scenario.parts) <= {text.strip() for text in page.xpath("//svg//text/text()")}
+    assert set(week.scenario.components) <= {text.strip() for text in page.xpath("//svg//text/text()")}
     assert len(page.find_class("chart")) == 4
     assert re.search(r"Imbalance.*Total", page.find(".//table").text_content(), re.DOTALL)
 

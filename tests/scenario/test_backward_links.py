@@ -92,7 +92,7 @@ def test_a_thermosyphon_reverses_through_pipes_and_a_multiport_store(tmp_path, s
 
 def test_a_list_of_heat_by_layer_leaves_the_number_of_nodes_alone(tmp_path):
     scenario = load_scenario(written(tmp_path, THERMOSYPHON), {"store.Q_flow_layer": [10, 20]})
-    assert scenario.parts["store"].value("nodes") == 20
+    assert scenario.components["store"].value("nodes") == 20
 
 
 def test_heat_beyond_the_last_node_is_warned_of():

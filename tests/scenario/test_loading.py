@@ -118,7 +118,7 @@ def test_a_refusal_by_the_component_names_its_place():
 
 
 def test_circuits_set_the_fluids():
-    parts = load_scenario("pumped-dhw", {"fluids.glycol.cp": "3.5 kJ/(kg K)"}).parts
+    parts = load_scenario("pumped-dhw", {"fluids.glycol.cp": "3.5 kJ/(kg K)"}).components
     assert [parts["store"].value(name) for name in ("cp", "hx[1].cp")] == [4180, 3500]
     assert [parts["riser"].value(name) for name in ("cp", "rho")] == [3500, 1020]
 
@@ -135,10 +135,12 @@ def test_a_scenario_extends_another(write):
         capacity = 5
         """
     scenario = load_scenario(write("child.toml", child), {"downcomer.T_ambient": "10 degC"})
-    store = scenario.parts["store"]
+    store = scenario.components["store"]
     assert [store.value(name) for name in ("hx[1].UA", "hx[1].capacity", "nodes")] == [1000, 5, 20]
-    assert "riser" not in scenario.parts
-    assert {f.target.member for f in scenario.wiring.weather if f.target.variable == "T_ambient"} == {"store"}
+    assert "riser" not in scenario.components
+    assert {f.target.component for f in scenario.wiring.weather if f.target.variable == "T_ambient"} == {
+        "store"
+    }
 
 
 def test_files_that_extend_each_other_are_refused(write):
@@ -149,7 +151,7 @@ def test_files_that_extend_each_other_are_refused(write):
 
 def test_a_list_sets_its_count():
     table = {"collector.Kb_angles": {"values": [30, 60], "unit": "deg"}, "collector.Kb_values": [0.9, 0.7]}
-    collector = load_scenario("pumped-dhw", table).parts["collector"]
+    collector = load_scenario("pumped-dhw", table).components["collector"]
     assert (collector.value("Kb_points"), collector.value("Kb_angles[2]")) == pytest.approx((2, math.pi / 3))
 
 
@@ -159,7 +161,7 @@ def test_a_list_sets_its_count():
 def test_a_scenario_saved_on_windows(tmp_path, encoding):
     path = tmp_path / "mon système.toml"
     path.write_bytes(PUMPED.replace('"30 degC"', '"30 °C"').replace("\n", "\r\n").encode(encoding))
-    assert load_scenario(path).parts["store"].value("T_start") == pytest.approx(303.15)
+    assert load_scenario(path).components["store"].value("T_start") == pytest.approx(303.15)
 
 
 @pytest.mark.parametrize(

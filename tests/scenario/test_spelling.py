@@ -15,7 +15,7 @@ PUMPED = bundled_scenarios()["pumped-dhw"].read_text(encoding="utf-8")
 def meaning(scenario):
     values = {
         (part.name, part.kind, name): setting.value
-        for part in scenario.parts.values()
+        for part in scenario.components.values()
         for name, setting in part.values.items()
     }
     wiring = scenario.wiring
@@ -35,13 +35,13 @@ def test_a_later_layer_in_another_case_replaces_the_earlier(write):
     child = write("mine.toml", 'Format = 1\nExtends = "Pumped-DHW"\n[Components.Store]\nVolume = "400 l"')
     scenario = load_scenario(child, {"LOAD.t_set": "41 DEGC", "Weather.Sky": "Isotropic"})
     clean = {"store.volume": "400 L", "load.T_set": "41 degC", "weather.sky": "isotropic"}
-    assert scenario.parts["store"].value("volume") == pytest.approx(0.4)
-    assert scenario.parts["load"].value("T_set") == pytest.approx(314.15)
+    assert scenario.components["store"].value("volume") == pytest.approx(0.4)
+    assert scenario.components["load"].value("T_set") == pytest.approx(314.15)
     assert scenario.weather == load_scenario("pumped-dhw", clean).weather
 
 
 def test_names_that_differ_only_in_case_stay_apart():
-    parts = load_scenario("pumped-dhw", {"components.Pump": {"type": "Pump", "m_flow_nominal": 7}}).parts
+    parts = load_scenario("pumped-dhw", {"components.Pump": {"type": "Pump", "m_flow_nominal": 7}}).components
     assert parts["Pump"].value("m_flow_nominal") == 7 != parts["pump"].value("m_flow_nominal")
 
 
@@ -58,9 +58,9 @@ def test_a_whole_array_replaces_an_element_of_the_layer_before(write):
     child = write(
         "mine.toml", 'format = 1\nextends = "evacuated-tube"\ncomponents.collector.Kb_angles.1 = "1 deg"'
     )
-    count = int(load_scenario(child).parts["collector"].value("Kb_points"))
+    count = int(load_scenario(child).components["collector"].value("Kb_points"))
     angles = {"values": [0.1 * (i + 1) for i in range(count)], "unit": "rad"}
-    collector = load_scenario(child, {"collector.Kb_angles": angles}).parts["collector"]
+    collector = load_scenario(child, {"collector.Kb_angles": angles}).components["collector"]
     assert collector.value("Kb_angles[1]") == 0.1
 
 

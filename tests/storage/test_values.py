@@ -11,7 +11,7 @@ import pytest
 from solarfmu import simulate
 from solarfmu.storage import values as keeping
 from solarfmu.storage.values import kept
-from solarfmu.weather.described import Description
+from solarfmu.weather.described import WeatherDescription
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
 from solarfmu.weather.sun import Plane
@@ -55,7 +55,7 @@ def test_an_edit_that_keeps_a_files_size_and_time_is_seen(folder, tmp_path):
     path.write_bytes(path.read_bytes().replace(b"36.100", b"36.200", 1))
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
     assert (before.site.latitude, read_weather(path).site.latitude) == (36.1, 36.2)
-    assert read_weather(path, Description(time_offset=600.0)).start == before.start + 600
+    assert read_weather(path, WeatherDescription(time_offset=600.0)).start == before.start + 600
 
 
 def test_each_plane_sky_and_site_has_its_own_signals(folder):

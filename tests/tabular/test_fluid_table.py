@@ -40,7 +40,7 @@ def test_a_scenario_reads_its_fluid_at_one_temperature(write):
 
     def cp(**more):
         scenario = load_scenario({"extends": "pumped-dhw", "fluids": {"glycol": glycol | more}})
-        return scenario.parts["collector"].value("cp")
+        return scenario.components["collector"].value("cp")
 
     assert cp(temperature="50 degC") == pytest.approx(3972.5)
     for more, words in (({}, "Say where to read it"), ({"temperature": "150 degC"}, "do not reach")):

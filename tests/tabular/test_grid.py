@@ -4,7 +4,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from solarfmu.errors import InputError
-from solarfmu.tabular.grid import Grid
+from solarfmu.tabular.grid import CellGrid
 from solarfmu.tabular.table import parse_table
 
 CELLS = st.from_regex(r"-?[0-9]{0,9}\.?[0-9]{0,8}", fullmatch=True) | st.text("01.,-+e x", max_size=5)
@@ -25,8 +25,8 @@ def outcome(table):
 def test_a_grid_gives_what_the_general_reader_gives(cells):
     text = "Title\na;b\n" + "".join(f"{i},5;{cell}\n" for i, cell in enumerate(cells))
     grid, general = (parse_table(text + end, "t.csv", ["a", "b"]) for end in ("", "# end"))
-    assert isinstance(grid.rows, Grid)
-    assert not isinstance(general.rows, Grid)
+    assert isinstance(grid.rows, CellGrid)
+    assert not isinstance(general.rows, CellGrid)
     assert outcome(grid) == outcome(general)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from climate import Climate
 
-from solarfmu.weather.described import Description
+from solarfmu.weather.described import WeatherDescription
 from solarfmu.weather.readers import BUNDLED, read_weather, weather_path
 
 DAY = 86400.0
@@ -26,7 +26,7 @@ def read(write):
         frame = ROWS[[]].assign(**dict(columns.values())).shift(1 + late, freq="h")
         header, *rows = frame.to_csv(index_label=when, sep=";").splitlines()
         names = {name: column[0] for name, column in columns.items()}
-        description = Description(latitude=47, longitude=15, utc_offset=1, time=[when], columns=names)
+        description = WeatherDescription(latitude=47, longitude=15, utc_offset=1, time=[when], columns=names)
         path = write("w.csv", "\n".join([header, unit_row or "", *rows]))
         return read_weather(path, replace(description, **keys))
 
@@ -35,7 +35,7 @@ def read(write):
 
 @pytest.mark.parametrize("site", BUNDLED)
 def test_the_bundled_weather_has_no_warnings(site):
-    assert read_weather(weather_path(site)).notes == ()
+    assert read_weather(weather_path(site)).warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -56,28 +56,28 @@ def test_the_bundled_weather_has_no_warnings(site):
 )
 def test_a_unit_in_a_heading_is_used(read, name, heading, values, expected):
     weather = read({name: (heading, values)})
-    assert (weather.columns[name], weather.notes) == (pytest.approx(np.broadcast_to(expected, 96)), ())
+    assert (weather.columns[name], weather.warnings) == (pytest.approx(np.broadcast_to(expected, 96)), ())
 
 
 def test_a_row_of_units_is_used(read):
     weather = read({"ghi": ("G", ROWS.ghi * 0.0036), "T_air": ("T", 41)}, ";MJ/m^2;W/m²;;Deg F;C;m/s;-")
-    assert (weather.columns["ghi"], weather.notes) == (pytest.approx(ROWS.ghi.to_numpy()), ())
+    assert (weather.columns["ghi"], weather.warnings) == (pytest.approx(ROWS.ghi.to_numpy()), ())
     assert weather.columns["T_air"] == pytest.approx(278.15)
 
 
 def test_the_scenarios_unit_comes_first_with_a_warning(read):
     weather = read({"T_air": ("air (°F)", 41)}, units={"T_air": "degC"})
     assert weather.columns["T_air"] == pytest.approx(314.15)
-    assert "gives 'air (°F)' in '°F', but it is read in 'degC'" in weather.notes[0]
-    assert read({"ghi": ("G (Wh/m2)", ROWS.ghi)}, units={"ghi": "W/m2"}).notes == ()
+    assert "gives 'air (°F)' in '°F', but it is read in 'degC'" in weather.warnings[0]
+    assert read({"ghi": ("G (Wh/m2)", ROWS.ghi)}, units={"ghi": "W/m2"}).warnings == ()
 
 
 def test_a_zone_in_the_heading_is_used(read):
     for when, late in (("time (UTC)", -1), ("Time GMT+02:00", 1)):
         weather = read(when=when, late=late)
-        assert (weather.start, weather.notes) == (59 * DAY, ())
+        assert (weather.start, weather.warnings) == (59 * DAY, ())
     mended_before = read(when="time (UTC)", late=-1, time_offset=3600)
-    assert mended_before.start == 59 * DAY and "in place of the time zone" in mended_before.notes[0]
+    assert mended_before.start == 59 * DAY and "in place of the time zone" in mended_before.warnings[0]
 
 
 def holed(value, rows):
@@ -105,7 +105,7 @@ def holed(value, rows):
     ],
 )
 def test_what_is_unused_assumed_or_unlikely_is_a_warning(read, columns, keys, words):
-    (note,) = read(columns, **keys).notes
+    (note,) = read(columns, **keys).warnings
     assert words in note
 
 
@@ -113,11 +113,13 @@ def test_missing_rows_at_either_end_are_left_out(read):
     weather = read({"T_air": ("air", holed(5, slice(24))), "ghi": ("G", holed(ROWS.ghi, slice(72, None)))})
     assert (weather.start, weather.duration) == (60 * DAY, 2 * DAY)
     assert weather.columns["ghi"] == pytest.approx(ROWS.ghi.to_numpy()[24:72])
-    assert "Only the 2 days from line 27 to line 74 are used" in weather.notes[0]
+    assert "Only the 2 days from line 27 to line 74 are used" in weather.warnings[0]
 
 
 def test_keys_that_a_format_has_no_use_for_are_named(write):
     path = write("site.epw", "\n".join(CLIMATE.epw()))
-    weather = read_weather(path, Description(latitude=30, longitude=15, stamp="end", units={"ghi": "kW/m2"}))
+    weather = read_weather(
+        path, WeatherDescription(latitude=30, longitude=15, stamp="end", units={"ghi": "kW/m2"})
+    )
     assert weather.site.latitude == 47
-    assert weather.notes[0].endswith("this is not used: latitude, stamp, units.")
+    assert weather.warnings[0].endswith("this is not used: latitude, stamp, units.")

@@ -9,7 +9,7 @@ import pytest
 
 from solarfmu import InputError, simulate, sweep
 from solarfmu.export import export
-from solarfmu.weather.field import Field
+from solarfmu.weather.field import CollectorField
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
 from solarfmu.weather.sun import Plane, Sun
@@ -54,7 +54,7 @@ def test_the_shade_and_the_incidence_are_those_of_rays(tracking):
     random, shaded = np.random.default_rng(1), 0
     for _ in range(300):
         plane = Plane(random.uniform(0, 0.5 if tracking else 1.2), random.uniform(0, 2 * math.pi))
-        field = Field(
+        field = CollectorField(
             plane,
             int(random.integers(2, 6)),
             random.uniform(2, 4),
@@ -77,17 +77,17 @@ def test_a_back_row_sees_the_sky_of_hottels_crossed_strings(tilt, pitch):
     tilt, width = math.radians(tilt), 2.272
     string = math.hypot(pitch - width * math.cos(tilt), width * math.sin(tilt))
     back = (width + pitch - string) / (2 * width) / ((1 + math.cos(tilt)) / 2)
-    field = Field(Plane(tilt, 2.0), 4, pitch, width)
+    field = CollectorField(Plane(tilt, 2.0), 4, pitch, width)
     assert field.sky_share(np.zeros(1)) == pytest.approx((1 + 3 * back) / 4, abs=0.002)
 
 
 def test_an_even_horizon_leaves_a_level_plane_the_square_of_its_cosine():
-    field = Field(LEVEL, horizon=((0.0, math.radians(20)),))
+    field = CollectorField(LEVEL, horizon=((0.0, math.radians(20)),))
     assert field.sky_share(np.zeros(1)) == pytest.approx(math.cos(math.radians(20)) ** 2, abs=1e-4)
 
 
 def test_a_horizon_is_linear_between_its_points_and_round_north():
-    field = Field(LEVEL, horizon=tuple(map(tuple, np.radians([[90, 20], [180, 0], [350, 10]]))))
+    field = CollectorField(LEVEL, horizon=tuple(map(tuple, np.radians([[90, 20], [180, 0], [350, 10]]))))
     sun = Sun(90 - np.array([9.0, 11, 14, 16]), np.array([135.0, 135, 40, 40]))
     assert field.sunlit(sun, 0.0).tolist() == [0, 1, 0, 1]
 
@@ -95,14 +95,14 @@ def test_a_horizon_is_linear_between_its_points_and_round_north():
 def test_a_tracker_meets_the_sun_as_duffie_and_beckman_give_and_backtracking_casts_no_shade():
     zenith, azimuth = np.meshgrid(np.arange(5.0, 89, 6), np.arange(3.0, 360, 17))
     sun = Sun(zenith.ravel(), azimuth.ravel())
-    field = Field(LEVEL, 5, 4.0, 2.0, tracking=True)
+    field = CollectorField(LEVEL, 5, 4.0, 2.0, tracking=True)
     angles = field.angles(sun, field.rotation(sun))
     z, a = np.radians(sun.zenith), np.radians(sun.azimuth)
     assert np.cos(angles["incidence"]) == pytest.approx(np.hypot(np.cos(z), np.sin(z) * np.sin(a)))
     assert angles["transverse"] == pytest.approx(0 * z, abs=1e-9)
     assert np.abs(angles["longitudinal"]) == pytest.approx(angles["incidence"], abs=1e-7)
     assert field.sunlit(sun, field.rotation(sun)).min() < 0.5
-    back = Field(LEVEL, 5, 4.0, 2.0, 0.1, tracking=True, backtracking=True)
+    back = CollectorField(LEVEL, 5, 4.0, 2.0, 0.1, tracking=True, backtracking=True)
     high = Sun(sun.zenith[sun.zenith < 80], sun.azimuth[sun.zenith < 80])
     assert back.sunlit(high, back.rotation(high)).min() == pytest.approx(1)
 
@@ -141,7 +141,7 @@ def test_a_trackers_year_is_that_of_pvlibs_own_chain():
 def test_the_beam_of_hourly_weather_is_shaded_as_minute_by_minute():
     weather = read_weather(weather_path("greensboro"))
     signals, plane = WeatherSignals(weather, WeatherOptions()), Plane(math.radians(45), math.pi)
-    field, edges = Field(plane, 10, 3.0, 2.272), np.arange(0, 31 * 86400 + 1, 60.0)
+    field, edges = CollectorField(plane, 10, 3.0, 2.272), np.arange(0, 31 * 86400 + 1, 60.0)
     times = pd.date_range("2001-01-01 05:00:30", periods=len(edges) - 1, freq="min", tz="UTC")
     sun = pvlib.solarposition.get_solarposition(times, weather.site.latitude, weather.site.longitude)
     lit = field.sunlit(Sun(sun.apparent_zenith.to_numpy(), sun.azimuth.to_numpy()), 0.0)

@@ -11,7 +11,7 @@ import pytest
 from climate import Climate
 
 from solarfmu import InputError
-from solarfmu.weather.described import Description
+from solarfmu.weather.described import WeatherDescription
 from solarfmu.weather.formats.dwd import from_grid
 from solarfmu.weather.formats.tmy import read_tmy2
 from solarfmu.weather.readers import read_weather, weather_path
@@ -25,7 +25,7 @@ SYDNEY = Climate(-33.93, 151.1, 10, "2001-03-01")
 
 @pytest.fixture
 def read(write):
-    return lambda lines, **keys: read_weather(write("site.txt", "\n".join(lines)), Description(**keys))
+    return lambda lines, **keys: read_weather(write("site.txt", "\n".join(lines)), WeatherDescription(**keys))
 
 
 def on_east_wall(weather):
@@ -100,15 +100,17 @@ def test_a_leap_year_without_its_leap_day_is_told_of(read):
     lines = replace(AACHEN, start="2020-02-27").sam()
     weather = read([line for line in lines if not line.startswith("2020,02,29")])
     assert (weather.typical, weather.duration) == (True, 3 * DAY)
-    assert "no 29 February 2020" in weather.notes[0]
+    assert "no 29 February 2020" in weather.warnings[0]
 
 
 def test_sams_other_names_and_aixweathers_marks(read):
     assert read([line.replace(",lon,", ",Lng,") for line in AACHEN.sam()]).site.longitude == 6.0546
-    _, size, place, *rows = AACHEN.mos()
+    _, size, location, *rows = AACHEN.mos()
     rows = ["\t".join([*cells[:16], "-0", *cells[17:]]) for cells in map(str.split, rows)]
-    weather = read(["#1:for TMY3reader", size, place[:-2] + "high", '# "-0" marks not available data', *rows])
-    assert weather.notes == ("site.txt gives no wind speed; 2 m/s is assumed.",)
+    weather = read(
+        ["#1:for TMY3reader", size, location[:-2] + "high", '# "-0" marks not available data', *rows]
+    )
+    assert weather.warnings == ("site.txt gives no wind speed; 2 m/s is assumed.",)
     assert on_east_wall(weather) == expected(AACHEN)
 
 
@@ -125,7 +127,7 @@ def test_pvgis_json(read):
     for text in (typical, as_json(AACHEN.pvgis_hourly(), "hourly", mounting_system=mounting)):
         weather = read([text], utc_offset=1)
         assert (weather.start, on_east_wall(weather)) == (300 * DAY, expected(AACHEN))
-    assert "schedules follow UTC+0" in read([typical]).notes[0]
+    assert "schedules follow UTC+0" in read([typical]).warnings[0]
     with pytest.raises(InputError, match="slope of 0"):
         read([as_json(AACHEN.pvgis_hourly(), "hourly", mounting_system={"two_axis": {}})])
     with pytest.raises(InputError, match="damaged or cut short"):
@@ -156,7 +158,7 @@ def gridded(climate):
 
 def test_a_gridded_test_reference_year(read):
     weather = read(gridded(AACHEN))
-    assert (astuple(weather.site)[1:], weather.notes, weather.typical) == (
+    assert (astuple(weather.site)[1:], weather.warnings, weather.typical) == (
         (50.7931, 6.0546, 186, 1),
         (),
         True,
@@ -169,7 +171,7 @@ def test_a_gridded_test_reference_year(read):
 def test_the_scenarios_site_comes_before_that_of_a_test_reference_year(read):
     weather = read(gridded(replace(AACHEN, latitude=47)), latitude=47)
     assert on_east_wall(weather) == expected(replace(AACHEN, latitude=47))
-    assert weather.notes == ("site.txt gives latitude 50.7931, but the site under [weather] is used.",)
+    assert weather.warnings == ("site.txt gives latitude 50.7931, but the site under [weather] is used.",)
 
 
 # True solar time is the longitude's and 16 minutes. An hour centred on HH is half an hour behind the clock.
@@ -187,7 +189,7 @@ def test_a_regional_test_reference_year(read, flag, zone):
         for t, r in each(climate)
     ]
     weather = read([*header, "***", *rows])
-    assert (astuple(weather.site), weather.notes) == (("Low Town", 50.8, 6.05, 7, 1), ())
+    assert (astuple(weather.site), weather.warnings) == (("Low Town", 50.8, 6.05, 7, 1), ())
     assert on_east_wall(weather) == expected(climate)
 
 
@@ -248,7 +250,7 @@ def test_an_australian_typical_year(read):
         for t, r in each(SYDNEY)
     ]
     weather = read(rows, latitude=-33.93, longitude=151.1, utc_offset=10)
-    assert (on_east_wall(weather), weather.notes) == (expected(SYDNEY), ())
+    assert (on_east_wall(weather), weather.warnings) == (expected(SYDNEY), ())
     # Psychrometric charts give a dew point of 14 °C for bulbs at 25 and 18 °C.
     assert weather.columns["T_dew"][0] == pytest.approx(273.15 + 14.0, abs=0.2)
     assert (weather.columns["T_air"][0], weather.columns["wind_speed"][0]) == pytest.approx((298.15, 3.5))

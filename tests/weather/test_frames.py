@@ -61,7 +61,7 @@ def test_the_epw_of_pvgis_is_in_utc_and_the_moment_of_its_irradiance_is_found_by
     path = data / "weather" / "tmy_45.000_8.000_2005_2023.epw"
     ours = read(iotools.read_pvgis_tmy(path))
     assert_same(ours, read(path), sun_within=180)
-    assert "taken as UTC" in ours.notes[0]
+    assert "taken as UTC" in ours.warnings[0]
 
 
 def test_pvgis_rolled_to_local_time_as_get_pvgis_tmy_can(data):
@@ -69,7 +69,7 @@ def test_pvgis_rolled_to_local_time_as_get_pvgis_tmy_can(data):
     frame, about = iotools.read_pvgis_tmy(path)
     index = pd.date_range("1990-01-01", periods=8760, freq="h", tz="Etc/GMT-1")
     ours, expected = read((pd.DataFrame(np.roll(frame, 1, axis=0), index, frame.columns), about)), read(path)
-    assert (ours.start, ours.sun_offset, ours.notes) == (expected.start - 3600, expected.sun_offset, ())
+    assert (ours.start, ours.sun_offset, ours.warnings) == (expected.start - 3600, expected.sun_offset, ())
     assert np.array_equal(ours.columns["ghi"], np.roll(expected.columns["ghi"], 1))
 
 
@@ -131,9 +131,9 @@ def test_a_plain_frame_finds_its_stamps_by_the_sun_and_says_so(shift, stamp, zon
         1,
         "Graz",
     )
-    assert f"taken as the {stamp} of its row" in weather.notes[0]
+    assert f"taken as the {stamp} of its row" in weather.warnings[0]
     stated = read((frame, GRAZ), stamp=stamp)
-    assert stated.start == JUNE and stated.notes == weather.notes[1:]
+    assert stated.start == JUNE and stated.warnings == weather.warnings[1:]
 
 
 def test_the_site_may_be_a_dict_or_settings_and_a_zone_that_is_assumed_is_told():
@@ -141,7 +141,9 @@ def test_the_site_may_be_a_dict_or_settings_and_a_zone_that_is_assumed_is_told()
     frame["outside"] = 68.0
     keys = {"columns": {"T_air": "outside"}, "units": {"T_air": "degF"}}
     by_dict = read((frame, {"latitude": 47.05, "longitude": 15.44}), **keys)
-    assert "schedules follow UTC+1" in by_dict.notes[0] and by_dict.columns["T_air"] == pytest.approx(293.15)
+    assert "schedules follow UTC+1" in by_dict.warnings[0] and by_dict.columns["T_air"] == pytest.approx(
+        293.15
+    )
     assert_same(read(frame, latitude="47.05 deg", longitude="15.44 deg", utc_offset=1, **keys), by_dict)
 
 

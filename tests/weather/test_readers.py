@@ -8,7 +8,7 @@ import pytest
 from climate import Climate
 
 from solarfmu import InputError
-from solarfmu.weather.described import Description
+from solarfmu.weather.described import WeatherDescription
 from solarfmu.weather.formats.tmy import read_tmy3
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
@@ -16,7 +16,7 @@ from solarfmu.weather.sun import Plane
 
 DAY = 86400.0
 DELHI = Climate()
-PLAIN = Description(
+PLAIN = WeatherDescription(
     latitude=DELHI.latitude,
     longitude=DELHI.longitude,
     utc_offset=DELHI.zone,
@@ -40,7 +40,7 @@ def read(write):
 
 def notes(weather):
     """Less that on long-wave irradiance, which the made-up climate lacks."""
-    return [note for note in weather.notes if "long-wave" not in note]
+    return [note for note in weather.warnings if "long-wave" not in note]
 
 
 def irradiation(weather, plane=EAST_WALL):
@@ -75,7 +75,9 @@ def pvlib_irradiation(climate):
 )
 def test_each_format_puts_the_sun_in_the_middle_of_its_rows(read, kind, minutes):
     climate = replace(DELHI, minutes=minutes)
-    weather = read(getattr(climate, kind)(), PLAIN if kind == "plain" else Description(utc_offset=DELHI.zone))
+    weather = read(
+        getattr(climate, kind)(), PLAIN if kind == "plain" else WeatherDescription(utc_offset=DELHI.zone)
+    )
     assert (weather.start, weather.interval, weather.duration) == (59 * DAY, minutes * 60, 4 * DAY)
     assert notes(weather) == []
     assert weather.columns["T_air"] == pytest.approx(294.65)
@@ -103,18 +105,21 @@ EDITS = {
 
 @pytest.mark.parametrize("edit", EDITS)
 def test_an_epw_that_has_been_through_other_hands(read, edit):
-    assert irradiation(read(EDITS[edit](DELHI.epw()), Description())) == irradiation(read(DELHI.epw()))
+    assert irradiation(read(EDITS[edit](DELHI.epw()), WeatherDescription())) == irradiation(read(DELHI.epw()))
 
 
 @pytest.mark.parametrize("edit", ["title", "blank rows"])
 def test_tmy2_and_mos_with_lines_added(read, edit):
     for lines in (weather_path("miami").read_text().splitlines()[:49], DELHI.mos()):
-        assert irradiation(read(EDITS[edit](lines), Description())) == irradiation(read(lines))
+        assert irradiation(read(EDITS[edit](lines), WeatherDescription())) == irradiation(read(lines))
 
 
 def test_sams_header_may_begin_with_location(read):
     lines = DELHI.sam()
-    assert read([lines[0].replace("Source", "Location"), *lines[1:]], Description()).site == read(lines).site
+    assert (
+        read([lines[0].replace("Source", "Location"), *lines[1:]], WeatherDescription()).site
+        == read(lines).site
+    )
 
 
 def test_a_described_table_whose_heading_resembles_a_format(read):
@@ -124,12 +129,12 @@ def test_a_described_table_whose_heading_resembles_a_format(read):
 
 def test_hourly_data_from_pvgis(read):
     climate = replace(DELHI, zone=5)
-    weather = read(climate.pvgis_hourly(), Description())
+    weather = read(climate.pvgis_hourly(), WeatherDescription())
     assert (weather.year, weather.start, weather.sun_offset) == (2023, 59 * DAY, 0)
     assert weather.columns["ghi"] == pytest.approx(climate.rows().ghi.to_numpy())
     assert irradiation(weather) == pytest.approx(pvlib_irradiation(climate), rel=0.03)
     with pytest.raises(InputError, match="with a slope of 0"):
-        read(climate.pvgis_hourly(slope=35), Description())
+        read(climate.pvgis_hourly(slope=35), WeatherDescription())
 
 
 @pytest.mark.parametrize(("zeroed", "given"), [([2, 3], ["ghi"]), ([1], ["dni", "dhi"])])
@@ -228,7 +233,7 @@ def test_irradiance_that_a_file_lacks_is_completed(read, given, tolerance):
     weather = read(DELHI.plain(), replace(PLAIN, columns=columns))
     assert irradiation(weather) == pytest.approx(pvlib_irradiation(DELHI), rel=tolerance)
     assert weather.columns["ghi"].mean() == pytest.approx(DELHI.rows().ghi.mean(), rel=0.002)
-    assert any("no wind speed" in note for note in weather.notes)
+    assert any("no wind speed" in note for note in weather.warnings)
 
 
 def test_units_of_a_plain_table(read):
@@ -263,16 +268,16 @@ def with_cell(lines, rows, column, text):
     ("column", "code", "name"), [(6, "99.9", "T_air"), (14, "9999", "dni"), (21, "999", "wind_speed")]
 )
 def test_a_code_for_a_missing_value_is_not_data(read, column, code, name):
-    clean, holed = read(DELHI.epw()), read(with_cell(DELHI.epw(), [20], column, code), Description())
+    clean, holed = read(DELHI.epw()), read(with_cell(DELHI.epw(), [20], column, code), WeatherDescription())
     assert holed.columns[name][11] == pytest.approx(clean.columns[name][[10, 12]].mean())
-    assert name == "wind_speed" or "line 20" in holed.notes[0]
+    assert name == "wind_speed" or "line 20" in holed.warnings[0]
 
 
 def test_rows_that_a_logger_skipped_are_bridged(read):
     lines = DELHI.plain()
     weather = read(lines[:30] + lines[32:])
     assert weather.duration == 4 * DAY
-    assert "interpolated in 2 rows" in weather.notes[0]
+    assert "interpolated in 2 rows" in weather.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -291,7 +296,7 @@ def test_rows_that_a_logger_skipped_are_bridged(read):
 )
 def test_a_bad_file_is_refused_with_its_place(read, spoil, words):
     with pytest.raises(InputError, match=words):
-        read(spoil(DELHI.epw()), Description())
+        read(spoil(DELHI.epw()), WeatherDescription())
 
 
 def test_tmy2_with_a_name_of_two_words(read):

@@ -19,7 +19,7 @@ Rows = list[list[float]]
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """A layout suits any component that has the variable `needs`."""
 
     needs: str
@@ -36,23 +36,23 @@ def with_data_files(settings: Settings, variables: Mapping[str, Variable]) -> Se
     }
     written = {key: setting for key, setting in settings.items() if key not in files}
     read: Settings = {}
-    for key, file in sorted(files.items(), key=lambda item: item[1].place.layer):
-        with file.place.blamed():
+    for key, file in sorted(files.items(), key=lambda item: item[1].location.layer):
+        with file.location.in_errors():
             for name, value in _read(key.partition(".")[2], file, variables).items():
                 rival = written.get(name) or read.get(name)
-                if rival is None or rival.place.layer < file.place.layer:
+                if rival is None or rival.location.layer < file.location.layer:
                     for old in [k for k in written if k.partition("[")[0] == name]:
-                        if written[old].place.layer < file.place.layer:
+                        if written[old].location.layer < file.location.layer:
                             del written[old]
-                    read[name] = Setting(value, file.place)
-                elif rival.place.layer == file.place.layer and not (
+                    read[name] = Setting(value, file.location)
+                elif rival.location.layer == file.location.layer and not (
                     name in written and isinstance(value, str)
                 ):
-                    raise InputError(f"this sets {name}, and so does {rival.place.key}. Keep one.")
+                    raise InputError(f"this sets {name}, and so does {rival.location.key}. Keep one.")
     # Optics from a file bring their own modifiers for diffuse light, unless the user has given these.
-    stated = [written[name].place.file for name in ("Kd", "diffuse") if name in written]
+    stated = [written[name].location.file for name in ("Kd", "diffuse") if name in written]
     if "optics" in read and all(file in bundled_scenarios().values() for file in stated):
-        written["diffuse"] = Setting("integrated", read["optics"].place)
+        written["diffuse"] = Setting("integrated", read["optics"].location)
     return read | written
 
 
@@ -66,7 +66,7 @@ def _read(layout: str, file: Setting, variables: Mapping[str, Variable]) -> dict
         raise InputError(f"this component has no layout '{layout}'. {suggest(layout, suitable)}")
     if isinstance(file.value, Mapping | list | int | float):
         raise InputError(f"{file.value!r} is not the name of a file. Write one, in quotes.")
-    path = file.place.folder / str(file.value)
+    path = file.location.folder / str(file.value)
     rows = [numbers for _, numbers in read_number_rows(path)]
     try:
         return LAYOUTS[layout].read(rows)
@@ -155,8 +155,8 @@ def _compressor(rows: Rows) -> dict[str, Any]:
 
 
 LAYOUTS = {
-    "modifier_table": Layout("Kb_values[1]", _modifier_table),
-    "biaxial": Layout("Kb_transverse[1]", _biaxial),
-    "optical_map": Layout("Kb_map[1,1]", _optical_map),
-    "compressor": Layout("compressor.capacity[1]", _compressor),
+    "modifier_table": FileLayout("Kb_values[1]", _modifier_table),
+    "biaxial": FileLayout("Kb_transverse[1]", _biaxial),
+    "optical_map": FileLayout("Kb_map[1,1]", _optical_map),
+    "compressor": FileLayout("compressor.capacity[1]", _compressor),
 }

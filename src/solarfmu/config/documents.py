@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError, spelled
 from ..tabular.in_memory import taken
 from ..tabular.text import read_text
-from .location import Place
+from .location import SourceLocation
 
 FORMAT = 1
 LARGEST_SCENARIO = 4_000_000  # bytes
@@ -28,9 +28,9 @@ def read_document(path: Path, given: Mapping[str, Any] | None = None) -> dict[st
     number = document.pop(spelled("format", document), None)
     if type(number) is not int or number != FORMAT:
         newer = type(number) is int and number > FORMAT
-        mend = "Upgrade solarfmu." if newer else f"Put 'format = {FORMAT}' on the first line."
+        fix = "Upgrade solarfmu." if newer else f"Put 'format = {FORMAT}' on the first line."
         found = "there is no format number" if number is None else f"format {number!r} is not known"
-        raise Place(path, "format").error(f"{found}. {mend}")
+        raise SourceLocation(path, "format").error(f"{found}. {fix}")
     return document
 
 
@@ -47,9 +47,9 @@ def _parse(path: Path) -> dict[str, Any]:
             raise InputError(f"{path}: is not valid TOML ({error}). Close each quote and bracket.") from error
         line = text.split("\n")[int(found[2]) - 1].strip()
         if found[1].startswith(("Cannot overwrite", "Cannot declare")):
-            mend = "This is given twice, and an input or a parameter takes one source. Remove one."
+            fix = "This is given twice, and an input or a parameter takes one source. Remove one."
         elif "\\" in line:
-            mend = f"{found[1]}. Write a path with / or in single quotes, and save the file as UTF-8."
+            fix = f"{found[1]}. Write a path with / or in single quotes, and save the file as UTF-8."
         else:
-            mend = f'{found[1]}. Text and values with units go in quotes, as in volume = "300 L".'
-        raise InputError(f"{path}, line {found[2]}: {line[:80]}: {mend}") from error
+            fix = f'{found[1]}. Text and values with units go in quotes, as in volume = "300 L".'
+        raise InputError(f"{path}, line {found[2]}: {line[:80]}: {fix}") from error

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 from pydantic import Field as Key
 
-from ..weather.field import Field
+from ..weather.field import CollectorField
 from ..weather.sun import Plane
 from .quantities import to_si
 from .sections import Section, in_unit, read_section
@@ -45,12 +45,12 @@ class FieldSection(Section):
         """Whether it is more than a plane in the open."""
         return self.rows > 1 or bool(self.horizon) or self.tracking
 
-    def on(self, plane: Plane) -> Field:
+    def on(self, plane: Plane) -> CollectorField:
         """The field whose collectors have a plane, when they are at rest."""
         count = len(self.horizon)
         azimuths = self.horizon_azimuths or [2 * math.pi * i / count for i in range(count)]
         same = self.model_dump(exclude={"horizon", "horizon_azimuths", "angle"})
-        return Field(plane, horizon=tuple(zip(azimuths, self.horizon, strict=True)), **same)
+        return CollectorField(plane, horizon=tuple(zip(azimuths, self.horizon, strict=True)), **same)
 
 
 def read_field(settings: Settings, tilt: float, *, logged: bool = False) -> FieldSection:
@@ -59,7 +59,7 @@ def read_field(settings: Settings, tilt: float, *, logged: bool = False) -> Fiel
     logged = logged or bool(field.angle)
     field = field.model_copy(update={"tracking": field.tracking or (logged and "tracking" not in own)})
     for key, words in _mistakes(field, own, tilt, logged).items():
-        raise own[key].place.error(words)
+        raise own[key].location.error(words)
     return field
 
 

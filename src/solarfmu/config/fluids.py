@@ -47,20 +47,20 @@ class CurveSection(Section):
 def property_curve(fluid: Settings, name: str, folder: Path | None = None) -> tuple[Floats, Floats]:
     """Temperatures in K and SI values of one of a fluid's PROPERTIES, which is a constant or a file."""
     unit, low, high = PROPERTIES[name]
-    place = (fluid.get(name) or next(iter(under(fluid, name).values()))).place
+    location = (fluid.get(name) or next(iter(under(fluid, name).values()))).location
     share, percent = fluid.get("concentration"), None
     if share:
-        with share.place.blamed():
+        with share.location.in_errors():
             if not 0 <= (percent := 100 * to_si(share.value, "1")) <= 100:
                 raise InputError('this is not from 0 to 1. Write it as in "30 %".')
             if all(one in fluid or not under(fluid, one) for one in PROPERTIES):
                 raise InputError("no property comes from a file, so this has no effect. Remove it.")
     section = None if name in fluid else read_section(CurveSection, fluid, name)
-    with place.blamed():
+    with location.in_errors():
         if section is None:
             celsius, values = np.zeros(1), np.array([to_si(fluid[name].value, unit)])
         else:
-            celsius, values = read_property((folder or place.folder) / section.file, percent)
+            celsius, values = read_property((folder or location.folder) / section.file, percent)
             values = values * conversion(section.unit, unit)[0]
         if values.min() < low or values.max() > high:
             raise InputError(f"this is not between {low:g} and {high:g} {unit}. Check the unit.")

@@ -17,7 +17,7 @@ def dotted(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Place:
+class SourceLocation:
     """A key in a file, or without a file, in the overrides. A higher `layer` overrules a lower."""
 
     file: Path | None
@@ -40,7 +40,7 @@ class Place:
         return InputError(f"{self}: {message}")
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def in_errors(self) -> Iterator[None]:
         """Put this place before the message of any InputError."""
         try:
             yield

@@ -46,8 +46,8 @@ def to_si(value: Any, unit: str) -> float:
         factor, offset = conversion(written, unit)
     except InputError as error:
         # Not with this number, which would be another quantity in another unit.
-        mend = "Leave the unit out." if unit in ("", "1") else f"Convert it to {_EXAMPLES.get(unit, unit)}."
-        raise InputError(f"{error} {mend}") from error
+        fix = "Leave the unit out." if unit in ("", "1") else f"Convert it to {_EXAMPLES.get(unit, unit)}."
+        raise InputError(f"{error} {fix}") from error
     return number * factor + offset
 
 

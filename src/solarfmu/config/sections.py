@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from ..errors import suggest
 from ..tabular.in_memory import InMemory
-from .location import Place
+from .location import SourceLocation
 from .quantities import to_si
 from .settings import Settings, under
 
@@ -38,28 +38,28 @@ def read_section(kind: type[S], settings: Settings, key: str, defaults: dict[str
     """The table at `key`, checked."""
     own = under(settings, key)
     if key in settings:
-        raise settings[key].place.error(f"this is a table. Write [{key}], and its keys below.")
+        raise settings[key].location.error(f"this is a table. Write [{key}], and its keys below.")
     values: dict[str, Any] = dict(defaults or {})
-    places: dict[str, Place] = {}
+    locations: dict[str, SourceLocation] = {}
     for name, setting in own.items():
         head, _, item = name.partition(".")
         if head not in kind.model_fields:
-            raise setting.place.error(f"there is no such key. {suggest(head, kind.model_fields)}")
+            raise setting.location.error(f"there is no such key. {suggest(head, kind.model_fields)}")
         if bool(item) != (get_origin(kind.model_fields[head].annotation) is dict):
-            raise setting.place.error(
+            raise setting.location.error(
                 "this takes one value." if item else "this takes a table, { name = ... }."
             )
         values[head] = {**values.get(head, {}), item: setting.value} if item else setting.value
-        places.setdefault(head, setting.place)
+        locations.setdefault(head, setting.location)
     try:
         return kind.model_validate(values)
     except ValidationError as errors:
         error = errors.errors()[0]
         name = str(error["loc"][0])
-        if name not in places:
-            raise Place(next(iter(places.values())).file, key).error(
+        if name not in locations:
+            raise SourceLocation(next(iter(locations.values())).file, key).error(
                 f"'{name}' is missing. Add it."
             ) from None
         cause = error.get("ctx", {}).get("error")
         text = error["msg"].replace("Input should", "It must").replace("List should", "It must")
-        raise places[name].error(str(cause or f"{values[name]!r} will not do. {text}.")) from None
+        raise locations[name].error(str(cause or f"{values[name]!r} will not do. {text}.")) from None

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..packaging.class_source import type_text
-from .location import Place, dotted
+from .location import SourceLocation, dotted
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Setting:
     """A value as it was written, and where. With `by_volume`, it is the mass of a flow of water."""
 
     value: Any
-    place: Place
+    location: SourceLocation
     by_volume: bool = False
 
 
@@ -46,18 +46,18 @@ def under(settings: Settings, prefix: str) -> Settings:
 def flatten_value(key: str, value: Any, file: Path | None, layer: int) -> Iterator[tuple[str, Setting]]:
     if isinstance(value, Mapping) and set(value) != {"values", "unit"}:
         if not value and key.count(".") == 1 and key.startswith(("components.", "circuits.", "fluids.")):
-            raise Place(file, key).error("this table is empty. Fill it in or remove it.")
+            raise SourceLocation(file, key).error("this table is empty. Fill it in or remove it.")
         for name, item in value.items():
             yield from flatten_value(dotted(f"{key}.{name}"), item, file, layer)
     elif isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
         for index, item in enumerate(value, 1):
             yield from flatten_value(f"{key}[{index}]", item, file, layer)
     else:
-        place = Place(file, key, layer)
+        location = SourceLocation(file, key, layer)
         if isinstance(value, type):
-            with place.blamed():
+            with location.in_errors():
                 value = type_text(value)
-        yield key, Setting(value, place)
+        yield key, Setting(value, location)
 
 
 def remove_key(settings: Settings, key: str) -> bool:

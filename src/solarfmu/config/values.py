@@ -27,7 +27,7 @@ def component_values(
     values: Settings = {}
     counts: Settings = {}
     for name, setting in with_data_files(_respelled(settings, variables), variables).items():
-        with setting.place.blamed():
+        with setting.location.in_errors():
             written = as_list(setting.value)
             if written is None:
                 pairs = [(find_variable(name, variables, "parameter", "input"), setting.value)]
@@ -36,14 +36,14 @@ def component_values(
                 if (count := pairs[0][0].count) and pairs[0][0].causality == "parameter":
                     if count in counts and counts[count].value != len(written):
                         raise InputError(
-                            f"this has {len(written)} values, but {counts[count].place.key} has "
+                            f"this has {len(written)} values, but {counts[count].location.key} has "
                             f"{counts[count].value}. Give both the same number."
                         )
-                    counts[count] = Setting(len(written), setting.place)
+                    counts[count] = Setting(len(written), setting.location)
             for variable, value in pairs:
                 of_water = _mass_flow(value, variable) if volumes else None
                 number = variable_value(value if of_water is None else of_water, variable)
-                values[variable.name] = Setting(number, setting.place, by_volume=of_water is not None)
+                values[variable.name] = Setting(number, setting.location, by_volume=of_water is not None)
     return counts | values
 
 
@@ -56,11 +56,11 @@ def _respelled(settings: Settings, variables: Mapping[str, Variable]) -> Setting
         elif not any(name + index in variables for index in ("", "[1]", "[1,1]")):
             known = {re.sub(r"\[[\d,]+\]$", "", other) for other in variables} | variables.keys()
             if (name := spelled(name, known)) not in known:
-                with setting.place.blamed():
+                with setting.location.in_errors():
                     find_variable(name, variables, "parameter", "input")
-        if (other := respelled.pop(name, None)) and other.place.layer == setting.place.layer:
-            raise setting.place.error(f"this is given twice, also as {other.place.key}. Remove one.")
-        respelled[name] = other if other and other.place.layer > setting.place.layer else setting
+        if (other := respelled.pop(name, None)) and other.location.layer == setting.location.layer:
+            raise setting.location.error(f"this is given twice, also as {other.location.key}. Remove one.")
+        respelled[name] = other if other and other.location.layer > setting.location.layer else setting
     return respelled
 
 

@@ -23,7 +23,7 @@ def once_per_class(function: F) -> F:
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedField:
     """A field of a record: its dotted name, its place, and the full name of its count if it has one."""
 
     name: str
@@ -65,14 +65,14 @@ def _c_type(value: Any) -> Any:
 
 
 @once_per_class
-def placed_fields(group: type[Group]) -> tuple[Placed, ...]:
+def placed_fields(group: type[Group]) -> tuple[PlacedField, ...]:
     """Every field of a group and of the groups inside it."""
     return tuple(_place(group, {}, "", 0, {}))
 
 
 def _place(
     group: type[Group], defaults: dict[str, Any], prefix: str, start: int, outer: dict[str, str]
-) -> Iterator[Placed]:
+) -> Iterator[PlacedField]:
     declared = members(group)
     for name in defaults:
         if not isinstance(declared.get(name), Field):
@@ -85,7 +85,7 @@ def _place(
             if member.count and member.count not in visible:
                 raise TypeError(f"the count of {prefix}{name}, '{member.count}', is not declared")
             field = replace(member, default=defaults.get(name, member.default))
-            yield Placed(prefix + name, field, offset, slot.size, visible.get(member.count, ""))
+            yield PlacedField(prefix + name, field, offset, slot.size, visible.get(member.count, ""))
         elif isinstance(member, Group):
             yield from _place(type(member), member._defaults, f"{prefix}{name}.", offset, visible)
         else:
@@ -100,7 +100,7 @@ def layout(group: type[Group]) -> str:
     return "".join(f"{p.name} {type(next(scalars(p))[2]).__name__} {p.size}\n" for p in placed_fields(group))
 
 
-def scalars(placed: Placed) -> Iterator[tuple[str, int, float | Choice]]:
+def scalars(placed: PlacedField) -> Iterator[tuple[str, int, float | Choice]]:
     """The name, offset and default of each element of a field. Names count from 1, as Modelica's do."""
     default = placed.field.default
     if not isinstance(default, list):

@@ -11,7 +11,7 @@ from ..lab.sharing.component_fmu import build_component_file
 from ..packaging import publish
 from ..packaging.catalog import bundled_components, find_components
 from ..packaging.class_source import type_text
-from ..packaging.language.slices import notes_on_slices
+from ..packaging.compiler.slices import slice_warnings
 from ..storage.files import write_together
 
 Named = str | os.PathLike[str] | type
@@ -40,8 +40,8 @@ def build(
         progress: As for `simulate`.
     """
     (declared, files), folder = declared_and_files(components), Path(out)
-    for note in notes_on_slices(declared):
-        warn(note)
+    for warning in slice_warnings(declared):
+        warn(warning)
     contents = publish.publication(declared, runtime, platforms, folder, progress, host)
     contents |= publish.index(declared, folder) if index else {}
     for file in files:

@@ -75,7 +75,7 @@ def example_files(
     names, weather = [], []
     for name, example in examples.items():
         scenario = load_scenario(example.scenario)
-        if not all(part.kind in models for part in scenario.parts.values()):
+        if not all(component.kind in models for component in scenario.components.values()):
             continue
         system, clock, _ = prepare(scenario, "native", progress, [target.name for target in targets])
         signals = signals_of(system, weather_names(scenario))
@@ -85,12 +85,14 @@ def example_files(
         variables = {variable.name: variable for variable, _ in series.tables.variables}
         source = Wrapper("", name, series.name, guid, series.summary, variables, kinds=("TimeSeries",))
         fed = [Link(Ref(WEATHER, signal.variable.name), to) for signal in signals for to in signal.targets]
-        parts = {WEATHER: Conditional(source, f"{PACKAGE}.Examples.Weather")}
-        parts |= {part.name: Conditional(models[part.kind]) for part in scenario.parts.values()}
+        components = {WEATHER: Conditional(source, f"{PACKAGE}.Examples.Weather")}
+        components |= {
+            component.name: Conditional(models[component.kind]) for component in scenario.components.values()
+        }
         files |= base_file(source)
         files |= binaries(unpacked, series.name, targets)
-        files[f"Examples/{name}.mo"] = plant(name, scenario, system, parts, fed, example.spots)
-        weather.append(interface_text(parts[WEATHER]))
+        files[f"Examples/{name}.mo"] = plant(name, scenario, system, components, fed, example.spots)
+        weather.append(interface_text(components[WEATHER]))
         names.append(name)
     if names:
         files["Examples/package.mo"] = render("Examples.mo.j2", weather=weather)

@@ -25,8 +25,8 @@ from ..interop.modelica.wrapper import Wrapper
 from ..master.description import read_description
 from ..packaging.build import build_all, files_in, fmu
 from ..packaging.catalog import bundled_components, by_family, find_components, source_file
+from ..packaging.compiler.slices import slice_warnings
 from ..packaging.documentation.licences import licence_files
-from ..packaging.language.slices import notes_on_slices
 from ..packaging.platforms import targets_named
 from ..storage.files import write_together
 from .components import component_names
@@ -60,8 +60,8 @@ def modelica_package(
     fitted = [read_fitted(Path(name), progress) for name in dict.fromkeys(names) if _is_component_file(name)]
     chosen = _chosen([name for name in names if not _is_component_file(name)], fitted)
     _check_names(chosen, fitted)
-    for note in notes_on_slices(chosen):
-        warn(note)
+    for warning in slice_warnings(chosen):
+        warn(warning)
     products = {component: fmu(component, "native", platforms) for component in chosen}
     build_all(products.values(), progress)
     files: dict[str, str | bytes] = {}

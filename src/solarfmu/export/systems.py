@@ -60,11 +60,11 @@ def export(
     loaded = load_scenario(scenario, overrides)
     system, clock, _ = prepare(loaded, "native", progress, platforms)
     name, names = identifier(out.stem), weather_names(loaded)
-    for part in loaded.parts.values() if kind == ".fmu" and not (weather_inside or inputs) else ():
-        if part.in_field.matters:
+    for component in loaded.components.values() if kind == ".fmu" and not (weather_inside or inputs) else ():
+        if component.in_field.matters:
             warn(
-                f"{part.place}: shade and tracking are in the weather, which {out.name} takes from its host. "
-                "Put the weather inside, or ask for the file of inputs."
+                f"{component.location}: shade and tracking are in the weather, which {out.name} takes from "
+                "its host. Put the weather inside, or ask for the file of inputs."
             )
     progress("Linking", 0, 1, out.name)
     contents: dict[Path, str | bytes] = {}

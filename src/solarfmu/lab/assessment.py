@@ -10,7 +10,7 @@ from ..results.pages import notebook_html
 from ..storage.files import write_together
 from .fitting.evidence_tables import estimate_table, verdict_of, verification_table
 from .fitting.verification import Replay
-from .sequences.description import Description
+from .sequences.description import TestDescription
 from .sharing.component_file import ComponentFile, parameter_table
 from .sharing.datasheet import datasheet_html
 
@@ -25,7 +25,7 @@ class Assessment:
     """A component with its fit and its verification. `file` holds all that its component file does."""
 
     file: ComponentFile
-    _test: Description
+    _test: TestDescription
     _replays: Sequence[Replay]
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..component import Component
-from ..config.location import Place
+from ..config.location import SourceLocation
 from ..config.settings import Settings, under
 from ..config.values import component_values
 from ..core.units import DISPLAY_UNITS, displayed
@@ -57,17 +57,19 @@ def read_model(settings: Settings, path: Path) -> Model:
     """The [component] table."""
     own = under(settings, "component")
     if "type" not in own:
-        raise Place(path, "component").error(
+        raise SourceLocation(path, "component").error(
             'the type is missing. Under [component], add type = "Collector".'
         )
     kind, bundled = own.pop("type"), bundled_components()
     if str(kind.value) not in bundled:
-        raise kind.place.error(f"there is no component '{kind.value}'. {suggest(str(kind.value), bundled)}")
+        raise kind.location.error(
+            f"there is no component '{kind.value}'. {suggest(str(kind.value), bundled)}"
+        )
     variables = variables_of(bundled[kind.value])
     values = component_values(own, variables)
     for name, setting in values.items():
         if variables[name].causality != "parameter" and not is_setting(name):
-            raise setting.place.error(f"'{name}' is an input. Remove it: only parameters belong here.")
+            raise setting.location.error(f"'{name}' is an input. Remove it: only parameters belong here.")
     return Model(bundled[kind.value], {name: float(setting.value) for name, setting in values.items()})
 
 
@@ -75,7 +77,7 @@ def refuse_unknown(settings: Settings, valid: Sequence[str]) -> None:
     """Refuse a key whose first part is not among the valid ones."""
     for key, setting in settings.items():
         if (first := re.split(r"[.\[]", key)[0]) not in valid:
-            raise setting.place.error(f"there is no key '{first}' here. {suggest(first, valid)}")
+            raise setting.location.error(f"there is no key '{first}' here. {suggest(first, valid)}")
 
 
 def written(value: float, variable: Variable) -> Any:

@@ -14,12 +14,12 @@ from ..core.constants import DAY
 from ..core.conversion import conversion
 from ..errors import InputError, SimulationError, suggest
 from ..master.instance import Instance
-from ..master.system import Member
+from ..master.system import FmuComponent
 from ..packaging.catalog import bundled_components
 from ..tabular.numbers import as_number
 from .documents import Model, reference_area, written
 from .fitting.replay import WEATHER, native_folder, neutral_weather
-from .sequences.fluid import WATER, Fluid
+from .sequences.fluid import WATER, LoopFluid
 from .sequences.readers import plausible_range, si_unit
 
 EMULATOR = "CollectorEmulator"
@@ -50,7 +50,7 @@ def emulator_of(model: Model, settings: Mapping[str, Any]) -> Model:
     return emulator.changed({name: float(setting.value) for name, setting in values.items()})
 
 
-def answers(model: Model, lines: Iterable[str], fluid: Fluid = WATER) -> Iterator[str | InputError]:
+def answers(model: Model, lines: Iterable[str], fluid: LoopFluid = WATER) -> Iterator[str | InputError]:
     """A header for the header, and then an answer for each line as it comes.
 
     A rig waits for its answer and should outlive one bad reading, so such a line's error is its answer.
@@ -82,7 +82,7 @@ def answers(model: Model, lines: Iterable[str], fluid: Fluid = WATER) -> Iterato
 class _Rig:
     """The columns that a header names, and the FMU, which starts at the first line's temperatures."""
 
-    def __init__(self, model: Model, header: str, fluid: Fluid) -> None:
+    def __init__(self, model: Model, header: str, fluid: LoopFluid) -> None:
         self.model, self.fluid, self.folder = model, fluid, native_folder(model.component)
         self.instance: Instance | None = None
         self.time = self.T_out = math.nan
@@ -113,7 +113,7 @@ class _Rig:
             raise InputError(f"the time must rise by up to a day, but the last was {self.time:.10g} s.")
         if self.instance is None:
             start = {"T_start": (T_in + T_out) / 2, **self.model.values}
-            instance = Instance(Member("emulator", self.folder, start))
+            instance = Instance(FmuComponent("emulator", self.folder, start))
             self.instance = instance
             try:
                 instance.initialize(values["time"] - dt)

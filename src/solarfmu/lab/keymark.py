@@ -26,7 +26,7 @@ Run = Callable[[float], Recording]
 
 
 @dataclass(frozen=True)
-class Check:
+class BenchmarkCheck:
     """One comparison. For a curve it is the point of greatest difference."""
 
     name: str
@@ -50,7 +50,7 @@ def run_benchmarks(
     runtime: str = "native",
     overrides: Mapping[str, Mapping[str, Any]] | None = None,
     progress: Progress = silent,
-) -> list[Check]:
+) -> list[BenchmarkCheck]:
     """Run every benchmark. `overrides` holds scenario overrides by the name of the benchmark."""
     return [
         check
@@ -64,7 +64,7 @@ def run_benchmark(
     runtime: str = "native",
     overrides: Mapping[str, Any] | None = None,
     progress: Progress = silent,
-) -> list[Check]:
+) -> list[BenchmarkCheck]:
     """Run one of the BENCHMARKS."""
 
     def run(step: float) -> Recording:
@@ -78,46 +78,46 @@ def run_benchmark(
         return list(BENCHMARKS[name](run))
 
 
-def _celsius(recording: Recording, member: str, variable: str) -> Floats:
-    return recording.columns[Ref(member, variable)] - ZERO_CELSIUS
+def _celsius(recording: Recording, component: str, variable: str) -> Floats:
+    return recording.columns[Ref(component, variable)] - ZERO_CELSIUS
 
 
 def _cooling(
     name: str, run: Run, step: float, ref: Ref, T_start: float, tau: float, tolerance: float
-) -> Check:
+) -> BenchmarkCheck:
     """T = Ta + (T0 − Ta) exp(−t UA / C), compared at every step."""
     recording = run(step)
     expected = T_AMBIENT + (T_start - T_AMBIENT) * np.exp(-recording.times / tau)
     obtained = _celsius(recording, *ref)
     worst = np.argmax(np.abs(obtained - expected))
-    return Check(name, step, float(expected[worst]), float(obtained[worst]), tolerance, "degC")
+    return BenchmarkCheck(name, step, float(expected[worst]), float(obtained[worst]), tolerance, "degC")
 
 
-def _collector_standby(run: Run) -> Iterator[Check]:
+def _collector_standby(run: Run) -> Iterator[BenchmarkCheck]:
     for step in (36.0, 360.0):
         yield _cooling("collector stand-by", run, step, Ref("collector", "T_mean"), 100.0, 10e3 / 7, 0.2)
 
 
-def _collector_stagnation(run: Run) -> Iterator[Check]:
+def _collector_stagnation(run: Run) -> Iterator[BenchmarkCheck]:
     expected = T_AMBIENT + (math.sqrt(C1**2 + 4 * C2 * ETA0 * 1000) - C1) / (2 * C2)
     obtained = float(_celsius(run(360.0), "collector", "T_mean")[-1])
-    yield Check("collector stagnation", 360.0, expected, obtained, 0.1, "degC")
+    yield BenchmarkCheck("collector stagnation", 360.0, expected, obtained, 0.1, "degC")
 
 
-def _collector_output(run: Run) -> Iterator[Check]:
+def _collector_output(run: Run) -> Iterator[BenchmarkCheck]:
     Kb = 1 - 0.2852 * (1 / math.cos(math.radians(30)) - 1)
     dT = (40 + 46) / 2 - T_AMBIENT
     expected = ETA0 * (Kb * 680 + 0.7032 * 120) - C1 * dT - C2 * dT**2
     obtained = float(run(360.0).columns[Ref("collector", "Q_flow")][-1])
-    yield Check("collector output", 360.0, expected, obtained, 0.1, "W/m2")
+    yield BenchmarkCheck("collector output", 360.0, expected, obtained, 0.1, "W/m2")
 
 
-def _store_standby(run: Run) -> Iterator[Check]:
+def _store_standby(run: Run) -> Iterator[BenchmarkCheck]:
     for step in (60.0, 3600.0):
         yield _cooling("store stand-by", run, step, Ref("store", "T_mean"), 60.0, 2e6 / 7, 0.001)
 
 
-def _store_exchanger(run: Run) -> Iterator[Check]:
+def _store_exchanger(run: Run) -> Iterator[BenchmarkCheck]:
     """By ε-NTU. The report's inputs are in a figure; these are those of the CARNOT toolbox's version."""
     W_hot, W_cold, UA = 200 / 3600 * 4180, 600 / 3600 * 4180, 1667
     decay = math.exp(-UA / W_hot * (1 - W_hot / W_cold))
@@ -129,12 +129,12 @@ def _store_exchanger(run: Run) -> Iterator[Check]:
         ("port[1]", "store outlet", 20 + heat / W_cold),
     ):
         obtained = float(_celsius(recording, "store", f"{port}.outlet.forward.T")[-1])
-        yield Check(f"{name}: {words}", step, expected, obtained, 0.2, "degC")
+        yield BenchmarkCheck(f"{name}: {words}", step, expected, obtained, 0.2, "degC")
     obtained = float(recording.columns[Ref("store", "hx[1].Q_flow")][-1])
-    yield Check(f"{name}: power", step, heat, obtained, 0.01 * heat, "W")
+    yield BenchmarkCheck(f"{name}: power", step, heat, obtained, 0.01 * heat, "W")
 
 
-BENCHMARKS: dict[str, Callable[[Run], Iterator[Check]]] = {
+BENCHMARKS: dict[str, Callable[[Run], Iterator[BenchmarkCheck]]] = {
     "collector-standby": _collector_standby,
     "collector-stagnation": _collector_stagnation,
     "collector-output": _collector_output,

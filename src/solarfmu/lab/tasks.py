@@ -18,7 +18,7 @@ from .fitting.collector_fit import fit_collector
 from .fitting.evidence import ELECTRICITY_LIMIT, ENERGY_LIMIT, POWER_LIMIT, SENSOR_LIMIT
 from .fitting.heat_pump_fit import fit_heat_pump
 from .fitting.store_fit import fit_store
-from .sequences.description import Description, load_description
+from .sequences.description import TestDescription, load_description
 from .sequences.periods import read_periods
 from .sharing.component_file import ComponentFile, read_component_file
 
@@ -29,7 +29,7 @@ _FITS = {"collector": fit_collector, "store": fit_store, "heat-pump": fit_heat_p
 
 
 def fit(
-    test: Source | Description,
+    test: Source | TestDescription,
     data: Data = None,
     *,
     hold: Sequence[str] | Mapping[str, Any] = (),
@@ -68,13 +68,13 @@ def fit(
         verification.verify(test, model, verifying, fitted, *limits) if verifying else (None, [])
     )
     assessment = Assessment(ComponentFile(model, test.about, test.site, fitted, verified), test, replays)
-    for note in assessment.warnings:
-        warn(note, EvidenceWarning)
+    for warning in assessment.warnings:
+        warn(warning, EvidenceWarning)
     return assessment
 
 
 def verify(
-    test: Source | Description,
+    test: Source | TestDescription,
     component: str | os.PathLike[str] | Assessment | None = None,
     data: Data = None,
     *,
@@ -110,17 +110,17 @@ def verify(
     build_all([fmu(test.model.component)], progress)
     verified, replays = verification.verify(test, file.model, used, file.fit, *limits)
     about = file.about.model_copy(update={"synthetic": file.about.synthetic or test.about.synthetic})
-    for note in verified.warnings:
-        warn(note, EvidenceWarning)
+    for warning in verified.warnings:
+        warn(warning, EvidenceWarning)
     return Assessment(replace(file, about=about, verification=verified), test, replays)
 
 
 def _described(
-    test: Source | Description, data: Data, overrides: Mapping[str, Any] | None, *limits: float
-) -> Description:
+    test: Source | TestDescription, data: Data, overrides: Mapping[str, Any] | None, *limits: float
+) -> TestDescription:
     for limit in (limit for limit in limits if not (isinstance(limit, int | float) and 0 < limit < math.inf)):
         raise InputError(f"{limit!r} is no limit. Give a positive number.")
-    if isinstance(test, Description):
+    if isinstance(test, TestDescription):
         return test
     if data is None or isinstance(data, str | os.PathLike):
         return load_description(test, None if data is None else Path(data), overrides)

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..packaging.description import parse_xml
 from ..packaging.platforms import Target, binary_in, host_target, platforms_of
 from ..storage.cache import cached
-from .description import Description, read_description
+from .description import ModelDescription, read_description
 
 LARGEST_ARCHIVE = 1_000_000_000  # bytes, after unpacking
 LARGEST_XML = 100_000_000
@@ -29,7 +29,7 @@ class ImportedFmu:
     folder: Path
 
     @property
-    def description(self) -> Description:
+    def description(self) -> ModelDescription:
         """Its variables and abilities."""
         return read_description(self.folder)
 

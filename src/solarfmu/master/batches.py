@@ -9,7 +9,7 @@ from typing import Any
 from ..core.record import blank, structure
 from ..packaging.build import Product, library
 from .compiled.batch import Batch, Stream
-from .compiled.plan import NONE, Plan, Tear, Watch
+from .compiled.plan import NONE, Plan, TearVariable, Watch
 from .description import read_description
 from .planner import Planner
 from .system import Ref, System
@@ -25,8 +25,10 @@ def loop_library() -> Product:
 
 def plan_batch(system: System, recorded: Sequence[Ref]) -> tuple[Batch, Planner, list[Ref]]:
     """A batch that lacks only its instances and its clock, its planner, and the order of its columns."""
-    interfaces = {member.name: read_description(member.folder).variables for member in system.members}
-    variables = {ref: interfaces[ref.member][ref.variable] for ref in recorded}
+    interfaces = {
+        component.name: read_description(component.folder).variables for component in system.components
+    }
+    variables = {ref: interfaces[ref.component][ref.variable] for ref in recorded}
     means = [ref for ref, variable in variables.items() if variable.mean]
     columns = means + [ref for ref, variable in variables.items() if not variable.mean]
 
@@ -34,14 +36,18 @@ def plan_batch(system: System, recorded: Sequence[Ref]) -> tuple[Batch, Planner,
     planner = Planner(batch.plan, system, interfaces, means)
     batch.output_end = planner.output_end
     for samples, name in zip(batch.samples, planner.order, strict=False):
-        planner.add_outputs(samples, [ref for ref in columns if ref.member == name])
+        planner.add_outputs(samples, [ref for ref in columns if ref.component == name])
     for column, ref in zip(batch.columns, columns, strict=False):
         column.value, column.stream = planner.slots[ref], NONE
         if variables[ref].mean and (weight := planner.gate_of(ref)) != NONE:
             column.stream, stream = batch.stream_count, batch.streams[batch.stream_count]
             stream.value, stream.weight = column.value, weight
             batch.stream_count += 1
-    batch.mean_count, batch.column_count, batch.feed_count = len(means), len(columns), len(planner.feeds)
+    batch.mean_count, batch.column_count, batch.boundary_count = (
+        len(means),
+        len(columns),
+        len(planner.boundaries),
+    )
     return batch, planner, columns
 
 
@@ -57,7 +63,7 @@ def carried_over(batch: Batch, value_count: int) -> Iterator[tuple[int, int]]:
     plan = batch.plan
     sizes = {
         "values": 8 * value_count,
-        "tears": size_in_record(Tear) * plan.tear_count,
+        "tears": size_in_record(TearVariable) * plan.tear_count,
         "watches": size_in_record(Watch) * plan.watch_count,
         "inverse": 8 * plan.accelerated**2,
         "inverse_is_set": 1,

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..packaging.platforms import binary_in, host_target
 from .compiled.plan import FMI_DISCARD, FMI_ERROR, FMI_FATAL
-from .description import Description, import_fmpy
+from .description import ModelDescription, import_fmpy
 
 # FMPy wants every function, but some tools leave out those that their FMU says it does not support.
 _OPTIONAL = (
@@ -32,7 +32,7 @@ def slave_class() -> Any:
     class FMU2LenientSlave(FMU2Slave):  # type: ignore[misc]
         corrupted = False  # whether this FMU has returned fmi2Fatal, after which no call is allowed
 
-        def __init__(self, name: str, folder: Path, description: Description) -> None:
+        def __init__(self, name: str, folder: Path, description: ModelDescription) -> None:
             """FMPy's own changes the working folder, which all threads share. Few binaries need that."""
             self.guid, self.modelIdentifier = description.guid, description.identifier
             self.unzipDirectory, self.instanceName = str(folder), name

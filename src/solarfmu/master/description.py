@@ -18,7 +18,7 @@ _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError", "lo
 
 
 @dataclass(frozen=True)
-class Description:
+class ModelDescription:
     """What the master needs to know of an FMU.
 
     `variables` are in SI units. `scales` lead to those from the FMU's own numbers, where it has other units,
@@ -51,7 +51,7 @@ class Description:
 
 
 @lru_cache(maxsize=256)
-def read_description(folder: Path) -> Description:
+def read_description(folder: Path) -> ModelDescription:
     """The description of the FMU in a folder of the build cache, which never changes."""
     xml = (folder / "modelDescription.xml").read_bytes()
     return kept(partial(_parsed, folder, xml), "description", xml)
@@ -66,13 +66,13 @@ def import_fmpy() -> Any:
     return fmpy
 
 
-def _parsed(folder: Path, xml: bytes) -> Description:
+def _parsed(folder: Path, xml: bytes) -> ModelDescription:
     model = import_fmpy().read_model_description(folder, validate=False)
     root = parse_xml(xml)
-    notes = {  # FMPy does not keep annotations
-        scalar.get("name"): note
+    annotations = {  # FMPy does not keep annotations
+        scalar.get("name"): annotation
         for scalar in root.iter("ScalarVariable")
-        for note in scalar.iterfind(f"Annotations/Tool[@name='{TOOL}']/Variable")
+        for annotation in scalar.iterfind(f"Annotations/Tool[@name='{TOOL}']/Variable")
     }
     relative = {  # nor this attribute of a variable
         scalar.get("name"): real.get("relativeQuantity") in ("true", "1")
@@ -96,13 +96,13 @@ def _parsed(folder: Path, xml: bytes) -> Description:
         if relative.get(scalar.name, _inherited(scalar, "relativeQuantity")):
             unit, scale = as_difference(unit, scale)
         variable = _variable(scalar, unit, scale)
-        if scalar.name in notes:
-            variable = _with_note(variable, notes[scalar.name])
+        if scalar.name in annotations:
+            variable = _with_annotation(variable, annotations[scalar.name])
         variables[variable.name] = variable
         if scale != Scale():
             scales[variable.name], own_units[variable.name] = scale, own_unit
     simulation = model.coSimulation
-    return Description(
+    return ModelDescription(
         simulation.modelIdentifier,
         model.guid,
         simulation.canGetAndSetFMUstate,
@@ -119,7 +119,7 @@ def _parsed(folder: Path, xml: bytes) -> Description:
         log_categories=tuple(
             name for item in root.iterfind("LogCategories/*") if (name := item.get("name")) in _LOG_CATEGORIES
         ),
-        gives_finite=bool(notes),
+        gives_finite=bool(annotations),
     )
 
 
@@ -159,15 +159,15 @@ def _variable(scalar: Any, unit: str, scale: Scale) -> Variable:
     )
 
 
-def _with_note(variable: Variable, note: Any) -> Variable:
+def _with_annotation(variable: Variable, annotation: Any) -> Variable:
     """With what solarfmu's annotation adds, and as it was before packaging/hosts.py changed it."""
     return replace(
         variable,
-        name=note.get("name", variable.name),
-        type=note.get("type", variable.type),
-        count=note.get("count", ""),
-        role=note.get("role", ""),
-        mean=note.get("mean") == "true",
-        choice_type=note.get("declaredType", variable.choice_type),
-        choices=tuple((item.get("name"), int(item.get("value"))) for item in note) or variable.choices,
+        name=annotation.get("name", variable.name),
+        type=annotation.get("type", variable.type),
+        count=annotation.get("count", ""),
+        role=annotation.get("role", ""),
+        mean=annotation.get("mean") == "true",
+        choice_type=annotation.get("declaredType", variable.choice_type),
+        choices=tuple((item.get("name"), int(item.get("value"))) for item in annotation) or variable.choices,
     )

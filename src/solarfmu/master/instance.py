@@ -16,9 +16,9 @@ from pathlib import Path
 from ..errors import InputError, SimulationError
 from .binding import slave_class
 from .compiled.plan import FMI_FATAL, FMI_WARNING
-from .description import Description, import_fmpy, read_description
+from .description import ModelDescription, import_fmpy, read_description
 from .messages import Warnings, logger, moment
-from .system import Member
+from .system import FmuComponent
 
 _TYPE_LETTERS = {"Real": "r", "Integer": "i", "Enumeration": "i", "Boolean": "b"}
 _LOADING = threading.RLock()  # pythonfmu, for one, makes its instances through the interpreter's globals
@@ -37,12 +37,12 @@ class Saved:
 class Instance:
     """A member's FMU, from its instantiation to `close`. `now` tells the time of what it logs."""
 
-    def __init__(self, member: Member, now: Callable[[], float] = float) -> None:
+    def __init__(self, component: FmuComponent, now: Callable[[], float] = float) -> None:
         fmpy = import_fmpy()
         fmi2 = fmpy.fmi2
 
-        self.member = member
-        self.description = description = read_description(member.folder)
+        self.component = component
+        self.description = description = read_description(component.folder)
         self.log = log = list[str]()
         self.warnings = warnings = Warnings()
         self._saved: list[tuple[weakref.ref[Saved], int]] = []
@@ -60,18 +60,18 @@ class Instance:
         callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(fmpy.free)
         try:
             with _LOADING:
-                self.fmu = slave_class()(member.name, self._own_folder(), description)
+                self.fmu = slave_class()(component.name, self._own_folder(), description)
                 self.fmu.instantiate(callbacks=callbacks)
             self._ask_for_warnings()
         except Exception as error:  # FMPy raises nothing more specific
             reason = ". ".join(self.log[-3:]) or error
             raise SimulationError(
-                f"{member.origin or member.name}: the FMU does not load: {reason}"
+                f"{component.origin or component.name}: the FMU does not load: {reason}"
             ) from error
 
     def _own_folder(self) -> Path:
         """A second instance of an FMU that allows only one is loaded from a copy."""
-        folder = self.member.folder
+        folder = self.component.folder
         if not self.description.once_per_process or _SOLE.setdefault(folder, self) is self:
             return folder
         self._copy = tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True)
@@ -102,12 +102,12 @@ class Instance:
         """Set the member's values, and leave the FMU in initialization mode."""
         from fmpy.fmi1 import FMICallException
 
-        values, variables = self.member.values, self.description.variables
+        values, variables = self.component.values, self.description.variables
         inputs = {name: value for name, value in values.items() if variables[name].causality == "input"}
         try:
             self.fmu.setupExperiment(startTime=start)
             self.set({name: value for name, value in values.items() if name not in inputs})
-            for name, text in self.member.texts.items():
+            for name, text in self.component.texts.items():
                 self.fmu.setString([self.description.texts[name]], [text])
             self.fmu.enterInitializationMode()
             self.set(inputs)
@@ -116,7 +116,7 @@ class Instance:
 
     def refusal(self) -> InputError:
         """The error for an initialization that has failed."""
-        return InputError(f"{self.member.origin or self.member.name}: {self.last_message()}.")
+        return InputError(f"{self.component.origin or self.component.name}: {self.last_message()}.")
 
     def set(self, values: Mapping[str, float]) -> None:
         """Set variables by name, to SI values."""
@@ -170,7 +170,7 @@ class Instance:
         from fmpy.fmi1 import FMICallException
 
         if self.fmu.corrupted:
-            raise SimulationError(f"{self.member.origin or self.member.name} has failed beyond repair.")
+            raise SimulationError(f"{self.component.origin or self.component.name} has failed beyond repair.")
         try:
             self.fmu.setFMUstate(ctypes.c_void_p(saved.state))
         except FMICallException as error:
@@ -179,7 +179,7 @@ class Instance:
         self.log.clear()
 
     def _failed(self, task: str) -> SimulationError:
-        name = self.member.origin or self.member.name
+        name = self.component.origin or self.component.name
         return SimulationError(f"{name} failed {task} {moment(self._now())}: {self.last_message()}.")
 
     def address_of(self, function: str) -> int:
@@ -197,7 +197,7 @@ class Instance:
         try:
             self.fmu.terminate()
         except FMICallException as error:
-            name = self.member.origin or self.member.name
+            name = self.component.origin or self.component.name
             raise SimulationError(f"{name} failed at the end of the run: {self.last_message()}.") from error
 
     def close(self, saved_state: int = 0) -> None:
@@ -209,8 +209,8 @@ class Instance:
                 self.fmu.freeLibrary()
             else:
                 self.fmu.freeInstance()
-            if _SOLE.get(self.member.folder) is self:
-                del _SOLE[self.member.folder]
+            if _SOLE.get(self.component.folder) is self:
+                del _SOLE[self.component.folder]
         if self._copy:
             self._copy.cleanup()
 
@@ -222,7 +222,7 @@ class Instance:
                 self.fmu.freeFMUstate(ctypes.c_void_p(state))
 
 
-def _with_names(message: str, description: Description) -> str:
+def _with_names(message: str, description: ModelDescription) -> str:
     """FMI lets a message name a variable by type and value reference, as in #r12#."""
 
     def name(found: re.Match[str]) -> str:

@@ -18,7 +18,7 @@ from ..packaging.platforms import Target, host_target
 from .compiled.plan import FMI_WARNING
 
 _WORDS, _LONGEST_TEXT = 16, 2048
-_MOST_KINDS, _LONGEST_NOTE = 5, 400  # of one FMU's warnings
+_MOST_KINDS, _LONGEST_WARNING = 5, 400  # of one FMU's warnings
 _CONVERSION = re.compile(r"%%|%([-+#0]*\d{0,3}(?:\.\d{0,3})?)(hh|h|ll|l|z|j|t|I64|)([diuxXcspeEfFgG])|%")
 
 
@@ -54,17 +54,17 @@ class Warnings:
         if key not in self._kinds and len(self._kinds) == _MOST_KINDS:
             self._others += 1
             return
-        kind = self._kinds.setdefault(key, _Kind(" ".join(text.split())[:_LONGEST_NOTE], time, time))
+        kind = self._kinds.setdefault(key, _Kind(" ".join(text.split())[:_LONGEST_WARNING], time, time))
         kind.last, kind.count = time, kind.count + 1
 
-    def notes(self, name: str) -> list[str]:
+    def summaries(self, name: str) -> list[str]:
         """The first of each kind, for the member of that name."""
-        notes = [
+        summaries = [
             f"{name} warned {moment(kind.first)}: {kind.text}."
             + (f" It did so {kind.count} times, last {moment(kind.last)}." if kind.last > kind.first else "")
             for kind in self._kinds.values()
         ]
-        return notes + [f"{name} gave {self._others} more warnings, of other kinds."] * bool(self._others)
+        return summaries + [f"{name} gave {self._others} more warnings, of other kinds."] * bool(self._others)
 
 
 def moment(time: float) -> str:

@@ -11,11 +11,11 @@ Interfaces = Mapping[str, Mapping[str, Variable]]
 
 def controllers(interfaces: Interfaces, links: Sequence[Link]) -> set[str]:
     """The members that pass on discrete values and nothing else."""
-    sources = {link.source.member for link in links}
+    sources = {link.source.component for link in links}
     return sources - {
-        link.source.member
+        link.source.component
         for link in links
-        if not interfaces[link.source.member][link.source.variable].discrete
+        if not interfaces[link.source.component][link.source.variable].discrete
     }
 
 
@@ -30,7 +30,7 @@ def step_order(interfaces: Interfaces, links: Sequence[Link]) -> list[str]:
         # For each member, its sources and whether fluid comes from them in the forward direction.
         sources: dict[str, dict[str, bool]] = {name: {} for name in names}
         for link in links:
-            source, target = link.source.member, link.target.member
+            source, target = link.source.component, link.target.component
             if source in sources and target in sources and source != target:
                 backward = link.target.variable.endswith(f".{BACKWARD}")
                 port = None if backward else port_of(link.target.variable)

@@ -7,7 +7,16 @@ from ..core.ports import FLOW, carrying_flow
 from ..core.series import Series
 from ..core.variable import Variable
 from ..errors import InputError
-from .compiled.plan import MAX_ACCELERATED, MAX_INPUTS, MAX_TEARS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
+from .compiled.plan import (
+    MAX_ACCELERATED,
+    MAX_INPUTS,
+    MAX_INSTANCES,
+    MAX_TEARS,
+    MAX_VALUES,
+    NONE,
+    Plan,
+    Transfer,
+)
 from .description import read_description
 from .order import Interfaces, controllers, step_order
 from .system import Link, Ref, System
@@ -15,7 +24,7 @@ from .units import Scale
 
 _TYPE_ORDER = {"Real": 0, "Integer": 1, "Enumeration": 1, "Boolean": 2}
 # A controller that only combines other controllers' signals follows their flips, and is held much later.
-_LOGIC_FLIPS = 20
+_LOGIC_SWITCHES = 20
 # The most by which a watched value should change from one piece of a step to the next: in K, and as a share.
 _TEMPERATURE_CHANGE, _MEAN_CHANGE = 2.0, 0.25
 
@@ -31,29 +40,35 @@ class Planner:
         self, plan: Plan, system: System, interfaces: Interfaces, watched: Iterable[Ref] = ()
     ) -> None:
         self.plan, self.system, self.interfaces = plan, system, interfaces
-        self.descriptions = {member.name: read_description(member.folder) for member in system.members}
+        self.descriptions = {
+            component.name: read_description(component.folder) for component in system.components
+        }
         self.order = step_order(interfaces, system.links)
-        _within(len(self.order), MAX_UNITS, "components")
-        _within(len(system.links) + len(system.feeds), MAX_INPUTS, "connected inputs")
-        self.feeds: list[tuple[Series, str]] = list(dict.fromkeys((f.series, f.column) for f in system.feeds))
-        numbers = {feed: slot for slot, feed in enumerate(self.feeds)}
-        self.feed_slots = {feed.target: numbers[feed.series, feed.column] for feed in system.feeds}
+        _within(len(self.order), MAX_INSTANCES, "components")
+        _within(len(system.links) + len(system.boundaries), MAX_INPUTS, "connected inputs")
+        self.boundaries: list[tuple[Series, str]] = list(
+            dict.fromkeys((f.series, f.column) for f in system.boundaries)
+        )
+        numbers = {boundary: slot for slot, boundary in enumerate(self.boundaries)}
+        self.boundary_slots = {
+            boundary.target: numbers[boundary.series, boundary.column] for boundary in system.boundaries
+        }
         self.slots: dict[Ref, int] = {}
-        self.value_count, self._words, self._inputs = len(self.feeds), 0, 0
+        self.value_count, self._words, self._inputs = len(self.boundaries), 0, 0
         self._switching = controllers(interfaces, system.links)
         self._position = {name: u for u, name in enumerate(self.order)}
 
-        plan.unit_count = len(self.order)
+        plan.instance_count = len(self.order)
         plan.first_controller = len(self.order) - len(self._switching)
         plan.tolerance, plan.max_passes = system.solver.tolerance, system.solver.max_passes
-        plan.divisible = not system.solver.fixed_step and not self.rigid_members()
+        plan.divisible = not system.solver.fixed_step and not self.rigid_components()
         plan.resolution = math.inf if system.solver.fixed_step else system.solver.resolution
         wanted = [*(link.source for link in system.links), *watched]
         wanted += filter(None, map(self.flow_of, list(wanted)))
-        for unit, name in zip(plan.units, self.order, strict=False):
-            self.add_outputs(unit.outputs, [ref for ref in wanted if ref.member == name])
+        for instance, name in zip(plan.instances, self.order, strict=False):
+            self.add_outputs(instance.outputs, [ref for ref in wanted if ref.component == name])
         self.output_end = self.value_count
-        switches = [slot for ref, slot in self.slots.items() if ref.member in self._switching]
+        switches = [slot for ref, slot in self.slots.items() if ref.component in self._switching]
         plan.first_carried = min(switches, default=self.value_count)
         guesses = self._add_tears()
         plan.last_carried = self.value_count - 1
@@ -62,22 +77,22 @@ class Planner:
         self._add_first_guesses()
         self._add_watches()
 
-    def rigid_members(self) -> list[str]:
+    def rigid_components(self) -> list[str]:
         """Those that cannot take a step back, or cannot take a shorter one."""
         return [name for name, d in self.descriptions.items() if not (d.can_restore and d.can_vary_step)]
 
     def variable(self, ref: Ref) -> Variable:
         """The variable that a reference names."""
-        return self.interfaces[ref.member][ref.variable]
+        return self.interfaces[ref.component][ref.variable]
 
     def scale_of(self, ref: Ref) -> Scale:
         """From an FMU's own number for a variable to SI."""
-        return self.descriptions[ref.member].scale(ref.variable)
+        return self.descriptions[ref.component].scale(ref.variable)
 
     def flow_of(self, ref: Ref) -> Ref | None:
         """The output that is the flow of a stream's temperature."""
-        flow = carrying_flow(self.interfaces[ref.member], self.variable(ref))
-        return Ref(ref.member, flow.name) if flow and flow.causality == "output" else None
+        flow = carrying_flow(self.interfaces[ref.component], self.variable(ref))
+        return Ref(ref.component, flow.name) if flow and flow.causality == "output" else None
 
     def gate_of(self, ref: Ref) -> int:
         """The place of that flow, or NONE."""
@@ -111,7 +126,7 @@ class Planner:
         return refs
 
     def _is_torn(self, link: Link) -> bool:
-        source, target = link.source.member, link.target.member
+        source, target = link.source.component, link.target.component
         return not self._switching & {source, target} and self._position[source] >= self._position[target]
 
     def _add_tears(self) -> dict[Ref, int]:
@@ -125,7 +140,7 @@ class Planner:
         for tear, (source, guess) in zip(self.plan.tears, guesses.items(), strict=False):
             tear.value, tear.guess, tear.gate = self.slots[source], guess, self.gate_of(source)
             links = [link for link in torn if link.source == source]
-            tear.foreseeable = all(self.descriptions[link.target.member].can_restore for link in links)
+            tear.foreseeable = all(self.descriptions[link.target.component].can_restore for link in links)
             ranges = [self._range_at_source(link) for link in links]
             tear.low, tear.high = max(low for low, _ in ranges), min(high for _, high in ranges)
         return guesses
@@ -137,7 +152,7 @@ class Planner:
         """
         allowed: dict[Ref, tuple[float, float]] = {}
         for link in self.system.links:
-            source, is_read = self.variable(link.source), link.target.member in self._switching
+            source, is_read = self.variable(link.source), link.target.component in self._switching
             if source.unit == "K" and (is_read or self._is_torn(link)):
                 allowed[link.source] = _TEMPERATURE_CHANGE / abs(self.scale_of(link.source).factor), 0.0
             elif is_read and source.mean and not source.discrete:
@@ -161,19 +176,19 @@ class Planner:
 
     def _add_first_guesses(self) -> None:
         """Until its source has an initial value, an input keeps its start value."""
-        values = {member.name: member.values for member in self.system.members}
+        values = {component.name: component.values for component in self.system.components}
         for link in self.system.links:
             target = link.target
-            if self._position[link.source.member] >= self._position[target.member]:
-                start = values[target.member].get(target.variable, self.variable(target).start)
+            if self._position[link.source.component] >= self._position[target.component]:
+                start = values[target.component].get(target.variable, self.variable(target).start)
                 self.plan.values[self.slots[link.source]] = self._back_along(link).of(start)
                 self.plan.has_loops = True
 
     def _add_inputs(self, name: str, guesses: dict[Ref, int]) -> None:
-        unit = self.plan.units[self._position[name]]
-        links = {link.target: link for link in self.system.links if link.target.member == name}
-        feeds = [target for target in self.feed_slots if target.member == name]
-        for target in self._fill(unit.inputs, [*links, *feeds], self._inputs):
+        instance = self.plan.instances[self._position[name]]
+        links = {link.target: link for link in self.system.links if link.target.component == name}
+        boundaries = [target for target in self.boundary_slots if target.component == name]
+        for target in self._fill(instance.inputs, [*links, *boundaries], self._inputs):
             entry = self.plan.inputs[self._inputs]
             self._inputs += 1
             from_si = self.scale_of(target).inverse()
@@ -185,16 +200,16 @@ class Planner:
                 is_port = carrying_flow(self.interfaces[name], self.variable(target)) is not None
                 entry.gate = self.gate_of(link.source) if is_port else NONE
             else:
-                entry.value = self.feed_slots[target]
+                entry.value = self.boundary_slots[target]
                 entry.factor, entry.offset, entry.gate = *from_si, NONE
-        unit.can_restore = self.descriptions[name].can_restore
-        unit.restorable = unit.can_restore and (bool(links) or self.plan.divisible)
-        unit.gives_finite = self.descriptions[name].gives_finite
-        unit.starts_from_inputs = bool(links or feeds) and self.descriptions[name].starts_from_inputs
+        instance.can_restore = self.descriptions[name].can_restore
+        instance.restorable = instance.can_restore and (bool(links) or self.plan.divisible)
+        instance.gives_finite = self.descriptions[name].gives_finite
+        instance.starts_from_inputs = bool(links or boundaries) and self.descriptions[name].starts_from_inputs
         # A member without inputs, such as a time series, cannot answer a flip.
-        answering = {link.target.member for link in self.system.links} - self._switching
-        is_logic = not any(link.source.member in answering for link in links.values())
-        unit.flips_allowed = self.system.solver.flips * (_LOGIC_FLIPS if is_logic else 1)
+        answering = {link.target.component for link in self.system.links} - self._switching
+        is_logic = not any(link.source.component in answering for link in links.values())
+        instance.switches_allowed = self.system.solver.switches * (_LOGIC_SWITCHES if is_logic else 1)
 
 
 def _within(count: int, limit: int, what: str) -> None:

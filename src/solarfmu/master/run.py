@@ -16,11 +16,11 @@ from ..core.series import Floats
 from ..errors import InputError
 from .batches import RAISED, bound_methods, carried_over, offset_of, plan_batch, size_in_record
 from .compiled.batch import BUFFER, Batch
-from .compiled.plan import FMI_FATAL, Plan, Unit
+from .compiled.plan import FMI_FATAL, InstanceEntry, Plan
 from .instance import Instance, Saved
-from .recording import Recording, Rows
+from .recording import Recording, RowBuffer
 from .system import Clock, Ref, System
-from .warnings import failure, run_notes, time_of
+from .warnings import failure, run_warnings, time_of
 
 BATCH_SECONDS = 0.1  # how long progress and Ctrl-C may have to wait
 
@@ -30,8 +30,8 @@ class State:
     """All of an execution between two steps. `sums` are those of its rows from 1 to before `summed`."""
 
     record: list[bytes]
-    members: list[Saved]
-    rows: Rows
+    components: list[Saved]
+    rows: RowBuffer
     sums: Floats
     summed: int
 
@@ -47,7 +47,7 @@ class Execution:
         self._arrays = list(self._feed())
         begin, self._advance, self._finish = bound_methods(batch)
         self._buffer = np.ctypeslib.as_array(batch.rows)
-        self._rows = Rows(1 + clock.steps // clock.steps_per_row, len(columns))
+        self._rows = RowBuffer(1 + clock.steps // clock.steps_per_row, len(columns))
         self._sums, self._summed = np.zeros(len(columns)), 1
         self._size, self._room = 1, (BUFFER // max(len(columns), 1) - 1) * clock.steps_per_row
         self._last_row: Floats | None = None  # kept when the FMUs are freed
@@ -58,12 +58,12 @@ class Execution:
         self._free = weakref.finalize(self, stack.close)
         self._free.atexit = False  # another thread may still be inside an FMU
         try:
-            members = {member.name: member for member in system.members}
-            for unit, name in zip(batch.plan.units, self.planner.order, strict=False):
-                self.instances.append(instance := Instance(members[name], partial(time_of, batch)))
-                stack.callback(_close, instance, unit, self.instances)
+            components = {component.name: component for component in system.components}
+            for entry, name in zip(batch.plan.instances, self.planner.order, strict=False):
+                self.instances.append(instance := Instance(components[name], partial(time_of, batch)))
+                stack.callback(_close, instance, entry, self.instances)
                 instance.enter_initialization(batch.start)
-                _connect(unit, instance)
+                _connect(entry, instance)
             self._call(begin)
         except BaseException:
             self._free()
@@ -72,7 +72,7 @@ class Execution:
     @property
     def steps_left(self) -> int:
         """None are, once a member has asked to end the run."""
-        return 0 if self._plan.ending_units else self.clock.steps - self.batch.steps_done
+        return 0 if self._plan.ending_instances else self.clock.steps - self.batch.steps_done
 
     def advance(self, steps: int, progress: Progress = silent) -> None:
         """Take some steps, or those that are left."""
@@ -90,25 +90,25 @@ class Execution:
 
     def take_over(self, target: Ref) -> int:
         """Stop the feed of an input. Returns the place in Plan.values whose number it then takes."""
-        slot = self.planner.feed_slots[target]
-        self.batch.feeds[slot].times = 0
+        slot = self.planner.boundary_slots[target]
+        self.batch.boundaries[slot].times = 0
         return slot
 
     def snapshot(self) -> State:
         """What `restore` comes back to."""
-        if rigid := [i.member.name for i in self.instances if not i.description.can_restore]:
+        if rigid := [i.component.name for i in self.instances if not i.description.can_restore]:
             raise InputError(
                 f"there can be no snapshot, since {', '.join(rigid)} cannot save a state. Export its FMU "
                 "with canGetAndSetFMUstate."
             )
         self._rows.claimed = self._collect()
-        members = [instance.save() for instance in self.instances]
-        return State(self._copy_record(), members, self._rows, self._sums, self._summed)
+        components = [instance.save() for instance in self.instances]
+        return State(self._copy_record(), components, self._rows, self._sums, self._summed)
 
     def restore(self, state: State) -> None:
         """Go to a state of this execution, earlier or later, also after a failure."""
         self.failed = True  # until all of it is restored
-        for instance, saved in zip(self.instances, state.members, strict=True):
+        for instance, saved in zip(self.instances, state.components, strict=True):
             instance.restore(saved)
         self._paste_record(state.record)
         self._rows = state.rows.going_on_from(self._collect())
@@ -141,8 +141,8 @@ class Execution:
             {ref: planner.variable(ref) for ref in self.recorded},
             batch.steps_done,
             batch.plan.unconverged_steps,
-            run_notes(batch, planner, self.instances),
-            batch.plan.pieces,
+            run_warnings(batch, planner, self.instances),
+            batch.plan.sub_steps,
         )
 
     def close(self) -> None:
@@ -158,15 +158,15 @@ class Execution:
 
     def _feed(self) -> Iterator[Floats]:
         """Point the batch at the series. The arrays must be kept alive."""
-        for feed, (series, column) in zip(self.batch.feeds, self.planner.feeds, strict=False):
+        for boundary, (series, column) in zip(self.batch.boundaries, self.planner.boundaries, strict=False):
             arrays = [np.ascontiguousarray(a, np.float64) for a in (series.times, series.columns[column])]
-            feed.times, feed.numbers = (array.ctypes.data for array in arrays)
-            feed.count, feed.held, feed.repeats = len(series.times), series.held, series.repeats
+            boundary.times, boundary.numbers = (array.ctypes.data for array in arrays)
+            boundary.count, boundary.held, boundary.repeats = len(series.times), series.held, series.repeats
             yield from arrays
 
     def _call(self, method: Callable[[], int]) -> None:
         if method() == RAISED:
-            self.failed, instance = True, self.instances[self._plan.failed_unit]
+            self.failed, instance = True, self.instances[self._plan.failed_instance]
             instance.fmu.corrupted = self._plan.failed_status == FMI_FATAL
             if "KeyboardInterrupt" in instance.last_message():  # Ctrl-C arrived inside a Python FMU
                 raise KeyboardInterrupt
@@ -201,12 +201,16 @@ class Execution:
     def _extents(self) -> list[tuple[int, int]]:
         """The address and size of all that changes in the batch, except the units' own saved states."""
         batch: Any = self.batch
-        plan, unit_size, own = offset_of(Batch, "plan"), size_in_record(Unit), offset_of(Unit, "warned")
-        units = plan + offset_of(Plan, "units")
+        plan, unit_size, own = (
+            offset_of(Batch, "plan"),
+            size_in_record(InstanceEntry),
+            offset_of(InstanceEntry, "warned"),
+        )
+        instances = plan + offset_of(Plan, "instances")
         extents = [
             *carried_over(batch, self.planner.value_count),
-            (plan, offset_of(Plan, "units")),
-            *((units + u * unit_size + own, unit_size - own) for u in range(batch.plan.unit_count)),
+            (plan, offset_of(Plan, "instances")),
+            *((instances + u * unit_size + own, unit_size - own) for u in range(batch.plan.instance_count)),
             *((offset_of(Batch, name), 8) for name in ("steps_done", "row_count")),
             (offset_of(Batch, "divided"), 1),
             (offset_of(Batch, "step_means"), 8 * batch.output_end),
@@ -226,21 +230,23 @@ def run_system(
     return execution.recording()
 
 
-def _connect(unit: Unit, instance: Instance) -> None:
-    unit.instance = instance.fmu.component
-    unit.do_step = instance.address_of("fmi2DoStep")
-    unit.get_state = instance.address_of("fmi2GetFMUstate")
-    unit.set_state = instance.address_of("fmi2SetFMUstate")
-    unit.exit_initialization = instance.address_of("fmi2ExitInitializationMode")
-    unit.get_boolean_status = instance.address_of("fmi2GetBooleanStatus")
-    unit.get_real_status = instance.address_of("fmi2GetRealStatus")
+def _connect(entry: InstanceEntry, instance: Instance) -> None:
+    entry.handle = instance.fmu.component
+    entry.do_step = instance.address_of("fmi2DoStep")
+    entry.get_state = instance.address_of("fmi2GetFMUstate")
+    entry.set_state = instance.address_of("fmi2SetFMUstate")
+    entry.exit_initialization = instance.address_of("fmi2ExitInitializationMode")
+    entry.get_boolean_status = instance.address_of("fmi2GetBooleanStatus")
+    entry.get_real_status = instance.address_of("fmi2GetRealStatus")
     for i, kind in enumerate(("Real", "Integer", "Boolean")):
-        unit.getters[i] = instance.address_of(f"fmi2Get{kind}")
-        unit.setters[i] = instance.address_of(f"fmi2Set{kind}")
+        entry.getters[i] = instance.address_of(f"fmi2Get{kind}")
+        entry.setters[i] = instance.address_of(f"fmi2Set{kind}")
 
 
-def _close(instance: Instance, unit: Unit, instances: list[Instance]) -> None:
+def _close(instance: Instance, entry: InstanceEntry, instances: list[Instance]) -> None:
     """fmi2Fatal holds for all instances of an FMU."""
-    folder = instance.member.folder
-    instance.fmu.corrupted = any(other.fmu.corrupted for other in instances if other.member.folder == folder)
-    instance.close(unit.saved[0])
+    folder = instance.component.folder
+    instance.fmu.corrupted = any(
+        other.fmu.corrupted for other in instances if other.component.folder == folder
+    )
+    instance.close(entry.saved[0])

@@ -11,15 +11,15 @@ from ..core.series import Series
 class Ref(NamedTuple):
     """A variable of a member."""
 
-    member: str
+    component: str
     variable: str
 
     def __str__(self) -> str:
-        return f"{self.member}.{self.variable}"
+        return f"{self.component}.{self.variable}"
 
 
 @dataclass(frozen=True)
-class Member:
+class FmuComponent:
     """One instance of an unpacked FMU, with values for its parameters and constant inputs.
 
     The values are SI. `origin` says in messages where the member was declared, and `texts` sets Strings.
@@ -43,7 +43,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Feed:
+class BoundaryCondition:
     """An input that takes, in each step, the mean of a column of a time series."""
 
     series: Series
@@ -61,23 +61,23 @@ class Solver:
 
     tolerance: float = 1e-10
     max_passes: int = 50
-    max_flips: int = 3
+    max_switches: int = 3
     fixed_step: bool = False
     resolution: float = 600.0
 
     @property
-    def flips(self) -> int:
+    def switches(self) -> int:
         """After an even number a controller is back where it began, so that its switch would never happen."""
-        return self.max_flips if self.fixed_step else self.max_flips | 1
+        return self.max_switches if self.fixed_step else self.max_switches | 1
 
 
 @dataclass(frozen=True)
 class System:
     """All but the clock."""
 
-    members: Sequence[Member]
+    components: Sequence[FmuComponent]
     links: Sequence[Link] = ()
-    feeds: Sequence[Feed] = ()
+    boundaries: Sequence[BoundaryCondition] = ()
     solver: Solver = field(default_factory=Solver)
 
 

@@ -17,9 +17,9 @@ def time_of(batch: Batch) -> float:
     return batch.start + batch.steps_done * batch.step
 
 
-def run_notes(batch: Batch, planner: Planner, instances: list[Instance]) -> tuple[str, ...]:
+def run_warnings(batch: Batch, planner: Planner, instances: list[Instance]) -> tuple[str, ...]:
     """The warnings so far."""
-    return (*_mixed_temperatures(planner), *_coarse_steps(batch, planner), *_of_members(batch, instances))
+    return (*_mixed_temperatures(planner), *_coarse_steps(batch, planner), *_of_components(batch, instances))
 
 
 def _mixed_temperatures(planner: Planner) -> Iterator[str]:
@@ -28,7 +28,7 @@ def _mixed_temperatures(planner: Planner) -> Iterator[str]:
         for absolute, other in ((link.source, link.target), (link.target, link.source)):
             offset = planner.scale_of(absolute).offset
             if offset and not link.offset and planner.variable(other).unit == KELVIN_DIFFERENCE:
-                own = planner.descriptions[absolute.member].own_units[absolute.variable]
+                own = planner.descriptions[absolute.component].own_units[absolute.variable]
                 yield (
                     f"{absolute} is a temperature in {own}, and is connected to the difference {other}, so "
                     "it counts from 0 K. If it is a difference too, export it as a relative quantity."
@@ -39,37 +39,37 @@ def _coarse_steps(batch: Batch, planner: Planner) -> Iterator[str]:
     if batch.plan.coarse_steps:
         yield (
             f"{batch.plan.coarse_steps} steps were too long for a controller or a changing temperature. They "
-            f"could not be divided, as {', '.join(planner.rigid_members())} cannot restore a state or vary "
-            f"the step. Take steps of {planner.system.solver.resolution:g} s or less."
+            f"could not be divided, as {', '.join(planner.rigid_components())} cannot restore a state or "
+            f"vary the step. Take steps of {planner.system.solver.resolution:g} s or less."
         )
 
 
-def _of_members(batch: Batch, instances: list[Instance]) -> Iterator[str]:
-    for u, (unit, instance) in enumerate(zip(batch.plan.units, instances, strict=False)):
-        name = instance.member.name
-        if u == batch.plan.unsettled_unit:
+def _of_components(batch: Batch, instances: list[Instance]) -> Iterator[str]:
+    for u, (entry, instance) in enumerate(zip(batch.plan.instances, instances, strict=False)):
+        name = instance.component.name
+        if u == batch.plan.unsettled_instance:
             yield (
                 f"The initial values did not settle: {name} started from inputs other than what their "
                 "sources give. If its start rests on them, give its states start values."
             )
-        yield from instance.warnings.notes(name)
-        if unit.warned and not instance.warnings.notes(name):
+        yield from instance.warnings.summaries(name)
+        if entry.warned and not instance.warnings.summaries(name):
             yield f"{name} returned a warning without a message."
-        if unit.ending:
+        if entry.ending:
             yield (
-                f"{name} asked to end the run {moment(unit.ended_at[0])}. The results end with that step, "
+                f"{name} asked to end the run {moment(entry.ended_at[0])}. The results end with that step, "
                 f"{moment(time_of(batch))}."
             )
 
 
 def failure(batch: Batch, planner: Planner, failed: Instance) -> SolarfmuError:
     """The error for a compiled method that has raised."""
-    plan, name = batch.plan, failed.member.origin or failed.member.name
+    plan, name = batch.plan, failed.component.origin or failed.component.name
     time = time_of(batch)
     if plan.failed_status == FMI_OK:
         ref = next(ref for ref, slot in planner.slots.items() if slot == plan.failed_value)
         # What links need is got within a step, and what is only recorded after it.
-        outputs = plan.units[plan.failed_unit].outputs
+        outputs = plan.instances[plan.failed_instance].outputs
         in_step = not plan.initializing and 0 <= plan.failed_value - outputs.first < outputs.reals
         when, value = moment(time + batch.step * in_step), plan.values[plan.failed_value]
         return SimulationError(f"{name} failed {when}: its output {ref.variable} is {value}.")

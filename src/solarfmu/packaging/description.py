@@ -84,7 +84,7 @@ def xml_bytes(root: Element) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def note_on(scalar: Element) -> Element:
+def annotation_of(scalar: Element) -> Element:
     """solarfmu's annotation of a ScalarVariable, which is added if there is none."""
     for tag, attributes in (("Annotations", {}), ("Tool", {"name": TOOL}), ("Variable", {})):
         there = (child for child in scalar.iterfind(tag) if dict(child.items()).items() >= attributes.items())
@@ -142,9 +142,9 @@ def _add_variable(parent: Element, variable: Variable) -> None:
     for key, value in (("min", variable.min), ("max", variable.max), ("start", start)):
         if value is not None:
             typed.set(key, _literal(value, variable))
-    notes = {"role": variable.role, "count": variable.count, "mean": "true" if variable.mean else ""}
-    if any(notes.values()):
-        note_on(scalar).attrib.update({key: text for key, text in notes.items() if text})
+    annotations = {"role": variable.role, "count": variable.count, "mean": "true" if variable.mean else ""}
+    if any(annotations.values()):
+        annotation_of(scalar).attrib.update({key: text for key, text in annotations.items() if text})
 
 
 def _literal(value: float, variable: Variable) -> str:

@@ -9,7 +9,7 @@ from lxml import etree
 
 from ..core.variable import Variable
 from ..errors import InputError, suggest
-from .description import Element, note_on, parse_xml, xml_bytes
+from .description import Element, annotation_of, parse_xml, xml_bytes
 from .modelica_names import identifier, unused
 
 DESCRIPTION = "modelDescription.xml"
@@ -71,10 +71,10 @@ def _number_choices(root: Element) -> None:
     for scalar in root.findall("ModelVariables/ScalarVariable[Enumeration]"):
         name = str(scalar[0].attrib.pop("declaredType", ""))
         items = {str(item.get("name")): int(item.get("value", 0)) for item in types[name].iter("Item")}
-        note = _as_integer(scalar, items)
-        note.set("declaredType", name)
+        annotation = _as_integer(scalar, items)
+        annotation.set("declaredType", name)
         for item, value in items.items():
-            etree.SubElement(note, "Item", name=item, value=str(value))
+            etree.SubElement(annotation, "Item", name=item, value=str(value))
     for definitions in root.findall("TypeDefinitions"):
         definitions[:] = [kind for kind in definitions if kind.get("name") not in types]
         if definitions.find("SimpleType") is None:
@@ -91,14 +91,14 @@ def _number_booleans(root: Element) -> None:
 
 def _as_integer(scalar: Element, items: Mapping[str, int]) -> Element:
     """Returns the variable's annotation."""
-    typed, note = scalar[0], note_on(scalar)
-    note.set("type", str(typed.tag))
+    typed, annotation = scalar[0], annotation_of(scalar)
+    annotation.set("type", str(typed.tag))
     typed.tag = "Integer"
     for end, bound in (("min", min(items.values())), ("max", max(items.values()))):
         typed.set(end, typed.get(end, str(bound)))
     legend = ", ".join(f"{value} = {item}" for item, value in items.items())
     scalar.set("description", f"{scalar.get('description', '')} ({legend})".strip())
-    return note
+    return annotation
 
 
 def _rename(root: Element) -> None:
@@ -107,5 +107,5 @@ def _rename(root: Element) -> None:
         name = str(scalar.get("name"))
         imported = identifier(name)
         if (free := unused(imported, taken)) != imported:
-            note_on(scalar).set("name", name)
+            annotation_of(scalar).set("name", name)
             scalar.set("name", free)

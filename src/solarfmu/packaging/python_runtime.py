@@ -63,7 +63,7 @@ def _physics(component: type[Component]) -> dict[str, bytes]:
         relative = re.sub(rb"(?m)^([ \t]*from )solarfmu(\.|(?= ))", rb"\1" + dots, source)
         files["/".join(parts) + ".py"] = relative
 
-    for name, path in (source_closure(component) | source_closure(record.Placed)).items():
+    for name, path in (source_closure(component) | source_closure(record.PlacedField)).items():
         source = path.read_bytes()
         if re.search(rb"(?m)^[ \t]*import solarfmu\b", source):
             raise InputError(f"{path}: write 'from solarfmu.component import ...', not 'import solarfmu'.")

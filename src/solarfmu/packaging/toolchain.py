@@ -11,8 +11,8 @@ from typing import Any
 from ..errors import BuildError, InputError
 from ..storage.files import package_folder
 from .catalog import locator, source_file
-from .kernel import REFUSED
-from .language.maths import C_LIBRARY
+from .compiler.kernel import REFUSED
+from .compiler.maths import C_LIBRARY
 from .platforms import Target
 
 C_FOLDER = Path(__file__).with_name("c")
@@ -20,7 +20,7 @@ C_FOLDER = Path(__file__).with_name("c")
 
 def compile_kernel(component: type, methods: Sequence[str], output: Path) -> None:
     """Write the LLVM assembly of a component's methods. See kernel.py."""
-    done = _run(["-P", "-m", "solarfmu.packaging.kernel", locator(component), *methods])
+    done = _run(["-P", "-m", "solarfmu.packaging.compiler.kernel", locator(component), *methods])
     if done.returncode == REFUSED:
         raise InputError(
             f"{source_file(component)}: {component.__name__} does not compile: {done.stderr.strip()}\n"

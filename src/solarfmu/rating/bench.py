@@ -8,10 +8,10 @@ from statistics import fmean
 from typing import Any
 
 from ..config.documents import Source
-from ..config.location import Place
+from ..config.location import SourceLocation
 from ..config.settings import Setting, Settings, names_in, under
 from ..scenario.load import scenario_of
-from ..scenario.model import Part, Scenario
+from ..scenario.model import Scenario, ScenarioComponent
 from ..scenario.read.layers import read_settings, scenario_path
 from .procedure import Procedure
 
@@ -52,55 +52,57 @@ class Bench:
         }
         added = {f"{key}.{n}": s for n, s in wanted.items() if not (self._is_reference and n in valve)}
         added |= {name: given[own] for name, own in _PASSED.items() if own in given}
-        if not any(part.with_role("plane:tilt") for part in self.own.parts.values()):
+        if not any(component.with_role("plane:tilt") for component in self.own.components.values()):
             added = {name: setting for name, setting in added.items() if not name.startswith("weather.")}
-        for part, variable, setting in self._conditions(latitude):
-            added[f"components.{part}.{variable}"] = setting
-        settings |= {name: Setting(s.value, replace(s.place, layer=_LAYER)) for name, s in added.items()}
+        for component, variable, setting in self._conditions(latitude):
+            added[f"components.{component}.{variable}"] = setting
+        settings |= {name: Setting(s.value, replace(s.location, layer=_LAYER)) for name, s in added.items()}
         for name in self._changes:
             if name not in settings or name.casefold() in map(str.casefold, added):
-                mend = "" if self._is_reference else ", or change it in a procedure that extends this one"
-                raise self._settings[name].place.error(f"the procedure sets this. Remove it{mend}.")
+                fix = "" if self._is_reference else ", or change it in a procedure that extends this one"
+                raise self._settings[name].location.error(f"the procedure sets this. Remove it{fix}.")
         return scenario_of(self.path, _without_idle_series(settings, self.own))
 
-    def notes(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         """A warning for each plane that does not take the procedure's tilt."""
-        for name, part in self.own.parts.items():
-            tilt = part.with_role("plane:tilt")
-            is_level = tilt and tilt.name in part.values and not part.value(tilt.name)
-            if self.procedure.conditions.tilt is not None and (is_level or (tilt and part.in_field.tracking)):
+        for name, component in self.own.components.items():
+            tilt = component.with_role("plane:tilt")
+            is_level = tilt and tilt.name in component.values and not component.value(tilt.name)
+            if self.procedure.conditions.tilt is not None and (
+                is_level or (tilt and component.in_field.tracking)
+            ):
                 yield f"{name} is level or tracks the sun, and stays so: it lacks the procedure's tilt."
 
     def _load(self, name: str) -> Settings:
         procedure, own = self.procedure, self.procedure.load(name)
         if mains := procedure.conditions.T_mains:
-            place = procedure.settings["conditions.T_mains"].place
+            location = procedure.settings["conditions.T_mains"].location
             texts = [f"{T!r} K" for T in mains]
-            monthly = {"mains": Setting("monthly", place), "T_mains_monthly": Setting(texts, place)}
-            own = (monthly if len(mains) > 1 else {"T_mains": Setting(texts[0], place)}) | own
+            monthly = {"mains": Setting("monthly", location), "T_mains_monthly": Setting(texts, location)}
+            own = (monthly if len(mains) > 1 else {"T_mains": Setting(texts[0], location)}) | own
         if classes := procedure.report.classes:
-            place = procedure.settings[f"report.classes.{next(iter(classes))}"].place
-            own["quality.T_limit"] = Setting([f"{T!r} K" for T in classes.values()], place)
+            location = procedure.settings[f"report.classes.{next(iter(classes))}"].location
+            own["quality.T_limit"] = Setting([f"{T!r} K" for T in classes.values()], location)
         return own
 
     def _conditions(self, latitude: float) -> Iterator[tuple[str, str, Setting]]:
         """Indoors is whatever surrounds a part and has no source. A level or a tracking plane stays so."""
         conditions, fed = self.procedure.conditions, set(self.own.wiring.targets)
-        sourced = {(ref.member, ref.variable) for ref in fed}
+        sourced = {(ref.component, ref.variable) for ref in fed}
 
         def setting(key: str, value: float, unit: str) -> Setting:
-            return Setting(f"{value!r} {unit}", self.procedure.settings[f"conditions.{key}"].place)
+            return Setting(f"{value!r} {unit}", self.procedure.settings[f"conditions.{key}"].location)
 
-        for name, part in self.own.parts.items():
-            inputs = [v for v in part.variables.values() if v.causality == "input" and name != self.load]
+        for name, component in self.own.components.items():
+            inputs = [v for v in component.variables.values() if v.causality == "input" and name != self.load]
             for v in inputs:
                 surrounds = v.name.endswith("T_ambient") or v.role == "weather:T_air"
                 if conditions.T_indoor and surrounds and (name, v.name) not in sourced:
                     yield name, v.name, setting("T_indoor", conditions.T_indoor, "K")
                 if conditions.T_mains and v.role == "weather:T_mains":
                     yield name, v.name, setting("T_mains", fmean(conditions.T_mains), "K")
-            tilt, azimuth = part.with_role("plane:tilt"), part.with_role("plane:azimuth")
-            if tilt and part.value(tilt.name) and not part.in_field.tracking:
+            tilt, azimuth = component.with_role("plane:tilt"), component.with_role("plane:azimuth")
+            if tilt and component.value(tilt.name) and not component.in_field.tracking:
                 if conditions.tilt is not None:
                     angle = math.radians(abs(latitude)) if conditions.tilt == "latitude" else conditions.tilt
                     yield name, tilt.name, setting("tilt", angle, "rad")
@@ -113,7 +115,9 @@ class Bench:
 def heater_bench(source: Source, overrides: Mapping[str, Any], procedure: Procedure) -> Bench:
     """That of the heater to be rated."""
     if (path := scenario_path(source)).suffix.lower() == ".ssp":
-        raise Place(path, "").error("a rating changes the load, which an SSP fixes. Give its scenario.")
+        raise SourceLocation(path, "").error(
+            "a rating changes the load, which an SSP fixes. Give its scenario."
+        )
     settings = read_settings(source, overrides)
     return Bench(path, settings, _overridden(settings), procedure, is_reference=False)
 
@@ -122,13 +126,15 @@ def reference_bench(procedure: Procedure, load: str, heater: Scenario) -> Bench:
     """That of a load's reference heater, in the heater's weather."""
     changes = procedure.reference(load)
     name = changes.pop("scenario")
-    with name.place.blamed():
-        path = scenario_path(str(name.value), name.place.folder)
+    with name.location.in_errors():
+        path = scenario_path(str(name.value), name.location.folder)
         settings = read_settings(path, {key: setting.value for key, setting in changes.items()})
     settings = {key: setting for key, setting in settings.items() if not key.startswith("weather.")}
     for key in (changed := _overridden(settings)):
         if own := changes.get(key.removeprefix("components.")):
-            settings[key] = Setting(settings[key].value, replace(own.place, layer=settings[key].place.layer))
+            settings[key] = Setting(
+                settings[key].value, replace(own.location, layer=settings[key].location.layer)
+            )
     settings |= {
         f"weather.{k}": s for k, s in under(heater.settings, "weather").items() if k not in _OF_THE_SUN
     }
@@ -136,23 +142,26 @@ def reference_bench(procedure: Procedure, load: str, heater: Scenario) -> Bench:
 
 
 def _overridden(settings: Settings) -> list[str]:
-    return [key for key, setting in settings.items() if setting.place.file is None]
+    return [key for key, setting in settings.items() if setting.location.file is None]
 
 
-def _is_taps(part: Part) -> bool:
-    return "m_flow_tap" in part.variables and part.with_role("energy:load") is not None
+def _is_taps(component: ScenarioComponent) -> bool:
+    return "m_flow_tap" in component.variables and component.with_role("energy:load") is not None
 
 
 def _hot_water_load(scenario: Scenario) -> str:
-    loads = [part for part in scenario.parts.values() if part.with_role("energy:load")]
-    taps, place = [part for part in loads if _is_taps(part)], Place(scenario.path, "")
+    loads = [component for component in scenario.components.values() if component.with_role("energy:load")]
+    taps, location = (
+        [component for component in loads if _is_taps(component)],
+        SourceLocation(scenario.path, ""),
+    )
     if not taps:
-        raise place.error(
+        raise location.error(
             "it has no hot water load, so the procedure's has nowhere to go. Add a HotWaterLoad, and a "
             "circuit from it through the heater."
         )
-    if others := [part.name for part in loads if part is not taps[0]]:
-        raise place.error(
+    if others := [component.name for component in loads if component is not taps[0]]:
+        raise location.error(
             f"it serves {', '.join(others)} besides {taps[0].name}, and their share of the auxiliary energy "
             "cannot be told apart. Rate a variant that removes them."
         )

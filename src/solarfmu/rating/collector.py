@@ -23,11 +23,11 @@ from ..simulation import simulate
 from ..simulation.loading import load_scenario
 from ..tabular.collector_library import library_collector, library_entry
 from .result import Rating, Row, interval_keys, weathers_of
-from .sites import Site, site_of
-from .uncertainty import SAMPLES, Sampler, component_files, notes_on_evidence
+from .sites import RatingSite, site_of
+from .uncertainty import SAMPLES, Sampler, component_files, evidence_warnings
 
 TEMPERATURES = (25, 50, 75)  # °C
-PART = "collector"
+COMPONENT = "collector"
 
 
 def rate_collector(
@@ -49,7 +49,7 @@ def rate_collector(
         overrides: Settings such as {"collector.tilt": "30 deg", "weather.sky": "hay-davies"}.
         samples, seed, progress: As for `rate`.
     """
-    weathers, rows, notes, scenarios = weathers_of(weather) or ["greensboro"], list[Row](), list[str](), []
+    weathers, rows, warnings, scenarios = weathers_of(weather) or ["greensboro"], list[Row](), list[str](), []
     for done, one in enumerate(weathers):
         scenario, site = _on_a_rig(os.fspath(collector), dict(overrides or {}) | {"weather.file": one})
         sampler, model = Sampler(scenario, samples, seed, idle=("a5",)), _model(scenario)
@@ -70,10 +70,10 @@ def rate_collector(
             row |= {"area_m2": area, "output_kWh": output, "output_kWh_m2": output / area}
             row |= {"power_W_m2": dict(zip((f"{K:g} K" for K in EXCESSES), _powers(model), strict=True))}
             rows.append(row | interval_keys(sampler, output / area, sampled) | {"certified": False})
-            notes += summary["warnings"]
-        notes += sampler.notes
+            warnings += summary["warnings"]
+        warnings += sampler.warnings
         scenarios.append(scenario)
-    notes = [*notes_on_evidence(scenarios[0]), *notes]
+    warnings = [*evidence_warnings(scenarios[0]), *warnings]
     titles = [file.about.title for file in component_files(scenarios[0]).values()]
     name = next(filter(None, titles), (library_entry(str(collector)) or ("", Path(collector).stem))[1])
     given = {
@@ -83,10 +83,10 @@ def rate_collector(
         "samples": samples,
         "seed": seed,
     }
-    return Rating(f"{name}: yearly output", rows, list(dict.fromkeys(notes)), scenarios, None, given)
+    return Rating(f"{name}: yearly output", rows, list(dict.fromkeys(warnings)), scenarios, None, given)
 
 
-def _on_a_rig(collector: str, overrides: dict[str, Any]) -> tuple[Scenario, Site]:
+def _on_a_rig(collector: str, overrides: dict[str, Any]) -> tuple[Scenario, RatingSite]:
     """Without a tilt of its own, it has the Solar Keymark's: the latitude less 15°, to the nearest 5°."""
     is_file = collector.casefold().endswith(".toml") and "component" in read_document(Path(collector))
     if entry := library_entry(collector):
@@ -97,21 +97,25 @@ def _on_a_rig(collector: str, overrides: dict[str, Any]) -> tuple[Scenario, Site
             "a procedure, as in --procedure eu-814-m."
         )
     steady = {"type": collector, "a5": 0, "nodes": 1}
-    rig: dict[str, Any] = {"simulation": {"step": HOUR, "record": HOUR}, "components": {PART: steady}}
-    scenario = load_scenario({**rig, "components": {PART: {"type": collector}}}, overrides)
-    if (kind := scenario.parts[PART].kind) != "Collector":
+    rig: dict[str, Any] = {"simulation": {"step": HOUR, "record": HOUR}, "components": {COMPONENT: steady}}
+    scenario = load_scenario({**rig, "components": {COMPONENT: {"type": collector}}}, overrides)
+    if (kind := scenario.components[COMPONENT].kind) != "Collector":
         raise InputError(f"{collector} is a {kind}, and no Collector. For a water heater, give a procedure.")
     site = site_of(scenario)
-    if "tilt" not in scenario.parts[PART].values:
+    if "tilt" not in scenario.components[COMPONENT].values:
         steady["tilt"] = f"{max(5 * round((abs(site.latitude) - 15) / 5), 0)} deg"
     return load_scenario(rig, overrides), site
 
 
 def _model(scenario: Scenario) -> Model:
-    part = scenario.parts[PART]
-    assert isinstance(part.component, type)
-    values = {n: float(s.value) for n, s in part.values.items() if part.variables[n].causality == "parameter"}
-    return Model(part.component, values)
+    component = scenario.components[COMPONENT]
+    assert isinstance(component.definition, type)
+    values = {
+        n: float(s.value)
+        for n, s in component.values.items()
+        if component.variables[n].causality == "parameter"
+    }
+    return Model(component.definition, values)
 
 
 def _powers(model: Model) -> list[float]:
@@ -119,20 +123,21 @@ def _powers(model: Model) -> list[float]:
 
 
 def _year(
-    scenario: Scenario, site: Site, celsius: float, progress: Progress = silent
+    scenario: Scenario, site: RatingSite, celsius: float, progress: Progress = silent
 ) -> tuple[float, dict[str, Any]]:
     """In kWh, at a flow so high that the fluid hardly warms."""
-    part = scenario.parts[PART]
+    component = scenario.components[COMPONENT]
     inlet = {
         "inlet.forward.T": celsius + ZERO_CELSIUS,
         "inlet.m_flow": min(100 * reference_area(_model(scenario)), 1e4),
     }
-    part = replace(
-        part, values=part.values | {name: Setting(value, part.place) for name, value in inlet.items()}
+    component = replace(
+        component,
+        values=component.values | {name: Setting(value, component.location) for name, value in inlet.items()},
     )
     with warnings.catch_warnings(action="ignore"):  # the summary holds them
-        result = simulate(replace(scenario, parts={PART: part}), progress=progress)
-    gains = np.maximum(result.recording.columns[Ref(PART, "Q_flow")][1:], 0.0)
+        result = simulate(replace(scenario, components={COMPONENT: component}), progress=progress)
+    gains = np.maximum(result.recording.columns[Ref(COMPONENT, "Q_flow")][1:], 0.0)
     return float(
         gains.sum() * result.clock.step * result.clock.steps_per_row / JOULES_PER_KWH / site.years
     ), result.summary

@@ -19,8 +19,8 @@ from ..sweeps.engine import check_jobs, run_cases
 from .bench import heater_bench, reference_bench
 from .procedure import Procedure, read_procedure
 from .result import Rating, Row, interval_keys, weathers_of
-from .sites import Site, site_of
-from .uncertainty import SAMPLES, Sampler, notes_on_evidence
+from .sites import RatingSite, site_of
+from .uncertainty import SAMPLES, Sampler, evidence_warnings
 
 LEAD_IN = 14  # days before the year, in which the heater forgets how it started
 NEGLIGIBLE = 1e-6  # of the demand
@@ -33,12 +33,12 @@ Totals = dict[str, float]
 class _Case:
     """One row's scenarios. `written` are the two as they were before the procedure changed them."""
 
-    site: Site
+    site: RatingSite
     load: str
     heater: Scenario
     reference: Scenario
     written: tuple[Scenario, Scenario]
-    notes: list[str]
+    warnings: list[str]
 
 
 def rate(
@@ -90,8 +90,8 @@ def rate(
             raise error(f"{labels[i]}, {who}: {outcome.reason}")
         summaries[i, run, whole] = outcome.summary
 
-    rows, notes = [], [*cases[0].notes, *notes_on_evidence(cases[0].heater), *sampler.notes]
-    said: dict[tuple[Site, str], str] = {}  # of those that differ only in their numbers, a site's first
+    rows, warnings = [], [*cases[0].warnings, *evidence_warnings(cases[0].heater), *sampler.warnings]
+    said: dict[tuple[RatingSite, str], str] = {}  # of those that differ only in their numbers, a site's first
     for i, case in enumerate(cases):
         reference, rated, *sampled = (
             _totals(summaries[i, run, True], summaries[i, run, False], case)
@@ -100,25 +100,27 @@ def rate(
         row = _row(case, rated, reference, method)
         savings = [_savings(one, reference, method) for one in sampled]
         rows.append(row | interval_keys(sampler, row["fractional_savings"], savings))
-        notes += _flags(labels[i], rated, reference, method)
+        warnings += _flags(labels[i], rated, reference, method)
         for run, whose in ((RATED, ""), (REFERENCE, "the reference heater's ")):
             for kind, text in _warnings(case, labels[i], whose, summaries[i, run, True]):
                 said.setdefault((case.site, kind), text)
-    notes += said.values()
+    warnings += said.values()
     given = {"weather": weathers, "loads": loads, "overrides": overrides, "samples": samples, "seed": seed}
     title = f"{cases[0].heater.title}: {method.title}"
     scenarios += [one for case in cases for one in case.written]
-    return Rating(title, rows, list(dict.fromkeys(notes)), scenarios, method, {"scenario": scenario, **given})
+    return Rating(
+        title, rows, list(dict.fromkeys(warnings)), scenarios, method, {"scenario": scenario, **given}
+    )
 
 
 def _warnings(case: _Case, label: str, whose: str, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Those of one run, each as its kind and its text. A component's holds for that run alone."""
-    for note in summary["warnings"]:
-        if note.partition(":")[0] in (*case.heater.parts, *case.reference.parts):
-            text = f"{label}, in {LEAD_IN + case.site.days} days: {whose}{note}"
-            yield whose + re.sub(r"-?[\d.]+", "", note), text
+    for warning in summary["warnings"]:
+        if warning.partition(":")[0] in (*case.heater.components, *case.reference.components):
+            text = f"{label}, in {LEAD_IN + case.site.days} days: {whose}{warning}"
+            yield whose + re.sub(r"-?[\d.]+", "", warning), text
         else:
-            yield note, note
+            yield warning, warning
 
 
 def _as_scenario(source: Source) -> Source:
@@ -143,7 +145,7 @@ def _as_scenario(source: Source) -> Source:
 
 
 def _beside(procedure: Procedure, name: str) -> str | Path:
-    path = procedure.settings["weather"].place.folder / name
+    path = procedure.settings["weather"].location.folder / name
     return path if path.is_file() else name
 
 
@@ -156,7 +158,7 @@ def _cases(source: Source, overrides: dict[str, Any], weather: Any, procedure: P
         scenario = heater.scenario(load, site.latitude)
         reference = reference_bench(procedure, load, heater.own)
         against, written = reference.scenario(load, site.latitude), (heater.own, reference.own)
-        cases.append(_Case(site, load, scenario, against, written, list(heater.notes())))
+        cases.append(_Case(site, load, scenario, against, written, list(heater.warnings())))
     return cases
 
 
@@ -207,7 +209,7 @@ def _meets(totals: Totals, procedure: Procedure) -> bool:
 
 def _row(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) -> Row:
     if not (rated["demand"] > 0 and _bought(reference, procedure) > 0):
-        raise procedure.load(case.load)["type"].place.error(
+        raise procedure.load(case.load)["type"].location.error(
             "this load has no demand, or the reference heater buys nothing for it. Check its draws, that "
             "its T_set is above the mains, and the reference."
         )
@@ -228,8 +230,8 @@ def _row(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) ->
 def _flags(label: str, rated: Totals, reference: Totals, procedure: Procedure) -> list[str]:
     return [
         f"{label}: {who} FAILS to meet {totals['unmet'] / totals['demand']:.2%} "
-        f"of the demand, and the limit is {procedure.report.unmet_limit:.2%}. {mend}"
-        for who, totals, mend in (
+        f"of the demand, and the limit is {procedure.report.unmet_limit:.2%}. {fix}"
+        for who, totals, fix in (
             ("the heater", rated, "That is charged to its savings. Check its set point, power and volume."),
             ("the reference heater", reference, "The savings are then too low. Give it more power or heat."),
         )

@@ -56,7 +56,7 @@ def rating_html(
             "estimates": file.fit and evidence_tables.estimate_table(file.fit, file.model),
             "errors": file.verification and evidence_tables.verification_table(file.verification),
             "verdict": file.verification and evidence_tables.verdict_of(file.verification),
-            "sources": [one for part in (file.fit, file.verification) if part for one in part.sequences],
+            "sources": [one for test in (file.fit, file.verification) if test for one in test.sequences],
         }
         for path, file in component_files(scenarios[0]).items()
     ]
@@ -68,7 +68,7 @@ def rating_html(
         chart=_chart(rating.rows),
         scenario=scenarios[0],
         diagram=lay_out(scenarios[0]),
-        parts=_parts(scenarios[0]),
+        components=_components(scenarios[0]),
         procedure=procedure,
         reference=scenarios[1] if procedure else None,
         sources=procedure
@@ -106,13 +106,14 @@ def _files(
     return list(files.values())
 
 
-def _parts(scenario: Scenario) -> list[list[str]]:
+def _components(scenario: Scenario) -> list[list[str]]:
     rows = [["Component", "Type", "Settings"]]
-    for name, part in scenario.parts.items():
+    for name, component in scenario.components.items():
         values = (
-            (key, written(float(f"{s.value:.6g}"), part.variables[key])) for key, s in part.values.items()
+            (key, written(float(f"{s.value:.6g}"), component.variables[key]))
+            for key, s in component.values.items()
         )
-        rows.append([name, part.kind, ", ".join(f"{key} = {_rounded(value)}" for key, value in values)])
+        rows.append([name, component.kind, ", ".join(f"{key} = {_rounded(value)}" for key, value in values)])
     return rows
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from ..config.documents import Source, read_document
-from ..config.location import Place
+from ..config.location import SourceLocation
 from ..config.quantities import to_si
 from ..config.sections import Names, Section, in_unit, read_section
 from ..config.settings import Settings, flatten, names_in, under
@@ -107,7 +107,7 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
     )
     known = names_in(settings, "loads")
     if not known:
-        raise Place(path, "").error(
+        raise SourceLocation(path, "").error(
             'there are no loads. Add one: [loads.small], with type = "HotWaterEvents".'
         )
     chosen = [
@@ -115,18 +115,20 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
     ]
     for name in chosen:
         if name not in known:
-            place = Place(path, "loads") if loads else settings["select"].place
-            raise place.error(f"there is no load '{name}'. {suggest(name, known)}")
+            location = SourceLocation(path, "loads") if loads else settings["select"].location
+            raise location.error(f"there is no load '{name}'. {suggest(name, known)}")
     typed = [name for name in known if f"loads.{name}.type" in settings]
     for name in known:
         if name not in typed:
-            place = next(s.place for key, s in settings.items() if key.startswith(f"loads.{name}"))
+            location = next(s.location for key, s in settings.items() if key.startswith(f"loads.{name}"))
             other = f" Or change an inherited one. {suggest(name, typed)}" if typed else ""
-            raise place.error(f"the load '{name}' has no type. Give it {' or '.join(_LOADS)}.{other}")
+            raise location.error(f"the load '{name}' has no type. Give it {' or '.join(_LOADS)}.{other}")
         if spelled(str((kind := settings[f"loads.{name}.type"]).value), _LOADS) not in _LOADS:
-            raise kind.place.error(f"this is no hot water load. Give it the type {' or '.join(_LOADS)}.")
+            raise kind.location.error(f"this is no hot water load. Give it the type {' or '.join(_LOADS)}.")
         if not {"reference.scenario", f"loads.{name}.reference.scenario"} & settings.keys():
-            raise Place(path, "reference").error('there is none. Add scenario = "reference/electric" to it.')
+            raise SourceLocation(path, "reference").error(
+                'there is none. Add scenario = "reference/electric" to it.'
+            )
     conditions, report = (
         read_section(Conditions, settings, "conditions"),
         read_section(Report, settings, "report"),
@@ -148,9 +150,9 @@ def _settings(path: Path, files: list[Path], given: Mapping[str, Any] | None = N
     """Those of a file, over those of the files that it extends."""
     document, settings = read_document(path, given), Settings()
     if "components" in document:
-        raise Place(path, "").error("this is a scenario. Name a procedure, such as eu-814-m.")
+        raise SourceLocation(path, "").error("this is a scenario. Name a procedure, such as eu-814-m.")
     if "extends" in document:
-        with Place(path, "extends").blamed():
+        with SourceLocation(path, "extends").in_errors():
             base = _path_of(str(document.pop("extends")), path.parent)
             if base.resolve() in (file.resolve() for file in files):
                 raise InputError(f"{base} leads back to this file. Extend another.")

@@ -75,8 +75,8 @@ class Rating:
 
     def __post_init__(self) -> None:
         self.inputs  # noqa: B018  # while the files are as they were rated
-        for note in self.warnings:
-            warn(note)
+        for warning in self.warnings:
+            warn(warning)
 
     def __repr__(self) -> str:
         return f"<Rating of {self.title!r}: {len(self.rows)} rows>"

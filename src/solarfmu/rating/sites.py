@@ -8,7 +8,7 @@ from ..weather.readers import read_weather
 
 
 @dataclass(frozen=True)
-class Site:
+class RatingSite:
     """`latitude` is in degrees."""
 
     name: str
@@ -22,16 +22,16 @@ class Site:
         return round(self.days / 365.25)
 
 
-def site_of(scenario: Scenario) -> Site:
+def site_of(scenario: Scenario) -> RatingSite:
     """That of a scenario's weather."""
-    place = scenario.place_of("weather.file")
+    location = scenario.location_of("weather.file")
     if scenario.weather_file is None:
-        raise place.error("a rating needs weather. Name a file with --weather.")
+        raise location.error("a rating needs weather. Name a file with --weather.")
     weather = read_weather(scenario.weather_file, scenario.weather.description(), scenario.weather_data)
     if not weather.is_whole_years:
-        raise place.error(
+        raise location.error(
             f"{scenario.weather_file.name} covers {weather.duration / DAY:.0f} days, and a rating is of "
             "whole years. Give such a file."
         )
     name, file = weather.site.name, scenario.weather_file.name
-    return Site(name or file, file, weather.site.latitude, round(weather.duration / DAY))
+    return RatingSite(name or file, file, weather.site.latitude, round(weather.duration / DAY))

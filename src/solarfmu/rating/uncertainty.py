@@ -26,14 +26,14 @@ LEFT_OUT = (
 
 @dataclass(frozen=True)
 class Parameter:
-    """An estimate, which some `parts` have from one file."""
+    """An estimate, which some `components` have from one file."""
 
     file: Path
     estimate: Estimate
-    parts: tuple[str, ...]
+    components: tuple[str, ...]
 
     def __str__(self) -> str:
-        return f"{self.parts[0]}.{self.estimate.name}"
+        return f"{self.components[0]}.{self.estimate.name}"
 
 
 @dataclass(frozen=True)
@@ -48,20 +48,22 @@ class Interval:
 
 def component_files(scenario: Scenario) -> dict[Path, ComponentFile]:
     """Those from which its parts have their values."""
-    places = (setting.place for setting in scenario.settings.values())
-    paths = dict.fromkeys(place.file for place in places if place.file and place.key == "component.type")
+    locations = (setting.location for setting in scenario.settings.values())
+    paths = dict.fromkeys(
+        location.file for location in locations if location.file and location.key == "component.type"
+    )
     return {path: read_component_file(path) for path in paths}
 
 
 @dataclass(frozen=True)
 class Sampler:
-    """Draws of a scenario's fitted parameters. `notes` say what could not be sampled, or only roughly."""
+    """Draws of a scenario's fitted parameters. `warnings` say what could not be sampled, or only roughly."""
 
     scenario: Scenario
     samples: int = SAMPLES
     seed: int = 0
     idle: tuple[str, ...] = ()  # parameters that cannot act
-    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         for name, number in (("samples", self.samples), ("seed", self.seed)):
@@ -78,16 +80,18 @@ class Sampler:
 
     def shifted(self, scenario: Scenario, sample: int) -> Scenario:
         """A scenario with the same parts, and one draw of their parameters, kept within their ranges."""
-        values = {name: dict(part.values) for name, part in scenario.parts.items()}
+        values = {name: dict(component.values) for name, component in scenario.components.items()}
         for parameter, shift in zip(self.parameters, self._shifts[sample], strict=True):
-            for name in parameter.parts:
+            for name in parameter.components:
                 v, old = (
-                    scenario.parts[name].variables[parameter.estimate.name],
+                    scenario.components[name].variables[parameter.estimate.name],
                     values[name][parameter.estimate.name],
                 )
-                values[name][v.name] = Setting(float(np.clip(old.value + shift, v.min, v.max)), old.place)
-        parts = {name: replace(part, values=values[name]) for name, part in scenario.parts.items()}
-        return replace(scenario, parts=parts)
+                values[name][v.name] = Setting(float(np.clip(old.value + shift, v.min, v.max)), old.location)
+        components = {
+            name: replace(component, values=values[name]) for name, component in scenario.components.items()
+        }
+        return replace(scenario, components=components)
 
     def interval(self, value: float, sampled: Sequence[float]) -> Interval:
         """Round the result with the fitted values, from that of each draw."""
@@ -133,22 +137,22 @@ class Sampler:
             kept = Covariance(
                 parameters=names, correlation=np.eye(len(names)).tolist(), quantile=NORMAL_QUANTILE
             )
-            self.notes.append(
+            self.warnings.append(
                 f"{path.name} keeps no covariance, so its parameters are taken as independent. The interval "
                 "may then be several times too wide, or too narrow. Fit it again."
             )
         found = {}
         for i, name in enumerate(kept.parameters if kept else []):
-            parts = [
+            components = [
                 n
-                for n, p in self.scenario.parts.items()
-                if name in p.values and p.values[name].place.file == path
+                for n, p in self.scenario.components.items()
+                if name in p.values and p.values[name].location.file == path
             ]
-            if parts and name in fitted and fitted[name].standard_error:
-                found[i] = Parameter(path, fitted[name], tuple(parts))
+            if components and name in fitted and fitted[name].standard_error:
+                found[i] = Parameter(path, fitted[name], tuple(components))
         sampled = {*self.idle, *(one.estimate.name for one in found.values())}
         if rest := [name for name, one in fitted.items() if name not in sampled and one.status == "fitted"]:
-            self.notes.append(
+            self.warnings.append(
                 f"{path.name}: the interval leaves out {', '.join(rest)}, which the scenario overrules, or "
                 "for which the fit has no standard error."
             )
@@ -164,16 +168,16 @@ class Sampler:
         )
 
 
-def notes_on_evidence(scenario: Scenario) -> list[str]:
+def evidence_warnings(scenario: Scenario) -> list[str]:
     """What a reader of the rating should know of its component files."""
-    notes = []
+    warnings = []
     for path, file in component_files(scenario).items():
         verification = file.verification
-        doubts = {
+        faults = {
             "its data are synthetic": file.about.synthetic,
             "it has not been verified against measurements": verification is None,
             "it has failed its verification": verification is not None and not verification.passed,
             "parameters were changed after its verification": file.edited,
         }
-        notes += [f"{path.name}: {words}." for words, holds in doubts.items() if holds]
-    return notes
+        warnings += [f"{path.name}: {words}." for words, holds in faults.items() if holds]
+    return warnings

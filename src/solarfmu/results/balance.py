@@ -21,12 +21,12 @@ def energy_by_row(recording: Recording) -> dict[str, Floats]:
     return energy_of(map(recording.variables.__getitem__, joules), joules.values(), 0 * recording.times[1:])
 
 
-def energy_by_member(recording: Recording) -> dict[str, dict[str, float]]:
+def energy_by_component(recording: Recording) -> dict[str, dict[str, float]]:
     """Each component's share of each term, in kWh."""
     joules: dict[str, dict[Variable, float]] = {}
     for ref, amounts in _joules_by_row(recording).items():
-        joules.setdefault(ref.member, {})[recording.variables[ref]] = float(amounts.sum())
-    return {member: energy_of(own, own.values()) for member, own in joules.items()}
+        joules.setdefault(ref.component, {})[recording.variables[ref]] = float(amounts.sum())
+    return {component: energy_of(own, own.values()) for component, own in joules.items()}
 
 
 def _joules_by_row(recording: Recording) -> dict[Ref, Floats]:
@@ -50,12 +50,12 @@ def energy_of(variables: Iterable[Variable], joules: Iterable[Amount], zero: Any
 def irradiation_by_row(recording: Recording) -> Floats:
     """Irradiation on the collectors' planes, weighted by their areas, in kWh/m²."""
     seconds = np.diff(recording.times)
-    incident = {ref.member: ref for ref, v in recording.variables.items() if v.role == "energy:incident"}
+    incident = {ref.component: ref for ref, v in recording.variables.items() if v.role == "energy:incident"}
     weighted, total_area = np.zeros(len(seconds)), 0.0
     for ref, variable in recording.variables.items():
         irradiance = recording.columns[ref][1:]
-        if variable.role == "plane:irradiance" and ref.member in incident and irradiance.sum() > 0:
-            area = recording.columns[incident[ref.member]][1:].sum() / irradiance.sum()
+        if variable.role == "plane:irradiance" and ref.component in incident and irradiance.sum() > 0:
+            area = recording.columns[incident[ref.component]][1:].sum() / irradiance.sum()
             weighted += area * irradiance * seconds
             total_area += area
     return weighted / (total_area or 1.0) / JOULES_PER_KWH

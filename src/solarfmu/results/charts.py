@@ -77,7 +77,7 @@ def temperature_chart(result: Recorded) -> Figure | None:
 def stratification_charts(result: Recorded) -> dict[str, Figure]:
     """For each store, its temperature by height and time."""
     charts = {}
-    for member, columns in _profiles(result).items():
+    for component, columns in _profiles(result).items():
         picked = np.unique(np.linspace(0, len(columns) - 1, _MOST_LAYERS).round().astype(int))[::-1]
         trace = {
             "type": "heatmap",
@@ -91,7 +91,7 @@ def stratification_charts(result: Recorded) -> dict[str, Figure]:
             "xaxis": _time_axis(result),
             "yaxis": {"title": {"text": "Relative height"}, "fixedrange": True},
         }
-        charts[member] = {"data": [trace], "layout": LAYOUT | axes, "timed": True}
+        charts[component] = {"data": [trace], "layout": LAYOUT | axes, "timed": True}
     return charts
 
 
@@ -131,7 +131,7 @@ def _profiles(result: Recorded) -> dict[str, list[str]]:
     columns = defaultdict(list)
     for ref, variable in result.recording.variables.items():
         if variable.role == "profile:top_down":
-            columns[ref.member].append(column_name(str(ref), variable.unit))
+            columns[ref.component].append(column_name(str(ref), variable.unit))
     return columns
 
 

@@ -89,7 +89,7 @@ def _lanes(scenario: Scenario) -> list[list[Key]]:
     lanes: list[list[Key]] = []
     for lane, circuit in enumerate(scenario.wiring.circuits):
         above = dict(lanes[-1]) if lanes else {}
-        lanes.append([(name, above.get(name, lane)) for name in circuit.parts])
+        lanes.append([(name, above.get(name, lane)) for name in circuit.components])
     return lanes
 
 
@@ -114,7 +114,7 @@ def _piped_boxes(scenario: Scenario, lanes: list[list[Key]]) -> dict[Key, Box]:
         column = max(next_free[first : first + spanned])
         next_free[first : first + spanned] = [column + 1] * spanned
         again = any(name in dict(keys) for keys in lanes[:first])
-        kind = "the same as above" if again else scenario.parts[name].kind
+        kind = "the same as above" if again else scenario.components[name].kind
         boxes[key] = Box(
             name, kind, LEFT + column * COLUMN, TOP + first * LANE, HEIGHT + (spanned - 1) * LANE
         )
@@ -123,8 +123,8 @@ def _piped_boxes(scenario: Scenario, lanes: list[list[Key]]) -> dict[Key, Box]:
 
 def _other_boxes(scenario: Scenario, piped: list[Box], y: int) -> dict[Key, Box]:
     """Each takes the free column that is nearest to what it is connected to."""
-    names = [name for name in scenario.parts if all(box.name != name for box in piped)]
-    pairs = [{link.source.member, link.target.member} for link in scenario.wiring.signals]
+    names = [name for name in scenario.components if all(box.name != name for box in piped)]
+    pairs = [{link.source.component, link.target.component} for link in scenario.wiring.signals]
     first = 1 if piped else 0  # from the first column, a signal would pass behind every pump
     free = list(range(first, max([first + len(names), *((box.x - LEFT) // COLUMN + 1 for box in piped)])))
     boxes: dict[Key, Box] = {}
@@ -132,7 +132,7 @@ def _other_boxes(scenario: Scenario, piped: list[Box], y: int) -> dict[Key, Box]
         near = [box.x for box in (*piped, *boxes.values()) if {name, box.name} in pairs] or [LEFT]
         column = min(free, key=lambda c: sum(abs(LEFT + c * COLUMN - x) for x in near))
         free.remove(column)
-        boxes[name, -1] = Box(name, scenario.parts[name].kind, LEFT + column * COLUMN, y, HEIGHT)
+        boxes[name, -1] = Box(name, scenario.components[name].kind, LEFT + column * COLUMN, y, HEIGHT)
     return boxes
 
 
@@ -140,7 +140,7 @@ def _signals(scenario: Scenario, boxes: list[Box]) -> list[Line]:
     """One line for each pair of components, between the nearest of their boxes."""
     between: dict[tuple[str, str], list[str]] = defaultdict(list)
     for link in scenario.wiring.signals:
-        between[link.source.member, link.target.member].append(f"{link.source} to {link.target}")
+        between[link.source.component, link.target.component].append(f"{link.source} to {link.target}")
     lines = []
     for (source, target), titles in between.items():
         a, b = min(

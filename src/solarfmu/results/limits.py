@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from ..component import ZERO_CELSIUS
 from ..core.constants import HOUR
 from ..master.recording import Recording
-from ..scenario.model import Part
+from ..scenario.model import ScenarioComponent
 
 Limits = dict[str, dict[str, float]]
 
@@ -26,24 +26,24 @@ def limits_of(recording: Recording) -> Limits:
         if (role := variable.role_in("limit")) in FIGURES:
             value = float(recording.columns[ref][-1])
             if variable.unit != "K":
-                found.setdefault(ref.member, {})[FIGURES[role][0]] = value / HOUR
+                found.setdefault(ref.component, {})[FIGURES[role][0]] = value / HOUR
             elif value != recording.columns[ref][0]:
-                found.setdefault(ref.member, {})[FIGURES[role][0]] = value - ZERO_CELSIUS
+                found.setdefault(ref.component, {})[FIGURES[role][0]] = value - ZERO_CELSIUS
     return found
 
 
-def limit_warnings(limits: Limits, parts: Mapping[str, Part]) -> Iterator[str]:
+def limit_warnings(limits: Limits, components: Mapping[str, ScenarioComponent]) -> Iterator[str]:
     """One for each limit that a component has passed."""
     for name, figures in limits.items():
         if hours := figures.get("frost_h"):
             yield (
-                f"{name}: its fluid is below {_point(parts[name], 'freezing')} for {hours:.4g} h, down to "
-                f"{figures['lowest_degC']:.1f} °C. Frost is not modelled. Protect it, or set the fluid's "
+                f"{name}: its fluid is below {_point(components[name], 'freezing')} for {hours:.4g} h, down "
+                f"to {figures['lowest_degC']:.1f} °C. Frost is not modelled. Protect it, or set the fluid's "
                 "freezing_point."
             )
         if hours := figures.get("boiling_h"):
             yield (
-                f"{name}: its fluid is above {_point(parts[name], 'boiling')} for {hours:.4g} h, up to "
+                f"{name}: its fluid is above {_point(components[name], 'boiling')} for {hours:.4g} h, up to "
                 f"{figures['highest_degC']:.1f} °C. Steam is not modelled. Limit its temperature, or set the "
                 "fluid's boiling_point for its pressure."
             )
@@ -58,8 +58,8 @@ def limits_table(limits: Limits) -> list[list[str]]:
     return [["Component", *(heading for _, heading in FIGURES.values())], *rows]
 
 
-def _point(part: Part, kind: str) -> str:
-    variable = part.with_role(f"limit:{kind}_point")
+def _point(component: ScenarioComponent, kind: str) -> str:
+    variable = component.with_role(f"limit:{kind}_point")
     return f"its {kind} point" + (
-        f" of {part.value(variable.name) - ZERO_CELSIUS:z.4g} °C" if variable else ""
+        f" of {component.value(variable.name) - ZERO_CELSIUS:z.4g} °C" if variable else ""
     )

@@ -12,7 +12,7 @@ def pumps_of(recording: Recording) -> Pumps:
     for ref, variable in recording.variables.items():
         if role := variable.role_in("pump"):
             value = float(recording.columns[ref][-1])
-            found.setdefault(ref.member, {}).update(
+            found.setdefault(ref.component, {}).update(
                 {"hours": value / HOUR} if role == "time" else {"starts": round(value)}
             )
     return found

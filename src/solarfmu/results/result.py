@@ -16,7 +16,7 @@ from ..core.series import Floats
 from ..core.units import displayed
 from ..master.recording import Recording
 from ..master.system import Clock, Ref
-from ..scenario.assemble import notes_on
+from ..scenario.assemble import scenario_warnings
 from ..scenario.model import Scenario
 from ..storage.files import write_together
 from ..weather.signals import SITE_SIGNALS, WeatherSignals
@@ -67,15 +67,15 @@ class Result:
             "solar_fraction": balance.solar_fraction(energy),
             "balance_residual": balance.balance_residual(energy),
             "steps": self.recording.steps,
-            "pieces": self.recording.pieces,
+            "pieces": self.recording.sub_steps,
             "unconverged_steps": self.recording.unconverged_steps,
             "figures": {str(ref): value for ref, value in self._end_values("figure", "warning").items()},
             "limits": limits_of(self.recording),
             "pumps": pumps_of(self.recording),
             "warnings": [
-                *(weather.notes if weather else ()),
-                *notes_on(self.scenario, weather, self.clock),
-                *self.recording.notes,
+                *(weather.warnings if weather else ()),
+                *scenario_warnings(self.scenario, weather, self.clock),
+                *self.recording.warnings,
                 *self.component_warnings,
             ],
         }
@@ -91,7 +91,7 @@ class Result:
         own = [
             self._in_words(ref, value) for ref, value in self._end_values("warning", "doubt").items() if value
         ]
-        return [*limit_warnings(limits_of(self.recording), self.scenario.parts), *own]
+        return [*limit_warnings(limits_of(self.recording), self.scenario.components), *own]
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
@@ -166,4 +166,4 @@ class Result:
     def _in_words(self, ref: Ref, value: float) -> str:
         variable = self.recording.variables[ref]
         shown, unit = (value / HOUR, "h") if variable.unit == "s" else displayed(value, variable.unit)
-        return f"{ref.member}: {variable.description}: {shown:.4g} {unit}".strip()
+        return f"{ref.component}: {variable.description}: {shown:.4g} {unit}".strip()

@@ -3,7 +3,7 @@
 from html import escape
 
 from ..core.roles import ENERGY_IN, ENERGY_OUT
-from .balance import energy_by_member
+from .balance import energy_by_component
 from .charts import COLOURS, LAYOUT, Figure
 from .contents import Recorded
 
@@ -24,7 +24,7 @@ _GREY = "#7b8794"
 
 def energy_chart(result: Recorded) -> Figure | None:
     """Each component's share of each term of the balance flows into or out of the system's heat."""
-    members, total = energy_by_member(result.recording), result.summary["energy_kWh"]
+    components, total = energy_by_component(result.recording), result.summary["energy_kWh"]
     least = _SMALLEST * max(abs(total[term]) for term in _NAMES)
     nodes, links = {"Heat": _GREY}, list[tuple[str, str, float, str]]()
 
@@ -34,12 +34,17 @@ def energy_chart(result: Recorded) -> Figure | None:
             links.append((source, target, kWh, colour))
 
     for term in (*ENERGY_IN, *ENERGY_OUT, "stored_change"):
-        shares = {"": total[term]} if term == "stored_change" else {m: e[term] for m, e in members.items()}
-        for member, kWh in _grouped({m: kWh for m, kWh in shares.items() if abs(kWh) > least}).items():
-            name, colour = _NAMES[term][kWh < 0] + f": {member}" * bool(member), COLOURS.get(term, _GREY)
+        shares = {"": total[term]} if term == "stored_change" else {m: e[term] for m, e in components.items()}
+        for component, kWh in _grouped({m: kWh for m, kWh in shares.items() if abs(kWh) > least}).items():
+            name, colour = (
+                _NAMES[term][kWh < 0] + f": {component}" * bool(component),
+                COLOURS.get(term, _GREY),
+            )
             link(*((name, "Heat") if (term in ENERGY_IN) == (kWh > 0) else ("Heat", name)), abs(kWh), colour)
             # A cold absorber gains from the air too. So the loss is a net one, and there may be none.
-            sunlight = members[member]["incident"] if term == "collected" and member in members else 0.0
+            sunlight = (
+                components[component]["incident"] if term == "collected" and component in components else 0.0
+            )
             if 0 < kWh <= sunlight:
                 link("Sunlight", name, kWh, COLOURS[term])
                 link("Sunlight", "To the surroundings, net", sunlight - kWh, "#e3d3ab")

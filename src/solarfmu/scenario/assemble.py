@@ -11,18 +11,18 @@ from ..core.constants import DAY
 from ..core.series import Series
 from ..core.variable import element_of
 from ..errors import warn
-from ..master.system import Clock, Feed, Member, Ref, Solver, System
+from ..master.system import BoundaryCondition, Clock, FmuComponent, Ref, Solver, System
 from ..weather.data import Weather
 from ..weather.readers import read_weather
 from ..weather.signals import WeatherSignals
 from ..weather.sun import Plane
-from .check.boundary_conditions import feed_doubts
-from .check.warnings import doubts
+from .check.boundary_conditions import boundary_warnings
+from .check.warnings import setting_warnings
 from .clock_time import calendar_of
-from .model import Part, Scenario
+from .model import Scenario, ScenarioComponent
 from .series import SeriesFile
-from .series.placing import Placed
-from .series.warnings import series_doubts
+from .series.placing import AlignedSeries
+from .series.warnings import series_warnings
 
 MOST_STEPS, MOST_RECORDED = 400_000_000, 200_000_000
 # Unless the scenario says otherwise, rows are recorded at the shortest of these that gives no more rows.
@@ -37,68 +37,85 @@ def weather_signals(scenario: Scenario) -> WeatherSignals | None:
     if scenario.weather_file is None:
         return None
     weather = read_weather(scenario.weather_file, scenario.weather.description(), scenario.weather_data)
-    for note in weather.notes:
-        warn(note)
+    for warning in weather.warnings:
+        warn(warning)
     return WeatherSignals(weather, scenario.weather.options())
 
 
-def notes_on(scenario: Scenario, weather: Weather | None, clock: Clock) -> list[str]:
+def scenario_warnings(scenario: Scenario, weather: Weather | None, clock: Clock) -> list[str]:
     """What the user should be told before a run, beyond the weather's own notes."""
     files = scenario.wiring.files_in_use
-    on_series = [note for file in files for note in series_doubts(placed(file, weather, clock))]
-    return [*scenario.notes, *doubts(scenario, weather), *feed_doubts(scenario, weather), *on_series]
+    on_series = [warning for file in files for warning in series_warnings(placed(file, weather, clock))]
+    return [
+        *scenario.warnings,
+        *setting_warnings(scenario, weather),
+        *boundary_warnings(scenario, weather),
+        *on_series,
+    ]
 
 
-def placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> Placed:
+def placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> AlignedSeries:
     """A series on the clock of a run."""
-    return Placed(file, weather, clock.start, clock.start + clock.steps * clock.step)
+    return AlignedSeries(file, weather, clock.start, clock.start + clock.steps * clock.step)
 
 
 def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSignals | None) -> System:
     """The system of a scenario, given the folder of each part's FMU."""
-    members = []
+    components = []
     calendar = calendar_of(signals.weather if signals else None, scenario.simulation.summer_time)
-    for part in scenario.parts.values():
-        roles = {name: variable.role_in("calendar") for name, variable in part.family("calendar").items()}
+    for component in scenario.components.values():
+        roles = {
+            name: variable.role_in("calendar") for name, variable in component.family("calendar").items()
+        }
         values = {name: calendar[role] for name, role in roles.items() if role in calendar}
-        values |= {name: float(setting.value) for name, setting in part.values.items()}
-        if signals and (azimuth := part.with_role("plane:azimuth")):
-            values[azimuth.name] = float(plane_of(part, signals.weather).azimuth)
-        members.append(Member(part.name, folders[part.name], values, str(part.place), part.texts))
-    planes = dict.fromkeys(feed.plane_of for feed in scenario.wiring.weather)
+        values |= {name: float(setting.value) for name, setting in component.values.items()}
+        if signals and (azimuth := component.with_role("plane:azimuth")):
+            values[azimuth.name] = float(plane_of(component, signals.weather).azimuth)
+        components.append(
+            FmuComponent(
+                component.name, folders[component.name], values, str(component.location), component.texts
+            )
+        )
+    planes = dict.fromkeys(boundary.plane_of for boundary in scenario.wiring.weather)
     sources = {name: signals_for(scenario, name, signals) for name in planes if signals}
-    feeds = [Feed(sources[feed.plane_of], feed.signal, feed.target) for feed in scenario.wiring.weather]
+    boundaries = [
+        BoundaryCondition(sources[boundary.plane_of], boundary.signal, boundary.target)
+        for boundary in scenario.wiring.weather
+    ]
     if series := scenario.wiring.series:
         weather = signals.weather if signals else None
         clock = scenario.clock or clock_of(scenario, weather)
-        feeds += [Feed(placed(f.file, weather, clock).series(f.values), "value", f.target) for f in series]
+        boundaries += [
+            BoundaryCondition(placed(f.file, weather, clock).series(f.values), "value", f.target)
+            for f in series
+        ]
     for target in scenario.wiring.driven:
-        first = np.full(2, scenario.parts[target.member].value(target.variable))
-        feeds.append(Feed(Series(np.arange(2.0), {"value": first}), "value", target))
+        first = np.full(2, scenario.components[target.component].value(target.variable))
+        boundaries.append(BoundaryCondition(Series(np.arange(2.0), {"value": first}), "value", target))
     settings = scenario.simulation
     solver = Solver(**{field.name: getattr(settings, field.name) for field in fields(Solver)})
-    return System(members, scenario.wiring.links, feeds, solver)
+    return System(components, scenario.wiring.links, boundaries, solver)
 
 
 def signals_for(scenario: Scenario, name: str, signals: WeatherSignals) -> Series:
     """The weather on the plane of a part, in its field. Without a name, that at the site."""
     if not name:
         return signals.at_site
-    part, weather = scenario.parts[name], signals.weather
-    field = part.in_field.on(plane_of(part, weather))
+    component, weather = scenario.components[name], signals.weather
+    field = component.in_field.on(plane_of(component, weather))
     if logged := scenario.wiring.angles.get(name):
         clock = scenario.clock or clock_of(scenario, weather)
         field = replace(field, angle=placed(logged.file, weather, clock).series(logged.values))
     return signals.on_plane(field)
 
 
-def plane_of(part: Part, weather: Weather) -> Plane:
+def plane_of(component: ScenarioComponent, weather: Weather) -> Plane:
     """A part's plane, which faces the equator unless its azimuth is set."""
-    tilt, azimuth = part.with_role("plane:tilt"), part.with_role("plane:azimuth")
+    tilt, azimuth = component.with_role("plane:tilt"), component.with_role("plane:azimuth")
     assert tilt is not None
-    if azimuth and azimuth.name in part.values:
-        return Plane(part.value(tilt.name), part.value(azimuth.name))
-    return Plane(part.value(tilt.name), math.pi if weather.site.latitude >= 0 else 0.0)
+    if azimuth and azimuth.name in component.values:
+        return Plane(component.value(tilt.name), component.value(azimuth.name))
+    return Plane(component.value(tilt.name), math.pi if weather.site.latitude >= 0 else 0.0)
 
 
 def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
@@ -121,26 +138,26 @@ def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
         available = (end - start) // step * step
         if start < weather.start - _LEEWAY or available <= 0:
             first, last = weather.start / DAY + 1, (weather.start + weather.duration) / DAY
-            raise scenario.place_of("simulation.start_day").error(
+            raise scenario.location_of("simulation.start_day").error(
                 f"the weather covers days {math.ceil(first)} to {math.floor(last)}. Start on one of them."
             )
     duration = settings.duration or (settings.days or 0) * DAY or available
     if bounded and duration > available:
-        raise scenario.place_of("simulation.duration" if settings.duration else "simulation.days").error(
+        raise scenario.location_of("simulation.duration" if settings.duration else "simulation.days").error(
             f"the weather is not a whole year, and ends after {available / DAY:g} days. Ask for no more."
         )
     for file in scenario.wiring.files_in_use:
-        Placed(file, weather, start, start + duration).check_covers()
+        AlignedSeries(file, weather, start, start + duration).check_covers()
     fitting = [n for n in (step, *_RECORD_INTERVALS) if n % step == 0 and duration / n <= _MOST_ROWS]
     record = settings.record or min(fitting, default=math.lcm(int(step), 3600))
     per_row = math.lcm(int(step), int(record)) // int(step)
     steps = max(math.ceil(duration / step - 1e-9), 1)
     if steps > MOST_STEPS:
-        raise scenario.place_of("simulation.step").error(
+        raise scenario.location_of("simulation.step").error(
             f"the run has {steps:,} steps, and the limit is {MOST_STEPS:,}. Take longer steps or fewer days."
         )
     if (numbers := steps // per_row * len(recorded_outputs(scenario))) > MOST_RECORDED:
-        raise scenario.place_of("simulation.record").error(
+        raise scenario.location_of("simulation.record").error(
             f"the run would record {numbers:,} numbers; the limit is {MOST_RECORDED:,}. Record less often."
         )
     return Clock(step, steps, start, per_row)
@@ -151,18 +168,24 @@ def recorded_outputs(scenario: Scenario) -> list[Ref]:
     scenario neither sets nor connects."""
     wiring = scenario.wiring
     mentioned = {*wiring.targets, *(link.source for link in (*wiring.links, *wiring.replaced))}
-    mentioned |= {Ref(part.name, name) for part in scenario.parts.values() for name in part.values}
-    used = {(ref.member, element_of(ref.variable)) for ref in mentioned}
+    mentioned |= {
+        Ref(component.name, name) for component in scenario.components.values() for name in component.values
+    }
+    used = {(ref.component, element_of(ref.variable)) for ref in mentioned}
     return [
-        Ref(part.name, v.name)
-        for part in scenario.parts.values()
-        for v in part.variables.values()
+        Ref(component.name, v.name)
+        for component in scenario.components.values()
+        for v in component.variables.values()
         if v.causality == "output"
-        and (not v.count or v.index <= part.value(v.count))
-        and (not (group := element_of(v.name)) or (part.name, group) in used or _always_counts(part, v.name))
+        and (not v.count or v.index <= component.value(v.count))
+        and (
+            not (group := element_of(v.name))
+            or (component.name, group) in used
+            or _always_counts(component, v.name)
+        )
     ]
 
 
-def _always_counts(part: Part, name: str) -> bool:
+def _always_counts(component: ScenarioComponent, name: str) -> bool:
     """An energy term is recorded even in an untouched element, whose defaults may make it work."""
-    return bool(part.variables[name].role_in("energy"))
+    return bool(component.variables[name].role_in("energy"))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..component import Component
 from ..config.field import FieldSection
-from ..config.location import Place
+from ..config.location import SourceLocation
 from ..config.settings import Settings
 from ..core.ports import FLOW, TEMPERATURE
 from ..core.series import Floats
@@ -20,14 +20,14 @@ from .series import SeriesFile
 
 
 @dataclass(frozen=True)
-class Part:
+class ScenarioComponent:
     """A named component. `values` holds SI numbers by variable name, and `texts` the Strings."""
 
     name: str
-    component: type[Component] | ImportedFmu
+    definition: type[Component] | ImportedFmu
     variables: Mapping[str, Variable]
     values: Settings
-    place: Place
+    location: SourceLocation
     texts: Mapping[str, str] = field(default_factory=dict)
     in_field: FieldSection = field(default_factory=FieldSection)
 
@@ -35,9 +35,9 @@ class Part:
     def kind(self) -> str:
         """The name of its class or of its FMU's model."""
         return (
-            self.component.description.identifier
-            if isinstance(self.component, ImportedFmu)
-            else self.component.__name__
+            self.definition.description.identifier
+            if isinstance(self.definition, ImportedFmu)
+            else self.definition.__name__
         )
 
     @cached_property
@@ -75,11 +75,11 @@ class Circuit:
 
     name: str
     fluid: str
-    parts: tuple[str, ...]
+    components: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class WeatherFeed:
+class WeatherInput:
     """An input that takes a weather signal. One that depends on a plane takes that of the part `plane_of`."""
 
     signal: str
@@ -88,7 +88,7 @@ class WeatherFeed:
 
 
 @dataclass(frozen=True)
-class SeriesFeed:
+class SeriesInput:
     """An input that takes a column of a file. The values are in the input's unit."""
 
     file: SeriesFile
@@ -107,23 +107,23 @@ class Wiring:
     circuits: list[Circuit] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     signals: list[Link] = field(default_factory=list)
-    weather: list[WeatherFeed] = field(default_factory=list)
-    series: list[SeriesFeed] = field(default_factory=list)
+    weather: list[WeatherInput] = field(default_factory=list)
+    series: list[SeriesInput] = field(default_factory=list)
     driven: list[Ref] = field(default_factory=list)
     replaced: list[Link] = field(default_factory=list)
     files: Mapping[str, SeriesFile] = field(default_factory=dict)
-    angles: dict[str, SeriesFeed] = field(default_factory=dict)
+    angles: dict[str, SeriesInput] = field(default_factory=dict)
 
     @property
     def files_in_use(self) -> list[SeriesFile]:
         """The series that an input or a tracker takes."""
-        feeds = [*self.series, *self.angles.values()]
-        return list({feed.file.place.key: feed.file for feed in feeds}.values())
+        boundaries = [*self.series, *self.angles.values()]
+        return list({boundary.file.location.key: boundary.file for boundary in boundaries}.values())
 
     @property
     def targets(self) -> list[Ref]:
         """All inputs that have a source."""
-        fed = [feed.target for feed in self.weather] + [feed.target for feed in self.series]
+        fed = [boundary.target for boundary in self.weather] + [boundary.target for boundary in self.series]
         return [*(link.target for link in self.links), *fed, *self.driven]
 
 
@@ -131,7 +131,7 @@ class Wiring:
 class Scenario:
     """All that a run needs. `settings` is kept to say where something was written.
 
-    `start` is the start time that an SSP gives, in seconds. `notes` tell the user what reading it left unused
+    `start` is the start time that an SSP gives, in seconds. `warnings` say what reading it left unused
     or assumed. `clock` is that of an SSP whose step no scenario could have, such as a millisecond.
     """
 
@@ -141,11 +141,11 @@ class Scenario:
     simulation: SimulationSection
     weather: WeatherSection
     weather_file: Path | None
-    parts: Mapping[str, Part]
+    components: Mapping[str, ScenarioComponent]
     wiring: Wiring
     settings: Settings
     start: float | None = None
-    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     clock: Clock | None = None
 
     @property
@@ -154,6 +154,6 @@ class Scenario:
         setting = self.settings.get("weather.file")
         return setting.value if setting and isinstance(setting.value, InMemory) else None
 
-    def place_of(self, key: str) -> Place:
+    def location_of(self, key: str) -> SourceLocation:
         """Where a key was set, or where it would be."""
-        return self.settings[key].place if key in self.settings else Place(self.path, key)
+        return self.settings[key].location if key in self.settings else SourceLocation(self.path, key)

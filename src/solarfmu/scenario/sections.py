@@ -16,7 +16,7 @@ from ..core.constants import DAY
 from ..errors import InputError, spelled, suggest
 from ..master.system import Solver
 from ..tabular.summer_time import summer_time, zone_named
-from ..weather.described import COLUMN_UNITS, Description
+from ..weather.described import COLUMN_UNITS, WeatherDescription
 from ..weather.signals import WeatherOptions
 from ..weather.sun import SKY_MODELS
 
@@ -58,7 +58,8 @@ class SimulationSection(Section):
     summer_time: Annotated[str, AfterValidator(zone_named)] = ""
     tolerance: float = Field(Solver.tolerance, ge=1e-14, le=1e-2)
     max_passes: int = Field(Solver.max_passes, ge=1, le=1000)
-    max_flips: int = Field(Solver.max_flips, ge=1, le=100)
+    max_switches: int = Field(Solver.max_switches, ge=1, le=100)
+    max_flips: int | None = Field(None, ge=1, le=100)  # the released name; see `read_simulation`
     fixed_step: bool = Solver.fixed_step
     resolution: Annotated[float, in_unit("s"), Field(ge=1, le=3600)] = Solver.resolution
 
@@ -87,12 +88,12 @@ class WeatherSection(Section):
         """How the weather is turned into signals."""
         return WeatherOptions(self.sky, self.albedo, self.wind_factor)
 
-    def description(self) -> Description:
+    def description(self) -> WeatherDescription:
         """What this says about the file."""
-        given = {field.name: getattr(self, field.name) for field in fields(Description)}
+        given = {field.name: getattr(self, field.name) for field in fields(WeatherDescription)}
         given["summer_time"] = partial(summer_time, self.summer_time) if self.summer_time else None
         given["stamp"] = self.stamp if "stamp" in self.model_fields_set else None
-        return Description(**given)
+        return WeatherDescription(**given)
 
 
 class CircuitSection(Section):
@@ -109,18 +110,18 @@ def _with_files_read(settings: Settings, key: str) -> Settings:
     if not filed:
         return settings
     if not (at := own.get("temperature")):
-        raise own[f"{filed[0]}.{next(iter(under(own, filed[0])))}"].place.error(
+        raise own[f"{filed[0]}.{next(iter(under(own, filed[0])))}"].location.error(
             'in a scenario a property is constant. Say where to read it, as in temperature = "50 degC".'
         )
     curves = {name: property_curve(own, name) for name in filed}
-    with at.place.blamed():
+    with at.location.in_errors():
         T = to_si(at.value, "K")
         if not all(kelvin[0] <= T <= kelvin[-1] for kelvin, _ in curves.values()):
             raise InputError("the fluid's tables do not reach this temperature. Give one within them.")
     rest = {
         k: s for k, s in own.items() if k.partition(".")[0] not in (*filed, "temperature", "concentration")
     }
-    rest |= {name: Setting(float(np.interp(T, *curve)), at.place) for name, curve in curves.items()}
+    rest |= {name: Setting(float(np.interp(T, *curve)), at.location) for name, curve in curves.items()}
     return {f"{key}.{name}": setting for name, setting in rest.items()}
 
 
@@ -134,3 +135,21 @@ def read_fluids(settings: Settings) -> dict[str, Fluid]:
             Fluid, _with_files_read(settings, f"fluids.{name}"), f"fluids.{name}", built_in
         )
     return fluids
+
+
+def read_simulation(settings: Settings) -> SimulationSection:
+    """[simulation], checked. Keys that another overrules are taken out of the settings."""
+    _keep_later(settings, "simulation.days", "simulation.duration")
+    _keep_later(settings, "simulation.max_flips", "simulation.max_switches")
+    if "simulation.max_flips" in settings:
+        settings["simulation.max_switches"] = settings.pop("simulation.max_flips")
+    return read_section(SimulationSection, settings, "simulation")
+
+
+def _keep_later(settings: Settings, *keys: str) -> None:
+    """Of two keys that say the same thing, the later layer's counts."""
+    if all(key in settings for key in keys):
+        earlier, later = sorted(keys, key=lambda key: settings[key].location.layer)
+        if settings[earlier].location.layer == settings[later].location.layer:
+            raise settings[later].location.error(f"{earlier} is given too. Keep one.")
+        del settings[earlier]

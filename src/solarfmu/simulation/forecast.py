@@ -17,7 +17,7 @@ from ..scenario.model import Scenario
 from ..weather.signals import WeatherSignals
 
 
-class Outlook:
+class Forecast:
     """Knows the weather at the site, the inputs that are fed, and the columns of the scenario's series."""
 
     def __init__(
@@ -57,9 +57,9 @@ class Outlook:
         if self._weather:
             site = self._weather.at_site
             found |= {f"weather.{name}": (site, name) for name in site.columns}
-        for feed in self._system.feeds:
-            if feed.target not in self._wiring.driven:
-                found[str(feed.target)] = feed.series, feed.column
+        for boundary in self._system.boundaries:
+            if boundary.target not in self._wiring.driven:
+                found[str(boundary.target)] = boundary.series, boundary.column
         for name, file in self._wiring.files.items():
             on_clock = placed(file, self._weather.weather if self._weather else None, self._clock)
             on_clock.check_covers()

@@ -9,7 +9,7 @@ from ..master.batches import loop_library
 from ..master.system import Clock, System
 from ..packaging.build import build_all, fmu
 from ..packaging.platforms import targets_named
-from ..scenario.assemble import assemble, clock_of, notes_on, weather_signals
+from ..scenario.assemble import assemble, clock_of, scenario_warnings, weather_signals
 from ..scenario.model import Scenario
 from ..weather.signals import WeatherSignals
 
@@ -19,20 +19,20 @@ def prepare(
 ) -> tuple[System, Clock, WeatherSignals | None]:
     """Read a scenario's weather and build its FMUs, for this machine unless `platforms` names others."""
     products, folders = {}, {}
-    for part in scenario.parts.values():
-        if isinstance(part.component, ImportedFmu):
-            with part.place.blamed():
+    for component in scenario.components.values():
+        if isinstance(component.definition, ImportedFmu):
+            with component.location.in_errors():
                 for target in targets_named(platforms):
-                    part.component.require(target)
-            folders[part.name] = part.component.folder
+                    component.definition.require(target)
+            folders[component.name] = component.definition.folder
         else:
-            products[part.name] = fmu(part.component, runtime, platforms)
+            products[component.name] = fmu(component.definition, runtime, platforms)
     if runtime != "native" and not products:
         raise InputError(f"{scenario.path}: all its FMUs are built already. Ask for no other runtime.")
     signals = weather_signals(scenario)
     clock = scenario.clock or clock_of(scenario, signals.weather if signals else None)
-    for note in notes_on(scenario, signals.weather if signals else None, clock):
-        warn(note)
+    for warning in scenario_warnings(scenario, signals.weather if signals else None, clock):
+        warn(warning)
     build_all([loop_library(), *products.values()], progress)
     system = assemble(scenario, folders | {name: p.folder() for name, p in products.items()}, signals)
     return system, clock, signals

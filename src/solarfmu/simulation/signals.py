@@ -13,12 +13,12 @@ from ..config.values import variable_value
 from ..core.units import as_text
 from ..core.variable import Variable
 from ..errors import InputError
-from ..master.probes import Gauge, gauge
+from ..master.probes import Probe, probe
 from ..master.run import Execution
 from ..master.system import Ref
 from ..scenario.model import Scenario
-from ..scenario.resolve.outside import find_part, find_ref
-from .forecast import Outlook
+from ..scenario.resolve.outside import component_named, find_ref
+from .forecast import Forecast
 
 Setter = Callable[[Any], None]
 
@@ -26,14 +26,16 @@ _CAUSALITIES = ("output", "input", "parameter", "local", "calculatedParameter")
 
 
 class Signals:
-    """`unset` are the driven inputs that have been given no value, and `notes` tell of steps taken so."""
+    """`unset` are the driven inputs that have been given no value, and `warnings` tell of steps taken so."""
 
-    def __init__(self, scenario: Scenario, execution: Execution, outlook: Outlook) -> None:
-        self._parts, self._execution, self._outlook = scenario.parts, execution, outlook
+    def __init__(self, scenario: Scenario, execution: Execution, forecast: Forecast) -> None:
+        self._components, self._execution, self._forecast = scenario.components, execution, forecast
         self._slots = {ref: execution.take_over(ref) for ref in scenario.wiring.driven}
-        self._gauges: dict[Ref, Gauge] = {}
-        self.unset = {ref for ref in self._slots if ref.variable not in self._parts[ref.member].values}
-        self.notes: list[str] = []
+        self._probes: dict[Ref, Probe] = {}
+        self.unset = {
+            ref for ref in self._slots if ref.variable not in self._components[ref.component].values
+        }
+        self.warnings: list[str] = []
 
     @cached_property
     def energy_terms(self) -> dict[Ref, Variable]:
@@ -43,36 +45,36 @@ class Signals:
 
     def read(self, ref: Ref) -> float:
         """A variable, now."""
-        return self._gauge(ref)()
+        return self._probe(ref)()
 
     def getter(self, name: str) -> Callable[[], Any]:
         """A function that reads what a name stands for."""
         if not isinstance(name, str):
             raise InputError(f'{name!r} is not a name. Write one such as "store.sensor[1].T".')
         batch = self._execution.batch
-        if at := self._outlook.instant(name):
+        if at := self._forecast.instant(name):
             return lambda: at(batch.start + batch.steps_done * batch.step)
-        part, own = find_part(name, self._parts, self._outlook.sources)
+        component, own = component_named(name, self._components, self._forecast.sources)
         pattern = re.compile(re.escape(own) + r"\[\d+\]")
-        if array := [v for v in part.variables.values() if pattern.fullmatch(v.name)]:
-            used = [v for v in array if not v.count or v.index <= part.value(v.count)]
-            gauges = [self._gauge(Ref(part.name, v.name)) for v in used]
-            return lambda: np.array([read() for read in gauges])
-        kinds = {v.causality for v in part.variables.values()}
-        ref = find_ref(name, self._parts, *(kind for kind in _CAUSALITIES if kind in kinds))
-        variable = part.variables[ref.variable]
-        if variable.count and variable.index > part.value(variable.count):
+        if array := [v for v in component.variables.values() if pattern.fullmatch(v.name)]:
+            used = [v for v in array if not v.count or v.index <= component.value(v.count)]
+            probes = [self._probe(Ref(component.name, v.name)) for v in used]
+            return lambda: np.array([read() for read in probes])
+        kinds = {v.causality for v in component.variables.values()}
+        ref = find_ref(name, self._components, *(kind for kind in _CAUSALITIES if kind in kinds))
+        variable = component.variables[ref.variable]
+        if variable.count and variable.index > component.value(variable.count):
             raise InputError(
-                f"{ref} is not in use, since {variable.count} is {part.value(variable.count):g}."
+                f"{ref} is not in use, since {variable.count} is {component.value(variable.count):g}."
             )
-        return self._gauge(ref)
+        return self._probe(ref)
 
     def setter(self, name: str) -> Setter:
         """A function that checks a value and gives it to a driven input."""
-        ref = find_ref(str(name), self._parts, "input")
+        ref = find_ref(str(name), self._components, "input")
         if ref not in self._slots:
             raise InputError(f'{ref} is not set by the program. Start the simulation with inputs=["{ref}"].')
-        variable, slot = self._parts[ref.member].variables[ref.variable], self._slots[ref]
+        variable, slot = self._components[ref.component].variables[ref.variable], self._slots[ref]
         values, is_real = self._execution.batch.plan.values, variable.type == "Real"
         low = -1e300 if variable.min is None else variable.min
         high = 1e300 if variable.max is None else variable.max
@@ -89,28 +91,28 @@ class Signals:
 
         return set_
 
-    def note_unset(self) -> None:
+    def warn_of_unset(self) -> None:
         """A step is about to be taken."""
         for ref in (ref for ref in self._slots if ref in self.unset):
-            default = as_text(self.read(ref), self._parts[ref.member].variables[ref.variable].unit)
-            self.notes.append(f"{ref} was not set before the first step, so it began as {default}.")
+            default = as_text(self.read(ref), self._components[ref.component].variables[ref.variable].unit)
+            self.warnings.append(f"{ref} was not set before the first step, so it began as {default}.")
         self.unset = set()
 
     def state(self) -> tuple[Any, ...]:
         """What `restore` takes."""
-        return set(self.unset), list(self.notes)
+        return set(self.unset), list(self.warnings)
 
     def restore(self, state: tuple[Any, ...]) -> None:
         """The inputs' values are the execution's to restore."""
-        self.unset, self.notes = set(state[0]), list(state[1])
+        self.unset, self.warnings = set(state[0]), list(state[1])
 
-    def _gauge(self, ref: Ref) -> Gauge:
+    def _probe(self, ref: Ref) -> Probe:
         if ref in self._slots:
             values, slot = self._execution.batch.plan.values, self._slots[ref]
             return lambda: values[slot]
-        if ref not in self._gauges:
-            self._gauges[ref] = gauge(self._execution, ref)
-        return self._gauges[ref]
+        if ref not in self._probes:
+            self._probes[ref] = probe(self._execution, ref)
+        return self._probes[ref]
 
 
 def _with_unit(value: Any, variable: Variable) -> Any:

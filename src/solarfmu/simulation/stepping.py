@@ -23,7 +23,7 @@ from ..results.result import Result
 from ..scenario.assemble import recorded_outputs
 from ..scenario.model import Scenario
 from ..scenario.resolve.outside import Inputs
-from .forecast import Outlook
+from .forecast import Forecast
 from .loading import load_scenario, with_arguments
 from .preparing import prepare
 from .signals import Setter, Signals
@@ -77,8 +77,8 @@ class Simulation:
             system, self._clock, self._weather = prepare(scenario, runtime, progress)
             self._execution = Execution(system, self._clock, recorded_outputs(scenario))
         self._scenario, self._runtime, self._progress = scenario, runtime, progress
-        self._outlook = Outlook(scenario, system, self._clock, self._weather)
-        self._signals = Signals(scenario, self._execution, self._outlook)
+        self._forecast = Forecast(scenario, system, self._clock, self._weather)
+        self._signals = Signals(scenario, self._execution, self._forecast)
         self._getters: dict[str, Callable[[], Any]] = {}
         self._setters: dict[str, Setter] = {}
         self._lock, self._closed, self._warned = threading.RLock(), False, set[str]()
@@ -122,8 +122,12 @@ class Simulation:
     @cached_property
     def variables(self) -> Mapping[str, Variable]:
         """The components' variables by name, each with its `causality`, `unit` and `description`."""
-        parts = self._scenario.parts.values()
-        return {f"{part.name}.{name}": v for part in parts for name, v in part.variables.items()}
+        components = self._scenario.components.values()
+        return {
+            f"{component.name}.{name}": v
+            for component in components
+            for name, v in component.variables.items()
+        }
 
     @property
     def finished(self) -> bool:
@@ -161,7 +165,7 @@ class Simulation:
             if self._closed or self._execution.failed or self._execution.steps_left <= 0:
                 raise self._unusable()
             if self._signals.unset:
-                self._signals.note_unset()
+                self._signals.warn_of_unset()
             self._execution.advance(steps, self._progress)
 
     def finish(self) -> None:
@@ -176,7 +180,7 @@ class Simulation:
         the run.
         """
         steps = min(self._steps_in(duration), self._execution.steps_left)
-        return self._outlook.ahead(self.time, steps, names)
+        return self._forecast.ahead(self.time, steps, names)
 
     def snapshot(self) -> Snapshot:
         """The FMUs, the inputs, the totals, the recorded rows and the warnings as they are now."""
@@ -204,13 +208,13 @@ class Simulation:
             if not self._execution.batch.steps_done:
                 raise InputError("there is no result before the first step. Call advance().")
             recording = self._execution.recording()
-            recording = replace(recording, notes=(*self._signals.notes, *recording.notes))
+            recording = replace(recording, warnings=(*self._signals.warnings, *recording.warnings))
             clock = replace(self._clock, steps=recording.steps)
             result = Result(self._scenario, self._runtime, clock, self._weather, recording)
-            for note in (*recording.notes, *result.component_warnings):
-                if note not in self._warned:
-                    self._warned.add(note)
-                    warn(note)
+            for warning in (*recording.warnings, *result.component_warnings):
+                if warning not in self._warned:
+                    self._warned.add(warning)
+                    warn(warning)
             return result
 
     def close(self) -> None:

@@ -25,7 +25,7 @@ def build_key(sources: Iterable[Path], *options: str) -> str:
 
 def kernel_key(sources: Iterable[Path], *options: str) -> str:
     """As `build_key`, with only that of the packaging code which compiles a kernel."""
-    return _key(("kernel.py", "foreign.py", "language/*.py"), sources, options)
+    return _key(("kernel.py", "foreign.py", "compiler/*.py"), sources, options)
 
 
 def cached(name: str, make: Callable[[Path], None]) -> Path:

@@ -54,7 +54,9 @@ def run_cases(
 
 def _build(scenarios: Iterable[Scenario], runtime: str, progress: Progress) -> None:
     """Build on all cores now, so that the workers don't queue for one FMU after another."""
-    components = {p.component for s in scenarios for p in s.parts.values() if isinstance(p.component, type)}
+    components = {
+        p.definition for s in scenarios for p in s.components.values() if isinstance(p.definition, type)
+    }
     build_all([loop_library(), *(fmu(component, runtime) for component in components)], progress)
 
 

@@ -24,7 +24,7 @@ from ..master.archives import ImportedFmu, import_fmu
 from ..packaging.build import archive
 from ..packaging.catalog import find_component, source_file
 from ..packaging.interface import variables_of
-from ..scenario.model import Part, Scenario
+from ..scenario.model import Scenario, ScenarioComponent
 from ..storage.files import is_file
 from ..tabular.in_memory import InMemory
 
@@ -57,10 +57,16 @@ class Packer:
 
     def fingerprint(self, scenario: Scenario) -> str:
         """A digest of all that decides the result: the settings, the files that they name and the code."""
-        settings = [(key, setting.value, setting.place.layer) for key, setting in scenario.settings.items()]
+        settings = [
+            (key, setting.value, setting.location.layer) for key, setting in scenario.settings.items()
+        ]
         values = [
-            (part.name, part.texts, [(name, setting.value) for name, setting in part.values.items()])
-            for part in scenario.parts.values()
+            (
+                component.name,
+                component.texts,
+                [(name, setting.value) for name, setting in component.values.items()],
+            )
+            for component in scenario.components.values()
         ]
         digests = [self._digest(path) for path in dict.fromkeys(files_read(scenario))]
         everything = (self.code, self._libraries, self.runtime, settings, values, digests)
@@ -94,9 +100,13 @@ class Packer:
                         self.contents[name] = zlib.compress(archive(thing.folder), 1)
                     used[name] = thing.label
                     return _arrived, ("fmu", name, thing.label)
-                if isinstance(thing, Part):
-                    own = {f.name: getattr(thing, f.name) for f in fields(Part) if f.name != "variables"}
-                    return _part, (own,)
+                if isinstance(thing, ScenarioComponent):
+                    own = {
+                        f.name: getattr(thing, f.name)
+                        for f in fields(ScenarioComponent)
+                        if f.name != "variables"
+                    }
+                    return _component, (own,)
                 if _is_users(thing):
                     return _arrived, ("component", send(source_file(thing), ".py"), thing.__name__)
                 return NotImplemented
@@ -135,15 +145,15 @@ def files_read(scenario: Scenario) -> Iterator[Path]:
     if scenario.weather_file and not scenario.weather_data:
         yield scenario.weather_file
     for key, setting in scenario.settings.items():
-        if setting.place.file and is_file(setting.place.file):
-            yield setting.place.file
+        if setting.location.file and is_file(setting.location.file):
+            yield setting.location.file
         # Series, data files and ready FMUs.
         names_file = "file" in key.split(".")[2:3] or str(setting.value).lower().endswith(".fmu")
-        if names_file and is_file(path := setting.place.folder / str(setting.value)):
+        if names_file and is_file(path := setting.location.folder / str(setting.value)):
             yield path
-    for part in scenario.parts.values():
-        if isinstance(part.component, type) and _is_users(part.component):
-            yield source_file(part.component)
+    for component in scenario.components.values():
+        if isinstance(component.definition, type) and _is_users(component.definition):
+            yield source_file(component.definition)
 
 
 def _is_users(thing: Any) -> bool:
@@ -154,11 +164,11 @@ def _is_users(thing: Any) -> bool:
     )
 
 
-def _part(own: dict[str, Any]) -> Part:
+def _component(own: dict[str, Any]) -> ScenarioComponent:
     """A part's thousands of variables stay behind, since its component gives them again."""
-    component = own["component"]
-    ready = isinstance(component, ImportedFmu)
-    return Part(**own, variables=component.description.variables if ready else variables_of(component))
+    kind = own["definition"]
+    ready = isinstance(kind, ImportedFmu)
+    return ScenarioComponent(**own, variables=kind.description.variables if ready else variables_of(kind))
 
 
 def _arrived(kind: str, name: str, label: str = "", *, folder: Path) -> Any:

@@ -58,7 +58,7 @@ class SweepResult:
     def warnings(self) -> list[str]:
         """What had to be assumed or filled in, once for all cases."""
         return list(
-            dict.fromkeys(note for o in self._outcomes if o.summary for note in o.summary["warnings"])
+            dict.fromkeys(warning for o in self._outcomes if o.summary for warning in o.summary["warnings"])
         )
 
     @cached_property

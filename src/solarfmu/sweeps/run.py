@@ -1,7 +1,6 @@
 """`sweep`: from a grid of values to a table of results."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 
 from ..config.documents import Source
 from ..core.progress import Progress, silent
-from ..errors import InputError, suggest
+from ..errors import InputError, suggest, warn
 from ..packaging.build import RUNTIMES
 from ..simulation import Duration
 from ..simulation.loading import with_arguments
@@ -60,8 +59,8 @@ def sweep(
     outcomes, reused = run_cases(cases, samples, runtime, jobs, scheduler, out, progress)
     title = samples[0].title if len(grid.axes[0].values) == 1 else f"{len(grid.axes[0].values)} scenarios"
     result = SweepResult(title, grid, [outcomes[case] for case in grid], reused)
-    for note in result.warnings:
-        warnings.warn(note, stacklevel=2)
+    for warning in result.warnings:
+        warn(warning)
     if out is not None:
         result.write(out)
     return result

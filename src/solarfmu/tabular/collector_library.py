@@ -40,7 +40,7 @@ def library_collector(path: Path, name: str) -> dict[str, Any]:
     values = []
     for column, cell in zip(_NUMBERS, cells[found[0]], strict=True):
         if (number := as_number(cell)) is None or number != number or (column == "Area" and number <= 0):
-            raise InputError(f"{table.place(found[0], column)}: '{cell[:40]}' will not do. Correct it.")
+            raise InputError(f"{table.location(found[0], column)}: '{cell[:40]}' will not do. Correct it.")
         values.append(number)
     area, FR_tau_alpha, FR_UL, b0, flow, glycol = values
     collector = {"type": "Collector", "gross_area": area, "efficiency": "linear", "diffuse": "integrated"}

@@ -31,8 +31,8 @@ class Times:
     utc: bool
 
 
-def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str | None = None) -> Times:
-    """The times in a column. `place` names the cell at a position, and `pattern` is as for strptime.
+def column_times(cells: Sequence[str], location: Callable[[int], str], pattern: str | None = None) -> Times:
+    """The times in a column. `location` names the cell at a position, and `pattern` is as for strptime.
 
     Whether 03/04 is in March or April is decided by the whole column, and refused if it cannot be.
     """
@@ -55,8 +55,8 @@ def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str
     if odd.any():
         first = int(np.argmax(odd))
         raise InputError(
-            f"{place(first)}: '{cells[first][:40]}' has {'no' if utc else 'a'} time zone, unlike the first "
-            "row. Give one in every row or in none."
+            f"{location(first)}: '{cells[first][:40]}' has {'no' if utc else 'a'} time zone, unlike the "
+            "first row. Give one in every row or in none."
         )
     readings = [
         _read(texts, patterns, utc) + midnight * np.timedelta64(1, "D")
@@ -67,14 +67,14 @@ def column_times(cells: Sequence[str], place: Callable[[int], str], pattern: str
         first = max(int(np.argmax(np.isnat(values))) for values in readings)
         cause = "" if not is_day_number(cells[first]) else ", but seems to be a spreadsheet's count of days"
         raise InputError(
-            f"{place(first)}: '{cells[first][:40]}' is not a date and time{cause or ' like the others'}. "
+            f"{location(first)}: '{cells[first][:40]}' is not a date and time{cause or ' like the others'}. "
             "Write it as 2025-03-31 14:30."
         )
     if len(complete) == 2 and not np.array_equal(complete[0], complete[1]):
         spans = [np.abs(np.diff(values)).sum() for values in complete]
         if spans[0] == spans[1]:
             raise InputError(
-                f"{place(0)}: '{cells[0]}' may have the day or the month first, and no other row tells. "
+                f"{location(0)}: '{cells[0]}' may have the day or the month first, and no other row tells. "
                 "Write dates as 2025-03-31."
             )
         complete = [complete[int(spans[1] < spans[0])]]  # read the wrong way, days become months apart

@@ -10,7 +10,7 @@ _WIDEST_NUMBER = 15  # characters; so many digits are exact in a float, and one 
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CellGrid:
     """`ends[row, column]` is where, in the ASCII `codes`, the separator or line end after a cell lies."""
 
     codes: NDArray[np.uint8]
@@ -45,8 +45,8 @@ class Grid:
             return None
         whole = np.zeros(len(self))
         digits, points, decimals = np.zeros((3, len(self)), np.uint8)
-        for place in range(widths.max()):
-            codes = self.codes[np.minimum(starts + place, ends)]
+        for location in range(widths.max()):
+            codes = self.codes[np.minimum(starts + location, ends)]
             is_digit = codes - _ZERO < 10
             whole = whole * (1 + 9 * is_digit.view(np.uint8)) + (codes - _ZERO) * is_digit
             digits += is_digit
@@ -64,7 +64,7 @@ class Grid:
         return before + 1, self.ends[:, column].copy()
 
 
-def as_grid(text: str, separator: str, columns: int) -> Grid | None:
+def as_grid(text: str, separator: str, columns: int) -> CellGrid | None:
     """The grid of ASCII text without quotes, if each line begins with a digit and has that many cells."""
     if separator == " " or not text.isascii() or '"' in text:
         return None
@@ -79,4 +79,4 @@ def as_grid(text: str, separator: str, columns: int) -> Grid | None:
     ends = np.flatnonzero(is_end).reshape(rows, columns)
     firsts = codes[np.append(0, ends[:-1, -1] + 1)]
     regular = np.all(codes[ends[:, -1]] == _NEWLINE) and np.all(firsts - _ZERO < 10)
-    return Grid(codes, ends) if regular else None
+    return CellGrid(codes, ends) if regular else None

@@ -91,7 +91,7 @@ class FrameTable(Table):
         values = column.to_numpy(float, na_value=np.nan)
         lacking = ~np.isfinite(values)
         for row in np.flatnonzero(lacking)[: int(not (gaps or text_as_gap))]:
-            raise InputError(f"{self.place(row, name)}: {values[row]} is no value. Fill it in.")
+            raise InputError(f"{self.location(row, name)}: {values[row]} is no value. Fill it in.")
         return np.where(lacking, np.nan, values)
 
     def times(self, *names: str, pattern: str | None = None) -> Times:
@@ -99,7 +99,7 @@ class FrameTable(Table):
         if len(names) > 1 or column.dtype.kind != "M":
             return super().times(*names, pattern=pattern)
         for row in np.flatnonzero(column.isna())[:1]:
-            raise InputError(f"{self.place(row, names[0])}: there is no time. Add one.")
+            raise InputError(f"{self.location(row, names[0])}: there is no time. Add one.")
         utc = column.dt.tz is not None
         return Times((column.dt.tz_convert(None) if utc else column).to_numpy("datetime64[ms]"), utc)
 

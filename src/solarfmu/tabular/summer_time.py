@@ -22,7 +22,7 @@ def in_summer(seconds: NDArray[np.float64], start: float, end: float) -> NDArray
 
 
 def standard_times(
-    clock: NDArray[np.datetime64], rules: SummerTime, place: Callable[[int], str]
+    clock: NDArray[np.datetime64], rules: SummerTime, location: Callable[[int], str]
 ) -> NDArray[np.datetime64]:
     """A log's times in standard time. Of the hour that comes twice, rows before the step back are summer."""
     standard, years = clock.astype("datetime64[ms]"), clock.astype("datetime64[Y]")
@@ -39,8 +39,8 @@ def standard_times(
         skipped = rows[(seconds >= start) & (seconds < start + shift)]
         if len(skipped) and skipped[-1] < rows[-1] and standard[skipped[-1] + 1] <= standard[skipped[-1]]:
             raise InputError(
-                f"{place(int(skipped[-1]))}: clocks skip this time in spring. Remove the rows of that hour, "
-                "or summer_time if the logger keeps standard time."
+                f"{location(int(skipped[-1]))}: clocks skip this time in spring. Remove the rows of that "
+                "hour, or summer_time if the logger keeps standard time."
             )
     return standard
 

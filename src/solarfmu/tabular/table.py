@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
 from .dates import Times, column_times
-from .grid import Grid, as_grid
+from .grid import CellGrid, as_grid
 from .numbers import as_number, column_numbers
 from .text import read_text
 
@@ -31,7 +31,7 @@ class Table:
     preamble: list[str]
     header_line: int
     names: list[str]
-    rows: list[list[str]] | Grid
+    rows: list[list[str]] | CellGrid
     lines: list[int]
     separator: str = ""
     unit_rows: list[list[str]] = field(default_factory=list)
@@ -44,7 +44,7 @@ class Table:
     def cells(self, name: str, most: int | None = None) -> list[str]:
         """A column's text, or that of its first rows."""
         column = self._column(name)
-        if isinstance(self.rows, Grid):
+        if isinstance(self.rows, CellGrid):
             return self.rows.cells(column)[:most]
         return [row[column] for row in self.rows[:most]]
 
@@ -55,14 +55,17 @@ class Table:
 
     def numbers(self, name: str, *, gaps: bool = False, text_as_gap: bool = False) -> NDArray[np.float64]:
         """A column's numbers. With `gaps`, an empty cell is NaN, and with `text_as_gap` so is other text."""
-        if isinstance(self.rows, Grid) and (plain := self.rows.plain_numbers(self._column(name))) is not None:
+        if (
+            isinstance(self.rows, CellGrid)
+            and (plain := self.rows.plain_numbers(self._column(name))) is not None
+        ):
             return plain
         cells = self.cells(name)
         joined = "".join(cells)
         if "," in joined and "." in joined:
             comma, point = (next(i for i, cell in enumerate(cells) if mark in cell) for mark in ",.")
             raise InputError(
-                f"{self.place(max(comma, point), name)}: the column has both commas and points, as in "
+                f"{self.location(max(comma, point), name)}: the column has both commas and points, as in "
                 f"'{cells[comma][:40]}' and '{cells[point][:40]}'. Use one decimal mark and no other."
             )
         for mark in filter(joined.__contains__, ",."):
@@ -70,20 +73,20 @@ class Table:
         values, text = column_numbers(cells)
         if text and not text_as_gap:
             raise InputError(
-                f"{self.place(text[0], name)}: '{cells[text[0]][:40]}' is not a number. Correct it."
+                f"{self.location(text[0], name)}: '{cells[text[0]][:40]}' is not a number. Correct it."
             )
         if not (gaps or text_as_gap) and np.isnan(values).any():
             raise InputError(
-                f"{self.place(int(np.argmax(np.isnan(values))), name)}: there is no value. Add one."
+                f"{self.location(int(np.argmax(np.isnan(values))), name)}: there is no value. Add one."
             )
         return values
 
     def times(self, *names: str, pattern: str | None = None) -> Times:
         """The times in one column, or in several: date and clock, or year, month, day, hour and minute."""
         cells = [" ".join(parts) for parts in zip(*map(self.cells, names), strict=True)]
-        return column_times(cells, lambda row: self.place(row, names[0]), pattern)
+        return column_times(cells, lambda row: self.location(row, names[0]), pattern)
 
-    def place(self, row: int, name: str) -> str:
+    def location(self, row: int, name: str) -> str:
         """A cell's file, line and column, for a message."""
         return f"{self.path}, {self.counted} {self.lines[row]}, column '{name}'"
 
@@ -117,8 +120,8 @@ class Table:
         if mark not in decimals and (other in decimals or mark == self.separator):
             row = next(i for i, cell in enumerate(cells) if mark in cell)
             raise InputError(
-                f"{self.place(row, name)}: '{cells[row]}' may have a thousands separator or a decimal mark. "
-                "Save the file without thousands separators."
+                f"{self.location(row, name)}: '{cells[row]}' may have a thousands separator or a decimal "
+                "mark. Save the file without thousands separators."
             )
 
 
@@ -149,9 +152,9 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
             row += [""] * (len(names) - len(row))
         if len(row) != len(names) and (len(row) < len(names) or any(map(str.strip, row[len(names) :]))):
             commas = separator == "," and len(row) > len(names)
-            mend = "With decimal commas, separate cells by semicolons." if commas else "Give it as many."
+            fix = "With decimal commas, separate cells by semicolons." if commas else "Give it as many."
             raise InputError(
-                f"{path}, line {number}: the row has {len(row)} cells and the header {len(names)}. {mend}"
+                f"{path}, line {number}: the row has {len(row)} cells and the header {len(names)}. {fix}"
             )
     return Table(path, head[:start], start + 1, names, rows, lines, separator, units)
 

@@ -32,20 +32,20 @@ _ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+−–]) ?(\d\d?
 
 
 @dataclass(frozen=True)
-class Conversion:
+class ColumnConversion:
     """From a column to SI. An `amount` in each row, such as litres, is yet to be divided by its seconds."""
 
     factor: float
     offset: float
     amount: bool
 
-    def agrees(self, other: "Conversion", interval: float) -> bool:
+    def agrees(self, other: "ColumnConversion", interval: float) -> bool:
         """Whether both read a row of that many seconds alike, as W/m² and Wh/m² do an hour."""
         mine, theirs = (c.factor / (interval if c.amount else 1.0) for c in (self, other))
         return math.isclose(mine, theirs, rel_tol=1e-6) and abs(self.offset - other.offset) < 1e-6
 
 
-def column_conversion(unit: str, wanted: str) -> Conversion:
+def column_conversion(unit: str, wanted: str) -> ColumnConversion:
     """A number before the unit scales the column: with "5 L/min", a cell of 0.5 is 2.5 L/min."""
     scaled = _SCALED.fullmatch(unit)
     scale, unit = (float(scaled[1]), scaled[2] or "1") if scaled else (1.0, unit)
@@ -53,15 +53,15 @@ def column_conversion(unit: str, wanted: str) -> Conversion:
         raise InputError("the number before the unit is not finite.")
     try:
         factor, offset = conversion(unit, wanted)
-        return Conversion(scale * factor, offset, amount=False)
+        return ColumnConversion(scale * factor, offset, amount=False)
     except InputError as error:
         try:
-            return Conversion(scale * conversion(f"({unit})/s", wanted)[0], 0.0, amount=True)
+            return ColumnConversion(scale * conversion(f"({unit})/s", wanted)[0], 0.0, amount=True)
         except InputError:
             raise error from None
 
 
-def stated_unit(table: Table, name: str, wanted: str) -> tuple[str, Conversion | None]:
+def stated_unit(table: Table, name: str, wanted: str) -> tuple[str, ColumnConversion | None]:
     """The unit that a table gives a column, as written, and its conversion if it has one to `wanted`.
 
     Brackets hold other things too, as in "Air (2 m)". Those count only if they look like a unit.
@@ -95,7 +95,7 @@ def stated_zone(table: Table, names: Sequence[str]) -> float | None:
     return None
 
 
-def _stated_conversion(text: str, wanted: str) -> Conversion | None:
+def _stated_conversion(text: str, wanted: str) -> ColumnConversion | None:
     for unit in _readings(text):
         with suppress(InputError):
             read = column_conversion(unit, wanted)

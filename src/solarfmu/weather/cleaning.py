@@ -10,7 +10,7 @@ from ..component import ZERO_CELSIUS
 from ..core.constants import DAY, HOUR
 from ..core.series import Floats
 from ..errors import InputError
-from .rows import Axis, Rows
+from .rows import TimeAxis, WeatherRows
 from .sky import dew_point, sky_longwave
 
 # Every format's code for a missing value (9999, 99.9 °C, −9900, ...) lies outside these ranges.
@@ -39,9 +39,9 @@ _FEW = 0.01  # of the rows; what is assumed in fewer moves no result
 _PSYCHROMETER = 6.62e-4  # 1/K
 
 
-def cleaned(rows: Rows, axis: Axis, path: Path) -> tuple[dict[str, Floats], int, tuple[str, ...]]:
+def cleaned(rows: WeatherRows, axis: TimeAxis, path: Path) -> tuple[dict[str, Floats], int, tuple[str, ...]]:
     """A `Weather`'s columns, less irradiance that the file lacks, their first position, and notes on them."""
-    columns, notes = {}, []
+    columns, warnings = {}, []
     for name, (low, high) in _PLAUSIBLE.items():
         columns[name] = np.full(axis.positions[-1] + 1, np.nan)
         if (values := rows.columns.get(name)) is not None:
@@ -53,7 +53,7 @@ def cleaned(rows: Rows, axis: Axis, path: Path) -> tuple[dict[str, Floats], int,
     for name in _IRRADIANCES:
         if name in unmeasured or (name in dark and np.isnan(columns[name]).any()):
             if name in rows.columns and dark == {name} != {"ghi"}:
-                notes.append(f"{path.name}: the {_WORDS[name]} is missing or impossible, and is computed.")
+                warnings.append(f"{path.name}: the {_WORDS[name]} is missing or impossible, and is computed.")
             del columns[name]
         elif "ghi" in columns:
             columns[name][np.isnan(columns[name]) & (columns["ghi"] <= 0)] = 0.0
@@ -68,24 +68,24 @@ def cleaned(rows: Rows, axis: Axis, path: Path) -> tuple[dict[str, Floats], int,
     first, end = _usable([np.isnan(columns[name]) for name in needed], axis.interval)
     if end - first < len(columns["T_air"]):
         kept = np.searchsorted(axis.positions, [first, end - 1])
-        notes.append(
+        warnings.append(
             f"{path.name}: irradiance or air temperature is missing at its start or end. Only the "
-            f"{(end - first) * axis.interval / DAY:.4g} days from {rows.place(kept[0])} to "
-            f"{rows.place(kept[1])} are used."
+            f"{(end - first) * axis.interval / DAY:.4g} days from {rows.location(kept[0])} to "
+            f"{rows.location(kept[1])} are used."
         )
         columns = {name: values[first:end] for name, values in columns.items()}
         axis = replace(axis, positions=axis.positions - first)
     for name in needed:
         missing = np.isnan(columns[name])
         if missing.any():
-            notes.append(_note_on_gaps(missing, _WORDS[name], rows, axis, path))
+            warnings.append(_gap_warning(missing, _WORDS[name], rows, axis, path))
         columns[name] = np.maximum(_interpolated(columns[name], 0.0), 0.0)
 
-    notes += _complete_the_air(columns, rows, axis, path)
+    warnings += _complete_the_air(columns, rows, axis, path)
     index = np.arange(end - first)
     for name in ("T_air", "T_dew", "wind_speed"):
         columns[name] = np.interp(index + 1 - rows.sampled, index, columns[name])
-    return columns, first, tuple(notes)
+    return columns, first, tuple(warnings)
 
 
 def _usable(missing: list[NDArray[np.bool_]], interval: float) -> tuple[int, int]:
@@ -96,11 +96,11 @@ def _usable(missing: list[NDArray[np.bool_]], interval: float) -> tuple[int, int
     return (first, end) if end - first >= 2 else (0, count)
 
 
-def _complete_the_air(columns: dict[str, Floats], rows: Rows, axis: Axis, path: Path) -> list[str]:
+def _complete_the_air(columns: dict[str, Floats], rows: WeatherRows, axis: TimeAxis, path: Path) -> list[str]:
     """Fill in the wind, the dew point and the long-wave irradiance, and say what that assumes."""
-    T_air, humidity, notes = columns["T_air"], columns.pop("humidity"), []
+    T_air, humidity, warnings = columns["T_air"], columns.pop("humidity"), []
     if 0 < np.max(np.nan_to_num(humidity)) <= 0.011 and np.isnan(columns["T_dew"]).all():
-        notes.append(f"{path.name}: the humidity stays below 1.1 %. Check the unit of its column.")
+        warnings.append(f"{path.name}: the humidity stays below 1.1 %. Check the unit of its column.")
     if not np.isnan(T_wet := columns.pop("T_wet")).all():
         humidity = np.where(np.isnan(humidity), _humidity(T_air, T_wet, rows.site.altitude), humidity)
     T_dew = columns["T_dew"]
@@ -112,24 +112,26 @@ def _complete_the_air(columns: dict[str, Floats], rows: Rows, axis: Axis, path: 
     ):
         begins, ends = _gaps(missing := np.isnan(values))
         if missing.all():
-            notes.append(f"{path.name} gives no {words}; {assumed} is assumed.")
+            warnings.append(f"{path.name} gives no {words}; {assumed} is assumed.")
         elif missing.mean() > _FEW and (ends - begins).max() * axis.interval > LONGEST_GAP:
-            notes.append(_interpolation_note(missing, words, rows, axis, path))
+            warnings.append(_interpolation_warning(missing, words, rows, axis, path))
     if np.all(columns["wind_speed"] == 0):
-        notes.append(f"{path.name}: the wind speed is 0 in every row. If it was not measured, leave it out.")
+        warnings.append(
+            f"{path.name}: the wind speed is 0 in every row. If it was not measured, leave it out."
+        )
     columns["wind_speed"] = _interpolated(columns["wind_speed"], ASSUMED_WIND)
     columns["T_dew"] = T_air - np.maximum(_interpolated(T_air - T_dew, ASSUMED_DEW_POINT_DEPRESSION), 0.0)
 
     cloud, unknown = columns.pop("cloud"), np.isnan(columns["longwave"])
     if unknown.mean() > _FEW and not np.any(cloud > 0):
         part = "" if unknown.all() else f" in {unknown.sum()} rows"
-        notes.append(
+        warnings.append(
             f"{path.name} gives neither long-wave irradiance nor cloud{part}; a clear sky's is assumed. "
             "That overstates the loss of unglazed collectors and of others that feel the sky."
         )
     estimate = sky_longwave(T_air, columns["T_dew"], _interpolated(cloud, 0.0))
     columns["longwave"] = np.where(unknown, estimate, columns["longwave"])
-    return notes
+    return warnings
 
 
 def _gaps(missing: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -137,20 +139,24 @@ def _gaps(missing: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp
     return edges[::2], edges[1::2]
 
 
-def _note_on_gaps(missing: NDArray[np.bool_], words: str, rows: Rows, axis: Axis, path: Path) -> str:
+def _gap_warning(
+    missing: NDArray[np.bool_], words: str, rows: WeatherRows, axis: TimeAxis, path: Path
+) -> str:
     begins, ends = _gaps(missing)
     longest = np.argmax(ends - begins)
     if (ends - begins)[longest] * axis.interval > LONGEST_GAP:
         raise InputError(
-            f"{path}, {rows.place(int(np.searchsorted(axis.positions, begins[longest])))}: the {words} is "
+            f"{path}, {rows.location(int(np.searchsorted(axis.positions, begins[longest])))}: the {words} is "
             f"missing or impossible in {(ends - begins)[longest]} rows on end. Fill them in; gaps up to 6 "
             "hours are bridged."
         )
-    return _interpolation_note(missing, words, rows, axis, path)
+    return _interpolation_warning(missing, words, rows, axis, path)
 
 
-def _interpolation_note(missing: NDArray[np.bool_], words: str, rows: Rows, axis: Axis, path: Path) -> str:
-    first = rows.place(int(np.searchsorted(axis.positions, np.argmax(missing))))
+def _interpolation_warning(
+    missing: NDArray[np.bool_], words: str, rows: WeatherRows, axis: TimeAxis, path: Path
+) -> str:
+    first = rows.location(int(np.searchsorted(axis.positions, np.argmax(missing))))
     return f"{path.name}: the {words} was interpolated in {missing.sum()} rows, the first at {first}."
 
 

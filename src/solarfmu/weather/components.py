@@ -18,7 +18,7 @@ _HIGHEST = 9000.0  # m
 
 def with_components(weather: Weather, path: Path) -> Weather:
     """From two of the three, the third follows. From global alone, pvlib's DISC model splits it."""
-    columns, notes = dict(weather.columns), weather.notes
+    columns, warnings = dict(weather.columns), weather.warnings
     lacking = {"ghi", "dni", "dhi"} - columns.keys()
     if not lacking:
         return weather
@@ -35,13 +35,13 @@ def with_components(weather: Weather, path: Path) -> Weather:
             direct_normal(columns["ghi"], zenith, knots[1::2] / DAY % 365 + 1, weather.site.altitude) * cosine
         )
         columns["dhi"] = np.maximum(columns["ghi"] - beam, 0.0)
-        notes += (f"{path.name} gives global irradiance alone; it is split by Maxwell's DISC model.",)
+        warnings += (f"{path.name} gives global irradiance alone; it is split by Maxwell's DISC model.",)
     if "dni" in lacking:
         beam = (columns["ghi"] - columns["dhi"]) / np.maximum(cosine, 1e-3)
         columns["dni"] = np.where(zenith < LOWEST_SUN, np.clip(beam, 0.0, STRONGEST_BEAM), 0.0)
     if "ghi" not in lacking:
         columns["dhi"] = np.maximum(columns["ghi"] - columns["dni"] * cosine, 0.0)
-    return replace(weather, columns=columns, notes=notes)
+    return replace(weather, columns=columns, warnings=warnings)
 
 
 def direct_normal(ghi: Floats, zenith: Floats, days: Floats, altitude: float = 0.0) -> Floats:

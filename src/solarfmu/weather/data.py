@@ -11,7 +11,7 @@ COMMON_YEAR, LEAP_YEAR = 2001, 2024
 
 
 @dataclass(frozen=True)
-class Site:
+class WeatherSite:
     """Angles are degrees, north and east positive. `utc_offset` is that of local standard time, in hours."""
 
     name: str
@@ -31,13 +31,13 @@ class Weather:
     the equation of time comes on top.
     """
 
-    site: Site
+    site: WeatherSite
     year: int
     start: float
     interval: float
     columns: Mapping[str, Floats]
     sun_offset: float = 0.0
-    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     typical: bool = True  # whether it is of no real year; then every year has 365 days
     solar_time: bool = False
 

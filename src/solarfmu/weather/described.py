@@ -11,11 +11,11 @@ from ..core.constants import HOUR
 from ..errors import InputError
 from ..tabular.summer_time import SummerTime, standard_times
 from ..tabular.table import Table, parse_table
-from ..tabular.units import Conversion, column_conversion, stated_unit, stated_zone
-from .data import Site
-from .rows import STAMPS, Rows, calendar_fields
+from ..tabular.units import ColumnConversion, column_conversion, stated_unit, stated_zone
+from .data import WeatherSite
+from .rows import STAMPS, WeatherRows, calendar_fields
 
-# column: (its unit in `Rows`, its unit in a file unless the description or the file says otherwise)
+# column: (its unit in `WeatherRows`, its unit in a file unless the description or the file says otherwise)
 COLUMN_UNITS = {
     "ghi": ("W/m2", "W/m2"),
     "dni": ("W/m2", "W/m2"),
@@ -33,7 +33,7 @@ _HUMIDITIES = ("T_dew", "humidity", "T_wet")  # in the order in which they count
 
 
 @dataclass(frozen=True)
-class Description:
+class WeatherDescription:
     """What a scenario says about its weather file. Angles are degrees, and `utc_offset` is hours.
 
     `time_offset`, in seconds, is added to the times of a file of any format.
@@ -52,7 +52,7 @@ class Description:
     units: Mapping[str, str] = field(default_factory=dict)
 
 
-def read_described(text: str, path: Path, description: Description) -> Rows:
+def read_described(text: str, path: Path, description: WeatherDescription) -> WeatherRows:
     """Each row holds the means over its interval. Irradiation in each row, as in Wh/m², is taken too."""
     d = description
     if d.latitude is None or d.longitude is None or d.utc_offset is None or not d.time:
@@ -60,34 +60,34 @@ def read_described(text: str, path: Path, description: Description) -> Rows:
             f"{path}: a plain table needs latitude, longitude, utc_offset and time in [weather]."
         )
     rows = described_rows(parse_table(text, path, [*d.time, *d.columns.values()]), d)
-    rows.notes[:0] = _unused(d, path)
+    rows.warnings[:0] = _unused(d, path)
     return rows
 
 
-def described_rows(table: Table, d: Description) -> Rows:
+def described_rows(table: Table, d: WeatherDescription) -> WeatherRows:
     """The same for a table, whose description is complete."""
     assert d.latitude is not None and d.longitude is not None and d.utc_offset is not None
-    path, notes = table.path, list[str]()
-    moments = _local_times(table, d, d.utc_offset * HOUR, notes)
+    path, warnings = table.path, list[str]()
+    moments = _local_times(table, d, d.utc_offset * HOUR, warnings)
     interval = np.median(np.diff(moments) / np.timedelta64(1, "s")) if len(table.rows) > 1 else HOUR
     interval, columns = max(float(interval), 1.0), {}
     for ours, theirs in d.columns.items():
-        to_ours = _conversion(table, ours, d, interval, notes)
+        to_ours = _conversion(table, ours, d, interval, warnings)
         factor = to_ours.factor / (interval if to_ours.amount else 1.0)
         columns[ours] = table.numbers(theirs, gaps=True) * factor + to_ours.offset
-    return Rows(
-        Site(path.stem, d.latitude, d.longitude, d.altitude or 0.0, d.utc_offset),
+    return WeatherRows(
+        WeatherSite(path.stem, d.latitude, d.longitude, d.altitude or 0.0, d.utc_offset),
         table.lines,
         *calendar_fields(moments),
         columns,
         stamp=STAMPS[d.stamp or "end"],
         sampled=STAMPS["middle"],
-        notes=notes,
+        warnings=warnings,
         counted=table.counted,
     )
 
 
-def _unused(d: Description, path: Path) -> Iterator[str]:
+def _unused(d: WeatherDescription, path: Path) -> Iterator[str]:
     for name in d.units:
         if name not in d.columns:
             yield f"weather.units.{name} is not used, since weather.columns has no {name}."
@@ -96,30 +96,34 @@ def _unused(d: Description, path: Path) -> Iterator[str]:
         yield f"{path.name}: the column of {name} is used only where that of {first} has no value."
 
 
-def _local_times(table: Table, d: Description, utc_offset: float, notes: list[str]) -> NDArray[np.datetime64]:
+def _local_times(
+    table: Table, d: WeatherDescription, utc_offset: float, warnings: list[str]
+) -> NDArray[np.datetime64]:
     times = table.times(*d.time, pattern=d.time_format)
     zone = 0.0 if times.utc else stated_zone(table, d.time)
     if zone not in (None, utc_offset) and not times.utc and d.time_offset:
-        notes.append(f"{table.path.name}: time_offset is used in place of the time zone in the heading.")
+        warnings.append(f"{table.path.name}: time_offset is used in place of the time zone in the heading.")
         zone = None
     if zone is not None:
         if d.summer_time:
-            notes.append(
+            warnings.append(
                 f"weather.summer_time is not used, since the times of {table.path.name} have a zone."
             )
         return times.values + np.timedelta64(round(utc_offset - zone), "s")
     if d.summer_time:
-        return standard_times(times.values, d.summer_time, lambda row: table.place(row, d.time[0]))
+        return standard_times(times.values, d.summer_time, lambda row: table.location(row, d.time[0]))
     return times.values
 
 
-def _conversion(table: Table, ours: str, d: Description, interval: float, notes: list[str]) -> Conversion:
+def _conversion(
+    table: Table, ours: str, d: WeatherDescription, interval: float, warnings: list[str]
+) -> ColumnConversion:
     """The scenario's unit counts first, then the file's, and then the usual one."""
     (wanted, usual), theirs = COLUMN_UNITS[ours], d.columns[ours]
     written, stated = stated_unit(table, theirs, wanted)
     if stated and ours not in d.units:
         if written in ("F", "K") and theirs.upper().endswith(written):
-            notes.append(
+            warnings.append(
                 f"{table.path.name}: the last letter of '{theirs}' is taken as its unit. Set "
                 f"weather.units.{ours}."
             )
@@ -130,9 +134,9 @@ def _conversion(table: Table, ours: str, d: Description, interval: float, notes:
         raise InputError(f"{table.path}, column '{theirs}': {error} Correct weather.units.{ours}.") from None
     says = f"{table.path.name} gives '{theirs}' in '{written}'"
     if stated and not stated.agrees(given, interval):
-        notes.append(f"{says}, but it is read in '{d.units[ours]}', as weather.units.{ours} says.")
+        warnings.append(f"{says}, but it is read in '{d.units[ours]}', as weather.units.{ours} says.")
     elif written and ours not in d.units:
-        notes.append(
+        warnings.append(
             f"{says}, which is no known unit of {ours}; {usual} is assumed. Set weather.units.{ours}."
         )
     return given

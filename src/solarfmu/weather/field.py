@@ -14,7 +14,7 @@ _ROTATIONS = 37  # for which the view of the sky is found, where it varies
 
 
 @dataclass(frozen=True)
-class Field:
+class CollectorField:
     """Equal, long rows. Angles are in radians.
 
     A tracker is the `plane` at rest, and turns about the line up its slope: by a positive rotation towards

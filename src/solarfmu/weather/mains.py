@@ -12,7 +12,7 @@ _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 _MOST_OF_A_YEAR = 350 * DAY
 
 
-def note_on_mains(weather: Weather) -> tuple[str, ...]:
+def mains_warnings(weather: Weather) -> tuple[str, ...]:
     """A warning if the weather is too short to give the year's mean air temperature and its range."""
     if weather.duration >= _MOST_OF_A_YEAR:
         return ()

@@ -19,10 +19,10 @@ from ..tabular.text import read_text
 from .cleaning import cleaned
 from .components import with_components
 from .data import Weather
-from .described import SITE_KEYS, TABLE_KEYS, Description, read_described
+from .described import SITE_KEYS, TABLE_KEYS, WeatherDescription, read_described
 from .formats import dwd, epw, frames, pvgis, sam, tmy, trnsys
-from .rows import MOST_ROWS, Rows, time_axis
-from .warnings import doubts
+from .rows import MOST_ROWS, WeatherRows, time_axis
+from .warnings import weather_warnings
 
 # The files in pvlib's wheel.
 BUNDLED = {"greensboro": "723170TYA.CSV", "sand-point": "703165TY.csv", "miami": "12839.tm2"}
@@ -35,7 +35,7 @@ _TITLE = r"(.*\n){0,20}?"  # lines that someone has put above the header
 class _Format:
     name: str
     signature: str
-    reader: Callable[[str, Path], Rows]
+    reader: Callable[[str, Path], WeatherRows]
     takes_site: bool = False  # whether the scenario's site comes before the file's
 
 
@@ -51,14 +51,16 @@ def weather_path(name: str | Path, folder: Path = Path()) -> Path:
     raise InputError(f"there is no weather file {path}. {suggest(path.name, [*BUNDLED, *beside])}")
 
 
-def read_weather(path: Path, description: Description | None = None, data: InMemory | None = None) -> Weather:
+def read_weather(
+    path: Path, description: WeatherDescription | None = None, data: InMemory | None = None
+) -> Weather:
     """The weather in a file, or in `data` of that name, checked and with short gaps filled."""
-    content, description = data or read_text(path), description or Description()
+    content, description = data or read_text(path), description or WeatherDescription()
     key = content if isinstance(content, str) else repr(content)
     return kept(partial(_weather_in, content, path, description), "weather", key, str(path), description)
 
 
-def _weather_in(content: str | InMemory, path: Path, description: Description) -> Weather:
+def _weather_in(content: str | InMemory, path: Path, description: WeatherDescription) -> Weather:
     if isinstance(content, str):
         rows = _read_rows(content, path, description)
     else:
@@ -69,7 +71,7 @@ def _weather_in(content: str | InMemory, path: Path, description: Description) -
             f"{path}: the latitude, longitude or time zone is missing or impossible. Correct it."
         )
     axis = time_axis(rows, path)
-    columns, first, notes = cleaned(rows, axis, path)
+    columns, first, warnings = cleaned(rows, axis, path)
     weather = Weather(
         site,
         axis.year,
@@ -77,15 +79,17 @@ def _weather_in(content: str | InMemory, path: Path, description: Description) -
         axis.interval,
         columns,
         (site.utc_offset - site.longitude / 15) * HOUR if rows.solar_time else rows.sun_offset,
-        (*rows.notes, *notes),
+        (*rows.warnings, *warnings),
         axis.typical,
         rows.solar_time,
     )
     weather = with_components(weather, path)
-    return replace(weather, notes=(*weather.notes, *doubts(weather, path, description.time_offset)))
+    return replace(
+        weather, warnings=(*weather.warnings, *weather_warnings(weather, path, description.time_offset))
+    )
 
 
-def _read_rows(text: str, path: Path, description: Description) -> Rows:
+def _read_rows(text: str, path: Path, description: WeatherDescription) -> WeatherRows:
     if len(text) > MOST_ROWS and text.count("\n") - text.count("\n\n") > MOST_ROWS + 1000:
         raise InputError(f"{path}: there are over {MOST_ROWS} rows of weather. Split it.")
     head, names = text[:_HEAD], description.columns.values()
@@ -114,7 +118,9 @@ def _read_rows(text: str, path: Path, description: Description) -> Rows:
     return rows
 
 
-def _apply_description(rows: Rows, description: Description, known: _Format, path: Path) -> None:
+def _apply_description(
+    rows: WeatherRows, description: WeatherDescription, known: _Format, path: Path
+) -> None:
     """Take what the format allows of the scenario's site, and say what is left unused."""
     site = {key: value for key in SITE_KEYS if (value := getattr(description, key)) is not None}
     own = {key: getattr(rows.site, key) for key in SITE_KEYS}
@@ -124,7 +130,7 @@ def _apply_description(rows: Rows, description: Description, known: _Format, pat
         rows.site = replace(rows.site, **site)
         if differing:
             values = ", ".join(f"{key} {own[key]:g}" for key in differing)
-            rows.notes.append(f"{path.name} gives {values}, but the site under [weather] is used.")
+            rows.warnings.append(f"{path.name} gives {values}, but the site under [weather] is used.")
         lacking = [key for key in SITE_KEYS if key != "altitude" and np.isnan(getattr(rows.site, key))]
         if lacking:
             raise InputError(
@@ -134,13 +140,13 @@ def _apply_description(rows: Rows, description: Description, known: _Format, pat
     else:
         unused = differing + unused
     if unused:
-        rows.notes.append(
+        rows.warnings.append(
             f"{path.name} is read as {known.name}, which describes itself. Under [weather], this is not "
             f"used: {', '.join(unused)}."
         )
 
 
-def _recognise(head: str, description: Description) -> _Format | None:
+def _recognise(head: str, description: WeatherDescription) -> _Format | None:
     zone = description.utc_offset
     formats = (
         _Format("Modelica weather", r'"?#1\b.*\n(.*\n){0,40}?\W*(double|float)\s', epw.read_mos),

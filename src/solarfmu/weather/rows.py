@@ -15,7 +15,7 @@ from ..core.series import Floats
 from ..errors import InputError
 from ..tabular.numbers import column_numbers
 from ..tabular.table import Table
-from .data import COMMON_YEAR, LEAP_YEAR, Site
+from .data import COMMON_YEAR, LEAP_YEAR, WeatherSite
 
 MOST_ROWS = 6_000_000
 # Where in its interval a row's stamp lies.
@@ -25,10 +25,10 @@ _MONTH_LENGTHS = np.array([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])  
 
 
 @dataclass
-class Rows:
+class WeatherRows:
     """`columns` are in the units of a `Weather`, with cloud in tenths and humidity from 0 to 1."""
 
-    site: Site
+    site: WeatherSite
     lines: Any
     year: Any
     month: Any
@@ -41,16 +41,16 @@ class Rows:
     sun_offset: float = 0.0
     typical: bool = False  # whether the year is only a label
     solar_time: bool = False  # whether the irradiance is stamped in true solar time
-    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     counted: str = "line"  # what `lines` counts
 
-    def place(self, row: int) -> str:
+    def location(self, row: int) -> str:
         """A row, for a message."""
         return f"{self.counted} {self.lines[row]}"
 
 
 @dataclass(frozen=True)
-class Axis:
+class TimeAxis:
     """Where each row lies among equal intervals from `start`. Intervals with no row are gaps."""
 
     year: int
@@ -104,7 +104,7 @@ def calendar_fields(moments: NDArray[np.datetime64]) -> tuple[Any, Any, Any, Any
     return year + 1970, month + 1, (days - months).astype(int) + 1, (moments - days) / np.timedelta64(1, "s")
 
 
-def time_axis(rows: Rows, path: Path) -> Axis:
+def time_axis(rows: WeatherRows, path: Path) -> TimeAxis:
     """Rows that follow the real calendar keep it. A typical year's are put into one year, whatever theirs."""
     year, month, day = (np.asarray(values, int) for values in (rows.year, rows.month, rows.day))
     seconds = np.asarray(rows.seconds, float)
@@ -121,7 +121,7 @@ def time_axis(rows: Rows, path: Path) -> Axis:
     if rows.typical and stamps[-1] - stamps[0] < 366 * DAY:
         real = False
     elif not real and not leap and np.all(year[:-1] == year[0]) and _lacks_leap_day(month, steps):
-        rows.notes.append(
+        rows.warnings.append(
             f"{path.name} has no 29 February {year[0]}, so it is run as a typical year, which begins on a "
             "Monday."
         )
@@ -137,19 +137,19 @@ def time_axis(rows: Rows, path: Path) -> Axis:
         # A year of rows in UTC begins, further west, on the last day of the year before.
         length = 365 * DAY + DAY * calendar.isleap(year[0])
         late = start > length - DAY and (positions[-1] + 1) * interval >= 365 * DAY
-        return Axis(int(year[0] + late), False, start - late * length, interval, positions)
-    return Axis(LEAP_YEAR if leap else COMMON_YEAR, not leap, start, interval, positions)
+        return TimeAxis(int(year[0] + late), False, start - late * length, interval, positions)
+    return TimeAxis(LEAP_YEAR if leap else COMMON_YEAR, not leap, start, interval, positions)
 
 
 def _lacks_leap_day(month: NDArray[np.intp], steps: Floats) -> bool:
     return bool(np.any((month[:-1] == 2) & (month[1:] == 3) & (steps > DAY) & (steps <= DAY + HOUR)))
 
 
-def _even_steps(steps: Floats, rows: Rows, path: Path) -> tuple[float, NDArray[np.intp], float]:
+def _even_steps(steps: Floats, rows: WeatherRows, path: Path) -> tuple[float, NDArray[np.intp], float]:
     """The interval, each row's position, and how much later than the first the rows are usually stamped."""
     interval = float(np.median(steps))
     if not 0 <= interval <= 300 * DAY:  # in a typical year, a step back is nearly a year forward
-        raise InputError(f"{path}, {rows.place(1)}: the rows go back in time. Sort them, oldest first.")
+        raise InputError(f"{path}, {rows.location(1)}: the rows go back in time. Sort them, oldest first.")
     # Stamps that wander by a second or two leave the median beside the interval that was meant.
     meant = round(interval / 60) * 60.0 if interval > 45 else float(round(interval))
     if np.any(steps % (interval or 1)) and abs(interval - meant) <= _JITTER * meant:
@@ -162,7 +162,7 @@ def _even_steps(steps: Floats, rows: Rows, path: Path) -> tuple[float, NDArray[n
     uneven = (np.diff(positions) <= 0) | (abs(lateness[1:]) > _JITTER * interval) | (steps > 30 * DAY)
     for i in np.flatnonzero(uneven)[:1] + 1:
         raise InputError(
-            f"{path}, {rows.place(i)}: this row's time is not {interval:g} s after the row before. "
+            f"{path}, {rows.location(i)}: this row's time is not {interval:g} s after the row before. "
             "Put the rows in order, once each, and in standard time all year, or give a table's summer_time."
         )
     if positions[-1] >= MOST_ROWS:

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.series import Floats, Series
 from ..storage.values import kept
 from .data import Weather
-from .field import Field
+from .field import CollectorField
 from .mains import mains_temperature
 from .sky import plane_longwave, sky_temperature
 from .sun import Plane, Sun, incidence, plane_irradiance, sun_at, sun_of_rows
@@ -51,7 +51,7 @@ class WeatherSignals:
     def __init__(self, weather: Weather, options: WeatherOptions) -> None:
         self.weather, self.options = weather, options
         self._knots = weather.start + np.arange(2 * len(weather.columns["ghi"]) + 1) * weather.interval / 2
-        self._planes: dict[Field, Series] = {}
+        self._planes: dict[CollectorField, Series] = {}
 
     @cached_property
     def at_site(self) -> Series:
@@ -66,15 +66,15 @@ class WeatherSignals:
             G_horizontal=self._keeping_means(columns["ghi"]),
         )
 
-    def on_plane(self, plane: Plane | Field) -> Series:
+    def on_plane(self, plane: Plane | CollectorField) -> Series:
         """The PLANE_SIGNALS of a plane in the open, or their means over a field."""
-        field = plane if isinstance(plane, Field) else Field(plane)
+        field = plane if isinstance(plane, CollectorField) else CollectorField(plane)
         if field not in self._planes:
             inputs = self.weather, self.options, field
             self._planes[field] = kept(partial(self._compute_plane, field), "plane", *inputs)
         return self._planes[field]
 
-    def _compute_plane(self, field: Field) -> Series:
+    def _compute_plane(self, field: CollectorField) -> Series:
         at_knots, of_rows = self._sun
         rotation, logged = field.rotation(at_knots, self._knots), field.angle
         turned = logged.means(["value"], self._knots[::2])[:, 0] if logged else field.rotation(of_rows)
@@ -95,7 +95,7 @@ class WeatherSignals:
             ),
         )
 
-    def _sunlit(self, field: Field) -> Floats:
+    def _sunlit(self, field: CollectorField) -> Floats:
         """The share of each row's beam that reaches a field. A shadow may come or go within the row."""
         count, rows = math.ceil(self.weather.interval / SHADE_STEP), len(self._knots) // 2
         times = self.weather.start + (np.arange(rows * count) + 0.5) * self.weather.interval / count

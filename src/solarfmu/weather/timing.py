@@ -27,7 +27,7 @@ def irradiance_delay(weather: Weather) -> float | None:
     return float(np.angle(centre) / (2 * np.pi) * DAY)
 
 
-def timing_note(weather: Weather, path: Path, corrected: float) -> tuple[str, ...]:
+def timing_warning(weather: Weather, path: Path, corrected: float) -> tuple[str, ...]:
     """A warning if they disagree, given the correction that is already applied."""
     delay = irradiance_delay(weather)
     if delay is None or abs(delay) < TOLERATED:

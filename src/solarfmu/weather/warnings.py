@@ -9,7 +9,7 @@ from ..component import ZERO_CELSIUS
 from ..core.constants import DAY
 from .data import Weather
 from .sun import sun_at
-from .timing import timing_note
+from .timing import timing_warning
 
 _HOTTEST_AIR = ZERO_CELSIUS + 57.0  # the highest ever recorded
 _DIMMEST_SKY = (
@@ -19,12 +19,12 @@ _CLOSURE = 0.05  # real files agree within 2 %
 _SAMPLE = 200  # rows, at which the sun is computed
 
 
-def doubts(weather: Weather, path: Path, time_offset: float) -> Iterator[str]:
+def weather_warnings(weather: Weather, path: Path, time_offset: float) -> Iterator[str]:
     """A warning for each."""
     columns = weather.columns
     if (hottest := columns["T_air"].max()) > _HOTTEST_AIR:
         yield f"{path.name}: the air reaches {hottest - ZERO_CELSIUS:.0f} °C. Check the unit of its column."
-    yield from (mistimed := timing_note(weather, path, time_offset))
+    yield from (mistimed := timing_warning(weather, path, time_offset))
     # Steps of the golden ratio fall in with no hour of the day.
     count = len(columns["ghi"])
     rows = np.unique((np.arange(_SAMPLE) * 0.6180339887 % 1 * count).astype(int))

@@ -135,9 +135,9 @@ def test_a_scenario_uses_a_component_file_below_its_own_settings(write, tmp_path
     (tmp_path / "parts").mkdir()
     write("parts/sheet.toml", DATASHEET)
     own = 'Kd = 0.5\nKb_angles = ["20 deg", "50 deg"]\nKb_values = [1, 0.9]\n'
-    part = load_scenario(write("s.toml", SCENARIO + own), {"collector.a1": 2}).parts["collector"]
+    part = load_scenario(write("s.toml", SCENARIO + own), {"collector.a1": 2}).components["collector"]
     values = {name: setting.value for name, setting in part.values.items()}
-    assert part.component.__name__ == "Collector"
+    assert part.definition.__name__ == "Collector"
     assert [values[name] for name in ("gross_area", "Kd", "a1", "Kb_points")] == [3, 0.5, 2, 2]
     assert "Kb_values[3]" not in values
     typed = SCENARIO.replace('type = "parts/sheet.toml"', "") + DATASHEET.partition('"Collector"')[2]

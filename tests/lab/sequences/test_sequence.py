@@ -68,7 +68,7 @@ def test_the_keymark_collector_layout(write):
     )
     sequence = read_sequence(load_description(write("t.toml", KEYMARK.format(COLLECTOR))), "a")
     (loop,), first = sequence.loops, {name: values[0] for name, values in sequence.channels.items()}
-    assert (sequence.step, sequence.notes) == (30, [])
+    assert (sequence.step, sequence.warnings) == (30, [])
     assert (loop.m_flow[0], loop.T_in[0], loop.T_out[0]) == pytest.approx((0.04, 313.15, 319.15))
     angles = dict(zip(("incidence", "transverse", "longitudinal"), np.radians([30, 25, -15]), strict=True))
     assert first == pytest.approx(
@@ -79,7 +79,7 @@ def test_the_keymark_collector_layout(write):
 def test_a_stated_power_that_the_fluid_cannot_give_is_noted(write):
     write("a.dat", "".join(f"{t} 800 680 120 9999 20 40 46 43 72 456 30 0 0 2 0\n" for t in (0, 30, 60)))
     test = load_description(write("t.toml", KEYMARK.format(COLLECTOR)))
-    assert "110.0% of the power" in read_sequence(test, "a").notes[0]
+    assert "110.0% of the power" in read_sequence(test, "a").warnings[0]
 
 
 def test_the_keymark_store_layout_converts_volume_at_the_inlet(write):
@@ -144,7 +144,7 @@ def test_the_hour_that_occurs_twice(logged):
     stamps = [f"2025-10-26 {t}" for t in ("01:30", "02:00", "02:30", "02:00", "02:30", "03:00")]
     sequence = read_sequence(logged(logger_rows(stamps), ("UTC+1", "Europe/Vienna")), "a")
     assert (len(sequence.times), sequence.step, sequence.rejected) == (6, 1800, {})
-    assert "sun behind the plane" in sequence.notes[0]
+    assert "sun behind the plane" in sequence.warnings[0]
 
 
 def test_settling_selection_and_exclusion(logged):

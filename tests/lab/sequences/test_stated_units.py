@@ -20,7 +20,7 @@ G_diffuse = { column = "Gd", unit = "W/m2" }
 def test_a_unit_that_the_file_contradicts_is_a_warning(write):
     rows = "".join(f"2025-03-20 15:0{minute},3,40,45,20,800,90\n" for minute in range(4))
     write("a.csv", "when,V,in,out,air,G,Gd\n,l/h,°C,C,deg C,W/m²,\n" + rows)
-    notes = read_sequence(load_description(write("test.toml", TEST)), "a").notes
+    notes = read_sequence(load_description(write("test.toml", TEST)), "a").warnings
     assert [n for n in notes if "is read in" in n] == [
         "the file gives 'V' in 'l/h', but it is read in 'L/min'."
     ]

@@ -55,7 +55,7 @@ def test_global_irradiance_alone_is_split(given):
     high = (SUN.apparent_zenith < 85).to_numpy()
     assert sequence.channels["G_beam"][high] == pytest.approx(light.poa_direct[high].to_numpy(), abs=2)
     assert sequence.channels["G_diffuse"][high] == pytest.approx(light.poa_diffuse[high].to_numpy(), abs=2)
-    assert sequence.reconciled == 0 and "global irradiance alone" in sequence.notes[0]
+    assert sequence.reconciled == 0 and "global irradiance alone" in sequence.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -68,13 +68,13 @@ def test_global_irradiance_alone_is_split(given):
 )
 def test_global_irradiance_alone_shows_a_wrong_clock_or_plane(site, words):
     site = {"latitude": "47 deg", "longitude": "0 deg", "tilt": "30 deg", "azimuth": "180 deg"} | site
-    notes = periods({"G": clear_day()[1].poa_global}, site=site).sequence.notes[1:]
+    notes = periods({"G": clear_day()[1].poa_global}, site=site).sequence.warnings[1:]
     assert words in notes[-1] if words else notes == []
 
 
 def test_a_fluid_far_outside_its_table_is_named(write):
     fluid = {"density": 1000, "cp": {"file": write("cp.csv", "293,3800\n373,4000\n"), "unit": "J/(kg K)"}}
-    (note,) = periods({"G_beam": 0.0, "G_diffuse": 1.0}, fluid=fluid).sequence.notes
+    (note,) = periods({"G_beam": 0.0, "G_diffuse": 1.0}, fluid=fluid).sequence.warnings
     assert "table of cp, which runs from 293 to 373 °C" in note
 
 
@@ -83,7 +83,7 @@ def test_a_shaded_horizontal_sensor_is_counted_and_passed_over():
     noon = TIMES.hour == 12
     sequence = periods({"G": light.poa_global, "G_horizontal": ghi.where(~noon, 50)}).sequence
     assert sequence.channels["G_beam"][noon] == pytest.approx(light.poa_direct[noon].to_numpy(), abs=2)
-    assert sequence.reconciled == 18 and "in 18 of 432 steps" in sequence.notes[1]
+    assert sequence.reconciled == 18 and "in 18 of 432 steps" in sequence.warnings[1]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_parts_that_disagree_keep_the_global_irradiance(given, beam, diffuse, ch
     assert (sequence.channels["G_beam"][0], sequence.channels["G_diffuse"][0]) == pytest.approx(
         (beam, diffuse)
     )
-    assert sequence.reconciled == 432 and f"by {change} %" in sequence.notes[0]
+    assert sequence.reconciled == 432 and f"by {change} %" in sequence.warnings[0]
 
 
 def test_rows_shade_the_noon_beam_as_their_section_shows_and_an_overcast_sky_by_its_view():

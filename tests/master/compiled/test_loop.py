@@ -8,7 +8,7 @@ from tiny_systems import RING, link, ref, run
 
 from solarfmu.core.series import Series
 from solarfmu.errors import InputError, SimulationError
-from solarfmu.master.system import Clock, Feed, Member, Solver, System
+from solarfmu.master.system import BoundaryCondition, Clock, FmuComponent, Solver, System
 
 
 @pytest.mark.parametrize("gain", [0.5, 0.95, -0.9, -50.0, -3.0])
@@ -43,7 +43,7 @@ def test_steps_that_do_not_converge_are_counted_and_the_run_goes_on(member):
 def test_a_controller_that_keeps_flipping_is_held(member, max_flips):
     members = [member("plant"), member("switch", threshold=0.5)]
     links = [link("plant.y", "switch.u"), link("switch.below", "plant.u")]
-    system = System(members, links, solver=Solver(max_flips=max_flips, fixed_step=True))
+    system = System(members, links, solver=Solver(max_switches=max_flips, fixed_step=True))
     recording, steps, on, y = run(system, "switch.steps", "switch.below", "plant.y")
     assert steps == [max_flips, 2 * max_flips, 3 * max_flips]
     assert on == [n % 2 for n in steps]
@@ -64,7 +64,7 @@ def ramp_into_a_loop(member, restorable):
     ramp = Series(np.array([0.0, 1000.0]), {"x": np.array([0.0, 1000.0])})
     members = [member("a", {"restorable": restorable}), member("b")]
     links = [link("a.y", "b.n_in"), link("b.integral", "a.u")]
-    system = System(members, links, [Feed(ramp, "x", ref("b.u"))])
+    system = System(members, links, [BoundaryCondition(ramp, "x", ref("b.u"))])
     return run(system, "a.y", "a.steps", clock=Clock(10.0, 12))[1:]
 
 
@@ -84,8 +84,8 @@ def test_each_flip_back_to_a_settled_state_takes_one_pass(member):
     members = [member("a", square=0.1, gain=0.3), member("b"), member("switch", threshold=0.1)]
     links = [link("switch.below", "a.bias"), *RING, link("b.y", "switch.u")]
     passes = []
-    for flips in (1, 5):
-        system = System(members, links, solver=Solver(max_flips=flips))
+    for switches in (1, 5):
+        system = System(members, links, solver=Solver(max_switches=switches))
         _, y, steps = run(system, "a.y", "a.steps", clock=Clock(10.0, 1))
         assert y == pytest.approx([2.0])  # the smaller root of y = 1 + 0.3 y + 0.1 y²
         passes += steps
@@ -120,7 +120,7 @@ def test_a_failing_fmu_is_named_with_its_message_filled_in(member):
 
 def test_a_feed_gives_step_means_and_the_last_row_may_be_short(member):
     ramp = Series(np.array([0.0, 1000.0]), {"x": np.array([0.0, 1000.0])})
-    system = System([member("a")], feeds=[Feed(ramp, "x", ref("a.u"))])
+    system = System([member("a")], boundaries=[BoundaryCondition(ramp, "x", ref("a.u"))])
     recording, y, integral = run(system, "a.y", "a.integral", clock=Clock(10.0, 5, 100.0, 2))
     assert recording.times.tolist() == [100, 120, 140, 150]
     assert y == pytest.approx([115, 135, 145])
@@ -129,7 +129,7 @@ def test_a_feed_gives_step_means_and_the_last_row_may_be_short(member):
 
 def test_a_run_longer_than_the_buffers_loses_no_step(member):
     ramp = Series(np.array([0.0, 1e6]), {"x": np.array([0.0, 1e6])})
-    system = System([member("a")], feeds=[Feed(ramp, "x", ref("a.u"))])
+    system = System([member("a")], boundaries=[BoundaryCondition(ramp, "x", ref("a.u"))])
     _, y = run(system, "a.y", clock=Clock(1.0, 300_000))
     assert np.allclose(y, np.arange(300_000) + 0.5, rtol=1e-9)
 
@@ -137,4 +137,4 @@ def test_a_run_longer_than_the_buffers_loses_no_step(member):
 def test_too_many_members_are_refused(member):
     folder = member("a").folder
     with pytest.raises(InputError, match="257 components, and the limit is 256"):
-        run(System([Member(f"m{i}", folder) for i in range(257)]))
+        run(System([FmuComponent(f"m{i}", folder) for i in range(257)]))

@@ -187,7 +187,9 @@ def test_a_dewar_panel_solves_eqs_7_and_8(tube, kelvin_per_watt):
 
 def test_the_sydney_tube_gives_the_curve_fitted_in_task_vi():
     """Gemmell et al., §3.1.0. The tolerance is what the paper's own uncertainties of k1, k2 and k4 allow."""
-    sydney = {name: s.value for name, s in load_scenario("evacuated-tube").parts["collector"].values.items()}
+    sydney = {
+        name: s.value for name, s in load_scenario("evacuated-tube").components["collector"].values.items()
+    }
     sydney |= {"aperture_area": 1.0, "in_series": 1, "in_parallel": 1, "a5": 0.0}
     rows, ours = [], []
     for G in (400.0, 600.0, 800.0, 1000.0):

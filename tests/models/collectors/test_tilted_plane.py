@@ -14,7 +14,7 @@ from rig import COMPONENTS, Rig, kelvin
 
 from solarfmu import simulate
 from solarfmu.packaging.interface import variables_of
-from solarfmu.weather.data import Site, Weather
+from solarfmu.weather.data import Weather, WeatherSite
 from solarfmu.weather.readers import read_weather, weather_path
 
 HOUR, DAY, YEAR, SIGMA = 3600.0, 86400.0, 365 * 86400.0, 5.670374419e-8
@@ -24,15 +24,15 @@ SIGNALS = ["G_beam", "G_sky", "G_ground", *ANGLES, "E_longwave"]
 WARNINGS = ["time_sun_down", "time_inconsistent"]
 SKIES = ["perez", "hay_davies", "isotropic"]
 GIVEN = ["all_three", "global_and_diffuse", "direct_and_diffuse", "global_and_direct", "global_only"]
-SYDNEY = Site("Sydney", -33.87, 151.21, 0.0, 10.0)
+SYDNEY = WeatherSite("Sydney", -33.87, 151.21, 0.0, 10.0)
 SITES = [
-    Site("Graz", 47.05, 15.44, 0.0, 1.0),
+    WeatherSite("Graz", 47.05, 15.44, 0.0, 1.0),
     SYDNEY,
-    Site("Quito", -0.2, -78.5, 0.0, -5.0),
-    Site("Tromsø", 69.65, 18.96, 0.0, 1.0),
-    Site("Apia", -13.83, -171.76, 0.0, 13.0),
+    WeatherSite("Quito", -0.2, -78.5, 0.0, -5.0),
+    WeatherSite("Tromsø", 69.65, 18.96, 0.0, 1.0),
+    WeatherSite("Apia", -13.83, -171.76, 0.0, 13.0),
 ]
-EQUATOR = Site("", 0.0, 0.0, 0.0, 0.0)
+EQUATOR = WeatherSite("", 0.0, 0.0, 0.0, 0.0)
 EQUINOX_NOON = 78 * DAY + 12 * HOUR + 447.0  # there, on 20 March 2001; the declination is −0.02°
 
 

@@ -231,7 +231,8 @@ def test_energy_is_conserved_and_the_compressor_stays_within_its_map(area, R, si
 def compressor_of(write, content):
     overrides = {"heat_pump.file.compressor": str(write("compressor.dat", content))}
     return {
-        n: s.value for n, s in load_scenario("solar-heat-pump", overrides).parts["heat_pump"].values.items()
+        n: s.value
+        for n, s in load_scenario("solar-heat-pump", overrides).components["heat_pump"].values.items()
     }
 
 

@@ -66,7 +66,7 @@ def test_the_heat_pipe_of_the_scenario_never_cools_its_store():
 
 def test_the_heat_pipe_of_the_scenario_has_the_efficiency_of_its_deck():
     """Appendix 5 of Morrison (2020): mode 2, with a = 0.627, b = 10 kJ/(h m² K) and R = 3 K."""
-    values = {name: s.value for name, s in load_scenario("heat-pipe").parts["collector"].values.items()}
+    values = {name: s.value for name, s in load_scenario("heat-pipe").components["collector"].values.items()}
     sunny = {"weather.G_beam": 800, "weather.T_air": 290, "inlet.forward.T": 330, "inlet.m_flow": 1e3}
     rig = Rig("Collector", values | sunny).step(3600, times=2)
     assert rig["Q_flow"] == pytest.approx(4 * (0.627 * 800 - 10 / 3.6 * (40 + 3)), rel=1e-5)

@@ -7,7 +7,7 @@ import math
 from collections.abc import Collection, Mapping
 
 from .syntax import PACKAGE, literal, modifiers, number
-from .wrapper import End, HeatPort, Named, Passage, Wrapper
+from .wrapper import FluidPort, HeatPort, Named, Passage, Wrapper
 
 # The weather that Internal.PlaneWeather makes of a bus.
 BUS_SIGNALS = """
@@ -27,7 +27,7 @@ class Conditional:
         self.within = within or f"{PACKAGE}.Components.{model.family}"
         self.full_name = f"{self.within}.{model.name}"
 
-    def port(self, end: End) -> str:
+    def port(self, end: FluidPort) -> str:
         """The libraries call the ends of a component's one passage port_a and port_b."""
         is_plain = {"inlet", "outlet"} <= {other.path for other in self.model.ends}
         name = {"inlet": "port_a", "outlet": "port_b"}.get(end.path)
@@ -103,7 +103,7 @@ class Counting:
             f" or {self.is_connected(port)}" if port else ""
         )
 
-    def is_connected(self, port: HeatPort | End) -> str:
+    def is_connected(self, port: HeatPort | FluidPort) -> str:
         """The condition on which a port has a connection besides that inside the model."""
         return f"cardinality({port.name}) > 1"
 

@@ -29,7 +29,7 @@ class Spot(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Part:
+class _Placed:
     name: str
     interface: Conditional
     modifiers: list[str]
@@ -81,30 +81,32 @@ def plant(
     spots: Mapping[str, Spot],
 ) -> str:
     """The model's text. `models` and `spots` go by the parts' names, and `fed` are the links from WEATHER."""
-    values = {member.name: member.values for member in system.members}
-    links, parts, taken = [*system.links, *fed], {}, {"samplePeriod", "imbalance"}
-    for i, (part, model) in enumerate(models.items()):
-        spot = spots.get(part, Spot(120 * (i % 5), -120 * (i // 5)))
-        used = {end.variable for link in links for end in (link.source, link.target) if end.member == part}
-        modifiers = [*_modifiers(model, values.get(part, {})), *_flags(model, used)]
-        parts[part] = _Part(unused(identifier(part), taken), model, modifiers, spot)
+    values = {component.name: component.values for component in system.components}
+    links, components, taken = [*system.links, *fed], {}, {"samplePeriod", "imbalance"}
+    for i, (component, model) in enumerate(models.items()):
+        spot = spots.get(component, Spot(120 * (i % 5), -120 * (i // 5)))
+        used = {
+            end.variable for link in links for end in (link.source, link.target) if end.component == component
+        }
+        modifiers = [*_modifiers(model, values.get(component, {})), *_flags(model, used)]
+        components[component] = _Placed(unused(identifier(component), taken), model, modifiers, spot)
 
     def declared(term: str) -> list[str]:
         role = f"energy:{term}"
         return [
-            part.connector(item.path)
-            for part in parts.values()
-            for item in part.model.outputs
+            component.connector(item.path)
+            for component in components.values()
+            for item in component.model.outputs
             if item.variable.role == role
         ]
 
-    xs, ys = ([part.spot[axis] for part in parts.values()] for axis in (0, 1))
+    xs, ys = ([component.spot[axis] for component in components.values()] for axis in (0, 1))
     return render(
         "plant.mo.j2",
         name=name,
         scenario=scenario,
-        parts=parts.values(),
-        wires=list(_wires(links, parts)),
+        components=components.values(),
+        wires=list(_wires(links, components)),
         terms={term: declared(term) for term in (*ENERGY_IN, *ENERGY_OUT, "unmet")},
         stored=declared("stored"),
         energy_in=ENERGY_IN,
@@ -137,16 +139,16 @@ def _flags(interface: Conditional, used: Collection[str]) -> Iterator[str]:
     yield from (f"{interface.flag(item)}=true" for item in model.inputs if item.path in used)
 
 
-def _wires(links: list[Link], parts: Mapping[str, _Part]) -> Iterator[_Wire]:
+def _wires(links: list[Link], components: Mapping[str, _Placed]) -> Iterator[_Wire]:
     """One connection for each stream and each signal."""
     for i, link in enumerate(links):
         source, target = link.source, link.target
-        is_fluid = target.variable not in parts[target.member].model.by_path
+        is_fluid = target.variable not in components[target.component].model.by_path
         if is_fluid and not target.variable.endswith(FLOW):
             continue
         if is_fluid:
-            source, target = (Ref(end.member, str(port_of(end.variable))) for end in (source, target))
-        first, last = parts[source.member], parts[target.member]
+            source, target = (Ref(end.component, str(port_of(end.variable))) for end in (source, target))
+        first, last = components[source.component], components[target.component]
         start, end = first.point(source.variable), last.point(target.variable)
         points = []
         if start and end:

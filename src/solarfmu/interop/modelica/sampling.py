@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...core.variable import Variable
 from .syntax import number, vector
-from .wrapper import End, Wrapper
+from .wrapper import FluidPort, Wrapper
 
 _NONE = -1  # in place of a value reference
 
@@ -115,7 +115,7 @@ def input_rows(model: Wrapper) -> list[str]:
 def output_rows(model: Wrapper) -> list[str]:
     """Those of each end's outflow, of each end's leaving temperature, and of the scalar signals."""
 
-    def outflow(end: End, is_driven: bool) -> str:
+    def outflow(end: FluidPort, is_driven: bool) -> str:
         return _row(
             end.flow if end.is_outlet else None, Flag.MEAN | Flag.OWED * is_driven, _OF_OUTPUTS["kg/s"]
         )

@@ -48,7 +48,7 @@ class Medium:
 
 
 @dataclass(frozen=True)
-class End:
+class FluidPort:
     """A fluid port. `number` counts all of the model's from 1."""
 
     name: str
@@ -69,8 +69,8 @@ class Passage:
     """
 
     path: str
-    inlets: list[End]
-    outlets: list[End]
+    inlets: list[FluidPort]
+    outlets: list[FluidPort]
     cross: Variable | None
 
     @property
@@ -84,7 +84,7 @@ class Passage:
         return "]" in self.path
 
     @property
-    def ends(self) -> list[End]:
+    def ends(self) -> list[FluidPort]:
         return [*self.inlets, *self.outlets]
 
     @property
@@ -250,7 +250,7 @@ class Wrapper:
             passages.append(passage)
         return passages
 
-    def _end(self, path: str, number: int, is_outlet: bool) -> End:
+    def _end(self, path: str, number: int, is_outlet: bool) -> FluidPort:
         flow, forward, backward = (
             self.variables.get(f"{path}.{name}") for name in (ports.FLOW, ports.TEMPERATURE, ports.BACKWARD)
         )
@@ -260,4 +260,6 @@ class Wrapper:
         if scope not in self.media:
             self.media[scope] = Medium(self.name_of(f"Medium.{scope}") if scope else "Medium", cp, density)
         entering, leaving = (backward, forward) if is_outlet else (forward, backward)
-        return End(self.name_of(path), path, number, is_outlet, self.media[scope], flow, entering, leaving)
+        return FluidPort(
+            self.name_of(path), path, number, is_outlet, self.media[scope], flow, entering, leaving
+        )

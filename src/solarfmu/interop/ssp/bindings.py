@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import unquote
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...core.conversion import conversion
 from ...core.units import fmi_unit
 from ...core.variable import KELVIN_DIFFERENCE
@@ -48,7 +48,7 @@ def bound_values(package: Package) -> dict[End, Bound]:
     for node in package.root.walk():
         for element, document in node.forms:
             for binding in find_all(element, "ssd:ParameterBindings/ssd:ParameterBinding"):
-                with (Place(package.path, node.name) if node.name else package.place).blamed():
+                with (SourceLocation(package.path, node.name) if node.name else package.location).in_errors():
                     values |= _applied(package, node, binding, document)
     return values
 
@@ -63,7 +63,7 @@ def _applied(package: Package, node: Node, binding: Element, document: Document)
     scope = node.name or "the system"
     what = f"the values{f' of {source}' if (source := binding.get('source')) else ''} for {scope}"
     if binding.get("type", _VALUES) != _VALUES and (source or binding.find("*/{*}ParameterSet") is None):
-        package.note(f"{what} are not used, since they have the type {binding.get('type')}.")
+        package.warn(f"{what} are not used, since they have the type {binding.get('type')}.")
         return {}
     given = {
         binding.get("prefix", "") + name: value
@@ -105,7 +105,7 @@ def _applied(package: Package, node: Node, binding: Element, document: Document)
     ):
         if names:
             hint = suggest(names[0], _names_in(node)) if names is unknown else ""
-            package.note(f"of {what}, these {why}: {listed(names)}. {hint * hint.startswith('Did')}".strip())
+            package.warn(f"of {what}, these {why}: {listed(names)}. {hint * hint.startswith('Did')}".strip())
     return values
 
 

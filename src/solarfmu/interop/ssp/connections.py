@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...errors import InputError, suggest
 from ...master.system import Link, Ref
 from ...master.units import Scale
@@ -19,7 +19,7 @@ class Route(NamedTuple):
 
     ends: list[End]
     legs: list[Leg]
-    place: Place
+    location: SourceLocation
 
 
 def routes(package: Package) -> Iterator[Route]:
@@ -27,7 +27,7 @@ def routes(package: Package) -> Iterator[Route]:
     sources: dict[End, tuple[End, Element]] = {}
     for system in package.root.walk():
         for connection in find_all(system.forms[0][0], "ssd:Connections/ssd:Connection"):
-            with package.place.blamed():
+            with package.location.in_errors():
                 written = [
                     (connection.get(f"{side}Element", ""), required(connection, f"{side}Connector"))
                     for side in ("start", "end")
@@ -39,18 +39,18 @@ def routes(package: Package) -> Iterator[Route]:
                     raise InputError(f"{target} has two sources. Keep one.")
             except InputError as error:
                 if system.parent or all(element for element, _ in written):
-                    raise _place(package, *names).error(str(error)) from error
+                    raise _location(package, *names).error(str(error)) from error
                 # The FMUs can run without one that leads out of the package.
-                package.note(f"the connection of {names[0]} and {names[1]} is left out: {error}")
+                package.warn(f"the connection of {names[0]} and {names[1]} is left out: {error}")
     for target in [end for end in sources if end.node.fmu]:
         ends, legs = [target], list[Leg]()
         while ends[0] in sources and not (legs and ends[0].node.fmu):
             source, connection = sources[ends[0]]
-            with _place(package, source, target).blamed():
+            with _location(package, source, target).in_errors():
                 if source in ends[:-1]:
                     raise InputError("connectors feed each other in a circle. Give them a source.")
                 ends, legs = [source, *ends], [Leg(connection, ends[0].unit), *legs]
-        yield Route(ends, legs, _place(package, ends[0], target))
+        yield Route(ends, legs, _location(package, ends[0], target))
 
 
 def link_of(route: Route) -> Link:
@@ -74,8 +74,8 @@ def link_of(route: Route) -> Link:
     return Link(Ref(source.node.name, source.name), Ref(target.node.name, target.name), *between)
 
 
-def _place(package: Package, one: object, other: object) -> Place:
-    return Place(package.path, f"the connection of {one} and {other}")
+def _location(package: Package, one: object, other: object) -> SourceLocation:
+    return SourceLocation(package.path, f"the connection of {one} and {other}")
 
 
 def _directed(system: Node, written: list[tuple[str, str]]) -> tuple[End, End]:

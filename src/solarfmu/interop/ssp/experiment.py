@@ -3,14 +3,13 @@
 import math
 from contextlib import suppress
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...config.quantities import to_si
-from ...config.sections import read_section
 from ...config.settings import Setting, Settings
 from ...core.constants import DAY
 from ...errors import InputError
 from ...master.system import Clock
-from ...scenario.sections import SimulationSection
+from ...scenario.sections import SimulationSection, read_simulation
 from .structure import Package, find_all, number
 
 _STEP, _DURATION, _DAYS = "simulation.step", "simulation.duration", "simulation.days"
@@ -28,36 +27,39 @@ _MOST_STEPS, _MOST_ROWS = 40_000_000, 18_000
 
 def experiment(package: Package, given: Settings) -> tuple[SimulationSection, Settings, float, Clock | None]:
     """[simulation] and its settings after the overrides `given`, the start time, and any clock of its own."""
-    with package.place.blamed():
+    with package.location.in_errors():
         start, values = _stated(package)
         theirs = _annotated_step(package)
     settings = {
-        f"simulation.{key}": Setting(value, Place(package.path, key)) for key, value in values.items()
+        f"simulation.{key}": Setting(value, SourceLocation(package.path, key))
+        for key, value in values.items()
     }
     if given.keys() & {_DAYS, _DURATION}:
         settings.pop(_DURATION, None)
     settings |= given
-    section = read_section(SimulationSection, {k: s for k, s in settings.items() if k != _STEP}, "simulation")
+    section = read_simulation({k: s for k, s in settings.items() if k != _STEP})
     duration = section.duration or (section.days or 0) * DAY
 
-    place = settings[_STEP].place if _STEP in settings else Place(package.path, "step")
-    with place.blamed():
+    location = settings[_STEP].location if _STEP in settings else SourceLocation(package.path, "step")
+    with location.in_errors():
         step = (
             to_si(settings[_STEP].value, "s") if _STEP in settings else _step_for(package, theirs, duration)
         )
     if not duration:
         duration = DAY if step >= 1 else _SHORT_RUN * step
-        package.note(f"it gives no stop time, so the run lasts {duration:g} s. Set {_DURATION} for another.")
+        package.warn(f"it gives no stop time, so the run lasts {duration:g} s. Set {_DURATION} for another.")
     steps = max(math.ceil(duration / step - 1e-6), 1) if step > 0 else 0
     if steps * step > duration * (1 + 1e-6) and _DURATION in settings and _DURATION not in given:
-        package.note(f"the run goes on to {start + steps * step:g} s, the first step past its stop time.")
+        package.warn(f"the run goes on to {start + steps * step:g} s, the first step past its stop time.")
 
-    settings[_STEP] = Setting(step, place)
+    settings[_STEP] = Setting(step, location)
     is_usual = step >= 1 and step.is_integer() and step <= 3600 and DAY % step == 0
     if is_usual or step <= 0 or (step >= 1 and _STEP in given):
-        return read_section(SimulationSection, settings, "simulation"), settings, start, None
+        return read_simulation(settings), settings, start, None
     if steps > _MOST_STEPS:
-        raise place.error(f"the run has {steps:,} steps, and the limit is {_MOST_STEPS:,}. Take longer ones.")
+        raise location.error(
+            f"the run has {steps:,} steps, and the limit is {_MOST_STEPS:,}. Take longer ones."
+        )
     per_row = max(
         round((section.record or 0) / step), math.ceil(steps / _MOST_ROWS) * (not section.record), 1
     )
@@ -96,5 +98,5 @@ def _step_for(package: Package, theirs: float | None, duration: float) -> float:
         return theirs
     step = duration / _SHORT_RUN if 0 < duration < _USUAL_STEP else _USUAL_STEP
     why = f"its step of {theirs:g} s would take over {_MOST_STEPS:,} steps" if theirs else "it gives no step"
-    package.note(f"{why}, so the run takes {step:g} s. Set {_STEP} for another.")
+    package.warn(f"{why}, so the run takes {step:g} s. Set {_STEP} for another.")
     return step

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...core.variable import Variable
 from ...errors import InputError
 from ...master.archives import ImportedFmu, import_fmu, inside, read_xml, unpack
@@ -154,47 +154,49 @@ class End(NamedTuple):
 
 
 class Package:
-    """An .ssp file. `ours` is solarfmu's annotation, and `notes` gathers what the user should be told."""
+    """An .ssp file. `ours` is solarfmu's annotation, and `warnings` gathers what the user should be told."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.place = path, Place(path, STRUCTURE)
-        self.notes: list[str] = []
+        self.path, self.location = path, SourceLocation(path, STRUCTURE)
+        self.warnings: list[str] = []
         self._count = 0
         folder = unpack(path, str(path))
         self.document = Document(folder, STRUCTURE, read_xml(folder / STRUCTURE, str(path)))
-        with self.place.blamed():
+        with self.location.in_errors():
             self.system = _system_in(self.document)
         self.root = Node("", None, [(self.system, self.document)])
         self._fill(self.root, 0)
         self.fmus = {node.name: node for node in self.root.walk() if node.fmu}
         if not self.fmus:
-            raise self.place.error("the system holds no FMU, so there is nothing to run. Add its components.")
+            raise self.location.error(
+                "the system holds no FMU, so there is nothing to run. Add its components."
+            )
         if len(self.fmus) < sum(bool(node.fmu) for node in self.root.walk()):
-            raise self.place.error("two FMUs have one hierarchical name. Give each a name of its own.")
+            raise self.location.error("two FMUs have one hierarchical name. Give each a name of its own.")
         found = find_all(self.system, f"ssd:Annotations/ssc:Annotation[@type='{ANNOTATION}']/Scenario")
         self.ours = found[0] if found else etree.Element("Scenario", format=str(FORMAT))
         if self.ours.get("format") != str(FORMAT):
-            raise self.place.error(f"format {self.ours.get('format')} is not known. Upgrade solarfmu.")
+            raise self.location.error(f"format {self.ours.get('format')} is not known. Upgrade solarfmu.")
 
-    def note(self, text: str) -> None:
+    def warn(self, text: str) -> None:
         """Tell the user something of this package."""
-        self.notes.append(f"{self.path.name}: {text}")
+        self.warnings.append(f"{self.path.name}: {text}")
 
     def _fill(self, system: Node, depth: int) -> None:
         holder, document = system.forms[0]
         for element in find_all(holder, "ssd:Elements/*"):
             self._count += 1
             if depth > _DEEPEST or self._count > _MOST_ELEMENTS:
-                raise self.place.error(
+                raise self.location.error(
                     f"the limit is {_MOST_ELEMENTS} elements in {_DEEPEST} levels. "
                     "See that no system holds itself."
                 )
             name = element.get("name", "")
             if not name or name in system.children:
-                raise self.place.error("each element of a system needs a name of its own. Mend it.")
+                raise self.location.error("each element of a system needs a name of its own. Mend it.")
             node = system.children[name] = Node(system.full_name(name), system, [(element, document)])
             if etree.QName(element).localname == "Component":
-                with Place(self.path, node.name).blamed():
+                with SourceLocation(self.path, node.name).in_errors():
                     self._load(node, element, document)
             self._fill(node, depth + 1)
 
@@ -217,7 +219,7 @@ class Package:
         elif kind == _FMU or source.lower().endswith(".fmu"):
             node.fmu = import_fmu(document.file(source), node.name, source)
             if component.get("implementation") == "ModelExchange":
-                self.note(f"{node.name} is to run as Model Exchange, but runs as co-simulation.")
+                self.warn(f"{node.name} is to run as Model Exchange, but runs as co-simulation.")
         else:
             raise InputError(f"'{source}' has the type {kind}, and only FMUs can run. Put one in its place.")
 

@@ -10,9 +10,9 @@ from ... import __version__
 from ...core.units import base_exponents, fmi_unit
 from ...core.variable import Variable
 from ...errors import InputError
-from ...master.description import Description, read_description
+from ...master.description import ModelDescription, read_description
 from ...master.order import Interfaces
-from ...master.system import Clock, Link, Member, Ref, System
+from ...master.system import Clock, FmuComponent, Link, Ref, System
 from ...master.units import Scale
 from ...packaging.build import files_in, fmu, zipped
 from ...packaging.description import xml_bytes
@@ -51,7 +51,9 @@ def ssp_package(
     body = _add(root, "ssd:System", name="Root", description=xml_text(scenario.description))
     elements = _add(body, "ssd:Elements")
     files, links = {}, list(system.links)
-    interfaces = {member.name: read_description(member.folder).variables for member in system.members}
+    interfaces = {
+        component.name: read_description(component.folder).variables for component in system.components
+    }
     if signals := signals_of(system, names):
         series = replace(series_fmu(signals, clock), details=origin_of_series(scenario, clock))
         files[f"resources/{series.name}.fmu"] = zipped(series.files(targets))
@@ -59,24 +61,24 @@ def ssp_package(
         _add_component(elements, SERIES, series.name, list(interfaces[SERIES].values()), {})
         links += [Link(Ref(SERIES, s.variable.name), target) for s in signals for target in s.targets]
     conversions, links = _with_conversions(links, interfaces, targets)
-    system = replace(system, members=[*system.members, *conversions])
-    descriptions = {member.name: read_description(member.folder) for member in system.members}
+    system = replace(system, components=[*system.components, *conversions])
+    descriptions = {component.name: read_description(component.folder) for component in system.components}
 
     fmus = folder_names(system, taken=["TimeSeries"])
     for folder, inner in fmus.items():
         files[f"resources/{inner}.fmu"] = zipped(with_numbered_choices(files_in(folder)))
     linked = {end for link in links for end in (link.source, link.target)}
-    for member in system.members:
-        description = descriptions[member.name]
+    for component in system.components:
+        description = descriptions[component.name]
         shown = [
             v
             for v in description.variables.values()
-            if Ref(member.name, v.name) in linked
-            or (v.name in member.values and v.causality != "local")
+            if Ref(component.name, v.name) in linked
+            or (v.name in component.values and v.causality != "local")
             or v.role_in("energy")
         ]
-        component = _add_component(elements, member.name, fmus[member.folder], shown, description.scales)
-        _add_values(component, member, description)
+        node = _add_component(elements, component.name, fmus[component.folder], shown, description.scales)
+        _add_values(node, component, description)
     if links:
         _add_connections(_add(body, "ssd:Connections"), links, descriptions)
     _add_annotations(_add(body, "ssd:Annotations"), scenario, clock)
@@ -88,17 +90,17 @@ def ssp_package(
 
 def _with_conversions(
     links: Sequence[Link], interfaces: Interfaces, targets: Sequence[Target]
-) -> tuple[list[Member], list[Link]]:
+) -> tuple[list[FmuComponent], list[Link]]:
     """The members to add, and the links with each that joins two types led through one of them."""
     added, joined, taken = [], [], set(interfaces)
     for link in links:
-        given, wanted = (_type(interfaces[end.member][end.variable]) for end in (link.source, link.target))
+        given, wanted = (_type(interfaces[end.component][end.variable]) for end in (link.source, link.target))
         if given == wanted:
             joined.append(link)
             continue
         name = unused(identifier(str(link.target)), taken)
         folder = fmu(Conversion, platforms=[target.name for target in targets]).folder()
-        added.append(Member(name, folder, {"factor": link.factor, "offset": link.offset}))
+        added.append(FmuComponent(name, folder, {"factor": link.factor, "offset": link.offset}))
         joined += [
             Link(link.source, Ref(name, f"from_{given}")),
             Link(Ref(name, f"to_{wanted}"), link.target),
@@ -118,7 +120,7 @@ def _add(parent: Element, tag: str, /, **attributes: str) -> Element:
 def _add_component(
     parent: Element, name: str, file: str, variables: Sequence[Variable], scales: Mapping[str, Scale]
 ) -> Element:
-    component = _add(
+    node = _add(
         parent,
         "ssd:Component",
         name=name,
@@ -126,12 +128,12 @@ def _add_component(
         source=f"resources/{file}.fmu",
         implementation="CoSimulation",
     )
-    connectors = _add(component, "ssd:Connectors") if variables else component
+    connectors = _add(node, "ssd:Connectors") if variables else node
     for v in variables:
         connector = _add(connectors, "ssd:Connector", name=v.name, kind=v.causality)
         has_unit = v.type == "Real" and v.name not in scales and _exponents(v.unit) is not None
         _add(connector, f"ssc:{_type(v)}", unit=fmi_unit(v.unit) if has_unit else "")
-    return component
+    return node
 
 
 def _type(variable: Variable) -> str:
@@ -145,37 +147,41 @@ def _exponents(unit: str) -> dict[str, int] | None:
     return None
 
 
-def _add_values(component: Element, member: Member, description: Description) -> None:
+def _add_values(node: Element, component: FmuComponent, description: ModelDescription) -> None:
     """Each value is in the FMU's own unit."""
-    if not member.values and not member.texts:
+    if not component.values and not component.texts:
         return
-    binding = _add(_add(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
-    values = _add(_add(binding, "ssd:ParameterValues"), "ssv:ParameterSet", version="1.0", name=member.name)
+    binding = _add(_add(node, "ssd:ParameterBindings"), "ssd:ParameterBinding")
+    values = _add(
+        _add(binding, "ssd:ParameterValues"), "ssv:ParameterSet", version="1.0", name=component.name
+    )
     parameters = _add(values, "ssv:Parameters")
-    for name, value in member.values.items():
+    for name, value in component.values.items():
         variable = description.variables[name]
         if variable.type == "Real":
             text = repr(description.scale(name).inverse().of(float(value)))
         else:
             text = str(bool(value)).lower() if variable.type == "Boolean" else str(int(value))
         _add(_add(parameters, "ssv:Parameter", name=name), f"ssv:{_type(variable)}", value=text)
-    for name, text in member.texts.items():
+    for name, text in component.texts.items():
         _add(_add(parameters, "ssv:Parameter", name=name), "ssv:String").set("value", xml_text(text))
 
 
-def _add_connections(parent: Element, links: Sequence[Link], descriptions: Mapping[str, Description]) -> None:
+def _add_connections(
+    parent: Element, links: Sequence[Link], descriptions: Mapping[str, ModelDescription]
+) -> None:
     """A conversion of units is spelt out, since not every host converts."""
 
     def scale_of(ref: Ref) -> Scale:
-        return descriptions[ref.member].scale(ref.variable) if ref.member in descriptions else Scale()
+        return descriptions[ref.component].scale(ref.variable) if ref.component in descriptions else Scale()
 
     for link in links:
         connection = _add(
             parent,
             "ssd:Connection",
-            startElement=link.source.member,
+            startElement=link.source.component,
             startConnector=link.source.variable,
-            endElement=link.target.member,
+            endElement=link.target.component,
             endConnector=link.target.variable,
         )
         scales = scale_of(link.source), Scale(link.factor, link.offset), scale_of(link.target).inverse()
@@ -229,5 +235,5 @@ def _add_annotations(parent: Element, scenario: Scenario, clock: Clock) -> None:
         element = etree.SubElement(
             ours, "Circuit", name=xml_text(circuit.name), fluid=xml_text(circuit.fluid)
         )
-        for part in circuit.parts:
-            etree.SubElement(element, "Passes", component=part)
+        for component in circuit.components:
+            etree.SubElement(element, "Passes", component=component)

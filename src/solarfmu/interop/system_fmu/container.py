@@ -10,7 +10,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...master.batches import METHODS
 from ...master.compiled.batch import Batch
-from ...master.description import Description
+from ...master.description import ModelDescription
 from ...master.system import Clock
 from ...packaging.build import fmi_binary, kernel
 from ...packaging.description import Experiment, model_description
@@ -26,7 +26,7 @@ _C_FOLDER = Path(__file__).with_name("c")
 
 @dataclass(frozen=True)
 class Container:
-    """All that goes into the FMU. `resources` are the files of its `members`, whose limits are its own.
+    """All that goes into the FMU. `resources` are the files of its `components`, whose limits are its own.
 
     `details` follow the summary on its page.
     """
@@ -38,7 +38,7 @@ class Container:
     batch: Batch
     value_count: int
     resources: Mapping[str, bytes]
-    members: Sequence[Description] = ()
+    components: Sequence[ModelDescription] = ()
     details: str = ""
 
     def files(self, targets: Sequence[Target]) -> dict[str, bytes]:
@@ -63,21 +63,23 @@ class Container:
             guid,
             variables,
             experiment,
-            can_restore=all(member.can_serialize for member in self.members),
-            can_vary_step=all(member.can_vary_step for member in self.members),
-            once_per_process=any(member.once_per_process for member in self.members),
+            can_restore=all(component.can_serialize for component in self.components),
+            can_vary_step=all(component.can_vary_step for component in self.components),
+            once_per_process=any(component.once_per_process for component in self.components),
         )
         files = {"modelDescription.xml": xml} | {f"resources/{p}": data for p, data in self.resources.items()}
         pages = {
             inner: f"resources/{inner}/{INDEX}" for inner in sorted({p.split("/")[0] for p in self.resources})
         }
-        members = {inner: page if page in files else "" for inner, page in pages.items()}
+        components = {inner: page if page in files else "" for inner, page in pages.items()}
         runtime = sorted(_C_FOLDER.glob("*.c"))
         binaries = {
             target: fmi_binary(self.name, target, runtime, generated | {"loop.o": _loop_object(target)})
             for target in targets
         }
-        files |= documentation(self.name, f"{self.summary}\n\n{self.details}", variables, members=members)
+        files |= documentation(
+            self.name, f"{self.summary}\n\n{self.details}", variables, components=components
+        )
         return files | placed(self.name, binaries)
 
 

@@ -30,7 +30,7 @@ def series_fmu(signals: Sequence[Signal], clock: Clock, name: str = "TimeSeries"
         tables.add_series(output.name, signal.series, signal.column, clock)
         tables.add_result(tables.expose(output), Scale())
         batch.columns[i].value, batch.columns[i].stream = i, NONE
-    batch.feed_count = batch.output_end = batch.mean_count = batch.column_count = len(signals)
+    batch.boundary_count = batch.output_end = batch.mean_count = batch.column_count = len(signals)
     batch.plan.max_passes = 1
     summary = "Weather and other time series, as means over each step"
     return Container(name, summary, clock, tables, batch, len(signals), {})

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.series import Series
 from ...core.variable import Variable
 from ...master.description import read_description
-from ...master.system import Clock, Member, Ref, System
+from ...master.system import Clock, FmuComponent, Ref, System
 from ...packaging.modelica_names import identifier
 from ...scenario.model import Scenario
 
@@ -28,14 +28,14 @@ class Signal:
 
 def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
     """The distinct feeds, in the planner's order. Each is named by `names`, or after its first target."""
-    members = {member.name: member for member in system.members}
+    components = {component.name: component for component in system.components}
     fed: dict[tuple[Series, str], list[Ref]] = {}
-    for feed in system.feeds:
-        fed.setdefault((feed.series, feed.column), []).append(feed.target)
+    for boundary in system.boundaries:
+        fed.setdefault((boundary.series, boundary.column), []).append(boundary.target)
     signals = []
     for (series, column), targets in fed.items():
-        inputs = [read_description(members[t.member].folder).variables[t.variable] for t in targets]
-        first = qualified(inputs[0], members[targets[0].member])
+        inputs = [read_description(components[t.component].folder).variables[t.variable] for t in targets]
+        first = qualified(inputs[0], components[targets[0].component])
         low = max((v.min for v in inputs if v.min is not None), default=None)
         high = min((v.max for v in inputs if v.max is not None), default=None)
         start = np.clip(first.start, -np.inf if low is None else low, np.inf if high is None else high)
@@ -50,19 +50,20 @@ def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
 def weather_names(scenario: Scenario) -> dict[Ref, str]:
     """Each weather signal as a scenario's connection would name it, by the input that it feeds."""
     return {
-        feed.target: f"{feed.plane_of}.weather.{feed.signal}".lstrip(".") for feed in scenario.wiring.weather
+        boundary.target: f"{boundary.plane_of}.weather.{boundary.signal}".lstrip(".")
+        for boundary in scenario.wiring.weather
     }
 
 
-def qualified(variable: Variable, member: Member) -> Variable:
+def qualified(variable: Variable, component: FmuComponent) -> Variable:
     """A member's variable as one of the system, starting from the member's value."""
     return replace(
         variable,
-        name=structured(f"{member.name}.{variable.name}"),
-        start=member.values.get(variable.name, variable.start),
+        name=structured(f"{component.name}.{variable.name}"),
+        start=component.values.get(variable.name, variable.start),
         count="",
         role=variable.role if variable.role_in("energy") or variable.role == "plane:irradiance" else "",
-        choice_type=variable.choice_type and identifier(f"{member.name}_{variable.choice_type}"),
+        choice_type=variable.choice_type and identifier(f"{component.name}_{variable.choice_type}"),
     )
 
 

@@ -12,8 +12,8 @@ from ...core.series import Series
 from ...core.variable import Variable, element_of
 from ...errors import InputError
 from ...master.batches import plan_batch
-from ...master.description import Description, read_description
-from ...master.system import Clock, Feed, Member, Ref, System
+from ...master.description import ModelDescription, read_description
+from ...master.system import BoundaryCondition, Clock, FmuComponent, Ref, System
 from ...packaging.build import files_in
 from ...packaging.interface import SAMPLE_PERIOD
 from ...packaging.modelica_names import identifier
@@ -42,15 +42,15 @@ def system_fmu(
     Its outputs are those `recorded` and the energy totals. `names` names feeds by their targets.
     """
     given = len(signals_of(system, names))
-    system = replace(system, feeds=[*system.feeds, *_load_feeds(system)])
+    system = replace(system, boundaries=[*system.boundaries, *_load_boundaries(system)])
     batch, planner, columns = plan_batch(system, recorded)
-    members = {member.name: member for member in system.members}
+    components = {component.name: component for component in system.components}
 
     tables = Tables()
     for i, signal in enumerate(signals_of(system, names)):
         if series_inside and i < given:
             tables.add_series(signal.variable.name, signal.series, signal.column, clock)
-        elif any(planner.descriptions[target.member].starts_from_inputs for target in signal.targets):
+        elif any(planner.descriptions[target.component].starts_from_inputs for target in signal.targets):
             first = signal.series.means([signal.column], clock.start + np.arange(2.0))[0, 0]
             tables.add_input(replace(signal.variable, start=float(first)))
         else:
@@ -64,8 +64,8 @@ def system_fmu(
         variable = planner.variable(ref)
         term = variable.role_in("energy")
         total = totals.get("stored_change" if term == "stored" else term)
-        place = tables.expose(qualified(variable, members[ref.member]))
-        tables.add_result(place, planner.scale_of(ref), total, stored=term == "stored")
+        slot = tables.expose(qualified(variable, components[ref.component]))
+        tables.add_result(slot, planner.scale_of(ref), total, stored=term == "stored")
 
     tables.value_names = {slot: ref.variable for ref, slot in planner.slots.items()}
     limits = min(clock.step, 1.0), max(clock.step, 3600.0)
@@ -73,15 +73,15 @@ def system_fmu(
         Variable("max_step", 0, "Real", "parameter", clock.step, "s", _MAX_STEP, *limits)
     )
     folders = folder_names(system)
-    for member in map(members.__getitem__, planner.order):
-        description = planner.descriptions[member.name]
+    for component in map(components.__getitem__, planner.order):
+        description = planner.descriptions[component.name]
         if description.needs_tool:
             raise InputError(
-                f"{member.origin or member.name}: this FMU needs Python or another tool to run, so it cannot "
-                "be part of a native FMU. Export to an .ssp file instead."
+                f"{component.origin or component.name}: this FMU needs Python or another tool to run, so it "
+                "cannot be part of a native FMU. Export to an .ssp file instead."
             )
-        tables.add_member(member.name, folders[member.folder], description)
-        _add_settings(tables, member, description, _connected(system, member))
+        tables.add_component(component.name, folders[component.folder], description)
+        _add_settings(tables, component, description, _connected(system, component))
 
     wanted = {folder for target in targets for folder in target.folders}
     unwanted = tuple(f"binaries/{other}/" for other in TARGETS.keys() - wanted)
@@ -98,7 +98,7 @@ def system_fmu(
 def folder_names(system: System, taken: Sequence[str] = ()) -> dict[Path, str]:
     """A name for each distinct FMU, which differs from the others' in more than case."""
     names: dict[Path, str] = {}
-    for folder in dict.fromkeys(member.folder for member in system.members):
+    for folder in dict.fromkeys(component.folder for component in system.components):
         name = identifier(read_description(folder).identifier)
         while name.casefold() in (other.casefold() for other in (*names.values(), *taken)):
             name += f"_{len(names) + 1}"
@@ -110,23 +110,30 @@ def _total(term: str) -> Variable:
     return Variable(f"energy.{term}", 0, "Real", "output", 0.0, "J", f"The balance term '{term}' so far")
 
 
-def _connected(system: System, member: Member) -> set[str]:
-    targets = [*(link.target for link in system.links), *(feed.target for feed in system.feeds)]
-    return {target.variable for target in targets if target.member == member.name}
+def _connected(system: System, component: FmuComponent) -> set[str]:
+    targets = [*(link.target for link in system.links), *(boundary.target for boundary in system.boundaries)]
+    return {target.variable for target in targets if target.component == component.name}
 
 
-def _load_feeds(system: System) -> Iterator[Feed]:
+def _load_boundaries(system: System) -> Iterator[BoundaryCondition]:
     """A stand-in feed for each free input of a member that counts as a load."""
-    for member in system.members:
-        variables, connected = read_description(member.folder).variables.values(), _connected(system, member)
+    for component in system.components:
+        variables, connected = (
+            read_description(component.folder).variables.values(),
+            _connected(system, component),
+        )
         if any(variable.role == "energy:load" for variable in variables):
             for v in variables:
                 if v.causality == "input" and v.name not in connected and not port_of(v.name):
-                    value = np.full(2, member.values.get(v.name, v.start))
-                    yield Feed(Series(np.arange(2.0), {"value": value}), "value", Ref(member.name, v.name))
+                    value = np.full(2, component.values.get(v.name, v.start))
+                    yield BoundaryCondition(
+                        Series(np.arange(2.0), {"value": value}), "value", Ref(component.name, v.name)
+                    )
 
 
-def _add_settings(tables: Tables, member: Member, description: Description, connected: set[str]) -> None:
+def _add_settings(
+    tables: Tables, component: FmuComponent, description: ModelDescription, connected: set[str]
+) -> None:
     """Parameters and constant inputs become parameters, where a host can change them with sense.
 
     It cannot change a count, which decides what variables there are; a fluid, which a whole circuit shares;
@@ -135,22 +142,22 @@ def _add_settings(tables: Tables, member: Member, description: Description, conn
     """
     variables = description.variables
     counts = {variable.count for variable in variables.values()}
-    used = {element_of(name) for name in (*member.values, *connected)} | {""}
+    used = {element_of(name) for name in (*component.values, *connected)} | {""}
     left_out = {*connected, SAMPLE_PERIOD}
     for v in variables.values():
         is_state = v.name in description.states
         if not (is_state or v.causality in ("parameter", "input")) or v.name in left_out:
             continue
         fixed = is_state or v.name in counts or v.role_in("fluid") or v.role_in("plane")
-        beyond = v.count in variables and v.index > member.values.get(v.count, variables[v.count].start)
+        beyond = v.count in variables and v.index > component.values.get(v.count, variables[v.count].start)
         is_port = port_of(v.name) or v.role_in("heat")
-        idle = beyond or element_of(v.name) not in used or (is_port and v.name not in member.values)
+        idle = beyond or element_of(v.name) not in used or (is_port and v.name not in component.values)
         if not fixed and not idle:
-            place = tables.expose(replace(qualified(v, member), causality="parameter"))
-        elif v.name in member.values:
-            place = tables.hide(v.type, member.values[v.name])
+            slot = tables.expose(replace(qualified(v, component), causality="parameter"))
+        elif v.name in component.values:
+            slot = tables.hide(v.type, component.values[v.name])
         else:
             continue
-        tables.add_setting(v, place, description.scale(v.name).inverse())
-    for name, text in member.texts.items():
+        tables.add_setting(v, slot, description.scale(v.name).inverse())
+    for name, text in component.texts.items():
         tables.add_text(description.texts[name], text)

@@ -11,9 +11,9 @@ from ...core.series import Floats, Series
 from ...core.variable import Variable
 from ...master.batches import carried_over, offset_of, size_in_record
 from ...master.compiled.batch import Batch
-from ...master.compiled.input_series import FeedColumn
-from ...master.compiled.plan import Plan, Unit
-from ...master.description import Description
+from ...master.compiled.input_series import InputSeries
+from ...master.compiled.plan import InstanceEntry, Plan
+from ...master.description import ModelDescription
 from ...master.system import Clock
 from ...master.units import Scale
 from ...packaging.interface import sample_period
@@ -22,7 +22,7 @@ from ...packaging.record_tables import c_string, model_source
 _PACKING = {"Real": "<d", "Boolean": "<?7x", "Integer": "<q", "Enumeration": "<q"}
 
 
-class Place(NamedTuple):
+class Slot(NamedTuple):
     """A number in the record."""
 
     offset: int
@@ -38,7 +38,7 @@ class Tables:
 
     variables: list[tuple[Variable, int]] = field(default_factory=list)
     image: bytearray = field(default_factory=bytearray)
-    members: list[str] = field(default_factory=list)
+    components: list[str] = field(default_factory=list)
     settings: list[str] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     results: list[str] = field(default_factory=list)
@@ -49,34 +49,40 @@ class Tables:
         self.max_step, self.unconverged_steps = self.hide("Real", 1e9), self.hide("Integer", 0)
         self.has_stepped = self.hide("Boolean", False)
 
-    def hide(self, kind: str, value: float) -> Place:
+    def hide(self, kind: str, value: float) -> Slot:
         """A place in the record that no host sees."""
         self.image += struct.pack(_PACKING[kind], value if kind == "Real" else int(value))
-        return Place(len(self.image) - 8, kind)
+        return Slot(len(self.image) - 8, kind)
 
-    def expose(self, variable: Variable) -> Place:
+    def expose(self, variable: Variable) -> Slot:
         """A place for a variable of the FMU."""
-        place = self.hide(variable.type, variable.start)
-        self.variables.append((replace(variable, reference=len(self.variables)), place.offset))
-        return place
+        slot = self.hide(variable.type, variable.start)
+        self.variables.append((replace(variable, reference=len(self.variables)), slot.offset))
+        return slot
 
-    def add_member(self, name: str, folder: str, description: Description) -> None:
+    def add_component(self, name: str, folder: str, description: ModelDescription) -> None:
         """The next FMU in the order of stepping."""
-        unit = offset_of(Batch, "plan") + offset_of(Plan, "units") + len(self.members) * size_in_record(Unit)
+        unit = (
+            offset_of(Batch, "plan")
+            + offset_of(Plan, "instances")
+            + len(self.components) * size_in_record(InstanceEntry)
+        )
         texts = map(c_string, (name, folder, description.identifier, description.guid))
         categories = _row(*map(c_string, description.log_categories or [""]))
-        self.members.append(
+        self.components.append(
             _row(*texts, unit, int(description.can_serialize), categories, len(description.log_categories))
         )
 
-    def add_setting(self, variable: Variable, source: Place, scale: Scale) -> None:
+    def add_setting(self, variable: Variable, source: Slot, scale: Scale) -> None:
         """A parameter or constant input of the last member."""
         is_input = int(variable.causality == "input")
-        self.settings.append(_row(len(self.members) - 1, variable.reference, is_input, source, *scale, 0))
+        self.settings.append(_row(len(self.components) - 1, variable.reference, is_input, source, *scale, 0))
 
     def add_text(self, reference: int, text: str) -> None:
         """A String of the last member."""
-        self.settings.append(_row(len(self.members) - 1, reference, 0, self.max_step, 0, 0, c_string(text)))
+        self.settings.append(
+            _row(len(self.components) - 1, reference, 0, self.max_step, 0, 0, c_string(text))
+        )
 
     def add_input(self, variable: Variable) -> None:
         """The next feed, as an input."""
@@ -89,7 +95,7 @@ class Tables:
         span = float(min(series.times[0], clock.start)), float(max(series.times[-1], clock.stop))
         self.sources.append(_row(c_string(name), "{0}", len(series.times), *arrays, *shape, *span))
 
-    def add_result(self, to: Place, scale: Scale, total: Place | None = None, stored: bool = False) -> None:
+    def add_result(self, to: Slot, scale: Scale, total: Slot | None = None, stored: bool = False) -> None:
         """The next recorded column."""
         self.results.append(_row(to, *scale, total.offset if total else "NONE", int(stored)))
 
@@ -97,7 +103,7 @@ class Tables:
         """The C file that defines `assembly`, and the data that it embeds."""
         words = np.frombuffer(batch, dtype=np.uint64)  # type: ignore[call-overload]
         tables = {
-            "Member members": self.members,
+            "Component components": self.components,
             "Setting settings": self.settings,
             "Source sources": self.sources,
             "Result results": self.results,
@@ -139,12 +145,16 @@ def _row(*items: Any) -> str:
 
 def _layout() -> str:
     parts: Sequence[tuple[Any, int, str]] = (
-        (Batch, 0, "start step steps_done steps_wanted steps_per_row row_count rows feeds"),
-        (FeedColumn, 0, "times numbers count held repeats"),
-        (Plan, offset_of(Batch, "plan"), "values unsettled_unit unconverged_steps ending_units"),
-        (Plan, offset_of(Batch, "plan"), "coarse_steps failed_unit failed_status failed_value"),
-        (Unit, 0, "instance do_step get_state set_state getters setters saved exit_initialization"),
-        (Unit, 0, "get_boolean_status get_real_status starts_from_inputs is_saved ending ended ended_at"),
+        (Batch, 0, "start step steps_done steps_wanted steps_per_row row_count rows boundaries"),
+        (InputSeries, 0, "times numbers count held repeats"),
+        (Plan, offset_of(Batch, "plan"), "values unsettled_instance unconverged_steps ending_instances"),
+        (Plan, offset_of(Batch, "plan"), "coarse_steps failed_instance failed_status failed_value"),
+        (InstanceEntry, 0, "handle do_step get_state set_state getters setters saved exit_initialization"),
+        (
+            InstanceEntry,
+            0,
+            "get_boolean_status get_real_status starts_from_inputs is_saved ending ended ended_at",
+        ),
     )
     offsets = (f".{n} = {base + offset_of(group, n)}" for group, base, names in parts for n in names.split())
-    return _row(*offsets, f".feed_size = {size_in_record(FeedColumn)}")
+    return _row(*offsets, f".series_size = {size_in_record(InputSeries)}")

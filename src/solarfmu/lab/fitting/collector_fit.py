@@ -16,8 +16,8 @@ from ...core.series import Floats
 from ...core.units import as_text
 from ...errors import InputError
 from ..documents import Model, reference_area
-from ..sequences.description import Description
-from ..sequences.periods import Periods, notes_on
+from ..sequences.description import TestDescription
+from ..sequences.periods import Periods, sequence_warnings
 from ..sequences.sequence import Mask
 from .evidence import Covariance, Estimate, Fit
 from .least_squares import (
@@ -55,11 +55,13 @@ class Regression:
     covariance: Covariance | None = None
 
 
-def fit_collector(test: Description, used: list[Periods], progress: Progress = silent) -> tuple[Model, Fit]:
+def fit_collector(
+    test: TestDescription, used: list[Periods], progress: Progress = silent
+) -> tuple[Model, Fit]:
     """The collector that fits the periods best, and the record of the fit."""
     if test.fit.free:
         raise InputError(f"{test.path}: fit.free is for stores. Remove it: every term of eq. 5 is tried.")
-    warnings = notes_on(used)
+    warnings = sequence_warnings(used)
     model, fixed = apply_holds(_of_equation_5(test.model, warnings), test.fit.hold, list(PARAMETERS))
     model, modifiers = _choose_modifier(test, model, used, "b0" in fixed, warnings)
     parts = [_terms(test, model, periods, modifiers) for periods in used]
@@ -92,7 +94,7 @@ def fit_collector(test: Description, used: list[Periods], progress: Progress = s
         (settled | estimates)[name] for name in dict.fromkeys(["eta0_b", *["b0"] * ("b0" in fixed), *terms])
     ]
     return model, record_of(
-        test, model, used, method, rms, ordered, warnings + _doubts(model, ordered), covariance
+        test, model, used, method, rms, ordered, warnings + _estimate_warnings(model, ordered), covariance
     )
 
 
@@ -125,7 +127,7 @@ def _choice(model: Model, name: str, option: str) -> dict[str, float]:
 
 
 def _choose_modifier(
-    test: Description, model: Model, used: list[Periods], b0_held: bool, warnings: list[str]
+    test: TestDescription, model: Model, used: list[Periods], b0_held: bool, warnings: list[str]
 ) -> tuple[Model, list[str]]:
     """The model with the form of beam modifier that is asked for, and the modifier's free parameters."""
     if test.fit.modifier == "held":
@@ -162,13 +164,13 @@ def _sunny(periods: Periods) -> Mask:
     return np.asarray(periods.mean(periods.sequence.channels["G_beam"]) > SUNNY)
 
 
-def _usable(test: Description, periods: Periods) -> Mask:
+def _usable(test: TestDescription, periods: Periods) -> Mask:
     """Eq. 4 does not hold at grazing angles."""
     grazing = periods.sequence.channels["incidence"][periods.steps].max(axis=1) > test.filter.max_incidence
     return np.asarray(~(grazing & _sunny(periods)))
 
 
-def _terms(test: Description, model: Model, periods: Periods, modifiers: list[str]) -> dict[str, Floats]:
+def _terms(test: TestDescription, model: Model, periods: Periods, modifiers: list[str]) -> dict[str, Floats]:
     """The measured output in W/m², and what multiplies each coefficient, as means over the periods."""
     sequence = periods.sequence
     loop, weather = sequence.loops[0], sequence.channels
@@ -308,19 +310,19 @@ def _outcome(found: Estimate) -> str:
     return f"{found.name} comes out as {value} (T-ratio {found.t_ratio or 0:.1f})"
 
 
-def _doubts(model: Model, estimates: list[Estimate]) -> list[str]:
-    doubts = [
+def _estimate_warnings(model: Model, estimates: list[Estimate]) -> list[str]:
+    warnings = [
         f"{_outcome(found)}, so the data do not identify it. Widen the conditions, or hold it."
         for found in estimates
         if found.status == "fitted" and found.standard_error != 0 and (found.t_ratio or 0) < LEAST_T_RATIO
     ]
-    doubts += [
+    warnings += [
         f"{found.name} ends at its limit of {found.value:g}: the data ask for an unphysical value."
         for found in estimates
         if found.status == "at limit" and found.standard_error
     ]
     if model["eta0_b"] > 1:
-        doubts.append(
+        warnings.append(
             f"eta0_b is {model['eta0_b']:.3f}, and above 1 is unphysical. Check the area and the flow."
         )
-    return doubts
+    return warnings

@@ -12,18 +12,18 @@ import numpy as np
 from scipy import ndimage, optimize
 
 from ...component import ROOM_TEMPERATURE, ZERO_CELSIUS
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...core.progress import Progress, silent
 from ...core.series import Floats
 from ...errors import InputError
 from ..documents import Model
-from ..sequences.description import Description
-from ..sequences.periods import Periods, notes_on
+from ..sequences.description import TestDescription
+from ..sequences.periods import Periods, sequence_warnings
 from ..sequences.sequence import Sequence
 from .evidence import Estimate, Fit
 from .least_squares import ELEMENT, Objective, Solution, apply_holds, held, solve, usual_power
 from .replay import simulate_sequence
-from .store_fit import also_free, doubts_on
+from .store_fit import also_free, estimate_warnings
 from .verification import record_of
 
 AIR_SLOPES = ("heat_pump.Q_per_air", "heat_pump.P_per_air")
@@ -46,10 +46,12 @@ class _Duty:
     element: Floats
 
 
-def fit_heat_pump(test: Description, used: list[Periods], progress: Progress = silent) -> tuple[Model, Fit]:
+def fit_heat_pump(
+    test: TestDescription, used: list[Periods], progress: Progress = silent
+) -> tuple[Model, Fit]:
     """The heater that fits the periods best, and the record of the fit."""
     sequences = [periods.sequence for periods in used]
-    usual, warnings = usual_power(sequences), notes_on(used)
+    usual, warnings = usual_power(sequences), sequence_warnings(used)
     _check(test, sequences, usual)
     duties = [_duty(sequence.channels["P"], usual) for sequence in sequences]
     air = np.concatenate([_air(s)[duty.compressor > 0] for s, duty in zip(sequences, duties, strict=True)])
@@ -87,7 +89,7 @@ def fit_heat_pump(test: Description, used: list[Periods], progress: Progress = s
 
     found = {one.name: one for one in (*solution.estimates(), *search.estimates(model))}
     estimates = [found.get(name) or held(model, name) for name in (*scales, *THERMOSTAT)]
-    warnings += doubts_on([one for one in estimates if "_per_" not in one.name or one.low is None])
+    warnings += estimate_warnings([one for one in estimates if "_per_" not in one.name or one.low is None])
     if (
         minutes := sum(
             np.count_nonzero(duty.element) * s.step for s, duty in zip(sequences, duties, strict=True)
@@ -107,21 +109,27 @@ def fit_heat_pump(test: Description, used: list[Periods], progress: Progress = s
     )
 
 
-def _check(test: Description, sequences: list[Sequence], usual: float) -> None:
+def _check(test: TestDescription, sequences: list[Sequence], usual: float) -> None:
     if "volume" not in test.model.values:
-        raise Place(test.path, "component").error('the volume is missing. Add it, as in volume = "200 L".')
+        raise SourceLocation(test.path, "component").error(
+            'the volume is missing. Add it, as in volume = "200 L".'
+        )
     if not usual:
-        raise Place(test.path, "columns.P").error("the compressor never runs. Check the column and its unit.")
+        raise SourceLocation(test.path, "columns.P").error(
+            "the compressor never runs. Check the column and its unit."
+        )
     if not any(loop.running.any() for sequence in sequences for loop in sequence.loops):
         raise InputError(
             f"{test.path}: no water is drawn in the sequences for fitting. Check the unit of flow."
         )
     if not (test.fit.sensor_weight and all(sequence.sensors for sequence in sequences)):
-        raise Place(test.path, "sensors").error(
+        raise SourceLocation(test.path, "sensors").error(
             "the heat pump's capacity shows only in the store's temperatures. Describe its sensors."
         )
     if test.model["heat_pump.performance"] != test.model.variables["heat_pump.performance"].start:
-        raise Place(test.path, "component").error("the fit finds curves. Remove heat_pump.performance.")
+        raise SourceLocation(test.path, "component").error(
+            "the fit finds curves. Remove heat_pump.performance."
+        )
 
 
 def _whole_celsius(T: float) -> float:
@@ -158,7 +166,7 @@ def _forced(periods: Periods, duty: _Duty) -> Periods:
 
 
 def _first_guess(
-    test: Description, sequences: list[Sequence], duties: list[_Duty], usual: float, air: Floats
+    test: TestDescription, sequences: list[Sequence], duties: list[_Duty], usual: float, air: Floats
 ) -> Model:
     """For all that the description leaves open. The stand-by power is the mean while nothing runs."""
     model, port = test.model, sequences[0].loops[0].passage

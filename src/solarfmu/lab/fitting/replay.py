@@ -16,7 +16,7 @@ from ...core.series import Floats, Series
 from ...errors import InputError
 from ...master.instance import Instance
 from ...master.run import run_system
-from ...master.system import Clock, Feed, Member, Ref, System
+from ...master.system import BoundaryCondition, Clock, FmuComponent, Ref, System
 from ...packaging.build import build_all, fmu
 from ..documents import Model, written
 from ..sequences.sequence import Loop, Sequence
@@ -46,8 +46,8 @@ def run_fmu(
 ) -> Floats:
     """A row for each output, with its value after each step of one FMU whose inputs are held in each."""
     series = Series(np.arange(steps, dtype=np.float64) * step, inputs, held=True)
-    feeds = [Feed(series, name, Ref("component", name)) for name in inputs]
-    system = System([Member("component", folder, values)], feeds=feeds)
+    boundaries = [BoundaryCondition(series, name, Ref("component", name)) for name in inputs]
+    system = System([FmuComponent("component", folder, values)], boundaries=boundaries)
     recording = run_system(system, Clock(step, steps), [Ref("component", name) for name in outputs])
     return np.array([column[1:] for column in recording.columns.values()])
 
@@ -55,7 +55,7 @@ def run_fmu(
 def check_values(model: Model, path: Path, progress: Progress) -> None:
     """Refuse values from a file that do not go together, as only the component itself can tell."""
     build_all([fmu(model.component)], progress)
-    instance = Instance(Member("component", native_folder(model.component), model.values, str(path)))
+    instance = Instance(FmuComponent("component", native_folder(model.component), model.values, str(path)))
     try:
         instance.initialize(0.0)
     finally:

@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ...config.location import Place, dotted
+from ...config.location import SourceLocation, dotted
 from ...core.progress import Progress, silent
 from ...core.series import Floats
 from ...errors import InputError, suggest
 from ..documents import Model
-from ..sequences.description import Description
-from ..sequences.periods import Periods, notes_on
+from ..sequences.description import TestDescription
+from ..sequences.periods import Periods, sequence_warnings
 from .evidence import Estimate, Fit
 from .least_squares import Objective, Solution, apply_holds, held, limits_of, solve
 from .verification import record_of
@@ -27,7 +27,7 @@ MOST_SURVEYED = 60  # nodes; above that, heights only move on from where fewer n
 FINER_COUNTS = 20  # where the best of those has neighbours this close, every count between them is tried
 
 
-def fit_store(test: Description, used: list[Periods], progress: Progress = silent) -> tuple[Model, Fit]:
+def fit_store(test: TestDescription, used: list[Periods], progress: Progress = silent) -> tuple[Model, Fit]:
     """The store that fits the periods best, and the record of the fit."""
     loops = [loop for p in used for loop in p.sequence.loops if loop.running[p.steps].any()]
     passages = list(dict.fromkeys(loop.passage for loop in loops))
@@ -50,7 +50,7 @@ def fit_store(test: Description, used: list[Periods], progress: Progress = silen
     estimates = search.estimates(best) | {name: held(model, name) for name in fixed}
     ordered = [estimates[name] for name in [*smooth, *heights, "nodes"]]
     ordered.insert(1 + len(LOSSES), _total_loss(best))
-    warnings = notes_on(used) + doubts_on(ordered)
+    warnings = sequence_warnings(used) + estimate_warnings(ordered)
     if "height" not in model.values:
         warnings.append(f"The store's height is not given. The conductivity holds for {model['height']:g} m.")
     sensed = test.fit.sensor_weight and any(periods.sequence.sensors for periods in used)
@@ -61,13 +61,15 @@ def fit_store(test: Description, used: list[Periods], progress: Progress = silen
     )
 
 
-def also_free(test: Description) -> list[str]:
+def also_free(test: TestDescription) -> list[str]:
     """The parameters that the description adds to those that are fitted."""
     valid = [v.name for v in test.model.variables.values() if v.causality == "parameter" and v.type == "Real"]
     valid = [name for name in valid if not name.endswith("_start") and not name.startswith("start_")]
     for name in map(dotted, test.fit.free):
         if name not in valid:
-            raise Place(test.path, "fit.free").error(f"'{name}' cannot be fitted. {suggest(name, valid)}")
+            raise SourceLocation(test.path, "fit.free").error(
+                f"'{name}' cannot be fitted. {suggest(name, valid)}"
+            )
     return list(dict.fromkeys(map(dotted, test.fit.free)))
 
 
@@ -260,17 +262,19 @@ def _total_loss(best: Solution) -> Estimate:
     )
 
 
-def doubts_on(estimates: list[Estimate]) -> list[str]:
+def estimate_warnings(estimates: list[Estimate]) -> list[str]:
     """Those that end at a limit, and those that the data leave open."""
-    doubts = [
+    warnings = [
         f"{one.name} ends at its limit of {one.value:g}, so the data favour an unphysical value."
         for one in estimates
         if one.status == "at limit"
     ]
     vague = [one.name for one in estimates if one.status == "fitted" and _is_vague(one)]
     if vague:
-        doubts.append(f"The data do not identify {', '.join(vague)}. Add a sequence that does, or hold them.")
-    return doubts
+        warnings.append(
+            f"The data do not identify {', '.join(vague)}. Add a sequence that does, or hold them."
+        )
+    return warnings
 
 
 def _is_vague(one: Estimate) -> bool:

@@ -10,8 +10,8 @@ from ...core.constants import JOULES_PER_KWH
 from ...core.series import Floats
 from ...errors import InputError
 from ..documents import Model, reference_area, written
-from ..sequences.description import Description
-from ..sequences.periods import Periods, notes_on
+from ..sequences.description import TestDescription
+from ..sequences.periods import Periods, sequence_warnings
 from .evidence import (
     ELECTRICITY_LIMIT,
     ENERGY_LIMIT,
@@ -65,7 +65,7 @@ def parameter_digest(model: Model) -> str:
 
 
 def verify(
-    test: Description,
+    test: TestDescription,
     model: Model,
     used: list[Periods],
     fit: Fit | None = None,
@@ -80,7 +80,9 @@ def verify(
             f"{test.path} tests a {test.model.component.__name__}, but the component is a "
             f"{model.component.__name__}. Give files that belong together."
         )
-    warnings = notes_on(used) + [note for periods in used for note in _seen_before(periods, fit)]
+    warnings = sequence_warnings(used) + [
+        warning for periods in used for warning in _seen_before(periods, fit)
+    ]
     if test.kind == "collector" and not np.isclose(reference_area(model), reference_area(test.model)):
         warnings.append(
             f"The component has {reference_area(model):g} m², "
@@ -107,7 +109,7 @@ def verify(
 
 
 def limits_for(
-    test: Description,
+    test: TestDescription,
     energy: float = ENERGY_LIMIT,
     power: float = POWER_LIMIT,
     electricity: float = ELECTRICITY_LIMIT,
@@ -181,7 +183,7 @@ def _compare(model: Model, replay: Replay, warnings: list[str]) -> Comparison:
 
 
 def record_of(
-    test: Description,
+    test: TestDescription,
     model: Model,
     used: list[Periods],
     method: str,

@@ -12,13 +12,13 @@ from pydantic import BeforeValidator, Field
 
 from ...config.documents import Source, read_document
 from ...config.field import FieldSection, read_field
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...config.sections import FileName, Section, in_unit, read_section
 from ...config.settings import Settings, flatten, names_in, under
 from ...errors import InputError, suggest
 from ...tabular.in_memory import INDEX, InMemory, taken
 from ..documents import Model, read_model, reference_name, refuse_unknown
-from .fluid import Fluid, read_fluid
+from .fluid import LoopFluid, read_fluid
 
 EXAMPLES = Path(__file__).with_name("examples")
 KINDS = {"Collector": "collector", "MultiportStore": "store", "HeatPumpWaterHeater": "heat-pump"}
@@ -149,11 +149,11 @@ class LoopSpec:
     """A flow loop. `passage` is the prefix of its inlet and outlet in the FMU, such as "hx[1]."."""
 
     passage: str
-    fluid: Fluid
+    fluid: LoopFluid
 
 
 @dataclass(frozen=True)
-class Description:
+class TestDescription:
     """A checked description. `columns` has keys such as "T_air", "charge.flow" and "sensors.top".
 
     `frames` are the DataFrames that stand in for the files of some sequences.
@@ -169,7 +169,7 @@ class Description:
     filter: FilterSection
     fit: FitSection
     loops: Mapping[str, LoopSpec]
-    columns: Mapping[str, tuple[Column, Place]]
+    columns: Mapping[str, tuple[Column, SourceLocation]]
     sequences: Mapping[str, SequenceSection]
     frames: Mapping[str, InMemory] = field(default_factory=dict)
     in_field: FieldSection = field(default_factory=FieldSection)
@@ -184,7 +184,7 @@ def load_description(
     folder: Path | None = None,
     overrides: Mapping[str, Any] | None = None,
     frames: Mapping[str, InMemory] | None = None,
-) -> Description:
+) -> TestDescription:
     """The description in a file or a dict, or a bundled example. Its files are in `folder`, or beside it.
 
     `frames` take the place of the files of the sequences that they are named after.
@@ -200,12 +200,14 @@ def load_description(
     files = {name: settings.get(f"sequences.{name}.file") for name in names_in(settings, "sequences")}
     frames = {name: file.value for name, file in files.items() if file and isinstance(file.value, InMemory)}
     if not under(settings, "sequences"):
-        raise Place(path, "").error(
+        raise SourceLocation(path, "").error(
             'there are no sequences. Add one: [sequences.day1], with file = "day1.csv" and use = "fit".'
         )
     model = read_model(settings, path)
     if model.component.__name__ not in KINDS:
-        raise settings["component.type"].place.error(f"this cannot be fitted. Use one of {', '.join(KINDS)}.")
+        raise settings["component.type"].location.error(
+            f"this cannot be fitted. Use one of {', '.join(KINDS)}."
+        )
     kind, folder = KINDS[model.component.__name__], folder or path.parent
     own = ("fluid", "field") if kind == "collector" else ("loops", "sensors")
     refuse_unknown(
@@ -213,20 +215,24 @@ def load_description(
     )
     data = read_section(DataSection, settings, "data")
     if kind == "heat-pump" and data.layout == "keymark":
-        raise settings["data.layout"].place.error("it has no column of electric power. Describe [columns].")
+        raise settings["data.layout"].location.error(
+            "it has no column of electric power. Describe [columns]."
+        )
     if len(frames) == len(files) and data.layout == "csv" and not under(settings, "columns.time"):
         settings |= flatten({"columns.time.column": INDEX}, path)
     if kind == "collector":
         loops = {"collector": LoopSpec("", read_fluid(settings, "fluid", folder))}
         timing = {"average": 600.0, "settling": 900.0}
         if not model.values.get(area := reference_name(model)):
-            raise Place(path, "component").error(f'the area is missing. Add it, as in {area} = "2.2 m2".')
+            raise SourceLocation(path, "component").error(
+                f'the area is missing. Add it, as in {area} = "2.2 m2".'
+            )
     else:
         loops, timing = _store_loops(settings, model, data, path, folder), {"average": 0.0, "settling": 0.0}
     site = read_section(Site, settings, "site")
     in_field = read_field(settings, site.tilt or 0.0, logged=bool(under(settings, "columns.tracker_angle")))
     _refuse_misplaced(settings, kind, in_field)
-    return Description(
+    return TestDescription(
         path,
         folder,
         kind,
@@ -250,18 +256,18 @@ def load_description(
 def _refuse_misplaced(settings: Settings, kind: str, in_field: FieldSection) -> None:
     for key, setting in settings.items():
         if key == "filter.max_shade" and in_field.rows == 1 and not in_field.horizon:
-            raise setting.place.error("nothing casts shade. Describe rows or a horizon under [field].")
+            raise setting.location.error("nothing casts shade. Describe rows or a horizon under [field].")
         if key == "field.angle":
-            raise setting.place.error("in a test this is a column. Describe it as columns.tracker_angle.")
+            raise setting.location.error("in a test this is a column. Describe it as columns.tracker_angle.")
         if kind == "collector" and re.fullmatch(r"sequences\.[^.]+\.volume|fit\.sensor_weight", key):
-            raise setting.place.error("a collector has none. Remove this.")
+            raise setting.location.error("a collector has none. Remove this.")
 
 
 def read_about(settings: Settings) -> About:
     """The keys at the top of a file."""
     for key, setting in settings.items():
         if key.partition(".")[0] in ABOUT and key not in ABOUT:
-            raise setting.place.error("this is a table. Write it as text, in quotes.")
+            raise setting.location.error("this is a table. Write it as text, in quotes.")
     return read_section(About, {f"about.{key}": settings[key] for key in ABOUT if key in settings}, "about")
 
 
@@ -286,26 +292,28 @@ def _store_loops(
         refuse_unknown(under(settings, "loops"), list(KEYMARK_LOOPS))
     loops: dict[str, LoopSpec] = {}
     for name in KEYMARK_LOOPS if keymark else names_in(settings, "loops"):
-        own, place = under(settings, f"loops.{name}"), Place(path, f"loops.{name}.passage")
+        own, location = under(settings, f"loops.{name}"), SourceLocation(path, f"loops.{name}.passage")
         refuse_unknown(own, ("passage", "fluid", *(() if keymark else LOOP_COLUMNS)))
         passage = str(own["passage"].value) if "passage" in own else KEYMARK_LOOPS[name] if keymark else ""
         passage = re.sub(r"\.(\d+)$", r"[\1]", passage)
         if passage not in passages:
-            raise place.error(f"name the loop's port or exchanger. {suggest(passage, passages)}")
+            raise location.error(f"name the loop's port or exchanger. {suggest(passage, passages)}")
         if any(loop.passage == f"{passage}." for loop in loops.values()):
-            raise place.error(f"another loop takes {passage}. Give each its own.")
+            raise location.error(f"another loop takes {passage}. Give each its own.")
         loops[name] = LoopSpec(f"{passage}.", read_fluid(settings, f"loops.{name}.fluid", folder))
     if not loops:
-        raise Place(path, "").error('there are no loops. Add one: [loops.charge], with passage = "port[1]".')
+        raise SourceLocation(path, "").error(
+            'there are no loops. Add one: [loops.charge], with passage = "port[1]".'
+        )
     return loops
 
 
 def _columns(
     settings: Settings, kind: str, data: DataSection, loops: list[str], path: Path
-) -> dict[str, tuple[Column, Place]]:
+) -> dict[str, tuple[Column, SourceLocation]]:
     if data.layout == "keymark":
         for setting in (under(settings, "columns") | under(settings, "sensors")).values():
-            raise setting.place.error("the Keymark layout has fixed columns. Remove this.")
+            raise setting.location.error("the Keymark layout has fixed columns. Remove this.")
         return {}
     refuse_unknown(under(settings, "columns"), COLUMNS[kind])
     keys = {name: f"columns.{name}" for name in names_in(settings, "columns")}
@@ -315,17 +323,17 @@ def _columns(
         needed = {name: f"columns.{name}" for name in ("time", "T_ambient", *["P"] * (kind != "store"))}
         needed |= {f"{loop}.{name}": f"loops.{loop}.{name}" for loop in loops for name in LOOP_COLUMNS}
         keys |= {f"sensors.{name}": f"sensors.{name}" for name in names_in(settings, "sensors")}
-    columns: dict[str, tuple[Column, Place]] = {}
+    columns: dict[str, tuple[Column, SourceLocation]] = {}
     for name, key in (needed | keys).items():
         if not under(settings, key):
             example = f'{key.rpartition(".")[2]} = {{ column = "...", unit = "..." }}'
-            raise Place(path, key).error(f"say where this is in the files, as in {example}.")
-        column, place = read_section(Column, settings, key), Place(path, key)
+            raise SourceLocation(path, key).error(f"say where this is in the files, as in {example}.")
+        column, location = read_section(Column, settings, key), SourceLocation(path, key)
         if not column.unit and name not in ("time", "exclude"):
-            raise place.error("the unit is missing. Add it.")
+            raise location.error("the unit is missing. Add it.")
         if name.startswith("sensors.") and column.height is None:
-            raise place.error("the height is missing. Add it, from 0 at the bottom to 1 at the top.")
+            raise location.error("the height is missing. Add it, from 0 at the bottom to 1 at the top.")
         if columns and isinstance(column.column, int) != isinstance(columns["time"][0].column, int):
-            raise place.error("some columns have names and some numbers. Keep to one kind.")
-        columns[name] = (column, place)
+            raise location.error("some columns have names and some numbers. Keep to one kind.")
+        columns[name] = (column, location)
     return columns

@@ -13,7 +13,7 @@ from ...core.series import Floats
 from ...errors import suggest
 from ...packaging.catalog import MODELS
 
-__all__ = ["WATER", "Curve", "CurveSection", "Fluid", "constant_fluid", "read_fluid"]
+__all__ = ["WATER", "Curve", "CurveSection", "LoopFluid", "constant_fluid", "read_fluid"]
 
 # The specific heat of liquid water in J/(kg K), by °C, from the steam tables.
 _WATER_CP = {0: 4219, 10: 4195, 20: 4184, 30: 4180, 40: 4179, 50: 4181, 60: 4185, 70: 4190, 80: 4197}
@@ -32,18 +32,18 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Fluid:
+class LoopFluid:
     """Density and specific heat."""
 
     density: Curve
     cp: Curve
 
 
-def _water() -> Fluid:
+def _water() -> LoopFluid:
     density = import_module(f"{MODELS}.physics.water").water_density
     temperatures = np.linspace(0, 180, 181) + ZERO_CELSIUS
     celsius, cp = np.array(list(_WATER_CP.items()), float).T
-    return Fluid(
+    return LoopFluid(
         Curve(temperatures, np.array([density(T) for T in temperatures])), Curve(celsius + ZERO_CELSIUS, cp)
     )
 
@@ -51,28 +51,28 @@ def _water() -> Fluid:
 WATER = _water()
 
 
-def constant_fluid(density: float, cp: float) -> Fluid:
+def constant_fluid(density: float, cp: float) -> LoopFluid:
     """A fluid whose properties do not change."""
-    return Fluid(*(Curve(np.zeros(1), np.array([value])) for value in (density, cp)))
+    return LoopFluid(*(Curve(np.zeros(1), np.array([value])) for value in (density, cp)))
 
 
-def read_fluid(settings: Settings, key: str, folder: Path) -> Fluid:
+def read_fluid(settings: Settings, key: str, folder: Path) -> LoopFluid:
     """The fluid at `key`: a built-in one by name, or a table of density and cp. Water is the default."""
     own = under(settings, key)
     if key in settings:
         name = str(settings[key].value).casefold()
         if name not in BUILT_IN_FLUIDS:
-            raise settings[key].place.error(f"there is no such fluid. {suggest(name, BUILT_IN_FLUIDS)}")
+            raise settings[key].location.error(f"there is no such fluid. {suggest(name, BUILT_IN_FLUIDS)}")
         known = BUILT_IN_FLUIDS[name]
         return WATER if name == "water" else constant_fluid(known.density, known.cp)
     for name, setting in own.items():
         if name.partition(".")[0] not in PROPERTIES and name != "concentration":
-            raise setting.place.error(
+            raise setting.location.error(
                 f"there is no such key. {suggest(name, [*PROPERTIES, 'concentration'])}"
             )
     if not own:
         return WATER
     for name in PROPERTIES:
         if name not in own and not under(own, name):
-            raise next(iter(own.values())).place.error(f"the fluid's {name} is missing. Add it.")
-    return Fluid(*(Curve(*property_curve(own, name, folder)) for name in PROPERTIES))
+            raise next(iter(own.values())).location.error(f"the fluid's {name} is missing. Add it.")
+    return LoopFluid(*(Curve(*property_curve(own, name, folder)) for name in PROPERTIES))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...core.series import Floats
 from ...errors import InputError, suggest
-from .description import Description
+from .description import TestDescription
 from .sequence import Mask, Sequence, read_sequence
 
 LONGEST_STORE_GAP = 300.0  # s
@@ -32,7 +32,7 @@ class Periods:
         return np.asarray(values[self.steps].mean(axis=1))
 
 
-def periods_of(test: Description, sequence: Sequence) -> Periods:
+def periods_of(test: TestDescription, sequence: Sequence) -> Periods:
     """Each unbroken stretch of steps that pass the filter is cut into whole periods."""
     limits, channels = test.filter, sequence.channels
     settling = round(limits.settling / sequence.step)
@@ -64,7 +64,7 @@ def _lasted(mask: Mask) -> NDArray[np.intp]:
     return numbers - np.maximum.accumulate(np.where(mask, 0, numbers))
 
 
-def read_periods(test: Description, names: list[str]) -> list[Periods]:
+def read_periods(test: TestDescription, names: list[str]) -> list[Periods]:
     """The periods of some sequences, each of which must have some."""
     found = []
     for name in names:
@@ -73,21 +73,23 @@ def read_periods(test: Description, names: list[str]) -> list[Periods]:
         periods = periods_of(test, read_sequence(test, name))
         if not len(periods.steps):
             causes = ", ".join(f"{cause}: {count}" for cause, count in periods.left_out.items())
-            raise Place(test.path, f"sequences.{name}").error(
+            raise SourceLocation(test.path, f"sequences.{name}").error(
                 f"no step is left to use ({causes}). Check the flow's unit, the selection and [filter]."
             )
         found.append(periods)
     return found
 
 
-def notes_on(used: list[Periods]) -> list[str]:
+def sequence_warnings(used: list[Periods]) -> list[str]:
     """What a user should know about the data."""
-    notes = [f"{periods.sequence.name}: {note}" for periods in used for note in periods.sequence.notes]
+    warnings = [
+        f"{periods.sequence.name}: {warning}" for periods in used for warning in periods.sequence.warnings
+    ]
     for sequence in (periods.sequence for periods in used):
         longest = _lasted(~sequence.measured).max() * sequence.step
         if "T_ambient" in sequence.channels and longest > LONGEST_STORE_GAP:
-            notes.append(
+            warnings.append(
                 f"{sequence.name}: flows are interpolated across a gap of {longest / 60:.0f} min, and the "
                 "store's state after it rests on that."
             )
-    return notes
+    return warnings

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...core.constants import DAY
 from ...core.conversion import conversion
 from ...core.series import Floats
@@ -18,8 +18,8 @@ from ...errors import InputError, suggest
 from ...tabular.in_memory import INDEX, InMemory
 from ...tabular.numbers import read_number_rows
 from ...tabular.table import Table, read_table
-from ...tabular.units import Conversion, stated_unit
-from .description import KEYMARK_LOOPS, Column, Description
+from ...tabular.units import ColumnConversion, stated_unit
+from .description import KEYMARK_LOOPS, Column, TestDescription
 
 NOT_MEASURED = 9999.0
 FLOW_UNITS = ("kg/s", "m3/s", "kg/(m2.s)")
@@ -77,7 +77,7 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class Rows:
+class LoggedRows:
     """A file's rows in its own order. With dates, `seconds` count from 1970.
 
     `clock` is each row's date as written, or without dates its time as if 1970 began with the first day.
@@ -89,10 +89,10 @@ class Rows:
     dated: bool
     utc: bool
     channels: dict[str, Channel]
-    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
-def read_rows(test: Description, path: Path, data: InMemory | None = None) -> Rows:
+def read_rows(test: TestDescription, path: Path, data: InMemory | None = None) -> LoggedRows:
     """The rows of one of the description's files, or of the `data` that messages call so."""
     if test.data.layout == "keymark":
         return _keymark_rows(test, path, _frame_rows(data, path) if data else read_number_rows(path))
@@ -103,13 +103,13 @@ def read_rows(test: Description, path: Path, data: InMemory | None = None) -> Ro
         )
     if not data:
         return _logger_rows(test, read_table(path, list(map(str, names))))
-    table, (time, place) = data.table(str(path)), test.columns["time"]
+    table, (time, location) = data.table(str(path)), test.columns["time"]
     kind = data.frame.index.dtype.kind
     if kind in "mM" and (time.column == INDEX or not table.has(time.name)):
         time = Column(column=INDEX, unit="s" if kind == "m" else "", height=None)
     elif time.column == INDEX and not time.unit:
         raise InputError(f"{path}: its index holds no times. Index it by time, or describe columns.time.")
-    return _logger_rows(replace(test, columns={**test.columns, "time": (time, place)}), table)
+    return _logger_rows(replace(test, columns={**test.columns, "time": (time, location)}), table)
 
 
 def _numbered(rows: list[tuple[int, list[float]]], path: Path) -> Table:
@@ -130,7 +130,7 @@ def _frame_rows(data: InMemory, path: Path) -> list[tuple[int, list[float]]]:
     return list(enumerate(np.nan_to_num(np.array(columns).T, nan=NOT_MEASURED).tolist(), 1))
 
 
-def _keymark_rows(test: Description, path: Path, rows: list[tuple[int, list[float]]]) -> Rows:
+def _keymark_rows(test: TestDescription, path: Path, rows: list[tuple[int, list[float]]]) -> LoggedRows:
     layout = KEYMARK_COLUMNS[test.kind]
     if rows[0][1] == list(range(1, len(layout) + 1)) and len(rows) > 1:  # the columns' numbers, as a header
         rows = rows[1:]
@@ -149,11 +149,11 @@ def _keymark_rows(test: Description, path: Path, rows: list[tuple[int, list[floa
     return _elapsed(lines, table[:, 0] * conversion(layout[0][1], "s")[0], channels)
 
 
-def _logger_rows(test: Description, table: Table) -> Rows:
+def _logger_rows(test: TestDescription, table: Table) -> LoggedRows:
     path, channels = table.path, {}
-    for name, (column, place) in test.columns.items():
+    for name, (column, location) in test.columns.items():
         if name != "time":
-            with place.blamed():
+            with location.in_errors():
                 si_unit(name, column.unit or "1")
             values = _flags(table, column.name) if name == "exclude" else None
             values = table.numbers(column.name, text_as_gap=True) if values is None else values
@@ -162,13 +162,13 @@ def _logger_rows(test: Description, table: Table) -> Rows:
                     [not cell.strip() for cell in table.cells(column.name)], column.empty, values
                 )
             channels[name] = _channel(name, values, column.unit or "1", test.data.missing, path, table.lines)
-    time, place = test.columns["time"]
+    time, location = test.columns["time"]
     if time.unit:
-        with place.blamed():
+        with location.in_errors():
             factor = conversion(time.unit, "s")[0]
-    notes = tuple(_other_units(test, table))
+    warnings = tuple(_other_units(test, table))
     if time.unit:
-        return _elapsed(table.lines, table.numbers(time.name) * factor, channels, notes)
+        return _elapsed(table.lines, table.numbers(time.name) * factor, channels, warnings)
     times = table.times(*filter(None, (time.name, time.clock)), pattern=time.pattern or None)
     moments, written = times.values, times.values
     if test.data.timezone:
@@ -183,46 +183,46 @@ def _logger_rows(test: Description, table: Table) -> Rows:
             moments = index.tz_localize(zone, ambiguous=summer, nonexistent="NaT").tz_convert(None).to_numpy()
         if np.isnat(moments).any():
             raise InputError(
-                f"{table.place(int(np.argmax(np.isnat(moments))), time.name)}: clocks in {zone} skip this "
+                f"{table.location(int(np.argmax(np.isnat(moments))), time.name)}: clocks in {zone} skip this "
                 'time. If the logger keeps standard time, give its offset, as in timezone = "UTC+1".'
             )
     seconds = moments.astype("datetime64[ms]").astype(np.int64) / 1000
-    return Rows(
+    return LoggedRows(
         table.lines,
         seconds,
         written.astype("datetime64[ms]"),
         True,
         times.utc or bool(test.data.timezone),
         channels,
-        notes,
+        warnings,
     )
 
 
-def _other_units(test: Description, table: Table) -> Iterator[str]:
+def _other_units(test: TestDescription, table: Table) -> Iterator[str]:
     """Where the table states another unit than the description does."""
     for name, (column, _) in test.columns.items():
         if column.unit and name != "exclude":
             wanted = "s" if name == "time" else si_unit(name, column.unit)
             written, stated = stated_unit(table, column.name, wanted)
-            given = Conversion(*conversion(column.unit, wanted), amount=False)
+            given = ColumnConversion(*conversion(column.unit, wanted), amount=False)
             if stated and not stated.amount and not stated.agrees(given, 1.0):
                 yield f"the file gives '{column.column}' in '{written}', but it is read in '{column.unit}'."
 
 
 def _elapsed(
-    lines: list[int], seconds: Floats, channels: dict[str, Channel], notes: tuple[str, ...] = ()
-) -> Rows:
+    lines: list[int], seconds: Floats, channels: dict[str, Channel], warnings: tuple[str, ...] = ()
+) -> LoggedRows:
     clock = np.round((seconds - seconds.min() // DAY * DAY) * 1000).astype("datetime64[ms]")
-    return Rows(lines, seconds, clock, False, False, channels, notes)
+    return LoggedRows(lines, seconds, clock, False, False, channels, warnings)
 
 
-def _zone(test: Description) -> datetime.tzinfo:
+def _zone(test: TestDescription) -> datetime.tzinfo:
     name = test.data.timezone
     if found := re.fullmatch(r"(?:UTC|GMT)? ?(?:([-+])(0?\d|1[0-4])(?::?([0-5]\d))?)?", name.upper()):
         offset = datetime.timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
         return datetime.timezone(-offset if found[1] == "-" else offset)
     if name not in zoneinfo.available_timezones():
-        raise Place(test.path, "data.timezone").error(
+        raise SourceLocation(test.path, "data.timezone").error(
             f"'{name}' is neither a zone nor an offset such as \"UTC+1\". "
             f"{suggest(name, sorted(zoneinfo.available_timezones()))}"
         )

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...component import ZERO_CELSIUS
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...core.constants import DAY
 from ...core.series import Floats
 from ...errors import InputError
 from ..documents import reference_area
-from .description import LOOP_COLUMNS, Description, Selection, SequenceSection
-from .readers import Rows, read_rows
+from .description import LOOP_COLUMNS, Selection, SequenceSection, TestDescription
+from .readers import LoggedRows, read_rows
 from .sunlight import IRRADIANCES, Steps, complete_weather
 
 Mask = NDArray[np.bool_]
@@ -59,7 +59,7 @@ class Sequence:
     """Each array has one value for each step, which is taken as the mean over it. Gaps are interpolated.
 
     `start` is the first step's time stamp in seconds: since 1970 if it is `dated`. `clock` is that of
-    `Rows`. In the `reconciled` number of steps, the irradiances disagreed.
+    `LoggedRows`. In the `reconciled` number of steps, the irradiances disagreed.
     """
 
     name: str
@@ -75,7 +75,7 @@ class Sequence:
     sensors: list[Sensor]
     rows: int
     rejected: dict[str, int]
-    notes: list[str]
+    warnings: list[str]
     reconciled: int = 0
 
     @property
@@ -117,16 +117,16 @@ class Sequence:
         return inside if selection.days == "all" else inside & (day % 2 == (selection.days == "odd"))
 
 
-def read_sequence(test: Description, name: str) -> Sequence:
+def read_sequence(test: TestDescription, name: str) -> Sequence:
     """One of a description's sequences."""
     section, data = test.sequences[name], test.frames.get(name)
     path = Path(f"<{name}>") if data else test.folder / section.file
     rows = read_rows(test, path, data)
     if (section.start or section.end) and not rows.dated:
-        raise Place(test.path, f"sequences.{name}").error(
+        raise SourceLocation(test.path, f"sequences.{name}").error(
             "its rows have no dates. Choose a part of it with conditioning and duration."
         )
-    values, notes = _measured_channels(test, rows, path)
+    values, warnings = _measured_channels(test, rows, path)
     loops = [loop for loop in test.loops if _key(test, loop, "flow") in values]
     if not loops and any(key.startswith("sensors.") for key in values):  # stand-by, which they alone show
         loops = list(test.loops)[:1]
@@ -148,7 +148,7 @@ def read_sequence(test: Description, name: str) -> Sequence:
         # A stamp marks a place in its own row's interval, and a step may take in several rows.
         first_row = start + {"start": 0.5, "middle": 0.0, "end": -0.5}[test.data.stamp] * own_step
         middles = first_row + max(step - own_step, 0.0) / 2 + grid * step
-        reconciled = complete_weather(test, Steps(middles, rows.utc, measured), channels, notes)
+        reconciled = complete_weather(test, Steps(middles, rows.utc, measured), channels, warnings)
     sensors = [
         Sensor(
             key.removeprefix("sensors."),
@@ -159,7 +159,7 @@ def read_sequence(test: Description, name: str) -> Sequence:
         for key in values
         if key.startswith("sensors.")
     ]
-    notes += _on_sensors(sensors, measured)
+    warnings += _on_sensors(sensors, measured)
     return Sequence(
         name,
         section,
@@ -170,11 +170,11 @@ def read_sequence(test: Description, name: str) -> Sequence:
         rows.clock[kept][np.searchsorted(slots, grid)],
         measured,
         channels,
-        [_loop(test, loop, channels, notes) for loop in loops],
+        [_loop(test, loop, channels, warnings) for loop in loops],
         sensors,
         len(rows.lines),
         {cause: count for cause, count in rejected.items() if count},
-        notes,
+        warnings,
         reconciled,
     )
 
@@ -190,25 +190,27 @@ def _on_sensors(sensors: list[Sensor], measured: Mask) -> Iterator[str]:
         yield "the lowest sensor is warmer than the highest. A height of 0 is the bottom, and 1 the top."
 
 
-def _key(test: Description, loop: str, column: str) -> str:
+def _key(test: TestDescription, loop: str, column: str) -> str:
     return column if test.kind == "collector" else f"{loop}.{column}"
 
 
-def _min_flow(test: Description) -> float:
+def _min_flow(test: TestDescription) -> float:
     if test.filter.min_flow is not None:
         return test.filter.min_flow
     return COLLECTOR_MIN_FLOW * reference_area(test.model) if test.kind == "collector" else STORE_MIN_FLOW
 
 
-def _measured_channels(test: Description, rows: Rows, path: Path) -> tuple[dict[str, Floats], list[str]]:
+def _measured_channels(
+    test: TestDescription, rows: LoggedRows, path: Path
+) -> tuple[dict[str, Floats], list[str]]:
     """The channels that were measured. One that the model can do without must fill half the rows."""
-    values, notes = {}, list(rows.notes)
+    values, warnings = {}, list(rows.warnings)
     for key, channel in rows.channels.items():
         share = np.isfinite(channel.values).mean()
         if share > (0.5 if key in _OPTIONAL else 0):
             values[key] = channel.values
         elif share or (key in test.columns and not key.endswith((".T_in", ".T_out"))):
-            notes.append(f"{key} has a value in {share:.0%} of the rows, and is taken as not measured.")
+            warnings.append(f"{key} has a value in {share:.0%} of the rows, and is taken as not measured.")
     needed = ["T_air" if test.kind == "collector" else "T_ambient", *["P"] * (test.kind == "heat-pump")]
     for loop in test.loops:
         if np.any(values.get(_key(test, loop, "flow"), 0.0) > 0):
@@ -219,16 +221,16 @@ def _measured_channels(test: Description, rows: Rows, path: Path) -> tuple[dict[
         if key not in values:
             raise InputError(f"{path}: {key} has no value in any row. Check its column.")
     if test.kind == "collector":
-        _check_irradiances(values, notes, path)
+        _check_irradiances(values, warnings, path)
     for key in (_key(test, loop, "flow") for loop in test.loops):
         if key in values and np.isnan(values[key]).mean() > 0.5:
-            notes.append(
+            warnings.append(
                 f"{key} has no value in most rows. If an empty cell means no flow, add empty = 0 to it."
             )
-    return values, notes
+    return values, warnings
 
 
-def _check_irradiances(values: dict[str, Floats], notes: list[str], path: Path) -> None:
+def _check_irradiances(values: dict[str, Floats], warnings: list[str], path: Path) -> None:
     parts = values.keys() & {"G_beam", "G_diffuse"}
     if len(parts) == 2 and "G" in values:  # which then need not be there in every row
         values["G"] = np.where(np.isnan(values["G"]), values["G_beam"] + values["G_diffuse"], values["G"])
@@ -238,10 +240,10 @@ def _check_irradiances(values: dict[str, Floats], notes: list[str], path: Path) 
             "G_horizontal. Check their columns."
         )
     if parts and values.pop("G_horizontal", None) is not None:
-        notes.append("G_horizontal is not used, since the light in the plane is measured in its parts.")
+        warnings.append("G_horizontal is not used, since the light in the plane is measured in its parts.")
 
 
-def _to_mass_flow(test: Description, loop: str, rows: Rows, values: dict[str, Floats]) -> None:
+def _to_mass_flow(test: TestDescription, loop: str, rows: LoggedRows, values: dict[str, Floats]) -> None:
     """The meter is at the inlet, so a volume flow has the inlet's density."""
     key = _key(test, loop, "flow")
     flow, unit = np.maximum(values[key], 0.0), rows.channels[key].unit
@@ -254,7 +256,7 @@ def _to_mass_flow(test: Description, loop: str, rows: Rows, values: dict[str, Fl
 
 
 def _accepted(
-    test: Description, rows: Rows, values: dict[str, Floats], loops: list[str]
+    test: TestDescription, rows: LoggedRows, values: dict[str, Floats], loops: list[str]
 ) -> tuple[NDArray[np.intp], dict[str, int]]:
     """The positions of the valid rows in order of time, and the number rejected for each cause."""
     matters = {
@@ -265,20 +267,20 @@ def _accepted(
         for key in {_key(test, loop, "T_in"), _key(test, loop, "T_out")} & set(matters):
             matters[key] &= np.logical_not(idle)
     lacking = np.any([np.isnan(values[key]) & mask for key, mask in matters.items()], axis=0)
-    doubted = np.any(
+    implausible = np.any(
         [rows.channels[k].implausible & m for k, m in matters.items() if k in rows.channels], axis=0
     )
     valid = np.flatnonzero(~lacking)
     kept = valid[np.unique(rows.seconds[valid], return_index=True)[1]]
     return kept, {
-        "missing value": int(np.sum(lacking & ~doubted)),
-        "implausible value": int(np.sum(doubted)),
+        "missing value": int(np.sum(lacking & ~implausible)),
+        "implausible value": int(np.sum(implausible)),
         "repeated time": len(valid) - len(kept),
     }
 
 
 def _slots(
-    test: Description, rows: Rows, kept: NDArray[np.intp], path: Path
+    test: TestDescription, rows: LoggedRows, kept: NDArray[np.intp], path: Path
 ) -> tuple[float, float, NDArray[np.intp]]:
     """The step, that of the file, and the number of the step to which each row belongs."""
     seconds = rows.seconds[kept]
@@ -308,7 +310,7 @@ def _on_grid(slots: NDArray[np.intp], values: Floats) -> Floats:
     return np.asarray(np.interp(np.arange(size), filled, means))
 
 
-def _loop(test: Description, name: str, channels: dict[str, Floats], notes: list[str]) -> Loop:
+def _loop(test: TestDescription, name: str, channels: dict[str, Floats], warnings: list[str]) -> Loop:
     m_flow, T_in, T_out = (channels.pop(_key(test, name, column)) for column in LOOP_COLUMNS)
     fluid = test.loops[name].fluid
     running, cp = m_flow > _min_flow(test), fluid.cp((T_in + T_out) / 2)
@@ -319,7 +321,7 @@ def _loop(test: Description, name: str, channels: dict[str, Floats], notes: list
             and running.any()
             and np.mean(np.abs(T - np.clip(T, low, high))[running] > BEYOND_TABLE) > 0.05
         ):
-            notes.append(
+            warnings.append(
                 f"the fluid is far outside its table of {words}, which runs from {low - ZERO_CELSIUS:g} to "
                 f"{high - ZERO_CELSIUS:g} °C. The value at its end is taken."
             )
@@ -327,7 +329,7 @@ def _loop(test: Description, name: str, channels: dict[str, Floats], notes: list
         stated = channels.pop("power")[running].sum() * reference_area(test.model)
         found = (m_flow * cp * (T_out - T_in))[running].sum()
         if abs(found - stated) > 0.01 * abs(stated) > 0:
-            notes.append(
+            warnings.append(
                 f"flow and temperatures give {found / stated:.1%} of the power in column 11. Check the fluid."
             )
     if test.kind != "collector":

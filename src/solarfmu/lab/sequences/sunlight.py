@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...core.constants import DAY
 from ...core.series import Floats
 from ...weather.components import STRONGEST_BEAM, direct_normal
-from ...weather.field import Field
+from ...weather.field import CollectorField
 from ...weather.signals import WeatherOptions
 from ...weather.sky import dew_point, plane_longwave, sky_longwave
 from ...weather.sun import Light, Plane, Sun, faces_the_pole, sun_position, transposed
-from .description import Description
+from .description import TestDescription
 
 Channels = dict[str, Floats]
 
@@ -24,7 +24,7 @@ IRRADIANCES = ("G", "G_beam", "G_diffuse")
 # Pyranometers that differ by less than this in W/m², and this share of the global irradiance, agree.
 AGREEMENT, RELATIVE_AGREEMENT = 10.0, 0.03
 TRANSPOSED = 0.25  # the same share, between that in the plane and what the horizontal one would give there
-NOTED = 1e-3  # a smaller share of steps that disagree is only counted
+WARNED_SHARE = 1e-3  # a smaller share of steps that disagree is only counted
 SKY = "hay-davies"  # it is continuous, and needs no more than the beam to tell the circumsolar light
 _BISECTIONS = 14
 
@@ -38,20 +38,20 @@ class Steps:
     measured: NDArray[np.bool_]
 
 
-def complete_weather(test: Description, steps: Steps, channels: Channels, notes: list[str]) -> int:
+def complete_weather(test: TestDescription, steps: Steps, channels: Channels, warnings: list[str]) -> int:
     """Leave the channels that feed the FMU. Returns in how many steps the irradiances disagreed."""
     sky = _Sky(test, steps, channels.pop("tracker_angle", None))
     _complete_angles(sky, channels)
     disagreeing = 0
     if "G_beam" in channels or "G_diffuse" in channels:
-        disagreeing = _reconcile(channels, steps.measured, notes)
+        disagreeing = _reconcile(channels, steps.measured, warnings)
     else:
-        disagreeing = _split(sky, channels, steps.measured, notes)
+        disagreeing = _split(sky, channels, steps.measured, warnings)
     if sky.is_used:
-        notes += _on_the_sun(sky, channels)
+        warnings += _on_the_sun(sky, channels)
     if sky.field.is_shaded:
         _shade(sky, channels)
-    _complete_longwave(sky, channels, notes)
+    _complete_longwave(sky, channels, warnings)
     return disagreeing
 
 
@@ -59,7 +59,7 @@ def complete_weather(test: Description, steps: Steps, channels: Channels, notes:
 class _Sky:
     """The sun over a test's field. It needs the site and dates, so it is found only if it is asked for."""
 
-    test: Description
+    test: TestDescription
     steps: Steps
     logged: Floats | None
 
@@ -71,19 +71,19 @@ class _Sky:
     def sun(self) -> Sun:
         site, path = self.test.site, self.test.path
         if site.latitude is None or site.longitude is None or site.tilt is None or site.azimuth is None:
-            raise Place(path, "site").error(
+            raise SourceLocation(path, "site").error(
                 "the sun's position is needed, for the angle of incidence, for shade or to split the global "
                 "irradiance. Give latitude, longitude, tilt and azimuth under [site]."
             )
         if not self.steps.utc:
-            raise Place(path, "data.timezone").error(
+            raise SourceLocation(path, "data.timezone").error(
                 'the sun\'s position needs dates and their zone. Add one to [data], as timezone = "UTC+1".'
             )
         moments = np.round(self.steps.seconds).astype("datetime64[s]")
         return sun_position(moments, math.degrees(site.latitude), math.degrees(site.longitude))
 
     @cached_property
-    def field(self) -> Field:
+    def field(self) -> CollectorField:
         return self.test.in_field.on(Plane(self.test.site.tilt or 0.0, self.test.site.azimuth or 0.0))
 
     @cached_property
@@ -150,7 +150,7 @@ def _on_the_sun(sky: _Sky, channels: Channels) -> Iterator[str]:
         yield "the plane faces away from the equator. Azimuth counts from north, so south is 180 deg."
 
 
-def _reconcile(channels: Channels, measured: NDArray[np.bool_], notes: list[str]) -> int:
+def _reconcile(channels: Channels, measured: NDArray[np.bool_], warnings: list[str]) -> int:
     """Make beam and diffuse no less than 0, and their sum the global irradiance, which is trusted most."""
     given = {name: channels.pop(name) for name in IRRADIANCES if name in channels}
     G = given["G"] if "G" in given else given["G_beam"] + given["G_diffuse"]
@@ -162,8 +162,8 @@ def _reconcile(channels: Channels, measured: NDArray[np.bool_], notes: list[str]
     channels["G_beam"], channels["G_diffuse"] = share * G, (1 - share) * G
     disagree = measured & (np.abs(total - G) > np.maximum(AGREEMENT, RELATIVE_AGREEMENT * G))
     excess = (total - G)[measured].sum() / max(G[measured].sum(), 1e-9)
-    if disagree.sum() > NOTED * measured.sum():
-        notes.append(
+    if disagree.sum() > WARNED_SHARE * measured.sum():
+        warnings.append(
             f"in {disagree.sum()} of {measured.sum()} steps, G_beam and G_diffuse are negative or do not add "
             f"up to G. They are scaled to it, which changes the irradiation by {-100 * excess:+.1f} %."
             + " All three belong in the collector's plane."
@@ -172,10 +172,10 @@ def _reconcile(channels: Channels, measured: NDArray[np.bool_], notes: list[str]
     return int(disagree.sum())
 
 
-def _split(sky: _Sky, channels: Channels, measured: NDArray[np.bool_], notes: list[str]) -> int:
+def _split(sky: _Sky, channels: Channels, measured: NDArray[np.bool_], warnings: list[str]) -> int:
     """The beam's share follows from the horizontal irradiance. Returns how often that missed the plane's."""
     G, ghi = (np.maximum(channels.pop(n), 0.0) if n in channels else None for n in ("G", "G_horizontal"))
-    notes.append("there is global irradiance alone. It is split by Maxwell's DISC model.")
+    warnings.append("there is global irradiance alone. It is split by Maxwell's DISC model.")
     misses = np.zeros_like(measured)
     if ghi is None:
         assert G is not None
@@ -188,7 +188,7 @@ def _split(sky: _Sky, channels: Channels, measured: NDArray[np.bool_], notes: li
     channels["G_beam"] = G * light.beam / np.maximum(_total(light), 1e-9)
     channels["G_diffuse"] = np.maximum(G - channels["G_beam"], 0.0)
     if count := int(np.sum(misses & measured)):
-        notes.append(
+        warnings.append(
             f"in {count} of {measured.sum()} steps G_horizontal does not explain G, as when one sensor is in "
             "shade. There G alone is used."
         )
@@ -210,7 +210,7 @@ def _shade(sky: _Sky, channels: Channels) -> None:
     )
 
 
-def _complete_longwave(sky: _Sky, channels: Channels, notes: list[str]) -> None:
+def _complete_longwave(sky: _Sky, channels: Channels, warnings: list[str]) -> None:
     """What stands before the sky is as warm as the air."""
     T_air, humidity, T_dew = channels["T_air"], channels.pop("humidity", None), channels.pop("T_dew", None)
     if T_dew is None and humidity is not None:
@@ -219,12 +219,12 @@ def _complete_longwave(sky: _Sky, channels: Channels, notes: list[str]) -> None:
         channels["T_dew"] = np.minimum(T_dew, T_air)
     if T_dew is not None and "E_longwave" not in channels:
         if sky.test.site.tilt is None:
-            raise Place(sky.test.path, "site").error(
+            raise SourceLocation(sky.test.path, "site").error(
                 "the long-wave irradiance needs the tilt. Add it to [site]."
             )
         longwave = sky_longwave(T_air, channels["T_dew"], np.zeros_like(T_air))
         channels["E_longwave"] = plane_longwave(longwave, T_air, sky.field.facing(sky.rotation).tilt)
-        notes.append("the long-wave irradiance is estimated from the dew point, as for a clear sky.")
+        warnings.append("the long-wave irradiance is estimated from the dew point, as for a clear sky.")
     if "E_longwave" in channels and sky.field.is_shaded:
         channels["E_longwave"] = plane_longwave(
             channels["E_longwave"], T_air, 0.0, sky.field.sky_share(sky.rotation)

@@ -13,7 +13,7 @@ from ...config.documents import FORMAT
 from ...errors import InputError, SolarfmuError
 from ...master.archives import ImportedFmu, import_fmu
 from ...master.instance import Instance
-from ...master.system import Member
+from ...master.system import FmuComponent
 from ...tabular.table import read_table
 from ...tabular.text import read_text
 from .component_file import ComponentFile, read_component_file
@@ -105,16 +105,16 @@ def _parameters(imported: ImportedFmu, file: ComponentFile) -> Finding:
     every = imported.description.variables
     variables = {n: v for n, v in every.items() if v.causality == "parameter" or n in file.model.values}
     faults = [f"{name} is not in the FMU" for name in file.model.values if name not in variables]
-    instance = Instance(Member(imported.label, imported.folder))
+    instance = Instance(FmuComponent(imported.label, imported.folder))
     try:
         instance.initialize(0.0)
         getters = {"Real": instance.fmu.getReal, "Boolean": instance.fmu.getBoolean}
         for name, variable in variables.items():
             compiled = getters.get(variable.type, instance.fmu.getInteger)([variable.reference])[0]
             stated = file.model.values.get(name, variable.start)
-            for place, value in (("the model description", variable.start), ("the binary", compiled)):
+            for location, value in (("the model description", variable.start), ("the binary", compiled)):
                 if not math.isclose(value, stated, rel_tol=1e-10):
-                    faults.append(f"{name!r} is {value:.10g} in {place}, not {stated:.10g}")
+                    faults.append(f"{name!r} is {value:.10g} in {location}, not {stated:.10g}")
     finally:
         instance.close()
     agreed = f"all {len(variables)} agree in the component file, the model description and the binary"

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from ...config.documents import FORMAT, read_document
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...config.sections import read_section
 from ...config.settings import flatten
 from ..documents import Model, read_model, refuse_unknown, toml_text, written
@@ -76,7 +76,9 @@ def read_component_file(path: Path) -> ComponentFile:
     """A component file, checked."""
     document = read_document(path)
     if "sequences" in document:
-        raise Place(path, "").error("this describes a test. Make a component file of it with 'solarfmu fit'.")
+        raise SourceLocation(path, "").error(
+            "this describes a test. Make a component file of it with 'solarfmu fit'."
+        )
     fit = _record(Fit, document, "fit", path)
     verification = _record(Verification, document, "verification", path)
     settings = flatten(document, path)
@@ -93,7 +95,7 @@ def _record(kind: type[R], document: dict[str, Any], key: str, path: Path) -> R 
     except ValidationError as errors:
         error = errors.errors()[0]
         where = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
-        raise Place(path, key + where).error(
+        raise SourceLocation(path, key + where).error(
             f"{error['msg']}. Restore it, or remove all of [{key}]."
         ) from None
 

@@ -3,15 +3,15 @@
 from ...component import work
 from ...core.declaration import Group
 from .calls import get_any_values, get_values
-from .input_series import FeedColumn, mean_over
-from .plan import MAX_INPUTS, MAX_UNITS, MAX_VALUES, NONE, Plan, Transfer
+from .input_series import InputSeries, mean_over
+from .plan import MAX_INPUTS, MAX_INSTANCES, MAX_VALUES, NONE, Plan, Transfer
 from .start import initialize_system
-from .sub_steps import first_piece, try_piece
+from .sub_steps import first_sub_step, try_sub_step
 
 BUFFER = 1 << 17
 
 
-class Column(Group):
+class RecordedColumn(Group):
     """A recorded value."""
 
     value = work(0)
@@ -38,30 +38,30 @@ class Batch(Group):
     steps_done = work(0)
     steps_wanted = work(0)
 
-    feed_count = work(0)
-    feeds = [FeedColumn() for _ in range(MAX_INPUTS)]
+    boundary_count = work(0)
+    boundaries = [InputSeries() for _ in range(MAX_INPUTS)]
 
     steps_per_row = work(0)
     steps_in_row = work(0)
     mean_count = work(0)
     column_count = work(0)
-    columns = [Column() for _ in range(MAX_VALUES)]
+    columns = [RecordedColumn() for _ in range(MAX_VALUES)]
     stream_count = work(0)
     streams = [Stream() for _ in range(MAX_VALUES)]
     output_end = work(0)  # of the feeds' values and of those that are got in every step
     totals = work([0.0] * MAX_VALUES)  # of those, since the last row
     divided = work(False)  # whether the last step was
     step_means = work([0.0] * MAX_VALUES)  # over that step, if so
-    samples = [Transfer() for _ in range(MAX_UNITS)]  # what is got from each unit only to be recorded
+    samples = [Transfer() for _ in range(MAX_INSTANCES)]  # what is got from each unit only to be recorded
     row_count = work(0)
     rows = work([0.0] * BUFFER)
 
     def begin(self) -> None:
         """Initialize the units, which are in initialization mode, and record their outputs as a row."""
         plan = self.plan
-        read_feeds(self, self.start, self.start + 1.0)
+        read_boundaries(self, self.start, self.start + 1.0)
         initialize_system(plan, self.start)
-        for u in range(plan.unit_count):  # one that nothing uses may be undefined until the first step
+        for u in range(plan.instance_count):  # one that nothing uses may be undefined until the first step
             get_any_values(plan, u, self.samples[u])
         accumulate(self, 1.0)
         self.steps_in_row = 1
@@ -73,7 +73,7 @@ class Batch(Group):
             take_step(self)
             if self.steps_in_row == self.steps_per_row:
                 finish_row(self)
-            if self.plan.ending_units > 0:
+            if self.plan.ending_instances > 0:
                 break
 
     def finish(self) -> None:
@@ -86,11 +86,11 @@ def take_step(batch: Batch) -> None:
     """One step, in as many pieces as it needs."""
     plan, step = batch.plan, batch.step
     start, done, converged = batch.start + batch.steps_done * step, 0.0, True
-    first_piece(plan, step)
+    first_sub_step(plan, step)
     while done < 1.0:
         time, share = start + done * step, plan.share
-        read_feeds(batch, time, time + share * step)
-        if try_piece(plan, time, step, done):
+        read_boundaries(batch, time, time + share * step)
+        if try_sub_step(plan, time, step, done):
             accumulate(batch, share)
             batch.divided = share < 1.0
             if batch.divided:
@@ -102,10 +102,10 @@ def take_step(batch: Batch) -> None:
     batch.steps_in_row += 1
 
 
-def read_feeds(batch: Batch, start: float, end: float) -> None:
-    for i in range(batch.feed_count):
-        if batch.feeds[i].times != 0:
-            batch.plan.values[i] = mean_over(batch.feeds[i], start, end)
+def read_boundaries(batch: Batch, start: float, end: float) -> None:
+    for i in range(batch.boundary_count):
+        if batch.boundaries[i].times != 0:
+            batch.plan.values[i] = mean_over(batch.boundaries[i], start, end)
 
 
 def accumulate(batch: Batch, share: float) -> None:
@@ -132,7 +132,7 @@ def add_to_step(batch: Batch, share: float, kept: float) -> None:
 
 
 def finish_row(batch: Batch) -> None:
-    for u in range(batch.plan.unit_count):
+    for u in range(batch.plan.instance_count):
         get_values(batch.plan, u, batch.samples[u])
     write_row(batch)
 

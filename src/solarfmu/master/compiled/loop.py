@@ -8,15 +8,15 @@ Controllers are stepped when the rest has settled. If one flips, the rest settle
 """
 
 from .calls import do_step, get_values, give_inputs, save_or_restore
-from .plan import Plan, Unit, differ, is_flowing, size_of
-from .tears import improve_guesses, remember, substitute, tears_closed
+from .plan import InstanceEntry, Plan, differ, is_flowing, size_of
+from .tears import remember, substitute, tears_closed, update_tears
 
 
 def settle_with_controllers(plan: Plan, time: float, dt: float, until_switch: bool) -> bool:
     """Settle, and again after each flip unless `until_switch`. Returns whether the tears closed."""
-    for u in range(plan.unit_count):
-        plan.units[u].stepped = False
-        plan.units[u].flips = 0
+    for u in range(plan.instance_count):
+        plan.instances[u].stepped = False
+        plan.instances[u].switches = 0
     plan.switched = plan.discarded = False
     while True:
         converged = settle(plan, time, dt)
@@ -31,45 +31,45 @@ def settle(plan: Plan, time: float, dt: float) -> bool:
     """Iterate all but the controllers. Returns whether the tears closed."""
     for number in range(plan.max_passes):
         for u in range(plan.first_controller):
-            if is_due(plan, plan.units[u]):
-                step_unit(plan, u, time, dt)
+            if is_due(plan, plan.instances[u]):
+                step_instance(plan, u, time, dt)
         if plan.discarded or tears_closed(plan):
             substitute(plan, 0)
             return True
-        improve_guesses(plan, number)
+        update_tears(plan, number)
     substitute(plan, 0)
     return False
 
 
 def step_controllers(plan: Plan, time: float, dt: float) -> bool:
     """Step the controllers that are not yet held. Returns whether any output changed."""
-    any_flipped, flipped_back = False, True
-    for u in range(plan.first_controller, plan.unit_count):
-        unit, flipped = plan.units[u], False
-        if unit.flips < unit.flips_allowed and is_due(plan, unit):
-            first, last = unit.outputs.first, unit.outputs.first + size_of(unit.outputs)
+    any_switched, switched_back = False, True
+    for u in range(plan.first_controller, plan.instance_count):
+        instance, switched = plan.instances[u], False
+        if instance.switches < instance.switches_allowed and is_due(plan, instance):
+            first, last = instance.outputs.first, instance.outputs.first + size_of(instance.outputs)
             for i in range(first, last):
                 plan.before[i] = plan.values[i]
-            step_unit(plan, u, time, dt)
+            step_instance(plan, u, time, dt)
             for i in range(first, last):
-                flipped = flipped or plan.before[i] != plan.values[i]
-        flipped_back = flipped_back and flipped == unit.just_flipped
-        any_flipped = any_flipped or flipped
-        unit.just_flipped = flipped
-        unit.flips += flipped
-    if any_flipped:
-        remember(plan, flipped_back)
-    return any_flipped
+                switched = switched or plan.before[i] != plan.values[i]
+        switched_back = switched_back and switched == instance.just_switched
+        any_switched = any_switched or switched
+        instance.just_switched = switched
+        instance.switches += switched
+    if any_switched:
+        remember(plan, switched_back)
+    return any_switched
 
 
-def is_due(plan: Plan, unit: Unit) -> bool:
+def is_due(plan: Plan, instance: InstanceEntry) -> bool:
     """Whether a unit has yet to take this step, or can take it again and has other inputs now."""
-    if plan.discarded or unit.ended:
+    if plan.discarded or instance.ended:
         return False
-    if not unit.stepped:
+    if not instance.stepped:
         return True
-    if unit.restorable or plan.initializing:
-        for i in range(unit.inputs.first, unit.inputs.first + size_of(unit.inputs)):
+    if instance.restorable or plan.initializing:
+        for i in range(instance.inputs.first, instance.inputs.first + size_of(instance.inputs)):
             source = plan.inputs[i]
             value = plan.values[source.value] * source.factor + source.offset
             if differ(value, plan.given[i], 0.5 * plan.tolerance) and is_flowing(plan, source.gate):
@@ -77,14 +77,14 @@ def is_due(plan: Plan, unit: Unit) -> bool:
     return False
 
 
-def step_unit(plan: Plan, u: int, time: float, dt: float) -> None:
+def step_instance(plan: Plan, u: int, time: float, dt: float) -> None:
     """Set a unit's inputs and get its outputs, with a step between them unless it is initializing."""
-    unit = plan.units[u]
+    instance = plan.instances[u]
     if not plan.initializing:
         save_or_restore(plan, u)
-    unit.stepped = True
+    instance.stepped = True
     give_inputs(plan, u)
     if plan.initializing or do_step(plan, u, time, dt):
-        get_values(plan, u, unit.outputs)
+        get_values(plan, u, instance.outputs)
     else:
         plan.discarded = True

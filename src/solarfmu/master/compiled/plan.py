@@ -3,7 +3,7 @@
 from ...component import work
 from ...core.declaration import Group
 
-MAX_UNITS, MAX_INPUTS, MAX_VALUES, MAX_TEARS, MAX_ACCELERATED = 256, 4096, 16384, 512, 64
+MAX_INSTANCES, MAX_INPUTS, MAX_VALUES, MAX_TEARS, MAX_ACCELERATED = 256, 4096, 16384, 512, 64
 NONE = -1
 FMI_OK, FMI_WARNING, FMI_DISCARD, FMI_ERROR, FMI_FATAL = 0, 1, 2, 3, 4
 SMALLEST_CHANGE = 1e-14  # so that round-off about zero is no change
@@ -19,10 +19,10 @@ class Transfer(Group):
     references = work(0)  # in Plan.references: the Reals' in pairs, then the others' one to a word
 
 
-class Unit(Group):
+class InstanceEntry(Group):
     """An FMU instance."""
 
-    instance = work(0)
+    handle = work(0)
     do_step = work(0)  # these are the addresses of its functions
     get_state = work(0)
     set_state = work(0)
@@ -39,7 +39,7 @@ class Unit(Group):
     restorable = work(False)  # whether the loop saves its state before each piece
     gives_finite = work(False)  # whether it fails by itself rather than give a number that is not
     starts_from_inputs = work(False)  # whether its initial values may depend on them
-    flips_allowed = work(0)
+    switches_allowed = work(0)
 
     warned = work(False)  # whether a step has returned fmi2Warning
     ending = work(False)  # whether it has asked to end the run
@@ -48,8 +48,8 @@ class Unit(Group):
 
     is_saved = work(False)  # whether `saved` holds the start of the piece that is being tried
     stepped = work(False)
-    flips = work(0)
-    just_flipped = work(False)
+    switches = work(0)
+    just_switched = work(False)
 
 
 class Input(Group):
@@ -61,7 +61,7 @@ class Input(Group):
     offset = work(0.0)
 
 
-class Tear(Group):
+class TearVariable(Group):
     """A value, and the guess at it that units before its source are given."""
 
     value = work(0)
@@ -99,7 +99,7 @@ class Watch(Group):
 class Plan(Group):
     """A system, ready to step. The last of its units are the controllers."""
 
-    unit_count = work(0)
+    instance_count = work(0)
     first_controller = work(0)
     tear_count = work(0)
     watch_count = work(0)
@@ -118,20 +118,20 @@ class Plan(Group):
     switched = work(False)  # whether a controller flipped in it
     discarded = work(False)  # whether a unit discarded it
     failures = work(0)  # pieces in a row that did not converge
-    pieces = work(0)
+    sub_steps = work(0)
     coarse_steps = work(0)  # those that were too long, and could not be divided
 
     initializing = work(False)
-    unsettled_unit = work(0)  # one whose inputs did not settle in initialization, or NONE
+    unsettled_instance = work(0)  # one whose inputs did not settle in initialization, or NONE
     unconverged_steps = work(0)
-    ending_units = work(0)
-    failed_unit = work(0)
+    ending_instances = work(0)
+    failed_instance = work(0)
     failed_status = work(0)  # what its call returned: FMI_OK if the fault is that of `failed_value`
     failed_value = work(0)  # one that is not finite
 
-    units = [Unit() for _ in range(MAX_UNITS)]
+    instances = [InstanceEntry() for _ in range(MAX_INSTANCES)]
     inputs = [Input() for _ in range(MAX_INPUTS)]
-    tears = [Tear() for _ in range(MAX_TEARS)]
+    tears = [TearVariable() for _ in range(MAX_TEARS)]
     watches = [Watch() for _ in range(MAX_INPUTS)]
     references = work([0] * (MAX_INPUTS + MAX_VALUES))
     values = work([0.0] * MAX_VALUES)

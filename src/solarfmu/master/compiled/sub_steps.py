@@ -19,7 +19,7 @@ MOST_FAILURES = 2
 TOO_FAR = 2.0  # a change up to this many times what is allowed stands, and only shortens the next piece
 
 
-def first_piece(plan: Plan, step: float) -> None:
+def first_sub_step(plan: Plan, step: float) -> None:
     """A step begins as the last one ended, but in pieces no shorter than accuracy asks for."""
     while plan.share < 1.0 and 2.0 * plan.share * step <= longest_switch(plan, step):
         plan.share *= 2.0
@@ -30,7 +30,7 @@ def longest_switch(plan: Plan, step: float) -> float:
     return step if step <= plan.resolution else 0.5 * plan.resolution
 
 
-def try_piece(plan: Plan, time: float, step: float, done: float) -> bool:
+def try_sub_step(plan: Plan, time: float, step: float, done: float) -> bool:
     """Try the piece that follows the share `done` of a step, and size the next. Returns whether it stands."""
     dt, for_switch = plan.share * step, longest_switch(plan, step)
     may_divide = plan.divisible and plan.share > SMALLEST_SHARE
@@ -62,7 +62,7 @@ def try_piece(plan: Plan, time: float, step: float, done: float) -> bool:
     return True
 
 
-def note_watches(plan: Plan) -> None:
+def store_watches(plan: Plan) -> None:
     """Keep the values from which the next piece's changes count."""
     for w in range(plan.watch_count):
         watch = plan.watches[w]
@@ -89,11 +89,11 @@ def shorten(plan: Plan, most: float) -> None:
 
 
 def keep(plan: Plan, converged: bool) -> None:
-    for u in range(plan.unit_count):
-        unit = plan.units[u]
-        unit.is_saved, unit.ended = False, unit.ending
-    note_watches(plan)
-    plan.pieces += 1
+    for u in range(plan.instance_count):
+        instance = plan.instances[u]
+        instance.is_saved, instance.ended = False, instance.ending
+    store_watches(plan)
+    plan.sub_steps += 1
     plan.failures = 0 if converged else plan.failures + 1
     foresee(plan, converged)
 

@@ -54,17 +54,17 @@ def forget_trends(plan: Plan) -> None:
             plan.values[tear.guess] = tear.last_value
 
 
-def remember(plan: Plan, flipped_back: bool) -> None:
+def remember(plan: Plan, switched_back: bool) -> None:
     """Keep what the tears settled on before a flip. If it undoes the last, start from what was kept then."""
     for t in range(plan.tear_count):
         tear = plan.tears[t]
         settled = plan.values[tear.guess]
-        if flipped_back:
+        if switched_back:
             plan.values[tear.guess] = tear.remembered
         tear.remembered = settled
 
 
-def improve_guesses(plan: Plan, number: int) -> None:
+def update_tears(plan: Plan, number: int) -> None:
     """Broyden's method, started afresh when a flow starts or stops, or when a pass made things worse.
 
     A fresh start is plain substitution. If that makes things worse too, the loop's gain is above 1, and the

@@ -1,7 +1,6 @@
 """`daysim`: from a scenario to the method's estimate."""
 
 import json
-import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -16,10 +15,10 @@ from ...config.documents import Source
 from ...core.constants import DAY, HOUR, JOULES_PER_KWH
 from ...core.roles import TERMS
 from ...core.series import Series
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...results import balance
 from ...results.calendar import dates
-from ...scenario.assemble import clock_of, notes_on, signals_for, weather_signals
+from ...scenario.assemble import clock_of, scenario_warnings, signals_for, weather_signals
 from ...simulation.loading import load_scenario, with_arguments
 from ...storage.files import write_together
 from ...weather.signals import WeatherSignals
@@ -73,16 +72,16 @@ def daysim(
     layout = read_layout(loaded)
     plant, signals = plant_of(layout), weather_signals(loaded)
     if signals is None:
-        raise refusal(loaded.place_of("weather.file"), "needs weather. Name a file")
+        raise refusal(loaded.location_of("weather.file"), "needs weather. Name a file")
     clock = clock_of(loaded, signals.weather)
     if clock.start % DAY or clock.step * clock.steps % DAY:
         what = "takes whole days, from midnight. Set simulation.start_day and simulation.days"
-        raise refusal(loaded.place_of("simulation.days"), what)
-    notes = [*notes_on(loaded, signals.weather, clock), *left_out(layout)]
+        raise refusal(loaded.location_of("simulation.days"), what)
+    warnings = [*scenario_warnings(loaded, signals.weather, clock), *left_out(layout)]
     if loaded.simulation.summer_time:
-        notes.append("daysim leaves out simulation.summer_time, and draws by standard time all year.")
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.append("daysim leaves out simulation.summer_time, and draws by standard time all year.")
+    for warning in warnings:
+        warn(warning)
 
     midnights = clock.start + DAY * np.arange(clock.step * clock.steps // DAY)
     calendar = pd.DatetimeIndex(dates(midnights, signals.weather.year, signals.weather.typical), name="date")
@@ -117,7 +116,7 @@ def daysim(
         "solar_fraction": balance.solar_fraction(energy),
         "balance_residual": balance.balance_residual(energy),
         "steps": stepper.steps,
-        "warnings": [*signals.weather.notes, *notes],
+        "warnings": [*signals.weather.warnings, *warnings],
     }
     return DaysimResult(summary, _monthly(daily, calendar), daily)
 

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...errors import InputError
-from ...scenario.model import Part, Scenario
+from ...scenario.model import Scenario, ScenarioComponent
 
 # For each kind of component, the parameters that must have one value, as a scenario writes it.
 _REQUIRED: dict[str, dict[str, object]] = {
@@ -46,36 +46,36 @@ _SIGNALS = {
 class Layout:
     """The parts by their role. `stores` begins with the one that the collector charges."""
 
-    collector: Part
-    controller: Part
-    pumps: list[Part]  # the collector's, then that behind the exchanger
-    exchanger: Part | None
-    pipes: list[Part]
-    relief: Part | None
-    stores: list[Part]
-    house: Part | None
-    heating: Part | None
-    load: Part | None
-    heater: Part | None
+    collector: ScenarioComponent
+    controller: ScenarioComponent
+    pumps: list[ScenarioComponent]  # the collector's, then that behind the exchanger
+    exchanger: ScenarioComponent | None
+    pipes: list[ScenarioComponent]
+    relief: ScenarioComponent | None
+    stores: list[ScenarioComponent]
+    house: ScenarioComponent | None
+    heating: ScenarioComponent | None
+    load: ScenarioComponent | None
+    heater: ScenarioComponent | None
     sources: dict[str, str]  # for each input that is connected, as "part.input", the part or "weather"
 
 
-def refusal(place: Place, what: str) -> InputError:
+def refusal(location: SourceLocation, what: str) -> InputError:
     """The error for something that the method cannot represent."""
-    return place.error(f"daysim {what}, or use 'solarfmu run'.")
+    return location.error(f"daysim {what}, or use 'solarfmu run'.")
 
 
 def read_layout(scenario: Scenario) -> Layout:
     """The role of each part."""
-    for part in scenario.parts.values():
-        _check_part(part)
+    for component in scenario.components.values():
+        _check_component(component)
     walk = _Walk(scenario)
     solar = walk.circuit(
         "Collector", "Pump", may=("Pipe", "PressureRelief", "HeatExchanger", "MultiportStore")
     )
     if not solar or len(_of(solar, "HeatExchanger", "MultiportStore")) != 1:
         what = "needs a circuit of a Pump, a Collector, and a store or a HeatExchanger. Add one"
-        raise refusal(Place(scenario.path, "circuits"), what)
+        raise refusal(SourceLocation(scenario.path, "circuits"), what)
     collector, exchanger = _of(solar, "Collector")[0], _first(solar, "HeatExchanger")
     if exchanger:
         solar += walk.circuit(
@@ -83,7 +83,7 @@ def read_layout(scenario: Scenario) -> Layout:
         )
     stores, pumps = _of(solar, "MultiportStore"), _of(solar, "Pump")
     if not stores:
-        raise refusal((exchanger or collector).place, "needs a pump and a store behind this. Add them")
+        raise refusal((exchanger or collector).location, "needs a pump and a store behind this. Add them")
     sources = _sources(scenario)
     controller = _controller(scenario, sources, pumps, collector, stores[0])
 
@@ -96,96 +96,109 @@ def read_layout(scenario: Scenario) -> Layout:
     tap = walk.circuit("HotWaterLoad", "MultiportStore", may=("AuxiliaryHeater",), via=stores[-1])
     heating, heater = _first(space, "HeatingCircuit"), _first(tap, "AuxiliaryHeater")
     if heater and tap[tap.index(heater) - 1].kind != "MultiportStore":
-        raise refusal(heater.place, "needs this heater after the store. Move it")
-    house = scenario.parts.get(sources.get(f"{heating.name}.Q_flow_demand", "")) if heating else None
+        raise refusal(heater.location, "needs this heater after the store. Move it")
+    house = scenario.components.get(sources.get(f"{heating.name}.Q_flow_demand", "")) if heating else None
     if heating and not house:
-        raise refusal(heating.place, "takes the demand from a House. Connect one")
+        raise refusal(heating.location, "takes the demand from a House. Connect one")
 
     for circuit in walk.left:
         what = "has no place for this circuit. Compare the scenario with colorado-heating"
-        raise refusal(scenario.place_of(f"circuits.{circuit.name}.path"), what)
-    for part in scenario.parts.values():
-        if part.name not in used | walk.used and part is not house:
-            raise refusal(part.place, "has no place for this component. Remove it")
+        raise refusal(scenario.location_of(f"circuits.{circuit.name}.path"), what)
+    for component in scenario.components.values():
+        if component.name not in used | walk.used and component is not house:
+            raise refusal(component.location, "has no place for this component. Remove it")
     pipes, relief, load = _of(solar, "Pipe"), _first(solar, "PressureRelief"), _first(tap, "HotWaterLoad")
     return Layout(
         collector, controller, pumps, exchanger, pipes, relief, stores, house, heating, load, heater, sources
     )
 
 
-def choice(part: Part, name: str) -> str:
+def choice(component: ScenarioComponent, name: str) -> str:
     """The name of what is chosen for a parameter."""
-    return next(text.lower() for text, number in part.variables[name].choices if number == part.value(name))
+    return next(
+        text.lower() for text, number in component.variables[name].choices if number == component.value(name)
+    )
 
 
 class _Walk:
     """Hands out the scenario's circuits, each once."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._parts, self.left = scenario.parts, list(scenario.wiring.circuits)
+        self._components, self.left = scenario.components, list(scenario.wiring.circuits)
         self.used: set[str] = set()
 
-    def circuit(self, *kinds: str, may: tuple[str, ...] = (), via: Part | None = None) -> list[Part]:
+    def circuit(
+        self, *kinds: str, may: tuple[str, ...] = (), via: ScenarioComponent | None = None
+    ) -> list[ScenarioComponent]:
         """The parts of a closed circuit with just these kinds, and perhaps pipes and one each of `may`."""
         for circuit in self.left:
-            parts = [self._parts[name] for name in circuit.parts[1:]]
+            components = [self._components[name] for name in circuit.components[1:]]
             if (
-                circuit.parts[0] == circuit.parts[-1]
-                and (via is None or via.name in circuit.parts)
-                and sorted(part.kind for part in parts if part.kind not in may) == sorted(kinds)
-                and all(len(_of(parts, kind)) <= 1 for kind in may if kind != "Pipe")
+                circuit.components[0] == circuit.components[-1]
+                and (via is None or via.name in circuit.components)
+                and sorted(component.kind for component in components if component.kind not in may)
+                == sorted(kinds)
+                and all(len(_of(components, kind)) <= 1 for kind in may if kind != "Pipe")
             ):
                 self.left.remove(circuit)
-                self.used |= set(circuit.parts)
-                return parts
+                self.used |= set(circuit.components)
+                return components
         return []
 
 
-def _of(parts: list[Part], *kinds: str) -> list[Part]:
-    return [part for part in parts if part.kind in kinds]
+def _of(components: list[ScenarioComponent], *kinds: str) -> list[ScenarioComponent]:
+    return [component for component in components if component.kind in kinds]
 
 
-def _first(parts: list[Part], kind: str) -> Part | None:
-    return next(iter(_of(parts, kind)), None)
+def _first(components: list[ScenarioComponent], kind: str) -> ScenarioComponent | None:
+    return next(iter(_of(components, kind)), None)
 
 
-def _check_part(part: Part) -> None:
-    bundled = isinstance(part.component, type) and part.component.__module__.startswith("solarfmu.")
-    if not bundled or part.kind not in _REQUIRED:
-        raise refusal(part.place, f"has no model of this {part.kind}. Keep to {', '.join(_REQUIRED)}")
-    for name, needed in _REQUIRED[part.kind].items():
-        if (choice(part, name) if isinstance(needed, str) else part.value(name)) != needed:
-            place = part.values[name].place if name in part.values else part.place
-            raise refusal(place, f"needs {name} = {str(needed).lower()}. Set that")
-    for name, setting in part.values.items():
-        if re.fullmatch(_FROM_WEATHER, f"{part.kind}.{name}"):
-            raise refusal(setting.place, "takes this from the weather. Remove it")
+def _check_component(component: ScenarioComponent) -> None:
+    bundled = isinstance(component.definition, type) and component.definition.__module__.startswith(
+        "solarfmu."
+    )
+    if not bundled or component.kind not in _REQUIRED:
+        raise refusal(
+            component.location, f"has no model of this {component.kind}. Keep to {', '.join(_REQUIRED)}"
+        )
+    for name, needed in _REQUIRED[component.kind].items():
+        if (choice(component, name) if isinstance(needed, str) else component.value(name)) != needed:
+            location = component.values[name].location if name in component.values else component.location
+            raise refusal(location, f"needs {name} = {str(needed).lower()}. Set that")
+    for name, setting in component.values.items():
+        if re.fullmatch(_FROM_WEATHER, f"{component.kind}.{name}"):
+            raise refusal(setting.location, "takes this from the weather. Remove it")
 
 
 def _sources(scenario: Scenario) -> dict[str, str]:
-    wiring, parts = scenario.wiring, scenario.parts
+    wiring, components = scenario.wiring, scenario.components
     for link in wiring.links:
         if link.target.variable.startswith("hx["):
             what = "has no exchanger inside a store. Connect a HeatExchanger to a port"
-            raise refusal(parts[link.target.member].place, what)
+            raise refusal(components[link.target.component].location, what)
     given = [
-        (s.target, s.source.member, f"{parts[s.source.member].kind}.{s.source.variable}")
+        (s.target, s.source.component, f"{components[s.source.component].kind}.{s.source.variable}")
         for s in wiring.signals
     ]
-    given += [(feed.target, "weather", f"weather.{feed.signal}") for feed in wiring.weather]
-    given += [(feed.target, "series", "a series") for feed in wiring.series]
+    given += [(boundary.target, "weather", f"weather.{boundary.signal}") for boundary in wiring.weather]
+    given += [(boundary.target, "series", "a series") for boundary in wiring.series]
     for target, _, source in given:
-        name = f"{parts[target.member].kind}.{target.variable}"
+        name = f"{components[target.component].kind}.{target.variable}"
         own_weather = name.startswith("Collector.weather.") and name == f"Collector.{source}"
         if not own_weather and not re.fullmatch(_SIGNALS.get(name, ""), source):
-            place = scenario.place_of(f"connections.{target}")
-            raise refusal(place, f"cannot feed {target} from {source}. Remove this connection")
-    return {str(target): member for target, member, _ in given}
+            location = scenario.location_of(f"connections.{target}")
+            raise refusal(location, f"cannot feed {target} from {source}. Remove this connection")
+    return {str(target): component for target, component, _ in given}
 
 
 def _controller(
-    scenario: Scenario, sources: dict[str, str], pumps: list[Part], upper: Part, lower: Part
-) -> Part:
+    scenario: Scenario,
+    sources: dict[str, str],
+    pumps: list[ScenarioComponent],
+    upper: ScenarioComponent,
+    lower: ScenarioComponent,
+) -> ScenarioComponent:
     """The one controller that switches the pumps on the difference between two parts."""
     name = sources.get(f"{pumps[0].name}.signal", "")
     wanted = {f"{pump.name}.signal": name for pump in pumps}
@@ -195,5 +208,5 @@ def _controller(
         what = (
             f"needs one DifferentialController between {upper.name} and {lower.name} for {names}. Connect it"
         )
-        raise refusal(pumps[0].place, what)
-    return scenario.parts[name]
+        raise refusal(pumps[0].location, what)
+    return scenario.components[name]

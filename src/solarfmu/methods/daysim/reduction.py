@@ -3,7 +3,7 @@
 import math
 
 from ...core.constants import HOUR
-from ...scenario.model import Part
+from ...scenario.model import ScenarioComponent
 from .layout import Layout, choice, refusal
 from .plant import CollectorLoop, HotWater, Plant, SpaceHeating, Store
 
@@ -21,22 +21,22 @@ def left_out(layout: Layout) -> list[str]:
             names.append(f"{pipe.name}, which is indoors")  # §2.4.3
         elif pipe.value("diameter") or pipe.value("wall_capacity"):
             names.append(f"the heat capacity of {pipe.name}")
-    for part, name in ((layout.controller, "dT_off"), (layout.heating, "P_nominal")):
-        if part and part.value(name):
-            names.append(f"{part.name}.{name}")
+    for component, name in ((layout.controller, "dT_off"), (layout.heating, "P_nominal")):
+        if component and component.value(name):
+            names.append(f"{component.name}.{name}")
     return [f"daysim leaves out {'; '.join(names)}."] if names else []
 
 
-def mains_of(load: Part, month: int) -> float:
+def mains_of(load: ScenarioComponent, month: int) -> float:
     """The mains temperature that a load sets for a month, counted from 1."""
     return load.value(f"T_mains_monthly[{month}]" if choice(load, "mains") == "monthly" else "T_mains")
 
 
-def draws_of(load: Part, month: int, weekday: int, T_mains: float) -> dict[float, float]:
+def draws_of(load: ScenarioComponent, month: int, weekday: int, T_mains: float) -> dict[float, float]:
     """The m cp of each hour's hot water, drawn at once in the middle of the hour (§2.4.8)."""
     weights = [load.value(f"hourly[{hour}]") for hour in range(1, 25)]
     if not any(weights):
-        raise load.place.error("at least one weight in hourly must be above 0. Give one.")
+        raise load.location.error("at least one weight in hourly must be above 0. Give one.")
     m_cp = load.value("daily_volume") * load.value("rho") * load.value("cp")
     if load.value("daily_energy"):
         m_cp = load.value("daily_energy") / max(load.value("T_set") - T_mains, 1.0)
@@ -52,7 +52,7 @@ def _loop(layout: Layout) -> CollectorLoop:
     W_test, FR_UL = collector.value("test_flow") * collector.value("test_cp"), collector.value("FR_UL")
     if not (area > 0 and 0 < FR_UL < W_test):
         raise refusal(
-            collector.place, "needs an area, and FR_UL between 0 and test_flow × test_cp. Give them"
+            collector.location, "needs an area, and FR_UL between 0 and test_flow × test_cp. Give them"
         )
     W = W_exchanger = rates[0]
     if exchanger and choice(exchanger, "model") == "counterflow":
@@ -60,7 +60,7 @@ def _loop(layout: Layout) -> CollectorLoop:
     elif exchanger:
         W_exchanger = exchanger.value("effectiveness") * min(rates)
     if not W_exchanger:
-        raise refusal(layout.pumps[0].place, "needs flow, and an exchanger that passes heat. Give both")
+        raise refusal(layout.pumps[0].location, "needs flow, and an exchanger that passes heat. Give both")
     # From the test's flow to the system's, through F'UL, which depends on neither.
     F_UL = -W_test * math.log1p(-FR_UL / W_test)
     flow_factor = -W / area * math.expm1(-F_UL * area / W) / FR_UL
@@ -83,7 +83,9 @@ def _store(layout: Layout) -> Store:
     """A preheat tank counts as part of the store."""
     stores, controller = layout.stores, layout.controller
     capacities = [store.value("volume") * store.value("rho") * store.value("cp") for store in stores]
-    losses = [sum(store.value(f"UA_{part}") for part in ("top", "side", "bottom")) for store in stores]
+    losses = [
+        sum(store.value(f"UA_{component}") for component in ("top", "side", "bottom")) for store in stores
+    ]
 
     def mean(name: str, weights: list[float]) -> float:
         return sum(s.value(name) * w for s, w in zip(stores, weights, strict=True)) / (sum(weights) or 1.0)
@@ -94,7 +96,7 @@ def _store(layout: Layout) -> Store:
     T_relief = math.inf
     if relief := layout.relief:
         if f"{relief.name}.T_check" not in layout.sources:
-            raise refusal(relief.place, "lets heat off the store only. Connect T_check to the store")
+            raise refusal(relief.location, "lets heat off the store only. Connect T_check to the store")
         T_relief = relief.value("T_max")
     return Store(
         sum(capacities),
@@ -129,7 +131,7 @@ def _heating(layout: Layout) -> SpaceHeating | None:
 def _hot_water(layout: Layout) -> HotWater | None:
     load, heater = layout.load, layout.heater
     if load and heater and not math.isclose(heater.value("T_set"), load.value("T_set")):
-        raise refusal(heater.place, f"needs this heater's T_set to be that of {load.name}. Set it so")
+        raise refusal(heater.location, f"needs this heater's T_set to be that of {load.name}. Set it so")
     return HotWater(load.value("T_set"), heater.value("efficiency") if heater else None) if load else None
 
 

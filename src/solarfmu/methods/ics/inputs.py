@@ -92,7 +92,7 @@ def read_columns(path: str | Path, needed: list[str], optional: list[str]) -> tu
             raise InputError(f"{path}, line {table.header_line}: if '{name}' is {meant}, name it so.")
     names = needed + [name for name in optional if table.has(name)]
     frame = pd.DataFrame({name: table.numbers(name) for name in names})
-    check_columns(frame, needed, table.place)
+    check_columns(frame, needed, table.location)
     return frame, table.lines
 
 
@@ -103,7 +103,7 @@ def _letters(name: str) -> str:
 def check_columns(
     frame: pd.DataFrame,
     needed: list[str],
-    place: Callable[[int, str], str] = lambda row, name: f"row {row + 1}, column '{name}'",
+    location: Callable[[int, str], str] = lambda row, name: f"row {row + 1}, column '{name}'",
 ) -> None:
     """Refuse a table that lacks a column, or has a value out of range."""
     for name in needed:
@@ -116,6 +116,6 @@ def check_columns(
         values = pd.to_numeric(frame[name], errors="coerce").to_numpy(float)
         for row in np.flatnonzero(~((values >= low) & (values <= high))):
             raise InputError(
-                f"{place(int(row), name)}: {frame[name].iloc[row]} is out of range. "
+                f"{location(int(row), name)}: {frame[name].iloc[row]} is out of range. "
                 f"Give {low:g} to {high:g}, in the unit that the name shows."
             )

@@ -5,7 +5,6 @@ and modifier, the month's mean incidence angle modifier, are optional.
 """
 
 import math
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +13,9 @@ import pandas as pd
 from ...component import ZERO_CELSIUS
 from ...core.constants import DAY
 from ...core.series import Floats
-from ...errors import InputError, suggest
+from ...errors import InputError, suggest, warn
 from ...results.calendar import dates
-from ...weather.mains import note_on_mains
+from ...weather.mains import mains_warnings
 from ...weather.readers import read_weather, weather_path
 from ...weather.signals import WeatherOptions, WeatherSignals
 from ...weather.sun import SKY_MODELS, Plane
@@ -76,8 +75,8 @@ def means_of_weather(
         raise ArgumentError("sky", f"there is no sky model '{sky}'. {suggest(sky, SKY_MODELS)}")
     slope, options = si("tilt", tilt), WeatherOptions(sky, si("albedo", albedo))
     data = read_weather(weather_path(weather))
-    for note in (*data.notes, *(note_on_mains(data) if T_mains is None else ())):
-        warnings.warn(note, stacklevel=2)
+    for warning in (*data.warnings, *(mains_warnings(data) if T_mains is None else ())):
+        warn(warning)
     towards_equator = math.pi if data.site.latitude >= 0 else 0.0
     plane = Plane(slope, towards_equator if azimuth is None else si("azimuth", azimuth))
     signals = WeatherSignals(data, options)

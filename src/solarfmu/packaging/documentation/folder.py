@@ -16,7 +16,7 @@ def documentation(
     variables: Iterable[Variable],
     *,
     needs: str = "",
-    members: Mapping[str, str] | None = None,
+    components: Mapping[str, str] | None = None,
 ) -> dict[str, bytes]:
     """By their paths in the FMU.
 
@@ -43,7 +43,7 @@ def documentation(
         units_note=UNITS_NOTE,
         tables=variable_tables(variables),
         needs=needs,
-        members=members,
+        components=components,
     )
     files = {INDEX: page.encode()} | ({NEEDS: needs.encode()} if needs else {})
     return files | {f"documentation/licenses/{file}": content for file, content in licence_files().items()}

@@ -10,43 +10,44 @@ from ..model import Scenario
 _ROUND_OFF = 1e-6  # kg/s; as much as a port that cannot reverse lets pass
 
 
-def input_doubts(scenario: Scenario) -> Iterator[str]:
+def input_warnings(scenario: Scenario) -> Iterator[str]:
     """A warning for each."""
-    parts = scenario.parts
+    components = scenario.components
     constants = {
-        Ref(part.name, name): float(setting.value)
-        for part in parts.values()
-        for name, setting in part.values.items()
-        if part.variables[name].causality == "input"
+        Ref(component.name, name): float(setting.value)
+        for component in components.values()
+        for name, setting in component.values.items()
+        if component.variables[name].causality == "input"
     }
     yield from _beyond_counts(scenario, [*scenario.wiring.targets, *(r for r, x in constants.items() if x)])
     lowest = constants | {
-        feed.target: float(feed.values.min())
-        for feed in scenario.wiring.series
-        if feed.target.variable.endswith(f".{FLOW}")
+        boundary.target: float(boundary.values.min())
+        for boundary in scenario.wiring.series
+        if boundary.target.variable.endswith(f".{FLOW}")
     }
     given = {*scenario.wiring.targets, *constants}
     for flow, value in lowest.items():
         if flow.variable.endswith(f".{FLOW}") and value < -_ROUND_OFF:
             for entry in (entry for entry in _far_ends(scenario, flow) if entry not in given):
-                part = parts[entry.member]
+                component = components[entry.component]
                 yield (
-                    f"{part.place}: {flow} falls below 0, so fluid enters at {entry}. That has no source, "
-                    f"and is taken as {as_text(part.value(entry.variable), 'K')}."
+                    f"{component.location}: {flow} falls below 0, so fluid enters at {entry}. That has no "
+                    f"source, and is taken as {as_text(component.value(entry.variable), 'K')}."
                 )
 
 
 def _beyond_counts(scenario: Scenario, given: list[Ref]) -> Iterator[str]:
     beyond: dict[Ref, list[str]] = {}  # by count
     for ref in dict.fromkeys(given):
-        part = scenario.parts[ref.member]
-        variable = part.variables[ref.variable]
-        if variable.count in part.variables and variable.index > part.value(variable.count):
-            beyond.setdefault(Ref(part.name, variable.count), []).append(variable.name)
+        component = scenario.components[ref.component]
+        variable = component.variables[ref.variable]
+        if variable.count in component.variables and variable.index > component.value(variable.count):
+            beyond.setdefault(Ref(component.name, variable.count), []).append(variable.name)
     for count, (first, *others) in beyond.items():
-        part = scenario.parts[count.member]
+        component = scenario.components[count.component]
         which = f"{first} and {len(others)} more have" if others else f"{first} has"
-        yield f"{part.place}: {which} no effect, since {count.variable} is {part.value(count.variable):g}."
+        number = component.value(count.variable)
+        yield f"{component.location}: {which} no effect, since {count.variable} is {number:g}."
 
 
 def _far_ends(scenario: Scenario, flow: Ref) -> Iterator[Ref]:
@@ -54,11 +55,10 @@ def _far_ends(scenario: Scenario, flow: Ref) -> Iterator[Ref]:
     onward = {link.source: link.target for link in scenario.wiring.links}
     waiting, seen = [flow], {flow}
     while waiting:
-        member, name = (inlet := waiting.pop()).member, inlet.variable
-        part = scenario.parts[member]
-        for outlet in ends(part.port_variables, port_of(name) or "", "output"):
-            if f"{outlet}.{BACKWARD}" in part.variables:
-                yield Ref(member, f"{outlet}.{BACKWARD}")
-            if (following := onward.get(Ref(member, f"{outlet}.{FLOW}"))) and following not in seen:
+        component = scenario.components[(inlet := waiting.pop()).component]
+        for outlet in ends(component.port_variables, port_of(inlet.variable) or "", "output"):
+            if f"{outlet}.{BACKWARD}" in component.variables:
+                yield Ref(component.name, f"{outlet}.{BACKWARD}")
+            if (following := onward.get(Ref(component.name, f"{outlet}.{FLOW}"))) and following not in seen:
                 seen.add(following)
                 waiting += [following] if following.variable.endswith(f".{FLOW}") else []

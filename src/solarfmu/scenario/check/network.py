@@ -4,47 +4,47 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...core.ports import BACKWARD, FLOW, ends, passage_of, port_of
 from ...master.system import Link, Ref
-from ..model import Part
+from ..model import ScenarioComponent
 
 
-class Leg(NamedTuple):
+class PortConnection(NamedTuple):
     """One port that feeds another, and the path that says so."""
 
     outlet: Ref
     inlet: Ref
-    place: Place
+    location: SourceLocation
 
 
 def _passage(port: Ref) -> Ref:
-    return Ref(port.member, passage_of(port.variable))
+    return Ref(port.component, passage_of(port.variable))
 
 
 def _flow(port: Ref) -> Ref:
-    return Ref(port.member, f"{port.variable}.{FLOW}")
+    return Ref(port.component, f"{port.variable}.{FLOW}")
 
 
 def _backward(port: Ref) -> Ref:
-    return Ref(port.member, f"{port.variable}.{BACKWARD}")
+    return Ref(port.component, f"{port.variable}.{BACKWARD}")
 
 
-def _drives(parts: Mapping[str, Part], outlet: Ref) -> bool:
-    return parts[outlet.member].variables[_flow(outlet).variable].role == "fluid:driver"
+def _drives(components: Mapping[str, ScenarioComponent], outlet: Ref) -> bool:
+    return components[outlet.component].variables[_flow(outlet).variable].role == "fluid:driver"
 
 
-def _is_given(parts: Mapping[str, Part], fed: Collection[Ref], target: Ref) -> bool:
-    return target in fed or target.variable in parts[target.member].values
+def _is_given(components: Mapping[str, ScenarioComponent], fed: Collection[Ref], target: Ref) -> bool:
+    return target in fed or target.variable in components[target.component].values
 
 
-def check_drivers(parts: Mapping[str, Part], legs: Sequence[Leg]) -> None:
+def check_drivers(components: Mapping[str, ScenarioComponent], legs: Sequence[PortConnection]) -> None:
     """Every way round must pass a driver, and no driver may feed another."""
-    onward: dict[Ref, list[Leg]] = defaultdict(list)
+    onward: dict[Ref, list[PortConnection]] = defaultdict(list)
     drivers = set()
     for leg in legs:
         onward[_passage(leg.outlet)].append(leg)
-        if _drives(parts, leg.outlet):
+        if _drives(components, leg.outlet):
             drivers.add(_passage(leg.outlet))
 
     for start in list(onward):
@@ -53,13 +53,13 @@ def check_drivers(parts: Mapping[str, Part], legs: Sequence[Leg]) -> None:
             for leg in onward[waiting.pop()]:
                 reached = _passage(leg.inlet)
                 if reached == start and start not in drivers:
-                    raise leg.place.error(
-                        f"nothing sets the flow in this circuit, from {start.member} round to itself. "
+                    raise leg.location.error(
+                        f"nothing sets the flow in this circuit, from {start.component} round to itself. "
                         "Add a pump or a load where all the flow passes."
                     )
                 if reached != start and {start, reached} <= drivers:
-                    raise leg.place.error(
-                        f"{start.member} and {reached.member} both set the flow. "
+                    raise leg.location.error(
+                        f"{start.component} and {reached.component} both set the flow. "
                         "Keep one in a circuit and its branches."
                     )
                 if reached not in seen and reached not in drivers:
@@ -68,7 +68,10 @@ def check_drivers(parts: Mapping[str, Part], legs: Sequence[Leg]) -> None:
 
 
 def check_closed(
-    parts: Mapping[str, Part], legs: Sequence[Leg], links: Sequence[Link], fed: Collection[Ref]
+    components: Mapping[str, ScenarioComponent],
+    legs: Sequence[PortConnection],
+    links: Sequence[Link],
+    fed: Collection[Ref],
 ) -> None:
     """What leaves a passage must have entered it, and what enters must have somewhere to go.
 
@@ -78,11 +81,11 @@ def check_closed(
     drained = set(sources.values())
 
     def flows(port: Ref, causality: str) -> list[Ref]:
-        names = ends(parts[port.member].port_variables, port.variable, causality)
-        return [_flow(Ref(port.member, name)) for name in names]
+        names = ends(components[port.component].port_variables, port.variable, causality)
+        return [_flow(Ref(port.component, name)) for name in names]
 
     def is_given(flow: Ref) -> bool:
-        return _is_given(parts, fed, flow)
+        return _is_given(components, fed, flow)
 
     def is_supplied(inlet: Ref) -> bool:
         """Whether flow comes from outside the system, as on a test rig, so that it may leave again."""
@@ -93,7 +96,7 @@ def check_closed(
                 return True
             if flow in sources and flow not in seen and (port := port_of(sources[flow].variable)):
                 seen.add(flow)
-                waiting += flows(Ref(sources[flow].member, port), "input")
+                waiting += flows(Ref(sources[flow].component, port), "input")
         return False
 
     for leg in legs:
@@ -105,15 +108,17 @@ def check_closed(
             gap, branched = f"{loose[0]} leads nowhere", len(leaving) > 1
         else:
             continue
-        mend = (
+        fix = (
             "Add a circuit for that branch."
             if branched
             else "End the path with the name it begins with, or lead a branch from a Diverter to a Mixer."
         )
-        raise leg.place.error(f"the circuit is open: {gap}. {mend}")
+        raise leg.location.error(f"the circuit is open: {gap}. {fix}")
 
 
-def idle_backward_links(parts: Mapping[str, Part], legs: Sequence[Leg], fed: Collection[Ref]) -> set[Ref]:
+def idle_backward_links(
+    components: Mapping[str, ScenarioComponent], legs: Sequence[PortConnection], fed: Collection[Ref]
+) -> set[Ref]:
     """The backward temperatures that no flow can carry, as the inputs that would take them.
 
     They lie downstream of a driver that cannot reverse, since its outlet has no backward temperature. That
@@ -121,21 +126,23 @@ def idle_backward_links(parts: Mapping[str, Part], legs: Sequence[Leg], fed: Col
     """
 
     def has_other_source(inlet: Ref) -> bool:
-        part, passage = parts[inlet.member], passage_of(inlet.variable)
-        crossing = [v.name for v in part.family("fluid").values() if v.role == "fluid:cross"]
-        if any(n.startswith(passage) and _is_given(parts, fed, Ref(part.name, n)) for n in crossing):
+        component, passage = components[inlet.component], passage_of(inlet.variable)
+        crossing = [v.name for v in component.family("fluid").values() if v.role == "fluid:cross"]
+        if any(
+            n.startswith(passage) and _is_given(components, fed, Ref(component.name, n)) for n in crossing
+        ):
             return True
-        return len(ends(part.port_variables, inlet.variable, "input")) > 1 and can_reverse(inlet)
+        return len(ends(component.port_variables, inlet.variable, "input")) > 1 and can_reverse(inlet)
 
     def can_reverse(port: Ref) -> bool:
-        return _backward(port).variable in parts[port.member].variables
+        return _backward(port).variable in components[port.component].variables
 
-    waiting = [leg for leg in legs if _drives(parts, leg.outlet) and not can_reverse(leg.outlet)]
+    waiting = [leg for leg in legs if _drives(components, leg.outlet) and not can_reverse(leg.outlet)]
     one_way = {leg.outlet for leg in waiting}
     while waiting:
         inlet = waiting.pop().inlet
         for leg in legs:
-            follows = _passage(leg.outlet) == _passage(inlet) and not _drives(parts, leg.outlet)
+            follows = _passage(leg.outlet) == _passage(inlet) and not _drives(components, leg.outlet)
             if follows and leg.outlet not in one_way and not has_other_source(inlet):
                 one_way.add(leg.outlet)
                 waiting.append(leg)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...config.field import read_field
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...config.settings import Setting, Settings, under
 from ...config.values import component_values
 from ...core.variable import Variable
@@ -13,38 +13,44 @@ from ...master.archives import ImportedFmu, import_fmu
 from ...packaging.catalog import find_component
 from ...packaging.interface import variables_of
 from ...packaging.usage import declared_usage
-from ..model import Part
+from ..model import ScenarioComponent
 from .layers import SECTIONS, TEXTS
 
 
-def make_part(name: str, kind: Setting, settings: Settings, place: Place) -> Part:
+def make_component(
+    name: str, kind: Setting, settings: Settings, location: SourceLocation
+) -> ScenarioComponent:
     """`kind` names a bundled component, a .py file or an .fmu file."""
     text = str(kind.value)
     if text.lower().endswith(".fmu"):
-        with kind.place.blamed():
-            fmu = import_fmu(kind.place.folder / text, name)
-        return imported_part(name, fmu, settings, place)
-    with kind.place.blamed():
-        component = find_component(text, kind.place.folder)
-        declared_usage(component)
-    variables = variables_of(component)
+        with kind.location.in_errors():
+            fmu = import_fmu(kind.location.folder / text, name)
+        return imported_component(name, fmu, settings, location)
+    with kind.location.in_errors():
+        definition = find_component(text, kind.location.folder)
+        declared_usage(definition)
+    variables = variables_of(definition)
     field, settings = _field_apart(settings, variables)
     values = component_values(settings, variables, volumes=True)
-    return _in_field(Part(name, component, variables, values, place), field)
+    return _in_field(ScenarioComponent(name, definition, variables, values, location), field)
 
 
-def imported_part(name: str, fmu: ImportedFmu, settings: Settings, place: Place) -> Part:
+def imported_component(
+    name: str, fmu: ImportedFmu, settings: Settings, location: SourceLocation
+) -> ScenarioComponent:
     """A part that is a ready FMU. Unlike a declared component, it may have Strings."""
     description = fmu.description
     field, settings = _field_apart(settings, description.variables)
     texts = {key: setting for key, setting in settings.items() if key in description.texts}
     for setting in texts.values():
         if not isinstance(setting.value, str) or "\0" in setting.value:
-            raise setting.place.error(f"{setting.value!r} is not text. Put it in quotes.")
+            raise setting.location.error(f"{setting.value!r} is not text. Put it in quotes.")
     numbers = {key: setting for key, setting in settings.items() if key not in texts}
     values = component_values(numbers, description.variables)
-    part = Part(name, fmu, description.variables, values, place, {key: s.value for key, s in texts.items()})
-    return _in_field(part, field)
+    component = ScenarioComponent(
+        name, fmu, description.variables, values, location, {key: s.value for key, s in texts.items()}
+    )
+    return _in_field(component, field)
 
 
 def _field_apart(settings: Settings, variables: Mapping[str, Variable]) -> tuple[Settings, Settings]:
@@ -55,22 +61,22 @@ def _field_apart(settings: Settings, variables: Mapping[str, Variable]) -> tuple
     return {key.lower(): settings[key] for key in own}, {k: s for k, s in settings.items() if k not in own}
 
 
-def _in_field(part: Part, field: Settings) -> Part:
-    tilt = part.with_role("plane:tilt") if field else None
-    return replace(part, in_field=read_field(field, part.value(tilt.name))) if tilt else part
+def _in_field(component: ScenarioComponent, field: Settings) -> ScenarioComponent:
+    tilt = component.with_role("plane:tilt") if field else None
+    return replace(component, in_field=read_field(field, component.value(tilt.name))) if tilt else component
 
 
-def read_part(settings: Settings, name: str) -> Part:
+def read_component(settings: Settings, name: str) -> ScenarioComponent:
     key = f"components.{name}"
     own = under(settings, key)
     first = next(s for k, s in settings.items() if k == key or k.startswith((f"{key}.", f"{key}[")))
-    place = Place(own.get("type", first).place.file, key)
+    location = SourceLocation(own.get("type", first).location.file, key)
     if not re.fullmatch(r"[^\W\d_][\w-]{0,63}", name) or name in SECTIONS + TEXTS:
-        raise place.error(
+        raise location.error(
             "this cannot be a component's name. Begin with a letter, go on with letters, digits, _ or -, "
             "and don't use the name of a section."
         )
     if "type" not in own:
-        raise place.error(f'the type is missing. Under [{key}], add one, as in type = "Pump".')
+        raise location.error(f'the type is missing. Under [{key}], add one, as in type = "Pump".')
     kind = own.pop("type")
-    return make_part(name, kind, own, place)
+    return make_component(name, kind, own, location)

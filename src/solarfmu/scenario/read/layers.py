@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ...config.documents import IN_MEMORY, Source, read_document
-from ...config.location import Place, dotted
+from ...config.location import SourceLocation, dotted
 from ...config.settings import Setting, Settings, flatten, flatten_value, names_in, remove_key, under
 from ...errors import InputError, spelled, suggest
-from ...master.compiled.plan import MAX_UNITS
+from ...master.compiled.plan import MAX_INSTANCES
 from ...packaging.catalog import bundled_scenarios
 from ...storage.files import files_beside, is_file
 from ...tabular.collector_library import library_collector, library_entry
@@ -21,7 +21,7 @@ TEXTS = ("title", "description")
 _OWN_KEYS = ("format", "extends", "remove")  # of a file; they are not inherited
 # The sections that hold named tables: the key that makes a table a new one, and how many there may be
 _DEFINING_KEYS = {"components": "type", "circuits": "path", "fluids": "cp", "series": "file"}
-_MOST_TABLES = {"components": MAX_UNITS, "circuits": 1024, "fluids": 1024, "series": 1024}
+_MOST_TABLES = {"components": MAX_INSTANCES, "circuits": 1024, "fluids": 1024, "series": 1024}
 
 
 def scenario_path(name: Source, folder: Path = Path()) -> Path:
@@ -42,14 +42,14 @@ def scenario_path(name: Source, folder: Path = Path()) -> Path:
 def read_settings(source: Source, overrides: Mapping[str, Any]) -> Settings:
     """All settings, the later layers having replaced the earlier."""
     settings = _read_file(scenario_path(source), (), source if isinstance(source, Mapping) else None)
-    layer = 1 + max((setting.place.layer for setting in settings.values()), default=0)
+    layer = 1 + max((setting.location.layer for setting in settings.values()), default=0)
     for name, value in overrides.items():
         head, dot, rest = name.partition(".")
         known = names_in(settings, "components")
         section = head if head in known else spelled(head, SECTIONS + TEXTS)
         key = section + dot + rest if section in SECTIONS + TEXTS else f"components.{name}"
         if section not in SECTIONS + TEXTS and spelled(head, known) not in known:
-            raise Place(None, key).error(f"there is no component '{head}'. {suggest(head, known)}")
+            raise SourceLocation(None, key).error(f"there is no component '{head}'. {suggest(head, known)}")
         _overlay(settings, dict(flatten_value(dotted(key), taken(value), None, layer)))
     return _with_component_files(settings)
 
@@ -72,18 +72,18 @@ def _with_component_files(settings: Settings) -> Settings:
 def _described_by(kind: Setting) -> Settings:
     """The settings of the component file, or of the entry of a library, that a type names. Else none."""
     if entry := library_entry(str(kind.value)):
-        path, name = kind.place.folder / entry[0], entry[1]
-        with kind.place.blamed():
+        path, name = kind.location.folder / entry[0], entry[1]
+        with kind.location.in_errors():
             return under(flatten({"library": library_collector(path, name)}, path), "library")
     if not str(kind.value).casefold().endswith(".toml"):
         return {}
-    path = kind.place.folder / kind.value
-    with kind.place.blamed():
+    path = kind.location.folder / kind.value
+    with kind.location.in_errors():
         document = read_document(path)
     base = under(flatten({"component": document.get("component", {})}, path), "component")
     # A file from another lab names a bundled component, and so can never bring code with it.
     if "sequences" in document or "type" not in base or not str(base["type"].value).isidentifier():
-        raise kind.place.error(
+        raise kind.location.error(
             f"{path} is not a component file, whose [component] has a bundled type. "
             "Write one with 'solarfmu fit'."
         )
@@ -94,39 +94,44 @@ def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, An
     document: dict[str, Any] = {}
     for name, content in read_document(path, given).items():
         if (known := spelled(name, SECTIONS + TEXTS + _OWN_KEYS)) in document:
-            raise Place(path, name).error(f"'{known}' is given in two spellings. Keep to one.")
+            raise SourceLocation(path, name).error(f"'{known}' is given in two spellings. Keep to one.")
         document[known] = content
     settings: Settings = {}
     if "extends" in document:
-        place, chain = Place(path, "extends"), (*extended_by, path.resolve() if given is None else path)
-        with place.blamed():
+        location, chain = (
+            SourceLocation(path, "extends"),
+            (*extended_by, path.resolve() if given is None else path),
+        )
+        with location.in_errors():
             base = scenario_path(str(document.pop("extends")), path.parent)
         if base.resolve() in chain:
-            raise place.error(f"{base} leads back to this file. Extend another.")
+            raise location.error(f"{base} leads back to this file. Extend another.")
         settings = _read_file(base, chain)
-    layer = 1 + max((setting.place.layer for setting in settings.values()), default=0)
+    layer = 1 + max((setting.location.layer for setting in settings.values()), default=0)
 
     removed = document.pop("remove", [])
     tables = [f"{section}.{name}" for section in SECTIONS for name in names_in(settings, section)]
     for key in removed if isinstance(removed, list) else [removed]:
         if not remove_key(settings, spelled(dotted(str(key)), tables)):
-            raise Place(path, "remove").error(f"'{key}' is not inherited. {suggest(str(key), tables)}")
+            raise SourceLocation(path, "remove").error(
+                f"'{key}' is not inherited. {suggest(str(key), tables)}"
+            )
 
     own: Settings = {}
     for section, content in document.items():
         if section not in SECTIONS + TEXTS:
             valid = SECTIONS + TEXTS + _OWN_KEYS
-            raise Place(path, section).error(f"there is no such section. {suggest(section, valid)}")
+            raise SourceLocation(path, section).error(f"there is no such section. {suggest(section, valid)}")
         if isinstance(content, dict) != (section in SECTIONS):
-            mend = f"Write it as a table, [{section}]." if section in SECTIONS else "Write it as text."
-            raise Place(path, section).error(f"this has the wrong form. {mend}")
+            fix = f"Write it as a table, [{section}]." if section in SECTIONS else "Write it as text."
+            raise SourceLocation(path, section).error(f"this has the wrong form. {fix}")
         if section in _MOST_TABLES and len(content) > _MOST_TABLES[section]:
-            raise Place(path, section).error(
+            raise SourceLocation(path, section).error(
                 f"there are {len(content)}, and the limit is {_MOST_TABLES[section]}. Split or simplify it."
             )
         for key, setting in flatten_value(section, content, path, layer):
             if key in own:
-                raise setting.place.error("this is given twice. Remove one.")
+                raise setting.location.error("this is given twice. Remove one.")
             own[key] = setting
     _overlay(settings, own)
     return settings
@@ -170,6 +175,6 @@ def _respelled(later: Settings, earlier: Settings) -> Settings:
             if section != "components" or names_type:
                 rest[1] = rest[1].lower()
         if (key := ".".join([section, *rest])) in respelled:
-            raise setting.place.error("this is given twice. Remove one.")
+            raise setting.location.error("this is given twice. Remove one.")
         respelled[key] = setting
     return respelled

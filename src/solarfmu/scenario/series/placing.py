@@ -20,7 +20,7 @@ _JUMP = 1e-4  # s, in which interpolated values go from one piece to the next
 
 
 @dataclass(frozen=True)
-class Placed:
+class AlignedSeries:
     """A file in a run from `start` to `end`. At the run's time t, the file's own time is t plus an offset."""
 
     file: SeriesFile
@@ -52,7 +52,7 @@ class Placed:
         counted = any(first - s - leeway <= self.start and self.end <= last - s + leeway for s in (0.0, late))
         if not (self.file.section.repeat or counted or self._covers(self.years_later, leeway)):
             begin, end = (t - self.offsets(np.array([self.start]))[0] for t in self.span)
-            raise self.file.place.error(
+            raise self.file.location.error(
                 f"{self.file.table.path.name} runs from {begin / DAY:g} to {end / DAY:g} days into the year, "
                 f"and the simulation from {self.start / DAY:g} to {self.end / DAY:g}. "
                 "Add repeat = true, or simulate other days."

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.location import Place
+from ...config.location import SourceLocation
 from ...core.constants import DAY
 from ...core.conversion import conversion
 from ...core.series import Floats
@@ -34,27 +34,33 @@ class Stamps:
     heading_zone: float | None = None  # seconds by which the heading puts the times ahead of UTC
 
 
-def read_stamps(section: SeriesSection, table: Table, place: Place, notes: list[str]) -> Stamps:
+def read_stamps(
+    section: SeriesSection, table: Table, location: SourceLocation, warnings: list[str]
+) -> Stamps:
     """Rising times, one for each row."""
-    stamps = _as_written(section, table, place, notes)
+    stamps = _as_written(section, table, location, warnings)
     if len(stamps.seconds) < 2:
         raise InputError(f"{table.path}: one row gives no interval. Add another.")
     for row in np.flatnonzero(np.diff(stamps.seconds) <= 0)[:1]:
-        mend = ' If they follow summer time, add its zone, as in summer_time = "Europe/Berlin".'
-        mend += " A typical year needs one year's dates." * (table.counted == "row")
+        fix = ' If they follow summer time, add its zone, as in summer_time = "Europe/Berlin".'
+        fix += " A typical year needs one year's dates." * (table.counted == "row")
         raise InputError(
-            f"{table.place(row + 1, section.time[0])}: the time is not after that of the row before. "
-            f"Sort the rows.{'' if section.summer_time else mend}"
+            f"{table.location(row + 1, section.time[0])}: the time is not after that of the row before. "
+            f"Sort the rows.{'' if section.summer_time else fix}"
         )
     return stamps
 
 
-def _as_written(section: SeriesSection, table: Table, place: Place, notes: list[str]) -> Stamps:
+def _as_written(
+    section: SeriesSection, table: Table, location: SourceLocation, warnings: list[str]
+) -> Stamps:
     on_clock, name = bool(section.summer_time), section.time[0]
     cells, pattern = table.cells(name, 1), section.time_format
     elapsed = len(section.time) == 1 and re.fullmatch(r"\d{1,9}([.,]\d*)?", cells[0].strip())
     if section.time_unit or (elapsed and not pattern and not is_day_number(cells[0])):
-        return Stamps(table.numbers(name) * _seconds_in_unit(section, table, place, notes), on_clock=on_clock)
+        return Stamps(
+            table.numbers(name) * _seconds_in_unit(section, table, location, warnings), on_clock=on_clock
+        )
 
     zone = stated_zone(table, section.time)
     if len(section.time) == 1 and not pattern and _CLOCK.fullmatch(cells[0]):
@@ -66,7 +72,7 @@ def _as_written(section: SeriesSection, table: Table, place: Place, notes: list[
     year = (moments[0] + np.timedelta64(14 if times.utc else 0, "h")).astype("datetime64[Y]")
     seconds = (moments - year) / np.timedelta64(1, "s") - (zone or 0.0)
     if utc and on_clock:
-        notes.append(f"summer_time is not used, since the times of {table.path.name} have a zone.")
+        warnings.append(f"summer_time is not used, since the times of {table.path.name} have a zone.")
     stamps = Stamps(
         seconds, int(year.astype(int)) + 1970, utc, on_clock=on_clock and not utc, heading_zone=zone
     )
@@ -75,7 +81,7 @@ def _as_written(section: SeriesSection, table: Table, place: Place, notes: list[
     if not stamps.on_clock or stamps.year == NO_YEAR:
         return stamps
     standard = standard_times(
-        moments, partial(summer_time, section.summer_time), lambda row: table.place(row, name)
+        moments, partial(summer_time, section.summer_time), lambda row: table.location(row, name)
     )
     if section.repeat and _within_a_season(moments, standard):  # a profile, whose dates say little
         return stamps
@@ -92,17 +98,19 @@ def _past_midnight(seconds: Floats) -> Floats:
     return onward if onward[-1] - onward[0] <= DAY else seconds
 
 
-def _seconds_in_unit(section: SeriesSection, table: Table, place: Place, notes: list[str]) -> float:
+def _seconds_in_unit(
+    section: SeriesSection, table: Table, location: SourceLocation, warnings: list[str]
+) -> float:
     name = section.time[0]
     written, stated = stated_unit(table, name, "s")
     if not section.time_unit:
         if stated:
             return stated.factor
-        raise place.error(f"'{name}' holds numbers, not dates. Add their unit, as in time_unit = \"h\".")
-    with place.blamed():
+        raise location.error(f"'{name}' holds numbers, not dates. Add their unit, as in time_unit = \"h\".")
+    with location.in_errors():
         factor, _ = conversion(section.time_unit, "s")
     if stated and not np.isclose(stated.factor, factor):
-        notes.append(
+        warnings.append(
             f"{table.path.name} gives '{name}' in '{written}', but it is read in '{section.time_unit}', as "
             "time_unit says."
         )

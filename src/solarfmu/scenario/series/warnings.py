@@ -6,26 +6,26 @@ import numpy as np
 
 from ...core.constants import DAY, HOUR
 from .calendars import Calendar
-from .placing import Placed
+from .placing import AlignedSeries
 from .spans import is_whole
 from .stamps import NO_YEAR
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
-def series_doubts(placed: Placed) -> list[str]:
+def series_warnings(placed: AlignedSeries) -> list[str]:
     """A warning for each, with the place of the series."""
     file = placed.file
-    notes = [*file.notes, *_gaps(placed), *_repeats(placed), *_dates(placed)]
-    notes += [
+    warnings = [*file.warnings, *_gaps(placed), *_repeats(placed), *_dates(placed)]
+    warnings += [
         f"no input takes the column '{name}'." for name in file.section.columns if name not in file.flows
     ]
     if file.stamps.utc and not placed.weather:
-        notes.append("its times have a zone, and there is no weather to give the run one. UTC is assumed.")
-    return [f"{file.place}: {note}" for note in dict.fromkeys(notes)]
+        warnings.append("its times have a zone, and there is no weather to give the run one. UTC is assumed.")
+    return [f"{file.location}: {warning}" for warning in dict.fromkeys(warnings)]
 
 
-def _gaps(placed: Placed) -> Iterator[str]:
+def _gaps(placed: AlignedSeries) -> Iterator[str]:
     file, spans = placed.file, placed.file.spans
     name, flows = file.table.path.name, set(file.flows.values())
     effects = ["flows are taken as 0"] * (True in flows)
@@ -46,7 +46,7 @@ def _gaps(placed: Placed) -> Iterator[str]:
             yield f"{name} lacks {hours:.3g} h at the start or end of the run. There, {effect}."
 
 
-def _hours(placed: Placed, marked: np.ndarray) -> float:
+def _hours(placed: AlignedSeries, marked: np.ndarray) -> float:
     """The time of the run that falls in the marked spans."""
     if placed.file.spans.instants:
         marked = marked | np.roll(marked, 1)
@@ -54,7 +54,7 @@ def _hours(placed: Placed, marked: np.ndarray) -> float:
     return round(share * (placed.end - placed.start) / HOUR, 6)
 
 
-def _repeats(placed: Placed) -> Iterator[str]:
+def _repeats(placed: AlignedSeries) -> Iterator[str]:
     name, year, period = placed.file.table.path.name, placed.file.stamps.year, placed.period
     if not placed.file.section.repeat:
         return
@@ -71,14 +71,14 @@ def _repeats(placed: Placed) -> Iterator[str]:
         own = Calendar(year or NO_YEAR).weekday(day) if dated else day % 7
         run = placed.calendar.weekday(day - round(offset / DAY))
         if own != run:
-            mend = "A typical year has the weekdays of 2018: date the rows in that year." if dated else ""
+            fix = "A typical year has the weekdays of 2018: date the rows in that year." if dated else ""
             yield (
                 f"the first day of {name}{f', a {_WEEKDAYS[own]},' * dated} falls on a {_WEEKDAYS[run]} of "
-                f"the run. {mend or 'Date the rows to tie them to their weekdays.'}"
+                f"the run. {fix or 'Date the rows to tie them to their weekdays.'}"
             )
 
 
-def _dates(placed: Placed) -> Iterator[str]:
+def _dates(placed: AlignedSeries) -> Iterator[str]:
     name, year, calendar = placed.file.table.path.name, placed.file.stamps.year, placed.calendar
     if year is None or (placed.file.section.repeat and placed.period < 36 * DAY):
         return

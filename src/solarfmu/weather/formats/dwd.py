@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.constants import HOUR
 from ...tabular.table import parse_table
-from ..data import COMMON_YEAR, Site
-from ..rows import Rows, table_columns
+from ..data import COMMON_YEAR, WeatherSite
+from ..rows import WeatherRows, table_columns
 
 DWD_HEADER = r"\W*(RW\W+HW|RG\W+IS)\W+MM\W+DD\W+HH\b"
 # Our column: its name in files
@@ -22,7 +22,7 @@ _RADIUS, _ECCENTRICITY = 6_378_137.0, 0.0818191910428
 _PARALLELS, _ORIGIN, _FALSE_ORIGIN = (35.0, 65.0), (52.0, 10.0), (4_000_000.0, 2_800_000.0)
 
 
-def read_dwd(text: str, path: Path) -> Rows:
+def read_dwd(text: str, path: Path) -> WeatherRows:
     """Each row's hour ends at HH, Central European Time.
 
     The regional years' irradiance does not follow that, as their data show. Where it was measured, its hour
@@ -36,7 +36,7 @@ def read_dwd(text: str, path: Path) -> Rows:
         columns["cloud"] = table.numbers("N", gaps=True) * 10 / 8
     regional = table.has("IK")
     computed = regional and 2 * np.sum((table.numbers("IK") == 9) & lit) > np.sum(lit)
-    return Rows(
+    return WeatherRows(
         _site("\n".join(table.preamble), path),
         table.lines,
         np.full(len(table.lines), COMMON_YEAR),
@@ -50,7 +50,7 @@ def read_dwd(text: str, path: Path) -> Rows:
     )
 
 
-def _site(header: str, path: Path) -> Site:
+def _site(header: str, path: Path) -> WeatherSite:
     def number(pattern: str) -> float:
         return float(found[1]) if (found := re.search(pattern, header)) else math.nan
 
@@ -61,7 +61,7 @@ def _site(header: str, path: Path) -> Site:
         latitude, longitude = from_grid(number(r"Rechtswert *: *(\d+)"), number(r"Hochwert *: *(\d+)"))
     station = re.search(r"(?m)^Station *: *(.+?)(?:  |$)", header)
     altitude = number(r"(-?\d+) Meter \S+ NN")
-    return Site(station[1] if station else path.stem, latitude, longitude, altitude, _CENTRAL_EUROPE)
+    return WeatherSite(station[1] if station else path.stem, latitude, longitude, altitude, _CENTRAL_EUROPE)
 
 
 def from_grid(easting: float, northing: float) -> tuple[float, float]:

@@ -12,8 +12,8 @@ from ...core.constants import HOUR
 from ...core.series import Floats
 from ...errors import InputError
 from ...tabular.numbers import column_numbers, parse_number_rows
-from ..data import COMMON_YEAR, LEAP_YEAR, Site
-from ..rows import STAMPS, Rows, calendar_fields, check_dates, frame_columns, in_our_units
+from ..data import COMMON_YEAR, LEAP_YEAR, WeatherSite
+from ..rows import STAMPS, WeatherRows, calendar_fields, check_dates, frame_columns, in_our_units
 
 # Our column: its name in pvlib
 _EPW = {
@@ -48,7 +48,7 @@ MADE_UP = re.compile(r"(?im)^\W*(?:LOCATION.*(?-i:\bMN\d|\bTRY)|(?:LOCATION|COMM
 LOCATION = r'LOCATION"?(?P<separator>[,;\t]).*\d[" ]*(?P=separator)[" ]*[-−]?\d.*'
 
 
-def read_epw(text: str, path: Path) -> Rows:
+def read_epw(text: str, path: Path) -> WeatherRows:
     """Hourly or finer. pvlib is given the rows as EnergyPlus writes them, whatever a spreadsheet did."""
     from pvlib.iotools import read_epw
 
@@ -67,7 +67,7 @@ def read_epw(text: str, path: Path) -> Rows:
     frame, _ = read_epw(io.StringIO("\n".join(header + restored).replace("−", "-")), coerce_year=LEAP_YEAR)
     minute = ending_minutes(hour, frame_columns(frame, {"minute": "minute"})["minute"])
     columns = in_our_units(frame_columns(frame, _EPW))
-    rows = Rows(site, list(lines), year, month, day, (hour - 1) * HOUR + minute * 60, columns)
+    rows = WeatherRows(site, list(lines), year, month, day, (hour - 1) * HOUR + minute * 60, columns)
     rows.typical = bool(MADE_UP.search(text[:8000]))
     # PVGIS writes a time zone in the header, but its rows are UTC, each with the temperatures of the hour's
     # start. A comment gives the moment of the irradiance.
@@ -99,7 +99,7 @@ def _restored(line: str, separator: str) -> str:
     return ",".join(cell.replace(",", ".").strip('" ') for cell in _cells(line, separator)[:_EPW_CELLS])
 
 
-def read_mos(text: str, path: Path) -> Rows:
+def read_mos(text: str, path: Path) -> WeatherRows:
     """Each row's hour ends at its time."""
     site, _, lines = _site_and_rows(text, path)
     values = _mos_values(lines, path)
@@ -108,7 +108,7 @@ def read_mos(text: str, path: Path) -> Rows:
         values[np.array(cells) == "-0"] = np.nan
     moments = np.datetime64(f"{COMMON_YEAR}-01-01") + np.round(values[:, 0]).astype("timedelta64[s]")
     columns = in_our_units({name: values[:, position] for name, position in _MOS.items()})
-    return Rows(site, list(lines), *calendar_fields(moments), columns, typical=True)
+    return WeatherRows(site, list(lines), *calendar_fields(moments), columns, typical=True)
 
 
 def _mos_values(lines: dict[int, str], path: Path) -> Floats:
@@ -123,7 +123,7 @@ def _mos_values(lines: dict[int, str], path: Path) -> Floats:
     return np.array([row[: len(needed)] for _, row in rows])
 
 
-def _site_and_rows(text: str, path: Path) -> tuple[Site, str, dict[int, str]]:
+def _site_and_rows(text: str, path: Path) -> tuple[WeatherSite, str, dict[int, str]]:
     """What the LOCATION line says, its separator, and the rows of numbers under it by their lines."""
     location = re.search(rf'(?im)^[ "]*#?{LOCATION}', text)
     if not location:
@@ -145,7 +145,11 @@ def _site_and_rows(text: str, path: Path) -> tuple[Site, str, dict[int, str]]:
     lines = {number: line for number, line in under if _ROW.match(line)}
     if not lines:
         raise InputError(f"{path}: there are 0 rows under the header. Get a fresh copy.")
-    return Site(cells[1].strip('" '), latitude, longitude, altitude, zone), location["separator"], lines
+    return (
+        WeatherSite(cells[1].strip('" '), latitude, longitude, altitude, zone),
+        location["separator"],
+        lines,
+    )
 
 
 def _cells(line: str, separator: str) -> list[str]:

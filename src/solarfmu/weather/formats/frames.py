@@ -14,8 +14,8 @@ from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.in_memory import INDEX, FrameTable, InMemory
 from ..data import Weather
-from ..described import Description, described_rows
-from ..rows import STAMPS, Rows, time_axis
+from ..described import WeatherDescription, described_rows
+from ..rows import STAMPS, WeatherRows, time_axis
 from ..timing import irradiance_delay
 from .epw import MADE_UP, ending_minutes
 from .pvgis import HOURLY_TIME, TYPICAL_TIME, pvgis_rows
@@ -62,7 +62,7 @@ _READERS = (
 )
 
 
-def read_frame(data: InMemory, path: Path, description: Description) -> Rows:
+def read_frame(data: InMemory, path: Path, description: WeatherDescription) -> WeatherRows:
     """What the description says counts before the metadata."""
     import pandas as pd
 
@@ -77,12 +77,12 @@ def read_frame(data: InMemory, path: Path, description: Description) -> Rows:
         rows.site = replace(rows.site, name="PVGIS", altitude=site["altitude"])
         return rows
 
-    table, notes = data.table(str(path)), []
+    table, warnings = data.table(str(path)), []
     own_zone = _standard_offset(getattr(frame.index, "tz", None), frame.index[0])
     zone = _local_zone(about, description, own_zone)
     if zone is None:
         zone = float(round(site["longitude"] / 15))
-        notes.append(
+        warnings.append(
             f"{path.name} names no local time zone; schedules follow UTC{zone:+g}, that of its longitude. "
             "Give weather.utc_offset."
         )
@@ -91,7 +91,7 @@ def read_frame(data: InMemory, path: Path, description: Description) -> Rows:
     rows = described_rows(table, _completed(description, table, about, site | {"utc_offset": own_zone}))
     name = next((str(about[key]) for key in ("name", "city", "station_name") if about.get(key)), "")
     rows.site = replace(rows.site, name=name.strip('" -') or "Site", utc_offset=zone)
-    rows.to_local_time, rows.notes = (zone - own_zone) * HOUR, notes + rows.notes
+    rows.to_local_time, rows.warnings = (zone - own_zone) * HOUR, warnings + rows.warnings
     for cloud in list(filter(table.has, _CLOUD))[:1]:
         rows.columns["cloud"] = table.numbers(cloud, text_as_gap=True)
 
@@ -102,7 +102,7 @@ def read_frame(data: InMemory, path: Path, description: Description) -> Rows:
         else reader
     )
     if reader is _EPW:
-        _mend_epw(rows, table, data.about)
+        _fix_epw(rows, table, data.about)
     rows.typical |= reader.typical
     resampled = reader.sampled == "end" and not table.has("minute") and time_axis(rows, path).interval != HOUR
     if reader.stamp and not resampled:
@@ -121,7 +121,7 @@ def _flat(about: Mapping[str, Any]) -> dict[str, Any]:
     return {str(key).lower().replace(" ", "_"): value for level in levels for key, value in level.items()}
 
 
-def _site(about: Mapping[str, Any], description: Description, path: Path) -> dict[str, float]:
+def _site(about: Mapping[str, Any], description: WeatherDescription, path: Path) -> dict[str, float]:
     found = {key: about.get(key) for key in ("latitude", "longitude")}
     found["altitude"] = about.get("altitude", about.get("elevation")) or 0.0
     if "surfrad_version" in about:  # its stations are all in the west, but some files count that as positive
@@ -146,7 +146,7 @@ def _standard_offset(zone: Any, moment: Any) -> float | None:
     return ((when.utcoffset() or none) - (when.dst() or none)).total_seconds() / HOUR
 
 
-def _local_zone(about: Mapping[str, Any], description: Description, own: float | None) -> float | None:
+def _local_zone(about: Mapping[str, Any], description: WeatherDescription, own: float | None) -> float | None:
     """An index or a Location in UTC says nothing of the local time, since that is the default of both."""
     if description.utc_offset is not None:
         return description.utc_offset
@@ -161,8 +161,8 @@ def _local_zone(about: Mapping[str, Any], description: Description, own: float |
 
 
 def _completed(
-    description: Description, table: FrameTable, about: Mapping[str, Any], site: dict[str, float]
-) -> Description:
+    description: WeatherDescription, table: FrameTable, about: Mapping[str, Any], site: dict[str, float]
+) -> WeatherDescription:
     columns = {ours: name for ours, names in _NAMES.items() if (name := next(filter(table.has, names), ""))}
     columns |= description.columns
     if "T_air" not in columns or columns.keys().isdisjoint(("ghi", "dni")):
@@ -179,7 +179,7 @@ def _completed(
     return replace(description, time=time, columns=columns, units=units, **site)  # type: ignore[arg-type]
 
 
-def _mend_epw(rows: Rows, table: FrameTable, about: Mapping[str, Any]) -> None:
+def _fix_epw(rows: WeatherRows, table: FrameTable, about: Mapping[str, Any]) -> None:
     """pvlib stamps all the rows of an hour with its start."""
     rows.typical = bool(MADE_UP.search(",".join(map(str, about.values()))))
     if table.has("hour") and table.has("minute") and np.any(np.diff(rows.seconds) == 0):
@@ -187,18 +187,20 @@ def _mend_epw(rows: Rows, table: FrameTable, about: Mapping[str, Any]) -> None:
         rows.seconds = rows.seconds + (ends - ends.min()) * 60
 
 
-def _as_from_pvgis(rows: Rows, path: Path) -> None:
+def _as_from_pvgis(rows: WeatherRows, path: Path) -> None:
     """Its EPW files are in UTC, whatever their header says."""
     rows.to_local_time, rows.sampled = rows.site.utc_offset * HOUR, STAMPS["start"]
     rows.sun_offset = float(-np.clip(_delay(rows, path)[0] or 0.0, -HOUR / 2, HOUR / 2))
-    rows.notes.append(
+    rows.warnings.append(
         f"{path.name} is from PVGIS, so its rows are taken as UTC. pvlib drops the time of their irradiance; "
         f"by the sun it is {30 + rows.sun_offset / 60:.0f} min past the hour. Give the file itself for the "
         "exact time."
     )
 
 
-def _pvgis(data: InMemory, about: Mapping[str, Any], path: Path, description: Description) -> Rows:
+def _pvgis(
+    data: InMemory, about: Mapping[str, Any], path: Path, description: WeatherDescription
+) -> WeatherRows:
     time = TYPICAL_TIME if "months_selected" in data.about else HOURLY_TIME
     own = _standard_offset(getattr(data.frame.index, "tz", None), data.frame.index[0])
     # get_pvgis_tmy can roll the year to begin at local midnight. Its dates are then read on that clock.
@@ -216,21 +218,21 @@ def _pvgis(data: InMemory, about: Mapping[str, Any], path: Path, description: De
     return rows
 
 
-def _stamp_by_the_sun(rows: Rows, path: Path) -> None:
+def _stamp_by_the_sun(rows: WeatherRows, path: Path) -> None:
     """Of the three places for a stamp, take that at which the daylight is centred on noon."""
     rows.stamp = rows.sampled = STAMPS["middle"]
     delay, interval = _delay(rows, path)
     if interval > _SHORT_ROWS:
         stamp = min(STAMPS, key=lambda name: abs(STAMPS[name] - 0.5 - (delay or 0.0) / interval))
         rows.stamp = STAMPS[stamp]
-        rows.notes.append(
+        rows.warnings.append(
             f"{path.name}: each time stamp is taken as the {stamp} of its row"
             f"{'' if delay is None else ', which fits the sun best'}. Set weather.stamp to start, middle "
             "or end."
         )
 
 
-def _delay(rows: Rows, path: Path) -> tuple[float | None, float]:
+def _delay(rows: WeatherRows, path: Path) -> tuple[float | None, float]:
     """By how much the daylight is late, and the rows' interval."""
     axis = time_axis(rows, path)
     light = np.zeros(axis.positions[-1] + 1)

@@ -13,8 +13,8 @@ import numpy as np
 from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.table import Table, parse_table
-from ..data import Site
-from ..rows import STAMPS, Rows, calendar_fields, table_columns
+from ..data import WeatherSite
+from ..rows import STAMPS, WeatherRows, calendar_fields, table_columns
 
 # Our column: the names that it has in files. Those with (i) are of PVGIS's plane, which must be level.
 _PVGIS = {
@@ -30,7 +30,7 @@ TYPICAL_TIME, HOURLY_TIME = "time(UTC)", "time"
 _ABOUT = ("latitude", "longitude", "elevation", "irradiance_time_offset", "slope")
 
 
-def read_pvgis(text: str, path: Path, utc_offset: float | None) -> Rows:
+def read_pvgis(text: str, path: Path, utc_offset: float | None) -> WeatherRows:
     """Lines about the site, a table, and a legend."""
 
     def heading(name: str) -> float:
@@ -44,7 +44,7 @@ def read_pvgis(text: str, path: Path, utc_offset: float | None) -> Rows:
     return pvgis_rows(table, time, {name: heading(name) for name in _ABOUT}, utc_offset)
 
 
-def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> Rows:
+def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> WeatherRows:
     """The same as an object of inputs and outputs."""
     try:
         content = json.loads(text)
@@ -66,7 +66,7 @@ def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> Rows:
     return pvgis_rows(table, TYPICAL_TIME if "tmy_hourly" in outputs else HOURLY_TIME, about, utc_offset)
 
 
-def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: float | None) -> Rows:
+def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: float | None) -> WeatherRows:
     """PVGIS names no time zone, so by default the longitude's is taken."""
     path, offset = table.path, about["irradiance_time_offset"]
     moments, columns = table.times(time).values, table_columns(table, _PVGIS)
@@ -84,8 +84,8 @@ def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: 
         f"{path.name} names no time zone; schedules follow UTC{zone:+g}, that of its longitude. "
         "Give utc_offset under [weather]."
     )
-    return Rows(
-        Site(path.stem, about["latitude"], about["longitude"], about["elevation"], zone),
+    return WeatherRows(
+        WeatherSite(path.stem, about["latitude"], about["longitude"], about["elevation"], zone),
         table.lines,
         *calendar_fields(moments),
         columns,
@@ -94,6 +94,6 @@ def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: 
         to_local_time=zone * HOUR,
         sun_offset=((0.0 if np.isnan(offset) else offset) - 0.5) * HOUR,
         typical=time == TYPICAL_TIME,
-        notes=[assumed] if utc_offset is None else [],
+        warnings=[assumed] if utc_offset is None else [],
         counted=table.counted,
     )

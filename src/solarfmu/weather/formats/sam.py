@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.constants import HOUR
 from ...tabular.table import parse_table
-from ..data import COMMON_YEAR, Site
-from ..rows import STAMPS, Rows, table_columns
+from ..data import COMMON_YEAR, WeatherSite
+from ..rows import STAMPS, WeatherRows, table_columns
 
 # Our column: the names that it has in files
 _SAM = {
@@ -25,7 +25,7 @@ _SAM = {
 }
 
 
-def read_sam(text: str, path: Path) -> Rows:
+def read_sam(text: str, path: Path) -> WeatherRows:
     """Two lines about the site, and then the rows. A row with minutes is of that instant."""
     table = parse_table(text, path, ["Month", "Day", "Hour"])
     latitude = "Latitude" if "latitude" in text[:2000].casefold() else "lat"
@@ -41,8 +41,8 @@ def read_sam(text: str, path: Path) -> Rows:
     longitude = stated("Longitude", "lon", "long", "lng")
     altitude = stated("Elevation", "elev", "altitude", otherwise=0.0)
     minutes = table.numbers("Minute") if table.has("Minute") else 30.0
-    return Rows(
-        Site(city or path.stem, stated(latitude), longitude, altitude, local),
+    return WeatherRows(
+        WeatherSite(city or path.stem, stated(latitude), longitude, altitude, local),
         table.lines,
         table.numbers("Year") if table.has("Year") else np.full(len(table.lines), COMMON_YEAR),
         table.numbers("Month"),

@@ -16,8 +16,8 @@ from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.numbers import column_numbers
 from ...tabular.table import Table, parse_table
-from ..data import Site
-from ..rows import Rows, fixed_columns, in_our_units, table_columns
+from ..data import WeatherSite
+from ..rows import WeatherRows, fixed_columns, in_our_units, table_columns
 
 # Meteonorm runs the station's number into its name, and keeps to no columns.
 TMY2_HEADER = (
@@ -51,7 +51,7 @@ _TMY3 = {
 }
 
 
-def read_tmy2(text: str, path: Path) -> Rows:
+def read_tmy2(text: str, path: Path) -> WeatherRows:
     """A line about the site, and then rows of fixed width."""
     lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
     headers = ((number, re.match(TMY2_HEADER, line, re.IGNORECASE)) for number, line in lines.items())
@@ -65,32 +65,32 @@ def read_tmy2(text: str, path: Path) -> Rows:
     read = fixed_columns(rows.values(), [field[:2] for field in _TMY2.values()])
     columns = in_our_units({name: values / _TMY2[name][2] for name, values in zip(_TMY2, read, strict=True)})
     year = (year - 50) % 100 + 1950
-    return Rows(_tmy2_site(header), list(rows), year, month, day, hour * HOUR, columns, typical=True)
+    return WeatherRows(_tmy2_site(header), list(rows), year, month, day, hour * HOUR, columns, typical=True)
 
 
-def _tmy2_site(header: re.Match[str]) -> Site:
+def _tmy2_site(header: re.Match[str]) -> WeatherSite:
     latitude = (int(header[4]) + int(header[5]) / 60) * (1 if header["north"] in "Nn" else -1)
     longitude = (int(header[7]) + int(header[8]) / 60) * (1 if header["east"] in "Ee" else -1)
     name = re.sub(r" +[A-Z]{2}$", "", header["name"].strip())  # less the state
-    return Site(name, latitude, longitude, float(header["altitude"]), float(header["zone"]))
+    return WeatherSite(name, latitude, longitude, float(header["altitude"]), float(header["zone"]))
 
 
-def read_tmy3(text: str, path: Path) -> Rows:
+def read_tmy3(text: str, path: Path) -> WeatherRows:
     """A line about the site, and then a table."""
     table = parse_table(text, path, [_TMY3_DATE, _TMY3_TIME], short_rows=True)
     year, month, day = _parsed(table, _TMY3_DATE, _tmy3_date, "03/31/1988").T
     (seconds,) = _parsed(table, _TMY3_TIME, _tmy3_clock, "14:00").T
     columns = table_columns(table, _TMY3, text_as_gap=True)
-    return Rows(_tmy3_site(table), table.lines, year, month, day, seconds, columns)
+    return WeatherRows(_tmy3_site(table), table.lines, year, month, day, seconds, columns)
 
 
-def _tmy3_site(table: Table) -> Site:
+def _tmy3_site(table: Table) -> WeatherSite:
     for line in reversed(table.preamble):
         cells = next(csv.reader([line], delimiter=table.separator, skipinitialspace=True), [])
         numbers, _ = column_numbers(cells[3:7])
         if len(numbers) == 4 and not np.isnan(numbers[:3]).any():
             zone, latitude, longitude, altitude = numbers.tolist()
-            return Site(cells[1].strip(), latitude, longitude, altitude, zone)
+            return WeatherSite(cells[1].strip(), latitude, longitude, altitude, zone)
     raise InputError(
         f"{table.path}, line {table.header_line}: no line above gives the station's number, name, state, "
         "time zone, latitude, longitude and altitude. Put it back."
@@ -121,5 +121,5 @@ def _parsed(
     numbers = [parse(cell.strip()) for cell in distinct]
     if None in numbers:
         cell = list(distinct)[numbers.index(None)]
-        raise InputError(f"{table.place(cells.index(cell), name)}: write '{cell[:40]}' as in {example}.")
+        raise InputError(f"{table.location(cells.index(cell), name)}: write '{cell[:40]}' as in {example}.")
     return np.array(numbers)[np.fromiter(map(distinct.__getitem__, cells), np.intp, len(cells))]

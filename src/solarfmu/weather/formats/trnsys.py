@@ -10,8 +10,8 @@ from ...core.constants import DAY, HOUR
 from ...core.series import Floats
 from ...errors import InputError
 from ...tabular.numbers import as_number, parse_number_rows
-from ..data import COMMON_YEAR, LEAP_YEAR, Site
-from ..rows import STAMPS, Rows, calendar_fields, fixed_columns, in_our_units
+from ..data import COMMON_YEAR, LEAP_YEAR, WeatherSite
+from ..rows import STAMPS, WeatherRows, calendar_fields, fixed_columns, in_our_units
 
 # A variable of Type 99: our column. After <mult> and <add> they are in W/m², °C, % and m/s.
 _TYPE_99 = {
@@ -37,7 +37,7 @@ _AUSTRALIAN = {
 }
 
 
-def read_type_99(text: str, path: Path) -> Rows:
+def read_type_99(text: str, path: Path) -> WeatherRows:
     """A header of tags, and rows of numbers. Its longitude is positive to the west.
 
     With <samp> −1, 0 or 1, a value is the mean over the interval that ends at its row's time, is centred on
@@ -94,8 +94,8 @@ def read_type_99(text: str, path: Path) -> Rows:
     longitude = 0.0 - number("longitude", otherwise=math.nan)
     solar = any(found.get("gmt", "").strip("\"'") == "solar" for found in tags)
     zone = float(np.round(longitude / 15)) if solar else number("gmt", otherwise=math.nan)
-    return Rows(
-        Site(path.stem, number("latitude", otherwise=math.nan), longitude, math.nan, zone),
+    return WeatherRows(
+        WeatherSite(path.stem, number("latitude", otherwise=math.nan), longitude, math.nan, zone),
         lines,
         np.zeros(len(lines)),
         month,
@@ -106,7 +106,7 @@ def read_type_99(text: str, path: Path) -> Rows:
         sampled=stamp + flags.get("T_air", 0.0) / 2,
         typical=True,
         solar_time=solar,
-        notes=[mixed] if len(set(light)) > 1 else [],
+        warnings=[mixed] if len(set(light)) > 1 else [],
     )
 
 
@@ -128,7 +128,7 @@ def _numbers(text: str, first_line: int, count: int, path: Path) -> tuple[list[i
     return [number for number, _ in read], np.array([row[:count] for _, row in read])
 
 
-def read_australian(text: str, path: Path) -> Rows:
+def read_australian(text: str, path: Path) -> WeatherRows:
     """Rows in Fortran's format (1X,3F2.0,5F3.0,2X,F1.0), with no header and so no site."""
     first = re.search(f"(?m)^{AUSTRALIAN_ROWS}", text)
     assert first
@@ -142,8 +142,8 @@ def read_australian(text: str, path: Path) -> Rows:
     columns = {name: values * _AUSTRALIAN[name][2] for name, values in zip(_AUSTRALIAN, read, strict=True)}
     if not np.any(columns["T_wet"] != 0):
         del columns["T_wet"]
-    return Rows(
-        Site(path.stem, math.nan, math.nan, math.nan, math.nan),
+    return WeatherRows(
+        WeatherSite(path.stem, math.nan, math.nan, math.nan, math.nan),
         list(rows),
         np.full(len(rows), COMMON_YEAR),
         month,

@@ -1,4 +1,4 @@
-/* A system FMU at run time: its batch and its loaded members. */
+/* A system FMU at run time: its batch and its loaded components. */
 #pragma once
 
 #include "instance.h"
@@ -29,26 +29,26 @@ typedef struct {
     char *batch;
     char *saved;
     size_t saved_size, saved_room;
-    bool used; /* whether the members need a reset before they are initialized */
+    bool used; /* whether the components need a reset before they are initialized */
     char message[512];
-    Loaded members[];
+    Loaded components[];
 } Running;
 
 #define FIELD(CType, name) (*(CType *)(run->batch + assembly.layout.name))
-#define IN_UNIT(CType, name) (*(CType *)(run->batch + assembly.members[m].unit + assembly.layout.name))
-#define IN_FEED(CType, name) (*(CType *)(&FIELD(char, feeds) + s * assembly.layout.feed_size + assembly.layout.name))
+#define IN_ENTRY(CType, name) (*(CType *)(run->batch + assembly.components[m].entry + assembly.layout.name))
+#define IN_SERIES(CType, name) (*(CType *)(&FIELD(char, boundaries) + s * assembly.layout.series_size + assembly.layout.name))
 #define EACH(item, table) for (size_t item = 0; item < assembly.table##_count; item++)
 #define FAILS(call) fails(run, m, call)
 #define NOW (FIELD(double, start) + FIELD(int64_t, steps_done) * FIELD(double, step))
 
-/* Whether a call to member `m` failed, given its status. */
+/* Whether a call to component `m` failed, given its status. */
 bool fails(Running *run, size_t m, fmi2Status status);
-/* A message that begins with the member's name. The member has logged its own reason. */
-const char *blame(Running *run, size_t m, const char *format, ...) __attribute__((format(printf, 3, 4)));
-/* A message if a member has returned fmi2Fatal, or NULL. */
+/* A message that begins with the component's name. The component has logged its own reason. */
+const char *failure(Running *run, size_t m, const char *format, ...) __attribute__((format(printf, 3, 4)));
+/* A message if a component has returned fmi2Fatal, or NULL. */
 const char *check_sound(Running *run);
-/* No member is in the middle of a step or asks to end the run any longer, as after a reset or a restored state. */
+/* No component is in the middle of a step or asks to end the run any longer, as after a reset or a restored state. */
 void forget_endings(Running *run);
 
-const char *load_member(Instance *instance, size_t m, const char *uri, const char *folder);
-void free_members(Instance *instance);
+const char *load_component(Instance *instance, size_t m, const char *uri, const char *folder);
+void free_components(Instance *instance);

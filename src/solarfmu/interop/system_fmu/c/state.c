@@ -1,4 +1,4 @@
-/* The saved state of a system FMU: the changing part of the batch, and then each member's state after its size. */
+/* The saved state of a system FMU: the changing part of the batch, and then each component's state after its size. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,14 +24,14 @@ const char *runtime_save(Instance *instance, const char **bytes, size_t *size) {
         if (!(to = reserve(run, assembly.changing[e].size))) return "out of memory";
         memcpy(to, run->batch + assembly.changing[e].offset, assembly.changing[e].size);
     }
-    EACH(m, member) {
-        Loaded *fmu = &run->members[m];
+    EACH(m, component) {
+        Loaded *fmu = &run->components[m];
         size_t length;
-        if (!assembly.members[m].can_serialize || FAILS(fmu->GetFMUstate(fmu->instance, &fmu->state)) ||
+        if (!assembly.components[m].can_serialize || FAILS(fmu->GetFMUstate(fmu->instance, &fmu->state)) ||
             FAILS(fmu->SerializedFMUstateSize(fmu->instance, fmu->state, &length)) ||
             !(to = reserve(run, sizeof length + length)) ||
             FAILS(fmu->SerializeFMUstate(fmu->instance, fmu->state, to + sizeof length, length)))
-            return blame(run, m, "cannot save its state");
+            return failure(run, m, "cannot save its state");
         memcpy(to, &length, sizeof length);
     }
     *bytes = run->saved;
@@ -48,8 +48,8 @@ const char *runtime_restore(Instance *instance, const char *bytes, size_t size) 
         memcpy(run->batch + assembly.changing[e].offset, bytes, assembly.changing[e].size);
         bytes += assembly.changing[e].size;
     }
-    EACH(m, member) {
-        const Loaded *fmu = &run->members[m];
+    EACH(m, component) {
+        const Loaded *fmu = &run->components[m];
         fmi2FMUstate state = NULL;
         size_t length;
         memcpy(&length, bytes, sizeof length);
@@ -57,7 +57,7 @@ const char *runtime_restore(Instance *instance, const char *bytes, size_t size) 
         const bool failed = FAILS(fmu->DeSerializeFMUstate(fmu->instance, bytes, length, &state)) ||
                             FAILS(fmu->SetFMUstate(fmu->instance, state));
         if (state && !fmu->corrupted) fmu->FreeFMUstate(fmu->instance, &state);
-        if (failed) return blame(run, m, "cannot restore its state");
+        if (failed) return failure(run, m, "cannot restore its state");
         bytes += length;
     }
     return NULL;

@@ -11,16 +11,16 @@ enum { RAISED = 1 };
 int solarfmu_begin(void *unused, const char **message, void *batch);
 int solarfmu_advance(void *unused, const char **message, void *batch);
 
-static double read_place(const Instance *instance, Place place) {
-    const char *at = instance->record + place.offset;
-    if (place.type == REAL) return *(const double *)at;
-    return place.type == BOOLEAN ? *(const bool *)at : *(const int64_t *)at;
+static double read_slot(const Instance *instance, Slot slot) {
+    const char *at = instance->record + slot.offset;
+    if (slot.type == REAL) return *(const double *)at;
+    return slot.type == BOOLEAN ? *(const bool *)at : *(const int64_t *)at;
 }
 
-static void write_place(Instance *instance, Place place, double value) {
-    char *at = instance->record + place.offset;
-    if (place.type == REAL) *(double *)at = value;
-    else if (place.type == BOOLEAN) *(bool *)at = value != 0;
+static void write_slot(Instance *instance, Slot slot, double value) {
+    char *at = instance->record + slot.offset;
+    if (slot.type == REAL) *(double *)at = value;
+    else if (slot.type == BOOLEAN) *(bool *)at = value != 0;
     else *(int64_t *)at = (int64_t)value;
 }
 
@@ -32,31 +32,31 @@ static void rewind_batch(Running *run) {
 static void attach_series(Running *run) {
     EACH(s, source) {
         const Source *source = &assembly.sources[s];
-        IN_FEED(const double *, times) = source->times;
-        IN_FEED(const double *, numbers) = source->values;
-        IN_FEED(int64_t, count) = source->count;
-        IN_FEED(bool, held) = source->held;
-        IN_FEED(bool, repeats) = source->repeats;
+        IN_SERIES(const double *, times) = source->times;
+        IN_SERIES(const double *, numbers) = source->values;
+        IN_SERIES(int64_t, count) = source->count;
+        IN_SERIES(bool, held) = source->held;
+        IN_SERIES(bool, repeats) = source->repeats;
     }
 }
 
 const char *runtime_open(Instance *instance, const char *resource_uri) {
-    Running *run = instance->runtime = calloc(1, sizeof *run + assembly.member_count * sizeof(Loaded));
+    Running *run = instance->runtime = calloc(1, sizeof *run + assembly.component_count * sizeof(Loaded));
     if (!run || !(run->batch = calloc(1, assembly.batch_size))) return "out of memory";
     rewind_batch(run);
     attach_series(run);
     char folder[LONGEST_PATH];
-    if (assembly.member_count && !decode_uri(resource_uri, folder))
+    if (assembly.component_count && !decode_uri(resource_uri, folder))
         return "the resource location is not a file URI";
     const char *error = NULL;
-    EACH(m, member) if (!error) error = load_member(instance, m, resource_uri, folder);
+    EACH(m, component) if (!error) error = load_component(instance, m, resource_uri, folder);
     return error;
 }
 
 void runtime_close(Instance *instance) {
     Running *run = instance->runtime;
     if (!run) return;
-    if (run->batch) free_members(instance);
+    if (run->batch) free_components(instance);
     free(run->saved);
     free(run->batch);
     free(run);
@@ -64,12 +64,12 @@ void runtime_close(Instance *instance) {
 
 static bool apply_settings(Instance *instance, size_t m, bool inputs) {
     Running *run = instance->runtime;
-    const Loaded *fmu = &run->members[m];
+    const Loaded *fmu = &run->components[m];
     EACH(s, setting) {
         const Setting *setting = &assembly.settings[s];
-        if (setting->member != m || setting->is_input != inputs) continue;
+        if (setting->component != m || setting->is_input != inputs) continue;
         const fmi2ValueReference *reference = &setting->reference;
-        const double value = setting->factor * read_place(instance, setting->from) + setting->shift;
+        const double value = setting->factor * read_slot(instance, setting->from) + setting->shift;
         if (FAILS(setting->text                ? fmu->SetString(fmu->instance, reference, 1, &setting->text)
                   : setting->from.type == REAL ? fmu->SetReal(fmu->instance, reference, 1, &value)
                   : (setting->from.type == BOOLEAN ? fmu->SetBoolean : fmu->SetInteger)(
@@ -85,7 +85,7 @@ static bool pass_inputs(Instance *instance) {
     bool changed = false;
     EACH(s, source) {
         if (assembly.sources[s].count) continue;
-        double *value = &FIELD(double, values) + s, given = read_place(instance, assembly.sources[s].from);
+        double *value = &FIELD(double, values) + s, given = read_slot(instance, assembly.sources[s].from);
         changed |= given != *value;
         *value = given;
     }
@@ -93,17 +93,17 @@ static bool pass_inputs(Instance *instance) {
 }
 
 void forget_endings(Running *run) {
-    FIELD(int64_t, ending_units) = 0;
-    EACH(m, member) IN_UNIT(bool, is_saved) = IN_UNIT(bool, ending) = IN_UNIT(bool, ended) = false;
+    FIELD(int64_t, ending_instances) = 0;
+    EACH(m, component) IN_ENTRY(bool, is_saved) = IN_ENTRY(bool, ending) = IN_ENTRY(bool, ended) = false;
 }
 
 /* Why the loop raised an error. */
 static const char *explain(Running *run, const char *otherwise) {
-    const size_t m = FIELD(int64_t, failed_unit), place = FIELD(int64_t, failed_value);
+    const size_t m = FIELD(int64_t, failed_instance), slot = FIELD(int64_t, failed_value);
     const fmi2Status status = FIELD(int64_t, failed_status);
     if (!FAILS(status))
-        return blame(run, m, "failed: its output %s is %g", assembly.names[place], (&FIELD(double, values))[place]);
-    return blame(run, m, "%s", status == fmi2Discard ? "discarded a step" : otherwise);
+        return failure(run, m, "failed: its output %s is %g", assembly.names[slot], (&FIELD(double, values))[slot]);
+    return failure(run, m, "%s", status == fmi2Discard ? "discarded a step" : otherwise);
 }
 
 /* Turn the row that the loop recorded over `dt` seconds into outputs. */
@@ -114,8 +114,8 @@ static void publish(Instance *instance, double dt) {
         const double value = result->factor * (&FIELD(double, rows))[r] + result->shift;
         if (result->total != NONE && dt > 0)
             *(double *)(instance->record + result->total) +=
-                result->is_stored ? value - read_place(instance, result->to) : value * dt;
-        write_place(instance, result->to, value);
+                result->is_stored ? value - read_slot(instance, result->to) : value * dt;
+        write_slot(instance, result->to, value);
     }
     *(int64_t *)(instance->record + assembly.unconverged_steps) = FIELD(int64_t, unconverged_steps);
 }
@@ -128,13 +128,13 @@ const char *runtime_initialize(Instance *instance) {
     run->used = true;
     FIELD(double, start) = start;
     FIELD(int64_t, steps_done) = FIELD(int64_t, row_count) = 0;
-    EACH(m, member) {
-        const Loaded *fmu = &run->members[m];
+    EACH(m, component) {
+        const Loaded *fmu = &run->components[m];
         if ((used && FAILS(fmu->Reset(fmu->instance))) ||
             FAILS(fmu->SetupExperiment(fmu->instance, fmi2False, 0, start, fmi2False, 0)) ||
             !apply_settings(instance, m, false) || FAILS(fmu->EnterInitializationMode(fmu->instance)) ||
             !apply_settings(instance, m, true))
-            return blame(run, m, "could not be initialized");
+            return failure(run, m, "could not be initialized");
     }
     rewind_batch(run);
     forget_endings(run);
@@ -142,9 +142,9 @@ const char *runtime_initialize(Instance *instance) {
     void *unused;
     const char *message;
     if (solarfmu_begin(&unused, &message, run->batch) == RAISED) return explain(run, "could not be initialized");
-    if (FIELD(int64_t, unsettled_unit) >= 0)
+    if (FIELD(int64_t, unsettled_instance) >= 0)
         warn(instance, "the initial values did not settle: %s started from inputs other than what their sources give",
-             assembly.members[FIELD(int64_t, unsettled_unit)].name);
+             assembly.components[FIELD(int64_t, unsettled_instance)].name);
     publish(instance, 0);
     return NULL;
 }
@@ -169,7 +169,7 @@ static const char *take_inputs(Instance *instance) {
     bool *has_stepped = (bool *)(instance->record + assembly.has_stepped);
     const bool again = pass_inputs(instance) && !*has_stepped;
     *has_stepped = true;
-    if (again) EACH(m, member) if (IN_UNIT(bool, starts_from_inputs)) return runtime_initialize(instance);
+    if (again) EACH(m, component) if (IN_ENTRY(bool, starts_from_inputs)) return runtime_initialize(instance);
     return NULL;
 }
 
@@ -190,10 +190,10 @@ const char *runtime_step(Instance *instance, double time, double dt) {
     if (solarfmu_advance(&unused, &message, run->batch) == RAISED) return explain(run, "failed");
     if (FIELD(int64_t, coarse_steps) && !warned)
         warn(instance, "a step was too long for a controller or a changing temperature, and could not be divided, "
-                       "as a member cannot restore a state or vary the step. Shorten max_step");
-    if (FIELD(int64_t, ending_units))
-        EACH(m, member) if (IN_UNIT(bool, ending))
-            return blame(run, m, "asked to end the run at %.10g s", IN_UNIT(double, ended_at));
+                       "as a component cannot restore a state or vary the step. Shorten max_step");
+    if (FIELD(int64_t, ending_instances))
+        EACH(m, component) if (IN_ENTRY(bool, ending))
+            return failure(run, m, "asked to end the run at %.10g s", IN_ENTRY(double, ended_at));
     publish(instance, dt);
     return NULL;
 }

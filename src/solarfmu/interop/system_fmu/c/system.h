@@ -11,31 +11,31 @@
 typedef struct {
     uint32_t offset;
     uint8_t type;
-} Place;
+} Slot;
 
-/* An FMU in resources/<folder>, in the order of stepping. `unit` is the offset of its Unit in the batch. */
+/* An FMU in resources/<folder>, in the order of stepping. `entry` is the offset of its InstanceEntry in the batch. */
 typedef struct {
     const char *name, *folder, *identifier, *guid;
-    uint32_t unit;
+    uint32_t entry;
     bool can_serialize;
     const char *log_categories[4];
     size_t log_category_count;
-} Member;
+} Component;
 
-/* A member's variable that is set once: to factor * (the number at `from`) + shift, or to `text`. */
+/* A component's variable that is set once: to factor * (the number at `from`) + shift, or to `text`. */
 typedef struct {
-    uint32_t member, reference;
+    uint32_t component, reference;
     bool is_input;
-    Place from;
+    Slot from;
     double factor, shift;
     const char *text;
 } Setting;
 
-/* A value that feeds members: the input at `from`, or if `count` is not 0, a Series of core/series.py,
+/* A boundary condition: the input at `from`, or if `count` is not 0, a Series of core/series.py,
    which has nothing to say before `earliest` or after `latest`. */
 typedef struct {
     const char *name;
-    Place from;
+    Slot from;
     size_t count;
     const double *times, *values;
     bool held, repeats;
@@ -44,13 +44,13 @@ typedef struct {
 
 /* The output that a recorded column becomes, and the offset of the energy total to which it adds, or NONE. */
 typedef struct {
-    Place to;
+    Slot to;
     double factor, shift;
     uint32_t total;
     bool is_stored;
 } Result;
 
-/* The name, in its member, of a value of the plan. */
+/* The name, in its component, of a value of the plan. */
 typedef const char *Name;
 
 /* The bytes of the batch from `offset` on. */
@@ -64,20 +64,20 @@ typedef struct {
     uint64_t value;
 } Word;
 
-/* The offsets of the fields that C touches in a Batch, a FeedColumn, a Plan and a Unit of master/. */
+/* The offsets of the fields that C touches in a Batch, a InputSeries, a Plan and an InstanceEntry of master/. */
 typedef struct {
-    uint32_t start, step, steps_done, steps_wanted, steps_per_row, row_count, rows, feeds;
-    uint32_t times, numbers, count, held, repeats, feed_size;
-    uint32_t values, unsettled_unit, unconverged_steps, ending_units, coarse_steps;
-    uint32_t failed_unit, failed_status, failed_value;
-    uint32_t instance, do_step, get_state, set_state, getters, setters, saved;
+    uint32_t start, step, steps_done, steps_wanted, steps_per_row, row_count, rows, boundaries;
+    uint32_t times, numbers, count, held, repeats, series_size;
+    uint32_t values, unsettled_instance, unconverged_steps, ending_instances, coarse_steps;
+    uint32_t failed_instance, failed_status, failed_value;
+    uint32_t handle, do_step, get_state, set_state, getters, setters, saved;
     uint32_t exit_initialization, get_boolean_status, get_real_status, starts_from_inputs;
     uint32_t is_saved, ending, ended, ended_at;
 } Layout;
 
 typedef struct {
-    const Member *members;
-    size_t member_count;
+    const Component *components;
+    size_t component_count;
     const Setting *settings;
     size_t setting_count;
     const Source *sources;

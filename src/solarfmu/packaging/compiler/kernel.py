@@ -1,9 +1,9 @@
 """Compiles a component's methods to LLVM code that needs neither Python nor numba's runtime.
 
-All that leans on numba's internals is here and in language/. It changes numba's settings and how it raises
+All that leans on numba's internals is in this folder. It changes numba's settings and how it raises
 errors, so it runs only as a process of its own:
 
-    python -m solarfmu.packaging.kernel LOCATOR METHOD... > OUTPUT.ll
+    python -m solarfmu.packaging.compiler.kernel LOCATOR METHOD... > OUTPUT.ll
 
 Each method `m` becomes the C function
 
@@ -24,12 +24,12 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..core.record import structure
-from ..errors import suggest
-from . import foreign
-from .catalog import locate
-from .language.maths import C_NAMES, complete_math
-from .language.whole_numbers import guard_whole_numbers
+from ...core.record import structure
+from ...errors import suggest
+from .. import foreign
+from ..catalog import locate
+from .maths import C_NAMES, complete_math
+from .whole_numbers import guard_whole_numbers
 
 Function = Callable[..., Any]
 
@@ -210,7 +210,7 @@ def _explain(error: Exception) -> str:
             r"(?:Int)?Literal\[(\w+)\]\(.*?\)", r"\1", call.removeprefix(">>> ")
         )
     places = re.finditer(r'File "(.+?)", line (\d+)', "\n".join(lines))
-    place = next((found for found in places if Path(found[1]).parent.name != "language"), None)
+    place = next((found for found in places if Path(found[1]).parent.name != "compiler"), None)
     cause = re.sub(r"Record\(.*", "the component", cause)
     return f"{Path(place[1]).name}, line {place[2]}: {cause}" if place else cause
 

@@ -7,7 +7,7 @@ from ..catalog import source_file
 from ..sources import USER_MODULE, module_name
 
 
-def notes_on_slices(components: Iterable[type]) -> Iterator[str]:
+def slice_warnings(components: Iterable[type]) -> Iterator[str]:
     """A warning for each named slice in a user's file, in a function that writes to it or to its array."""
     for path in dict.fromkeys(source_file(c) for c in components if module_name(c) == USER_MODULE):
         for function in ast.walk(ast.parse(path.read_bytes())):

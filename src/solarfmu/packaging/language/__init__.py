@@ -1,1 +1,0 @@
-"""Keeps the meaning of a user's Python when it is compiled, or says where it does not."""
