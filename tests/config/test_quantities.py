@@ -5,7 +5,7 @@ import pytest
 from solarfmu import InputError
 from solarfmu.config.quantities import to_si
 from solarfmu.core.conversion import conversion
-from solarfmu.scenario.check.warnings import doubts
+from solarfmu.scenario.check.warnings import setting_warnings
 from solarfmu.simulation.loading import load_scenario
 
 BTU = 5.678263  # W/(m² K) in a Btu/(h ft² °F), from NIST SP 811
@@ -62,7 +62,7 @@ def test_with_no_circuit_it_is_water_and_the_user_is_told(write):
         write("s.toml", 'format = 1\ncomponents.p = {type = "Pump", m_flow_nominal = "6 L/min"}')
     )
     assert scenario.components["p"].value("m_flow_nominal") == pytest.approx(0.1)
-    assert "a litre is taken to weigh 1 kg" in "".join(doubts(scenario, None))
+    assert "a litre is taken to weigh 1 kg" in "".join(setting_warnings(scenario, None))
 
 
 def test_a_minus_sign_before_a_unit_is_not_dropped():

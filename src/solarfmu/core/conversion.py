@@ -1,4 +1,4 @@
-"""Quantities as people write them, such as "300 L" or "60 degC", turned into SI numbers by pint."""
+"""Conversions between units as people write them, such as "W/m2K" or "gpm", found by pint."""
 
 import re
 import unicodedata
@@ -8,46 +8,15 @@ from typing import Any
 
 from ..errors import InputError, suggest
 from ..storage.values import kept
+from .spellings import SYMBOLS, standard_spelling
 from .units import fmi_unit
 from .variable import KELVIN_DIFFERENCE
 
 _FACTOR = r"\(*\s*(?:1|[A-Za-z_µμ°%]+(?:(?:\^|\*\*)?-?\d)?)\s*\)*"
 _UNIT = re.compile(rf"{_FACTOR}(?:(?:\s*[*/.·]\s*|(?<=[\s)])){_FACTOR}){{0,7}}")
-_COMMON = (
-    "degC",
-    "degF",
-    "K",
-    "deg",
-    "L",
-    "m",
-    "mm",
-    "m2",
-    "m3",
-    "kg/h",
-    "kg/s",
-    "W",
-    "kW",
-    "kWh",
-    "min",
-    "h",
-)
-# Symbols that are recognised in any letter case. Not mW or MJ, where the case is the prefix.
-_SYMBOLS = {
-    symbol.lower(): symbol
-    for symbol in "degC degF °C °F K deg rad L m mm cm km kg s min h W kW Wh kWh J kJ".split()  # noqa: SIM905
-}
-# What datasheets write, where pint would read something else or nothing. A gallon is the US one.
-_SHORT = {
-    "c": "degC",
-    "f": "degF",
-    "gpm": "gal/min",
-    "gph": "gal/h",
-    "lpm": "L/min",
-    "lph": "L/h",
-    "btuh": "Btu/h",
-}
 # The factors that are written with nothing between them, as in J/kgK and kg/hm2.
 _RUN_ON = r"(?:^[WJ]|kg|min|mm|hr|ft|deg[CF]|°[CF]|[mhsKCF])(?:-?\d)?"
+_SUGGESTED = (*SYMBOLS, "m2", "m3", "kg/h", "kg/s")
 _GLUED = re.compile(_RUN_ON)
 
 
@@ -65,8 +34,8 @@ def _in_any_spelling(source: str, target: str) -> tuple[float, float]:
     try:
         return _conversion(source, target)
     except InputError:
-        in_its_case = re.sub(r"°?[A-Za-z]+", lambda s: _SYMBOLS.get(s[0].lower(), s[0]), source)
-        for spelling in (in_its_case, _as_on_datasheets(source), _as_on_datasheets(in_its_case)):
+        by_word = re.sub(r"°?[A-Za-z]+", lambda word: standard_spelling(word[0]), source)
+        for spelling in (standard_spelling(source), by_word, *map(_as_on_datasheets, (source, by_word))):
             with suppress(InputError):
                 return _conversion(spelling, target)
         raise
@@ -81,7 +50,7 @@ def _as_on_datasheets(unit: str) -> str:
     for side in (above, " ".join(below)):
         words = re.findall(r"[^\s()*.·⋅-]+(?:-\d)?", side.replace("° ", "°").replace("−", "-"))
         glued = [_GLUED.findall(word) if re.fullmatch(f"({_RUN_ON})+", word) else [word] for word in words]
-        factors = [re.sub(r"^[^\d-]+", lambda s: _SHORT.get(s[0].lower(), s[0]), f) for w in glued for f in w]
+        factors = [re.sub(r"^[^\d-]+", lambda s: standard_spelling(s[0]), f) for w in glued for f in w]
         sides.append("*".join(factors))
     return f"{sides[0]}/({sides[1]})" if below else sides[0]
 
@@ -114,7 +83,7 @@ def _parse(unit: str) -> Any:
         return _registry().parse_units("dimensionless" if text == "1" else text)
     except Exception as error:  # pint's parser raises errors of many kinds
         hint = "" if text.replace("°", "").isascii() else " If it looks garbled, save the file as UTF-8."
-        raise InputError(f"the unit '{unit}' is not known. {suggest(unit, _COMMON)}{hint}") from error
+        raise InputError(f"the unit '{unit}' is not known. {suggest(unit, _SUGGESTED)}{hint}") from error
 
 
 @cache

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar, cast
 
 from ..core.conversion import conversion
+from ..core.spellings import standard_spelling
 from ..core.units import DISPLAY_UNITS, base_exponents
 from ..core.variable import KELVIN_DIFFERENCE
 from ..errors import InputError
@@ -33,14 +34,6 @@ class Scale(NamedTuple):
     def then(self, other: "Scale") -> "Scale":
         """This scale followed by another."""
         return Scale(other.factor * self.factor, other.of(self.offset))
-
-
-_CELSIUS, _FAHRENHEIT = Scale(1.0, 273.15), Scale(5 / 9, 459.67 * 5 / 9)
-_TEMPERATURES = {
-    **dict.fromkeys(("degc", "°c", "celsius", "degreec", "degreecelsius", "degreescelsius"), _CELSIUS),
-    **dict.fromkeys(("degf", "°f", "fahrenheit", "degreef", "degreefahrenheit"), _FAHRENHEIT),
-    **dict.fromkeys(("degr", "degrk", "°r", "rankine"), Scale(5 / 9)),
-}
 
 
 def si_form(name: str, base_unit: Mapping[Any, Any]) -> tuple[str, Scale]:
@@ -85,7 +78,9 @@ def as_difference(unit: str, scale: Scale) -> tuple[str, Scale]:
 
 
 def _temperature(name: str) -> Scale | None:
-    return _TEMPERATURES.get(name.casefold().replace("_", "").replace(" ", ""))
+    """The scale to kelvin, if the name is that of another temperature scale."""
+    unit = standard_spelling(name)
+    return Scale(*conversion(unit, "K")) if unit in ("degC", "degF", "degR") else None
 
 
 def _si_name(exponents: Mapping[str, int]) -> str:

@@ -8,24 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..core.conversion import conversion
+from ..core.spellings import standard_spelling
 from ..errors import InputError
 from .table import Table
 
 _SCALED = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?:[^\W\d]|[%°(]).*)?")
-# A pattern in lower case: what loggers and spreadsheets mean by it
-_SPELLINGS = {
-    r"((°|o|deg(rees?)?\.?|grad)[ _]?)?c(elsius)?": "degC",
-    r"((°|o|deg(rees?)?\.?)[ _]?)?f(ahrenheit)?": "degF",
-    r"((°|deg(rees?)?\.?)[ _]?)?k(elvin)?": "K",
-    r"% ?r\.?[hf]\.?|pct|percent": "%",
-    r"-|0 ?(-|\.\.+|to) ?1|fraction": "1",
-    r"kph|kmh|km/hr": "km/h",
-    r"kts?|kn": "knot",
-    r"mps|ms\^?-1|meters?/second": "m/s",
-    r"lpm": "L/min",
-    r"lph": "L/h",
-    r"gpm": "gallon/min",
-}
 _RATES = ("W/m2", "W", "kg/s", "m3/s")
 _AVERAGING = re.compile(r"(?i)-*|avg|mean|smp|tot|sum|min|max|inst")
 _ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+−–]) ?(\d\d?(?:[.,]\d+)?)(?::?([0-5]\d))?)?")
@@ -108,7 +95,8 @@ def _readings(text: str) -> list[str]:
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
     if text.startswith("(") and text.endswith(")"):
         text = text[1:-1]
-    meant = [unit for pattern, unit in _SPELLINGS.items() if re.fullmatch(pattern, text.casefold())]
-    if meant or not text or re.fullmatch(r"[-+.\d ]+", text):
-        return meant
+    if (meant := standard_spelling(text)) != text:
+        return [meant]
+    if re.fullmatch(r"[-+.\d ]*", text):
+        return []
     return [text, re.sub(r"(?<=[WJh])(?=c?m\^?-2)", " ", text), re.sub(r"(?<=[WJh])(?=c?m2)", "/", text)]

@@ -1,0 +1,32 @@
+"""The one table of unit spellings, for scenarios, column headings and imported FMUs."""
+
+import re
+
+# Symbols that are recognised in any letter case. mW and MJ are not among them, since their case is the prefix.
+SYMBOLS = "degC degF K deg rad L m mm cm km kg s min h W kW Wh kWh J kJ".split()  # noqa: SIM905
+_DEGREES = r"(°|o|deg(rees?)?\.?|grad)[ _]?"
+# What datasheets, loggers and other tools write, as a pattern in lower case, and the unit that they mean.
+_SPELLINGS = {
+    **{symbol.lower(): symbol for symbol in SYMBOLS},
+    rf"({_DEGREES})?c(elsius)?": "degC",
+    rf"({_DEGREES})?f(ahrenheit)?": "degF",
+    rf"({_DEGREES})?(k|kelvin)": "K",
+    r"(°|deg[ _]?)rk?|rankine": "degR",
+    r"% ?r\.?[hf]\.?|pct|percent": "%",
+    r"-|0 ?(-|\.\.+|to) ?1|fraction": "1",
+    r"kph|kmh|km/hr": "km/h",
+    r"kts?|kn": "knot",
+    r"mps|ms\^?-1|meters?/second": "m/s",
+    r"lpm": "L/min",
+    r"lph": "L/h",
+    r"gpm": "gal/min",  # the US gallon
+    r"gph": "gal/h",
+    r"btuh": "Btu/h",
+}
+
+
+def standard_spelling(text: str) -> str:
+    """The unit that a spelling stands for, as pint reads it. Text that is not in the table is unchanged."""
+    return next(
+        (unit for pattern, unit in _SPELLINGS.items() if re.fullmatch(pattern, text.casefold())), text
+    )
