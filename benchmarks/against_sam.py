@@ -9,7 +9,7 @@ from PySAM import Swh
 from timing import peak_memory, print_table, side_by_side
 
 import solarfmu
-from solarfmu.storage.values import forget_all
+from solarfmu.storage.cache import clear_values
 from solarfmu.weather.readers import weather_path
 
 
@@ -41,7 +41,7 @@ def ours(site: str, minutes: int, fixed: bool = False) -> dict[str, Any]:
 
 def first_call(site: str, minutes: int, fixed: bool = False) -> None:
     """With the weather file to read and the sun to find. The FMUs are built and the libraries imported."""
-    forget_all()
+    clear_values()
     ours(site, minutes, fixed)
 
 
@@ -54,7 +54,7 @@ def compare_speed() -> None:
         sam, *mine = side_by_side(*tasks, rounds=5 if minutes == 1 else 15)
         cells = [f"{time:.3f} s, {sam / time:.2f} times" for time in mine]
         rows.append([f"{minutes} min{', fixed' * fixed}", f"{sam:.3f} s", *cells])
-    print_table(["Step", "SAM", "First call", "With the weather kept"], rows)
+    print_table(["Step", "SAM", "First call", "With the weather cached"], rows)
     print(f"Peak memory at 1 min: {peak_memory('sam-reference', step=60):.0f} MB\n")
 
 

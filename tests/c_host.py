@@ -11,7 +11,9 @@ import numpy as np
 
 from solarfmu.master.description import read_description
 from solarfmu.packaging.platforms import Target, host_target
-from solarfmu.storage.cache import build_key, cached
+from solarfmu.packaging.toolchain import versions
+from solarfmu.storage.cache import cached_folder
+from solarfmu.storage.digests import digest
 from solarfmu.storage.files import package_folder
 
 SOURCE = Path(__file__).parent / "packaging" / "host.c"
@@ -36,7 +38,7 @@ class Machine:
                 [sys.executable, "-m", "ziglang", "cc", SOURCE, *flags, "-o", out / "host.exe"], check=True
             )
 
-        return cached(f"host-{self.target.name}-{build_key([SOURCE])}", make) / "host.exe"
+        return cached_folder(f"host-{self.target.name}-{digest(SOURCE, versions())}", make) / "host.exe"
 
     def job(self, unpacked, steps, uri=""):
         """`steps` holds each step's length and its inputs by name."""

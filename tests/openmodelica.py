@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from solarfmu.storage.cache import cached
+from solarfmu.storage.cache import cached_folder
 
 STAND_IN = Path(__file__).parent / "interop" / "modelica" / "Modelica.mo"
 
@@ -65,7 +65,7 @@ def exported_fmu(name, text):
             shutil.copy(Path(scratch, f"{name}.fmu"), out)
 
     key = hashlib.sha256((run(["omc", "--version"], ".") + text).encode()).hexdigest()[:32]
-    return cached(f"omc-{name}-{key}", make) / f"{name}.fmu"
+    return cached_folder(f"omc-{name}-{key}", make) / f"{name}.fmu"
 
 
 class Plant:

@@ -14,8 +14,9 @@ from pathlib import Path
 
 from solarfmu.packaging.build import zipped
 from solarfmu.packaging.platforms import host_target
-from solarfmu.packaging.toolchain import link
-from solarfmu.storage.cache import build_key, cached
+from solarfmu.packaging.toolchain import link, versions
+from solarfmu.storage.cache import cached_folder
+from solarfmu.storage.digests import digest
 
 SOURCE = Path(__file__).parent / "master" / "tiny.c"
 TARGET = host_target()
@@ -48,7 +49,7 @@ def binary(restorable):
         source = (b"" if restorable else b"#define BARE\n") + SOURCE.read_bytes()
         (out / "tiny").write_bytes(link("Tiny", TARGET, [], {"tiny.c": source}))
 
-    return (cached(f"tiny-{build_key([SOURCE], str(restorable))}", make) / "tiny").read_bytes()
+    return (cached_folder(f"tiny-{digest(SOURCE, versions(), str(restorable))}", make) / "tiny").read_bytes()
 
 
 def tiny_files(restorable=True, abilities="", **attributes):

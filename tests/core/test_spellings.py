@@ -15,7 +15,9 @@ TEMPERATURES = {**dict.fromkeys(CELSIUS, 323.15), **dict.fromkeys(FAHRENHEIT, 28
 OTHERS = [("kph", "m/s", 50 / 3.6), ("lpm", "m3/s", 0.05 / 60), ("pct", "1", 0.5), ("Btuh", "W", 14.65355)]
 
 
-@pytest.mark.parametrize(("written", "unit", "fifty"), [(w, "K", x) for w, x in TEMPERATURES.items()] + OTHERS)
+@pytest.mark.parametrize(
+    ("written", "unit", "fifty"), [(w, "K", x) for w, x in TEMPERATURES.items()] + OTHERS
+)
 def test_scenarios_and_headings_agree(written, unit, fifty):
     heading = f"x [{written}]"
     _, read = stated_unit(parse_table(f"{heading};y\n1;2\n", Path("t.csv"), [heading]), heading, unit)

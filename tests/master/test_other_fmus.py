@@ -15,7 +15,7 @@ from solarfmu.master.units import si_form
 from solarfmu.packaging.build import zipped
 from solarfmu.scenario.read.layers import scenario_path
 from solarfmu.simulation.loading import load_scenario
-from solarfmu.storage.values import cache_folder
+from solarfmu.storage.cache import cache_folder
 
 HEAD = 'format = 1\nsimulation = { step = "1 h", duration = "2 h" }\n'
 ALONE = HEAD + '[components.theirs]\ntype = "tiny.fmu"\n'

@@ -91,7 +91,7 @@ def test_a_mistake_is_named_with_its_line_before_anything_is_built(
     monkeypatch.setenv("SOLARFMU_CACHE", str(tmp_path / "cache"))
     with pytest.raises(InputError, match=rf"mine\.toml, line {line}\b.*{words}"):
         simulate(write("mine.toml", PUMPED.replace(right, wrong)))
-    assert {path.name for path in tmp_path.glob("cache/*")} <= {"kept"}
+    assert {path.name for path in tmp_path.glob("cache/*")} <= {"values"}
 
 
 @pytest.mark.parametrize(

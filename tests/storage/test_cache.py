@@ -7,8 +7,7 @@ import pytest
 from solarfmu.errors import BuildError
 from solarfmu.packaging.build import fmu
 from solarfmu.packaging.catalog import find_component
-from solarfmu.packaging.sources import source_closure
-from solarfmu.storage.cache import build_key, cached
+from solarfmu.storage.cache import cached_folder
 
 SOURCE = "from solarfmu.models.pump import Pump\nclass Mine(Pump):\n    pass\n"
 
@@ -29,29 +28,24 @@ def test_a_product_is_named_after_its_source_and_options_but_not_its_place(write
     assert len({first, *others}) == 4
 
 
-def test_the_key_covers_shared_physics_and_ignores_line_ends(tmp_path):
-    assert "solarfmu.models.physics.calendar" in source_closure(find_component("HotWaterLoad"))
-    (tmp_path / "a").write_bytes(b"x = 1\r\n")
-    (tmp_path / "b").write_bytes(b"x = 1\n")
-    assert build_key([tmp_path / "a"]) == build_key([tmp_path / "b"])
-
-
 def test_a_failed_build_leaves_nothing_and_is_tried_again(tmp_path):
     def fail(out):
         (out / "half").touch()
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        cached("thing", fail)
+        cached_folder("thing", fail)
     assert not list(tmp_path.rglob("half"))
-    assert [p.name for p in cached("thing", lambda out: (out / "whole").touch()).iterdir()] == ["whole"]
-    assert cached("thing", fail).is_dir()
+    assert [p.name for p in cached_folder("thing", lambda out: (out / "whole").touch()).iterdir()] == [
+        "whole"
+    ]
+    assert cached_folder("thing", fail).is_dir()
 
 
 def test_of_two_processes_one_builds_and_the_other_waits(tmp_path):
     script = """if True:
         import sys, time, pathlib
-        from solarfmu.packaging.cache import cached
+        from solarfmu.storage.cache import cached_folder
         me, folder = sys.argv[1], pathlib.Path(sys.argv[2])
         def make(out):
             (folder / f"built-{me}").touch()
@@ -60,7 +54,7 @@ def test_of_two_processes_one_builds_and_the_other_waits(tmp_path):
             time.sleep(0.5)
             (out / "maker").write_text(me)
         (folder / f"started-{me}").touch()
-        print((cached("thing", make) / "maker").read_text())"""
+        print((cached_folder("thing", make) / "maker").read_text())"""
     both = [
         subprocess.Popen([sys.executable, "-c", script, me, tmp_path], stdout=subprocess.PIPE) for me in "ab"
     ]
@@ -72,7 +66,7 @@ def test_of_two_processes_one_builds_and_the_other_waits(tmp_path):
 def test_a_cache_that_cannot_be_written_is_named(write, monkeypatch):
     monkeypatch.setenv("SOLARFMU_CACHE", str(write("a file", "") / "cache"))
     with pytest.raises(BuildError, match="Set SOLARFMU_CACHE"):
-        cached("thing", print)
+        cached_folder("thing", print)
 
 
 @pytest.mark.parametrize(
@@ -92,24 +86,24 @@ def test_a_damaged_entry_is_built_again(damage):
         built.append((out / "deep" / "library").write_text("whole"))
         os.utime(out / "deep" / "library", (0, 0))
 
-    damage(cached("thing", make))
+    damage(cached_folder("thing", make))
     for _ in range(2):
-        assert (cached("thing", make) / "deep" / "library").read_text() == "whole"
+        assert (cached_folder("thing", make) / "deep" / "library").read_text() == "whole"
     assert len(built) == 2
 
 
 def test_what_a_killed_build_has_left_is_cleared_and_a_running_one_is_not(tmp_path):
     script = """if True:
-        from solarfmu.packaging.cache import cached
-        cached("slow", lambda out: ((out / "half").touch(), print(flush=True), input()))"""
+        from solarfmu.storage.cache import cached_folder
+        cached_folder("slow", lambda out: ((out / "half").touch(), print(flush=True), input()))"""
     with subprocess.Popen(
         [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as slow:
         slow.stdout.readline()
-        cached("one", print)
+        cached_folder("one", print)
         assert len(list(tmp_path.rglob("half"))) == 1
         slow.kill()
-    cached("another", print)
+    cached_folder("another", print)
     assert not list(tmp_path.rglob("half"))
 
 

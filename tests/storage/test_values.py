@@ -1,4 +1,4 @@
-"""The weather, the sun and conversions of units are kept, and never mistaken for others."""
+"""The weather, the sun and conversions of units are cached, and never mistaken for others."""
 
 import os
 import shutil
@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from solarfmu import simulate
-from solarfmu.storage import values as keeping
-from solarfmu.storage.values import kept
+from solarfmu.storage import cache
+from solarfmu.storage.cache import cached_value
 from solarfmu.weather.described import WeatherDescription
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
@@ -20,33 +20,33 @@ from solarfmu.weather.sun import Plane
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("SOLARFMU_CACHE", str(tmp_path))
-    return tmp_path / "kept"
+    return tmp_path / "values"
 
 
 def test_a_result_is_computed_once_for_its_inputs(folder):
-    assert [kept(lambda n=n: n, "key", key) for n, key in enumerate("aba")] == [0, 1, 0]
+    assert [cached_value(lambda n=n: n, "key", key) for n, key in enumerate("aba")] == [0, 1, 0]
 
 
 @pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:-1], lambda b: b.replace(b"old", b"odd")])
 def test_a_damaged_entry_is_computed_again(folder, damage):
-    kept(lambda: "old", "key")
+    cached_value(lambda: "old", "key")
     (entry,) = folder.iterdir()
     entry.write_bytes(damage(entry.read_bytes()))
-    assert [kept(lambda: "new", "key"), kept(lambda: "newer", "key")] == ["new", "new"]
+    assert [cached_value(lambda: "new", "key"), cached_value(lambda: "newer", "key")] == ["new", "new"]
 
 
 def test_a_cache_that_cannot_be_written_only_costs_time(folder):
     folder.write_text("a file in its place")
-    assert [kept(lambda n=n: n, "key") for n in range(2)] == [0, 1]
+    assert [cached_value(lambda n=n: n, "key") for n in range(2)] == [0, 1]
 
 
 def test_the_oldest_entries_give_way(folder, monkeypatch):
-    monkeypatch.setattr(keeping, "MOST_BYTES", 3500)
-    for n in range(6):
-        kept(lambda n=n: bytes([n]) * 1000, n)
+    monkeypatch.setattr(cache, "MOST_BYTES", 35_000)
+    for n in range(13):
+        cached_value(lambda n=n: bytes([n]) * 3400, n)
         for entry in folder.iterdir():
             os.utime(entry, (0, entry.stat().st_mtime - 10))
-    assert sorted(entry.read_bytes()[500] for entry in folder.iterdir()) == [3, 4, 5]
+    assert sorted(entry.read_bytes()[500] for entry in folder.iterdir()) == list(range(3, 13))
 
 
 def test_an_edit_that_keeps_a_files_size_and_time_is_seen(folder, tmp_path):

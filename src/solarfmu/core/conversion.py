@@ -7,7 +7,7 @@ from functools import cache, lru_cache, partial
 from typing import Any
 
 from ..errors import InputError, suggest
-from ..storage.values import kept
+from ..storage.cache import cached_value
 from .spellings import SYMBOLS, standard_spelling
 from .units import fmi_unit
 from .variable import KELVIN_DIFFERENCE
@@ -25,7 +25,7 @@ def conversion(source: str, target: str) -> tuple[float, float]:
     """The factor and offset that turn a value in one unit into the other."""
     if source == target:
         return 1.0, 0.0
-    return kept(partial(_in_any_spelling, source, target), "conversion", source, target)  # pint starts slowly
+    return cached_value(partial(_in_any_spelling, source, target), source, target)  # pint starts slowly
 
 
 def _in_any_spelling(source: str, target: str) -> tuple[float, float]:

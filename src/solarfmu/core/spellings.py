@@ -2,7 +2,7 @@
 
 import re
 
-# Symbols that are recognised in any letter case. mW and MJ are not among them, since their case is the prefix.
+# Symbols that are recognised in any letter case. In mW and MJ, the case matters.
 SYMBOLS = "degC degF K deg rad L m mm cm km kg s min h W kW Wh kWh J kJ".split()  # noqa: SIM905
 _DEGREES = r"(°|o|deg(rees?)?\.?|grad)[ _]?"
 # What datasheets, loggers and other tools write, as a pattern in lower case, and the unit that they mean.

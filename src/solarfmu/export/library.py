@@ -24,10 +24,11 @@ from ..interop.modelica.syntax import FOLDER, PACKAGE, render
 from ..interop.modelica.wrapper import Wrapper
 from ..master.description import read_description
 from ..packaging.build import build_all, files_in, fmu
-from ..packaging.catalog import bundled_components, by_family, find_components, source_file
+from ..packaging.catalog import bundled_components, by_family, find_components
 from ..packaging.compiler.slices import slice_warnings
 from ..packaging.documentation.licences import licence_files
 from ..packaging.platforms import targets_named
+from ..packaging.sources import source_file
 from ..storage.files import write_together
 from .components import component_names
 from .examples import EXAMPLES, example_files

@@ -13,7 +13,7 @@ from lxml import etree
 from ..errors import InputError
 from ..packaging.description import parse_xml
 from ..packaging.platforms import Target, binary_in, host_target, platforms_of
-from ..storage.cache import cached
+from ..storage.cache import cached_folder
 from .description import ModelDescription, read_description
 
 LARGEST_ARCHIVE = 1_000_000_000  # bytes, after unpacking
@@ -94,7 +94,7 @@ def unpack(path: Path, label: str, copy: str = "") -> Path:
             digest = hashlib.file_digest(file, lambda: hashlib.sha256(copy.encode())).hexdigest()
     except OSError as error:
         raise InputError(f"{label}: cannot be read ({error.strerror}). Check the path.") from error
-    return cached(f"unpacked-{digest[:32]}", lambda out: _extract(path, label, out))
+    return cached_folder(f"unpacked-{digest[:32]}", lambda out: _extract(path, label, out))
 
 
 def inside(folder: Path, name: str) -> Path | None:

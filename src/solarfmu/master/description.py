@@ -11,7 +11,7 @@ from typing import Any
 from ..core.variable import Variable
 from ..packaging.description import TOOL, Element, parse_xml
 from ..packaging.platforms import host_target
-from ..storage.values import kept
+from ..storage.cache import cached_value
 from .units import Scale, as_difference, si_form
 
 _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal")
@@ -54,7 +54,7 @@ class ModelDescription:
 def read_description(folder: Path) -> ModelDescription:
     """The description of the FMU in a folder of the build cache, which never changes."""
     xml = (folder / "modelDescription.xml").read_bytes()
-    return kept(partial(_parsed, folder, xml), "description", xml)
+    return cached_value(partial(_parsed, folder, xml), xml)
 
 
 @cache

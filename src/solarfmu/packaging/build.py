@@ -13,9 +13,9 @@ from ..component import Component
 from ..core.progress import Progress, silent
 from ..core.units import base_exponents
 from ..errors import InputError, suggest
-from ..storage.cache import build_key, cached, is_cached, kernel_key
+from ..storage.cache import cached_folder, is_cached
+from ..storage.digests import digest, source_digest
 from . import toolchain
-from .catalog import source_file
 from .description import Experiment, model_description
 from .documentation.folder import documentation
 from .documentation.page import reference_page
@@ -24,7 +24,7 @@ from .interface import SAMPLE_PERIOD, sample_period, summary_of, variables_of
 from .platforms import Target, host_target, placed, targets_named
 from .python_runtime import python_needs, python_resources, slave_file
 from .record_tables import component_source
-from .sources import constants_of, source_closure
+from .sources import constants_of, source_file, sources_of
 from .toolchain import C_FOLDER
 
 RUNTIMES = ("native", "python")
@@ -42,7 +42,14 @@ class Product:
 
     def folder(self) -> Path:
         """Its folder in the cache, built now if need be."""
-        return cached(self.name, self.make)
+        return cached_folder(self.name, self.make)
+
+
+def build_key(component: type, *options: bytes | str, builder: str = __name__) -> str:
+    """A digest of a component, the options, the tools' versions, and the module that builds it."""
+    sources = sources_of(component).files.values()
+    tools = toolchain.versions(), source_digest(builder)
+    return digest(*tools, component.__name__, *sources, constants_of(component), *options)
 
 
 def fmu(
@@ -55,7 +62,7 @@ def fmu(
     targets = targets_named(platforms)
     name = component.__name__
     needs = python_needs(component) if runtime == "python" else ""
-    key = build_key(source_closure(component).values(), name, runtime, needs, constants_of(component))
+    key = build_key(component, runtime, needs)
     guid = f"{{{uuid.UUID(key)}}}"
 
     def for_one(target: Target) -> Product:
@@ -73,7 +80,7 @@ def fmu(
     if len(targets) == 1 and not host:
         return for_one(targets[0])
     # The platforms are not spelt out, as Windows takes paths of only 260 characters.
-    return Product(name, f"{name}-{runtime}-{build_key([], key, host, *(t.name for t in targets))}", merge)
+    return Product(name, f"{name}-{runtime}-{digest(key, host, *(t.name for t in targets))}", merge)
 
 
 def library(title: str, component: type, methods: Sequence[str]) -> Product:
@@ -84,16 +91,14 @@ def library(title: str, component: type, methods: Sequence[str]) -> Product:
         code = toolchain.emit_object(kernel(component, methods), target, component, exported=True)
         (out / f"kernel{target.suffix}").write_bytes(toolchain.link("kernel", target, [], {"kernel.o": code}))
 
-    key = build_key(source_closure(component).values(), component.__name__, target.name, *methods)
+    key = build_key(component, target.name, *methods)
     return Product(title, f"{component.__name__}-library-{key}", make)
 
 
 def kernel(component: type, methods: Sequence[str]) -> str:
     """The LLVM assembly of a component's methods, compiled once for all platforms."""
-    key = kernel_key(
-        source_closure(component).values(), component.__name__, constants_of(component), *methods
-    )
-    folder = cached(
+    key = build_key(component, *methods, builder=toolchain.__name__)
+    folder = cached_folder(
         f"{component.__name__}-kernel-{key}",
         lambda out: toolchain.compile_kernel(component, methods, out / "kernel.ll"),
     )

@@ -1,6 +1,5 @@
 """Finds components by name: the bundled ones, and those in a user's own file."""
 
-import hashlib
 import importlib
 import pkgutil
 import sys
@@ -15,6 +14,8 @@ from typing import NamedTuple
 from ..component import Component
 from ..core.record import placed_fields
 from ..errors import InputError, spelled, suggest
+from ..storage.digests import digest
+from .sources import sources_of
 
 MODELS = "solarfmu.models"
 
@@ -81,15 +82,10 @@ def find_components(name: str, folder: Path = Path()) -> list[type[Component]]:
     return [defined[class_name]] if class_name else list(defined.values())
 
 
-def source_file(component: type) -> Path:
-    """The file in which a class is defined."""
-    return Path(str(sys.modules[component.__module__].__file__))
-
-
 def locator(component: type) -> str:
     """Text from which `locate` finds the class again in another process."""
-    own = component.__module__.startswith("solarfmu.")
-    return f"{component.__module__ if own else source_file(component)}:{component.__name__}"
+    sources = sources_of(component)
+    return f"{sources.own.get(sources.entry, sources.entry)}:{component.__name__}"
 
 
 def locate(text: str) -> type[Component]:
@@ -118,7 +114,7 @@ def _load_file(path: Path) -> dict[str, type[Component]]:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
     # Named after place and content, so that an edited file is loaded afresh.
-    name = "solarfmu_user_" + hashlib.sha256(bytes(path.resolve()) + text).hexdigest()[:16]
+    name = "solarfmu_user_" + digest(bytes(path.resolve()), text)[:16]
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path.resolve())

@@ -6,7 +6,6 @@ and constants that it uses. So it does not run the program again, and it changes
 
 import ast
 import dis
-import hashlib
 import linecache
 import marshal
 import math
@@ -21,7 +20,8 @@ from typing import Any
 from ..component import Component
 from ..core.declaration import Choice, Field, Group
 from ..errors import InputError
-from ..storage.cache import cached
+from ..storage.cache import cached_folder
+from ..storage.digests import bundled_file, digest
 from .catalog import bundled_components
 
 _HEAD = ["from __future__ import annotations", "from solarfmu.component import Field as _Field"]
@@ -41,7 +41,7 @@ def type_text(component: type) -> str:
     def write(out: Any) -> None:
         (out / f"{name}.py").write_bytes(text)
 
-    return f"{cached(f'class-{hashlib.sha256(text).hexdigest()[:32]}', write) / name}.py:{name}"
+    return f"{cached_folder(f'class-{digest(text)}', write) / name}.py:{name}"
 
 
 class _Writer:
@@ -67,7 +67,7 @@ class _Writer:
         return name
 
     def _definition(self, name: str, value: Any) -> str:
-        if isinstance(value, ModuleType) and value.__name__.startswith("solarfmu."):
+        if isinstance(value, ModuleType) and "." in value.__name__ and bundled_file(value.__name__):
             return "from {} import {} as {}".format(*value.__name__.rsplit(".", 1), name)
         if isinstance(value, ModuleType):
             if not _is_installed(value):
@@ -90,7 +90,7 @@ class _Writer:
         """The installed module from which a function or class can be imported, if there is one."""
         name = (callable(value) and getattr(value, "__module__", None)) or ""
         module, package = sys.modules.get(name), name.partition(".")[0]
-        if not module or not _is_installed(module) or package == self._package != "solarfmu":
+        if not module or not _is_installed(module) or (package == self._package and not bundled_file(name)):
             return ""
         return name if getattr(module, getattr(value, "__name__", ""), None) is value else ""
 
@@ -169,7 +169,8 @@ def _indented(text: str) -> str:
 def _is_installed(module: ModuleType) -> bool:
     """Whether any process with this Python can import it."""
     top, file = module.__name__.partition(".")[0], getattr(module, "__file__", None) or ""
-    return top in (*sys.stdlib_module_names, "solarfmu") or "site-packages" in file or "dist-packages" in file
+    is_library = top in sys.stdlib_module_names or "site-packages" in file or "dist-packages" in file
+    return is_library or bool(bundled_file(top))
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

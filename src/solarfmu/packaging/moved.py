@@ -61,7 +61,7 @@ _NAMES = {
     "models.physics.vessel": "models.stores.vessel",
     "catalog": "packaging.catalog",
     "export.tables": "interop.system_fmu.tables",
-    "kept": "storage.values",
+    "kept": "storage.cache",
     "lab.check": "lab.sharing.check",
     "lab.collector_fit": "lab.fitting.collector_fit",
     "lab.component_file": "lab.sharing.component_file",

@@ -1,15 +1,16 @@
 """What a Python FMU holds beside the FMI layer: its physics as source, and the slave that runs it."""
 
 import re
-import sys
 from importlib.metadata import packages_distributions, version
 from pathlib import Path
 
 from ..component import Component
 from ..core import record
 from ..errors import InputError
+from ..storage.digests import imported_files, imports_of, libraries_of
+from . import slave
 from .moved import MOVED, forwarding_source
-from .sources import imports_of, module_name, source_closure
+from .sources import sources_of
 
 _NEEDS = """\
 This FMU runs its physics as Python source, which is in resources/physics. It needs:
@@ -25,9 +26,7 @@ solarfmu itself is not needed. An FMU from 'solarfmu build --runtime native' nee
 
 def python_needs(component: type[Component]) -> str:
     """What the FMU needs on the machine that runs it, in words."""
-    sources = source_closure(component).items()
-    imported = {name.partition(".")[0] for source in sources for name in imports_of(*source)}
-    modules = sorted(imported - sys.stdlib_module_names - {"solarfmu"})
+    modules = libraries_of(sources_of(component).files.items())
     providers = packages_distributions() if modules else {}
     lines = ""
     for module in modules:
@@ -39,13 +38,13 @@ def python_needs(component: type[Component]) -> str:
 
 def slave_file() -> bytes:
     """A C file that holds the source of slave.py."""
-    source = Path(__file__).with_name("slave.py").read_text(encoding="ascii")
+    source = Path(slave.__file__).read_text(encoding="ascii")
     return f"const char slave_source[] = {{{','.join(map(str, source.encode()))},0}};\n".encode()
 
 
 def python_resources(component: type[Component]) -> dict[str, bytes]:
     """The files under resources/, by relative path."""
-    entry = f"{module_name(component).removeprefix('solarfmu')}:{component.__name__}"
+    entry = f"{sources_of(component).entry.removeprefix('solarfmu')}:{component.__name__}"
     return {"entry.txt": entry.encode(), "layout.txt": record.layout(component).encode()} | _physics(
         component
     )
@@ -63,7 +62,7 @@ def _physics(component: type[Component]) -> dict[str, bytes]:
         relative = re.sub(rb"(?m)^([ \t]*from )solarfmu(\.|(?= ))", rb"\1" + dots, source)
         files["/".join(parts) + ".py"] = relative
 
-    for name, path in (source_closure(component) | source_closure(record.PlacedField)).items():
+    for name, path in (sources_of(component).files | imported_files([record.__name__])).items():
         source = path.read_bytes()
         if re.search(rb"(?m)^[ \t]*import solarfmu\b", source):
             raise InputError(f"{path}: write 'from solarfmu.component import ...', not 'import solarfmu'.")

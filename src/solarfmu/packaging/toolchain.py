@@ -4,23 +4,34 @@ import os
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from .. import __version__
 from ..errors import BuildError, InputError
 from ..storage.files import package_folder
-from .catalog import locator, source_file
+from .catalog import locator
+from .compiler import kernel
 from .compiler.kernel import REFUSED
 from .compiler.maths import C_LIBRARY
 from .platforms import Target
+from .sources import source_file
 
 C_FOLDER = Path(__file__).with_name("c")
 
 
+@cache
+def versions() -> str:
+    """The versions of solarfmu and of the tools that decide what a binary holds."""
+    return " ".join([__version__, *map(version, ("numba", "llvmlite", "ziglang"))])
+
+
 def compile_kernel(component: type, methods: Sequence[str], output: Path) -> None:
     """Write the LLVM assembly of a component's methods. See kernel.py."""
-    done = _run(["-P", "-m", "solarfmu.packaging.compiler.kernel", locator(component), *methods])
+    done = _run(["-P", "-m", kernel.__name__, locator(component), *methods])
     if done.returncode == REFUSED:
         raise InputError(
             f"{source_file(component)}: {component.__name__} does not compile: {done.stderr.strip()}\n"

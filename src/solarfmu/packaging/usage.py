@@ -8,8 +8,8 @@ from ..component import Component
 from ..core.declaration import Group
 from ..core.record import members, once_per_class
 from ..errors import InputError, suggest
-from .catalog import source_file
 from .interface import variables_of
+from .sources import source_file
 
 _CLAUSE = re.compile(r"\s*(\S+) is (not |at least )?(.+?)\s*")
 

@@ -1,38 +1,40 @@
-"""The build cache: one folder for each product, named after all that went into it."""
+"""The cache: folders that were built or unpacked, and values that are slow to compute.
 
-import hashlib
+Each entry is named after a digest of all that went into it. An entry whose checksum is wrong is made again.
+"""
+
 import json
+import os
+import pickle
 import shutil
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, lru_cache
-from importlib.metadata import version
 from pathlib import Path
+from typing import TypeVar, cast
 
-from .. import __version__
-from ..errors import BuildError
-from .values import cache_folder
+from ..errors import BuildError, InputError
+from .digests import digest, library_versions, source_digest
+from .files import write_together
 
-_TOOLS = ("numba", "llvmlite", "ziglang")
-_BUILDING = ".building-"
+T = TypeVar("T")
 
-
-def build_key(sources: Iterable[Path], *options: str) -> str:
-    """A digest of the sources, the options, the packaging code and the tools' versions."""
-    return _key(("*.py", "c/*.[ch]", "*/*.py", "documentation/*.j2"), sources, options)
+MOST_BYTES = 200_000_000  # of all values together; the oldest are removed first
+_VALUES, _BUILDING = "values", ".building-"
 
 
-def kernel_key(sources: Iterable[Path], *options: str) -> str:
-    """As `build_key`, with only that of the packaging code which compiles a kernel."""
-    return _key(("kernel.py", "foreign.py", "compiler/*.py"), sources, options)
+def cache_folder() -> Path:
+    """The folder that SOLARFMU_CACHE names, or else the user's cache folder."""
+    from platformdirs import user_cache_dir
+
+    return _resolved(os.path.abspath(os.environ.get("SOLARFMU_CACHE") or user_cache_dir("solarfmu")))  # noqa: PTH100
 
 
-def cached(name: str, make: Callable[[Path], None]) -> Path:
-    """The folder `name` in the cache, filled by `make` unless it is there and whole.
+def cached_folder(name: str, make: Callable[[Path], None]) -> Path:
+    """The folder `name` in the cache. `make` fills it, unless it is already there and undamaged.
 
-    A folder appears by one rename and only when it is complete. A lock keeps two processes from doing the
-    same work.
+    The folder appears only when it is complete. A lock keeps two processes from doing the same work.
     """
     folder = cache_folder() / name
     if is_cached(name):
@@ -41,8 +43,13 @@ def cached(name: str, make: Callable[[Path], None]) -> Path:
 
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
-        _clear_abandoned(folder.parent)
-        with FileLock(folder.with_name(f"{name}.lock")):
+        for scratch in folder.parent.glob(f"{_BUILDING}*"):  # left by a killed build, unless it is locked
+            with (
+                suppress(OSError),
+                FileLock(f"{folder.parent / scratch.name.removeprefix(_BUILDING)}.lock", 0),
+            ):
+                shutil.rmtree(scratch, ignore_errors=True)
+        with FileLock(f"{folder}.lock"):
             if not is_cached(name):
                 _build(folder, make)
     except OSError as error:
@@ -54,13 +61,45 @@ def cached(name: str, make: Callable[[Path], None]) -> Path:
 
 
 def is_cached(name: str) -> bool:
-    """Whether the folder is there, with every file as it was built. Loading a cut library kills a process."""
+    """Whether a folder is there with every file as it was built. A truncated library would crash its host."""
     folder = cache_folder() / name
     try:
         sums = json.loads(folder.with_name(f"{name}.sums").read_bytes())
         return folder.is_dir() and all(_checksum(folder / path) == crc for path, crc in sums.items())
     except (OSError, ValueError, AttributeError):
         return False
+
+
+def cached_value(compute: Callable[[], T], *inputs: object) -> T:
+    """The result of `compute`, from the cache if it is there. A cache that cannot be written only costs time.
+
+    The result may depend only on the `inputs`, and on the module of `compute` with all that it imports.
+    """
+    function = getattr(compute, "func", compute)  # of a functools.partial
+    code = function.__qualname__, source_digest(function.__module__), library_versions(function.__module__)
+    path = cache_folder() / _VALUES / digest(*code, *map(pickle.dumps, inputs))
+    with suppress(OSError):
+        stored = memoryview(path.read_bytes())
+        if len(stored) > 4 and int.from_bytes(stored[:4]) == zlib.crc32(stored[4:]):
+            return cast(T, pickle.loads(stored[4:]))
+    result = compute()
+    content = pickle.dumps(result)
+    if len(content) > MOST_BYTES // 10:
+        return result
+    with suppress(OSError, InputError):
+        write_together({path: zlib.crc32(content).to_bytes(4) + content})
+        _remove_oldest(path.parent)
+    return cast(T, pickle.loads(content))  # so that, as an input, it has the same digest now as later
+
+
+def clear_values() -> None:
+    """Remove every cached value. The folders stay."""
+    shutil.rmtree(cache_folder() / _VALUES, ignore_errors=True)
+
+
+@cache
+def _resolved(folder: str) -> Path:
+    return Path(folder).resolve()
 
 
 def _build(folder: Path, make: Callable[[Path], None]) -> None:
@@ -79,13 +118,12 @@ def _build(folder: Path, make: Callable[[Path], None]) -> None:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _clear_abandoned(cache: Path) -> None:
-    """Remove what killed builds have left. One that still runs holds its lock."""
-    from filelock import FileLock
-
-    for scratch in cache.glob(f"{_BUILDING}*"):
-        with suppress(OSError), FileLock(cache / f"{scratch.name.removeprefix(_BUILDING)}.lock", timeout=0):
-            shutil.rmtree(scratch, ignore_errors=True)
+def _remove_oldest(folder: Path) -> None:
+    room = MOST_BYTES
+    for entry in sorted(os.scandir(folder), key=lambda entry: -entry.stat().st_mtime):
+        room -= max(entry.stat().st_size, MOST_BYTES // 2000)  # which bounds their number too
+        if room < 0:
+            Path(entry).unlink(missing_ok=True)
 
 
 def _checksum(path: Path) -> int:
@@ -96,27 +134,3 @@ def _checksum(path: Path) -> int:
 @lru_cache(maxsize=4096)
 def _checksum_of(path: Path, *version: int) -> int:
     return zlib.crc32(path.read_bytes())
-
-
-def _key(patterns: tuple[str, ...], sources: Iterable[Path], options: Iterable[str]) -> str:
-    parts = [_packaging_digest(patterns), *(option.encode() for option in options)]
-    return _digest([*parts, *map(_text_of, sources)]).hex()[:32]
-
-
-@cache
-def _packaging_digest(patterns: tuple[str, ...]) -> bytes:
-    here = Path(__file__).parents[1] / "packaging"
-    files = sorted((path for pattern in patterns for path in here.glob(pattern)), key=Path.as_posix)
-    files += [
-        here.parent / name for name in ("component.py", "core/record.py", "core/units.py", "core/variable.py")
-    ]
-    versions = [__version__, *map(version, _TOOLS)]
-    return _digest([*(text.encode() for text in versions), *map(_text_of, files)])
-
-
-def _text_of(path: Path) -> bytes:
-    return path.read_bytes().replace(b"\r\n", b"\n")
-
-
-def _digest(parts: Iterable[bytes]) -> bytes:
-    return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).digest()

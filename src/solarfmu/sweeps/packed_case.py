@@ -12,8 +12,6 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import partial
-from importlib.metadata import version
-from importlib.resources import files
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -21,14 +19,15 @@ from ..component import Component
 from ..config.documents import IN_MEMORY
 from ..errors import InputError
 from ..master.archives import ImportedFmu, import_fmu
+from ..packaging import toolchain
 from ..packaging.build import archive
-from ..packaging.catalog import find_component, source_file
+from ..packaging.catalog import bundled_components, find_component
 from ..packaging.interface import variables_of
+from ..packaging.sources import source_file, sources_of
 from ..scenario.model import Scenario, ScenarioComponent
+from ..storage.digests import digest, library_versions, source_digest
 from ..storage.files import is_file
 from ..tabular.in_memory import InMemory
-
-_LIBRARIES = ("FMPy", "llvmlite", "numba", "numpy", "pandas", "pint", "pvlib", "scipy", "ziglang")
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class Packer:
     def __init__(self, runtime: str) -> None:
         self.runtime, self.code = runtime, code_digest()
         self.contents: dict[str, bytes] = {}
-        self._libraries = [version(name) for name in _LIBRARIES]
+        self._libraries = toolchain.versions(), library_versions("solarfmu.simulation")
         self._digests: dict[Path, str] = {}
 
     def fingerprint(self, scenario: Scenario) -> str:
@@ -70,7 +69,7 @@ class Packer:
         ]
         digests = [self._digest(path) for path in dict.fromkeys(files_read(scenario))]
         everything = (self.code, self._libraries, self.runtime, settings, values, digests)
-        return hashlib.sha256(repr(everything).encode()).hexdigest()[:32]
+        return digest(repr(everything))
 
     def pack(self, scenario: Scenario) -> Parcel:
         """The case, ready to send."""
@@ -107,7 +106,7 @@ class Packer:
                         if f.name != "variables"
                     }
                     return _component, (own,)
-                if _is_users(thing):
+                if isinstance(thing, type) and issubclass(thing, Component) and sources_of(thing).own:
                     return _arrived, ("component", send(source_file(thing), ".py"), thing.__name__)
                 return NotImplemented
 
@@ -118,24 +117,17 @@ class Packer:
     def _digest(self, path: Path) -> str:
         try:
             with path.open("rb") as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
+                found = hashlib.file_digest(file, "sha256").hexdigest()[:32]
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-        if self._digests.setdefault(path, digest) != digest:
+        if self._digests.setdefault(path, found) != found:
             raise InputError(f"{path} changed while the sweep ran. Start the sweep again.")
-        return digest
+        return found
 
 
 def code_digest() -> str:
     """A digest of the installed solarfmu's source, the same on every platform."""
-    found = {}
-    for prefix, package in (("", "solarfmu"), ("models/", "solarfmu.models")):
-        folder = Path(str(files(package)))
-        for path in folder.rglob("*"):
-            if path.suffix in (".py", ".c", ".h") and path.parent.name != "scenarios":
-                found[prefix + path.relative_to(folder).as_posix()] = path
-    texts = (found[name].read_bytes().replace(b"\r\n", b"\n") for name in sorted(found))
-    return hashlib.sha256(b"".join(hashlib.sha256(text).digest() for text in texts)).hexdigest()[:32]
+    return source_digest("solarfmu", *(component.__module__ for component in bundled_components().values()))
 
 
 def files_read(scenario: Scenario) -> Iterator[Path]:
@@ -152,20 +144,12 @@ def files_read(scenario: Scenario) -> Iterator[Path]:
         if names_file and is_file(path := setting.location.folder / str(setting.value)):
             yield path
     for component in scenario.components.values():
-        if isinstance(component.definition, type) and _is_users(component.definition):
-            yield source_file(component.definition)
-
-
-def _is_users(thing: Any) -> bool:
-    return (
-        isinstance(thing, type)
-        and issubclass(thing, Component)
-        and not thing.__module__.startswith("solarfmu.")
-    )
+        if isinstance(component.definition, type):
+            yield from sources_of(component.definition).own.values()
 
 
 def _component(own: dict[str, Any]) -> ScenarioComponent:
-    """A part's thousands of variables stay behind, since its component gives them again."""
+    """A component's thousands of variables are not sent, since its definition gives them again."""
     kind = own["definition"]
     ready = isinstance(kind, ImportedFmu)
     return ScenarioComponent(**own, variables=kind.description.variables if ready else variables_of(kind))

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..core.constants import HOUR
 from ..errors import InputError, suggest
+from ..storage.cache import cached_value
 from ..storage.files import files_beside, is_file, package_folder
-from ..storage.values import kept
 from ..tabular.in_memory import InMemory
 from ..tabular.text import read_text
 from .cleaning import cleaned
@@ -57,7 +57,7 @@ def read_weather(
     """The weather in a file, or in `data` of that name, checked and with short gaps filled."""
     content, description = data or read_text(path), description or WeatherDescription()
     key = content if isinstance(content, str) else repr(content)
-    return kept(partial(_weather_in, content, path, description), "weather", key, str(path), description)
+    return cached_value(partial(_weather_in, content, path, description), key, str(path), description)
 
 
 def _weather_in(content: str | InMemory, path: Path, description: WeatherDescription) -> Weather:

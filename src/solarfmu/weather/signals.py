@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..core.series import Floats, Series
-from ..storage.values import kept
+from ..storage.cache import cached_value
 from .data import Weather
 from .field import CollectorField
 from .mains import mains_temperature
@@ -71,7 +71,7 @@ class WeatherSignals:
         field = plane if isinstance(plane, CollectorField) else CollectorField(plane)
         if field not in self._planes:
             inputs = self.weather, self.options, field
-            self._planes[field] = kept(partial(self._compute_plane, field), "plane", *inputs)
+            self._planes[field] = cached_value(partial(self._compute_plane, field), *inputs)
         return self._planes[field]
 
     def _compute_plane(self, field: CollectorField) -> Series:
@@ -107,7 +107,7 @@ class WeatherSignals:
 
     @cached_property
     def _sun(self) -> tuple[Sun, Sun]:
-        return kept(self._compute_sun, "sun", self.weather)
+        return cached_value(self._compute_sun, self.weather)
 
     def _compute_sun(self) -> tuple[Sun, Sun]:
         at_knots = sun_at(self.weather, self._knots)

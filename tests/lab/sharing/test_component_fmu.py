@@ -25,8 +25,8 @@ from solarfmu.lab.sharing.component_fmu import (
     with_defaults,
 )
 from solarfmu.lab.sharing.reference_run import STEPS, reference_run
-from solarfmu.packaging.catalog import source_file
 from solarfmu.packaging.interface import variables_of
+from solarfmu.packaging.sources import source_file
 
 
 @pytest.fixture(scope="module")

@@ -7,10 +7,11 @@ from collections.abc import Mapping, Sequence
 from ...component import Component
 from ...core.record import placed_fields
 from ...errors import InputError
-from ...packaging.catalog import Family, family_of, source_file
+from ...packaging.catalog import Family, family_of
 from ...packaging.interface import variables_of
 from ...packaging.modelica_names import identifier, unused
 from ...packaging.platforms import Target
+from ...packaging.sources import source_file
 from ...packaging.usage import declared_usage
 from . import sampling, usage
 from .icon import Icon

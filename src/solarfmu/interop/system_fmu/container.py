@@ -4,7 +4,6 @@ import uuid
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from hashlib import sha256
 from pathlib import Path
 
 from ...errors import InputError
@@ -12,13 +11,12 @@ from ...master.batches import METHODS
 from ...master.compiled.batch import Batch
 from ...master.description import ModelDescription
 from ...master.system import Clock
-from ...packaging.build import fmi_binary, kernel
+from ...packaging.build import build_key, fmi_binary, kernel
 from ...packaging.description import Experiment, model_description
 from ...packaging.documentation.folder import INDEX, documentation
 from ...packaging.platforms import Target, placed
-from ...packaging.sources import source_closure
 from ...packaging.toolchain import emit_object
-from ...storage.cache import build_key, cached
+from ...storage.cache import cached_folder
 from .tables import Tables
 
 _C_FOLDER = Path(__file__).with_name("c")
@@ -50,8 +48,7 @@ class Container:
                 raise InputError(f"two variables would both be called {name}. Rename one's component.")
         generated = self.tables.assembly_files(self.batch, self.value_count)
         contents = [*generated.values(), self.tables.model_file("", clock.step)]
-        sources = [*source_closure(Batch).values(), *sorted(_C_FOLDER.glob("*.[ch]"))]
-        key = build_key(sources, self.name, *(sha256(content).hexdigest() for content in contents))
+        key = build_key(Batch, self.name, *contents, builder=__name__)
         guid = f"{{{uuid.UUID(key)}}}"
         generated["model.c"] = self.tables.model_file(guid, clock.step)
         generated["system.h"] = (_C_FOLDER / "system.h").read_bytes()
@@ -89,5 +86,5 @@ def _loop_object(target: Target) -> bytes:
     def make(out: Path) -> None:
         (out / "loop.o").write_bytes(emit_object(kernel(Batch, METHODS), target, Batch))
 
-    key = build_key(source_closure(Batch).values(), *METHODS)
-    return (cached(f"Batch-object-{target.name}-{key}", make) / "loop.o").read_bytes()
+    key = build_key(Batch, *METHODS)
+    return (cached_folder(f"Batch-object-{target.name}-{key}", make) / "loop.o").read_bytes()

@@ -19,7 +19,8 @@ from ...errors import InputError
 from ...packaging.build import archive, build_all, fmu
 from ...packaging.catalog import find_component
 from ...packaging.documentation.folder import INDEX
-from ...storage.cache import cached
+from ...storage.cache import cached_folder
+from ...storage.digests import digest
 from ..documents import Model
 from ..fitting.replay import check_values
 from .component_file import ComponentFile, read_component_file
@@ -118,4 +119,4 @@ def with_defaults(model: Model, name: str) -> type[Component]:
     def write(out: Path) -> None:
         (out / "component.py").write_bytes(source)
 
-    return find_component("component.py", cached(f"source-{hashlib.sha256(source).hexdigest()[:32]}", write))
+    return find_component("component.py", cached_folder(f"source-{digest(source)}", write))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...config.location import SourceLocation
 from ...errors import InputError
+from ...packaging.sources import sources_of
 from ...scenario.model import Scenario, ScenarioComponent
 
 # For each kind of component, the parameters that must have one value, as a scenario writes it.
@@ -155,9 +156,7 @@ def _first(components: list[ScenarioComponent], kind: str) -> ScenarioComponent 
 
 
 def _check_component(component: ScenarioComponent) -> None:
-    bundled = isinstance(component.definition, type) and component.definition.__module__.startswith(
-        "solarfmu."
-    )
+    bundled = isinstance(component.definition, type) and not sources_of(component.definition).own
     if not bundled or component.kind not in _REQUIRED:
         raise refusal(
             component.location, f"has no model of this {component.kind}. Keep to {', '.join(_REQUIRED)}"

@@ -18,16 +18,19 @@ import io
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import redirect_stdout
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from ...component import Component
 from ...core.record import structure
 from ...errors import suggest
+from ...storage.digests import bundled_file
 from .. import foreign
 from ..catalog import locate
+from ..sources import Sources, sources_of
 from .maths import C_NAMES, complete_math
 from .whole_numbers import guard_whole_numbers
 
@@ -47,15 +50,16 @@ def compile_methods(component: type, methods: list[str]) -> str:
     from numba.extending import register_jitable
 
     _raise_plain_messages()
-    _index_from_the_start_only()
+    sources = sources_of(component)
+    _index_from_the_start_only(sources.bundled)
     _name_unknown_variables()
     _compile_foreign_calls()
     complete_math(OPTIONS)
     guard_whole_numbers()
     functions = [getattr(component, method) for method in methods]
-    for helper in _helpers(functions):
+    for helper in _helpers(functions, sources):
         # The master's functions do so little at a time that calling them would be a tenth of its work.
-        register_jitable(forceinline=helper.__module__.startswith("solarfmu.master."), **OPTIONS)(helper)
+        register_jitable(forceinline=not issubclass(component, Component), **OPTIONS)(helper)
     record = numba.from_dtype(_dtype(structure(component)))
     module = llvm.parse_assembly("")
     for method, function in zip(methods, functions, strict=True):
@@ -88,7 +92,7 @@ def _dtype(c_type: Any) -> Any:
     return np.dtype((item, tuple(shape))) if shape else item
 
 
-def _helpers(roots: list[Function]) -> list[Function]:
+def _helpers(roots: list[Function], sources: Sources) -> list[Function]:
     """The plain functions that the roots call, directly or through others."""
     found: dict[Function, None] = {}
     pending = list(roots)
@@ -99,14 +103,15 @@ def _helpers(roots: list[Function]) -> list[Function]:
         for module in [value for value in values if isinstance(value, ModuleType)]:
             values += [vars(module).get(name) for name in names]
         for value in values:
-            if isinstance(value, FunctionType) and value not in found and _is_kernel(value):
+            if isinstance(value, FunctionType) and value not in found and _is_compiled(value, sources):
                 found[value] = None
                 pending.append(value)
     return list(found)
 
 
-def _is_kernel(function: FunctionType) -> bool:
-    return function.__module__.startswith("solarfmu") and function.__module__ != foreign.__name__
+def _is_compiled(function: FunctionType, sources: Sources) -> bool:
+    is_own = Path(function.__globals__.get("__file__", "")) in sources.own.values()
+    return is_own or (bool(bundled_file(function.__module__)) and function.__module__ != foreign.__name__)
 
 
 def _names(code: CodeType) -> Iterator[str]:
@@ -133,7 +138,7 @@ def _raise_plain_messages() -> None:
     CPUCallConv.set_dynamic_user_exc = refuse
 
 
-def _index_from_the_start_only() -> None:
+def _index_from_the_start_only(modules: Iterable[str]) -> None:
     """solarfmu's own kernels use no negative index, and testing each for its sign takes a fifth of a run.
 
     A user's functions keep Python's meaning.
@@ -141,10 +146,10 @@ def _index_from_the_start_only() -> None:
     from numba.cpython import slicing
 
     from_either_end = slicing.fix_index
+    mangled = tuple("_ZN" + "".join(f"{len(word)}{word}" for word in name.split(".")) for name in modules)
 
     def fix_index(builder: Any, index: Any, size: Any) -> Any:
-        is_ours = builder.function.name.startswith("_ZN8solarfmu")  # the package's name, mangled
-        return index if is_ours else from_either_end(builder, index, size)
+        return index if builder.function.name.startswith(mangled) else from_either_end(builder, index, size)
 
     slicing.fix_index = fix_index
 

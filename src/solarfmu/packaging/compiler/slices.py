@@ -3,13 +3,12 @@
 import ast
 from collections.abc import Iterable, Iterator
 
-from ..catalog import source_file
-from ..sources import USER_MODULE, module_name
+from ..sources import sources_of
 
 
 def slice_warnings(components: Iterable[type]) -> Iterator[str]:
     """A warning for each named slice in a user's file, in a function that writes to it or to its array."""
-    for path in dict.fromkeys(source_file(c) for c in components if module_name(c) == USER_MODULE):
+    for path in dict.fromkeys(path for c in components for path in sources_of(c).own.values()):
         for function in ast.walk(ast.parse(path.read_bytes())):
             for line, name, array in _shared(function) if isinstance(function, ast.FunctionDef) else ():
                 yield (

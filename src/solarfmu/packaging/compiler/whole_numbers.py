@@ -3,6 +3,8 @@
 import operator
 from typing import Any
 
+from ...storage.digests import bundled_file
+
 _POWERS = (operator.pow, operator.ipow, pow)
 _DIVISIONS = (operator.floordiv, operator.ifloordiv, operator.mod, operator.imod, divmod)
 
@@ -15,7 +17,7 @@ def guard_whole_numbers() -> None:
     unguarded = Lower.lower_inst
 
     def lower_inst(self: Any, statement: Any) -> Any:
-        if not self.fndesc.modname.startswith(("solarfmu.", "numba.")):
+        if not (bundled_file(self.fndesc.modname) or self.fndesc.modname.startswith("numba.")):
             if isinstance(statement, ir.SetAttr | ir.SetItem | ir.StaticSetItem):
                 _guard_store(self, statement)
             elif isinstance(statement, ir.Assign) and isinstance(statement.value, ir.Expr):
