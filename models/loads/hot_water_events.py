@@ -90,7 +90,7 @@ class HotWaterEvents(ScheduledTaps):
     delay = parameter(0.0, "s", "Time by which all draws begin later", min=0.0, max=DAY)
     draw = [Draw() for _ in range(MAX_DRAWS)]
 
-    lacks_draws = output(0, "", "It has no draws; give a profile or a draw", role="summary:doubt")
+    lacks_draws = output(0, "", "It has no draws; give a profile or a draw", role="summary:warning_only")
 
     used_if = {
         "profile is own": "draw",

@@ -101,13 +101,13 @@ class Aperture(Group):
         0,
         "",
         "Kd does not suit these optics, whose mean over the sky differs by, in %",
-        role="summary:doubt",
+        role="summary:warning_only",
     )
     lacks_projections = output(
         0,
         "",
         "These optics need the longitudinal and transverse angles, but lack them at an incidence of, in °",
-        role="summary:doubt",
+        role="summary:warning_only",
     )
 
     used_if = {

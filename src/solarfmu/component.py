@@ -6,11 +6,11 @@ The model description, the record in memory, the range checks and the reference 
 The declaring functions are typed as returning their default, because inside `initialize` and `step` the
 attribute is a plain number. A list as the default declares an array of that capacity.
 
-This module is copied into every Python FMU, so it imports the standard library alone.
+This module is copied into every Python FMU, so it imports no library but the standard one.
 """
 
 from dataclasses import replace
-from typing import Literal, TypeVar, cast
+from typing import TypeVar, cast
 
 from .core.declaration import Choice as Choice
 from .core.declaration import Field as Field
@@ -20,17 +20,7 @@ from .core.declaration import Kind as Kind
 T = TypeVar("T")
 
 
-EnergyTerm = Literal[
-    "incident",  # sunlight on a collector; outside the balance
-    "collected",  # in: heat that a collector gives to its fluid
-    "auxiliary",  # in: heat, or compressor work, that is paid for
-    "gains",  # in: any other heat, such as a pump's
-    "load",  # out: heat that meets a demand
-    "losses",  # out: to the surroundings
-    "dumped",  # out: thrown away, or delivered beyond the demand
-    "parasitic",  # electricity for pumps and controls; outside the balance
-    "unmet",  # demand that was not served; outside the balance
-]
+EnergyTerm = str  # the name of one of the roles "energy:...", such as "losses"
 
 ZERO_CELSIUS = 273.15
 ROOM_TEMPERATURE = 293.15
@@ -48,7 +38,12 @@ class Component(Group):
         """Set the state and the outputs from the parameters. Inputs hold their defaults here."""
 
     def step(self, time: float, dt: float) -> None:
-        """Advance from `time` by `dt` seconds with the inputs held constant."""
+        """Advance the state and set the outputs, with the inputs held constant.
+
+        Args:
+            time: The time at the start of the step, in s.
+            dt: The length of the step, in s.
+        """
         raise NotImplementedError
 
 
@@ -62,10 +57,20 @@ def parameter(
     count: str = "",
     role: str = "",
 ) -> T:
-    """A value that is fixed before the run.
+    """Declare a value that is fixed before the run.
 
-    `count` names the integer parameter that says how much of an array is in use. A `role` lets a scenario
-    treat the value specially: "fluid:cp", "fluid:density", "plane:tilt" or "plane:azimuth".
+    Args:
+        default: The default value, which also gives the type. A list declares an array of that size.
+        unit: The SI unit as Modelica spells it, such as "W/(m2.K)". Write "1" for none, and "dK" for a
+            temperature difference.
+        description: One line for the model description and the reference page.
+        min: The lowest value that is accepted.
+        max: The highest value that is accepted.
+        count: For an array, the name of the integer parameter that says how many elements are in use.
+        role: What the variable is for, such as "plane:tilt". The manual lists the roles.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
     """
     return cast(T, Field("parameter", default, unit, description, min, max, count, role))
 
@@ -81,11 +86,21 @@ def input_(
     count: str = "",
     role: str = "",
 ) -> T:
-    """A value that the host may change at every step. `weather` names the signal that feeds it by default.
+    """Declare a value that the host may change at every step.
 
-    `count` names the integer parameter that says how much of an array is in use. A `role` tells a host what
-    the value is: "fluid:cross" for the flow that enters by the inlet beside it and leaves by other ports, or
-    "heat:T" for an array whose element i flows into the node that has the temperature T[i].
+    Args:
+        default: The default value, which also gives the type. A list declares an array of that size.
+        unit: The SI unit as Modelica spells it, such as "W/(m2.K)". Write "1" for none, and "dK" for a
+            temperature difference.
+        description: One line for the model description and the reference page.
+        min: The lowest value that is accepted.
+        max: The highest value that is accepted.
+        weather: The weather signal that a scenario connects to the input by default, such as "T_air".
+        count: For an array, the name of the integer parameter that says how many elements are in use.
+        role: What the variable is for, such as "plane:tilt". The manual lists the roles.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
     """
     if weather and role:
         raise TypeError("an input takes either weather or a role")
@@ -96,56 +111,144 @@ def input_(
 def output(
     default: T, unit: str, description: str, *, mean: bool = False, count: str = "", role: str = ""
 ) -> T:
-    """A result: its value at the step's end, or with `mean` its mean over the step."""
+    """Declare a result of the step.
+
+    Args:
+        default: The default value, which also gives the type. A list declares an array of that size.
+        unit: The SI unit as Modelica spells it, such as "W/(m2.K)". Write "1" for none, and "dK" for a
+            temperature difference.
+        description: One line for the model description and the reference page.
+        mean: Whether the value is the mean over the step, rather than the value at its end.
+        count: For an array, the name of the integer parameter that says how many elements are in use.
+        role: What the variable is for, such as "plane:tilt". The manual lists the roles.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
     return cast(T, Field("output", default, unit, description, count=count, role=role, mean=mean))
 
 
 def switch(description: str) -> float:
-    """A control output that jumps between levels. The master holds one that keeps flipping."""
+    """Declare a controller's signal, which jumps between levels.
+
+    The master freezes a signal that chatters within a sub-step.
+
+    Args:
+        description: One line for the model description and the reference page.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
     return cast(float, Field("output", 0.0, "1", description, mean=True, discrete=True))
 
 
 def power(description: str, term: EnergyTerm | None = None) -> float:
-    """A mean power over the step, which counts towards `term` in the system's energy balance."""
+    """Declare a mean power over the step, in W.
+
+    Args:
+        description: One line for the model description and the reference page.
+        term: The term of the energy balance, such as "collected" or "losses". Without one, the power
+            is only reported.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
     return output(0.0, "W", description, mean=True, role=f"energy:{term}" if term else "")
 
 
 def stored_energy(description: str, *, in_balance: bool = True) -> float:
-    """Heat content at the step's end, above 0 °C."""
+    """Declare the heat content above 0 °C at the end of the step, in J.
+
+    Args:
+        description: One line for the model description and the reference page.
+        in_balance: Whether its change counts in the system's energy balance.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
     return output(0.0, "J", description, role="energy:stored" if in_balance else "")
 
 
 def state(default: T, *, count: str = "") -> T:
-    """A hidden value that carries over from step to step, and is saved and restored with the FMU's state."""
+    """Declare a hidden value that carries over from step to step. A rollback restores it.
+
+    Args:
+        default: The default value, which also gives the type. A list declares an array of that size.
+        count: For an array, the name of the integer parameter that says how many elements are in use.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
     return cast(T, Field("state", default, count=count))
 
 
 def work(default: T) -> T:
-    """A hidden value that `initialize` derives from parameters, or that each step writes before it reads."""
+    """Declare a hidden value that a rollback does not restore.
+
+    Use it for what `initialize` derives from the parameters, or for what each step writes before it reads.
+
+    Args:
+        default: The default value, which also gives the type. A list declares an array of that size.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
     return cast(T, Field("work", default))
 
 
 def temperature_parameter(celsius: float, description: str) -> float:
-    """A temperature parameter in K, with its default given in °C."""
+    """Declare a temperature parameter, in K.
+
+    Args:
+        celsius: The default value in °C.
+        description: One line for the model description and the reference page.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
     return parameter(celsius + ZERO_CELSIUS, "K", description, min=T_MIN, max=T_MAX)
 
 
 def temperature_input(celsius: float, description: str, *, weather: str = "", receives: str = "") -> float:
-    """A temperature input in K, with its default given in °C.
+    """Declare a temperature input, in K.
 
-    `receives` names the power beside it that flows to this temperature. In Modelica the two form a heat port.
+    Args:
+        celsius: The default value in °C.
+        description: One line for the model description and the reference page.
+        weather: The weather signal that a scenario connects to the input by default, such as "T_air".
+        receives: The name of the power beside it that flows to this temperature. In Modelica, the two
+            form a heat port.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
     """
     field = input_(celsius + ZERO_CELSIUS, "K", description, min=T_MIN, max=T_MAX, weather=weather)
     return cast(float, replace(cast(Field, field), receives=receives))
 
 
 def specific_heat(description: str = "Specific heat of the fluid") -> float:
-    """The `cp` of the ports beside and below it. A scenario sets it from the circuit's fluid."""
+    """Declare the specific heat of the fluid in the ports of this group and of the groups inside it.
+
+    A scenario sets it from the circuit's fluid.
+
+    Args:
+        description: One line for the model description and the reference page.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
     return parameter(4180.0, "J/(kg.K)", description, min=100.0, max=2e4, role="fluid:cp")
 
 
 def density(description: str = "Density of the fluid") -> float:
-    """The density that goes with the `cp` beside it."""
+    """Declare the density of the fluid whose specific heat is declared in the same group.
+
+    Args:
+        description: One line for the model description and the reference page.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
     return parameter(1000.0, "kg/m3", description, min=0.1, max=2e4, role="fluid:density")
 
 
@@ -183,5 +286,12 @@ class DrivenOutlet(Group):
 
 
 def flow(inlet: Inlet) -> float:
-    """The mass flow at an inlet, with a host's round-off about zero taken as zero."""
+    """Read the mass flow at an inlet, ignoring a host's round-off about zero.
+
+    Args:
+        inlet: The port.
+
+    Returns:
+        The flow in kg/s, which is never negative.
+    """
     return inlet.m_flow if inlet.m_flow > NO_FLOW else 0.0

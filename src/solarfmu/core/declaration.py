@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, ClassVar, Literal
 
+from .roles import checked_role
+
 Kind = Literal["parameter", "input", "output", "state", "work"]
 
 
@@ -23,6 +25,10 @@ class Field:
     mean: bool = False
     discrete: bool = False
     receives: str = ""
+
+    def __post_init__(self) -> None:
+        if self.role:
+            object.__setattr__(self, "role", checked_role(self.role, self.kind, self.unit))
 
 
 class Choice(IntEnum):

@@ -1,6 +1,6 @@
 """Lays a declaration out as one C structure, the record that both runtimes compute on.
 
-This module is copied into every Python FMU, so it imports the standard library alone.
+This module is copied into every Python FMU, so it imports no library but the standard one.
 """
 
 import ctypes
@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar, cast
 
+from ..errors import suggest
 from .declaration import Choice, Field, Group
+from .roles import named_variable
 
 F = TypeVar("F", bound=Callable[..., Any])
 G = TypeVar("G", bound=Group)
@@ -84,7 +86,8 @@ def _place(
         if isinstance(member, Field):
             if member.count and member.count not in visible:
                 raise TypeError(f"the count of {prefix}{name}, '{member.count}', is not declared")
-            field = replace(member, default=defaults.get(name, member.default))
+            role = _with_full_name(member.role, prefix + name, visible)
+            field = replace(member, default=defaults.get(name, member.default), role=role)
             yield PlacedField(prefix + name, field, offset, slot.size, visible.get(member.count, ""))
         elif isinstance(member, Group):
             yield from _place(type(member), member._defaults, f"{prefix}{name}.", offset, visible)
@@ -93,6 +96,16 @@ def _place(
             for i, item in enumerate(member):
                 path = f"{prefix}{name}[{i + 1}]."
                 yield from _place(type(item), item._defaults, path, offset + i * stride, visible)
+
+
+def _with_full_name(role: str, owner: str, visible: dict[str, str]) -> str:
+    """A role in which the variable that it names, if any, has its full name."""
+    head, dot, rest = named_variable(role).partition(".")
+    if head and head not in visible:
+        raise TypeError(
+            f"the role of {owner} names '{head}', which is not declared. {suggest(head, visible)}"
+        )
+    return f"{role.partition(':')[0]}:{visible[head]}{dot}{rest}" if head else role
 
 
 def layout(group: type[Group]) -> str:

@@ -8,6 +8,7 @@ from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
+from ..core.roles import RENAMED
 from ..core.variable import Variable
 from ..packaging.description import TOOL, Element, parse_xml
 from ..packaging.platforms import host_target
@@ -166,7 +167,7 @@ def _with_annotation(variable: Variable, annotation: Any) -> Variable:
         name=annotation.get("name", variable.name),
         type=annotation.get("type", variable.type),
         count=annotation.get("count", ""),
-        role=annotation.get("role", ""),
+        role=RENAMED.get(role := annotation.get("role", ""), role),
         mean=annotation.get("mean") == "true",
         choice_type=annotation.get("declaredType", variable.choice_type),
         choices=tuple((item.get("name"), int(item.get("value"))) for item in annotation) or variable.choices,

@@ -128,7 +128,8 @@ def _load_file(path: Path) -> dict[str, type[Component]]:
             lines = [frame.lineno for frame in frames if frame.filename == module.__file__]
             line = lines[-1] if lines else getattr(error, "lineno", None)
             place = f"{path}, line {line}" if line else str(path)
-            raise InputError(f"{place}: {type(error).__name__}: {error}") from error
+            kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+            raise InputError(f"{place}: {kind}{error}") from error
     defined = _defined_in(sys.modules[name])
     if not defined:
         raise InputError(

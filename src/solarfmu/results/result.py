@@ -89,7 +89,9 @@ class Result:
     def component_warnings(self) -> list[str]:
         """The same for what should have stayed 0, such as the time below freezing."""
         own = [
-            self._in_words(ref, value) for ref, value in self._end_values("warning", "doubt").items() if value
+            self._in_words(ref, value)
+            for ref, value in self._end_values("warning", "warning_only").items()
+            if value
         ]
         return [*limit_warnings(limits_of(self.recording), self.scenario.components), *own]
 
@@ -120,7 +122,7 @@ class Result:
                 (f"weather.{n}", SITE_SIGNALS[n], m) for n, m in zip(_RECORDED_WEATHER, means, strict=True)
             ]
         for ref, variable in self.recording.variables.items():
-            if not variable.role.startswith(("limit:", "pump:", "summary:doubt")):
+            if not variable.role.startswith(("limit:", "pump:", "summary:warning_only")):
                 raw.append((str(ref), variable.unit, self.recording.columns[ref][1:]))
         columns: dict[str, Any] = {"time_s": times[1:]}
         for name, unit, values in raw:

@@ -23,7 +23,7 @@ def warning_of(item: Named, model: Wrapper, value: str) -> str:
                 celsius = f"String({point.name} - {ZERO_CELSIUS}, significantDigits=4)"
                 beginning = f": its fluid is {side} its {kind} point of "
                 return f"{quoted(beginning)} + {celsius} + {quoted(f' °C. {advice} {point.name}.')}"
-    elif v.role_in("summary") not in ("warning", "doubt"):
+    elif v.role_in("summary") not in ("warning", "warning_only"):
         return ""
     if v.unit == "s":
         beginning, ending = f"{v.description}:", f" s so far. The output {item.name} shows how that goes on."
