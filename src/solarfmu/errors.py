@@ -13,7 +13,7 @@ class SolarfmuError(Exception):
 
 
 class InputError(SolarfmuError, ValueError):
-    """A mistake in a file or an argument. The message names the file, the place and the mend."""
+    """A mistake in a file or an argument. The message names the file, the place and the fix."""
 
     exit_status = 2
 
@@ -27,7 +27,7 @@ class SimulationError(SolarfmuError):
 
 
 class EvidenceWarning(UserWarning):
-    """A doubt about a fit or a verification, which its component file records too."""
+    """A warning about a fit or a verification, which its component file records too."""
 
 
 def spelled(name: str, valid: Collection[str]) -> str:
@@ -51,9 +51,9 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"
 
 
-def warn(note: str, category: type[Warning] = UserWarning) -> None:
-    """Give a warning as from the line outside solarfmu that called it."""
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Give a Python warning that points at the user's line which called solarfmu."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("solarfmu."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(note, category, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -64,7 +64,7 @@ def read_field(settings: Settings, tilt: float, *, logged: bool = False) -> Fiel
 
 
 def _mistakes(field: FieldSection, own: Mapping[str, Any], tilt: float, logged: bool) -> dict[str, str]:
-    """By the key to blame. A value that a later layer switches off is none."""
+    """The mistakes by key. A value that a later layer switches off is not a mistake."""
     found = {
         key: f"this has no effect without {needed}. Add that, or remove this."
         for key, needed in _NEEDS.items()

@@ -1,4 +1,4 @@
-"""Where in a scenario something was written, for messages."""
+"""Source locations: where in a user's file something was written, for messages."""
 
 import re
 from collections.abc import Iterator
@@ -36,12 +36,12 @@ class SourceLocation:
         return self.file.parent if self.file else Path()
 
     def error(self, message: str) -> InputError:
-        """An error at this place."""
+        """An error whose message begins with this location."""
         return InputError(f"{self}: {message}")
 
     @contextmanager
     def in_errors(self) -> Iterator[None]:
-        """Put this place before the message of any InputError."""
+        """Put this location before the message of any InputError that the block raises."""
         try:
             yield
         except InputError as error:

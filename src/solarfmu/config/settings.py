@@ -25,11 +25,7 @@ Settings = dict[str, Setting]
 
 def flatten(document: Mapping[str, Any], file: Path | None) -> Settings:
     """A document's values by dotted key."""
-    return {
-        key: setting
-        for name, value in document.items()
-        for key, setting in flatten_value(name, value, file, 0)
-    }
+    return dict(item for name, value in document.items() for item in flatten_value(name, value, file, 0))
 
 
 def names_in(settings: Settings, section: str) -> list[str]:
@@ -44,6 +40,7 @@ def under(settings: Settings, prefix: str) -> Settings:
 
 
 def flatten_value(key: str, value: Any, file: Path | None, layer: int) -> Iterator[tuple[str, Setting]]:
+    """The settings that one value gives: itself, or those of its tables under their dotted keys."""
     if isinstance(value, Mapping) and set(value) != {"values", "unit"}:
         if not value and key.count(".") == 1 and key.startswith(("components.", "circuits.", "fluids.")):
             raise SourceLocation(file, key).error("this table is empty. Fill it in or remove it.")
@@ -61,6 +58,7 @@ def flatten_value(key: str, value: Any, file: Path | None, layer: int) -> Iterat
 
 
 def remove_key(settings: Settings, key: str) -> bool:
+    """Remove a key and all below it. Returns whether there was any."""
     doomed = [other for other in settings if other == key or other.startswith((f"{key}.", f"{key}["))]
     for other in doomed:
         del settings[other]

@@ -1,4 +1,4 @@
-"""Time series that feed inputs, averaged exactly over any step."""
+"""Time series for boundary conditions, averaged exactly over any step."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

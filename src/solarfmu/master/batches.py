@@ -19,7 +19,7 @@ RAISED = 1  # what a compiled method returns if it has
 
 
 def loop_library() -> Product:
-    """The compiled form of kernel/batch.py."""
+    """The compiled form of compiled/batch.py."""
     return library("the stepping loop", Batch, METHODS)
 
 
@@ -59,7 +59,7 @@ def bound_methods(batch: Batch) -> list[Callable[[], int]]:
 
 
 def carried_over(batch: Batch, value_count: int) -> Iterator[tuple[int, int]]:
-    """The offset and size of each part of a batch on which its next step rests, but for the units."""
+    """The offset and size of each part of a batch that its next step depends on, apart from the instances."""
     plan = batch.plan
     sizes = {
         "values": 8 * value_count,

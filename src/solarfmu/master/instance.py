@@ -35,7 +35,7 @@ class Saved:
 
 
 class Instance:
-    """A member's FMU, from its instantiation to `close`. `now` tells the time of what it logs."""
+    """A component's FMU, from its instantiation to `close`. `now` tells the time of what it logs."""
 
     def __init__(self, component: FmuComponent, now: Callable[[], float] = float) -> None:
         fmpy = import_fmpy()
@@ -89,7 +89,7 @@ class Instance:
                 raise
 
     def initialize(self, start: float) -> None:
-        """Set the member's values, and take the FMU through initialization on its own."""
+        """Set the component's values, and take the FMU through initialization on its own."""
         from fmpy.fmi1 import FMICallException
 
         self.enter_initialization(start)
@@ -99,7 +99,7 @@ class Instance:
             raise self.refusal() from error
 
     def enter_initialization(self, start: float) -> None:
-        """Set the member's values, and leave the FMU in initialization mode."""
+        """Set the component's values, and leave the FMU in initialization mode."""
         from fmpy.fmi1 import FMICallException
 
         values, variables = self.component.values, self.description.variables

@@ -58,7 +58,7 @@ class Warnings:
         kind.last, kind.count = time, kind.count + 1
 
     def summaries(self, name: str) -> list[str]:
-        """The first of each kind, for the member of that name."""
+        """The first of each kind, for the component of that name."""
         summaries = [
             f"{name} warned {moment(kind.first)}: {kind.text}."
             + (f" It did so {kind.count} times, last {moment(kind.last)}." if kind.last > kind.first else "")

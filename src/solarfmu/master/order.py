@@ -1,4 +1,4 @@
-"""The order in which members are stepped."""
+"""The order in which components are stepped."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,7 @@ Interfaces = Mapping[str, Mapping[str, Variable]]
 
 
 def controllers(interfaces: Interfaces, links: Sequence[Link]) -> set[str]:
-    """The members that pass on discrete values and nothing else."""
+    """The components that pass on discrete values and nothing else."""
     sources = {link.source.component for link in links}
     return sources - {
         link.source.component
@@ -27,7 +27,7 @@ def step_order(interfaces: Interfaces, links: Sequence[Link]) -> list[str]:
     switching = controllers(interfaces, links)
     order: list[str] = []
     for names in ([n for n in interfaces if n not in switching], [n for n in interfaces if n in switching]):
-        # For each member, its sources and whether fluid comes from them in the forward direction.
+        # For each component, its sources and whether fluid comes from them in the forward direction.
         sources: dict[str, dict[str, bool]] = {name: {} for name in names}
         for link in links:
             source, target = link.source.component, link.target.component

@@ -1,4 +1,4 @@
-"""Fills the tables of kernel/plan.py from a system."""
+"""Fills the tables of compiled/plan.py from a system."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -23,14 +23,14 @@ from .system import Link, Ref, System
 from .units import Scale
 
 _TYPE_ORDER = {"Real": 0, "Integer": 1, "Enumeration": 1, "Boolean": 2}
-# A controller that only combines other controllers' signals follows their flips, and is held much later.
+# A controller that only combines other controllers' signals follows them, and is frozen much later.
 _LOGIC_SWITCHES = 20
-# The most by which a watched value should change from one piece of a step to the next: in K, and as a share.
+# The most by which a watched value should change from one sub-step to the next: in K, and as a share.
 _TEMPERATURE_CHANGE, _MEAN_CHANGE = 2.0, 0.25
 
 
 class Planner:
-    """Gives every value that the loop handles its place in Plan.values, the feeds' first.
+    """Gives every value that the loop handles its slot in Plan.values. Boundary conditions come first.
 
     `watched` are outputs to get after every step, besides those that links need. The loop holds each output
     as its FMU gives it, which `scale_of` turns into SI.
@@ -70,15 +70,15 @@ class Planner:
         self.output_end = self.value_count
         switches = [slot for ref, slot in self.slots.items() if ref.component in self._switching]
         plan.first_carried = min(switches, default=self.value_count)
-        guesses = self._add_tears()
+        estimates = self._add_tears()
         plan.last_carried = self.value_count - 1
         for name in self.order:
-            self._add_inputs(name, guesses)
-        self._add_first_guesses()
+            self._add_inputs(name, estimates)
+        self._add_first_estimates()
         self._add_watches()
 
     def rigid_components(self) -> list[str]:
-        """Those that cannot take a step back, or cannot take a shorter one."""
+        """The components that cannot roll a step back, or cannot take a shorter one."""
         return [name for name, d in self.descriptions.items() if not (d.can_restore and d.can_vary_step)]
 
     def variable(self, ref: Ref) -> Variable:
@@ -95,12 +95,12 @@ class Planner:
         return Ref(ref.component, flow.name) if flow and flow.causality == "output" else None
 
     def gate_of(self, ref: Ref) -> int:
-        """The place of that flow, or NONE."""
+        """The slot of that flow, or NONE."""
         flow = self.flow_of(ref)
         return self.slots[flow] if flow else NONE
 
     def add_outputs(self, transfer: Transfer, refs: Sequence[Ref]) -> None:
-        """Give places to those of one member's variables that have none, to be got by `transfer`."""
+        """Give a slot to each of a component's outputs that has none yet. `transfer` then gets them."""
         new = self._fill(
             transfer, [ref for ref in dict.fromkeys(refs) if ref not in self.slots], self.value_count
         )
@@ -136,19 +136,19 @@ class Planner:
         _within(len(sources), MAX_TEARS, "links that close loops")
         smooth = [s for s in sources if not self.variable(s).discrete and not s.variable.endswith(FLOW)]
         self.plan.tear_count, self.plan.accelerated = len(sources), min(len(smooth), MAX_ACCELERATED)
-        guesses = {source: self._new_value() for source in dict.fromkeys(smooth + sources)}
-        for tear, (source, guess) in zip(self.plan.tears, guesses.items(), strict=False):
-            tear.value, tear.guess, tear.gate = self.slots[source], guess, self.gate_of(source)
+        estimates = {source: self._new_value() for source in dict.fromkeys(smooth + sources)}
+        for tear, (source, estimate) in zip(self.plan.tears, estimates.items(), strict=False):
+            tear.value, tear.estimate, tear.gate = self.slots[source], estimate, self.gate_of(source)
             links = [link for link in torn if link.source == source]
-            tear.foreseeable = all(self.descriptions[link.target.component].can_restore for link in links)
+            tear.may_extrapolate = all(self.descriptions[link.target.component].can_restore for link in links)
             ranges = [self._range_at_source(link) for link in links]
             tear.low, tear.high = max(low for low, _ in ranges), min(high for _, high in ranges)
-        return guesses
+        return estimates
 
     def _add_watches(self) -> None:
         """The temperatures that close loops or that controllers read, and the means that controllers read.
 
-        A controller would miss a threshold that is crossed and crossed back within one piece.
+        A controller would miss a threshold that is crossed and crossed back within one sub-step.
         """
         allowed: dict[Ref, tuple[float, float]] = {}
         for link in self.system.links:
@@ -174,7 +174,7 @@ class Planner:
         """From the target's SI value to the source's own number."""
         return self.scale_of(link.source).then(Scale(link.factor, link.offset)).inverse()
 
-    def _add_first_guesses(self) -> None:
+    def _add_first_estimates(self) -> None:
         """Until its source has an initial value, an input keeps its start value."""
         values = {component.name: component.values for component in self.system.components}
         for link in self.system.links:
@@ -184,7 +184,7 @@ class Planner:
                 self.plan.values[self.slots[link.source]] = self._back_along(link).of(start)
                 self.plan.has_loops = True
 
-    def _add_inputs(self, name: str, guesses: dict[Ref, int]) -> None:
+    def _add_inputs(self, name: str, estimates: dict[Ref, int]) -> None:
         instance = self.plan.instances[self._position[name]]
         links = {link.target: link for link in self.system.links if link.target.component == name}
         boundaries = [target for target in self.boundary_slots if target.component == name]
@@ -193,7 +193,7 @@ class Planner:
             self._inputs += 1
             from_si = self.scale_of(target).inverse()
             if link := links.get(target):
-                entry.value = (guesses if self._is_torn(link) else self.slots)[link.source]
+                entry.value = (estimates if self._is_torn(link) else self.slots)[link.source]
                 to_si = self.scale_of(link.source).then(Scale(link.factor, link.offset))
                 entry.factor, entry.offset = to_si.then(from_si)
                 # Only a port ignores the temperature of no flow. A sensor on a stream does not.
@@ -206,7 +206,7 @@ class Planner:
         instance.restorable = instance.can_restore and (bool(links) or self.plan.divisible)
         instance.gives_finite = self.descriptions[name].gives_finite
         instance.starts_from_inputs = bool(links or boundaries) and self.descriptions[name].starts_from_inputs
-        # A member without inputs, such as a time series, cannot answer a flip.
+        # A component without inputs, such as a time series, cannot answer a switch.
         answering = {link.target.component for link in self.system.links} - self._switching
         is_logic = not any(link.source.component in answering for link in links.values())
         instance.switches_allowed = self.system.solver.switches * (_LOGIC_SWITCHES if is_logic else 1)

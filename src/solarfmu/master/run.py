@@ -44,7 +44,7 @@ class Execution:
         batch, self.planner, columns = plan_batch(system, recorded)
         batch.start, batch.step, batch.steps_per_row = clock.start, clock.step, clock.steps_per_row
         self.batch, self._plan, self._columns = batch, batch.plan, {ref: c for c, ref in enumerate(columns)}
-        self._arrays = list(self._feed())
+        self._arrays = list(self._attach_series())
         begin, self._advance, self._finish = bound_methods(batch)
         self._buffer = np.ctypeslib.as_array(batch.rows)
         self._rows = RowBuffer(1 + clock.steps // clock.steps_per_row, len(columns))
@@ -71,7 +71,7 @@ class Execution:
 
     @property
     def steps_left(self) -> int:
-        """None are, once a member has asked to end the run."""
+        """The number of steps to go. It is 0 once a component has asked to end the run."""
         return 0 if self._plan.ending_instances else self.clock.steps - self.batch.steps_done
 
     def advance(self, steps: int, progress: Progress = silent) -> None:
@@ -89,7 +89,7 @@ class Execution:
             progress("Simulating", batch.steps_done, self.clock.steps, "")
 
     def take_over(self, target: Ref) -> int:
-        """Stop the feed of an input. Returns the place in Plan.values whose number it then takes."""
+        """Detach an input from its series. Returns the slot in Plan.values that then gives its value."""
         slot = self.planner.boundary_slots[target]
         self.batch.boundaries[slot].times = 0
         return slot
@@ -156,7 +156,7 @@ class Execution:
         finally:
             self._free()
 
-    def _feed(self) -> Iterator[Floats]:
+    def _attach_series(self) -> Iterator[Floats]:
         """Point the batch at the series. The arrays must be kept alive."""
         for boundary, (series, column) in zip(self.batch.boundaries, self.planner.boundaries, strict=False):
             arrays = [np.ascontiguousarray(a, np.float64) for a in (series.times, series.columns[column])]
@@ -199,7 +199,7 @@ class Execution:
             ctypes.memmove(address, content, size)
 
     def _extents(self) -> list[tuple[int, int]]:
-        """The address and size of all that changes in the batch, except the units' own saved states."""
+        """The address and size of all that changes in the batch, except the instances' own saved states."""
         batch: Any = self.batch
         plan, unit_size, own = (
             offset_of(Batch, "plan"),
@@ -221,7 +221,7 @@ class Execution:
 def run_system(
     system: System, clock: Clock, recorded: Sequence[Ref], progress: Progress = silent
 ) -> Recording:
-    """Simulate a system and record some of its outputs. The run is shorter if a member asks to end it."""
+    """Simulate a system and record some of its outputs. The run is shorter if a component asks to end it."""
     execution = Execution(system, clock, recorded)
     try:
         execution.advance(clock.steps, progress)

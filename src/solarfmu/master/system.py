@@ -9,7 +9,7 @@ from ..core.series import Series
 
 
 class Ref(NamedTuple):
-    """A variable of a member."""
+    """A variable of a component."""
 
     component: str
     variable: str
@@ -22,7 +22,7 @@ class Ref(NamedTuple):
 class FmuComponent:
     """One instance of an unpacked FMU, with values for its parameters and constant inputs.
 
-    The values are SI. `origin` says in messages where the member was declared, and `texts` sets Strings.
+    The values are SI. `origin` says in messages where the component was declared, and `texts` sets Strings.
     """
 
     name: str
@@ -34,7 +34,7 @@ class FmuComponent:
 
 @dataclass(frozen=True)
 class Link:
-    """target = factor * source + offset, in the units of the members' descriptions."""
+    """target = factor * source + offset, in the units of the components' descriptions."""
 
     source: Ref
     target: Ref
@@ -53,10 +53,15 @@ class BoundaryCondition:
 
 @dataclass(frozen=True)
 class Solver:
-    """A loop has converged when no value in it changes by more than `tolerance`, relative.
+    """The settings of the master's iteration and error control.
 
-    Unless `fixed_step` is set, a step is halved where it does not converge. Where a controller switches or a
-    loop's temperature moves fast, it is halved until its pieces last no more than `resolution` seconds.
+    Attributes:
+        tolerance: An algebraic loop has converged when no value in it changes by more than this, relatively.
+        max_passes: The most iterations of the loops in one sub-step.
+        max_switches: A controller that chatters is frozen after this many switches in one sub-step.
+        fixed_step: Whether steps stay undivided. Otherwise a step that does not converge is halved.
+        resolution: Where a controller switches or a temperature changes fast, a step is halved until its
+            sub-steps last no more than this many seconds.
     """
 
     tolerance: float = 1e-10
@@ -67,13 +72,16 @@ class Solver:
 
     @property
     def switches(self) -> int:
-        """After an even number a controller is back where it began, so that its switch would never happen."""
+        """How often a controller may switch in a sub-step before it is frozen.
+
+        An even number would leave it where it began. It is rounded up, unless `fixed_step` is set.
+        """
         return self.max_switches if self.fixed_step else self.max_switches | 1
 
 
 @dataclass(frozen=True)
 class System:
-    """All but the clock."""
+    """The components, links, boundary conditions and solver settings of a run."""
 
     components: Sequence[FmuComponent]
     links: Sequence[Link] = ()

@@ -1,4 +1,4 @@
-"""What the user is told of a run: its warnings, and why it failed."""
+"""The warnings of a run, and the error that says why it failed."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from .planner import Planner
 
 
 def time_of(batch: Batch) -> float:
-    """That at the end of the last whole step."""
+    """The time at the end of the last whole step."""
     return batch.start + batch.steps_done * batch.step
 
 

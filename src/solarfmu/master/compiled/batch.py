@@ -1,4 +1,4 @@
-"""Many steps of a system, with feeds going in and recorded rows coming out."""
+"""Many steps of a system, with boundary conditions going in and recorded rows coming out."""
 
 from ...component import work
 from ...core.declaration import Group
@@ -30,7 +30,7 @@ class Stream(Group):
 
 
 class Batch(Group):
-    """The values that feeds supply come first in the plan. The means come first among the columns."""
+    """The boundary conditions come first among the plan's values. The means come first among the columns."""
 
     plan = Plan()
     start = work(0.0)
@@ -48,16 +48,16 @@ class Batch(Group):
     columns = [RecordedColumn() for _ in range(MAX_VALUES)]
     stream_count = work(0)
     streams = [Stream() for _ in range(MAX_VALUES)]
-    output_end = work(0)  # of the feeds' values and of those that are got in every step
+    output_end = work(0)  # of the boundary conditions and the outputs that are got in every step
     totals = work([0.0] * MAX_VALUES)  # of those, since the last row
     divided = work(False)  # whether the last step was
     step_means = work([0.0] * MAX_VALUES)  # over that step, if so
-    samples = [Transfer() for _ in range(MAX_INSTANCES)]  # what is got from each unit only to be recorded
+    samples = [Transfer() for _ in range(MAX_INSTANCES)]  # what is got from each instance only to be recorded
     row_count = work(0)
     rows = work([0.0] * BUFFER)
 
     def begin(self) -> None:
-        """Initialize the units, which are in initialization mode, and record their outputs as a row."""
+        """Initialize the instances, which are in initialization mode, and record their outputs as a row."""
         plan = self.plan
         read_boundaries(self, self.start, self.start + 1.0)
         initialize_system(plan, self.start)
@@ -68,7 +68,7 @@ class Batch(Group):
         write_row(self)
 
     def advance(self) -> None:
-        """Take `steps_wanted` steps, or stop after one in which a unit asked to end the run."""
+        """Take `steps_wanted` steps, or stop after one in which an instance asked to end the run."""
         for _ in range(self.steps_wanted):
             take_step(self)
             if self.steps_in_row == self.steps_per_row:
@@ -83,7 +83,7 @@ class Batch(Group):
 
 
 def take_step(batch: Batch) -> None:
-    """One step, in as many pieces as it needs."""
+    """One step, in as many sub-steps as it needs."""
     plan, step = batch.plan, batch.step
     start, done, converged = batch.start + batch.steps_done * step, 0.0, True
     first_sub_step(plan, step)
@@ -119,16 +119,16 @@ def accumulate(batch: Batch, share: float) -> None:
         stream.total_weight += weight
 
 
-def add_to_step(batch: Batch, share: float, kept: float) -> None:
-    """`kept` is 0 for a step's first piece, and 1 for the others."""
+def add_to_step(batch: Batch, share: float, carried: float) -> None:
+    """`carried` is 0 for a step's first sub-step, and 1 for the others."""
     values = batch.plan.values
     for i in range(batch.output_end):
-        batch.step_means[i] = kept * batch.step_means[i] + share * values[i]
+        batch.step_means[i] = carried * batch.step_means[i] + share * values[i]
     for s in range(batch.stream_count):
         stream = batch.streams[s]
         weight = share * max(values[stream.weight], 0.0)
-        stream.step_total = kept * stream.step_total + weight * values[stream.value]
-        stream.step_weight = kept * stream.step_weight + weight
+        stream.step_total = carried * stream.step_total + weight * values[stream.value]
+        stream.step_weight = carried * stream.step_weight + weight
 
 
 def finish_row(batch: Batch) -> None:

@@ -1,4 +1,4 @@
-"""The FMI calls by which the loop reaches a unit."""
+"""The FMI calls by which the loop reaches an instance."""
 
 import math
 
@@ -9,7 +9,7 @@ LAST_SUCCESSFUL_TIME, TERMINATED = 2, 3  # of fmi2StatusKind
 
 
 def do_step(plan: Plan, u: int, time: float, dt: float) -> bool:
-    """Returns False if the unit discards the step and a shorter one can be tried."""
+    """Returns False if the instance discards the step and a shorter one can be tried."""
     instance = plan.instances[u]
     status = call(instance.do_step, (instance.handle, time, dt, 0 if instance.can_restore else 1))
     if status == FMI_OK:
@@ -25,11 +25,11 @@ def do_step(plan: Plan, u: int, time: float, dt: float) -> bool:
 
 
 def save_or_restore(plan: Plan, u: int) -> None:
-    """Before a step: save the unit's state, or go back to it if the step was tried before."""
+    """Before a step: save the instance's state, or go back to it if the step was tried before."""
     instance = plan.instances[u]
     if instance.is_saved:
         check(plan, u, call(instance.set_state, (instance.handle, instance.saved[0])))
-        if instance.ending:  # it asked on a guess
+        if instance.ending:  # it asked on an estimate
             instance.ending = False
             plan.ending_instances -= 1
     elif instance.restorable:
@@ -38,7 +38,7 @@ def save_or_restore(plan: Plan, u: int) -> None:
 
 
 def asks_to_end(plan: Plan, u: int, time: float) -> bool:
-    """Whether that is why a unit did not complete the step from `time`. Its outputs are then valid."""
+    """Whether that is why an instance did not complete the step from `time`. Its outputs are then valid."""
     instance = plan.instances[u]
     plan.word[0] = 0
     if not has_status(plan, u, instance.get_boolean_status, TERMINATED, address(plan.word, 0)):
@@ -60,7 +60,7 @@ def has_status(plan: Plan, u: int, getter: int, kind: int, into: int) -> bool:
 
 
 def give_inputs(plan: Plan, u: int) -> None:
-    """Set a unit's inputs from Plan.values."""
+    """Set an instance's inputs from Plan.values."""
     instance = plan.instances[u]
     what = instance.inputs
     for i in range(what.first, what.first + size_of(what)):
@@ -77,7 +77,7 @@ def give_inputs(plan: Plan, u: int) -> None:
 
 
 def get_values(plan: Plan, u: int, what: Transfer) -> None:
-    """Get variables of a unit into Plan.values, and fail unless they are finite."""
+    """Get variables of an instance into Plan.values, and fail unless they are finite."""
     get_any_values(plan, u, what)
     for i in range(what.first, what.first + (0 if plan.instances[u].gives_finite else what.reals)):
         if not math.isfinite(plan.values[i]):

@@ -13,9 +13,9 @@ FOREVER = 1e300
 
 
 class InputSeries(Group):
-    """A column of a Series, and the straight piece of it that was last in use.
+    """A column of a Series, and the straight segment of it that was last in use.
 
-    Pieces are numbered from the first time. If the series repeats, the numbers run on through its turns.
+    Segments are numbered from the first time. If the series repeats, the numbers run on through its turns.
     """
 
     times = work(0)  # the address of the times, or 0 if the values come from elsewhere
@@ -53,7 +53,7 @@ def value_at(series: InputSeries, time: float) -> float:
 
 
 def seek(series: InputSeries, time: float) -> None:
-    """Take the piece that holds a time. Unless that is a later one, start where even spacing would put it."""
+    """Take the segment that holds a time. For an earlier one, search from where even spacing puts it."""
     if time < series.begins or series.begins == series.ends:
         first, segments = number_at(series.times, 0), series.count - 1
         share = (time - first) / (number_at(series.times, segments) - first) if segments > 0 else 0.0

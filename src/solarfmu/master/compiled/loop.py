@@ -1,10 +1,11 @@
-"""One try at a step of a system of FMUs.
+"""One attempt at a sub-step of a system of FMUs.
 
-Units are stepped in order, each with the newest outputs of the others (Gauss-Seidel). A link that runs
-against the order is a tear: its target is given a guess. While any guess differs from what its source then
-gives, the guesses are improved, and the units whose inputs changed are restored and stepped again.
+Instances are stepped in order, each with the newest outputs of the others (Gauss-Seidel). The source of a
+link that runs against this order is a tear variable, and the link's target is given an estimate of it. While
+any estimate differs from what its source then gives, the estimates are improved, and the instances whose
+inputs have changed are rolled back and stepped again.
 
-Controllers are stepped when the rest has settled. If one flips, the rest settles again.
+Controllers are stepped when the rest has converged. If one of them switches, the rest is iterated again.
 """
 
 from .calls import do_step, get_values, give_inputs, save_or_restore
@@ -13,7 +14,7 @@ from .tears import remember, substitute, tears_closed, update_tears
 
 
 def settle_with_controllers(plan: Plan, time: float, dt: float, until_switch: bool) -> bool:
-    """Settle, and again after each flip unless `until_switch`. Returns whether the tears closed."""
+    """Iterate, and again after each switch unless `until_switch`. Returns whether the loops converged."""
     for u in range(plan.instance_count):
         plan.instances[u].stepped = False
         plan.instances[u].switches = 0
@@ -28,7 +29,7 @@ def settle_with_controllers(plan: Plan, time: float, dt: float, until_switch: bo
 
 
 def settle(plan: Plan, time: float, dt: float) -> bool:
-    """Iterate all but the controllers. Returns whether the tears closed."""
+    """Iterate all but the controllers. Returns whether the loops converged."""
     for number in range(plan.max_passes):
         for u in range(plan.first_controller):
             if is_due(plan, plan.instances[u]):
@@ -42,7 +43,7 @@ def settle(plan: Plan, time: float, dt: float) -> bool:
 
 
 def step_controllers(plan: Plan, time: float, dt: float) -> bool:
-    """Step the controllers that are not yet held. Returns whether any output changed."""
+    """Step the controllers that are not yet frozen. Returns whether any output changed."""
     any_switched, switched_back = False, True
     for u in range(plan.first_controller, plan.instance_count):
         instance, switched = plan.instances[u], False
@@ -63,7 +64,7 @@ def step_controllers(plan: Plan, time: float, dt: float) -> bool:
 
 
 def is_due(plan: Plan, instance: InstanceEntry) -> bool:
-    """Whether a unit has yet to take this step, or can take it again and has other inputs now."""
+    """Whether an instance has yet to take this step, or can take it again and has other inputs now."""
     if plan.discarded or instance.ended:
         return False
     if not instance.stepped:
@@ -78,7 +79,7 @@ def is_due(plan: Plan, instance: InstanceEntry) -> bool:
 
 
 def step_instance(plan: Plan, u: int, time: float, dt: float) -> None:
-    """Set a unit's inputs and get its outputs, with a step between them unless it is initializing."""
+    """Set an instance's inputs and get its outputs, with a step between them unless it is initializing."""
     instance = plan.instances[u]
     if not plan.initializing:
         save_or_restore(plan, u)

@@ -36,17 +36,17 @@ class InstanceEntry(Group):
     inputs = Transfer()
     outputs = Transfer()
     can_restore = work(False)
-    restorable = work(False)  # whether the loop saves its state before each piece
+    restorable = work(False)  # whether the loop saves its state before each sub-step
     gives_finite = work(False)  # whether it fails by itself rather than give a number that is not
     starts_from_inputs = work(False)  # whether its initial values may depend on them
     switches_allowed = work(0)
 
     warned = work(False)  # whether a step has returned fmi2Warning
     ending = work(False)  # whether it has asked to end the run
-    ended = work(False)  # whether it did so in an earlier piece of this step
+    ended = work(False)  # whether it did so in an earlier sub-step of this step
     ended_at = work([0.0])
 
-    is_saved = work(False)  # whether `saved` holds the start of the piece that is being tried
+    is_saved = work(False)  # whether `saved` holds the start of the sub-step that is being tried
     stepped = work(False)
     switches = work(0)
     just_switched = work(False)
@@ -62,21 +62,21 @@ class Input(Group):
 
 
 class TearVariable(Group):
-    """A value, and the guess at it that units before its source are given."""
+    """An output that closes a loop, and the estimate of it that instances earlier in the order are given."""
 
     value = work(0)
-    guess = work(0)
+    estimate = work(0)
     gate = work(0)
     low = work(0.0)
     high = work(0.0)
-    foreseeable = work(False)  # whether all those units can take a step again, so that a wrong guess is safe
+    may_extrapolate = work(False)  # whether all those instances can roll back after a wrong estimate
 
     flowing = work(False)
     residual = work(0.0)
     move = work(0.0)
     move_before = work(0.0)
     direction = work(0.0)
-    remembered = work(0.0)  # its value before the controllers last flipped
+    remembered = work(0.0)  # its value before the controllers last switched
 
     steps_known = work(0)  # in a row, in which it flowed and closed
     last_value = work(0.0)
@@ -85,39 +85,39 @@ class TearVariable(Group):
 
 
 class Watch(Group):
-    """A value that should change by no more than `absolute` and a share `relative` from piece to piece."""
+    """A value that should change by no more than `absolute` and a share `relative` in a sub-step."""
 
     value = work(0)
     gate = work(0)
     absolute = work(0.0)
     relative = work(0.0)
 
-    known = work(False)  # whether it flowed in the last piece
+    known = work(False)  # whether it flowed in the last sub-step
     last_value = work(0.0)
 
 
 class Plan(Group):
-    """A system, ready to step. The last of its units are the controllers."""
+    """A system, ready to step. The last of its instances are the controllers."""
 
     instance_count = work(0)
     first_controller = work(0)
     tear_count = work(0)
     watch_count = work(0)
-    accelerated = work(0)  # the first tears; the others are only substituted
+    accelerated = work(0)  # the first tear variables; the others are only substituted
     has_loops = work(False)  # whether any link runs against the order, a controller's too
     tolerance = work(0.0)
     max_passes = work(0)
-    divisible = work(False)  # whether a step may be taken back, and taken in pieces
-    resolution = work(0.0)  # no piece this short is halved for accuracy
-    # The values that a piece starts from: the controllers' outputs, and then the guesses.
+    divisible = work(False)  # whether a step may be rolled back, and taken in sub-steps
+    resolution = work(0.0)  # no sub-step this short is halved for accuracy
+    # The values that a sub-step starts from: the controllers' outputs, and then the estimates.
     first_carried = work(0)
     last_carried = work(0)
 
-    share = work(0.0)  # of the step, in the next piece
-    may_halve = work(False)  # whether the piece that is being tried may be taken back if it fails
-    switched = work(False)  # whether a controller flipped in it
-    discarded = work(False)  # whether a unit discarded it
-    failures = work(0)  # pieces in a row that did not converge
+    share = work(0.0)  # of the step, in the next sub-step
+    may_halve = work(False)  # whether the sub-step that is being tried may be rolled back if it fails
+    switched = work(False)  # whether a controller switched in it
+    discarded = work(False)  # whether an instance discarded it
+    failures = work(0)  # sub-steps in a row that did not converge
     sub_steps = work(0)
     coarse_steps = work(0)  # those that were too long, and could not be divided
 
@@ -138,7 +138,7 @@ class Plan(Group):
     given = work([0.0] * MAX_INPUTS)  # each input as it was last set
     word = work([0])
 
-    # Broyden's estimate of the move of the guesses that removes a residual. It is kept from step to step.
+    # Broyden's approximation of the inverse Jacobian. It carries over from step to step.
     inverse = work([0.0] * (MAX_ACCELERATED * MAX_ACCELERATED))
     inverse_is_set = work(False)
     just_restarted = work(False)

@@ -1,4 +1,4 @@
-"""The initialization of a system: every connected input is set before its unit's initial values are fixed.
+"""Initializes a system. Every connected input is set before its instance's initial values are fixed.
 
 In initialization mode an FMU's outputs follow its inputs at once (FMI 2.0, section 4.2.4). So loops are
 closed as in a step, with no state to restore.
@@ -16,7 +16,7 @@ SLACK, NEAR_ZERO = 1000.0, 1e-9
 
 
 def initialize_system(plan: Plan, time: float) -> None:
-    """Take the units, which are in initialization mode, out of it."""
+    """Take the instances, which are in initialization mode, out of it."""
     plan.initializing, plan.share = True, 1.0
     if plan.has_loops:
         for u in range(plan.instance_count):
@@ -38,7 +38,7 @@ def initialize_system(plan: Plan, time: float) -> None:
 
 
 def first_unsettled(plan: Plan) -> int:
-    """A unit that started from an input other than what its source gives now, or NONE."""
+    """An instance that started from an input other than what its source gives now, or NONE."""
     for u in range(plan.instance_count):
         instance = plan.instances[u]
         for i in range(instance.inputs.first, instance.inputs.first + size_of(instance.inputs)):

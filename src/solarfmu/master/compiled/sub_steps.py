@@ -1,37 +1,37 @@
-"""The control of the master's error: a step is taken in pieces, each a half, a quarter and so on of it.
+"""Error control: a communication step is divided into sub-steps of a half, a quarter and so on of it.
 
-Inputs are held over a piece, and a controller acts on the whole of one. So in a step that is longer than the
-resolution, a piece is taken back if a controller switches in it, or if a watched value has moved far since
-the piece before. In any step, a piece is taken back if its loops don't close, which would leak heat, or if a
-unit discards it. Each unit then returns to its saved state when it is next stepped. After a quiet piece the
-next is twice as long.
+Inputs are held constant over a sub-step, and a controller acts on the whole of one. If the step is longer
+than the resolution, a sub-step is therefore rolled back when a controller switches in it, or when a watched
+value has changed too much since the sub-step before. In any step, a sub-step is rolled back when its
+algebraic loops do not converge, which would leak heat, or when an instance discards it. Each instance returns
+to its saved state when it is next stepped. After a quiet sub-step, the next one is twice as long.
 """
 
 import math
 
 from .loop import settle_with_controllers
 from .plan import Plan, is_flowing
-from .tears import foresee, forget_trends
+from .tears import extrapolate, forget_trends
 
 SMALLEST_SHARE = 2.0**-12
-# After this many unconverged pieces in a row a loop has no solution at any length, and halving is no use.
+# After this many unconverged sub-steps in a row, a loop is taken to have no solution, and halving stops.
 MOST_FAILURES = 2
-TOO_FAR = 2.0  # a change up to this many times what is allowed stands, and only shortens the next piece
+TOO_FAR = 2.0  # a change up to this many times the allowed one is accepted, but shortens the next sub-step
 
 
 def first_sub_step(plan: Plan, step: float) -> None:
-    """A step begins as the last one ended, but in pieces no shorter than accuracy asks for."""
+    """Size a step's first sub-step: as long as the last one, but no shorter than accuracy needs."""
     while plan.share < 1.0 and 2.0 * plan.share * step <= longest_switch(plan, step):
         plan.share *= 2.0
 
 
 def longest_switch(plan: Plan, step: float) -> float:
-    """A switch errs by up to a whole piece, where a held input errs by half of one."""
+    """The longest sub-step in which a controller may switch. It errs by twice as much as a held input."""
     return step if step <= plan.resolution else 0.5 * plan.resolution
 
 
 def try_sub_step(plan: Plan, time: float, step: float, done: float) -> bool:
-    """Try the piece that follows the share `done` of a step, and size the next. Returns whether it stands."""
+    """Try the sub-step after the share `done` of a step, and size the next. Returns False on a rollback."""
     dt, for_switch = plan.share * step, longest_switch(plan, step)
     may_divide = plan.divisible and plan.share > SMALLEST_SHARE
     plan.may_halve = may_divide and plan.failures < MOST_FAILURES
@@ -52,7 +52,7 @@ def try_sub_step(plan: Plan, time: float, step: float, done: float) -> bool:
             return False
         plan.coarse_steps += 1
 
-    keep(plan, converged)
+    accept(plan, converged)
     if may_divide and for_change < dt:
         shorten(plan, for_change / step)
     elif plan.share < 1.0:
@@ -63,14 +63,14 @@ def try_sub_step(plan: Plan, time: float, step: float, done: float) -> bool:
 
 
 def store_watches(plan: Plan) -> None:
-    """Keep the values from which the next piece's changes count."""
+    """Keep the values from which the next sub-step's changes count."""
     for w in range(plan.watch_count):
         watch = plan.watches[w]
         watch.known, watch.last_value = is_flowing(plan, watch.gate), plan.values[watch.value]
 
 
 def largest_change(plan: Plan) -> float:
-    """That of the watched values since the last piece, over what is allowed."""
+    """The largest change of a watched value since the last sub-step, relative to the allowed change."""
     largest = 0.0
     for w in range(plan.watch_count):
         watch = plan.watches[w]
@@ -88,18 +88,18 @@ def shorten(plan: Plan, most: float) -> None:
         plan.share *= 0.5
 
 
-def keep(plan: Plan, converged: bool) -> None:
+def accept(plan: Plan, converged: bool) -> None:
     for u in range(plan.instance_count):
         instance = plan.instances[u]
         instance.is_saved, instance.ended = False, instance.ending
     store_watches(plan)
     plan.sub_steps += 1
     plan.failures = 0 if converged else plan.failures + 1
-    foresee(plan, converged)
+    extrapolate(plan, converged)
 
 
 def lengthen(plan: Plan, done: float) -> None:
-    """Double the share, if what is `done` of the step is a whole number of such pieces."""
+    """Double the share, if what is `done` of the step is a whole number of such sub-steps."""
     doubles = done / (2.0 * plan.share)
     if doubles == int(doubles):
         plan.share *= 2.0

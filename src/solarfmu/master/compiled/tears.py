@@ -1,6 +1,6 @@
-"""The guesses at the values that close a system's loops.
+"""The estimates of the tear variables, which close a system's algebraic loops.
 
-All here changes how many passes a step takes. What it settles on changes only within the tolerance.
+These methods decide how many iterations a sub-step takes. They change its result only within the tolerance.
 """
 
 from .plan import Plan, differ, is_flowing
@@ -10,26 +10,26 @@ NEW_DIRECTION = 1e-4
 
 
 def tears_closed(plan: Plan) -> bool:
-    """Whether every guess that matters is what its source gives."""
+    """Whether every estimate that matters is what its source gives."""
     for t in range(plan.tear_count):
         tear = plan.tears[t]
-        apart = differ(plan.values[tear.value], plan.values[tear.guess], plan.tolerance)
+        apart = differ(plan.values[tear.value], plan.values[tear.estimate], plan.tolerance)
         if apart and is_flowing(plan, tear.gate):
             return False
     return True
 
 
 def substitute(plan: Plan, first: int) -> None:
-    """Take the sources' values as the guesses, from the tear `first` on."""
+    """Take the sources' values as the estimates, from the tear variable `first` on."""
     for t in range(first, plan.tear_count):
-        plan.values[plan.tears[t].guess] = plan.values[plan.tears[t].value]
+        plan.values[plan.tears[t].estimate] = plan.values[plan.tears[t].value]
 
 
-def foresee(plan: Plan, converged: bool) -> None:
-    """Guess the next step's values by Newton's backward differences, as far as those fall off quickly."""
+def extrapolate(plan: Plan, converged: bool) -> None:
+    """Estimate the next step's values by Newton's backward differences, as far as those fall off quickly."""
     for t in range(plan.accelerated):
         tear = plan.tears[t]
-        if not (converged and tear.foreseeable and is_flowing(plan, tear.gate)):
+        if not (converged and tear.may_extrapolate and is_flowing(plan, tear.gate)):
             tear.steps_known = 0
             continue
         tear.steps_known += 1
@@ -42,25 +42,28 @@ def foresee(plan: Plan, converged: bool) -> None:
             value += first + second
             if tear.steps_known >= 4 and abs(third) < 0.5 * abs(second):
                 value += third
-            plan.values[tear.guess] = min(max(value, tear.low), tear.high)
+            plan.values[tear.estimate] = min(max(value, tear.low), tear.high)
 
 
 def forget_trends(plan: Plan) -> None:
-    """Differences hold only between pieces of one length. The guesses are then the last values."""
+    """Differences hold only between sub-steps of one length. The estimates are then the last values."""
     for t in range(plan.accelerated):
         tear = plan.tears[t]
         if tear.steps_known > 1:
             tear.steps_known = 1
-            plan.values[tear.guess] = tear.last_value
+            plan.values[tear.estimate] = tear.last_value
 
 
 def remember(plan: Plan, switched_back: bool) -> None:
-    """Keep what the tears settled on before a flip. If it undoes the last, start from what was kept then."""
+    """Store the converged tear variables before a controller switches.
+
+    If the switch undoes the one before it, the iteration starts from the values that were stored then.
+    """
     for t in range(plan.tear_count):
         tear = plan.tears[t]
-        settled = plan.values[tear.guess]
+        settled = plan.values[tear.estimate]
         if switched_back:
-            plan.values[tear.guess] = tear.remembered
+            plan.values[tear.estimate] = tear.remembered
         tear.remembered = settled
 
 
@@ -75,7 +78,7 @@ def update_tears(plan: Plan, number: int) -> None:
     for t in range(n):
         tear = plan.tears[t]
         flowing = is_flowing(plan, tear.gate)
-        residual = plan.values[tear.value] - plan.values[tear.guess] if flowing else 0.0
+        residual = plan.values[tear.value] - plan.values[tear.estimate] if flowing else 0.0
         plan.inverse_is_set = plan.inverse_is_set and flowing == tear.flowing
         largest, largest_before = max(largest, abs(residual)), max(largest_before, abs(tear.residual))
         plan.change[t] = tear.residual - residual
@@ -94,15 +97,15 @@ def update_tears(plan: Plan, number: int) -> None:
         tear, move = plan.tears[i], 0.0
         for j in range(n):
             move += plan.inverse[i * n + j] * plan.tears[j].residual
-        guess = plan.values[tear.guess]
-        moved = min(max(guess + min(max(move, -30.0 * largest), 30.0 * largest), tear.low), tear.high)
-        tear.move = moved - guess if tear.flowing else 0.0
-        plan.values[tear.guess] = moved if tear.flowing else plan.values[tear.value]
+        estimate = plan.values[tear.estimate]
+        moved = min(max(estimate + min(max(move, -30.0 * largest), 30.0 * largest), tear.low), tear.high)
+        tear.move = moved - estimate if tear.flowing else 0.0
+        plan.values[tear.estimate] = moved if tear.flowing else plan.values[tear.value]
     substitute(plan, n)
 
 
 def choose_direction(plan: Plan, moved_before: bool) -> None:
-    """The part of the last move that lies across the one before, so as to keep what that one taught."""
+    """Take the part of the last move that is orthogonal to the move before, to preserve that update."""
     product = square = square_before = 0.0
     for t in range(plan.accelerated):
         tear = plan.tears[t]
