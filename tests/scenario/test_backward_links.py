@@ -3,7 +3,7 @@
 import pytest
 
 from solarfmu import simulate
-from solarfmu.scenario.check.warnings import doubts
+from solarfmu.scenario.check.warnings import setting_warnings
 from solarfmu.simulation.loading import load_scenario
 
 RIG = """
@@ -51,7 +51,7 @@ def backward_links(scenario, overrides=None):
 
 
 def notes(scenario, overrides):
-    return " ".join(doubts(load_scenario(scenario, overrides), None))
+    return " ".join(setting_warnings(load_scenario(scenario, overrides), None))
 
 
 @pytest.mark.parametrize("scenario", ["pumped-dhw", "sam-reference", "freiburg", "sidearm"])

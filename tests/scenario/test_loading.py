@@ -72,7 +72,7 @@ def test_what_is_not_a_quantity_is_refused(text):
         (SOLAR_PATH, '"downcomer", "store.hx[1]"]', "the circuit is open"),
         (SOLAR_PATH, '"downcomer", "store.xh[1]", "pump"]', r"Did you mean 'store.hx\[1\]'"),
         (SOLAR_PATH, '"downcomr", "store.hx[1]", "pump"]', "Did you mean 'downcomer'"),
-        ('"store.port[1]", "heater"', '"store.port[1]", "store.port[1]", "heater"', "has two sources"),
+        ('"store.port[1]", "heater"', '"store.port[1]", "store.port[1]", "heater"', "leads elsewhere"),
         ('"collector.T_sensor"', '"collector.T_sensr"', "Did you mean 'T_sensor'"),
         ('"collector.T_sensor"', '"collector.Q_flow"', "'W' does not convert to K"),
         ('"collector.T_sensor"', '["collector.T_sensor", "riser.T_sensor"]', "2 sources"),
@@ -100,7 +100,7 @@ def test_a_mistake_is_named_with_its_line_before_anything_is_built(
         ({"circuits.solar.path": ["pump", "collector", "store.port[2]", "pump"]}, "two fluids meet in store"),
         ({"pump.cp": 4180}, "two fluids meet in pump"),
         ({"circuits.solar.path": ["riser", "collector", "riser"]}, "nothing sets the flow"),
-        ({"circuits.solar.path": ["pump", "load", "pump"]}, "two fluids|both set the flow"),
+        ({"circuits.solar.path": ["pump", "load", "pump"]}, "load.outlet already leads elsewhere"),
         ({"stor.volume": "1 L"}, "Did you mean 'store'"),
         ({"store.volume": "1 mL"}, "the override store.volume: .* out of range"),
         ({"simulation.days": -1}, "greater than 0"),
@@ -176,3 +176,35 @@ def test_a_scenario_saved_on_windows(tmp_path, encoding):
 def test_a_run_beyond_the_limits_is_refused(overrides, words):
     with pytest.raises(InputError, match=words):
         simulate("pumped-dhw", overrides=overrides)
+
+
+LAYERS = {
+    "constant": {"riser.T_ambient": "5 degC"},
+    "connection": {"connections.riser.T_ambient": "store.sensor[1].T"},
+    "weather": {"connections.riser.T_ambient": "weather.T_sky"},
+}
+
+
+@pytest.mark.parametrize("given", [*LAYERS, "program"])
+def test_each_input_ends_with_the_source_of_the_latest_layer_and_no_other(given):
+    """The file connects it to the air's temperature."""
+    scenario = load_scenario("pumped-dhw", LAYERS.get(given, {}), ["riser.T_ambient"] * (given == "program"))
+    wiring, target = scenario.wiring, ("riser", "T_ambient")
+    sources = {
+        "constant": [
+            s.value for name, s in scenario.components["riser"].values.items() if name == "T_ambient"
+        ],
+        "connection": [str(link.source) for link in wiring.links if link.target == target],
+        "weather": [one.signal for one in wiring.weather if one.target == target],
+        "program": list(wiring.driven),
+    }
+    expected = {"constant": 278.15, "connection": "store.sensor[1].T", "weather": "T_sky", "program": target}
+    assert {kind: found for kind, found in sources.items() if found} == {given: [expected[given]]}
+
+
+def test_the_released_name_of_max_switches_is_the_same_key(write):
+    path = write("old.toml", 'format = 1\nextends = "pumped-dhw"\nsimulation.max_flips = 5')
+    assert load_scenario(path).simulation.max_switches == 5
+    assert load_scenario(path, {"simulation.max_switches": 7}).simulation.max_switches == 7
+    with pytest.raises(InputError, match="given too"):
+        load_scenario(path, {"simulation.max_switches": 7, "simulation.max_flips": 9})

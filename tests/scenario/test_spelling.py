@@ -19,7 +19,8 @@ def meaning(scenario):
         for name, setting in part.values.items()
     }
     wiring = scenario.wiring
-    described = values, wiring.links, wiring.weather, wiring.circuits, scenario.simulation, scenario.weather
+    weather, circuits = ([one[:3] for one in listed] for listed in (wiring.weather, wiring.circuits))
+    described = values, wiring.links, weather, circuits, scenario.simulation, scenario.weather
     return repr(described).lower()
 
 

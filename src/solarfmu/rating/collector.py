@@ -133,7 +133,8 @@ def _year(
     }
     component = replace(
         component,
-        values=component.values | {name: Setting(value, component.location) for name, value in inlet.items()},
+        values=dict(component.values)
+        | {name: Setting(value, component.location) for name, value in inlet.items()},
     )
     with warnings.catch_warnings(action="ignore"):  # the summary holds them
         result = simulate(replace(scenario, components={COMPONENT: component}), progress=progress)

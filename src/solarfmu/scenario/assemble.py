@@ -1,4 +1,4 @@
-"""From a checked scenario and its weather to what the master takes."""
+"""The last stage: from a checked scenario and its weather to the master's system and clock."""
 
 import math
 from collections.abc import Mapping
@@ -43,15 +43,11 @@ def weather_signals(scenario: Scenario) -> WeatherSignals | None:
 
 
 def scenario_warnings(scenario: Scenario, weather: Weather | None, clock: Clock) -> list[str]:
-    """What the user should be told before a run, beyond the weather's own notes."""
+    """All warnings before a run, other than those about the weather file itself."""
     files = scenario.wiring.files_in_use
     on_series = [warning for file in files for warning in series_warnings(placed(file, weather, clock))]
-    return [
-        *scenario.warnings,
-        *setting_warnings(scenario, weather),
-        *boundary_warnings(scenario, weather),
-        *on_series,
-    ]
+    on_settings = [*setting_warnings(scenario, weather), *boundary_warnings(scenario, weather)]
+    return [*scenario.warnings, *on_settings, *on_series]
 
 
 def placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> AlignedSeries:
@@ -60,35 +56,24 @@ def placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> AlignedSe
 
 
 def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSignals | None) -> System:
-    """The system of a scenario, given the folder of each part's FMU."""
-    components = []
-    calendar = calendar_of(signals.weather if signals else None, scenario.simulation.summer_time)
-    for component in scenario.components.values():
-        roles = {
-            name: variable.role_in("calendar") for name, variable in component.family("calendar").items()
-        }
-        values = {name: calendar[role] for name, role in roles.items() if role in calendar}
-        values |= {name: float(setting.value) for name, setting in component.values.items()}
-        if signals and (azimuth := component.with_role("plane:azimuth")):
-            values[azimuth.name] = float(plane_of(component, signals.weather).azimuth)
-        components.append(
-            FmuComponent(
-                component.name, folders[component.name], values, str(component.location), component.texts
-            )
-        )
-    planes = dict.fromkeys(boundary.plane_of for boundary in scenario.wiring.weather)
+    """The system of a scenario, given the folder of each component's FMU."""
+    components, wiring, weather = [], scenario.wiring, signals.weather if signals else None
+    calendar = calendar_of(weather, scenario.simulation.summer_time)
+    for name, component in scenario.components.items():
+        roles = {v.name: v.role_in("calendar") for v in component.family("calendar").values()}
+        values = {key: calendar[role] for key, role in roles.items() if role in calendar}
+        values |= {key: float(setting.value) for key, setting in component.values.items()}
+        if weather and (azimuth := component.with_role("plane:azimuth")):
+            values[azimuth.name] = float(plane_of(component, weather).azimuth)
+        components.append(FmuComponent(name, folders[name], values, str(component.location), component.texts))
+    planes = dict.fromkeys(one.plane_of for one in wiring.weather)
     sources = {name: signals_for(scenario, name, signals) for name in planes if signals}
-    boundaries = [
-        BoundaryCondition(sources[boundary.plane_of], boundary.signal, boundary.target)
-        for boundary in scenario.wiring.weather
-    ]
-    if series := scenario.wiring.series:
-        weather = signals.weather if signals else None
+    boundaries = [BoundaryCondition(sources[one.plane_of], one.signal, one.target) for one in wiring.weather]
+    if wiring.series:
         clock = scenario.clock or clock_of(scenario, weather)
-        boundaries += [
-            BoundaryCondition(placed(f.file, weather, clock).series(f.values), "value", f.target)
-            for f in series
-        ]
+        for one in wiring.series:
+            series = placed(one.file, weather, clock).series(one.values)
+            boundaries.append(BoundaryCondition(series, "value", one.target))
     for target in scenario.wiring.driven:
         first = np.full(2, scenario.components[target.component].value(target.variable))
         boundaries.append(BoundaryCondition(Series(np.arange(2.0), {"value": first}), "value", target))
@@ -98,7 +83,7 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
 
 
 def signals_for(scenario: Scenario, name: str, signals: WeatherSignals) -> Series:
-    """The weather on the plane of a part, in its field. Without a name, that at the site."""
+    """The weather on the plane of a component, in its field. Without a name, that at the site."""
     if not name:
         return signals.at_site
     component, weather = scenario.components[name], signals.weather
@@ -110,7 +95,7 @@ def signals_for(scenario: Scenario, name: str, signals: WeatherSignals) -> Serie
 
 
 def plane_of(component: ScenarioComponent, weather: Weather) -> Plane:
-    """A part's plane, which faces the equator unless its azimuth is set."""
+    """A component's plane, which faces the equator unless its azimuth is set."""
     tilt, azimuth = component.with_role("plane:tilt"), component.with_role("plane:azimuth")
     assert tilt is not None
     if azimuth and azimuth.name in component.values:

@@ -1,14 +1,15 @@
 """A scenario once it has been read and checked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from ..component import Component
 from ..config.field import FieldSection
 from ..config.location import SourceLocation
-from ..config.settings import Settings
+from ..config.settings import Setting, Settings
 from ..core.ports import FLOW, TEMPERATURE
 from ..core.series import Floats
 from ..core.variable import Variable
@@ -26,7 +27,7 @@ class ScenarioComponent:
     name: str
     definition: type[Component] | ImportedFmu
     variables: Mapping[str, Variable]
-    values: Settings
+    values: Mapping[str, Setting]
     location: SourceLocation
     texts: Mapping[str, str] = field(default_factory=dict)
     in_field: FieldSection = field(default_factory=FieldSection)
@@ -34,11 +35,8 @@ class ScenarioComponent:
     @property
     def kind(self) -> str:
         """The name of its class or of its FMU's model."""
-        return (
-            self.definition.description.identifier
-            if isinstance(self.definition, ImportedFmu)
-            else self.definition.__name__
-        )
+        kind = self.definition
+        return kind.description.identifier if isinstance(kind, ImportedFmu) else kind.__name__
 
     @cached_property
     def port_variables(self) -> Mapping[str, Variable]:
@@ -51,9 +49,8 @@ class ScenarioComponent:
 
     def value(self, variable: str) -> float:
         """What a parameter is set to, or its default."""
-        return float(
-            self.values[variable].value if variable in self.values else self.variables[variable].start
-        )
+        setting = self.values.get(variable)
+        return float(setting.value if setting else self.variables[variable].start)
 
     def with_role(self, role: str) -> Variable | None:
         """The first variable that has a role."""
@@ -69,22 +66,38 @@ class ScenarioComponent:
         return families
 
 
-@dataclass(frozen=True)
-class Circuit:
-    """The names of the parts that a fluid passes, in order. A closed circuit ends with its first."""
+Components = Mapping[str, ScenarioComponent]
+
+
+def variable_at(ref: Ref, components: Components) -> Variable:
+    """The variable that a reference names."""
+    return components[ref.component].variables[ref.variable]
+
+
+class PortConnection(NamedTuple):
+    """One leg of a circuit, from an outlet to an inlet, and the path that states it."""
+
+    outlet: Ref
+    inlet: Ref
+    location: SourceLocation
+
+
+class Circuit(NamedTuple):
+    """The components that a fluid passes, in order. A closed circuit ends with its first component."""
 
     name: str
     fluid: str
     components: tuple[str, ...]
+    legs: tuple[PortConnection, ...] = ()  # an SSP has only links
 
 
-@dataclass(frozen=True)
-class WeatherInput:
-    """An input that takes a weather signal. One that depends on a plane takes that of the part `plane_of`."""
+class WeatherInput(NamedTuple):
+    """An input that takes a weather signal. A signal on a plane is that of the component `plane_of`."""
 
     signal: str
     target: Ref
-    plane_of: str = ""
+    plane_of: str
+    location: SourceLocation
 
 
 @dataclass(frozen=True)
@@ -96,23 +109,31 @@ class SeriesInput:
     target: Ref
 
 
-@dataclass
+@dataclass(frozen=True)
 class Wiring:
-    """`links` holds all links, and `signals` those that no circuit made.
+    """The sources of a scenario's inputs, other than constants.
 
-    A program sets the `driven` inputs. These and its Series have `replaced` some links. `files` are the
-    scenario's series by name, also those that no input takes. `angles` are those of logged trackers, by part.
+    Attributes:
+        links: All links from outputs to inputs.
+        signals: Those of the links that no circuit made.
+        weather: The inputs that take a weather signal.
+        series: The inputs that take a column of an input series.
+        driven: The inputs that a program sets step by step.
+        replaced: The links that a program's inputs have overruled.
+        circuits: The circuits, in the order in which they were written.
+        files: The scenario's input series by name, also those that no input takes.
+        angles: The logged rotation of trackers, by component.
     """
 
-    circuits: list[Circuit] = field(default_factory=list)
-    links: list[Link] = field(default_factory=list)
-    signals: list[Link] = field(default_factory=list)
-    weather: list[WeatherInput] = field(default_factory=list)
-    series: list[SeriesInput] = field(default_factory=list)
-    driven: list[Ref] = field(default_factory=list)
-    replaced: list[Link] = field(default_factory=list)
+    links: Sequence[Link]
+    signals: Sequence[Link]
+    weather: Sequence[WeatherInput]
+    series: Sequence[SeriesInput]
+    driven: Sequence[Ref]
+    replaced: Sequence[Link]
+    circuits: Sequence[Circuit] = ()
     files: Mapping[str, SeriesFile] = field(default_factory=dict)
-    angles: dict[str, SeriesInput] = field(default_factory=dict)
+    angles: Mapping[str, SeriesInput] = field(default_factory=dict)
 
     @property
     def files_in_use(self) -> list[SeriesFile]:
@@ -122,14 +143,14 @@ class Wiring:
 
     @property
     def targets(self) -> list[Ref]:
-        """All inputs that have a source."""
-        fed = [boundary.target for boundary in self.weather] + [boundary.target for boundary in self.series]
-        return [*(link.target for link in self.links), *fed, *self.driven]
+        """All inputs that have a source other than a constant."""
+        sources: list[Link | WeatherInput | SeriesInput] = [*self.links, *self.weather, *self.series]
+        return [*(source.target for source in sources), *self.driven]
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """All that a run needs. `settings` is kept to say where something was written.
+    """All that a run needs. The `settings` give the source location of each key.
 
     `start` is the start time that an SSP gives, in seconds. `warnings` say what reading it left unused
     or assumed. `clock` is that of an SSP whose step no scenario could have, such as a millisecond.
@@ -141,7 +162,7 @@ class Scenario:
     simulation: SimulationSection
     weather: WeatherSection
     weather_file: Path | None
-    components: Mapping[str, ScenarioComponent]
+    components: Components
     wiring: Wiring
     settings: Settings
     start: float | None = None

@@ -8,7 +8,7 @@ from ..interop.ssp.read import load_ssp
 from ..scenario.load import scenario_of
 from ..scenario.model import Scenario
 from ..scenario.read.layers import read_settings, scenario_path
-from ..scenario.resolve.outside import Inputs
+from ..scenario.resolve.program import Inputs
 
 
 def load_scenario(

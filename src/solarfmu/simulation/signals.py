@@ -17,7 +17,7 @@ from ..master.probes import Probe, probe
 from ..master.run import Execution
 from ..master.system import Ref
 from ..scenario.model import Scenario
-from ..scenario.resolve.outside import component_named, find_ref
+from ..scenario.resolve.names import component_named, find_ref
 from .forecast import Forecast
 
 Setter = Callable[[Any], None]

@@ -22,7 +22,7 @@ from ..results.calendar import run_dates
 from ..results.result import Result
 from ..scenario.assemble import recorded_outputs
 from ..scenario.model import Scenario
-from ..scenario.resolve.outside import Inputs
+from ..scenario.resolve.program import Inputs
 from .forecast import Forecast
 from .loading import load_scenario, with_arguments
 from .preparing import prepare

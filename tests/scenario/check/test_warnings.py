@@ -8,14 +8,14 @@ from rig import COMPONENTS, Rig, ordinary_inputs, other_choices
 from solarfmu import InputError, simulate
 from solarfmu.packaging.interface import variables_of
 from solarfmu.packaging.usage import declared_usage
-from solarfmu.scenario.check.warnings import doubts
+from solarfmu.scenario.check.warnings import setting_warnings
 from solarfmu.simulation.loading import load_scenario
 
 DEGREES = {"values": [30, 50, 70], "unit": "deg"}
 
 
 def notes(overrides, scenario="pumped-dhw"):
-    return " ".join(doubts(load_scenario(scenario, overrides), None))
+    return " ".join(setting_warnings(load_scenario(scenario, overrides), None))
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def notes(overrides, scenario="pumped-dhw"):
         ({"simulation.step": "4 min", "simulation.record": "10 min"}, "recorded every 1200 s"),
         (
             {"collector.efficiency": "linear", "collector.FR_UL": 4},
-            "are taken: FR_tau_alpha = 0.689, test_flow",
+            "are used: FR_tau_alpha = 0.689, test_flow",
         ),
         ({"store.heater.1.Q_flow_max": 2000}, "heater[1].height = 0.6, heater[1].T_set = 60 degC"),
     ],

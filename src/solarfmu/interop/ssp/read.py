@@ -1,6 +1,7 @@
 """Reads an SSP 1.0 or 2.0 package as a scenario: its FMUs under their hierarchical names, in one system."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,10 @@ from ...config.settings import Setting, Settings
 from ...config.values import variable_value
 from ...core.ports import port_of
 from ...errors import suggest
-from ...scenario.model import Circuit, Scenario, ScenarioComponent, Wiring
+from ...scenario.model import Circuit, Components, Scenario, ScenarioComponent
 from ...scenario.read.components import imported_component
-from ...scenario.resolve.outside import Inputs, connect_outside, outside_sources
+from ...scenario.resolve.candidates import Candidate, constants_of, pick_sources
+from ...scenario.resolve.program import Inputs, program_candidates, program_inputs
 from ...scenario.sections import WeatherSection
 from ...tabular.in_memory import InMemory, taken
 from .bindings import bound_values, listed
@@ -21,14 +23,16 @@ from .experiment import experiment
 from .structure import SERIES, End, Node, Package
 from .transformations import is_transformed
 
+_CONNECTIONS, _OVERRIDES = 1, 2  # layers; that of the values in the package is 0
+
 
 def load_ssp(path: Path, overrides: Mapping[str, Any], inputs: Inputs = ()) -> Scenario:
     """The system in a package. Overrides may change [simulation], and the values of FMUs and connectors."""
     package = Package(path)
     keys = {dotted(key.removeprefix("components.")): value for key, value in overrides.items()}
-    every = {key: Setting(taken(value), SourceLocation(None, key, 1)) for key, value in keys.items()}
+    every = {key: Setting(taken(value), SourceLocation(None, key, _OVERRIDES)) for key, value in keys.items()}
     own = {key: s for key, s in every.items() if not isinstance(s.value, InMemory) or key == "weather.file"}
-    _, outside = outside_sources(
+    _, supplied = program_inputs(
         {f"components.{key}": s for key, s in every.items() if key not in own}, inputs
     )
     given = {key: own.pop(key) for key in list(own) if key.startswith("simulation.")}
@@ -40,7 +44,7 @@ def load_ssp(path: Path, overrides: Mapping[str, Any], inputs: Inputs = ()) -> S
         name: _component(package, package.fmus[name], values[name], own)
         for name in sorted(package.fmus, key=len, reverse=True)
     }
-    components = {name: made[name] for name in package.fmus}
+    components: Components = {name: made[name] for name in package.fmus}
     for key in own:
         name = key.partition(".")[0]
         raise SourceLocation(None, key).error(
@@ -48,10 +52,13 @@ def load_ssp(path: Path, overrides: Mapping[str, Any], inputs: Inputs = ()) -> S
             if name == "weather"
             else f"{path} has no component '{name}'. {suggest(name, components)}"
         )
-    wiring = _wiring(package, [route for route in all_routes if route.ends[0].node.fmu], components)
-    connect_outside(wiring, components, outside, {})
+    links = [_link(route, components) for route in all_routes if route.ends[0].node.fmu]
+    candidates = [*constants_of(components), *links, *program_candidates(supplied, components)]
+    components, wiring = pick_sources(components, candidates)
+    signals = [x for x in wiring.links if x.source.component != SERIES and not port_of(x.target.variable)]
+    wiring = replace(wiring, signals=signals, circuits=list(_circuits(package, components)))
     simulation, settings, start, clock = experiment(package, given)
-    settings = settings | {f"inputs.{name}": setting for name, setting in outside}
+    settings = settings | {f"inputs.{name}": setting for name, setting in supplied}
     weather = read_section(WeatherSection, {}, "weather")
     title = package.ours.get("title") or package.document.root.get("name") or path.stem
     description, warnings = package.system.get("description", ""), tuple(dict.fromkeys(package.warnings))
@@ -137,26 +144,23 @@ def _component(package: Package, node: Node, settings: Settings, overrides: Sett
     component = imported_component(node.name, node.fmu, settings, SourceLocation(package.path, node.name))
     for name, setting in states.items():
         with setting.location.in_errors():
-            component.values[name] = Setting(variable_value(setting.value, variables[name]), setting.location)
-    return component
+            states[name] = Setting(variable_value(setting.value, variables[name]), setting.location)
+    return replace(component, values={**component.values, **states})
 
 
-def _wiring(
-    package: Package, between_fmus: list[Route], components: Mapping[str, ScenarioComponent]
-) -> Wiring:
-    """The links, and for the report's diagram the circuits that the annotation lists."""
-    wiring = Wiring()
-    for route in between_fmus:
-        with route.location.in_errors():
-            link = link_of(route)
-        if (
-            constant := components[link.target.component].values.get(link.target.variable)
-        ) and constant.location.layer:
-            raise constant.location.error(f"this input is fed by {link.source}. Change that in the scenario.")
-        wiring.links.append(link)
-        if link.source.component != SERIES and not port_of(link.target.variable):
-            wiring.signals.append(link)
+def _link(route: Route, components: Components) -> Candidate:
+    """A connection between two FMUs. A value that the package binds to its input is the start value."""
+    with route.location.in_errors():
+        link = link_of(route)
+    constant = components[link.target.component].values.get(link.target.variable)
+    if constant and constant.location.layer == _OVERRIDES:
+        raise constant.location.error(f"this input is fed by {link.source}. Change that in the scenario.")
+    location = replace(route.location, layer=_CONNECTIONS)
+    return Candidate(link.target, link, "connection", location, keeps_constant=True)
+
+
+def _circuits(package: Package, components: Components) -> Iterator[Circuit]:
+    """The circuits that solarfmu's annotation lists, for the report's diagram."""
     for circuit in package.ours.iterfind("Circuit"):
         if passed := tuple(name for item in circuit if (name := item.get("component", "")) in components):
-            wiring.circuits.append(Circuit(circuit.get("name", ""), circuit.get("fluid", ""), passed))
-    return wiring
+            yield Circuit(circuit.get("name", ""), circuit.get("fluid", ""), passed)

@@ -1,1 +1,24 @@
-"""The third stage: the mistakes in a resolved scenario, and its warnings."""
+"""The third stage: the mistakes in a resolved scenario. Its warnings are in warnings.py."""
+
+from ...errors import InputError
+from ...weather.signals import PLANE_SIGNALS, SITE_SIGNALS
+from ..model import Components, Wiring, variable_at
+from ..resolve.connections import link_conversion
+from .circuits import check_closed, check_drivers
+
+
+def check(components: Components, wiring: Wiring) -> None:
+    """Refuse circuits that are open or wrongly driven, and weather signals that do not suit their inputs."""
+    legs = [leg for circuit in wiring.circuits for leg in circuit.legs]
+    check_drivers(legs, components)
+    check_closed(legs, components, wiring)
+    for signal, target, plane_of, location in wiring.weather:
+        unit, wanted = (SITE_SIGNALS | PLANE_SIGNALS)[signal], variable_at(target, components).unit
+        with location.in_errors():
+            if plane_of and not components[plane_of].with_role("plane:tilt"):
+                raise InputError(
+                    f"{signal} depends on a plane, and {plane_of} has no tilt. "
+                    f"Name the component whose plane it is, as in 'collector.weather.{signal}'."
+                )
+            if link_conversion(f"weather.{signal}", unit, target, wanted) != (1.0, 0.0):
+                raise InputError(f"weather.{signal} is in {unit}. Connect it to an input in that unit.")

@@ -1,4 +1,4 @@
-"""Weather and series that a scenario describes to no effect, and mains that follow too little weather."""
+"""Warnings about weather settings and input series that are not used, and about the mains temperature."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ _CHANGES = {"sky": ("G_sky", "G_plane"), "albedo": ("G_ground", "G_plane"), "win
 
 
 def boundary_warnings(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
-    """A warning for each."""
+    """The warnings about a scenario's boundary conditions."""
     used = {file.location.key for file in scenario.wiring.files_in_use}
     for name in names_in(scenario.settings, "series"):
         if f"series.{name}" not in used and not scenario.wiring.driven:  # a program may read it
@@ -23,12 +23,8 @@ def boundary_warnings(scenario: Scenario, weather: Weather | None) -> Iterator[s
     for name, component in scenario.components.items():
         if component.in_field.matters and name not in planes:
             yield f"{component.location}: its field is not used, since the weather gives it no irradiance."
-    fed = (
-        scenario.components[boundary.target.component]
-        for boundary in scenario.wiring.weather
-        if boundary.signal == "T_mains"
-    )
-    if weather and any(map(_draws_mains, fed)):
+    on_mains = (one.target.component for one in scenario.wiring.weather if one.signal == "T_mains")
+    if weather and any(_draws_mains(scenario.components[name]) for name in on_mains):
         yield from mains_warnings(weather)
 
 
@@ -46,6 +42,6 @@ def _weather_keys(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
 
 
 def _draws_mains(component: ScenarioComponent) -> bool:
-    """Whether it is a load, and has not chosen mains of its own."""
+    """Whether a component is a load that takes its mains temperature from the weather."""
     chosen = "mains" in component.variables and component.value("mains") != component.variables["mains"].start
     return component.with_role("energy:load") is not None and not chosen

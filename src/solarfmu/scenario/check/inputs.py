@@ -1,4 +1,4 @@
-"""Inputs that are given beyond their array's count, and reverse flows that have no temperature."""
+"""Warnings about inputs beyond their array's count, and about reverse flows that have no temperature."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ _ROUND_OFF = 1e-6  # kg/s; as much as a port that cannot reverse lets pass
 
 
 def input_warnings(scenario: Scenario) -> Iterator[str]:
-    """A warning for each."""
+    """The warnings of both kinds."""
     components = scenario.components
     constants = {
         Ref(component.name, name): float(setting.value)

@@ -1,4 +1,4 @@
-"""Which of a part's settings have no effect, and which examples stand in for settings that it lacks.
+"""Warnings about a component's settings that have no effect, and about defaults that are only examples.
 
 Both follow from the tables `used_if` and `assumed` of its declaration. See `component.Group`.
 """
@@ -13,44 +13,43 @@ from ...packaging.usage import declared_usage
 from ..model import ScenarioComponent
 
 
-def usage_warnings(component: ScenarioComponent, fed: Collection[str], circuits_layer: int) -> Iterator[str]:
-    """`fed` are the part's inputs that have a source, and `circuits_layer` the last to name a circuit.
+def usage_warnings(
+    component: ScenarioComponent, connected: Collection[str], circuits_layer: int
+) -> Iterator[str]:
+    """The warnings about one component.
 
-    What a later layer has put out of use, as by choosing another form, was not stated in vain.
+    A setting is not reported if a later layer put it out of use, as by choosing another efficiency equation.
+
+    Args:
+        component: The component, with its final constants.
+        connected: Its inputs that have a source other than a constant.
+        circuits_layer: The last layer that defines a circuit.
     """
     if not isinstance(component.definition, type):
         return
     conditions, assumed = declared_usage(component.definition)
-    idle: set[str] = set()
+    values, variables, idle = component.values, component.variables, set[str]()
     for condition in conditions:
-        if any(c.variable in fed or c.holds(component.value(c.variable)) for c in condition.clauses):
+        if any(c.variable in connected or c.holds(component.value(c.variable)) for c in condition.clauses):
             continue
-        deciding = [
-            component.values[c.variable].location.layer
-            for c in condition.clauses
-            if c.variable in component.values
-        ]
+        deciding = [values[c.variable].location.layer for c in condition.clauses if c.variable in values]
         reason = f"only if {condition.text}"
-        yield from _in_vain(component, condition.names - idle, max(deciding, default=0), reason)
+        yield from _unused(component, condition.names - idle, max(deciding, default=0), reason)
         idle |= condition.names
-    given = [name for name in (*fed, *component.values) if component.variables[name].causality == "input"]
+    given = [name for name in (*connected, *values) if variables[name].causality == "input"]
     passages = {element_of(name) for name in component.port_variables if name.endswith(f"].inlet.{FLOW}")}
     for passage in sorted(passages - {element_of(name) for name in given}):
-        names = {name for name in (*component.values, *assumed) if name.startswith(f"{passage}.")}
-        yield from _in_vain(component, names - idle, circuits_layer, f"only if a circuit passes {passage}")
+        names = {name for name in (*values, *assumed) if name.startswith(f"{passage}.")}
+        yield from _unused(component, names - idle, circuits_layer, f"only if a circuit passes {passage}")
         idle |= names
-    lacking = [
-        component.variables[name]
-        for name in assumed
-        if not (name in idle or name in fed or name in component.values)
-    ]
+    lacking = [variables[name] for name in assumed if name not in {*idle, *connected, *values}]
     tested = any(setting.location.key.startswith("component.") for setting in component.values.values())
     if lacking and not tested:  # a component file's datasheet says what its test left at the default
         taken = ", ".join(f"{v.name} = {as_text(v.start, v.unit)}" for v in lacking)
-        yield f"{component.location}: for want of your own, these example values are taken: {taken}."
+        yield f"{component.location}: these values are not set, so example values are used: {taken}."
 
 
-def _in_vain(component: ScenarioComponent, names: Collection[str], layer: int, reason: str) -> Iterator[str]:
+def _unused(component: ScenarioComponent, names: Collection[str], layer: int, reason: str) -> Iterator[str]:
     locations = {
         setting.location.key: setting.location
         for name, setting in component.values.items()

@@ -1,4 +1,4 @@
-"""What a scenario states to no effect, and what in it is more likely a mistake than meant."""
+"""Warnings about settings that have no effect, or that are more likely a mistake than meant."""
 
 import math
 from collections.abc import Iterator
@@ -14,25 +14,19 @@ from .usage import usage_warnings
 
 
 def setting_warnings(scenario: Scenario, weather: Weather | None) -> Iterator[str]:
-    """A warning for each."""
-    wiring, settings = scenario.wiring, scenario.settings
-    targets, controlled = wiring.targets, [*wiring.links, *wiring.replaced]
+    """The warnings about a scenario's settings."""
+    wiring, settings, components = scenario.wiring, scenario.settings, scenario.components.values()
+    targets, acting = wiring.targets, {link.source.component for link in (*wiring.links, *wiring.replaced)}
     layer = max((setting.location.layer for setting in under(settings, "circuits").values()), default=0)
-    for component in scenario.components.values():
-        yield from usage_warnings(
-            component, {ref.variable for ref in targets if ref.component == component.name}, layer
-        )
-        yield from _flows_of_water(component)
+    for component in components:
+        connected = {ref.variable for ref in targets if ref.component == component.name}
+        yield from usage_warnings(component, connected, layer)
+        for location in dict.fromkeys(s.location for s in component.values.values() if s.by_volume):
+            yield f"{location}: no circuit gives this flow's fluid, so a litre is taken to weigh 1 kg."
         if weather:
             yield from _facing_the_pole(component, weather.site.latitude)
-        is_controller = {v.discrete for v in component.variables.values() if v.causality == "output"} == {
-            True
-        }
-        if (
-            is_controller
-            and wiring.circuits
-            and all(link.source.component != component.name for link in controlled)
-        ):
+        discrete = {v.discrete for v in component.variables.values() if v.causality == "output"}
+        if discrete == {True} and wiring.circuits and component.name not in acting:
             yield f"{component.location}: it controls nothing. Name one of its outputs under [connections]."
     yield from input_warnings(scenario)
     in_use = {circuit.fluid.casefold() for circuit in wiring.circuits}
@@ -40,9 +34,7 @@ def setting_warnings(scenario: Scenario, weather: Weather | None) -> Iterator[st
         if (name := key.partition(".")[0]).casefold() not in in_use and setting.location.layer >= layer:
             in_use.add(name.casefold())
             yield f'{setting.location}: no circuit has this fluid. Add fluid = "{name}" to one.'
-    yield from slice_warnings(
-        p.definition for p in scenario.components.values() if isinstance(p.definition, type)
-    )
+    yield from slice_warnings(one.definition for one in components if isinstance(one.definition, type))
     yield from _on_steps(scenario)
 
 
@@ -51,7 +43,7 @@ def _on_steps(scenario: Scenario) -> Iterator[str]:
     step, record = settings.step, settings.record
     if record and record % step:
         yield (
-            f"{scenario.location_of('simulation.record')}: this is no whole number of steps, so rows are "
+            f"{scenario.location_of('simulation.record')}: this is not a whole number of steps, so rows are "
             f"recorded every {math.lcm(int(step), int(record))} s."
         )
     if settings.fixed_step and settings.resolution != Solver.resolution:
@@ -61,13 +53,6 @@ def _on_steps(scenario: Scenario) -> Iterator[str]:
             f"{scenario.location_of('simulation.max_switches')}: with fixed_step, an even number keeps a "
             "pump that would cycle from starting. Make it odd."
         )
-
-
-def _flows_of_water(component: ScenarioComponent) -> Iterator[str]:
-    for location in dict.fromkeys(
-        setting.location for setting in component.values.values() if setting.by_volume
-    ):
-        yield f"{location}: no circuit gives this flow's fluid, so a litre is taken to weigh 1 kg."
 
 
 def _facing_the_pole(component: ScenarioComponent, latitude: float) -> Iterator[str]:

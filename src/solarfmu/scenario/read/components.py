@@ -38,7 +38,7 @@ def make_component(
 def imported_component(
     name: str, fmu: ImportedFmu, settings: Settings, location: SourceLocation
 ) -> ScenarioComponent:
-    """A part that is a ready FMU. Unlike a declared component, it may have Strings."""
+    """A component that is a ready FMU. Unlike a declared component, it may have Strings."""
     description = fmu.description
     field, settings = _field_apart(settings, description.variables)
     texts = {key: setting for key, setting in settings.items() if key in description.texts}
@@ -54,7 +54,7 @@ def imported_component(
 
 
 def _field_apart(settings: Settings, variables: Mapping[str, Variable]) -> tuple[Settings, Settings]:
-    """The table `field` of a component with a plane, which is the weather's business, and the rest."""
+    """The table `field` of a component with a plane, which describes its shading, and the other settings."""
     own = [key for key in settings if key.partition(".")[0].lower() == "field" and key not in variables]
     if not own or not any(variable.role == "plane:tilt" for variable in variables.values()):
         return {}, settings
@@ -67,6 +67,7 @@ def _in_field(component: ScenarioComponent, field: Settings) -> ScenarioComponen
 
 
 def read_component(settings: Settings, name: str) -> ScenarioComponent:
+    """The component that the table [components.NAME] describes."""
     key = f"components.{name}"
     own = under(settings, key)
     first = next(s for k, s in settings.items() if k == key or k.startswith((f"{key}.", f"{key}[")))
