@@ -1,5 +1,6 @@
 """Folders stay small enough to read, and modules that have moved keep their old names."""
 
+import ast
 from collections import Counter
 from importlib import import_module
 from pathlib import Path
@@ -25,3 +26,14 @@ def test_no_folder_holds_more_than_18_source_files():
     sources = [path for top in ("src", "models") for path in (ROOT / top).rglob("*")]
     sizes = Counter(path.parent for path in sources if path.suffix in (".py", ".c", ".h"))
     assert len(sizes) > 20 and max(sizes.values()) <= 18, sizes.most_common(1)
+
+
+def test_only_the_public_front_lies_loose():
+    loose = {path.name for path in (ROOT / "src" / "solarfmu").iterdir() if path.is_file()}
+    assert loose == {"__init__.py", "__main__.py", "component.py", "errors.py", "py.typed"}
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_bytes()) for path in (ROOT / "src").rglob("*.py"))
+    names = Counter(node.name for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    assert len(names) > 100 and [name for name, count in names.items() if count > 1] == []
