@@ -27,6 +27,5 @@ _SPELLINGS = {
 
 def standard_spelling(text: str) -> str:
     """The unit that a spelling stands for, as pint reads it. Text that is not in the table is unchanged."""
-    return next(
-        (unit for pattern, unit in _SPELLINGS.items() if re.fullmatch(pattern, text.casefold())), text
-    )
+    meant = (unit for pattern, unit in _SPELLINGS.items() if re.fullmatch(pattern, text.casefold()))
+    return next(meant, text)

@@ -10,7 +10,6 @@ from ..core.record import blank, structure
 from ..packaging.build import Product, library
 from .compiled.batch import Batch, Stream
 from .compiled.plan import NONE, Plan, TearVariable, Watch
-from .description import read_description
 from .planner import Planner
 from .system import Ref, System
 
@@ -25,29 +24,20 @@ def loop_library() -> Product:
 
 def plan_batch(system: System, recorded: Sequence[Ref]) -> tuple[Batch, Planner, list[Ref]]:
     """A batch that lacks only its instances and its clock, its planner, and the order of its columns."""
-    interfaces = {
-        component.name: read_description(component.folder).variables for component in system.components
-    }
-    variables = {ref: interfaces[ref.component][ref.variable] for ref in recorded}
-    means = [ref for ref, variable in variables.items() if variable.mean]
-    columns = means + [ref for ref, variable in variables.items() if not variable.mean]
-
     batch = blank(Batch)
-    planner = Planner(batch.plan, system, interfaces, means)
+    planner = Planner(batch.plan, system, recorded)
+    columns = sorted(dict.fromkeys(recorded), key=lambda ref: not planner.variable(ref).mean)
     batch.output_end = planner.output_end
     for samples, name in zip(batch.samples, planner.order, strict=False):
         planner.add_outputs(samples, [ref for ref in columns if ref.component == name])
     for column, ref in zip(batch.columns, columns, strict=False):
         column.value, column.stream = planner.slots[ref], NONE
-        if variables[ref].mean and (weight := planner.gate_of(ref)) != NONE:
+        if planner.variable(ref).mean and (weight := planner.gate_of(ref)) != NONE:
             column.stream, stream = batch.stream_count, batch.streams[batch.stream_count]
             stream.value, stream.weight = column.value, weight
             batch.stream_count += 1
-    batch.mean_count, batch.column_count, batch.boundary_count = (
-        len(means),
-        len(columns),
-        len(planner.boundaries),
-    )
+    batch.mean_count = sum(planner.variable(ref).mean for ref in columns)
+    batch.column_count, batch.boundary_count = len(columns), len(planner.boundaries)
     return batch, planner, columns
 
 

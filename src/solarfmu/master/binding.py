@@ -30,6 +30,7 @@ def slave_class() -> Any:
     prototypes: dict[str, Any] = {}
 
     class FMU2LenientSlave(FMU2Slave):  # type: ignore[misc]
+        CallError = FMICallException  # so that callers need not import FMPy
         corrupted = False  # whether this FMU has returned fmi2Fatal, after which no call is allowed
 
         def __init__(self, name: str, folder: Path, description: ModelDescription) -> None:
@@ -61,9 +62,8 @@ def slave_class() -> Any:
                     setattr(self.dll, name, ctypes.CFUNCTYPE(ctypes.c_int)(partial(int, status)))
             if not prototypes:
                 super()._loadFunctions()
-                prototypes.update(
-                    {n: (f.argnames, f.argtypes, f.restype) for n, f in self._functions.items()}
-                )
+                loaded = self._functions.items()
+                prototypes.update((n, (f.argnames, f.argtypes, f.restype)) for n, f in loaded)
             for name, prototype in prototypes.items():
                 function = self._functions[name] = getattr(self.dll, name)
                 function.argnames, function.argtypes, function.restype = prototype

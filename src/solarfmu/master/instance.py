@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -65,9 +65,7 @@ class Instance:
             self._ask_for_warnings()
         except Exception as error:  # FMPy raises nothing more specific
             reason = ". ".join(self.log[-3:]) or error
-            raise SimulationError(
-                f"{component.origin or component.name}: the FMU does not load: {reason}"
-            ) from error
+            raise SimulationError(f"{component.label}: the FMU does not load: {reason}") from error
 
     def _own_folder(self) -> Path:
         """A second instance of an FMU that allows only one is loaded from a copy."""
@@ -79,44 +77,34 @@ class Instance:
 
     def _ask_for_warnings(self) -> None:
         """Some FMUs keep even their errors to themselves otherwise. Others refuse, and run all the same."""
-        from fmpy.fmi1 import FMICallException
-
         try:
             if self.description.log_categories:
                 self.fmu.setDebugLogging(True, self.description.log_categories)
-        except FMICallException:
+        except self.fmu.CallError:
             if self.fmu.corrupted:
                 raise
 
     def initialize(self, start: float) -> None:
         """Set the component's values, and take the FMU through initialization on its own."""
-        from fmpy.fmi1 import FMICallException
-
         self.enter_initialization(start)
-        try:
+        with self._raising(self.refusal):
             self.fmu.exitInitializationMode()
-        except FMICallException as error:
-            raise self.refusal() from error
 
     def enter_initialization(self, start: float) -> None:
         """Set the component's values, and leave the FMU in initialization mode."""
-        from fmpy.fmi1 import FMICallException
-
         values, variables = self.component.values, self.description.variables
         inputs = {name: value for name, value in values.items() if variables[name].causality == "input"}
-        try:
+        with self._raising(self.refusal):
             self.fmu.setupExperiment(startTime=start)
             self.set({name: value for name, value in values.items() if name not in inputs})
             for name, text in self.component.texts.items():
                 self.fmu.setString([self.description.texts[name]], [text])
             self.fmu.enterInitializationMode()
             self.set(inputs)
-        except FMICallException as error:
-            raise self.refusal() from error
 
     def refusal(self) -> InputError:
         """The error for an initialization that has failed."""
-        return InputError(f"{self.component.origin or self.component.name}: {self.last_message()}.")
+        return InputError(f"{self.component.label}: {self.last_message()}.")
 
     def set(self, values: Mapping[str, float]) -> None:
         """Set variables by name, to SI values."""
@@ -152,34 +140,34 @@ class Instance:
 
     def save(self) -> Saved:
         """The present state. The FMU frees it at a later call, once nothing else refers to it."""
-        from fmpy.fmi1 import FMICallException
-
         gone = {state for saved, state in self._saved if saved() is None}
         self._saved = [item for item in self._saved if item[1] not in gone]
         for state in gone:
             self._free_state(state)
-        try:
+        with self._raising(partial(self._failed, "to save its state")):
             saved = Saved(self.fmu.getFMUstate().value, copy.deepcopy(self.warnings))
-        except FMICallException as error:
-            raise self._failed("to save its state") from error
         self._saved.append((weakref.ref(saved), saved.state))
         return saved
 
     def restore(self, saved: Saved) -> None:
         """Go to a state of this instance."""
-        from fmpy.fmi1 import FMICallException
-
         if self.fmu.corrupted:
-            raise SimulationError(f"{self.component.origin or self.component.name} has failed beyond repair.")
-        try:
+            raise SimulationError(f"{self.component.label} has failed beyond repair.")
+        with self._raising(partial(self._failed, "to restore its state")):
             self.fmu.setFMUstate(ctypes.c_void_p(saved.state))
-        except FMICallException as error:
-            raise self._failed("to restore its state") from error
         vars(self.warnings).update(vars(copy.deepcopy(saved.warnings)))
         self.log.clear()
 
+    @contextlib.contextmanager
+    def _raising(self, failure: Callable[[], Exception]) -> Iterator[None]:
+        """Turn a failed FMI call into the error that `failure` makes."""
+        try:
+            yield
+        except self.fmu.CallError as error:
+            raise failure() from error
+
     def _failed(self, task: str) -> SimulationError:
-        name = self.component.origin or self.component.name
+        name = self.component.label
         return SimulationError(f"{name} failed {task} {moment(self._now())}: {self.last_message()}.")
 
     def address_of(self, function: str) -> int:
@@ -192,12 +180,10 @@ class Instance:
 
     def terminate(self) -> None:
         """End a run that went well, so that the FMU can finish whatever it writes."""
-        from fmpy.fmi1 import FMICallException
-
         try:
             self.fmu.terminate()
-        except FMICallException as error:
-            name = self.component.origin or self.component.name
+        except self.fmu.CallError as error:
+            name = self.component.label
             raise SimulationError(f"{name} failed at the end of the run: {self.last_message()}.") from error
 
     def close(self, saved_state: int = 0) -> None:
@@ -215,10 +201,8 @@ class Instance:
             self._copy.cleanup()
 
     def _free_state(self, state: int) -> None:
-        from fmpy.fmi1 import FMICallException
-
         if state and not self.fmu.corrupted:
-            with contextlib.suppress(FMICallException):  # an FMU that has failed may refuse
+            with contextlib.suppress(self.fmu.CallError):  # an FMU that has failed may refuse
                 self.fmu.freeFMUstate(ctypes.c_void_p(state))
 
 

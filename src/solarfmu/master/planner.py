@@ -18,7 +18,7 @@ from .compiled.plan import (
     Transfer,
 )
 from .description import read_description
-from .order import Interfaces, controllers, step_order
+from .order import controllers, step_order
 from .system import Link, Ref, System
 from .units import Scale
 
@@ -32,30 +32,25 @@ _TEMPERATURE_CHANGE, _MEAN_CHANGE = 2.0, 0.25
 class Planner:
     """Gives every value that the loop handles its slot in Plan.values. Boundary conditions come first.
 
-    `watched` are outputs to get after every step, besides those that links need. The loop holds each output
+    Linked outputs and `recorded` means are got after every sub-step. The loop holds each output
     as its FMU gives it, which `scale_of` turns into SI.
     """
 
-    def __init__(
-        self, plan: Plan, system: System, interfaces: Interfaces, watched: Iterable[Ref] = ()
-    ) -> None:
-        self.plan, self.system, self.interfaces = plan, system, interfaces
-        self.descriptions = {
-            component.name: read_description(component.folder) for component in system.components
-        }
-        self.order = step_order(interfaces, system.links)
+    def __init__(self, plan: Plan, system: System, recorded: Iterable[Ref] = ()) -> None:
+        self.plan, self.system = plan, system
+        self.descriptions = {one.name: read_description(one.folder) for one in system.components}
+        self.interfaces = {name: description.variables for name, description in self.descriptions.items()}
+        self.order = step_order(self.interfaces, system.links)
         _within(len(self.order), MAX_INSTANCES, "components")
         _within(len(system.links) + len(system.boundaries), MAX_INPUTS, "connected inputs")
         self.boundaries: list[tuple[Series, str]] = list(
             dict.fromkeys((f.series, f.column) for f in system.boundaries)
         )
         numbers = {boundary: slot for slot, boundary in enumerate(self.boundaries)}
-        self.boundary_slots = {
-            boundary.target: numbers[boundary.series, boundary.column] for boundary in system.boundaries
-        }
+        self.boundary_slots = {one.target: numbers[one.series, one.column] for one in system.boundaries}
         self.slots: dict[Ref, int] = {}
         self.value_count, self._words, self._inputs = len(self.boundaries), 0, 0
-        self._switching = controllers(interfaces, system.links)
+        self._switching = controllers(self.interfaces, system.links)
         self._position = {name: u for u, name in enumerate(self.order)}
 
         plan.instance_count = len(self.order)
@@ -63,7 +58,7 @@ class Planner:
         plan.tolerance, plan.max_passes = system.solver.tolerance, system.solver.max_passes
         plan.divisible = not system.solver.fixed_step and not self.rigid_components()
         plan.resolution = math.inf if system.solver.fixed_step else system.solver.resolution
-        wanted = [*(link.source for link in system.links), *watched]
+        wanted = [*(link.source for link in system.links), *(r for r in recorded if self.variable(r).mean)]
         wanted += filter(None, map(self.flow_of, list(wanted)))
         for instance, name in zip(plan.instances, self.order, strict=False):
             self.add_outputs(instance.outputs, [ref for ref in wanted if ref.component == name])
@@ -101,10 +96,8 @@ class Planner:
 
     def add_outputs(self, transfer: Transfer, refs: Sequence[Ref]) -> None:
         """Give a slot to each of a component's outputs that has none yet. `transfer` then gets them."""
-        new = self._fill(
-            transfer, [ref for ref in dict.fromkeys(refs) if ref not in self.slots], self.value_count
-        )
-        self.slots |= {ref: self._new_value() for ref in new}
+        new = [ref for ref in dict.fromkeys(refs) if ref not in self.slots]
+        self.slots |= {ref: self._new_value() for ref in self._fill(transfer, new, self.value_count)}
 
     def _new_value(self) -> int:
         self.value_count += 1
@@ -164,11 +157,9 @@ class Planner:
 
     def _range_at_source(self, link: Link) -> list[float]:
         target = self.variable(link.target)
-        bounds = (
-            -math.inf if target.min is None else target.min,
-            math.inf if target.max is None else target.max,
-        )
-        return sorted(map(self._back_along(link).of, bounds))
+        low = -math.inf if target.min is None else target.min
+        high = math.inf if target.max is None else target.max
+        return sorted(map(self._back_along(link).of, (low, high)))
 
     def _back_along(self, link: Link) -> Scale:
         """From the target's SI value to the source's own number."""

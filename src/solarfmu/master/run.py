@@ -201,16 +201,13 @@ class Execution:
     def _extents(self) -> list[tuple[int, int]]:
         """The address and size of all that changes in the batch, except the instances' own saved states."""
         batch: Any = self.batch
-        plan, unit_size, own = (
-            offset_of(Batch, "plan"),
-            size_in_record(InstanceEntry),
-            offset_of(InstanceEntry, "warned"),
-        )
+        plan, own = offset_of(Batch, "plan"), offset_of(InstanceEntry, "warned")
+        entry_size = size_in_record(InstanceEntry)
         instances = plan + offset_of(Plan, "instances")
         extents = [
             *carried_over(batch, self.planner.value_count),
             (plan, offset_of(Plan, "instances")),
-            *((instances + u * unit_size + own, unit_size - own) for u in range(batch.plan.instance_count)),
+            *((instances + u * entry_size + own, entry_size - own) for u in range(batch.plan.instance_count)),
             *((offset_of(Batch, name), 8) for name in ("steps_done", "row_count")),
             (offset_of(Batch, "divided"), 1),
             (offset_of(Batch, "step_means"), 8 * batch.output_end),
@@ -246,7 +243,5 @@ def _connect(entry: InstanceEntry, instance: Instance) -> None:
 def _close(instance: Instance, entry: InstanceEntry, instances: list[Instance]) -> None:
     """fmi2Fatal holds for all instances of an FMU."""
     folder = instance.component.folder
-    instance.fmu.corrupted = any(
-        other.fmu.corrupted for other in instances if other.component.folder == folder
-    )
+    instance.fmu.corrupted = any(one.fmu.corrupted for one in instances if one.component.folder == folder)
     instance.close(entry.saved[0])

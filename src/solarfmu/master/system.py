@@ -31,6 +31,11 @@ class FmuComponent:
     origin: str = ""
     texts: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def label(self) -> str:
+        """What messages call it."""
+        return self.origin or self.name
+
 
 @dataclass(frozen=True)
 class Link:

@@ -64,7 +64,7 @@ def _of_components(batch: Batch, instances: list[Instance]) -> Iterator[str]:
 
 def failure(batch: Batch, planner: Planner, failed: Instance) -> SolarfmuError:
     """The error for a compiled method that has raised."""
-    plan, name = batch.plan, failed.component.origin or failed.component.name
+    plan, name = batch.plan, failed.component.label
     time = time_of(batch)
     if plan.failed_status == FMI_OK:
         ref = next(ref for ref, slot in planner.slots.items() if slot == plan.failed_value)

@@ -165,9 +165,8 @@ def _write(
         files |= {f"resources/{path}": data for path, data in python_resources(component).items()}
         generated["slave.c"] = slave_file()
     else:
-        generated["kernel.o"] = toolchain.emit_object(
-            kernel(component, ("initialize", "step")), target, component
-        )
+        assembly = kernel(component, ("initialize", "step"))
+        generated["kernel.o"] = toolchain.emit_object(assembly, target, component)
     binary = fmi_binary(name, target, [C_FOLDER / f"{runtime}.c"], generated)
     _unpack(files | placed(name, {target: binary}), out)
 

@@ -98,14 +98,8 @@ def locate(text: str) -> type[Component]:
 
 
 def _defined_in(module: ModuleType) -> dict[str, type[Component]]:
-    return {
-        value.__name__: value
-        for value in vars(module).values()
-        if isinstance(value, type)
-        and issubclass(value, Component)
-        and value.__module__ == module.__name__
-        and value.step is not Component.step
-    }
+    kinds = (kind for kind in vars(module).values() if isinstance(kind, type) and issubclass(kind, Component))
+    return {k.__name__: k for k in kinds if k.__module__ == module.__name__ and k.step is not Component.step}
 
 
 def _load_file(path: Path) -> dict[str, type[Component]]:

@@ -121,9 +121,7 @@ class _Writer:
         )
         self.define("_types", sys.modules["types"])
         self.define("_marshal", marshal)
-        loaded = (
-            f"_marshal.loads({marshal.dumps(code, 2)!r})"  # version 2 does not vary with reference counts
-        )
+        loaded = f"_marshal.loads({marshal.dumps(code, 2)!r})"  # version 2 ignores reference counts
         given = "".join(f"{text}, " for text in defaults)
         return f"{name} = _types.FunctionType({loaded}, globals(), None, ({given}), ({closure}))"
 
@@ -189,15 +187,8 @@ def _source_of(code: CodeType) -> ast.FunctionDef | None:
     """A function's definition, if its file or cell still compiles to the same."""
 
     def essence(code: CodeType) -> list[Any]:
-        return [
-            (
-                c.co_code,
-                c.co_names,
-                c.co_varnames,
-                [repr(k) for k in c.co_consts if not isinstance(k, CodeType)],
-            )
-            for c in _nested(code)
-        ]
+        constants = [essence(k) if isinstance(k, CodeType) else repr(k) for k in code.co_consts]
+        return [code.co_code, code.co_names, code.co_varnames, constants]
 
     with suppress(SyntaxError, ValueError):
         tree = ast.parse("".join(linecache.getlines(code.co_filename)))

@@ -45,9 +45,8 @@ def slave_file() -> bytes:
 def python_resources(component: type[Component]) -> dict[str, bytes]:
     """The files under resources/, by relative path."""
     entry = f"{sources_of(component).entry.removeprefix('solarfmu')}:{component.__name__}"
-    return {"entry.txt": entry.encode(), "layout.txt": record.layout(component).encode()} | _physics(
-        component
-    )
+    texts = {"entry.txt": entry, "layout.txt": record.layout(component)}
+    return {name: text.encode() for name, text in texts.items()} | _physics(component)
 
 
 def _physics(component: type[Component]) -> dict[str, bytes]:

@@ -15,7 +15,6 @@ from ..errors import BuildError, InputError
 from ..storage.files import package_folder
 from .catalog import locator
 from .compiler import kernel
-from .compiler.kernel import REFUSED
 from .compiler.maths import C_LIBRARY
 from .platforms import Target
 from .sources import source_file
@@ -31,8 +30,8 @@ def versions() -> str:
 
 def compile_kernel(component: type, methods: Sequence[str], output: Path) -> None:
     """Write the LLVM assembly of a component's methods. See kernel.py."""
-    done = _run(["-P", "-m", kernel.__name__, locator(component), *methods])
-    if done.returncode == REFUSED:
+    done = _run(kernel.__name__, locator(component), *methods)
+    if done.returncode == kernel.REFUSED:
         raise InputError(
             f"{source_file(component)}: {component.__name__} does not compile: {done.stderr.strip()}\n"
             "Compiled physics may use numbers, declared arrays, loops, math and plain functions. "
@@ -102,17 +101,14 @@ def link(name: str, target: Target, sources: Sequence[Path], generated: Mapping[
         for file, content in generated.items():
             Path(scratch, file).write_bytes(content)
         inputs = [*sources, *(Path(scratch, file) for file in generated if file.endswith((".c", ".o")))]
-        done = _run(
-            ["-P", "-m", "ziglang", "cc", *map(str, inputs), *flags, "-o", str(Path(scratch, output))]
-        )
+        done = _run("ziglang", "cc", *map(str, inputs), *flags, "-o", str(Path(scratch, output)))
         if done.returncode:
             raise BuildError(f"zig could not link {output} for {target.name}:\n{done.stderr.strip()}")
         return Path(scratch, output).read_bytes()
 
 
-def _run(arguments: list[str]) -> subprocess.CompletedProcess[str]:
+def _run(module: str, *arguments: str) -> subprocess.CompletedProcess[str]:
     # numba iterates over sets of names, so its output would otherwise differ from run to run.
     environment = os.environ | {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": "utf-8"}
-    return subprocess.run(
-        [sys.executable, *arguments], capture_output=True, encoding="utf-8", errors="replace", env=environment
-    )
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", env=environment)

@@ -62,20 +62,8 @@ def load_ssp(path: Path, overrides: Mapping[str, Any], inputs: Inputs = ()) -> S
     weather = read_section(WeatherSection, {}, "weather")
     title = package.ours.get("title") or package.document.root.get("name") or path.stem
     description, warnings = package.system.get("description", ""), tuple(dict.fromkeys(package.warnings))
-    return Scenario(
-        path,
-        title,
-        description,
-        simulation,
-        weather,
-        None,
-        components,
-        wiring,
-        settings,
-        start,
-        warnings,
-        clock,
-    )
+    scenario = Scenario(path, title, description, simulation, weather, None, components, wiring, settings)
+    return replace(scenario, start=start, warnings=warnings, clock=clock)
 
 
 def _values(package: Package, all_routes: list[Route], overrides: Settings) -> dict[str, Settings]:

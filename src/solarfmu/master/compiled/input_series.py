@@ -76,10 +76,8 @@ def take_segment(series: InputSeries, segment: int) -> None:
     else:
         turn = 0 if 0 <= segment < segments else segment // segments
         k, shift = segment - turn * segments, turn * (last - first)
-        series.begins, series.ends = (
-            number_at(series.times, k) + shift,
-            number_at(series.times, k + 1) + shift,
-        )
+        series.begins = number_at(series.times, k) + shift
+        series.ends = number_at(series.times, k + 1) + shift
         series.initial = number_at(series.numbers, k)
         if not series.held and series.ends > series.begins:
             series.slope = (number_at(series.numbers, k + 1) - series.initial) / (series.ends - series.begins)

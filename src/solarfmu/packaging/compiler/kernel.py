@@ -175,15 +175,10 @@ def _compile_foreign_calls() -> None:
     word = ir.IntType(64)
 
     def lower_call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        values = [
-            context.cast(
-                builder,
-                builder.extract_value(args[1], i),
-                kind,
-                types.float64 if isinstance(kind, types.Float) else types.int64,
-            )
-            for i, kind in enumerate(signature.args[1])
-        ]
+        values = []
+        for i, kind in enumerate(signature.args[1]):
+            passed_as = types.float64 if isinstance(kind, types.Float) else types.int64
+            values.append(context.cast(builder, builder.extract_value(args[1], i), kind, passed_as))
         prototype = ir.FunctionType(ir.IntType(32), [value.type for value in values])
         return builder.sext(builder.call(builder.inttoptr(args[0], prototype.as_pointer()), values), word)
 

@@ -47,10 +47,8 @@ def imported_component(
             raise setting.location.error(f"{setting.value!r} is not text. Put it in quotes.")
     numbers = {key: setting for key, setting in settings.items() if key not in texts}
     values = component_values(numbers, description.variables)
-    component = ScenarioComponent(
-        name, fmu, description.variables, values, location, {key: s.value for key, s in texts.items()}
-    )
-    return _in_field(component, field)
+    strings = {key: setting.value for key, setting in texts.items()}
+    return _in_field(ScenarioComponent(name, fmu, description.variables, values, location, strings), field)
 
 
 def _field_apart(settings: Settings, variables: Mapping[str, Variable]) -> tuple[Settings, Settings]:

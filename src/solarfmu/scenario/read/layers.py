@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -91,17 +92,14 @@ def _described_by(kind: Setting) -> Settings:
 
 
 def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, Any] | None = None) -> Settings:
-    document: dict[str, Any] = {}
+    at, document = partial(SourceLocation, path), dict[str, Any]()
     for name, content in read_document(path, given).items():
         if (known := spelled(name, SECTIONS + TEXTS + _OWN_KEYS)) in document:
-            raise SourceLocation(path, name).error(f"'{known}' is given in two spellings. Keep to one.")
+            raise at(name).error(f"'{known}' is given in two spellings. Keep to one.")
         document[known] = content
     settings: Settings = {}
     if "extends" in document:
-        location, chain = (
-            SourceLocation(path, "extends"),
-            (*extended_by, path.resolve() if given is None else path),
-        )
+        location, chain = at("extends"), (*extended_by, path.resolve() if given is None else path)
         with location.in_errors():
             base = scenario_path(str(document.pop("extends")), path.parent)
         if base.resolve() in chain:
@@ -113,20 +111,18 @@ def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, An
     tables = [f"{section}.{name}" for section in SECTIONS for name in names_in(settings, section)]
     for key in removed if isinstance(removed, list) else [removed]:
         if not remove_key(settings, spelled(dotted(str(key)), tables)):
-            raise SourceLocation(path, "remove").error(
-                f"'{key}' is not inherited. {suggest(str(key), tables)}"
-            )
+            raise at("remove").error(f"'{key}' is not inherited. {suggest(str(key), tables)}")
 
     own: Settings = {}
     for section, content in document.items():
         if section not in SECTIONS + TEXTS:
             valid = SECTIONS + TEXTS + _OWN_KEYS
-            raise SourceLocation(path, section).error(f"there is no such section. {suggest(section, valid)}")
+            raise at(section).error(f"there is no such section. {suggest(section, valid)}")
         if isinstance(content, dict) != (section in SECTIONS):
             fix = f"Write it as a table, [{section}]." if section in SECTIONS else "Write it as text."
-            raise SourceLocation(path, section).error(f"this has the wrong form. {fix}")
+            raise at(section).error(f"this has the wrong form. {fix}")
         if section in _MOST_TABLES and len(content) > _MOST_TABLES[section]:
-            raise SourceLocation(path, section).error(
+            raise at(section).error(
                 f"there are {len(content)}, and the limit is {_MOST_TABLES[section]}. Split or simplify it."
             )
         for key, setting in flatten_value(section, content, path, layer):

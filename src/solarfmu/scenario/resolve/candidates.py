@@ -63,9 +63,8 @@ def pick_sources(components: Components, candidates: Iterable[Candidate]) -> tup
         winners.add(winner)
         if constant := _constant_among(ranked):
             values[target.component][target.variable] = constant
-        replaced += [
-            one.source for one in losers if winner.kind == "program" and isinstance(one.source, Link)
-        ]
+        if winner.kind == "program":
+            replaced += [one.source for one in losers if isinstance(one.source, Link)]
     won = [candidate for candidate in candidates if candidate in winners]
     wiring = Wiring(
         links=[one.source for one in won if isinstance(one.source, Link)],

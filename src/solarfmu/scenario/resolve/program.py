@@ -46,9 +46,8 @@ def program_candidates(given: ProgramInputs, components: Components) -> Iterator
             variable = variable_at(target := find_ref(name, components, "input"), components)
             has_start = value is not None and not isinstance(value, InMemory)
             start = Setting(variable_value(value, variable), location) if has_start else None
-        series = (
-            SeriesInput(*series_for(value, name, variable, location), target)
-            if isinstance(value, InMemory)
-            else None
-        )
-        yield Candidate(target, series, "program", location, start, keeps_constant=series is None)
+        if isinstance(value, InMemory):
+            series = SeriesInput(*series_for(value, name, variable, location), target)
+            yield Candidate(target, series, "program", location)
+        else:
+            yield Candidate(target, None, "program", location, start, keeps_constant=True)
