@@ -130,7 +130,7 @@ def test_series_are_read_ahead_also_if_no_input_takes_them():
     ("series", "words"),
     [
         (CELLAR - 273.15, "row 1, column 'cellar': .* out of range for T_ambient"),
-        (CELLAR.where(CELLAR != 285), "row 6, column 'cellar': nan is no value"),
+        (CELLAR * np.nan, "'cellar' has no value in any row"),
         (CELLAR[:24], "runs from 0 to 1 days"),
         (CELLAR[::-1], "row 2, .* not after that of the row before"),
         (CELLAR.reset_index(drop=True), "only counts the rows"),

@@ -91,7 +91,7 @@ def holed(value, rows):
     [
         ({}, {"units": {"humidity": "%"}}, "weather.units.humidity is not used"),
         ({"humidity": ("rh", 70)}, {}, "humidity is used only where that of T_dew has no value"),
-        ({"wind_speed": ("v (bft/3)", 3)}, {}, "no known unit of wind_speed; m/s is assumed"),
+        ({"wind_speed": ("v (bft/3)", 3)}, {}, "no known unit for it; m/s is assumed"),
         ({"wind_speed": ("v", 0)}, {}, "wind speed is 0 in every row"),
         ({"wind_speed": ("v", holed(3, slice(20, 60)))}, {}, "wind speed was interpolated in 40 rows"),
         ({"T_dew": ("dew", holed(3, slice(20, 60)))}, {}, "humidity was interpolated in 40 rows"),

@@ -12,10 +12,10 @@ from ..config.fluids import BUILT_IN_FLUIDS, PROPERTIES, Fluid, property_curve
 from ..config.quantities import to_si
 from ..config.sections import AnyCase, FileName, Names, Section, in_unit, read_section
 from ..config.settings import Setting, Settings, names_in, under
+from ..config.timed import TimedSection, ZoneName
 from ..core.constants import DAY
 from ..errors import InputError, spelled, suggest
 from ..master.system import Solver
-from ..tabular.summer_time import summer_time, zone_named
 from ..weather.described import COLUMN_UNITS, WeatherDescription
 from ..weather.signals import WeatherOptions
 from ..weather.sun import SKY_MODELS
@@ -55,7 +55,7 @@ class SimulationSection(Section):
     days: Annotated[float, in_unit("d"), Field(gt=0, le=LONGEST_RUN_DAYS)] | None = None
     duration: Annotated[float, in_unit("s"), Field(gt=0, le=LONGEST_RUN_DAYS * DAY)] | None = None
     start_day: int | None = Field(None, ge=1, le=366)
-    summer_time: Annotated[str, AfterValidator(zone_named)] = ""
+    summer_time: ZoneName = ""
     tolerance: float = Field(Solver.tolerance, ge=1e-14, le=1e-2)
     max_passes: int = Field(Solver.max_passes, ge=1, le=1000)
     max_switches: int = Field(Solver.max_switches, ge=1, le=100)
@@ -64,7 +64,7 @@ class SimulationSection(Section):
     resolution: Annotated[float, in_unit("s"), Field(ge=1, le=3600)] = Solver.resolution
 
 
-class WeatherSection(Section):
+class WeatherSection(TimedSection):
     """[weather]"""
 
     file: FileName = ""
@@ -76,11 +76,8 @@ class WeatherSection(Section):
     latitude: Annotated[float, in_unit("rad"), AfterValidator(math.degrees)] | None = None
     longitude: Annotated[float, in_unit("rad"), AfterValidator(math.degrees)] | None = None
     altitude: Annotated[float, in_unit("m")] | None = None
-    utc_offset: Annotated[float, in_unit("h"), Field(ge=-14, le=14)] | None = None
     time: Names = Field([])
-    time_format: str | None = None
     stamp: Annotated[Literal["start", "middle", "end"], AnyCase] = "end"
-    summer_time: Annotated[str, AfterValidator(zone_named)] = ""
     columns: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
     units: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
 
@@ -90,8 +87,7 @@ class WeatherSection(Section):
 
     def description(self) -> WeatherDescription:
         """What this says about the file."""
-        given = {field.name: getattr(self, field.name) for field in fields(WeatherDescription)}
-        given["summer_time"] = partial(summer_time, self.summer_time) if self.summer_time else None
+        given = self.model_dump(include={field.name for field in fields(WeatherDescription)})
         given["stamp"] = self.stamp if "stamp" in self.model_fields_set else None
         return WeatherDescription(**given)
 

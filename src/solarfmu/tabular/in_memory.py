@@ -91,8 +91,15 @@ class FrameTable(Table):
         values = column.to_numpy(float, na_value=np.nan)
         lacking = ~np.isfinite(values)
         for row in np.flatnonzero(lacking)[: int(not (gaps or text_as_gap))]:
-            raise InputError(f"{self.location(row, name)}: {values[row]} is no value. Fill it in.")
+            raise InputError(f"{self.location(row, name)}: there is no value. Add one.")
         return np.where(lacking, np.nan, values)
+
+    def heading(self, name: str) -> tuple[str, list[str]]:
+        """The index has the heading that its own name gives, which may state a zone or a unit."""
+        return str(self.columns[self._column(name)].name or name), []
+
+    def dtype_kind(self, name: str) -> str:
+        return str(self.columns[self._column(name)].dtype.kind)
 
     def times(self, *names: str, pattern: str | None = None) -> Times:
         column = self.columns[self._column(names[0])]

@@ -14,7 +14,7 @@ from .text import read_text
 NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?")
 _NUMBERS = re.compile(r"[-+−]?[.,]?\d(?:[-+−\d.,; \t]|(?<=[\d.])[eEdD])*")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
-_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
+_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "unavailable", "unknown"}
 
 
 def as_number(cell: str) -> float | None:
@@ -38,16 +38,16 @@ def column_numbers(cells: Sequence[str]) -> tuple[NDArray[np.float64], list[int]
     return np.array(read, dtype=float), [i for i, number in enumerate(read) if number is None]
 
 
-def read_number_rows(path: Path) -> list[tuple[int, list[float]]]:
+def read_number_rows(path: Path, *, gaps: bool = False) -> list[tuple[int, list[float]]]:
     """The line number and the numbers of each row of a file that has no column names.
 
     Blanks, tabs, semicolons or commas separate the numbers. Text before the first row, after a row's
     numbers, and in lines that begin with #, * or ! is comment.
     """
-    return parse_number_rows(read_text(path), path)
+    return parse_number_rows(read_text(path), path, gaps=gaps)
 
 
-def parse_number_rows(text: str, path: Path) -> list[tuple[int, list[float]]]:
+def parse_number_rows(text: str, path: Path, *, gaps: bool = False) -> list[tuple[int, list[float]]]:
     """As `read_number_rows`, for text that is already read."""
     lines = [_uncommented(line) for line in text.split("\n")]
     data = "\n".join(found[0] for line in lines if (found := _NUMBERS.match(line)))
@@ -55,11 +55,12 @@ def parse_number_rows(text: str, path: Path) -> list[tuple[int, list[float]]]:
     separated_otherwise = re.search(r"\d(?:[ \t]+|[ \t]*;[ \t]*)[-+−]?[\d,]", data)
     decimal_comma = separated_otherwise and not re.search(r"\d\.\d|,[ \t]|,\d*,", data)
     has_commas = re.search(r"\d,\d", data)
-    separators = r"[\s;]+" if decimal_comma else r"[\s;,]+"
+    separators = r"\s*;\s*|\s+" if decimal_comma else r"\s*[;,]\s*|\s+"
     rows: list[tuple[int, list[float]]] = []
     for number, line in enumerate(lines, 1):
-        cells = [cell for cell in re.split(separators, line) if cell]
-        values = [as_number(cell) if NUMBER.fullmatch(cell) else None for cell in cells]
+        with_gaps = gaps and NUMBER.match(line)
+        cells = [cell for cell in re.split(separators, line) if cell or with_gaps]
+        values = [as_number(cell) if with_gaps or NUMBER.fullmatch(cell) else None for cell in cells]
         count = values.index(None) if None in values else len(values)
         stray = count < len(cells) and (count == 0 or re.match(r"[-+.]?\d", cells[count]))
         where = f"{path}, line {number}"
@@ -67,7 +68,8 @@ def parse_number_rows(text: str, path: Path) -> list[tuple[int, list[float]]]:
             raise InputError(f"{where}: '{cells[count][:40]}' is not a number. Correct it.")
         if stray or not count:
             continue
-        if re.search(r"(?:^;|[;,] *[;,])[ ;,]*[-+−.]?\d" if not decimal_comma else r"(?:^|; *);.*\d", line):
+        empty_cell = r"(?:^|; *);.*\d" if decimal_comma else r"(?:^;|[;,] *[;,])[ ;,]*[-+−.]?\d"
+        if not with_gaps and re.search(empty_cell, line):
             raise InputError(f"{where}: a cell is empty. Fill it in.")
         if re.search(r"\d[;\t]", line) and re.search(r"\d\.\d", line) and has_commas:
             raise InputError(f"{where}: there are both decimal commas and points. Use one decimal mark.")

@@ -86,6 +86,10 @@ class Table:
         cells = [" ".join(parts) for parts in zip(*map(self.cells, names), strict=True)]
         return column_times(cells, lambda row: self.location(row, names[0]), pattern)
 
+    def dtype_kind(self, name: str) -> str:
+        """The numpy kind of a DataFrame's column, such as "M" for dates. A file's columns hold text."""
+        return "U"
+
     def location(self, row: int, name: str) -> str:
         """A cell's file, line and column, for a message."""
         return f"{self.path}, {self.counted} {self.lines[row]}, column '{name}'"
@@ -163,7 +167,7 @@ def parse_bare_table(text: str, path: Path, names: Sequence[str]) -> Table | Non
     """The table of a text that has no header, with `names` for its columns. None if it has a header."""
     lines = [line.strip() for line in text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]]
     lines = [line for line in lines if line.strip(",;") and not line.startswith("#")]
-    if not lines or not all(re.fullmatch(r'(?:[-+−\d\s.,;:|/"]|(?<=\d)[eETZ])+', line) for line in lines):
+    if not lines or not all(re.fullmatch(r'(?:[-+−\d\s.,;:|/"]|(?<=\d)[eETZ]|(?i:nan))+', x) for x in lines):
         return None
     for separator in _SEPARATORS if len(names) > 1 else (" ",):
         if len(next(csv.reader(lines[:1], delimiter=separator, skipinitialspace=True))) == len(names):

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..core.conversion import conversion
+from ..core.series import Floats
 from ..core.spellings import standard_spelling
 from ..errors import InputError
 from .table import Table
@@ -25,6 +26,10 @@ class ColumnConversion:
     factor: float
     offset: float
     amount: bool
+
+    def apply(self, values: Floats, seconds: Floats | float) -> Floats:
+        """The values in SI units. An amount becomes a rate over the `seconds` that each row lasts."""
+        return values * self.factor / (seconds if self.amount else 1.0) + self.offset
 
     def agrees(self, other: "ColumnConversion", interval: float) -> bool:
         """Whether both read a row of that many seconds alike, as W/m² and Wh/m² do an hour."""

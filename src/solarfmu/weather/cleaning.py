@@ -10,6 +10,7 @@ from ..component import ZERO_CELSIUS
 from ..core.constants import DAY, HOUR
 from ..core.series import Floats
 from ..errors import InputError
+from ..tabular.gaps import filled
 from .rows import TimeAxis, WeatherRows
 from .sky import dew_point, sky_longwave
 
@@ -39,7 +40,9 @@ _FEW = 0.01  # of the rows; what is assumed in fewer moves no result
 _PSYCHROMETER = 6.62e-4  # 1/K
 
 
-def cleaned(rows: WeatherRows, axis: TimeAxis, path: Path) -> tuple[dict[str, Floats], int, tuple[str, ...]]:
+def cleaned(
+    rows: WeatherRows, axis: TimeAxis, path: Path, gaps: str | None
+) -> tuple[dict[str, Floats], int, tuple[str, ...]]:
     """A `Weather`'s columns, less irradiance that the file lacks, their first position, and notes on them."""
     columns, warnings = {}, []
     for name, (low, high) in _PLAUSIBLE.items():
@@ -67,21 +70,28 @@ def cleaned(rows: WeatherRows, axis: TimeAxis, path: Path) -> tuple[dict[str, Fl
             )
     first, end = _usable([np.isnan(columns[name]) for name in needed], axis.interval)
     if end - first < len(columns["T_air"]):
-        kept = np.searchsorted(axis.positions, [first, end - 1])
         warnings.append(
             f"{path.name}: irradiance or air temperature is missing at its start or end. Only the "
-            f"{(end - first) * axis.interval / DAY:.4g} days from {rows.location(kept[0])} to "
-            f"{rows.location(kept[1])} are used."
+            f"{(end - first) * axis.interval / DAY:.4g} days from {_location(first, rows, axis)} to "
+            f"{_location(end - 1, rows, axis)} are used."
         )
         columns = {name: values[first:end] for name, values in columns.items()}
         axis = replace(axis, positions=axis.positions - first)
     for name in needed:
-        missing = np.isnan(columns[name])
-        if missing.any():
-            warnings.append(_gap_warning(missing, _WORDS[name], rows, axis, path))
-        columns[name] = np.maximum(_interpolated(columns[name], 0.0), 0.0)
+        start, seconds = _longest_gap(missing := np.isnan(columns[name]), axis)
+        if seconds > LONGEST_GAP and not gaps:
+            raise InputError(
+                f"{path}, {_location(start, rows, axis)}: the {_WORDS[name]} is missing or impossible in "
+                f"{seconds / axis.interval:.0f} rows on end, and only up to 6 hours are interpolated. "
+                'Fill them in, or choose gaps = "zero" or "hold".'
+            )
+        if seconds > (LONGEST_GAP if gaps else 0):
+            warnings.append(
+                _gap_warning(missing, _WORDS[name], "filled in" if gaps else "interpolated", rows, axis, path)
+            )
+        columns[name] = np.maximum(filled(columns[name], gaps, stops=name != "T_air"), 0.0)
 
-    warnings += _complete_the_air(columns, rows, axis, path)
+    warnings += _complete_the_air(columns, rows, axis, path, gaps)
     index = np.arange(end - first)
     for name in ("T_air", "T_dew", "wind_speed"):
         columns[name] = np.interp(index + 1 - rows.sampled, index, columns[name])
@@ -96,7 +106,9 @@ def _usable(missing: list[NDArray[np.bool_]], interval: float) -> tuple[int, int
     return (first, end) if end - first >= 2 else (0, count)
 
 
-def _complete_the_air(columns: dict[str, Floats], rows: WeatherRows, axis: TimeAxis, path: Path) -> list[str]:
+def _complete_the_air(
+    columns: dict[str, Floats], rows: WeatherRows, axis: TimeAxis, path: Path, gaps: str | None
+) -> list[str]:
     """Fill in the wind, the dew point and the long-wave irradiance, and say what that assumes."""
     T_air, humidity, warnings = columns["T_air"], columns.pop("humidity"), []
     if 0 < np.max(np.nan_to_num(humidity)) <= 0.011 and np.isnan(columns["T_dew"]).all():
@@ -106,58 +118,64 @@ def _complete_the_air(columns: dict[str, Floats], rows: WeatherRows, axis: TimeA
     T_dew = columns["T_dew"]
     if np.isnan(T_dew).any():
         T_dew = np.where(np.isnan(T_dew), dew_point(T_air, humidity), T_dew)
-    for words, values, assumed in (
-        ("wind speed", columns["wind_speed"], f"{ASSUMED_WIND:g} m/s"),
-        ("humidity", T_dew, f"a dew point {ASSUMED_DEW_POINT_DEPRESSION:g} K below the air"),
+    # A format's code for a missing value is common in single rows. An empty cell is always reported.
+    empty = {name for name, values in rows.columns.items() if not gaps and np.isnan(values).any()}
+    for words, values, sources, assumed in (
+        ("wind speed", columns["wind_speed"], {"wind_speed"}, f"{ASSUMED_WIND:g} m/s"),
+        (
+            "humidity",
+            T_dew,
+            {"T_dew", "humidity", "T_wet"},
+            f"a dew point {ASSUMED_DEW_POINT_DEPRESSION:g} K below the air",
+        ),
     ):
-        begins, ends = _gaps(missing := np.isnan(values))
+        missing = np.isnan(values)
+        is_long = missing.mean() > _FEW and _longest_gap(missing, axis)[1] > LONGEST_GAP
         if missing.all():
             warnings.append(f"{path.name} gives no {words}; {assumed} is assumed.")
-        elif missing.mean() > _FEW and (ends - begins).max() * axis.interval > LONGEST_GAP:
-            warnings.append(_interpolation_warning(missing, words, rows, axis, path))
+        elif is_long or (missing.any() and empty & sources):
+            warnings.append(
+                _gap_warning(missing, words, "filled in" if gaps else "interpolated", rows, axis, path)
+            )
     if np.all(columns["wind_speed"] == 0):
         warnings.append(
             f"{path.name}: the wind speed is 0 in every row. If it was not measured, leave it out."
         )
-    columns["wind_speed"] = _interpolated(columns["wind_speed"], ASSUMED_WIND)
-    columns["T_dew"] = T_air - np.maximum(_interpolated(T_air - T_dew, ASSUMED_DEW_POINT_DEPRESSION), 0.0)
+    columns["wind_speed"] = filled(columns["wind_speed"], gaps, stops=True, otherwise=ASSUMED_WIND)
+    depression = filled(T_air - T_dew, gaps, otherwise=ASSUMED_DEW_POINT_DEPRESSION)
+    columns["T_dew"] = T_air - np.maximum(depression, 0.0)
 
     cloud, unknown = columns.pop("cloud"), np.isnan(columns["longwave"])
     if unknown.mean() > _FEW and not np.any(cloud > 0):
-        part = "" if unknown.all() else f" in {unknown.sum()} rows"
+        where = "" if unknown.all() else f" in {unknown.sum()} rows"
         warnings.append(
-            f"{path.name} gives neither long-wave irradiance nor cloud{part}; a clear sky's is assumed. "
-            "That overstates the loss of unglazed collectors and of others that feel the sky."
+            f"{path.name} gives neither long-wave irradiance nor cloud{where}; a clear sky's is assumed. "
+            "That overstates the loss of unglazed collectors and of others that depend on it."
         )
-    estimate = sky_longwave(T_air, columns["T_dew"], _interpolated(cloud, 0.0))
+    elif "longwave" in empty and 0 < unknown.mean() < 1:
+        warnings.append(_gap_warning(unknown, "long-wave irradiance", "estimated", rows, axis, path))
+    estimate = sky_longwave(T_air, columns["T_dew"], filled(cloud, gaps, otherwise=0.0))
     columns["longwave"] = np.where(unknown, estimate, columns["longwave"])
     return warnings
 
 
-def _gaps(missing: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
-    return edges[::2], edges[1::2]
+def _longest_gap(missing: NDArray[np.bool_], axis: TimeAxis) -> tuple[int, float]:
+    """The position at which the longest gap begins, and its length in seconds."""
+    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)) if missing.any() else np.zeros(2)
+    lengths = edges[1::2] - edges[::2]
+    return int(edges[2 * np.argmax(lengths)]), float(lengths.max() * axis.interval)
+
+
+def _location(position: int, rows: WeatherRows, axis: TimeAxis) -> str:
+    """The source location of the first row at or after a position on the time axis."""
+    return rows.location(int(np.searchsorted(axis.positions, position)))
 
 
 def _gap_warning(
-    missing: NDArray[np.bool_], words: str, rows: WeatherRows, axis: TimeAxis, path: Path
+    missing: NDArray[np.bool_], words: str, done: str, rows: WeatherRows, axis: TimeAxis, path: Path
 ) -> str:
-    begins, ends = _gaps(missing)
-    longest = np.argmax(ends - begins)
-    if (ends - begins)[longest] * axis.interval > LONGEST_GAP:
-        raise InputError(
-            f"{path}, {rows.location(int(np.searchsorted(axis.positions, begins[longest])))}: the {words} is "
-            f"missing or impossible in {(ends - begins)[longest]} rows on end. Fill them in; gaps up to 6 "
-            "hours are bridged."
-        )
-    return _interpolation_warning(missing, words, rows, axis, path)
-
-
-def _interpolation_warning(
-    missing: NDArray[np.bool_], words: str, rows: WeatherRows, axis: TimeAxis, path: Path
-) -> str:
-    first = rows.location(int(np.searchsorted(axis.positions, np.argmax(missing))))
-    return f"{path.name}: the {words} was interpolated in {missing.sum()} rows, the first at {first}."
+    first = _location(int(np.argmax(missing)), rows, axis)
+    return f"{path.name}: the {words} was {done} in {missing.sum()} rows, the first at {first}."
 
 
 def _humidity(T_air: Floats, T_wet: Floats, altitude: float) -> Floats:
@@ -167,10 +185,3 @@ def _humidity(T_air: Floats, T_wet: Floats, altitude: float) -> Floats:
     air, wet = (611.2 * np.exp(17.62 * (T - ZERO_CELSIUS) / (T - 30.03)) for T in (T_air, T_wet))
     vapour = wet - _PSYCHROMETER * alt2pres(altitude) * (T_air - T_wet)
     return np.asarray(np.clip(vapour / air, 0.01, 1.0))
-
-
-def _interpolated(values: Floats, otherwise: float) -> Floats:
-    known = np.flatnonzero(~np.isnan(values))
-    if len(known) in (0, len(values)):
-        return values if len(known) else np.full(len(values), otherwise)
-    return np.asarray(np.interp(np.arange(len(values)), known, values[known]))

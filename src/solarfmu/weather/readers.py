@@ -71,7 +71,7 @@ def _weather_in(content: str | InMemory, path: Path, description: WeatherDescrip
             f"{path}: the latitude, longitude or time zone is missing or impossible. Correct it."
         )
     axis = time_axis(rows, path)
-    columns, first, warnings = cleaned(rows, axis, path)
+    columns, first, warnings = cleaned(rows, axis, path, description.gaps)
     weather = Weather(
         site,
         axis.year,

@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from ..component import ZERO_CELSIUS
 from ..core.constants import DAY, HOUR
 from ..core.series import Floats
 from ..errors import InputError
-from ..tabular.numbers import column_numbers
+from ..tabular.numbers import column_numbers, parse_number_rows
 from ..tabular.table import Table
 from .data import COMMON_YEAR, LEAP_YEAR, WeatherSite
 
@@ -30,7 +31,7 @@ class WeatherRows:
 
     site: WeatherSite
     lines: Any
-    year: Any
+    year: Any  # of each row, or one for all
     month: Any
     day: Any
     seconds: Any  # since the day began
@@ -78,16 +79,46 @@ def table_columns(
     )
 
 
-def frame_columns(frame: Any, names: Mapping[str, str]) -> dict[str, Floats]:
-    """Columns of a DataFrame from pvlib, under our names. Text counts as missing."""
-    import pandas as pd
+def numbered_lines(text: str, start: int = 0) -> dict[int, str]:
+    """The lines that are not blank, from the character `start` on, by their line numbers."""
+    lines = enumerate(text[start:].split("\n"), text.count("\n", 0, start) + 1)
+    return {number: line for number, line in lines if line.strip()}
 
-    return {ours: pd.to_numeric(frame[name], errors="coerce").to_numpy(float) for ours, name in names.items()}
+
+def fixed_columns(lines: Collection[str], fields: Mapping[str, tuple[int, int, float]]) -> dict[str, Floats]:
+    """Read columns of fixed width, in °C and per cent where that applies. Blanks and text count as missing.
+
+    `fields` gives each column's first character, the character after its last, and its divisor.
+    """
+    return in_our_units(
+        {
+            name: column_numbers([line[first:end] for line in lines])[0] / divisor
+            for name, (first, end, divisor) in fields.items()
+        }
+    )
 
 
-def fixed_columns(lines: Collection[str], fields: Sequence[tuple[int, int]]) -> list[Floats]:
-    """The numbers between given characters of each line. Blanks and text count as missing."""
-    return [column_numbers([line[first:end] for line in lines])[0] for first, end in fields]
+def leading_numbers(lines: Mapping[int, str], count: int, path: Path) -> tuple[list[int], Floats]:
+    """The line number of each row of numbers, and the first `count` numbers of each."""
+    with suppress(ValueError):
+        if lines:
+            return list(lines), np.loadtxt(list(lines.values()), usecols=range(count), ndmin=2, comments=None)
+    # The general reader is slower, but takes other separators and names the line of a mistake.
+    rows = parse_number_rows("\n".join(lines.get(n + 1, "") for n in range(max(lines, default=0))), path)
+    for number, row in rows:
+        if len(row) < count:
+            raise InputError(f"{path}, line {number}: the row has {len(row)} numbers. Give it {count}.")
+    return [number for number, _ in rows], np.array([row[:count] for _, row in rows])
+
+
+def zone_of_longitude(longitude: float, path: Path, warnings: list[str]) -> float:
+    """Estimate the hours by which a site is ahead of UTC, and add a warning that says so."""
+    zone = float(np.round(longitude / 15)) + 0.0
+    warnings.append(
+        f"{path.name} names no local time zone; schedules follow UTC{zone:+g}, that of its longitude. "
+        "Give utc_offset under [weather]."
+    )
+    return zone
 
 
 def check_dates(month: NDArray[np.intp], day: NDArray[np.intp], lines: Sequence[int], path: Path) -> None:
@@ -106,7 +137,8 @@ def calendar_fields(moments: NDArray[np.datetime64]) -> tuple[Any, Any, Any, Any
 
 def time_axis(rows: WeatherRows, path: Path) -> TimeAxis:
     """Rows that follow the real calendar keep it. A typical year's are put into one year, whatever theirs."""
-    year, month, day = (np.asarray(values, int) for values in (rows.year, rows.month, rows.day))
+    month, day = np.asarray(rows.month, int), np.asarray(rows.day, int)
+    year = np.broadcast_to(np.asarray(rows.year, int), month.shape)
     seconds = np.asarray(rows.seconds, float)
     if not 2 <= len(month) <= MOST_ROWS:
         raise InputError(f"{path}: there are {len(month)} rows of weather. Give 2 to {MOST_ROWS}.")
@@ -163,7 +195,7 @@ def _even_steps(steps: Floats, rows: WeatherRows, path: Path) -> tuple[float, ND
     for i in np.flatnonzero(uneven)[:1] + 1:
         raise InputError(
             f"{path}, {rows.location(i)}: this row's time is not {interval:g} s after the row before. "
-            "Put the rows in order, once each, and in standard time all year, or give a table's summer_time."
+            "Put the rows in order, once each, and in standard time all year, or give a table's timezone."
         )
     if positions[-1] >= MOST_ROWS:
         raise InputError(f"{path}: with its gaps, the file has over {MOST_ROWS} rows. Split it.")

@@ -5,7 +5,7 @@ import pytest
 
 from solarfmu.errors import InputError
 from solarfmu.lab.sequences.description import load_description
-from solarfmu.lab.sequences.periods import notes_on, read_periods
+from solarfmu.lab.sequences.periods import read_periods, sequence_warnings
 from solarfmu.lab.sequences.sequence import read_sequence
 
 KEYMARK = (
@@ -161,7 +161,7 @@ def test_settling_selection_and_exclusion(logged):
 def test_a_long_gap_in_a_store_test_is_noted(write):
     write("a.dat", "".join(f"{t} 19 10 60 1e-4 0 0 0 0 0 0 0 0\n" for t in (0, 0.025, 0.05, 0.575)))
     test = load_description(write("t.toml", KEYMARK.format('type = "MultiportStore"')))
-    assert "gap of 30 min" in notes_on(read_periods(test, ["a"]))[0]
+    assert "gap of 30 min" in sequence_warnings(read_periods(test, ["a"]))[0]
 
 
 @pytest.mark.parametrize(

@@ -22,5 +22,5 @@ def test_a_unit_that_the_file_contradicts_is_a_warning(write):
     write("a.csv", "when,V,in,out,air,G,Gd\n,l/h,°C,C,deg C,W/m²,\n" + rows)
     notes = read_sequence(load_description(write("test.toml", TEST)), "a").warnings
     assert [n for n in notes if "is read in" in n] == [
-        "the file gives 'V' in 'l/h', but it is read in 'L/min'."
+        "a.csv gives 'V' in 'l/h', but it is read in 'L/min'. Check columns.flow."
     ]

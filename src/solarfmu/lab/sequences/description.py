@@ -13,8 +13,9 @@ from pydantic import BeforeValidator, Field
 from ...config.documents import Source, read_document
 from ...config.field import FieldSection, read_field
 from ...config.location import SourceLocation
-from ...config.sections import FileName, Section, in_unit, read_section
+from ...config.sections import AnyCase, FileName, Section, in_unit, read_section
 from ...config.settings import Settings, flatten, names_in, under
+from ...config.timed import TimedSection
 from ...errors import InputError, suggest
 from ...tabular.in_memory import INDEX, InMemory, taken
 from ..documents import Model, read_model, reference_name, refuse_unknown
@@ -74,12 +75,11 @@ class Site(Section):
     azimuth: Annotated[Angle, Field(ge=0, le=6.2832)] | None = None
 
 
-class DataSection(Section):
+class DataSection(TimedSection):
     """[data]"""
 
     layout: Literal["keymark", "csv"] = "csv"
-    timezone: str = ""
-    stamp: Literal["start", "middle", "end"] = "middle"
+    stamp: Annotated[Literal["start", "middle", "end"], AnyCase] = "middle"
     step: Annotated[Duration, Field(ge=0.1, le=3600)] | None = None
     missing: list[float] = Field([9999.0, -9999.0])
 
@@ -333,6 +333,8 @@ def _columns(
             raise location.error("the unit is missing. Add it.")
         if name.startswith("sensors.") and column.height is None:
             raise location.error("the height is missing. Add it, from 0 at the bottom to 1 at the top.")
+        if column.pattern and data.time_format not in (None, column.pattern):
+            raise location.error("its pattern contradicts data.time_format. Keep one.")
         if columns and isinstance(column.column, int) != isinstance(columns["time"][0].column, int):
             raise location.error("some columns have names and some numbers. Keep to one kind.")
         columns[name] = (column, location)

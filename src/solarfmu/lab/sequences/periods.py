@@ -89,7 +89,7 @@ def sequence_warnings(used: list[Periods]) -> list[str]:
         longest = _lasted(~sequence.measured).max() * sequence.step
         if "T_ambient" in sequence.channels and longest > LONGEST_STORE_GAP:
             warnings.append(
-                f"{sequence.name}: flows are interpolated across a gap of {longest / 60:.0f} min, and the "
-                "store's state after it rests on that."
+                f"{sequence.name}: flows are filled in across a gap of {longest / 60:.0f} min, and the "
+                "store's state after the gap depends on them."
             )
     return warnings

@@ -1,24 +1,22 @@
 """Reads the rows of a data file, in a Keymark layout or a logger's own, into SI channels."""
 
-import datetime
-import re
-import zoneinfo
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...config.location import SourceLocation
-from ...core.constants import DAY
+from ...core.constants import DAY, HOUR
 from ...core.conversion import conversion
 from ...core.series import Floats
-from ...errors import InputError, suggest
+from ...errors import InputError
 from ...tabular.in_memory import INDEX, InMemory
 from ...tabular.numbers import read_number_rows
 from ...tabular.table import Table, read_table
-from ...tabular.units import ColumnConversion, stated_unit
+from ...tabular.timed import ZONE_KEYS, TimedTable, TimeKeys, read_timed
+from ...tabular.zones import fixed_offset, time_zone
 from .description import KEYMARK_LOOPS, Column, TestDescription
 
 NOT_MEASURED = 9999.0
@@ -78,9 +76,10 @@ class Channel:
 
 @dataclass(frozen=True)
 class LoggedRows:
-    """A file's rows in its own order. With dates, `seconds` count from 1970.
+    """A file's rows, in the order of the file.
 
-    `clock` is each row's date as written, or without dates its time as if 1970 began with the first day.
+    If the rows are `dated`, `seconds` count from 1970, and they are in `utc` if their zone is known. `clock`
+    holds the times that a sequence's `start` and `end` refer to. Rows without dates begin on 1 January 1970.
     """
 
     lines: list[int]
@@ -89,144 +88,101 @@ class LoggedRows:
     dated: bool
     utc: bool
     channels: dict[str, Channel]
-    warnings: tuple[str, ...] = ()
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class _NumberedTable(Table):
+    """Rows of numbers without a header. The columns are named 1, 2 and so on."""
+
+    values: Floats = field(kw_only=True)
+
+    def cells(self, name: str, most: int | None = None) -> list[str]:
+        return ["" if np.isnan(x) else f"{x:.17g}" for x in self.values[:most, self._column(name)]]
+
+    def numbers(self, name: str, *, gaps: bool = False, text_as_gap: bool = False) -> Floats:
+        return self.values[:, self._column(name)] if gaps or text_as_gap else super().numbers(name)
 
 
 def read_rows(test: TestDescription, path: Path, data: InMemory | None = None) -> LoggedRows:
-    """The rows of one of the description's files, or of the `data` that messages call so."""
-    if test.data.layout == "keymark":
-        return _keymark_rows(test, path, _frame_rows(data, path) if data else read_number_rows(path))
-    names = [column.column for column, _ in test.columns.values()]
-    if isinstance(names[0], int):
-        return _logger_rows(
-            test, _numbered(_frame_rows(data, path) if data else read_number_rows(path), path)
-        )
-    if not data:
-        return _logger_rows(test, read_table(path, list(map(str, names))))
-    table, (time, location) = data.table(str(path)), test.columns["time"]
-    kind = data.frame.index.dtype.kind
-    if kind in "mM" and (time.column == INDEX or not table.has(time.name)):
-        time = Column(column=INDEX, unit="s" if kind == "m" else "", height=None)
-    elif time.column == INDEX and not time.unit:
-        raise InputError(f"{path}: its index holds no times. Index it by time, or describe columns.time.")
-    return _logger_rows(replace(test, columns={**test.columns, "time": (time, location)}), table)
+    """Read the rows of one data file into SI channels.
 
+    Args:
+        test: The description, which gives the layout, the columns and the time zone.
+        path: The file, or the name that messages give to `data`.
+        data: A DataFrame that replaces the file.
 
-def _numbered(rows: list[tuple[int, list[float]]], path: Path) -> Table:
-    """Rows of numbers as a table whose columns are named 1, 2 and so on."""
-    count = len(rows[0][1])
-    for line, row in (one for one in rows if len(one[1]) != count):
-        raise InputError(
-            f"{path}, line {line}: the row has {len(row)} numbers and the first {count}. Correct it."
-        )
-    names, cells = [str(n + 1) for n in range(count)], [[f"{x:.17e}" for x in row] for _, row in rows]
-    return Table(path, [], 0, names, cells, [line for line, _ in rows])
-
-
-def _frame_rows(data: InMemory, path: Path) -> list[tuple[int, list[float]]]:
-    """The Keymark layout goes by the order of the columns alone."""
-    table = data.table(str(path))
-    columns = [table.numbers(name, gaps=True) for name in table.names[: data.frame.shape[1]]]
-    return list(enumerate(np.nan_to_num(np.array(columns).T, nan=NOT_MEASURED).tolist(), 1))
-
-
-def _keymark_rows(test: TestDescription, path: Path, rows: list[tuple[int, list[float]]]) -> LoggedRows:
-    layout = KEYMARK_COLUMNS[test.kind]
-    if rows[0][1] == list(range(1, len(layout) + 1)) and len(rows) > 1:  # the columns' numbers, as a header
-        rows = rows[1:]
-    for line, row in rows:
-        if len(row) != len(layout):
-            raise InputError(
-                f"{path}, line {line}: the row has {len(row)} numbers, and the Keymark {test.kind} layout "
-                f"{len(layout)}. Write 9999 for what was not measured."
-            )
-    lines, table = [line for line, _ in rows], np.array([row for _, row in rows])
-    channels = {
-        name: _channel(name, values, unit, [NOT_MEASURED, *test.data.missing], path, lines)
-        for (name, unit), values in zip(layout, table.T, strict=True)
-        if name not in ("", "time")
+    Raises:
+        InputError: A column is missing, a unit or a time stamp is wrong, or most values of a channel are
+            implausible.
+    """
+    columns = {name: column for name, (column, _) in test.columns.items()} or {
+        name: Column(column=number, unit=unit, height=None)
+        for number, (name, unit) in enumerate(KEYMARK_COLUMNS[test.kind], 1)
+        if name
     }
-    return _elapsed(lines, table[:, 0] * conversion(layout[0][1], "s")[0], channels)
-
-
-def _logger_rows(test: TestDescription, table: Table) -> LoggedRows:
-    path, channels = table.path, {}
-    for name, (column, location) in test.columns.items():
-        if name != "time":
-            with location.in_errors():
-                si_unit(name, column.unit or "1")
-            values = _flags(table, column.name) if name == "exclude" else None
-            values = table.numbers(column.name, text_as_gap=True) if values is None else values
-            if column.empty is not None:
-                values = np.where(
-                    [not cell.strip() for cell in table.cells(column.name)], column.empty, values
-                )
-            channels[name] = _channel(name, values, column.unit or "1", test.data.missing, path, table.lines)
-    time, location = test.columns["time"]
-    if time.unit:
-        with location.in_errors():
-            factor = conversion(time.unit, "s")[0]
-    warnings = tuple(_other_units(test, table))
-    if time.unit:
-        return _elapsed(table.lines, table.numbers(time.name) * factor, channels, warnings)
-    times = table.times(*filter(None, (time.name, time.clock)), pattern=time.pattern or None)
-    moments, written = times.values, times.values
-    if test.data.timezone:
-        import pandas as pd
-
-        zone, index = _zone(test), pd.DatetimeIndex(times.values)
-        if times.utc:
-            written = index.tz_localize("UTC").tz_convert(zone).tz_localize(None).to_numpy()
-        else:
-            # Of the hour that occurs twice in autumn, the rows before the clock goes back are summer time.
-            summer = np.append(True, written[1:] > np.maximum.accumulate(written)[:-1])
-            moments = index.tz_localize(zone, ambiguous=summer, nonexistent="NaT").tz_convert(None).to_numpy()
-        if np.isnat(moments).any():
-            raise InputError(
-                f"{table.location(int(np.argmax(np.isnat(moments))), time.name)}: clocks in {zone} skip this "
-                'time. If the logger keeps standard time, give its offset, as in timezone = "UTC+1".'
-            )
-    seconds = moments.astype("datetime64[ms]").astype(np.int64) / 1000
+    time, numbered = columns["time"], isinstance(columns["time"].column, int)
+    if numbered:
+        table = _numbered(test, path, data)
+    else:
+        table = data.table(str(path)) if data else read_table(path, [c.name for c in columns.values()])
+    if data and not numbered and (time.column == INDEX or not table.has(time.name)):
+        if table.dtype_kind(INDEX) in "mM":
+            time = Column(column=INDEX, height=None)
+        elif time.column == INDEX and not time.unit:
+            raise InputError(f"{path}: its index holds no times. Index it by time, or describe columns.time.")
+    given: dict[str, Any] = test.data.shared_keys() | {"time_format": time.pattern or test.data.time_format}
+    keys = TimeKeys("data", list(filter(None, (time.name, time.clock))), time_unit=time.unit, **given)
+    timed = read_timed(table, keys, site_zone=True)
+    channels = {
+        name: _channel(timed, name, column, test) for name, column in columns.items() if name != "time"
+    }
+    if timed.year is None:
+        clock = timed.dates(timed.seconds - timed.seconds.min() // DAY * DAY)
+        warnings = timed.warnings + keys.unused(ZONE_KEYS, "the rows have no dates")
+        return LoggedRows(table.lines, timed.seconds, clock, False, False, channels, warnings)
+    moments = timed.dates(timed.seconds - (timed.utc_offset or 0.0))
+    seconds, clock = moments.astype(np.int64) / 1000, _local_clock(timed, keys, moments)
     return LoggedRows(
-        table.lines,
-        seconds,
-        written.astype("datetime64[ms]"),
-        True,
-        times.utc or bool(test.data.timezone),
-        channels,
-        warnings,
+        table.lines, seconds, clock, True, timed.utc_offset is not None, channels, timed.warnings
     )
 
 
-def _other_units(test: TestDescription, table: Table) -> Iterator[str]:
-    """Where the table states another unit than the description does."""
-    for name, (column, _) in test.columns.items():
-        if column.unit and name != "exclude":
-            wanted = "s" if name == "time" else si_unit(name, column.unit)
-            written, stated = stated_unit(table, column.name, wanted)
-            given = ColumnConversion(*conversion(column.unit, wanted), amount=False)
-            if stated and not stated.amount and not stated.agrees(given, 1.0):
-                yield f"the file gives '{column.column}' in '{written}', but it is read in '{column.unit}'."
+def _local_clock(timed: TimedTable, keys: TimeKeys, utc: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
+    """The time stamps as written, or in the site's local time if the keys give another one."""
+    if timed.zoned and keys.timezone and fixed_offset(keys.timezone) != 0:
+        import pandas as pd
+
+        local = pd.DatetimeIndex(utc, tz="UTC").tz_convert(time_zone(keys.timezone))
+        return np.asarray(local.tz_localize(None), "datetime64[ms]")
+    if keys.utc_offset is None or timed.summer_zone:
+        return timed.dates(timed.clock)
+    return utc + np.timedelta64(round(keys.utc_offset * HOUR), "s")
 
 
-def _elapsed(
-    lines: list[int], seconds: Floats, channels: dict[str, Channel], warnings: tuple[str, ...] = ()
-) -> LoggedRows:
-    clock = np.round((seconds - seconds.min() // DAY * DAY) * 1000).astype("datetime64[ms]")
-    return LoggedRows(lines, seconds, clock, False, False, channels, warnings)
-
-
-def _zone(test: TestDescription) -> datetime.tzinfo:
-    name = test.data.timezone
-    if found := re.fullmatch(r"(?:UTC|GMT)? ?(?:([-+])(0?\d|1[0-4])(?::?([0-5]\d))?)?", name.upper()):
-        offset = datetime.timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
-        return datetime.timezone(-offset if found[1] == "-" else offset)
-    if name not in zoneinfo.available_timezones():
-        raise SourceLocation(test.path, "data.timezone").error(
-            f"'{name}' is neither a zone nor an offset such as \"UTC+1\". "
-            f"{suggest(name, sorted(zoneinfo.available_timezones()))}"
-        )
-    return zoneinfo.ZoneInfo(name)
+def _numbered(test: TestDescription, path: Path, data: InMemory | None) -> Table:
+    """Read a table whose columns are known by their order alone."""
+    if data:
+        frame = data.table(str(path))
+        columns = [frame.numbers(name, gaps=True) for name in frame.names[: data.frame.shape[1]]]
+        rows = list(enumerate(np.array(columns).T.tolist(), 1))
+    else:
+        rows = read_number_rows(path, gaps=True)
+    first = rows[0][1]
+    if test.data.layout == "keymark":
+        count = len(KEYMARK_COLUMNS[test.kind])
+        expected = f"the Keymark {test.kind} layout {count}. Write 9999 for what was not measured."
+        if first[:count] == list(range(1, count + 1)) and len(rows) > 1:  # the columns' numbers, as a header
+            rows = rows[1:]
+    else:  # Empty cells at the end of the first row count only if the description names their columns.
+        named = max(int(column.column) for column, _ in test.columns.values())
+        count = max(len(np.trim_zeros(np.isfinite(first), "b")), min(named, len(first)))
+        expected = f"the first {count}. Correct it."
+    for line, row in rows:
+        if len(row) < count or (len(row) > count and np.isfinite(row[count:]).any()):
+            raise InputError(f"{path}, line {line}: the row has {len(row)} numbers, and {expected}")
+    names, lines = [str(n + 1) for n in range(count)], [line for line, _ in rows]
+    return _NumberedTable(path, [], 0, names, [], lines, values=np.array([row[:count] for _, row in rows]))
 
 
 def _flags(table: Table, column: str) -> Floats | None:
@@ -238,6 +194,11 @@ def _flags(table: Table, column: str) -> Floats | None:
 
 def _quantity(name: str) -> str:
     return "T" if name.startswith("sensors.") else name.rpartition(".")[2].partition("_")[0]
+
+
+def can_stop(name: str) -> bool:
+    """Whether a channel is 0 in a gap with `gaps = "zero"`. Temperatures and angles are held."""
+    return _quantity(name) in ("flow", "G", "P", "power", "wind")
 
 
 def plausible_range(name: str, unit: str) -> tuple[float, float]:
@@ -261,12 +222,20 @@ def si_unit(name: str, unit: str) -> str:
     raise InputError(f'\'{unit}\' is not a unit of flow. Write one such as "kg/h" or "L/min".')
 
 
-def _channel(
-    name: str, raw: Floats, unit: str, missing: list[float], path: Path, lines: list[int]
-) -> Channel:
-    target = si_unit(name, unit)
-    factor, offset = conversion(unit, target)
-    values = np.where(np.isin(raw, missing), np.nan, raw * factor + offset)
+def _channel(timed: TimedTable, name: str, column: Column, test: TestDescription) -> Channel:
+    """Read one channel. Text, a code for "not measured" and an implausible value all become NaN."""
+    table, unit = timed.table, column.unit or "1"
+    missing = [*test.data.missing, *[NOT_MEASURED] * (test.data.layout == "keymark")]
+    location = test.columns[name][1] if test.columns else SourceLocation(test.path, "data.layout")
+    with location.in_errors():
+        target = si_unit(name, unit)
+    raw = _flags(table, column.name) if name == "exclude" else None
+    raw = table.numbers(column.name, text_as_gap=True) if raw is None else raw
+    if column.empty is not None:
+        raw = np.where([not cell.strip() for cell in table.cells(column.name)], column.empty, raw)
+    values = np.where(np.isin(raw, missing), np.nan, raw)
+    if name != "exclude":
+        values = timed.conversion(column.name, target, unit, location.key).apply(values, timed.step)
     low, high = plausible_range(name, target)
     if _quantity(name) == "flow":
         low = min(low, -0.05 * np.nanmax(values, initial=0.0))
@@ -274,7 +243,7 @@ def _channel(
     if 2 * implausible.sum() > np.isfinite(values).sum():
         first = int(np.argmax(implausible))
         raise InputError(
-            f"{path}, line {lines[first]}: {name} cannot be {raw[first]:g} {unit}, and most rows are "
-            "like it. Check its column and its unit."
+            f"{table.path}, {table.counted} {table.lines[first]}: {name} cannot be {raw[first]:g} {unit}, "
+            "and most rows are like it. Check its column and its unit."
         )
     return Channel(np.where(implausible, np.nan, values), target, implausible)

@@ -14,9 +14,10 @@ from ...config.location import SourceLocation
 from ...core.constants import DAY
 from ...core.series import Floats
 from ...errors import InputError
+from ...tabular.gaps import filled
 from ..documents import reference_area
 from .description import LOOP_COLUMNS, Selection, SequenceSection, TestDescription
-from .readers import LoggedRows, read_rows
+from .readers import LoggedRows, can_stop, read_rows
 from .sunlight import IRRADIANCES, Steps, complete_weather
 
 Mask = NDArray[np.bool_]
@@ -25,6 +26,7 @@ MOST_STEPS = 5_000_000
 BEYOND_TABLE = 15.0  # K
 STORE_MIN_FLOW = 1e-3  # kg/s
 COLLECTOR_MIN_FLOW = 3 / 3600  # kg/(m² s)
+_IDLE_LOOP = 293.15  # K, the temperature of a loop that never runs
 _OPTIONAL = (
     *(*IRRADIANCES, "G_horizontal", "incidence", "longitudinal", "transverse"),
     *("wind_speed", "E_longwave", "humidity", "T_dew"),
@@ -140,7 +142,12 @@ def read_sequence(test: TestDescription, name: str) -> Sequence:
     if len(kept) < 2:
         raise InputError(f"{path}: fewer than two rows have every value that is needed. Check the columns.")
     step, own_step, slots = _slots(test, rows, kept, path)
-    channels = {key: _on_grid(slots, column[kept]) for key, column in values.items()}
+    channels = {
+        key: filled(
+            _step_means(slots, column[kept]), test.data.gaps, stops=can_stop(key), otherwise=_IDLE_LOOP
+        )
+        for key, column in values.items()
+    }
     start = float(rows.seconds[kept[0]])
     grid, reconciled = np.arange(slots[-1] + 1), 0
     measured = np.isin(grid, slots)
@@ -300,14 +307,11 @@ def _slots(
     return step, own, ((seconds - seconds[0] + min(own, step) / 2) // step).astype(np.intp)
 
 
-def _on_grid(slots: NDArray[np.intp], values: Floats) -> Floats:
+def _step_means(slots: NDArray[np.intp], values: Floats) -> Floats:
+    """The mean of the rows in each step, or NaN if a step has no value."""
     known, size = np.isfinite(values), slots[-1] + 1
     counts = np.bincount(slots[known], minlength=size)
-    filled = np.flatnonzero(counts)
-    if not len(filled):
-        return np.full(size, 293.15)  # the temperature of a loop that never runs
-    means = np.bincount(slots[known], values[known], size)[filled] / counts[filled]
-    return np.asarray(np.interp(np.arange(size), filled, means))
+    return np.asarray(np.bincount(slots[known], values[known], size) / np.where(counts, counts, np.nan))
 
 
 def _loop(test: TestDescription, name: str, channels: dict[str, Floats], warnings: list[str]) -> Loop:

@@ -1,8 +1,9 @@
 """A series' file, and its columns in the units of inputs."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...config.location import SourceLocation
 from ...config.sections import read_section
@@ -12,44 +13,65 @@ from ...core.units import as_text
 from ...core.variable import Variable
 from ...errors import InputError, suggest
 from ...packaging.documentation.page import allowed_range
+from ...tabular.gaps import held_rows
 from ...tabular.in_memory import INDEX, InMemory
 from ...tabular.table import Table, parse_bare_table, parse_table
 from ...tabular.text import read_text
-from ...tabular.units import ColumnConversion, column_conversion, is_unit, stated_unit
+from ...tabular.timed import TimedTable, TimeKeys, read_timed
 from .section import SeriesSection
-from .spans import Spans, even_spans, spans_of
-from .stamps import Stamps, read_stamps
+from .spans import Spans, spans_of
 
 _FLOWS = ("kg/s", "m3/s", "W")  # the units of inputs that stop in a gap
 
 
 @dataclass(frozen=True)
 class SeriesFile:
-    """A file's rows. `warnings` grows as columns are asked for, and `flows` says of each if it is one."""
+    """The table of an input series, and the span of time that each of its rows stands for.
+
+    Two fields grow as inputs ask for columns. `flows` says whether each such column stops in a gap, and
+    `empty` marks the spans in which it has no value.
+    """
 
     section: SeriesSection
     location: SourceLocation
-    table: Table
-    stamps: Stamps
+    timed: TimedTable
     spans: Spans
-    warnings: list[str] = field(default_factory=list)
     flows: dict[str, bool] = field(default_factory=dict)
+    empty: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+
+    @property
+    def table(self) -> Table:
+        """The cells of the file."""
+        return self.timed.table
 
     def values(self, column: str, target: Variable) -> Floats:
-        """A column in the unit of an input, for each span. An amount, such as litres, becomes a rate."""
+        """Read a column for an input.
+
+        Args:
+            column: One of the section's `columns`, in any letter case.
+            target: The input, which gives the SI unit and the allowed range.
+
+        Returns:
+            A value for each span, with the gaps filled. An amount, such as litres, becomes a rate.
+
+        Raises:
+            InputError: The column is unknown or empty, or its unit or a value does not suit the input.
+        """
         name = next((name for name in self.section.columns if name.casefold() == column.casefold()), None)
         if name is None:
             raise InputError(
                 f"{self.location.key}.columns has no '{column}'. {suggest(column, self.section.columns)}"
             )
-        values, to_si = self.table.numbers(name), self._conversion(name, target)
+        written, sources = self._numbers(name)
+        to_si = self.timed.conversion(name, target.unit, self.section.columns[name], f"the unit of '{name}'")
         if to_si.amount and self.spans.instants:
             raise InputError(f"'{name}' is an amount, not a rate. Use the stamp 'start' or 'end'.")
-        values = values * to_si.factor / (self.spans.seconds if to_si.amount else 1.0) + to_si.offset
-        low, high = (
-            -np.inf if target.min is None else target.min,
-            np.inf if target.max is None else target.max,
-        )
+        seconds = self.spans.seconds
+        if self.section.gaps == "hold":  # an amount is spread over its row and the gap
+            seconds = np.bincount(sources, seconds)[sources].astype(float)
+        values = to_si.apply(written, seconds)
+        low = -np.inf if target.min is None else target.min
+        high = np.inf if target.max is None else target.max
         for row in np.flatnonzero((values < low) | (values > high))[:1]:
             raise InputError(
                 f"{self.table.location(row, name)}: {as_text(values[row], target.unit)} is out of range for "
@@ -57,10 +79,11 @@ class SeriesFile:
             )
         flows = to_si.amount or target.unit in _FLOWS or self.section.gaps == "zero"
         self.flows[name] = flows = flows and low <= 0 <= high and not to_si.offset and target.unit != "K"
-        spread = self.spans.spread(values, flows=flows, amount=to_si.amount)
+        self.empty[name] = np.isnan(values)[self.spans.rows]
+        spread = self._spread(values, sources, flows=flows, amount=to_si.amount)
         if flows and not to_si.amount:
             for span in np.flatnonzero(self.spans.long & (spread != 0))[:1]:
-                self.warnings.append(
+                self.timed.warnings.append(
                     f"{self.table.location(self.spans.rows[span], name)} holds its flow for "
                     f"{np.diff(self.spans.times)[span] / 3600:.3g} h, far longer than most rows. If rows are "
                     'missing, add gaps = "zero", and otherwise gaps = "hold".'
@@ -68,57 +91,78 @@ class SeriesFile:
         return spread
 
     def as_written(self, column: str) -> Floats:
-        """A column's own numbers, for each span."""
+        """A column's numbers without any conversion, for each span."""
         flows = self.flows.get(column, self.section.gaps == "zero")
-        return self.spans.spread(self.table.numbers(column), flows=flows, amount=False)
+        return self._spread(*self._numbers(column), flows=flows, amount=False)
 
-    def _conversion(self, name: str, target: Variable) -> ColumnConversion:
-        """The scenario's unit counts first. If that is empty, the file's does."""
-        unit, (written, stated) = self.section.columns[name], stated_unit(self.table, name, target.unit)
-        if stated and not unit:
-            return stated
-        try:
-            given = column_conversion(unit, target.unit)
-        except InputError as error:
-            raise InputError(f"the column '{name}' cannot feed {target.name}: {error} Correct it.") from None
-        interval = float(np.median(self.spans.seconds))
-        if not stated.agrees(given, interval) if stated else is_unit(written):
-            self.warnings.append(
-                f"{self.table.path.name} gives '{name}' in '{written}', but it is read in '{unit}', as "
-                + ("columns says." if self.table.counted == "line" else "no other unit is given.")
-            )
-        return given
+    def _numbers(self, name: str) -> tuple[Floats, NDArray[np.intp]]:
+        """A column's numbers, and for each row the row whose value is held in it."""
+        values = self.table.numbers(name, gaps=True)
+        if np.isnan(values).all():
+            raise InputError(f"{self.table.path}: '{name}' has no value in any row. Check its column.")
+        if self.section.stamp == "end":  # as for a missing row, the row after a gap covers it
+            return values, len(values) - 1 - held_rows(values[::-1])[::-1]
+        return values, held_rows(values)
+
+    def _spread(self, values: Floats, sources: NDArray[np.intp], *, flows: bool, amount: bool) -> Floats:
+        """Fill a column's empty cells as missing rows are filled, and give each span its value."""
+        if flows and self.section.gaps != "hold":
+            values = np.nan_to_num(values)
+        elif not self.spans.instants:
+            values = values[sources]
+        return self.spans.spread(values, flows=flows, amount=amount)
 
 
 def read_series(settings: Settings, name: str) -> SeriesFile:
-    """The file that [series.NAME] describes."""
+    """Read the table that [series.NAME] describes.
+
+    Args:
+        settings: The scenario's settings.
+        name: The NAME of the section.
+
+    Raises:
+        InputError: A key is wrong, the table cannot be read, or its time stamps do not rise.
+    """
     key = f"series.{name}"
-    section = read_section(SeriesSection, settings, key)
+    section, data = read_section(SeriesSection, settings, key), settings[f"{key}.file"].value
     location = SourceLocation(settings[f"{key}.file"].location.file, key)
     if not section.columns:
         raise location.error('there are no columns. Give the unit of each, as in columns = { draw = "L" }.')
-    data = settings[f"{key}.file"].value
     if isinstance(data, InMemory) and not section.time and not section.interval:
         section = _timed_by_index(section, data, location)
     if bool(section.time) == bool(section.interval):
         raise location.error('give either the time column, as time = "date", or the rows\' interval = "1 h".')
-    warnings = list(section.unused())
-    table = data.table(f"<{name}>") if isinstance(data, InMemory) else _table(section, location, warnings)
-    if not section.interval:
-        stamps = read_stamps(section, table, location, warnings)
-        return SeriesFile(section, location, table, stamps, spans_of(stamps, section), warnings)
-    if section.stamp == "instant" and len(table.rows) < 2:
-        raise InputError(f"{table.path}: one row gives no interval. Add another.")
-    skips = np.diff(table.lines)
-    for row in np.flatnonzero(skips > (skips.min() if len(skips) else 0))[:1]:
-        warnings.append(
-            f"{table.path.name} has no values in line {table.lines[row] + 1}. It takes up no interval, so "
-            "the later rows move up."
+    table = data.table(f"<{name}>") if isinstance(data, InMemory) else _table(section, location)
+    keys = TimeKeys(key, **section.model_dump(include={field.name for field in fields(TimeKeys)}))
+    timed = read_timed(table, keys, profiles=True)
+    if section.repeat and timed.summer_zone and np.ptp(timed.clock - timed.seconds) < 1:
+        # Repeating rows that lie within one season are a profile, which follows the run's summer time.
+        timed = replace(timed, seconds=timed.clock, on_clock=True)
+    _check_rows(timed, section)
+    return SeriesFile(section, location, timed, spans_of(timed, section))
+
+
+def _check_rows(timed: TimedTable, section: SeriesSection) -> None:
+    """Refuse rows that are out of order, and warn of what is assumed about the columns and the rows."""
+    table, skips = timed.table, np.diff(timed.table.lines)
+    if not len(skips) and (section.stamp == "instant" or not section.interval):
+        raise InputError(f"{table.path}: one row gives no time step. Add another.")
+    for row in np.flatnonzero(np.diff(timed.seconds) <= 0)[:1]:
+        fix = ' If they follow summer time, name its zone, as in timezone = "Europe/Berlin".'
+        fix += " A typical year needs one year's dates." * (table.counted == "row")
+        raise InputError(
+            f"{table.location(row + 1, section.time[0])}: the time is not after that of the row before. "
+            f"Sort the rows.{'' if timed.summer_zone else fix}"
         )
-    spans = even_spans(len(table.rows), section.interval, section)
-    return SeriesFile(
-        section, location, table, Stamps(np.zeros(0), on_clock=bool(section.summer_time)), spans, warnings
-    )
+    if table.counted == "line" and not table.header_line and len(section.columns) > 1:
+        timed.warnings.append(
+            f"{table.path.name} has no header, so its columns are taken as {', '.join(table.names)}."
+        )
+    if section.interval and len(skips) and skips.max() > skips.min():
+        timed.warnings.append(
+            f"{table.path.name} has no values in line {table.lines[np.argmax(skips > skips.min())] + 1}. It "
+            "takes up no interval, so the later rows move up."
+        )
 
 
 def series_for(
@@ -145,19 +189,17 @@ def _timed_by_index(section: SeriesSection, data: InMemory, location: SourceLoca
         raise location.error(
             'its index only counts the rows. Index it by time, or give an "interval" such as "1 h".'
         )
-    unit = "s" if index.dtype.kind == "m" else section.time_unit or "s" * (index.dtype.kind in "iuf")
+    unit = section.time_unit or "s" * (index.dtype.kind in "iuf")
     return section.model_copy(update={"time": [INDEX], "time_unit": unit})
 
 
-def _table(section: SeriesSection, location: SourceLocation, warnings: list[str]) -> Table:
+def _table(section: SeriesSection, location: SourceLocation) -> Table:
     """A file without a header has just the scenario's columns, in their order."""
     path, names = location.folder / section.file, [*section.time, *section.columns]
     text = read_text(path)
     try:
         return parse_table(text, path, names)
     except InputError:
-        if not (table := parse_bare_table(text, path, names)):
-            raise
-    if len(section.columns) > 1:
-        warnings.append(f"{path.name} has no header, so its columns are taken as {', '.join(names)}.")
-    return table
+        if table := parse_bare_table(text, path, names):
+            return table
+        raise

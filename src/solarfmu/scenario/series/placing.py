@@ -8,15 +8,15 @@ import numpy as np
 
 from ...core.constants import DAY, HOUR
 from ...core.series import Floats, Series
-from ...tabular.summer_time import in_summer, summer_time
+from ...tabular.timed import NO_YEAR
+from ...tabular.zones import in_summer, summer_time
 from ...weather.data import COMMON_YEAR, Weather
-from ..clock_time import calendar_of
+from ..clock_time import TYPICAL_RULES_YEAR
 from .calendars import Calendar, Integers
 from .file import SeriesFile
 from .spans import is_whole
-from .stamps import NO_YEAR
 
-_JUMP = 1e-4  # s, in which interpolated values go from one piece to the next
+_JUMP = 1e-4  # s in which interpolated values jump from one segment to the next
 
 
 @dataclass(frozen=True)
@@ -32,24 +32,23 @@ class AlignedSeries:
         """The values of the file's spans as the column "value", in the run's local standard time."""
         held, repeats = not self.file.spans.instants, self.file.section.repeat
         values = np.append(values, values[-1]) if held else values
-        edges, offsets = self._pieces
+        edges, offsets = self._segments
         if repeats and len(offsets) == 1:
             return Series(self.times - offsets[0], {"value": values}, held=held, repeats=True)
-        times, pieces = [], []
+        times, segments = [], []
         for first, last, offset in zip(edges[:-1], edges[1:], offsets, strict=True):
-            knots, piece = self._cut(values, first + offset, last + offset)
+            knots, segment = self._cut(values, first + offset, last + offset)
             times.append(knots - offset)
-            pieces.append(piece)
-        values = np.concatenate([*pieces, pieces[-1][-1:]])
+            segments.append(segment)
+        values = np.concatenate([*segments, segments[-1][-1:]])
         return Series(np.concatenate([*times, edges[-1:]]), {"value": values}, held=held, repeats=repeats)
 
     def check_covers(self) -> None:
         """Refuse a run that goes beyond a series that does not repeat, both by date and by count of days."""
-        leeway = HOUR if self.file.section.summer_time else 0.0
+        leeway = HOUR if self.file.timed.summer_zone else 0.0
         first, last = self.span
-        zone = self.file.stamps.heading_zone
-        late = 0.0 if zone is None else self._to_local_time - zone
-        counted = any(first - s - leeway <= self.start and self.end <= last - s + leeway for s in (0.0, late))
+        shifts = (0.0, self._to_local_time)
+        counted = any(first - s - leeway <= self.start and self.end <= last - s + leeway for s in shifts)
         if not (self.file.section.repeat or counted or self._covers(self.years_later, leeway)):
             begin, end = (t - self.offsets(np.array([self.start]))[0] for t in self.span)
             raise self.file.location.error(
@@ -86,12 +85,12 @@ class AlignedSeries:
         """How many whole years a dated file repeats, or 0."""
         years, days = round(self.period / (365.25 * DAY)), self.period / DAY
         whole = is_whole(self.period, DAY) and 365 * years <= round(days) <= 366 * years
-        return years if whole and self.file.section.repeat and self.file.stamps.year else 0
+        return years if whole and self.file.section.repeat and self.file.timed.year else 0
 
     @cached_property
     def years_later(self) -> int:
         """The file's year less the run's: 0 if it can be, or else what puts the first years together."""
-        year = self.file.stamps.year
+        year = self.file.timed.year
         if year is None:
             return 0
         together = year - self.calendar.year
@@ -112,20 +111,22 @@ class AlignedSeries:
 
     @property
     def _to_local_time(self) -> float:
-        return self.weather.site.utc_offset * HOUR if self.weather and self.file.stamps.utc else 0.0
+        """The seconds by which the run's standard time is ahead of the file's."""
+        own, local = self.file.timed.utc_offset, self.weather.site.utc_offset * HOUR if self.weather else 0.0
+        return 0.0 if own is None else local - own
 
     def _own_days(self, years_later: int) -> Integers:
         """The first and the last day of the file, as days of the run."""
         days = [math.floor(self.span[0] / DAY), math.ceil(self.span[1] / DAY) - 1]
-        if self.file.stamps.year is None:
+        if self.file.timed.year is None:
             return np.array(days)
-        return Calendar(self.file.stamps.year).same_dates(days, self.calendar, -years_later)
+        return Calendar(self.file.timed.year).same_dates(days, self.calendar, -years_later)
 
     def _by_date(self, days: Integers, years_later: int) -> Integers:
         """The days to add so that dates agree. Before and after its dates, a file's days just count on."""
-        if self.file.stamps.year is None:
+        if self.file.timed.year is None:
             return days * 0
-        own = Calendar(self.file.stamps.year)
+        own = Calendar(self.file.timed.year)
         if not self.years:
             days = np.clip(days, *self._own_days(years_later))
             return self.calendar.same_dates(days, own, years_later) - days
@@ -150,22 +151,18 @@ class AlignedSeries:
 
     def _summers(self, first: float, last: float) -> list[tuple[float, float, tuple[float, float, float]]]:
         """Each year's start and end, and the summer time that the file's clock follows in it."""
-        zone = self.file.section.summer_time
-        if not self.file.stamps.on_clock:
+        if not self.file.timed.on_clock:
             return []
         years = self.calendar.dates([first // DAY, last // DAY])[0]
         years = np.arange(years[0], years[1] + 2)
         januaries = self.calendar.days(years, years * 0, years * 0) * DAY
-        if self.calendar.typical:
-            given = calendar_of(self.weather, zone)
-            start, end, shift = (given.get(f"summer_{name}", 0.0) for name in ("start", "end", "shift"))
-            rules = [(start, end, shift)] * len(years)
-        else:
-            rules = [summer_time(zone, int(year)) for year in years[:-1]]
+        rule_years = [TYPICAL_RULES_YEAR if self.calendar.typical else int(year) for year in years]
+        own = (summer_time(self.file.timed.summer_zone, year) for year in rule_years)
+        rules = [(start + self._to_local_time, end + self._to_local_time, shift) for start, end, shift in own]
         return list(zip(januaries[:-1], januaries[1:], rules, strict=False))
 
     @cached_property
-    def _pieces(self) -> tuple[Floats, Floats]:
+    def _segments(self) -> tuple[Floats, Floats]:
         """The run's times at which the offset changes, with the first and last, and the offsets between.
 
         A file that repeats is laid out for whole years, which then repeat in an exported system.

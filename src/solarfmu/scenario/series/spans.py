@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ...core.constants import DAY, HOUR
 from ...core.series import Floats
+from ...tabular.timed import TimedTable
 from .section import SeriesSection
-from .stamps import Stamps
 
 _ALIKE = 0.1  # loggers stamp a row a little late, and months differ
 _REGULAR = 0.7  # the share of a log's intervals that keep to a rhythm
@@ -46,21 +46,17 @@ class Spans:
     instants: bool
 
     def spread(self, values: Floats, *, flows: bool, amount: bool) -> Floats:
-        """A value for each span, from one for each row."""
+        """A value for each span, from a value for each row. A row of NaN is treated as a blank span."""
         spread = values[self.rows]
-        if self.instants and not flows and self.blank.any():
-            spread = np.interp(self.times, self.times[~self.blank], spread[~self.blank])
+        unknown = np.isnan(spread) | (self.blank & (not flows))
+        if self.instants and unknown.any():
+            spread = np.interp(self.times, self.times[~unknown], spread[~unknown])
         return np.where((self.blank & flows) | (self.idle & amount), 0.0, spread)
 
 
-def even_spans(count: int, interval: float, section: SeriesSection) -> Spans:
-    """Rows that follow each other from 1 January."""
-    return spans_of(Stamps(np.arange(count, dtype=np.float64) * interval), section, interval)
-
-
-def spans_of(stamps: Stamps, section: SeriesSection, interval: float | None = None) -> Spans:
+def spans_of(stamps: TimedTable, section: SeriesSection) -> Spans:
     """The spans of stamped rows. A series that does not repeat gets a blank span at either end."""
-    instants = section.stamp == "instant"
+    instants, interval = section.stamp == "instant", section.interval
     # Rows that end at their stamps are rows that begin at them, with time running backwards.
     backwards = section.stamp == "end" and interval is None
     t = -stamps.seconds[::-1] if backwards else stamps.seconds
@@ -103,7 +99,9 @@ def spans_of(stamps: Stamps, section: SeriesSection, interval: float | None = No
     return Spans(times, rows, gaps | (kinds == _BLANK), gaps, kinds == _IDLE, long, seconds, instants)
 
 
-def _ending(t: Floats, last: float, stamps: Stamps, section: SeriesSection) -> tuple[list[_Starts], float]:
+def _ending(
+    t: Floats, last: float, stamps: TimedTable, section: SeriesSection
+) -> tuple[list[_Starts], float]:
     """What follows the last row, which lasts for `last`, and when the series ends."""
     end, steps = t[-1] + last, np.diff(t)
     if stamps.of_day and section.repeat:
@@ -132,19 +130,16 @@ def _rhythm(steps: Floats) -> tuple[Floats, NDArray[np.bool_], NDArray[np.bool_]
     return before, ~steady & (steps > 1.5 * np.maximum(before, after)), none
 
 
-def _month_length(stamps: Stamps, backwards: bool) -> float:
+def _month_length(stamps: TimedTable, backwards: bool) -> float:
     """That of the month beyond the last row, if the rows are a month apart."""
     steps = np.diff(stamps.seconds) / DAY
     if stamps.year is None or not np.all((steps >= 28) & (steps <= 31)) or np.ptp(steps) == 0:
         return 0.0
-    day = np.datetime64(f"{stamps.year}-01-01") + int(
-        stamps.seconds[0 if backwards else -1] // DAY - backwards
-    )
-    month = day.astype("datetime64[M]")
+    month = stamps.dates(stamps.seconds[:1] - DAY if backwards else stamps.seconds[-1:])[0].astype("M8[M]")
     return float(((month + 1).astype("datetime64[D]") - month) / np.timedelta64(1, "s"))
 
 
-def _closing(t: Floats, last: float, stamps: Stamps, section: SeriesSection) -> list[float]:
+def _closing(t: Floats, last: float, stamps: TimedTable, section: SeriesSection) -> list[float]:
     """When repeating instants come back to their first, if one more interval makes up whole days."""
     period = t[-1] - t[0]
     if not section.repeat or is_whole(period, DAY):

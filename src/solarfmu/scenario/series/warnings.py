@@ -5,71 +5,75 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.constants import DAY, HOUR
+from ...tabular.timed import NO_YEAR
 from .calendars import Calendar
 from .placing import AlignedSeries
 from .spans import is_whole
-from .stamps import NO_YEAR
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
-def series_warnings(placed: AlignedSeries) -> list[str]:
+def series_warnings(aligned: AlignedSeries) -> list[str]:
     """A warning for each, with the place of the series."""
-    file = placed.file
-    warnings = [*file.warnings, *_gaps(placed), *_repeats(placed), *_dates(placed)]
+    file = aligned.file
+    warnings = [*file.timed.warnings, *_gaps(aligned), *_repeats(aligned), *_dates(aligned)]
     warnings += [
         f"no input takes the column '{name}'." for name in file.section.columns if name not in file.flows
     ]
-    if file.stamps.utc and not placed.weather:
+    if file.timed.utc_offset is not None and not aligned.weather:
         warnings.append("its times have a zone, and there is no weather to give the run one. UTC is assumed.")
     return [f"{file.location}: {warning}" for warning in dict.fromkeys(warnings)]
 
 
-def _gaps(placed: AlignedSeries) -> Iterator[str]:
-    file, spans = placed.file, placed.file.spans
+def _gaps(aligned: AlignedSeries) -> Iterator[str]:
+    file, spans = aligned.file, aligned.file.spans
     name, flows = file.table.path.name, set(file.flows.values())
     effects = ["flows are taken as 0"] * (True in flows)
     effects += [f"values are {'interpolated' if spans.instants else 'held'}"] * (False in flows)
     effect = " and other ".join(effects)
-    if spans.gaps.any() and file.section.gaps is None and (hours := _hours(placed, spans.gaps)):
-        longest = np.argmax(np.diff(spans.times) * spans.gaps[: len(spans.times) - 1])
-        side = "before" if file.section.stamp == "end" else "after"
+    gaps = np.any([spans.gaps, *(empty & ~spans.blank for empty in file.empty.values())], axis=0)
+    if gaps.any() and file.section.gaps is None and (hours := _hours(aligned, gaps)):
+        longest = np.argmax(np.append(np.diff(spans.times), 1e-9)[: len(gaps)] * gaps)
+        side = ("before" if file.section.stamp == "end" else "after") if spans.gaps[longest] else "at"
+        lacking = "rows" if np.array_equal(gaps, spans.gaps) else "values"
         yield (
-            f"{name} has no rows for {hours:.3g} h of the run, with the longest gap {side} "
+            f"{name} has no {lacking} for {hours:.3g} h of the run, with the longest gap {side} "
             f"{file.table.counted} {file.table.lines[spans.rows[longest]]}. There, {effect}. Fill in the "
-            'rows, or choose gaps = "zero" or "hold".'
+            f'{lacking}, or choose gaps = "zero" or "hold".'
         )
     if not file.section.repeat:
-        ends = np.array([placed.start, placed.end - 1e-3])
-        start, end = ends + placed.offsets(ends)
-        if (hours := (max(placed.span[0] - start, 0) + max(end - placed.span[1], 0)) / HOUR) > 1e-3:
+        ends = np.array([aligned.start, aligned.end - 1e-3])
+        start, end = ends + aligned.offsets(ends)
+        if (hours := (max(aligned.span[0] - start, 0) + max(end - aligned.span[1], 0)) / HOUR) > 1e-3:
             yield f"{name} lacks {hours:.3g} h at the start or end of the run. There, {effect}."
 
 
-def _hours(placed: AlignedSeries, marked: np.ndarray) -> float:
+def _hours(aligned: AlignedSeries, marked: np.ndarray) -> float:
     """The time of the run that falls in the marked spans."""
-    if placed.file.spans.instants:
-        marked = marked | np.roll(marked, 1)
-    share = placed.series(marked.astype(float)).means(["value"], np.array([placed.start, placed.end])).item()
-    return round(share * (placed.end - placed.start) / HOUR, 6)
+    if aligned.file.spans.instants:
+        marked = marked | np.roll(marked & aligned.file.spans.gaps, 1)
+    share = (
+        aligned.series(marked.astype(float)).means(["value"], np.array([aligned.start, aligned.end])).item()
+    )
+    return round(share * (aligned.end - aligned.start) / HOUR, 6)
 
 
-def _repeats(placed: AlignedSeries) -> Iterator[str]:
-    name, year, period = placed.file.table.path.name, placed.file.stamps.year, placed.period
-    if not placed.file.section.repeat:
+def _repeats(aligned: AlignedSeries) -> Iterator[str]:
+    name, year, period = aligned.file.table.path.name, aligned.file.timed.year, aligned.period
+    if not aligned.file.section.repeat:
         return
-    offset = placed.offsets(np.array([placed.start]))[0]
+    offset = aligned.offsets(np.array([aligned.start]))[0]
     if not is_whole(period, DAY):
-        if placed.start + offset < placed.span[0] or placed.end + offset > placed.span[1]:
+        if aligned.start + offset < aligned.span[0] or aligned.end + offset > aligned.span[1]:
             yield (
                 f"{name} repeats every {period / HOUR:.6g} h, which is no whole number of days. If its rows "
                 "belong to times of day, give them for whole days."
             )
     elif is_whole(period, 7 * DAY) and period <= 35 * DAY:
-        day = round(placed.span[0] / DAY) if placed.span[0] < 0 else int(placed.span[0] // DAY)
+        day = round(aligned.span[0] / DAY) if aligned.span[0] < 0 else int(aligned.span[0] // DAY)
         dated = year not in (None, NO_YEAR)
         own = Calendar(year or NO_YEAR).weekday(day) if dated else day % 7
-        run = placed.calendar.weekday(day - round(offset / DAY))
+        run = aligned.calendar.weekday(day - round(offset / DAY))
         if own != run:
             fix = "A typical year has the weekdays of 2018: date the rows in that year." if dated else ""
             yield (
@@ -78,12 +82,12 @@ def _repeats(placed: AlignedSeries) -> Iterator[str]:
             )
 
 
-def _dates(placed: AlignedSeries) -> Iterator[str]:
-    name, year, calendar = placed.file.table.path.name, placed.file.stamps.year, placed.calendar
-    if year is None or (placed.file.section.repeat and placed.period < 36 * DAY):
+def _dates(aligned: AlignedSeries) -> Iterator[str]:
+    name, year, calendar = aligned.file.table.path.name, aligned.file.timed.year, aligned.calendar
+    if year is None or (aligned.file.section.repeat and aligned.period < 36 * DAY):
         return
-    days = np.arange(placed.start // DAY, np.ceil(placed.end / DAY))
-    in_file = days + np.round(placed.offsets(days * DAY + DAY / 2) / DAY)
+    days = np.arange(aligned.start // DAY, np.ceil(aligned.end / DAY))
+    in_file = days + np.round(aligned.offsets(days * DAY + DAY / 2) / DAY)
     ours, theirs = calendar.dates(days), Calendar(year).dates(in_file)
     for day in np.flatnonzero(ours[0] != theirs[0])[: int(not calendar.typical and year != NO_YEAR)]:
         yield (

@@ -39,7 +39,7 @@ def read_dwd(text: str, path: Path) -> WeatherRows:
     return WeatherRows(
         _site("\n".join(table.preamble), path),
         table.lines,
-        np.full(len(table.lines), COMMON_YEAR),
+        COMMON_YEAR,
         table.numbers("MM"),
         table.numbers("DD"),
         table.numbers("HH") * HOUR,

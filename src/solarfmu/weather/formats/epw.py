@@ -11,35 +11,31 @@ from numpy.typing import NDArray
 from ...core.constants import HOUR
 from ...core.series import Floats
 from ...errors import InputError
-from ...tabular.numbers import column_numbers, parse_number_rows
-from ..data import COMMON_YEAR, LEAP_YEAR, WeatherSite
-from ..rows import STAMPS, WeatherRows, calendar_fields, check_dates, frame_columns, in_our_units
+from ...tabular.numbers import column_numbers
+from ..data import COMMON_YEAR, WeatherSite
+from ..rows import (
+    STAMPS,
+    WeatherRows,
+    calendar_fields,
+    check_dates,
+    in_our_units,
+    leading_numbers,
+    numbered_lines,
+)
 
-# Our column: its name in pvlib
-_EPW = {
-    "ghi": "ghi",
-    "dni": "dni",
-    "dhi": "dhi",
-    "longwave": "ghi_infrared",
-    "T_air": "temp_air",
-    "T_dew": "temp_dew",
-    "humidity": "relative_humidity",
-    "wind_speed": "wind_speed",
-    "cloud": "opaque_sky_cover",
+# Our column: its position from 0 in an EPW file, and in a .mos file
+_POSITIONS = {
+    "T_air": (6, 1),
+    "T_dew": (7, 2),
+    "humidity": (8, 3),
+    "longwave": (12, 7),
+    "ghi": (13, 8),
+    "dni": (14, 9),
+    "dhi": (15, 10),
+    "wind_speed": (21, 16),
+    "cloud": (23, 18),
 }
-_EPW_CELLS = 35
-# Our column: its position, from 0
-_MOS = {
-    "T_air": 1,
-    "T_dew": 2,
-    "humidity": 3,
-    "longwave": 7,
-    "ghi": 8,
-    "dni": 9,
-    "dhi": 10,
-    "wind_speed": 16,
-    "cloud": 18,
-}
+_EPW_CELLS, _EPW_MINUTE, _MOS_CELLS = 35, 4, 19
 _ROW = re.compile(r'[ \t"]*-?\d')
 _DATE = re.compile(r" *\d{1,4} *, *\d\d? *, *\d\d? *, *(?:0?[1-9]|1\d|2[0-4]) *(?=,)", re.ASCII)
 # Sources that give all the rows of a typical year one year's number.
@@ -50,7 +46,7 @@ LOCATION = r'LOCATION"?(?P<separator>[,;\t]).*\d[" ]*(?P=separator)[" ]*[-−]?\
 
 def read_epw(text: str, path: Path) -> WeatherRows:
     """Hourly or finer. pvlib is given the rows as EnergyPlus writes them, whatever a spreadsheet did."""
-    from pvlib.iotools import read_epw
+    import pandas as pd
 
     site, separator, lines = _site_and_rows(text, path)
     restored = [_restored(line, separator) for line in lines.values()]
@@ -62,11 +58,14 @@ def read_epw(text: str, path: Path) -> WeatherRows:
         )
     year, month, day, hour = np.loadtxt([date[0] for date in dates if date], int, delimiter=",", ndmin=2).T
     check_dates(month, day, list(lines), path)
-    header = ["LOCATION,-,-,-,-,-,0,0,0,0", *"-" * 6, "," * (_EPW_CELLS - 1)]
-    # pvlib dates the rows, and fails on a 29 February that a typical file gives another year.
-    frame, _ = read_epw(io.StringIO("\n".join(header + restored).replace("−", "-")), coerce_year=LEAP_YEAR)
-    minute = ending_minutes(hour, frame_columns(frame, {"minute": "minute"})["minute"])
-    columns = in_our_units(frame_columns(frame, _EPW))
+    body = io.StringIO("\n".join(restored).replace("−", "-"))
+    frame = pd.read_csv(body, names=range(_EPW_CELLS), low_memory=False)
+
+    def numbers(position: int) -> Floats:
+        return np.asarray(pd.to_numeric(frame[position], errors="coerce"), float)
+
+    minute = ending_minutes(hour, numbers(_EPW_MINUTE))
+    columns = in_our_units({name: numbers(position) for name, (position, _) in _POSITIONS.items()})
     rows = WeatherRows(site, list(lines), year, month, day, (hour - 1) * HOUR + minute * 60, columns)
     rows.typical = bool(MADE_UP.search(text[:8000]))
     # PVGIS writes a time zone in the header, but its rows are UTC, each with the temperatures of the hour's
@@ -102,25 +101,13 @@ def _restored(line: str, separator: str) -> str:
 def read_mos(text: str, path: Path) -> WeatherRows:
     """Each row's hour ends at its time."""
     site, _, lines = _site_and_rows(text, path)
-    values = _mos_values(lines, path)
+    _, values = leading_numbers(lines, _MOS_CELLS, path)
     if '"-0" marks' in text[:8000]:  # AixWeather's code for a missing value
         cells = [line.split()[: values.shape[1]] for line in lines.values()]
         values[np.array(cells) == "-0"] = np.nan
     moments = np.datetime64(f"{COMMON_YEAR}-01-01") + np.round(values[:, 0]).astype("timedelta64[s]")
-    columns = in_our_units({name: values[:, position] for name, position in _MOS.items()})
+    columns = in_our_units({name: values[:, position] for name, (_, position) in _POSITIONS.items()})
     return WeatherRows(site, list(lines), *calendar_fields(moments), columns, typical=True)
-
-
-def _mos_values(lines: dict[int, str], path: Path) -> Floats:
-    needed = range(max(_MOS.values()) + 1)
-    try:
-        return np.loadtxt(list(lines.values()), usecols=needed, ndmin=2)
-    except ValueError:  # the common reader is slower, but takes other separators and names a mistake's line
-        rows = parse_number_rows("\n".join(lines.get(n, "") for n in range(1, max(lines) + 1)), path)
-    for number, row in rows:
-        if len(row) < len(needed):
-            raise InputError(f"{path}, line {number}: the row has only {len(row)} numbers. Complete it.")
-    return np.array([row[: len(needed)] for _, row in rows])
 
 
 def _site_and_rows(text: str, path: Path) -> tuple[WeatherSite, str, dict[int, str]]:
@@ -141,15 +128,13 @@ def _site_and_rows(text: str, path: Path) -> tuple[WeatherSite, str, dict[int, s
             "Correct it."
         )
     latitude, longitude, zone, altitude = numbers
-    under = enumerate(text[location.start() :].split("\n"), first)
-    lines = {number: line for number, line in under if _ROW.match(line)}
+    lines = {
+        number: line for number, line in numbered_lines(text, location.start()).items() if _ROW.match(line)
+    }
     if not lines:
         raise InputError(f"{path}: there are 0 rows under the header. Get a fresh copy.")
-    return (
-        WeatherSite(cells[1].strip('" '), latitude, longitude, altitude, zone),
-        location["separator"],
-        lines,
-    )
+    site = WeatherSite(cells[1].strip('" '), latitude, longitude, altitude, zone)
+    return site, location["separator"], lines
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import zoneinfo
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +12,8 @@ import numpy as np
 from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.in_memory import INDEX, FrameTable, InMemory
+from ...tabular.timed import RECENT_YEAR
+from ...tabular.zones import standard_offset, time_zone
 from ..data import Weather
 from ..described import WeatherDescription, described_rows
 from ..rows import STAMPS, WeatherRows, time_axis
@@ -69,38 +70,28 @@ def read_frame(data: InMemory, path: Path, description: WeatherDescription) -> W
     frame, about = data.frame, _flat(data.about)
     if data.is_series or not (description.time or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)):
         raise InputError(f"{path}: this is not a DataFrame with times as its index. Give one.")
-    site = _site(about, description, path)
+    table = data.table(str(path))
+    site, year = _site(about, description, path), getattr(frame.index[0], "year", RECENT_YEAR)
+    index_zone = getattr(frame.index, "tz", None)
+    index_offset = None if index_zone is None else standard_offset(index_zone, year) / HOUR
+    site_offset = description.site_offset(year)
+    site_offset = _metadata_offset(about, index_offset, year) if site_offset is None else site_offset
     if "inputs" in data.about and not (description.stamp or description.columns or description.time):
-        rows = _pvgis(
-            data, about | {"latitude": site["latitude"], "longitude": site["longitude"]}, path, description
-        )
+        rows = _pvgis(data, about | site, path, site_offset, index_offset)
         rows.site = replace(rows.site, name="PVGIS", altitude=site["altitude"])
+        unused = ["time_format", "summer_time", *["units"] * bool(description.units)]
+        rows.warnings += description.unused(unused, "PVGIS describes its own data")
         return rows
 
-    table, warnings = data.table(str(path)), []
-    own_zone = _standard_offset(getattr(frame.index, "tz", None), frame.index[0])
-    zone = _local_zone(about, description, own_zone)
-    if zone is None:
-        zone = float(round(site["longitude"] / 15))
-        warnings.append(
-            f"{path.name} names no local time zone; schedules follow UTC{zone:+g}, that of its longitude. "
-            "Give weather.utc_offset."
-        )
-    # Dates are read on the index's own clock, since a typical year's must not slip into 29 February.
-    own_zone = zone if own_zone is None else own_zone
-    rows = described_rows(table, _completed(description, table, about, site | {"utc_offset": own_zone}))
+    rows = described_rows(table, _completed(description, table, about, site), site_offset, index_offset)
     name = next((str(about[key]) for key in ("name", "city", "station_name") if about.get(key)), "")
-    rows.site = replace(rows.site, name=name.strip('" -') or "Site", utc_offset=zone)
-    rows.to_local_time, rows.warnings = (zone - own_zone) * HOUR, warnings + rows.warnings
+    rows.site = replace(rows.site, name=name.strip('" -') or "Site")
     for cloud in list(filter(table.has, _CLOUD))[:1]:
         rows.columns["cloud"] = table.numbers(cloud, text_as_gap=True)
 
     reader = next((r for r in _READERS if r.marks & {*data.about, *map(str, frame)}), _Reader())
-    reader = (
-        replace(reader, stamp=stated)
-        if (stated := _SOLAR_ANYWHERE.get(about.get("averaging_method", "")))
-        else reader
-    )
+    if stated := _SOLAR_ANYWHERE.get(about.get("averaging_method", "")):
+        reader = replace(reader, stamp=stated)
     if reader is _EPW:
         _fix_epw(rows, table, data.about)
     rows.typical |= reader.typical
@@ -136,28 +127,23 @@ def _site(about: Mapping[str, Any], description: WeatherDescription, path: Path)
         ) from None
 
 
-def _standard_offset(zone: Any, moment: Any) -> float | None:
-    """Hours by which a zone's standard time is ahead of UTC."""
-    if zone is None or isinstance(zone, int | float):
-        return zone
-    zone = zoneinfo.ZoneInfo(zone) if isinstance(zone, str) else zone
-    when = datetime.datetime(getattr(moment, "year", 2001), 1, 15, tzinfo=datetime.UTC).astimezone(zone)
-    none = datetime.timedelta()
-    return ((when.utcoffset() or none) - (when.dst() or none)).total_seconds() / HOUR
+def _metadata_offset(about: Mapping[str, Any], index_offset: float | None, year: int) -> float | None:
+    """The hours by which the site's standard time is ahead of UTC, from the metadata or else the index.
 
-
-def _local_zone(about: Mapping[str, Any], description: WeatherDescription, own: float | None) -> float | None:
-    """An index or a Location in UTC says nothing of the local time, since that is the default of both."""
-    if description.utc_offset is not None:
-        return description.utc_offset
+    An index or a Location in UTC says nothing of the local time, since UTC is the default of both.
+    """
     given = next((about[key] for key in ("utc_offset", "local_time_zone", "tz") if key in about), None)
+    if given is None or given == "UTC":
+        return index_offset or None
+    if isinstance(given, datetime.timedelta):
+        return given.total_seconds() / HOUR
     try:
-        zone = _standard_offset(given, None)
-    except (KeyError, ValueError, TypeError):
+        zone = given if isinstance(given, datetime.tzinfo) else time_zone(str(given))
+    except InputError:
         raise InputError(
             f"the weather's time zone {given!r} is not known. Give its hours from UTC."
         ) from None
-    return (own or None) if zone is None or given == "UTC" else zone
+    return standard_offset(zone, year) / HOUR
 
 
 def _completed(
@@ -199,10 +185,9 @@ def _as_from_pvgis(rows: WeatherRows, path: Path) -> None:
 
 
 def _pvgis(
-    data: InMemory, about: Mapping[str, Any], path: Path, description: WeatherDescription
+    data: InMemory, about: Mapping[str, Any], path: Path, site_offset: float | None, own: float | None
 ) -> WeatherRows:
     time = TYPICAL_TIME if "months_selected" in data.about else HOURLY_TIME
-    own = _standard_offset(getattr(data.frame.index, "tz", None), data.frame.index[0])
     # get_pvgis_tmy can roll the year to begin at local midnight. Its dates are then read on that clock.
     ahead = datetime.timedelta(hours=(own or 0.0) * (time == TYPICAL_TIME))
     frame = data.frame if own is None else data.frame.tz_convert(datetime.timezone(ahead)).tz_localize(None)
@@ -213,7 +198,7 @@ def _pvgis(
         key: float(about.get(key, np.nan)) for key in ("latitude", "longitude", "irradiance_time_offset")
     }
     numbers |= {"elevation": 0.0, "slope": float(slope[0]) if slope else np.nan}
-    rows = pvgis_rows(table, time, numbers, _local_zone(about, description, own))
+    rows = pvgis_rows(table, time, numbers, site_offset)
     rows.to_local_time -= ahead.total_seconds()
     return rows
 

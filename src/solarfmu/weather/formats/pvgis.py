@@ -14,7 +14,7 @@ from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.table import Table, parse_table
 from ..data import WeatherSite
-from ..rows import STAMPS, WeatherRows, calendar_fields, table_columns
+from ..rows import STAMPS, WeatherRows, calendar_fields, table_columns, zone_of_longitude
 
 # Our column: the names that it has in files. Those with (i) are of PVGIS's plane, which must be level.
 _PVGIS = {
@@ -79,11 +79,8 @@ def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: 
             columns["ghi"] = table.numbers("Gb(i)", gaps=True) + columns["dhi"]
         hours = moments.astype("datetime64[h]")
         moments, offset = hours, float(np.median((moments - hours) / np.timedelta64(1, "h")))
-    zone = float(np.round(about["longitude"] / 15)) + 0.0 if utc_offset is None else utc_offset
-    assumed = (
-        f"{path.name} names no time zone; schedules follow UTC{zone:+g}, that of its longitude. "
-        "Give utc_offset under [weather]."
-    )
+    warnings: list[str] = []
+    zone = zone_of_longitude(about["longitude"], path, warnings) if utc_offset is None else utc_offset
     return WeatherRows(
         WeatherSite(path.stem, about["latitude"], about["longitude"], about["elevation"], zone),
         table.lines,
@@ -94,6 +91,6 @@ def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: 
         to_local_time=zone * HOUR,
         sun_offset=((0.0 if np.isnan(offset) else offset) - 0.5) * HOUR,
         typical=time == TYPICAL_TIME,
-        warnings=[assumed] if utc_offset is None else [],
+        warnings=warnings,
         counted=table.counted,
     )

@@ -5,8 +5,6 @@ pvlib's reader fails on a file that a spreadsheet has saved, on SAM's own header
 
 from pathlib import Path
 
-import numpy as np
-
 from ...core.constants import HOUR
 from ...tabular.table import parse_table
 from ..data import COMMON_YEAR, WeatherSite
@@ -44,7 +42,7 @@ def read_sam(text: str, path: Path) -> WeatherRows:
     return WeatherRows(
         WeatherSite(city or path.stem, stated(latitude), longitude, altitude, local),
         table.lines,
-        table.numbers("Year") if table.has("Year") else np.full(len(table.lines), COMMON_YEAR),
+        table.numbers("Year") if table.has("Year") else COMMON_YEAR,
         table.numbers("Month"),
         table.numbers("Day"),
         table.numbers("Hour") * HOUR + minutes * 60,

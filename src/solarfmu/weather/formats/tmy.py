@@ -17,7 +17,7 @@ from ...errors import InputError
 from ...tabular.numbers import column_numbers
 from ...tabular.table import Table, parse_table
 from ..data import WeatherSite
-from ..rows import WeatherRows, fixed_columns, in_our_units, table_columns
+from ..rows import WeatherRows, fixed_columns, numbered_lines, table_columns
 
 # Meteonorm runs the station's number into its name, and keeps to no columns.
 TMY2_HEADER = (
@@ -26,6 +26,7 @@ TMY2_HEADER = (
 )
 _TMY2_ROW = re.compile(r" ?(\d{8}.{133})")
 # Our column: its first character from 0 after the leading blank, the one after its last, and its divisor
+_TMY2_DATE = {"year": (0, 2, 1), "month": (2, 4, 1), "day": (4, 6, 1), "hour": (6, 8, 1)}
 _TMY2 = {
     "ghi": (16, 20, 1),
     "dni": (22, 26, 1),
@@ -53,7 +54,7 @@ _TMY3 = {
 
 def read_tmy2(text: str, path: Path) -> WeatherRows:
     """A line about the site, and then rows of fixed width."""
-    lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
+    lines = numbered_lines(text)
     headers = ((number, re.match(TMY2_HEADER, line, re.IGNORECASE)) for number, line in lines.items())
     first, header = next((number, found) for number, found in headers if found)
     rows = {}
@@ -61,10 +62,8 @@ def read_tmy2(text: str, path: Path) -> WeatherRows:
         if not (row := _TMY2_ROW.match(lines[number])):
             raise InputError(f"{path}, line {number}: this is not a whole row of TMY2. Get a fresh copy.")
         rows[number] = row[1]
-    year, month, day, hour = fixed_columns(rows.values(), [(0, 2), (2, 4), (4, 6), (6, 8)])
-    read = fixed_columns(rows.values(), [field[:2] for field in _TMY2.values()])
-    columns = in_our_units({name: values / _TMY2[name][2] for name, values in zip(_TMY2, read, strict=True)})
-    year = (year - 50) % 100 + 1950
+    year, month, day, hour = fixed_columns(rows.values(), _TMY2_DATE).values()
+    year, columns = (year - 50) % 100 + 1950, fixed_columns(rows.values(), _TMY2)
     return WeatherRows(_tmy2_site(header), list(rows), year, month, day, hour * HOUR, columns, typical=True)
 
 

@@ -6,12 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
+from ...component import ZERO_CELSIUS
 from ...core.constants import DAY, HOUR
-from ...core.series import Floats
 from ...errors import InputError
-from ...tabular.numbers import as_number, parse_number_rows
+from ...tabular.numbers import as_number
 from ..data import COMMON_YEAR, LEAP_YEAR, WeatherSite
-from ..rows import STAMPS, WeatherRows, calendar_fields, fixed_columns, in_our_units
+from ..rows import (
+    WeatherRows,
+    calendar_fields,
+    fixed_columns,
+    in_our_units,
+    leading_numbers,
+    numbered_lines,
+)
 
 # A variable of Type 99: our column. After <mult> and <add> they are in W/m², °C, % and m/s.
 _TYPE_99 = {
@@ -26,14 +33,15 @@ _TYPE_99 = {
 _IRRADIANCES = ("ghi", "dhi", "dni", "beam")
 
 AUSTRALIAN_ROWS = r"( [ 01]\d[ 0-3]\d[ 0-2]\d([ \d]{2}\d){2}[ \d-]{2}\d[ \d-]{0,12}\n){2}"
-# Our column: its first character from 0, the one after its last, and the factor to our unit
+# Our column: its first character from 0, the one after its last, and its divisor
+_AUSTRALIAN_DATE = {"month": (1, 3, 1), "day": (3, 5, 1), "hour": (5, 7, 1)}
 _AUSTRALIAN = {
-    "ghi": (7, 10, 1e4 / HOUR),
-    "dni": (10, 13, 1e4 / HOUR),
-    "T_air": (13, 16, 0.1),
-    "wind_speed": (16, 19, 0.1),
-    "T_wet": (19, 22, 0.1),
-    "cloud": (24, 25, 10 / 8),
+    "ghi": (7, 10, HOUR / 1e4),
+    "dni": (10, 13, HOUR / 1e4),
+    "T_air": (13, 16, 10),
+    "wind_speed": (16, 19, 10),
+    "T_wet": (19, 22, 10),
+    "cloud": (24, 25, 8 / 10),
 }
 
 
@@ -64,7 +72,8 @@ def read_type_99(text: str, path: Path) -> WeatherRows:
         if found.get("var") in _TYPE_99 and number("col", line) >= 1
     }
     positions = {name: int(number("col", line)) - 1 for name, line in used.items()}
-    lines, values = _numbers(text[data.end() :], len(header), max(positions.values(), default=0) + 1, path)
+    count = max(positions.values(), default=0) + 1
+    lines, values = leading_numbers(numbered_lines(text, data.end()), count, path)
     columns = {
         name: values[:, positions[name]] * number("mult", line, 1.0) + number("add", line, 0.0)
         for name, line in used.items()
@@ -97,7 +106,7 @@ def read_type_99(text: str, path: Path) -> WeatherRows:
     return WeatherRows(
         WeatherSite(path.stem, number("latitude", otherwise=math.nan), longitude, math.nan, zone),
         lines,
-        np.zeros(len(lines)),
+        0,
         month,
         day,
         seconds,
@@ -110,46 +119,17 @@ def read_type_99(text: str, path: Path) -> WeatherRows:
     )
 
 
-def _numbers(text: str, first_line: int, count: int, path: Path) -> tuple[list[int], Floats]:
-    """The line of each row, and its first `count` numbers."""
-    rows = {number: line for number, line in enumerate(text.split("\n"), first_line) if line.strip()}
-    try:
-        if rows:
-            return list(rows), np.loadtxt(list(rows.values()), usecols=range(count), ndmin=2, comments=None)
-    except ValueError:  # the common reader is slower, but takes other separators and names a mistake's line
-        pass
-    read = parse_number_rows("\n" * (first_line - 1) + text, path)
-    for number, row in read:
-        if len(row) < count:
-            raise InputError(
-                f"{path}, line {number}: the row has {len(row)} numbers, and the header names column "
-                f"{count}. Complete it."
-            )
-    return [number for number, _ in read], np.array([row[:count] for _, row in read])
-
-
 def read_australian(text: str, path: Path) -> WeatherRows:
     """Rows in Fortran's format (1X,3F2.0,5F3.0,2X,F1.0), with no header and so no site."""
     first = re.search(f"(?m)^{AUSTRALIAN_ROWS}", text)
     assert first
-    under = enumerate(text[first.start() :].split("\n"), text.count("\n", 0, first.start()) + 1)
-    rows = {number: line for number, line in under if line.strip()}
+    rows = numbered_lines(text, first.start())
     for number, line in rows.items():
         if not re.match(r" ([ \d]\d){3}[ \d-]{8}\d", line):
-            raise InputError(f"{path}, line {number}: this is not a whole row of an Australian TMY. Mend it.")
-    month, day, hour = fixed_columns(rows.values(), [(1, 3), (3, 5), (5, 7)])
-    read = fixed_columns(rows.values(), [field[:2] for field in _AUSTRALIAN.values()])
-    columns = {name: values * _AUSTRALIAN[name][2] for name, values in zip(_AUSTRALIAN, read, strict=True)}
-    if not np.any(columns["T_wet"] != 0):
+            raise InputError(f"{path}, line {number}: this is not a whole row of an Australian TMY. Fix it.")
+    month, day, hour = fixed_columns(rows.values(), _AUSTRALIAN_DATE).values()
+    columns = fixed_columns(rows.values(), _AUSTRALIAN)
+    if np.all(columns["T_wet"] == ZERO_CELSIUS):  # it was not measured
         del columns["T_wet"]
-    return WeatherRows(
-        WeatherSite(path.stem, math.nan, math.nan, math.nan, math.nan),
-        list(rows),
-        np.full(len(rows), COMMON_YEAR),
-        month,
-        day,
-        hour * HOUR,
-        in_our_units(columns),
-        stamp=STAMPS["end"],
-        typical=True,
-    )
+    site = WeatherSite(path.stem, math.nan, math.nan, math.nan, math.nan)
+    return WeatherRows(site, list(rows), COMMON_YEAR, month, day, hour * HOUR, columns, typical=True)

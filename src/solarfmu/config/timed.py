@@ -1,0 +1,45 @@
+"""The keys that [weather], [series.NAME] and a test description's [data] share."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from ..errors import InputError
+from ..tabular.zones import fixed_offset, zone_named
+from .quantities import to_si
+from .sections import AnyCase, Section
+
+
+def _timezone(value: Any) -> str:
+    """A zone's name, or an offset such as "UTC+1" or 1."""
+    name = str(value).strip()
+    try:
+        return name if not name or fixed_offset(name) is not None else zone_named(name)
+    except InputError as error:
+        raise InputError(f'{error} An offset such as "UTC+1" is accepted too.') from None
+
+
+def _hours(value: Any) -> float:
+    """An offset from UTC, which may be written as 1, "1 h", "+01:00" or "UTC+1"."""
+    if isinstance(value, str) and (hours := fixed_offset(value)) is not None:
+        return hours
+    if isinstance(value, str) and value[:1].isalpha():
+        raise InputError(f"'{value}' is not an offset such as \"1 h\". Give a zone's name as timezone.")
+    return to_si(value, "h")
+
+
+ZoneName = Annotated[str, AfterValidator(zone_named)]
+
+
+class TimedSection(Section):
+    """A section that describes a timed table. docs/timed-tables.md gives the meaning of each key."""
+
+    time_format: str | None = None
+    timezone: Annotated[str, BeforeValidator(_timezone)] = ""
+    utc_offset: Annotated[float, BeforeValidator(_hours), Field(ge=-14, le=14)] | None = None
+    summer_time: ZoneName = ""
+    gaps: Annotated[Literal["zero", "hold"], AnyCase] | None = None
+
+    def shared_keys(self) -> dict[str, Any]:
+        """The values of these keys, as arguments for `TimeKeys`."""
+        return {key: getattr(self, key) for key in TimedSection.model_fields}

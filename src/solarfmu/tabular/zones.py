@@ -1,0 +1,115 @@
+"""Time zones: their spellings, their standard time, and their changes to and from summer time."""
+
+import calendar
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.constants import DAY, HOUR
+from ..core.series import Floats
+from ..errors import InputError, spelled, suggest
+
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]?)(1[0-4]|0?\d)(?:(\.\d+)|:?([0-5]\d))? ?H?")
+_LATE_STAMP = 60.0  # s by which a logger may stamp a row late
+
+
+def fixed_offset(name: str) -> float | None:
+    """The hours ahead of UTC in a text such as "UTC+1", "-03:30" or "5.5 h", or None for any other text."""
+    name = name.strip().upper().replace("−", "-")
+    if not (found := _OFFSET.fullmatch("0" if name in ("UTC", "GMT", "Z", "ETC/UTC") else name)):
+        return None
+    hours = float(found[2] + (found[3] or "")) + int(found[4] or 0) / 60
+    return -hours if found[1] == "-" else hours
+
+
+def zone_named(name: str) -> str:
+    """The name of a zone of the IANA database, in that database's letter case."""
+    zones = sorted(available_timezones())
+    if (known := spelled(name, zones)) not in zones:
+        raise InputError(f"there is no time zone '{name}'. {suggest(name, zones)}")
+    return known
+
+
+def time_zone(name: str) -> tzinfo:
+    """The zone for a fixed offset such as "UTC+1", or for a name such as "Europe/Vienna"."""
+    hours = fixed_offset(name)
+    return ZoneInfo(zone_named(name)) if hours is None else timezone(timedelta(hours=hours))
+
+
+def standard_offset(zone: tzinfo, year: int) -> float:
+    """The seconds by which a zone's standard time is ahead of UTC in a year.
+
+    Standard time is the time of the winter, also where the law defines it otherwise, as in Ireland.
+    """
+    return min(_offset(zone, year, day * DAY) for day in range(0, 365, 14))
+
+
+@lru_cache(maxsize=32)
+def summer_time(zone: str, year: int) -> tuple[float, float, float]:
+    """When clocks go forward and back, in seconds of standard time since 1 January, and by how much."""
+    rules, start, end, shift = ZoneInfo(zone), 0.0, 0.0, 0.0
+    for moment, before, after in _clock_changes(rules, year):
+        moment, shift = moment + standard_offset(rules, year), abs(after - before)
+        start, end = (moment, end) if after > before else (start, moment)
+    return start, end, shift
+
+
+def in_summer(seconds: Floats, start: float, end: float) -> NDArray[np.bool_]:
+    """Whether each time of a year lies in summer time, which spans New Year in the southern hemisphere."""
+    after, before = seconds >= start, seconds < end
+    return after & before if start <= end else after | before
+
+
+def clock_offsets(clock: NDArray[np.datetime64], zone: tzinfo, location: Callable[[int], str]) -> Floats:
+    """Find the seconds by which each time stamp of a log is ahead of UTC.
+
+    In the hour that occurs twice in autumn, the rows before the clock steps back are in summer time.
+
+    Args:
+        clock: The time stamps, as a clock in the zone showed them.
+        zone: The time zone of that clock.
+        location: Gives the source location of a row, for a message.
+
+    Raises:
+        InputError: A time stamp lies in the hour that clocks skip in spring.
+    """
+    offsets, years = np.zeros(len(clock)), clock.astype("datetime64[Y]")
+    for january in np.unique(years):
+        year, seconds = int(january.astype(int)) + 1970, (clock - january) / np.timedelta64(1, "s")
+        offsets[seconds >= 0] = _offset(zone, year, 0.0)
+        for moment, before, after in _clock_changes(zone, year):
+            first, last = moment + min(before, after), moment + max(before, after)
+            # A row may be stamped with the very moment of the change, on either clock.
+            later, within = seconds >= last, np.flatnonzero((seconds >= first) & (seconds <= last))
+            if after < before and np.any((steps := np.diff(seconds[within])) <= 0):
+                later[within] = np.arange(len(within)) > np.argmin(steps)
+            skipped = within[~later[within]] if after > before else within[:0]
+            if len(skipped) and (len(within) > 1 or seconds[skipped[0]] > first + _LATE_STAMP):
+                raise InputError(
+                    f"{location(int(skipped[0]))}: clocks skip this time in spring in {zone}. If the logger "
+                    'keeps standard time, give only its offset, as in timezone = "UTC+1".'
+                )
+            offsets[later] = after
+    return offsets
+
+
+def _offset(zone: tzinfo, year: int, seconds: float) -> float:
+    """The seconds by which clocks are ahead of UTC, that many seconds after a year began in UTC."""
+    moment = datetime(min(max(year, 2), 9997), 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
+    return (moment.astimezone(zone).utcoffset() or timedelta()).total_seconds()
+
+
+def _clock_changes(zone: tzinfo, year: int) -> list[tuple[float, float, float]]:
+    """Each change of the clocks in a year: its time in UTC, and the offsets before and after, in seconds."""
+    changes = []
+    for start in (day * DAY for day in range(365 + calendar.isleap(year))):
+        before, after = _offset(zone, year, start), _offset(zone, year, start + DAY)
+        if before != after:
+            quarters = (start + n * HOUR / 4 for n in range(1, 97))
+            changes.append((next(t for t in quarters if _offset(zone, year, t) == after), before, after))
+    return changes
