@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from solarfmu.tabular.table import parse_table
-from solarfmu.tabular.units import stated_unit, stated_zone
+from solarfmu.tabular.units import stated_unit
+from solarfmu.tabular.zones import stated_zone
 
 
 def headed(heading):

@@ -201,8 +201,9 @@ def test_tmy3_values_are_those_that_pvlib_reads(site):
     assert {name: list(values) for name, values in ours.columns.items()} == {
         name: list(values) for name, values in expected.items()
     }
-    dates = pd.to_datetime({"year": ours.year, "month": ours.month, "day": ours.day})
-    ends = pd.DatetimeIndex(dates + pd.to_timedelta(ours.seconds, "s"))
+    year, month, day, seconds = ours.dates
+    dates = pd.to_datetime({"year": year, "month": month, "day": day})
+    ends = pd.DatetimeIndex(dates + pd.to_timedelta(seconds, "s"))
     leap_day = (ends.month == 2) & (ends.day == 29)  # 28 February, 24:00, which pvlib moves to 1 March
     assert list(ends[~leap_day]) == list(theirs.index.tz_localize(None)[~leap_day])
 
@@ -289,7 +290,7 @@ def test_rows_that_a_logger_skipped_are_bridged(read):
         (lambda lines: lines[:8], "0 rows"),
         (lambda lines: with_cell(lines, [30], 3, "0"), "line 30: .* hour from 1 to 24"),
         (lambda lines: with_cell(lines, [30], 1, "13"), "line 30: month 13, day 1 is no date"),
-        (lambda _: [*DELHI.mos()[:20], "0 1 x"], "line 21: the row has only 2 numbers"),
+        (lambda _: [*DELHI.mos()[:20], "0 1 x"], "line 21: the row has 2 numbers"),
         (lambda _: weather_path("miami").read_text()[:999].splitlines(), "line 8: this is not a whole row"),
         (lambda lines: ["some", "text"], "line 1: this is not the header"),
     ],

@@ -1,10 +1,12 @@
 """The keys that [weather], [series.NAME] and a test description's [data] share."""
 
-from typing import Annotated, Any, Literal
+from dataclasses import fields
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from ..errors import InputError
+from ..tabular.timed import TimeKeys
 from ..tabular.zones import fixed_offset, zone_named
 from .quantities import to_si
 from .sections import AnyCase, Section
@@ -28,6 +30,7 @@ def _hours(value: Any) -> float:
     return to_si(value, "h")
 
 
+Keys = TypeVar("Keys", bound=TimeKeys)
 ZoneName = Annotated[str, AfterValidator(zone_named)]
 
 
@@ -40,6 +43,6 @@ class TimedSection(Section):
     summer_time: ZoneName = ""
     gaps: Annotated[Literal["zero", "hold"], AnyCase] | None = None
 
-    def shared_keys(self) -> dict[str, Any]:
-        """The values of these keys, as arguments for `TimeKeys`."""
-        return {key: getattr(self, key) for key in TimedSection.model_fields}
+    def time_keys(self, kind: type[Keys], **others: Any) -> Keys:
+        """This section's values for the reader, as a `TimeKeys` or a subclass. `others` take precedence."""
+        return kind(**self.model_dump(include={field.name for field in fields(kind)}) | others)

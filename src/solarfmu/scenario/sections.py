@@ -1,7 +1,6 @@
 """The sections of a scenario that have fixed keys."""
 
 import math
-from dataclasses import fields
 from functools import partial
 from typing import Annotated, Literal
 
@@ -87,9 +86,9 @@ class WeatherSection(TimedSection):
 
     def description(self) -> WeatherDescription:
         """What this says about the file."""
-        given = self.model_dump(include={field.name for field in fields(WeatherDescription)})
-        given["stamp"] = self.stamp if "stamp" in self.model_fields_set else None
-        return WeatherDescription(**given)
+        return self.time_keys(
+            WeatherDescription, stamp=self.stamp if "stamp" in self.model_fields_set else None
+        )
 
 
 class CircuitSection(Section):

@@ -82,17 +82,14 @@ class FrameTable(Table):
         column = self.columns[self._column(name)].iloc[:most]
         return ["" if missing else str(cell) for cell, missing in zip(column, column.isna(), strict=True)]
 
-    def numbers(self, name: str, *, gaps: bool = False, text_as_gap: bool = False) -> NDArray[np.float64]:
-        """Timedeltas are seconds."""
+    def _parsed(self, name: str, text_as_gap: bool) -> NDArray[np.float64]:
+        """Timedeltas are read as seconds."""
         column = self.columns[self._column(name)]
         column = column.dt.total_seconds() if column.dtype.kind == "m" else column
         if column.dtype.kind not in "biuf":
-            return super().numbers(name, gaps=gaps, text_as_gap=text_as_gap)
+            return super()._parsed(name, text_as_gap)
         values = column.to_numpy(float, na_value=np.nan)
-        lacking = ~np.isfinite(values)
-        for row in np.flatnonzero(lacking)[: int(not (gaps or text_as_gap))]:
-            raise InputError(f"{self.location(row, name)}: there is no value. Add one.")
-        return np.where(lacking, np.nan, values)
+        return np.where(np.isfinite(values), values, np.nan)
 
     def heading(self, name: str) -> tuple[str, list[str]]:
         """The index has the heading that its own name gives, which may state a zone or a unit."""

@@ -20,6 +20,7 @@ from .text import read_text
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _HEADER_WITHIN = 200  # lines
 _UNIT_ROWS = 2  # loggers put the units under the names, and some the kind of averaging under those
+_SCALED_UNIT = re.compile(r"\s*[\d.]+ ?(°[CF]|deg ?[CF]|[A-Za-z]+/[A-Za-z]\S*)\s*")  # such as 0.1 °C
 _GROUPED = re.compile(r"\s*[-+−]?[1-9]\d{0,2}[.,]\d{3}\s*")
 
 
@@ -55,10 +56,15 @@ class Table:
 
     def numbers(self, name: str, *, gaps: bool = False, text_as_gap: bool = False) -> NDArray[np.float64]:
         """A column's numbers. With `gaps`, an empty cell is NaN, and with `text_as_gap` so is other text."""
-        if (
-            isinstance(self.rows, CellGrid)
-            and (plain := self.rows.plain_numbers(self._column(name))) is not None
-        ):
+        values = self._parsed(name, text_as_gap)
+        if not (gaps or text_as_gap) and (empty := np.isnan(values)).any():
+            raise InputError(f"{self.location(int(np.argmax(empty)), name)}: there is no value. Add one.")
+        return values
+
+    def _parsed(self, name: str, text_as_gap: bool) -> NDArray[np.float64]:
+        """A column's numbers, with NaN for each empty cell."""
+        plain = self.rows.plain_numbers(self._column(name)) if isinstance(self.rows, CellGrid) else None
+        if plain is not None:
             return plain
         cells = self.cells(name)
         joined = "".join(cells)
@@ -74,10 +80,6 @@ class Table:
         if text and not text_as_gap:
             raise InputError(
                 f"{self.location(text[0], name)}: '{cells[text[0]][:40]}' is not a number. Correct it."
-            )
-        if not (gaps or text_as_gap) and np.isnan(values).any():
-            raise InputError(
-                f"{self.location(int(np.argmax(np.isnan(values))), name)}: there is no value. Add one."
             )
         return values
 
@@ -214,10 +216,7 @@ def _rows_under(
 
 def _is_words(row: list[str]) -> bool:
     """Whether a row has no number, and says more than that values are missing. A dash is "no unit"."""
-    scaled = [
-        re.fullmatch(r"\s*[\d.]+ ?(°[CF]|deg ?[CF]|[A-Za-z]+/[A-Za-z]\S*)\s*", cell) for cell in row
-    ]  # as 0.1 °C
-    numeric = any(re.match(r"\s*[-+−]?[.,]?\d", c) and not unit for c, unit in zip(row, scaled, strict=True))
+    numeric = any(re.match(r"\s*[-+−]?[.,]?\d", cell) and not _SCALED_UNIT.fullmatch(cell) for cell in row)
     return not numeric and any(as_number(cell) is None or cell.strip() == "-" for cell in row)
 
 

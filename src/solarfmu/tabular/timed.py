@@ -15,12 +15,12 @@ from ..core.series import Floats
 from ..errors import InputError
 from .dates import is_day_number
 from .table import Table
-from .units import ColumnConversion, column_conversion, is_unit, stated_unit, stated_zone
-from .zones import clock_offsets, fixed_offset, standard_offset, time_zone
+from .units import ColumnConversion, column_conversion, is_unit, stated_unit
+from .zones import clock_offsets, fixed_offset, standard_offset, stated_zone, time_zone
 
 NO_YEAR = 1900  # the year of dates whose format has none
-RECENT_YEAR = 2025  # gives a zone's standard time to time stamps without a year
 ZONE_KEYS = ("timezone", "utc_offset", "summer_time")
+_NUMBERS_AS_TIMES = {"weather": "Write dates", "data": 'Add their unit to columns.time, as in unit = "h"'}
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?")
 
 
@@ -153,7 +153,7 @@ def read_timed(
             other.
     """
     timed, name = _as_written(table, keys), table.path.name
-    year = timed.year if timed.year and timed.year != NO_YEAR else RECENT_YEAR
+    year = rules_year(timed.year)
     timed.warnings.extend(_check_zone_keys(keys, year, table))
     heading = stated_zone(table, keys.time) if heading_zone else None
     if timed.zoned or (heading is not None and not keys.timezone):
@@ -178,6 +178,11 @@ def read_timed(
     if timed.on_clock and timed.year and not profiles:
         timed.warnings.append(f"summer time is not applied, since the dates in {name} have no year.")
     return timed
+
+
+def rules_year(year: int | None) -> int:
+    """The year whose rules give a zone's standard time. Time stamps without a year take a recent one."""
+    return 2025 if year is None or year == NO_YEAR else year
 
 
 def _check_zone_keys(keys: TimeKeys, year: int, table: Table) -> list[str]:
@@ -233,9 +238,8 @@ def _as_written(table: Table, keys: TimeKeys) -> TimedTable:
         onward = seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < 0)
         seconds = onward if onward[-1] - onward[0] <= DAY else seconds
         return TimedTable(table, seconds, seconds, of_day=True, zoned=times.utc)
-    return TimedTable(
-        table, seconds, seconds, int(january.astype(int)) + 1970, zoned=times.utc, warnings=warnings
-    )
+    year = int(january.astype(int)) + 1970
+    return TimedTable(table, seconds, seconds, year, zoned=times.utc, warnings=warnings)
 
 
 def _elapsed(table: Table, keys: TimeKeys) -> TimedTable:
@@ -255,11 +259,7 @@ def _elapsed(table: Table, keys: TimeKeys) -> TimedTable:
     elif stated:
         factor = stated.factor
     else:
-        fix = {"weather": "Write dates", "data": 'Add their unit to columns.time, as in unit = "h"'}
-        raise InputError(
-            f"{table.location(0, name)}: the column holds numbers, not dates. "
-            + fix.get(keys.section, 'Add their unit, as in time_unit = "h"')
-            + "."
-        )
+        fix = _NUMBERS_AS_TIMES.get(keys.section, 'Add their unit, as in time_unit = "h"')
+        raise InputError(f"{table.location(0, name)}: the column holds numbers, not dates. {fix}.")
     seconds = table.numbers(name) * factor
     return TimedTable(table, seconds, seconds, warnings=warnings)

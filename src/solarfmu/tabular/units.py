@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -16,7 +15,6 @@ from .table import Table
 _SCALED = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?:[^\W\d]|[%°(]).*)?")
 _RATES = ("W/m2", "W", "kg/s", "m3/s")
 _AVERAGING = re.compile(r"(?i)-*|avg|mean|smp|tot|sum|min|max|inst")
-_ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+−–]) ?(\d\d?(?:[.,]\d+)?)(?::?([0-5]\d))?)?")
 
 
 @dataclass(frozen=True)
@@ -76,15 +74,6 @@ def stated_unit(table: Table, name: str, wanted: str) -> tuple[str, ColumnConver
 def is_unit(text: str) -> bool:
     """Whether it is a unit of flow, heat, irradiance or temperature, or per cent."""
     return text == "%" or any(_stated_conversion(text, wanted) for wanted in (*_RATES, "K"))
-
-
-def stated_zone(table: Table, names: Sequence[str]) -> float | None:
-    """The seconds by which times are ahead of UTC, if their heading says so, as "Time (UTC+1)" does."""
-    for heading, below in map(table.heading, names):
-        if found := _ZONE.search(" ".join([heading, *below])):
-            seconds = float((found[2] or "0").replace(",", ".")) * 3600 + int(found[3] or 0) * 60
-            return seconds if found[1] in ("+", None) else -seconds
-    return None
 
 
 def _stated_conversion(text: str, wanted: str) -> ColumnConversion | None:

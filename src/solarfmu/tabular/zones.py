@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 from ..core.constants import DAY, HOUR
 from ..core.series import Floats
 from ..errors import InputError, spelled, suggest
+from .table import Table
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]?)(1[0-4]|0?\d)(?:(\.\d+)|:?([0-5]\d))? ?H?")
+_ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+−–]) ?(\d\d?(?:[.,]\d+)?)(?::?([0-5]\d))?)?")
 _LATE_STAMP = 60.0  # s by which a logger may stamp a row late
 
 
@@ -25,6 +27,15 @@ def fixed_offset(name: str) -> float | None:
         return None
     hours = float(found[2] + (found[3] or "")) + int(found[4] or 0) / 60
     return -hours if found[1] == "-" else hours
+
+
+def stated_zone(table: Table, names: Sequence[str]) -> float | None:
+    """The seconds by which times are ahead of UTC, if their heading says so, as "Time (UTC+1)" does."""
+    for heading, below in map(table.heading, names):
+        if found := _ZONE.search(" ".join([heading, *below])):
+            seconds = float((found[2] or "0").replace(",", ".")) * 3600 + int(found[3] or 0) * 60
+            return seconds if found[1] in ("+", None) else -seconds
+    return None
 
 
 def zone_named(name: str) -> str:

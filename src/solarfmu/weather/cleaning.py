@@ -33,18 +33,31 @@ _WORDS = {
     "dhi": "diffuse irradiance",
     "T_air": "air temperature",
 }
+_FILLED = {None: "interpolated", "zero": "filled in", "hold": "held"}  # by the key `gaps`
 _IRRADIANCES = ("ghi", "dni", "dhi")
 LONGEST_GAP = 6 * HOUR
 ASSUMED_WIND, ASSUMED_DEW_POINT_DEPRESSION = 2.0, 6.0
-_FEW = 0.01  # of the rows; what is assumed in fewer moves no result
+_FEW = 0.01  # An assumption in a smaller share of the rows hardly changes a result.
 _PSYCHROMETER = 6.62e-4  # 1/K
 
 
-def cleaned(
-    rows: WeatherRows, axis: TimeAxis, path: Path, gaps: str | None
-) -> tuple[dict[str, Floats], int, tuple[str, ...]]:
-    """A `Weather`'s columns, less irradiance that the file lacks, their first position, and notes on them."""
-    columns, warnings = {}, []
+def cleaned(rows: WeatherRows, axis: TimeAxis, path: Path, gaps: str | None) -> tuple[dict[str, Floats], int]:
+    """Put the columns on the time axis and fill their gaps. What is assumed is added to `rows.warnings`.
+
+    Args:
+        rows: The rows as the format's reader found them.
+        axis: The position of each row among equal time steps.
+        path: The file, for messages.
+        gaps: The key `gaps`. None interpolates gaps of up to 6 hours.
+
+    Returns:
+        The columns of a `Weather`, without any irradiance that the file lacks, and the position on the
+        axis at which they begin.
+
+    Raises:
+        InputError: The air temperature or an irradiance has no value, or a gap that is too long.
+    """
+    columns, warnings = {}, rows.warnings
     for name, (low, high) in _PLAUSIBLE.items():
         columns[name] = np.full(axis.positions[-1] + 1, np.nan)
         if (values := rows.columns.get(name)) is not None:
@@ -86,16 +99,14 @@ def cleaned(
                 'Fill them in, or choose gaps = "zero" or "hold".'
             )
         if seconds > (LONGEST_GAP if gaps else 0):
-            warnings.append(
-                _gap_warning(missing, _WORDS[name], "filled in" if gaps else "interpolated", rows, axis, path)
-            )
+            _warn_of_gaps(missing, f"{_WORDS[name]} was {_FILLED[gaps]}", rows, axis, path)
         columns[name] = np.maximum(filled(columns[name], gaps, stops=name != "T_air"), 0.0)
 
-    warnings += _complete_the_air(columns, rows, axis, path, gaps)
+    _complete_the_air(columns, rows, axis, path, gaps)
     index = np.arange(end - first)
     for name in ("T_air", "T_dew", "wind_speed"):
         columns[name] = np.interp(index + 1 - rows.sampled, index, columns[name])
-    return columns, first, tuple(warnings)
+    return columns, first
 
 
 def _usable(missing: list[NDArray[np.bool_]], interval: float) -> tuple[int, int]:
@@ -108,9 +119,9 @@ def _usable(missing: list[NDArray[np.bool_]], interval: float) -> tuple[int, int
 
 def _complete_the_air(
     columns: dict[str, Floats], rows: WeatherRows, axis: TimeAxis, path: Path, gaps: str | None
-) -> list[str]:
+) -> None:
     """Fill in the wind, the dew point and the long-wave irradiance, and say what that assumes."""
-    T_air, humidity, warnings = columns["T_air"], columns.pop("humidity"), []
+    T_air, humidity, warnings = columns["T_air"], columns.pop("humidity"), rows.warnings
     if 0 < np.max(np.nan_to_num(humidity)) <= 0.011 and np.isnan(columns["T_dew"]).all():
         warnings.append(f"{path.name}: the humidity stays below 1.1 %. Check the unit of its column.")
     if not np.isnan(T_wet := columns.pop("T_wet")).all():
@@ -120,23 +131,17 @@ def _complete_the_air(
         T_dew = np.where(np.isnan(T_dew), dew_point(T_air, humidity), T_dew)
     # A format's code for a missing value is common in single rows. An empty cell is always reported.
     empty = {name for name, values in rows.columns.items() if not gaps and np.isnan(values).any()}
+    dew_point_assumed = f"a dew point {ASSUMED_DEW_POINT_DEPRESSION:g} K below the air"
     for words, values, sources, assumed in (
         ("wind speed", columns["wind_speed"], {"wind_speed"}, f"{ASSUMED_WIND:g} m/s"),
-        (
-            "humidity",
-            T_dew,
-            {"T_dew", "humidity", "T_wet"},
-            f"a dew point {ASSUMED_DEW_POINT_DEPRESSION:g} K below the air",
-        ),
+        ("humidity", T_dew, {"T_dew", "humidity", "T_wet"}, dew_point_assumed),
     ):
         missing = np.isnan(values)
         is_long = missing.mean() > _FEW and _longest_gap(missing, axis)[1] > LONGEST_GAP
         if missing.all():
             warnings.append(f"{path.name} gives no {words}; {assumed} is assumed.")
         elif is_long or (missing.any() and empty & sources):
-            warnings.append(
-                _gap_warning(missing, words, "filled in" if gaps else "interpolated", rows, axis, path)
-            )
+            _warn_of_gaps(missing, f"{words} was {_FILLED[gaps]}", rows, axis, path)
     if np.all(columns["wind_speed"] == 0):
         warnings.append(
             f"{path.name}: the wind speed is 0 in every row. If it was not measured, leave it out."
@@ -150,13 +155,12 @@ def _complete_the_air(
         where = "" if unknown.all() else f" in {unknown.sum()} rows"
         warnings.append(
             f"{path.name} gives neither long-wave irradiance nor cloud{where}; a clear sky's is assumed. "
-            "That overstates the loss of unglazed collectors and of others that depend on it."
+            "That overstates the heat loss of unglazed collectors, and of any whose model uses it."
         )
     elif "longwave" in empty and 0 < unknown.mean() < 1:
-        warnings.append(_gap_warning(unknown, "long-wave irradiance", "estimated", rows, axis, path))
+        _warn_of_gaps(unknown, "long-wave irradiance was estimated", rows, axis, path)
     estimate = sky_longwave(T_air, columns["T_dew"], filled(cloud, gaps, otherwise=0.0))
     columns["longwave"] = np.where(unknown, estimate, columns["longwave"])
-    return warnings
 
 
 def _longest_gap(missing: NDArray[np.bool_], axis: TimeAxis) -> tuple[int, float]:
@@ -171,11 +175,9 @@ def _location(position: int, rows: WeatherRows, axis: TimeAxis) -> str:
     return rows.location(int(np.searchsorted(axis.positions, position)))
 
 
-def _gap_warning(
-    missing: NDArray[np.bool_], words: str, done: str, rows: WeatherRows, axis: TimeAxis, path: Path
-) -> str:
-    first = _location(int(np.argmax(missing)), rows, axis)
-    return f"{path.name}: the {words} was {done} in {missing.sum()} rows, the first at {first}."
+def _warn_of_gaps(gaps: NDArray[np.bool_], done: str, rows: WeatherRows, axis: TimeAxis, path: Path) -> None:
+    first = _location(int(np.argmax(gaps)), rows, axis)
+    rows.warnings.append(f"{path.name}: the {done} in {gaps.sum()} rows, the first at {first}.")
 
 
 def _humidity(T_air: Floats, T_wet: Floats, altitude: float) -> Floats:

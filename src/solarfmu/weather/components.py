@@ -16,9 +16,9 @@ STRONGEST_BEAM = 1100.0  # W/m²
 _HIGHEST = 9000.0  # m
 
 
-def with_components(weather: Weather, path: Path) -> Weather:
+def with_components(weather: Weather, path: Path, warnings: list[str]) -> Weather:
     """From two of the three, the third follows. From global alone, pvlib's DISC model splits it."""
-    columns, warnings = dict(weather.columns), weather.warnings
+    columns = dict(weather.columns)
     lacking = {"ghi", "dni", "dhi"} - columns.keys()
     if not lacking:
         return weather
@@ -31,17 +31,16 @@ def with_components(weather: Weather, path: Path) -> Weather:
     if lacking == {"ghi"}:
         columns["ghi"] = columns["dhi"] + columns["dni"] * cosine
     if lacking == {"dni", "dhi"}:
-        beam = (
-            direct_normal(columns["ghi"], zenith, knots[1::2] / DAY % 365 + 1, weather.site.altitude) * cosine
-        )
+        days = knots[1::2] / DAY % 365 + 1
+        beam = direct_normal(columns["ghi"], zenith, days, weather.site.altitude) * cosine
         columns["dhi"] = np.maximum(columns["ghi"] - beam, 0.0)
-        warnings += (f"{path.name} gives global irradiance alone; it is split by Maxwell's DISC model.",)
+        warnings.append(f"{path.name} gives global irradiance alone; it is split by Maxwell's DISC model.")
     if "dni" in lacking:
         beam = (columns["ghi"] - columns["dhi"]) / np.maximum(cosine, 1e-3)
         columns["dni"] = np.where(zenith < LOWEST_SUN, np.clip(beam, 0.0, STRONGEST_BEAM), 0.0)
     if "ghi" not in lacking:
         columns["dhi"] = np.maximum(columns["ghi"] - columns["dni"] * cosine, 0.0)
-    return replace(weather, columns=columns, warnings=warnings)
+    return replace(weather, columns=columns)
 
 
 def direct_normal(ghi: Floats, zenith: Floats, days: Floats, altitude: float = 0.0) -> Floats:

@@ -8,9 +8,8 @@ from pathlib import Path
 from ..core.constants import HOUR
 from ..errors import InputError
 from ..tabular.table import Table, parse_table
-from ..tabular.timed import NO_YEAR, RECENT_YEAR, TimeKeys, read_timed
-from ..tabular.units import stated_zone
-from ..tabular.zones import standard_offset, time_zone
+from ..tabular.timed import TimeKeys, read_timed, rules_year
+from ..tabular.zones import standard_offset, stated_zone, time_zone
 from .data import WeatherSite
 from .rows import STAMPS, WeatherRows, calendar_fields, zone_of_longitude
 
@@ -54,7 +53,7 @@ class WeatherDescription(TimeKeys):
         """
         if self.utc_offset is not None or not self.timezone or (zone := time_zone(self.timezone)) == UTC:
             return self.utc_offset
-        return standard_offset(zone, year if year and year != NO_YEAR else RECENT_YEAR) / HOUR
+        return standard_offset(zone, rules_year(year)) / HOUR
 
 
 def read_described(text: str, path: Path, description: WeatherDescription) -> WeatherRows:
@@ -116,7 +115,7 @@ def described_rows(
     return WeatherRows(
         WeatherSite(path.stem, d.latitude, d.longitude, d.altitude or 0.0, local),
         table.lines,
-        *calendar_fields(timed.dates(timed.seconds)),
+        calendar_fields(timed.dates(timed.seconds)),
         columns,
         stamp=STAMPS[d.stamp or "end"],
         sampled=STAMPS["middle"],

@@ -71,22 +71,15 @@ def _weather_in(content: str | InMemory, path: Path, description: WeatherDescrip
             f"{path}: the latitude, longitude or time zone is missing or impossible. Correct it."
         )
     axis = time_axis(rows, path)
-    columns, first, warnings = cleaned(rows, axis, path, description.gaps)
+    columns, first = cleaned(rows, axis, path, description.gaps)
+    start, warnings = axis.start + first * axis.interval + description.time_offset, rows.warnings
+    sun_offset = (site.utc_offset - site.longitude / 15) * HOUR if rows.solar_time else rows.sun_offset
     weather = Weather(
-        site,
-        axis.year,
-        axis.start + first * axis.interval + description.time_offset,
-        axis.interval,
-        columns,
-        (site.utc_offset - site.longitude / 15) * HOUR if rows.solar_time else rows.sun_offset,
-        (*rows.warnings, *warnings),
-        axis.typical,
-        rows.solar_time,
+        site, axis.year, start, axis.interval, columns, sun_offset, (), axis.typical, rows.solar_time
     )
-    weather = with_components(weather, path)
-    return replace(
-        weather, warnings=(*weather.warnings, *weather_warnings(weather, path, description.time_offset))
-    )
+    weather = with_components(weather, path, warnings)
+    warnings += weather_warnings(weather, path, description.time_offset)
+    return replace(weather, warnings=tuple(warnings))
 
 
 def _read_rows(text: str, path: Path, description: WeatherDescription) -> WeatherRows:

@@ -25,20 +25,36 @@ _JITTER = 0.05  # of the interval; loggers stamp a row a little late, and spread
 _MONTH_LENGTHS = np.array([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])  # in a leap year
 
 
+# Our column: its name in pvlib, and then its names in TMY3, TMY2, the NSRDB and PVGIS
+COLUMN_NAMES = {
+    "ghi": ("ghi", "GHI (W/m^2)", "G(h)"),
+    "dni": ("dni", "DNI (W/m^2)", "Gb(n)"),
+    "dhi": ("dhi", "DHI (W/m^2)", "Gd(h)"),
+    "longwave": ("longwave_down", "ghi_infrared", "lwd", "dw_ir", "IR(h)"),
+    "T_air": ("temp_air", "Dry-bulb (C)", "DryBulb", "Temperature", "T2m"),
+    "T_dew": ("temp_dew", "Dew-point (C)", "DewPoint", "Dew Point"),
+    "humidity": ("relative_humidity", "RHum (%)", "RHum", "Relative Humidity", "RH"),
+    "wind_speed": ("wind_speed", "Wspd (m/s)", "Wspd", "Wind Speed", "WS10m"),
+}
+CLOUD_NAMES = {"cloud": ("opaque_sky_cover", "OpqCld (tenths)", "OpqCld")}
+
+
 @dataclass
 class WeatherRows:
-    """`columns` are in the units of a `Weather`, with cloud in tenths and humidity from 0 to 1."""
+    """The rows of a weather file as its format's reader finds them, before any check.
+
+    `dates` holds the year, month and day of each row, and the seconds since its day began. One year may
+    stand for all rows. `columns` are in the units of a `Weather`, with cloud cover in tenths and humidity
+    from 0 to 1.
+    """
 
     site: WeatherSite
-    lines: Any
-    year: Any  # of each row, or one for all
-    month: Any
-    day: Any
-    seconds: Any  # since the day began
-    columns: dict[str, Floats] = field(default_factory=dict)
+    lines: Sequence[int]
+    dates: tuple[Any, Any, Any, Any]
+    columns: dict[str, Floats]
     stamp: float = STAMPS["end"]
-    sampled: float = STAMPS["end"]  # where in the interval temperatures and wind were taken
-    to_local_time: float = 0.0  # seconds to add to the stamps
+    sampled: float = STAMPS["end"]  # where in the interval temperatures and wind were measured
+    to_local_time: float = 0.0  # seconds to add to the time stamps
     sun_offset: float = 0.0
     typical: bool = False  # whether the year is only a label
     solar_time: bool = False  # whether the irradiance is stamped in true solar time
@@ -46,7 +62,7 @@ class WeatherRows:
     counted: str = "line"  # what `lines` counts
 
     def location(self, row: int) -> str:
-        """A row, for a message."""
+        """The source location of a row, for a message."""
         return f"{self.counted} {self.lines[row]}"
 
 
@@ -69,13 +85,18 @@ def in_our_units(columns: Mapping[str, Floats]) -> dict[str, Floats]:
     return {**columns, **converted}
 
 
+def headings(table: Table, aliases: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """The heading of each column that a table has under any of that column's names."""
+    return {ours: name for ours, names in aliases.items() if (name := next(filter(table.has, names), None))}
+
+
 def table_columns(
     table: Table, aliases: Mapping[str, Sequence[str]], *, text_as_gap: bool = False
 ) -> dict[str, Floats]:
-    """In our units, the columns that a table has under any of their names."""
-    found = {ours: name for ours, names in aliases.items() if (name := next(filter(table.has, names), None))}
+    """Read the columns that `headings` finds. The table holds °C and per cent."""
+    found = headings(table, aliases).items()
     return in_our_units(
-        {ours: table.numbers(name, gaps=True, text_as_gap=text_as_gap) for ours, name in found.items()}
+        {ours: table.numbers(name, gaps=True, text_as_gap=text_as_gap) for ours, name in found}
     )
 
 
@@ -90,12 +111,10 @@ def fixed_columns(lines: Collection[str], fields: Mapping[str, tuple[int, int, f
 
     `fields` gives each column's first character, the character after its last, and its divisor.
     """
-    return in_our_units(
-        {
-            name: column_numbers([line[first:end] for line in lines])[0] / divisor
-            for name, (first, end, divisor) in fields.items()
-        }
-    )
+    columns = {}
+    for name, (first, end, divisor) in fields.items():
+        columns[name] = column_numbers([line[first:end] for line in lines])[0] / divisor
+    return in_our_units(columns)
 
 
 def leading_numbers(lines: Mapping[int, str], count: int, path: Path) -> tuple[list[int], Floats]:
@@ -137,9 +156,8 @@ def calendar_fields(moments: NDArray[np.datetime64]) -> tuple[Any, Any, Any, Any
 
 def time_axis(rows: WeatherRows, path: Path) -> TimeAxis:
     """Rows that follow the real calendar keep it. A typical year's are put into one year, whatever theirs."""
-    month, day = np.asarray(rows.month, int), np.asarray(rows.day, int)
-    year = np.broadcast_to(np.asarray(rows.year, int), month.shape)
-    seconds = np.asarray(rows.seconds, float)
+    year, month, day = np.broadcast_arrays(*(np.asarray(values, int) for values in rows.dates[:3]))
+    seconds = np.asarray(rows.dates[3], float)
     if not 2 <= len(month) <= MOST_ROWS:
         raise InputError(f"{path}: there are {len(month)} rows of weather. Give 2 to {MOST_ROWS}.")
     check_dates(month, day, rows.lines, path)

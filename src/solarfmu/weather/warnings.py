@@ -8,13 +8,13 @@ import numpy as np
 from ..component import ZERO_CELSIUS
 from ..core.constants import DAY
 from .data import Weather
-from .sun import sun_at
-from .timing import timing_warning
+from .sun import equation_of_time, sun_at
 
 _HOTTEST_AIR = ZERO_CELSIUS + 57.0  # the highest ever recorded
-_DIMMEST_SKY = (
-    0.02 * 1361.0
-)  # W/m² on a plane that faces the sun; days of thick cloud have several times this
+# W/m² on a plane that faces the sun. Even days of thick cloud have several times this.
+_DIMMEST_SKY = 0.02 * 1361.0
+_DAYLIGHT = 30.0  # W/m²; irradiance counts only up to this, so that cloudy mornings do not move the result
+_TOLERATED_DELAY = 20 * 60.0  # s
 _CLOSURE = 0.05  # real files agree within 2 %
 _SAMPLE = 200  # rows, at which the sun is computed
 
@@ -24,22 +24,43 @@ def weather_warnings(weather: Weather, path: Path, time_offset: float) -> Iterat
     columns = weather.columns
     if (hottest := columns["T_air"].max()) > _HOTTEST_AIR:
         yield f"{path.name}: the air reaches {hottest - ZERO_CELSIUS:.0f} °C. Check the unit of its column."
-    yield from (mistimed := timing_warning(weather, path, time_offset))
-    # Steps of the golden ratio fall in with no hour of the day.
+    delay = irradiance_delay(weather) or 0.0
+    if mistimed := abs(delay) >= _TOLERATED_DELAY:
+        yield (
+            f"{path.name}: the irradiance is about {abs(delay) / 60:.0f} min "
+            f"{'behind' if delay > 0 else 'ahead of'} the computed sun. Check the longitude and time zone, "
+            f'or put time_offset = "{round((time_offset - delay) / 300) * 5} min" under [weather].'
+        )
+    # Rows are sampled in steps of the golden ratio, so that no hour of the day is favoured.
     count = len(columns["ghi"])
     rows = np.unique((np.arange(_SAMPLE) * 0.6180339887 % 1 * count).astype(int))
     sun = sun_at(weather, weather.start + (rows + 0.5) * weather.interval)
     cosine = np.maximum(np.cos(np.radians(sun.zenith)), 0.0)
     if weather.duration < DAY or cosine.max() < 0.2:
         return
-    ghi, parts = columns["ghi"][rows].sum(), (columns["dhi"][rows] + columns["dni"][rows] * cosine).sum()
+    ghi, summed = columns["ghi"][rows].sum(), (columns["dhi"][rows] + columns["dni"][rows] * cosine).sum()
     if ghi < _DIMMEST_SKY * cosine.sum():
         yield (
             f"{path.name}: the global irradiance reaches only {columns['ghi'].max():.3g} W/m². Check the "
             "unit of its column."
         )
-    elif abs(parts / ghi - 1) > _CLOSURE and not mistimed:
+    elif abs(summed / ghi - 1) > _CLOSURE and not mistimed:
         yield (
-            f"{path.name}: direct and diffuse irradiance add up to about {100 * parts / ghi:.0f} % of the "
+            f"{path.name}: direct and diffuse irradiance add up to about {100 * summed / ghi:.0f} % of the "
             "global. Check the latitude and the units, and that the direct is normal to the sun."
         )
+
+
+def irradiance_delay(weather: Weather) -> float | None:
+    """How long after solar noon the middle of daylight comes, in seconds. None if it cannot be told."""
+    site, light = weather.site, np.minimum(weather.columns["ghi"], _DAYLIGHT)
+    light = light[: int(weather.duration // DAY * DAY / weather.interval)]  # whole days
+    lit = np.flatnonzero(light)
+    middles = weather.start + (lit + 0.5) * weather.interval + weather.sun_offset
+    solar_time = middles + (site.longitude / 15 - site.utc_offset) * 3600
+    if not weather.solar_time:
+        solar_time += equation_of_time(middles)
+    centre = np.sum(light[lit] * np.exp(2j * np.pi * (solar_time / DAY - 0.5)))
+    if abs(centre) <= 0.2 * light.sum():  # polar day or night
+        return None
+    return float(np.angle(centre) / (2 * np.pi) * DAY)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -100,8 +99,8 @@ class _NumberedTable(Table):
     def cells(self, name: str, most: int | None = None) -> list[str]:
         return ["" if np.isnan(x) else f"{x:.17g}" for x in self.values[:most, self._column(name)]]
 
-    def numbers(self, name: str, *, gaps: bool = False, text_as_gap: bool = False) -> Floats:
-        return self.values[:, self._column(name)] if gaps or text_as_gap else super().numbers(name)
+    def _parsed(self, name: str, text_as_gap: bool) -> Floats:
+        return self.values[:, self._column(name)]
 
 
 def read_rows(test: TestDescription, path: Path, data: InMemory | None = None) -> LoggedRows:
@@ -131,21 +130,18 @@ def read_rows(test: TestDescription, path: Path, data: InMemory | None = None) -
             time = Column(column=INDEX, height=None)
         elif time.column == INDEX and not time.unit:
             raise InputError(f"{path}: its index holds no times. Index it by time, or describe columns.time.")
-    given: dict[str, Any] = test.data.shared_keys() | {"time_format": time.pattern or test.data.time_format}
-    keys = TimeKeys("data", list(filter(None, (time.name, time.clock))), time_unit=time.unit, **given)
+    names, pattern = list(filter(None, (time.name, time.clock))), time.pattern or test.data.time_format
+    keys = test.data.time_keys(TimeKeys, section="data", time=names, time_unit=time.unit, time_format=pattern)
     timed = read_timed(table, keys, site_zone=True)
-    channels = {
-        name: _channel(timed, name, column, test) for name, column in columns.items() if name != "time"
-    }
+    channels = {name: _channel(timed, name, columns[name], test) for name in columns if name != "time"}
     if timed.year is None:
         clock = timed.dates(timed.seconds - timed.seconds.min() // DAY * DAY)
         warnings = timed.warnings + keys.unused(ZONE_KEYS, "the rows have no dates")
         return LoggedRows(table.lines, timed.seconds, clock, False, False, channels, warnings)
     moments = timed.dates(timed.seconds - (timed.utc_offset or 0.0))
     seconds, clock = moments.astype(np.int64) / 1000, _local_clock(timed, keys, moments)
-    return LoggedRows(
-        table.lines, seconds, clock, True, timed.utc_offset is not None, channels, timed.warnings
-    )
+    in_utc = timed.utc_offset is not None
+    return LoggedRows(table.lines, seconds, clock, True, in_utc, channels, timed.warnings)
 
 
 def _local_clock(timed: TimedTable, keys: TimeKeys, utc: NDArray[np.datetime64]) -> NDArray[np.datetime64]:

@@ -31,12 +31,8 @@ class Calendar:
         """The inverse of `dates`. In a year without one, 29 February is the 28th."""
         if self.typical:
             return (year - self.year) * 365 + Calendar(COMMON_YEAR).days(year * 0 + COMMON_YEAR, month, day)
-        first, following = (
-            (np.asarray((year - 1970) * 12 + month + n).astype("datetime64[M]") - self._january).astype(
-                np.int64
-            )
-            for n in (0, 1)
-        )
+        months = np.asarray((year - 1970) * 12 + month).astype("datetime64[M]")
+        first, following = ((months + n - self._january).astype(np.int64) for n in (0, 1))
         return np.asarray(np.minimum(first + day, following - 1))
 
     def same_dates(self, days: ArrayLike, other: "Calendar", years: int) -> Integers:

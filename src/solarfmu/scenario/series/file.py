@@ -1,6 +1,6 @@
 """A series' file, and its columns in the units of inputs."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -133,8 +133,7 @@ def read_series(settings: Settings, name: str) -> SeriesFile:
     if bool(section.time) == bool(section.interval):
         raise location.error('give either the time column, as time = "date", or the rows\' interval = "1 h".')
     table = data.table(f"<{name}>") if isinstance(data, InMemory) else _table(section, location)
-    keys = TimeKeys(key, **section.model_dump(include={field.name for field in fields(TimeKeys)}))
-    timed = read_timed(table, keys, profiles=True)
+    timed = read_timed(table, section.time_keys(TimeKeys, section=key), profiles=True)
     if section.repeat and timed.summer_zone and np.ptp(timed.clock - timed.seconds) < 1:
         # Repeating rows that lie within one season are a profile, which follows the run's summer time.
         timed = replace(timed, seconds=timed.clock, on_clock=True)
@@ -173,11 +172,8 @@ def series_for(
         raise InputError("this is a DataFrame, and an input takes a Series. Pick one of its columns.")
     column, about = str(data.frame.columns[0]), dict(data.about)
     unit = about.pop("unit", target.unit or "1")
-    keys = {
-        key: Setting(value, location)
-        for key, value in (about | {"file": data, f"columns.{column}": unit}).items()
-    }
-    file = read_series({f"series.{name}.{key}": setting for key, setting in keys.items()}, name)
+    keys = about | {"file": data, f"columns.{column}": unit}
+    file = read_series({f"series.{name}.{key}": Setting(keys[key], location) for key in keys}, name)
     return replace(file, location=location), file.values(column, target)
 
 

@@ -76,9 +76,8 @@ class AlignedSeries:
     @cached_property
     def calendar(self) -> Calendar:
         """The run's."""
-        return (
-            Calendar(self.weather.year, self.weather.typical) if self.weather else Calendar(COMMON_YEAR, True)
-        )
+        weather = self.weather
+        return Calendar(weather.year, weather.typical) if weather else Calendar(COMMON_YEAR, typical=True)
 
     @cached_property
     def years(self) -> int:

@@ -34,20 +34,12 @@ def read_dwd(text: str, path: Path) -> WeatherRows:
     lit = columns["ghi"] > 0
     if table.has("N"):
         columns["cloud"] = table.numbers("N", gaps=True) * 10 / 8
-    regional = table.has("IK")
-    computed = regional and 2 * np.sum((table.numbers("IK") == 9) & lit) > np.sum(lit)
-    return WeatherRows(
-        _site("\n".join(table.preamble), path),
-        table.lines,
-        COMMON_YEAR,
-        table.numbers("MM"),
-        table.numbers("DD"),
-        table.numbers("HH") * HOUR,
-        columns,
-        typical=True,
-        solar_time=regional and not computed,
-        sun_offset=HOUR / 2 if computed else 0.0,
-    )
+    dates = COMMON_YEAR, table.numbers("MM"), table.numbers("DD"), table.numbers("HH") * HOUR
+    rows = WeatherRows(_site("\n".join(table.preamble), path), table.lines, dates, columns, typical=True)
+    if table.has("IK"):  # a regional year
+        computed = bool(2 * np.sum((table.numbers("IK") == 9) & lit) > np.sum(lit))
+        rows.solar_time, rows.sun_offset = not computed, HOUR / 2 if computed else 0.0
+    return rows
 
 
 def _site(header: str, path: Path) -> WeatherSite:

@@ -39,7 +39,7 @@ _EPW_CELLS, _EPW_MINUTE, _MOS_CELLS = 35, 4, 19
 _ROW = re.compile(r'[ \t"]*-?\d')
 _DATE = re.compile(r" *\d{1,4} *, *\d\d? *, *\d\d? *, *(?:0?[1-9]|1\d|2[0-4]) *(?=,)", re.ASCII)
 # Sources that give all the rows of a typical year one year's number.
-MADE_UP = re.compile(r"(?im)^\W*(?:LOCATION.*(?-i:\bMN\d|\bTRY)|(?:LOCATION|COMMENTS).*Meteonorm)")
+TYPICAL_SOURCE = re.compile(r"(?im)^\W*(?:LOCATION.*(?-i:\bMN\d|\bTRY)|(?:LOCATION|COMMENTS).*Meteonorm)")
 # The line about the site, which unlike a table's header has numbers.
 LOCATION = r'LOCATION"?(?P<separator>[,;\t]).*\d[" ]*(?P=separator)[" ]*[-−]?\d.*'
 
@@ -66,8 +66,8 @@ def read_epw(text: str, path: Path) -> WeatherRows:
 
     minute = ending_minutes(hour, numbers(_EPW_MINUTE))
     columns = in_our_units({name: numbers(position) for name, (position, _) in _POSITIONS.items()})
-    rows = WeatherRows(site, list(lines), year, month, day, (hour - 1) * HOUR + minute * 60, columns)
-    rows.typical = bool(MADE_UP.search(text[:8000]))
+    rows = WeatherRows(site, list(lines), (year, month, day, (hour - 1) * HOUR + minute * 60), columns)
+    rows.typical = bool(TYPICAL_SOURCE.search(text[:8000]))
     # PVGIS writes a time zone in the header, but its rows are UTC, each with the temperatures of the hour's
     # start. A comment gives the moment of the irradiance.
     if offset := re.search(r"(?i)Irradiance Time Offset \(h\): *(-?\d*[.,]?\d+)", text[:4000]):
@@ -107,7 +107,7 @@ def read_mos(text: str, path: Path) -> WeatherRows:
         values[np.array(cells) == "-0"] = np.nan
     moments = np.datetime64(f"{COMMON_YEAR}-01-01") + np.round(values[:, 0]).astype("timedelta64[s]")
     columns = in_our_units({name: values[:, position] for name, (_, position) in _POSITIONS.items()})
-    return WeatherRows(site, list(lines), *calendar_fields(moments), columns, typical=True)
+    return WeatherRows(site, list(lines), calendar_fields(moments), columns, typical=True)
 
 
 def _site_and_rows(text: str, path: Path) -> tuple[WeatherSite, str, dict[int, str]]:

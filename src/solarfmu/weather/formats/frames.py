@@ -12,30 +12,18 @@ import numpy as np
 from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.in_memory import INDEX, FrameTable, InMemory
-from ...tabular.timed import RECENT_YEAR
+from ...tabular.timed import rules_year
 from ...tabular.zones import standard_offset, time_zone
 from ..data import Weather
 from ..described import WeatherDescription, described_rows
-from ..rows import STAMPS, WeatherRows, time_axis
-from ..timing import irradiance_delay
-from .epw import MADE_UP, ending_minutes
+from ..rows import CLOUD_NAMES, COLUMN_NAMES, STAMPS, WeatherRows, headings, table_columns, time_axis
+from ..warnings import irradiance_delay
+from .epw import TYPICAL_SOURCE, ending_minutes
 from .pvgis import HOURLY_TIME, TYPICAL_TIME, pvgis_rows
 
-# Our column: its name in pvlib, and those that readers leave it
-_NAMES = {
-    "ghi": ("ghi", "GHI (W/m^2)", "G(h)"),
-    "dni": ("dni", "DNI (W/m^2)", "Gb(n)"),
-    "dhi": ("dhi", "DHI (W/m^2)", "Gd(h)"),
-    "longwave": ("longwave_down", "ghi_infrared", "lwd", "dw_ir", "IR(h)"),
-    "T_air": ("temp_air", "Dry-bulb (C)", "DryBulb", "Temperature", "T2m"),
-    "T_dew": ("temp_dew", "Dew-point (C)", "DewPoint", "Dew Point"),
-    "humidity": ("relative_humidity", "RHum (%)", "RHum", "Relative Humidity", "RH"),
-    "wind_speed": ("wind_speed", "Wspd (m/s)", "Wspd", "Wind Speed", "WS10m"),
-}
-_CLOUD = ("opaque_sky_cover", "OpqCld (tenths)", "OpqCld")
 _TMY2_UNITS = {"DryBulb": "0.1 degC", "DewPoint": "0.1 degC", "Wspd": "0.1 m/s"}
 _PVGIS_NAMES = {
-    **{names[0]: names[-1] for names in _NAMES.values()},
+    **{names[0]: names[-1] for names in COLUMN_NAMES.values()},
     **{"poa_global": "G(i)", "poa_direct": "Gb(i)", "poa_sky_diffuse": "Gd(i)"},
 }
 _SOLAR_ANYWHERE = {"Start of Period": "start", "Middle of Period": "middle", "End of Period": "end"}
@@ -71,14 +59,14 @@ def read_frame(data: InMemory, path: Path, description: WeatherDescription) -> W
     if data.is_series or not (description.time or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)):
         raise InputError(f"{path}: this is not a DataFrame with times as its index. Give one.")
     table = data.table(str(path))
-    site, year = _site(about, description, path), getattr(frame.index[0], "year", RECENT_YEAR)
+    site, year = _site(about, description, path), rules_year(getattr(frame.index[0], "year", None))
     index_zone = getattr(frame.index, "tz", None)
     index_offset = None if index_zone is None else standard_offset(index_zone, year) / HOUR
     site_offset = description.site_offset(year)
     site_offset = _metadata_offset(about, index_offset, year) if site_offset is None else site_offset
     if "inputs" in data.about and not (description.stamp or description.columns or description.time):
         rows = _pvgis(data, about | site, path, site_offset, index_offset)
-        rows.site = replace(rows.site, name="PVGIS", altitude=site["altitude"])
+        rows.site = replace(rows.site, name="PVGIS")
         unused = ["time_format", "summer_time", *["units"] * bool(description.units)]
         rows.warnings += description.unused(unused, "PVGIS describes its own data")
         return rows
@@ -86,8 +74,7 @@ def read_frame(data: InMemory, path: Path, description: WeatherDescription) -> W
     rows = described_rows(table, _completed(description, table, about, site), site_offset, index_offset)
     name = next((str(about[key]) for key in ("name", "city", "station_name") if about.get(key)), "")
     rows.site = replace(rows.site, name=name.strip('" -') or "Site")
-    for cloud in list(filter(table.has, _CLOUD))[:1]:
-        rows.columns["cloud"] = table.numbers(cloud, text_as_gap=True)
+    rows.columns |= table_columns(table, CLOUD_NAMES, text_as_gap=True)
 
     reader = next((r for r in _READERS if r.marks & {*data.about, *map(str, frame)}), _Reader())
     if stated := _SOLAR_ANYWHERE.get(about.get("averaging_method", "")):
@@ -149,8 +136,7 @@ def _metadata_offset(about: Mapping[str, Any], index_offset: float | None, year:
 def _completed(
     description: WeatherDescription, table: FrameTable, about: Mapping[str, Any], site: dict[str, float]
 ) -> WeatherDescription:
-    columns = {ours: name for ours, names in _NAMES.items() if (name := next(filter(table.has, names), ""))}
-    columns |= description.columns
+    columns = headings(table, COLUMN_NAMES) | dict(description.columns)
     if "T_air" not in columns or columns.keys().isdisjoint(("ghi", "dni")):
         raise InputError(
             f"{table.path}: there is no column '{'ghi' if 'T_air' in columns else 'temp_air'}'. Add it, or "
@@ -167,10 +153,10 @@ def _completed(
 
 def _fix_epw(rows: WeatherRows, table: FrameTable, about: Mapping[str, Any]) -> None:
     """pvlib stamps all the rows of an hour with its start."""
-    rows.typical = bool(MADE_UP.search(",".join(map(str, about.values()))))
-    if table.has("hour") and table.has("minute") and np.any(np.diff(rows.seconds) == 0):
+    rows.typical = bool(TYPICAL_SOURCE.search(",".join(map(str, about.values()))))
+    if table.has("hour") and table.has("minute") and np.any(np.diff(rows.dates[3]) == 0):
         ends = ending_minutes(table.numbers("hour").astype(np.intp), table.numbers("minute"))
-        rows.seconds = rows.seconds + (ends - ends.min()) * 60
+        rows.dates = *rows.dates[:3], rows.dates[3] + (ends - ends.min()) * 60
 
 
 def _as_from_pvgis(rows: WeatherRows, path: Path) -> None:
@@ -197,7 +183,7 @@ def _pvgis(
     numbers = {
         key: float(about.get(key, np.nan)) for key in ("latitude", "longitude", "irradiance_time_offset")
     }
-    numbers |= {"elevation": 0.0, "slope": float(slope[0]) if slope else np.nan}
+    numbers |= {"elevation": about["altitude"], "slope": float(slope[0]) if slope else np.nan}
     rows = pvgis_rows(table, time, numbers, site_offset)
     rows.to_local_time -= ahead.total_seconds()
     return rows
@@ -221,8 +207,6 @@ def _delay(rows: WeatherRows, path: Path) -> tuple[float | None, float]:
     """By how much the daylight is late, and the rows' interval."""
     axis = time_axis(rows, path)
     light = np.zeros(axis.positions[-1] + 1)
-    light[axis.positions] = np.maximum(
-        np.nan_to_num(rows.columns.get("ghi", rows.columns.get("dni", 0.0))), 0.0
-    )
+    light[axis.positions] = np.fmax(rows.columns.get("ghi", rows.columns.get("dni", 0.0)), 0.0)
     weather = Weather(rows.site, axis.year, axis.start, axis.interval, {"ghi": light, "T_air": light})
     return irradiance_delay(weather), axis.interval

@@ -14,18 +14,10 @@ from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.table import Table, parse_table
 from ..data import WeatherSite
-from ..rows import STAMPS, WeatherRows, calendar_fields, table_columns, zone_of_longitude
+from ..rows import COLUMN_NAMES, STAMPS, WeatherRows, calendar_fields, table_columns, zone_of_longitude
 
-# Our column: the names that it has in files. Those with (i) are of PVGIS's plane, which must be level.
-_PVGIS = {
-    "ghi": ("G(h)", "G(i)"),
-    "dni": ("Gb(n)",),
-    "dhi": ("Gd(h)", "Gd(i)"),
-    "longwave": ("IR(h)",),
-    "T_air": ("T2m",),
-    "humidity": ("RH",),
-    "wind_speed": ("WS10m",),
-}
+# The columns with (i) are of PVGIS's plane, which must be horizontal.
+_PVGIS = COLUMN_NAMES | {"ghi": ("G(h)", "G(i)"), "dhi": ("Gd(h)", "Gd(i)")}
 TYPICAL_TIME, HOURLY_TIME = "time(UTC)", "time"
 _ABOUT = ("latitude", "longitude", "elevation", "irradiance_time_offset", "slope")
 
@@ -81,16 +73,11 @@ def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: 
         moments, offset = hours, float(np.median((moments - hours) / np.timedelta64(1, "h")))
     warnings: list[str] = []
     zone = zone_of_longitude(about["longitude"], path, warnings) if utc_offset is None else utc_offset
-    return WeatherRows(
-        WeatherSite(path.stem, about["latitude"], about["longitude"], about["elevation"], zone),
-        table.lines,
-        *calendar_fields(moments),
-        columns,
-        stamp=STAMPS["start"],
-        sampled=STAMPS["start"],
-        to_local_time=zone * HOUR,
-        sun_offset=((0.0 if np.isnan(offset) else offset) - 0.5) * HOUR,
-        typical=time == TYPICAL_TIME,
-        warnings=warnings,
-        counted=table.counted,
+    site = WeatherSite(path.stem, about["latitude"], about["longitude"], about["elevation"], zone)
+    rows = WeatherRows(
+        site, table.lines, calendar_fields(moments), columns, warnings=warnings, counted=table.counted
     )
+    rows.stamp = rows.sampled = STAMPS["start"]
+    rows.to_local_time, rows.typical = zone * HOUR, time == TYPICAL_TIME
+    rows.sun_offset = (float(np.nan_to_num(offset)) - 0.5) * HOUR
+    return rows

@@ -39,16 +39,10 @@ def read_sam(text: str, path: Path) -> WeatherRows:
     longitude = stated("Longitude", "lon", "long", "lng")
     altitude = stated("Elevation", "elev", "altitude", otherwise=0.0)
     minutes = table.numbers("Minute") if table.has("Minute") else 30.0
-    return WeatherRows(
-        WeatherSite(city or path.stem, stated(latitude), longitude, altitude, local),
-        table.lines,
-        table.numbers("Year") if table.has("Year") else COMMON_YEAR,
-        table.numbers("Month"),
-        table.numbers("Day"),
-        table.numbers("Hour") * HOUR + minutes * 60,
-        table_columns(table, _SAM),
-        stamp=STAMPS["middle"],
-        sampled=STAMPS["middle"],
-        to_local_time=(local - zone) * HOUR,
-        typical=not table.has("Year"),
-    )
+    site = WeatherSite(city or path.stem, stated(latitude), longitude, altitude, local)
+    year = table.numbers("Year") if table.has("Year") else COMMON_YEAR
+    dates = year, table.numbers("Month"), table.numbers("Day"), table.numbers("Hour") * HOUR + minutes * 60
+    rows = WeatherRows(site, table.lines, dates, table_columns(table, _SAM), typical=not table.has("Year"))
+    rows.stamp = rows.sampled = STAMPS["middle"]
+    rows.to_local_time = (local - zone) * HOUR
+    return rows

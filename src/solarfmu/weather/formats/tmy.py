@@ -17,7 +17,7 @@ from ...errors import InputError
 from ...tabular.numbers import column_numbers
 from ...tabular.table import Table, parse_table
 from ..data import WeatherSite
-from ..rows import WeatherRows, fixed_columns, numbered_lines, table_columns
+from ..rows import CLOUD_NAMES, COLUMN_NAMES, WeatherRows, fixed_columns, numbered_lines, table_columns
 
 # Meteonorm runs the station's number into its name, and keeps to no columns.
 TMY2_HEADER = (
@@ -39,17 +39,6 @@ _TMY2 = {
 }
 
 _TMY3_DATE, _TMY3_TIME = "Date (MM/DD/YYYY)", "Time (HH:MM)"
-# Our column: the names that it has in files
-_TMY3 = {
-    "ghi": ("GHI (W/m^2)",),
-    "dni": ("DNI (W/m^2)",),
-    "dhi": ("DHI (W/m^2)",),
-    "cloud": ("OpqCld (tenths)",),
-    "T_air": ("Dry-bulb (C)",),
-    "T_dew": ("Dew-point (C)",),
-    "humidity": ("RHum (%)",),
-    "wind_speed": ("Wspd (m/s)",),
-}
 
 
 def read_tmy2(text: str, path: Path) -> WeatherRows:
@@ -63,8 +52,10 @@ def read_tmy2(text: str, path: Path) -> WeatherRows:
             raise InputError(f"{path}, line {number}: this is not a whole row of TMY2. Get a fresh copy.")
         rows[number] = row[1]
     year, month, day, hour = fixed_columns(rows.values(), _TMY2_DATE).values()
-    year, columns = (year - 50) % 100 + 1950, fixed_columns(rows.values(), _TMY2)
-    return WeatherRows(_tmy2_site(header), list(rows), year, month, day, hour * HOUR, columns, typical=True)
+    dates = (year - 50) % 100 + 1950, month, day, hour * HOUR
+    return WeatherRows(
+        _tmy2_site(header), list(rows), dates, fixed_columns(rows.values(), _TMY2), typical=True
+    )
 
 
 def _tmy2_site(header: re.Match[str]) -> WeatherSite:
@@ -79,8 +70,8 @@ def read_tmy3(text: str, path: Path) -> WeatherRows:
     table = parse_table(text, path, [_TMY3_DATE, _TMY3_TIME], short_rows=True)
     year, month, day = _parsed(table, _TMY3_DATE, _tmy3_date, "03/31/1988").T
     (seconds,) = _parsed(table, _TMY3_TIME, _tmy3_clock, "14:00").T
-    columns = table_columns(table, _TMY3, text_as_gap=True)
-    return WeatherRows(_tmy3_site(table), table.lines, year, month, day, seconds, columns)
+    columns = table_columns(table, COLUMN_NAMES | CLOUD_NAMES, text_as_gap=True)
+    return WeatherRows(_tmy3_site(table), table.lines, (year, month, day, seconds), columns)
 
 
 def _tmy3_site(table: Table) -> WeatherSite:

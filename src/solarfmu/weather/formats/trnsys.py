@@ -86,7 +86,6 @@ def read_type_99(text: str, path: Path) -> WeatherRows:
 
     flags = {name: float(np.sign(number("samp", line, 0.0))) for name, line in used.items()}
     light = [flags[name] for name in _IRRADIANCES if name in flags] or [0.0]
-    mixed = f"{path.name}: the irradiances differ in <samp>; {light[0]:g} is taken for all of them."
     stamp, interval = (1 - light[0]) / 2, number("interval") * HOUR
     if not 1 <= interval <= HOUR:
         raise InputError(
@@ -96,27 +95,18 @@ def read_type_99(text: str, path: Path) -> WeatherRows:
     times = np.round(number("firsttime") * HOUR) + np.arange(len(lines)) * round(interval)
     leap = len(lines) * round(interval) == 366 * DAY
     january = np.datetime64(f"{LEAP_YEAR if leap else COMMON_YEAR}-01-01")
-    _, month, day, seconds = calendar_fields(
-        january + (times % ((365 + leap) * DAY)).astype("timedelta64[s]")
-    )
+    moments = january + (times % ((365 + leap) * DAY)).astype("timedelta64[s]")
 
     longitude = 0.0 - number("longitude", otherwise=math.nan)
     solar = any(found.get("gmt", "").strip("\"'") == "solar" for found in tags)
     zone = float(np.round(longitude / 15)) if solar else number("gmt", otherwise=math.nan)
-    return WeatherRows(
-        WeatherSite(path.stem, number("latitude", otherwise=math.nan), longitude, math.nan, zone),
-        lines,
-        0,
-        month,
-        day,
-        seconds,
-        in_our_units(columns),
-        stamp=stamp,
-        sampled=stamp + flags.get("T_air", 0.0) / 2,
-        typical=True,
-        solar_time=solar,
-        warnings=[mixed] if len(set(light)) > 1 else [],
-    )
+    site = WeatherSite(path.stem, number("latitude", otherwise=math.nan), longitude, math.nan, zone)
+    dates = 0, *calendar_fields(moments)[1:]
+    rows = WeatherRows(site, lines, dates, in_our_units(columns), typical=True, solar_time=solar)
+    rows.stamp, rows.sampled = stamp, stamp + flags.get("T_air", 0.0) / 2
+    if len(set(light)) > 1:
+        rows.warnings.append(f"{path.name}: the irradiances differ in <samp>; {light[0]:g} is taken for all.")
+    return rows
 
 
 def read_australian(text: str, path: Path) -> WeatherRows:
@@ -132,4 +122,4 @@ def read_australian(text: str, path: Path) -> WeatherRows:
     if np.all(columns["T_wet"] == ZERO_CELSIUS):  # it was not measured
         del columns["T_wet"]
     site = WeatherSite(path.stem, math.nan, math.nan, math.nan, math.nan)
-    return WeatherRows(site, list(rows), COMMON_YEAR, month, day, hour * HOUR, columns, typical=True)
+    return WeatherRows(site, list(rows), (COMMON_YEAR, month, day, hour * HOUR), columns, typical=True)
