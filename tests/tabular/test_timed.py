@@ -271,3 +271,19 @@ def test_the_zone_of_a_frames_site_is_its_standard_time_in_the_weathers_year(tmp
     frame = pd.DataFrame({"ghi": G, "temp_air": 5.0}, pd.date_range("2025-07-01", periods=len(G), freq=STEP))
     data = taken((frame, {"latitude": 47, "longitude": 15, "tz": zone}))
     assert read_weather(tmp_path, None, data).site.utc_offset == hours
+
+
+@pytest.mark.parametrize("zone", [VIENNA, SYDNEY, "America/Los_Angeles"])
+@pytest.mark.parametrize("repeat", [False, True])
+def test_a_year_in_clock_time_lands_in_a_run_of_another_zone(tmp_path, zone, repeat):
+    clock = pd.date_range("2023-01-01", periods=8760, freq="h", tz=zone)
+    log = pd.DataFrame({"G": np.arange(8760) / 10}, clock.tz_localize(None))
+    keys = {"columns": {"G": "W/m2"}, "timezone": zone, "repeat": repeat}
+    aligned = aligned_series(taken(log), keys, tmp_path, 2023, 0.0, 365 * 86400.0)
+    aligned.check_covers()
+    series = aligned.series(aligned.file.values("G", COLLECTOR["weather.G_beam"]))
+    ahead = (pd.Timestamp("2023-01-01", tz="Etc/GMT+5") - clock[0]) // pd.Timedelta("1 h")
+    rows = np.arange(8760) + ahead
+    expected = rows % 8760 if repeat else np.clip(rows, 0, 8759)
+    assert series.means(["value"], 3600.0 * np.arange(8761))[:, 0] == pytest.approx(expected / 10, abs=1e-6)
+    assert any(f"lacks {abs(ahead)} h" in warning for warning in series_warnings(aligned)) != repeat

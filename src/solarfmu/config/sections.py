@@ -13,13 +13,13 @@ from .settings import Settings, under
 
 
 def in_unit(unit: str) -> BeforeValidator:
-    """Takes a number in that unit, or text with any unit of its kind."""
+    """A validator that accepts a number in `unit`, or text with any unit of the same kind."""
     return BeforeValidator(partial(to_si, unit=unit))
 
 
 # For a choice among words in lower case.
 AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
-# A file's name, or what messages call the data in its place.
+# A file's name, or the name that messages give to a DataFrame that replaces the file.
 FileName = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, InMemory) else value)]
 # One name, or a list of them.
 Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
@@ -35,7 +35,17 @@ S = TypeVar("S", bound=Section)
 
 
 def read_section(kind: type[S], settings: Settings, key: str, defaults: dict[str, Any] | None = None) -> S:
-    """The table at `key`, checked."""
+    """Read and check one table of the settings.
+
+    Args:
+        kind: The section's class.
+        settings: All the settings.
+        key: The table's dotted name.
+        defaults: Values for keys that the table does not give.
+
+    Raises:
+        InputError: A key is unknown or missing, or its value is invalid.
+    """
     own = under(settings, key)
     if key in settings:
         raise settings[key].location.error(f"this is a table. Write [{key}], and its keys below.")

@@ -85,7 +85,7 @@ class WeatherSection(TimedSection):
         return WeatherOptions(self.sky, self.albedo, self.wind_factor)
 
     def description(self) -> WeatherDescription:
-        """What this says about the file."""
+        """What the section says about the weather file, for its reader."""
         return self.time_keys(
             WeatherDescription, stamp=self.stamp if "stamp" in self.model_fields_set else None
         )
@@ -121,7 +121,7 @@ def _with_files_read(settings: Settings, key: str) -> Settings:
 
 
 def read_fluids(settings: Settings) -> dict[str, Fluid]:
-    """The built-in fluids and a scenario's own. A table with a built-in one's name changes what it gives."""
+    """The built-in fluids and the scenario's own. A table with a built-in fluid's name changes that fluid."""
     fluids, written = dict(BUILT_IN_FLUIDS), names_in(settings, "fluids")
     for name in written:
         known = name.lower() if name.lower() in fluids and name.lower() not in written else name
@@ -133,7 +133,7 @@ def read_fluids(settings: Settings) -> dict[str, Fluid]:
 
 
 def read_simulation(settings: Settings) -> SimulationSection:
-    """[simulation], checked. Keys that another overrules are taken out of the settings."""
+    """Read and check [simulation]. A key that another key overrules is removed from the settings."""
     _keep_later(settings, "simulation.days", "simulation.duration")
     _keep_later(settings, "simulation.max_flips", "simulation.max_switches")
     if "simulation.max_flips" in settings:
@@ -142,7 +142,7 @@ def read_simulation(settings: Settings) -> SimulationSection:
 
 
 def _keep_later(settings: Settings, *keys: str) -> None:
-    """Of two keys that say the same thing, the later layer's counts."""
+    """Of two keys that set the same thing, keep the one from the later layer."""
     if all(key in settings for key in keys):
         earlier, later = sorted(keys, key=lambda key: settings[key].location.layer)
         if settings[earlier].location.layer == settings[later].location.layer:

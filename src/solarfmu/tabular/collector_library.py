@@ -19,7 +19,7 @@ def library_entry(text: str) -> tuple[str, str] | None:
 
 
 def library_collector(path: Path, name: str) -> dict[str, Any]:
-    """The settings of a Collector, by its name, its SRCC number, or words that only its name holds."""
+    """The settings of a Collector. `name` is its name, its SRCC number, or words that only its name holds."""
     table = read_table(path, ["Name", "SRCC Number", *_NUMBERS])
     names, numbers = (
         [" ".join(cell.split()) for cell in table.cells(key)] for key in ("Name", "SRCC Number")

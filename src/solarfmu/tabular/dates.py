@@ -25,24 +25,33 @@ _NAMED_MONTHS = tuple(
 
 @dataclass(frozen=True)
 class Times:
-    """Moments, which are in UTC if the cells carried a time zone, and otherwise as written."""
+    """Time stamps. They are in UTC if the cells carried a time zone, and otherwise as written."""
 
     values: NDArray[np.datetime64]
     utc: bool
 
 
 def column_times(cells: Sequence[str], location: Callable[[int], str], pattern: str | None = None) -> Times:
-    """The times in a column. `location` names the cell at a position, and `pattern` is as for strptime.
+    """Read a column of dates and times.
 
-    Whether 03/04 is in March or April is decided by the whole column, and refused if it cannot be.
+    The whole column decides whether 03/04 is in March or in April.
+
+    Args:
+        cells: The text of each cell.
+        location: Gives the source location of a row, for a message.
+        pattern: A strptime pattern. Without one, the common spellings are tried.
+
+    Raises:
+        InputError: A cell is not a date, only some cells have a zone, or the order of day and month is
+            unclear.
     """
-    if not pattern and _PLAIN_ISO.fullmatch("\n".join(cells) + "\n"):  # many times as fast as what follows
-        with suppress(ValueError):  # 24:00, or a mistake
+    if not pattern and _PLAIN_ISO.fullmatch("\n".join(cells) + "\n"):  # numpy is many times as fast as pandas
+        with suppress(ValueError):  # pandas handles 24:00, and finds the row of a mistake
             return Times(np.array(cells, "datetime64[ms]"), utc=False)
     import pandas as pd
 
     texts = pd.Series([" ".join(cell.split()) for cell in cells], dtype=object)
-    if "," in texts.iloc[0] and not pattern:  # before the clock, or as its decimal mark
+    if "," in texts.iloc[0] and not pattern:  # A comma may precede the time, or be its decimal mark.
         texts = texts.str.replace(r", (?=\d\d?:)", " ", regex=True)
         texts = texts.str.replace(r"(?<=:\d\d),(?=\d)", ".", regex=True)
     if _FIELDS.match(texts.iloc[0]) and not pattern:
@@ -68,32 +77,32 @@ def column_times(cells: Sequence[str], location: Callable[[int], str], pattern: 
         cause = "" if not is_day_number(cells[first]) else ", but seems to be a spreadsheet's count of days"
         raise InputError(
             f"{location(first)}: '{cells[first][:40]}' is not a date and time{cause or ' like the others'}. "
-            "Write it as 2025-03-31 14:30."
+            "Write it as 2025-03-31 14:30, or give its pattern as time_format."
         )
     if len(complete) == 2 and not np.array_equal(complete[0], complete[1]):
         spans = [np.abs(np.diff(values)).sum() for values in complete]
         if spans[0] == spans[1]:
             raise InputError(
                 f"{location(0)}: '{cells[0]}' may have the day or the month first, and no other row tells. "
-                "Write dates as 2025-03-31."
+                "Write dates as 2025-03-31, or give their pattern as time_format."
             )
         complete = [complete[int(spans[1] < spans[0])]]  # read the wrong way, days become months apart
     return Times(complete[0], utc)
 
 
 def is_day_number(cell: str) -> bool:
-    """Whether a cell is what a spreadsheet saves for a date of our time that is formatted as a number."""
+    """Whether a cell looks like a recent date that a spreadsheet has saved as a count of days."""
     return bool(re.fullmatch(r"\s*[34]\d{4}([.,]\d+)?\s*", cell))
 
 
 def _as_iso(found: re.Match[str]) -> str:
-    """Year, month, day, hour and perhaps minute, from a column each or run together."""
+    """Rewrite year, month, day, hour and an optional minute as ISO 8601. They may be run together."""
     year, month, day, hour, minute, *_ = map(int, [*filter(None, found.groups()), "0"])
     return f"{year}-{month:02}-{day:02} {hour:02}:{minute:02}"
 
 
 def _readings(sample: str, utc: bool) -> list[list[str]]:
-    """For each way to read the dates, the patterns to try."""
+    """The strptime patterns to try, as one list for each possible order of day and month."""
     found = _NUMERIC_DATE.match(sample)
     if not found:
         dates = [list(_NAMED_MONTHS)]
@@ -109,7 +118,9 @@ def _readings(sample: str, utc: bool) -> list[list[str]]:
 
 
 def _read(texts: Any, patterns: list[str], utc: bool) -> NDArray[np.datetime64]:
-    """Spreadsheets drop the time at midnight, so the cells of one column may need several patterns."""
+    """Parse with each pattern in turn. A column may need several, since spreadsheets drop the time at
+    midnight.
+    """
     import pandas as pd
 
     values = np.full(len(texts), np.datetime64("NaT"), "datetime64[ms]")
@@ -119,7 +130,7 @@ def _read(texts: Any, patterns: list[str], utc: bool) -> NDArray[np.datetime64]:
             break
         try:
             read = pd.to_datetime(texts[unread], format=pattern, errors="coerce", utc=utc)
-        except ValueError:  # a pattern that is none, or time zones in only some cells
+        except ValueError:  # The pattern is invalid, or only some cells have a zone.
             continue
         values[unread] = (read.dt.tz_localize(None) if read.dt.tz else read).to_numpy("datetime64[ms]")
     return values

@@ -15,10 +15,20 @@ Points = NDArray[np.float64]  # a row of °C, and one of values
 
 
 def read_property(path: Path, concentration: float | None = None) -> Points:
-    """The points of a table, for a concentration in per cent if it has several.
+    """Read a fluid's property against its temperature.
 
-    Their header names each concentration: above a pair of columns of °C and value, or above one column of
-    values, with °C in the first. Between two concentrations the property is linear.
+    A table with several concentrations names each in its header: either above a pair of columns of °C and
+    value, or above one column of values, with °C in the first column.
+
+    Args:
+        path: The file.
+        concentration: In per cent. The property is interpolated linearly between two concentrations.
+
+    Returns:
+        A row of temperatures in °C, and a row of values.
+
+    Raises:
+        InputError: The table is malformed, or does not cover the concentration.
     """
     text = read_text(path)
     curves = _by_concentration(text, path)
@@ -44,7 +54,7 @@ def read_property(path: Path, concentration: float | None = None) -> Points:
 
 
 def _by_concentration(text: str, path: Path) -> dict[float, Points]:
-    """Nothing, unless the first line is a header with two concentrations or more."""
+    """The curve of each concentration, or no curves if the first line names fewer than two."""
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip()[:1] not in ("", "#")]
     separator = next((mark for mark in "\t;," if lines and mark in lines[0][1]), " ")
     cells = csv.reader((line.strip(" \r") for _, line in lines), delimiter=separator, skipinitialspace=True)

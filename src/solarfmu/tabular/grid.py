@@ -1,4 +1,4 @@
-"""The rows of a regular table, indexed in place, so that only the columns asked for are ever converted."""
+"""An index of the cells of a regular table, so that only the columns that are asked for are converted."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ _WIDEST_NUMBER = 15  # characters; so many digits are exact in a float, and one 
 
 @dataclass(frozen=True, eq=False)
 class CellGrid:
-    """`ends[row, column]` is where, in the ASCII `codes`, the separator or line end after a cell lies."""
+    """A table's text as ASCII `codes`. `ends[row, column]` is the position of the separator after a cell."""
 
     codes: NDArray[np.uint8]
     ends: NDArray[np.intp]
@@ -36,7 +36,9 @@ class CellGrid:
         return [cell.lstrip(" ") for cell in cells] if " " in text else cells
 
     def plain_numbers(self, column: int) -> NDArray[np.float64] | None:
-        """A column's numbers, if each is written as -12.5 is, and the point cannot be between thousands."""
+        """A column's numbers if all are plain decimals such as -12.5, or None if the general reader is
+        needed.
+        """
         starts, ends = self._bounds(column)
         negative = self.codes[starts] == _MINUS
         starts = starts + negative
@@ -45,8 +47,8 @@ class CellGrid:
             return None
         whole = np.zeros(len(self))
         digits, points, decimals = np.zeros((3, len(self)), np.uint8)
-        for location in range(widths.max()):
-            codes = self.codes[np.minimum(starts + location, ends)]
+        for position in range(widths.max()):
+            codes = self.codes[np.minimum(starts + position, ends)]
             is_digit = codes - _ZERO < 10
             whole = whole * (1 + 9 * is_digit.view(np.uint8)) + (codes - _ZERO) * is_digit
             digits += is_digit
@@ -65,7 +67,7 @@ class CellGrid:
 
 
 def as_grid(text: str, separator: str, columns: int) -> CellGrid | None:
-    """The grid of ASCII text without quotes, if each line begins with a digit and has that many cells."""
+    """Index ASCII text without quotes, if each line begins with a digit and has `columns` cells."""
     if separator == " " or not text.isascii() or '"' in text:
         return None
     if not text.endswith("\n") or text.endswith("\n\n"):

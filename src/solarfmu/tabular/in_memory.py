@@ -1,4 +1,4 @@
-"""A program's own data, where a file would stand: pandas objects as tables, and other values as in TOML."""
+"""Data that a Python program gives in place of a file, such as a DataFrame in place of a table."""
 
 import datetime
 import hashlib
@@ -25,7 +25,7 @@ INDEX = "index"  # the name of a frame's index as a column
 
 @dataclass(frozen=True, eq=False, repr=False)
 class InMemory:
-    """A copy of a DataFrame, or of a Series as its one column, and what was said `about` it."""
+    """A copy of a DataFrame, or of a Series as one column. `about` holds its metadata."""
 
     frame: "pd.DataFrame"
     about: Mapping[str, Any] = field(default_factory=dict)
@@ -39,7 +39,7 @@ class InMemory:
 
     @cached_property
     def sha256(self) -> str:
-        """A digest of all of it."""
+        """A digest of the column names, the index, the values and the metadata."""
         import pandas as pd
 
         frame = self.frame
@@ -52,19 +52,19 @@ class InMemory:
         return digest.hexdigest()
 
     def table(self, label: str = "") -> "FrameTable":
-        """Its columns, and its index as one more. Messages call it `label`."""
+        """The data as a table, with the index as one more column. Messages call the table `label`."""
         return FrameTable.of(self.frame, Path(label or str(self)))
 
 
 @dataclass(frozen=True)
 class FrameTable(Table):
-    """Numbers and times are taken as they are, and text is read as in a file."""
+    """A DataFrame as a table. Numbers and times are taken as they are, and text is read as in a file."""
 
     columns: "list[pd.Series[Any]]" = field(default_factory=list)
 
     @classmethod
     def of(cls, frame: "pd.DataFrame", path: Path) -> "FrameTable":
-        """The index comes under its own name too."""
+        """Build the table. The index becomes a column, both as "index" and under its own name."""
         import pandas as pd
 
         if frame.empty:
@@ -109,10 +109,10 @@ class FrameTable(Table):
 
 
 def taken(value: Any) -> Any:
-    """A value as TOML would give it, but with InMemory for pandas objects.
+    """Convert a Python value to what TOML would give, but wrap pandas objects in `InMemory`.
 
-    A DataFrame may come with its metadata or a pvlib Location, as a pair. A Series may come as the "values"
-    of a dict, beside what describes it.
+    A DataFrame may come as a pair with its metadata or a pvlib Location. A Series may come as the "values" of
+    a dict, whose other keys describe it.
     """
     if isinstance(value, str | int | float | InMemory):
         return value
@@ -147,8 +147,8 @@ def _metadata(given: Any) -> dict[str, Any]:
 
 
 def as_written(value: Any) -> Any:
-    """A timedelta, or a quantity of any pint registry, as a scenario would write it. Others stay as is."""
-    numpy, pint = sys.modules.get("numpy"), sys.modules.get("pint")  # no value is of one not yet imported
+    """Write a timedelta or a pint quantity as a scenario would. Any other value is returned unchanged."""
+    numpy, pint = sys.modules.get("numpy"), sys.modules.get("pint")  # None if not yet imported
     if isinstance(value, datetime.timedelta):
         return f"{value.total_seconds():.15g} s"
     if numpy and isinstance(value, numpy.timedelta64):

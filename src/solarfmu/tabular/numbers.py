@@ -39,10 +39,20 @@ def column_numbers(cells: Sequence[str]) -> tuple[NDArray[np.float64], list[int]
 
 
 def read_number_rows(path: Path, *, gaps: bool = False) -> list[tuple[int, list[float]]]:
-    """The line number and the numbers of each row of a file that has no column names.
+    """Read a file of numbers that has no column names.
 
-    Blanks, tabs, semicolons or commas separate the numbers. Text before the first row, after a row's
-    numbers, and in lines that begin with #, * or ! is comment.
+    Blanks, tabs, semicolons or commas separate the numbers. Text before the first row, after a row's numbers,
+    and in lines that begin with #, * or ! is a comment.
+
+    Args:
+        path: The file.
+        gaps: Whether a cell other than the first of its row may be empty. It is then read as NaN.
+
+    Returns:
+        The line number and the numbers of each row.
+
+    Raises:
+        InputError: The file has no rows, a cell is not a number, or the decimal marks are mixed.
     """
     return parse_number_rows(read_text(path), path, gaps=gaps)
 

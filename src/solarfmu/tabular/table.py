@@ -1,4 +1,4 @@
-"""A table with named columns."""
+"""Finds the header and the rows of a table in a text file, and reads its columns."""
 
 import csv
 import re
@@ -26,7 +26,9 @@ _GROUPED = re.compile(r"\s*[-+−]?[1-9]\d{0,2}[.,]\d{3}\s*")
 
 @dataclass(frozen=True)
 class Table:
-    """The cells of a file as text. `lines` holds each row's line number, and `preamble` what stands above."""
+    """The cells of a file as text. `lines` holds each row's line number, and `preamble` the lines above the
+    header.
+    """
 
     path: Path
     preamble: list[str]
@@ -85,7 +87,7 @@ class Table:
 
     def times(self, *names: str, pattern: str | None = None) -> Times:
         """The times in one column, or in several: date and clock, or year, month, day, hour and minute."""
-        cells = [" ".join(parts) for parts in zip(*map(self.cells, names), strict=True)]
+        cells = [" ".join(row) for row in zip(*map(self.cells, names), strict=True)]
         return column_times(cells, lambda row: self.location(row, names[0]), pattern)
 
     def dtype_kind(self, name: str) -> str:
@@ -112,7 +114,7 @@ class Table:
         return found[0]
 
     def _refuse_thousands(self, name: str, cells: list[str], mark: str) -> None:
-        """1,250 is a decimal only if nothing in the file speaks for the other decimal mark."""
+        """Refuse a cell such as 1,250 if the rest of the file suggests that its mark separates thousands."""
         if not all(_GROUPED.fullmatch(cell) for cell in cells if mark in cell):
             return
         other = "." if mark == "," else ","
@@ -132,10 +134,17 @@ class Table:
 
 
 def read_table(path: Path, expected: Sequence[str]) -> Table:
-    """The table in a file whose header is the first line to name the `expected` columns.
+    """Read a table from a file.
 
-    Blank rows, rows that begin with #, repeats of the header and rows of units under it are left out, and
-    so are notes without numbers at the end.
+    Blank rows, rows that begin with # and repeats of the header are left out. So are lines without numbers at
+    the end. Rows of units under the header are kept apart from the data.
+
+    Args:
+        path: The file.
+        expected: Names of columns. The header is the first line that has all of them.
+
+    Raises:
+        InputError: The file cannot be read, a column is missing, or a row has the wrong number of cells.
     """
     return parse_table(read_text(path), path, expected)
 
@@ -166,7 +175,7 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
 
 
 def parse_bare_table(text: str, path: Path, names: Sequence[str]) -> Table | None:
-    """The table of a text that has no header, with `names` for its columns. None if it has a header."""
+    """Read a text that has no header, with `names` for its columns. Returns None if it has a header."""
     lines = [line.strip() for line in text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]]
     lines = [line for line in lines if line.strip(",;") and not line.startswith("#")]
     if not lines or not all(re.fullmatch(r'(?:[-+−\d\s.,;:|/"]|(?<=\d)[eETZ]|(?i:nan))+', x) for x in lines):
@@ -215,7 +224,7 @@ def _rows_under(
 
 
 def _is_words(row: list[str]) -> bool:
-    """Whether a row has no number, and says more than that values are missing. A dash is "no unit"."""
+    """Whether a row is text, such as a row of units, and not data. A dash counts as "no unit"."""
     numeric = any(re.match(r"\s*[-+−]?[.,]?\d", cell) and not _SCALED_UNIT.fullmatch(cell) for cell in row)
     return not numeric and any(as_number(cell) is None or cell.strip() == "-" for cell in row)
 

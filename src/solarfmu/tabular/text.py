@@ -1,4 +1,4 @@
-"""A user's file as text."""
+"""Reads a user's file as text, whatever its encoding and line ends."""
 
 import codecs
 import gzip
@@ -55,7 +55,7 @@ def _decoded(content: bytes) -> str:
         return content.decode("utf-8")
     except UnicodeDecodeError:
         pass
-    # Nothing marks a code page, but those of East Asia each write °C in a way of their own.
+    # A file does not name its code page, but each East Asian one has its own bytes for °C.
     for encoding in ("gbk", "cp932", "cp949", "cp950"):
         if "°C".encode(encoding) in content:
             with suppress(UnicodeDecodeError):

@@ -19,7 +19,9 @@ _AVERAGING = re.compile(r"(?i)-*|avg|mean|smp|tot|sum|min|max|inst")
 
 @dataclass(frozen=True)
 class ColumnConversion:
-    """From a column to SI. An `amount` in each row, such as litres, is yet to be divided by its seconds."""
+    """Converts a column to SI units. An `amount`, such as litres per row, is also divided by the row's
+    duration.
+    """
 
     factor: float
     offset: float
@@ -30,13 +32,16 @@ class ColumnConversion:
         return values * self.factor / (seconds if self.amount else 1.0) + self.offset
 
     def agrees(self, other: "ColumnConversion", interval: float) -> bool:
-        """Whether both read a row of that many seconds alike, as W/m² and Wh/m² do an hour."""
+        """Whether the two agree for a row of `interval` seconds, as W/m² and Wh/m² do for an hour."""
         mine, theirs = (c.factor / (interval if c.amount else 1.0) for c in (self, other))
         return math.isclose(mine, theirs, rel_tol=1e-6) and abs(self.offset - other.offset) < 1e-6
 
 
 def column_conversion(unit: str, wanted: str) -> ColumnConversion:
-    """A number before the unit scales the column: with "5 L/min", a cell of 0.5 is 2.5 L/min."""
+    """The conversion from a column's unit to the SI unit `wanted`.
+
+    A number before the unit scales the column: with "5 L/min", a cell of 0.5 is 2.5 L/min.
+    """
     scaled = _SCALED.fullmatch(unit)
     scale, unit = (float(scaled[1]), scaled[2] or "1") if scaled else (1.0, unit)
     if not math.isfinite(scale):
@@ -72,7 +77,7 @@ def stated_unit(table: Table, name: str, wanted: str) -> tuple[str, ColumnConver
 
 
 def is_unit(text: str) -> bool:
-    """Whether it is a unit of flow, heat, irradiance or temperature, or per cent."""
+    """Whether a text is a unit of flow, heat, irradiance or temperature, or is per cent."""
     return text == "%" or any(_stated_conversion(text, wanted) for wanted in (*_RATES, "K"))
 
 

@@ -110,7 +110,7 @@ def cleaned(rows: WeatherRows, axis: TimeAxis, path: Path, gaps: str | None) -> 
 
 
 def _usable(missing: list[NDArray[np.bool_]], interval: float) -> tuple[int, int]:
-    """The first row and the one after the last, without gaps at either end that are too long to bridge."""
+    """The first usable row and the row after the last. Long gaps at the start and the end are left out."""
     count, longest = len(missing[0]), LONGEST_GAP / interval
     first, last = (max(int(np.argmin(gaps[::way])) for gaps in missing) for way in (1, -1))
     first, end = first if first > longest else 0, count - last if last > longest else count
@@ -120,7 +120,7 @@ def _usable(missing: list[NDArray[np.bool_]], interval: float) -> tuple[int, int
 def _complete_the_air(
     columns: dict[str, Floats], rows: WeatherRows, axis: TimeAxis, path: Path, gaps: str | None
 ) -> None:
-    """Fill in the wind, the dew point and the long-wave irradiance, and say what that assumes."""
+    """Fill in the wind speed, the dew point and the long-wave irradiance, and warn of what is assumed."""
     T_air, humidity, warnings = columns["T_air"], columns.pop("humidity"), rows.warnings
     if 0 < np.max(np.nan_to_num(humidity)) <= 0.011 and np.isnan(columns["T_dew"]).all():
         warnings.append(f"{path.name}: the humidity stays below 1.1 %. Check the unit of its column.")

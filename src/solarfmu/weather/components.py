@@ -17,7 +17,10 @@ _HIGHEST = 9000.0  # m
 
 
 def with_components(weather: Weather, path: Path, warnings: list[str]) -> Weather:
-    """From two of the three, the third follows. From global alone, pvlib's DISC model splits it."""
+    """Compute the irradiance columns that a file lacks.
+
+    The third follows from any two. Global irradiance alone is split by pvlib's DISC model, with a warning.
+    """
     columns = dict(weather.columns)
     lacking = {"ghi", "dni", "dhi"} - columns.keys()
     if not lacking:
@@ -44,7 +47,7 @@ def with_components(weather: Weather, path: Path, warnings: list[str]) -> Weathe
 
 
 def direct_normal(ghi: Floats, zenith: Floats, days: Floats, altitude: float = 0.0) -> Floats:
-    """From the global irradiance on some days of the year, by Maxwell's DISC model."""
+    """The direct normal irradiance by Maxwell's DISC model. `days` holds each value's day of the year."""
     from pvlib.atmosphere import alt2pres
     from pvlib.irradiance import disc
 

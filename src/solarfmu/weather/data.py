@@ -23,12 +23,14 @@ class WeatherSite:
 
 @dataclass(frozen=True, eq=False)
 class Weather:
-    """Rows of equal `interval` from `start`, in seconds since 1 January of `year`, 00:00 local standard time.
+    """Weather in rows of equal `interval` seconds, without gaps.
 
-    The columns ghi, dni, dhi and longwave (W/m²) are means over the interval. T_air, T_dew (K) and
-    wind_speed (m/s) are values at its end. None has gaps. The irradiance belongs to the sun `sun_offset`
-    seconds after the middle of the interval. With `solar_time` its rows follow the sun and not the clock, so
-    the equation of time comes on top.
+    `start` is in seconds since 00:00 on 1 January of `year`, in local standard time. The columns ghi, dni,
+    dhi and longwave (W/m²) are means over the interval. T_air, T_dew (K) and wind_speed (m/s) are values at
+    its end.
+
+    The sun's position for a row is taken `sun_offset` seconds after the middle of its interval. With
+    `solar_time`, the rows are stamped in true solar time, so the equation of time is applied too.
     """
 
     site: WeatherSite

@@ -15,12 +15,12 @@ _ROTATIONS = 37  # for which the view of the sky is found, where it varies
 
 @dataclass(frozen=True)
 class CollectorField:
-    """Equal, long rows. Angles are in radians.
+    """A field of equal, long rows of collectors. Angles are in radians.
 
-    A tracker is the `plane` at rest, and turns about the line up its slope: by a positive rotation towards
-    the side that is clockwise of its azimuth. `angle` is a logged rotation, as the column "value".
-    `ground_slope` is positive if the ground falls the way that the rows face, or that a tracker then does.
-    `horizon` holds pairs of azimuth and elevation.
+    For a tracker, `plane` is the position at rest. It turns about the line up its slope, and a positive
+    rotation is towards the side that is clockwise of its azimuth. `angle` is a logged rotation, as the column
+    "value". `ground_slope` is positive if the ground falls in the direction that the rows face, or that a
+    tracker faces at a positive rotation. `horizon` holds pairs of azimuth and elevation.
     """
 
     plane: Plane
@@ -36,7 +36,7 @@ class CollectorField:
 
     @property
     def is_shaded(self) -> bool:
-        """Whether anything stands between it and the sky."""
+        """Whether other rows or a horizon hide any of the sky."""
         return self.rows > 1 or bool(self.horizon)
 
     @property
@@ -44,7 +44,7 @@ class CollectorField:
         return math.degrees(self.plane.tilt), math.degrees(self.plane.azimuth)
 
     def rotation(self, sun: Sun, times: Floats | None = None) -> Floats:
-        """How far it is turned: as logged at the `times`, or else to meet the sun."""
+        """The tracker's rotation: as logged at the `times`, or else as needed to follow the sun."""
         if not self.tracking:
             return np.zeros_like(sun.zenith)
         if self.angle and times is not None:
@@ -72,7 +72,7 @@ class CollectorField:
         return {"incidence": incidence(self.facing(rotation), sun), **projected}
 
     def sunlit(self, source: Sun, rotation: Floats | float) -> Floats:
-        """The share of its area that light from a direction reaches. One row has no other before it."""
+        """The share of the field's area that light from a direction reaches. No row shades the front row."""
         lit = np.ones_like(source.zenith)
         if self.rows > 1:
             shaded = self._shaded(source.zenith, source.azimuth, rotation)
@@ -86,7 +86,9 @@ class CollectorField:
         return lit
 
     def _shaded(self, zenith: Floats, azimuth: Floats, rotation: Floats | float) -> Floats:
-        """The share of an inner row. To pvlib, a fixed row is turned by its tilt about a level axis."""
+        """The shaded share of an inner row. pvlib models a fixed row as turned by its tilt about a level
+        axis.
+        """
         from pvlib.shading import shaded_fraction1d
 
         tilt, faced = self._degrees
@@ -99,7 +101,7 @@ class CollectorField:
         return np.asarray(np.nan_to_num(shaded))
 
     def sky_share(self, rotation: Floats) -> Floats:
-        """The share of the light of an even sky that reaches it, of what would in the open."""
+        """The isotropic sky irradiance on the field, as a share of that on an unshaded plane."""
         if not self.is_shaded:
             return np.ones_like(rotation)
         tried = np.unique(np.linspace(rotation.min(), rotation.max(), _ROTATIONS))
@@ -111,9 +113,10 @@ class CollectorField:
         return np.asarray(np.interp(rotation, tried, shares))
 
     def shade(self, light: Light, sunlit: Floats, rotation: Floats) -> Light:
-        """What is left of the light in the open. Circumsolar light is shaded as the beam is.
+        """Reduce the irradiance on an unshaded plane to the field's mean. Circumsolar light is shaded like
+        the beam.
 
-        Rows behind the first get the ground's light in the share of the ground that no row covers.
+        Rows behind the first get ground-reflected light only from the share of the ground that no row covers.
         """
         if not self.is_shaded:
             return light

@@ -25,8 +25,8 @@ def mains_warnings(weather: Weather) -> tuple[str, ...]:
 def mains_temperature(weather: Weather, times: Floats) -> Floats:
     """The correlation of Burch and Christensen (2007), as SAM uses it, in K. Its constants are in °F.
 
-    It needs the year's mean air temperature and the range of the monthly means. With part of a year, those
-    of that part stand in. South of the equator the seasons are turned round. Mains stay above 1 °C.
+    It needs the year's mean air temperature and the range of the monthly means. Weather of less than a year
+    gives its own. The seasons are reversed south of the equator, and the result is at least 1 °C.
     """
     fahrenheit = (weather.columns["T_air"] - ZERO_CELSIUS) * 1.8 + 32
     days = (weather.start + (np.arange(len(fahrenheit)) + 0.5) * weather.interval) / DAY

@@ -27,7 +27,7 @@ from .warnings import weather_warnings
 # The files in pvlib's wheel.
 BUNDLED = {"greensboro": "723170TYA.CSV", "sand-point": "703165TY.csv", "miami": "12839.tm2"}
 
-_HEAD = 20_000  # characters in which a format shows itself
+_HEAD = 20_000  # characters from which the format is recognised
 _TITLE = r"(.*\n){0,20}?"  # lines that someone has put above the header
 
 
@@ -36,7 +36,7 @@ class _Format:
     name: str
     signature: str
     reader: Callable[[str, Path], WeatherRows]
-    takes_site: bool = False  # whether the scenario's site comes before the file's
+    takes_site: bool = False  # whether the scenario's site overrides the file's
 
 
 def weather_path(name: str | Path, folder: Path = Path()) -> Path:
@@ -54,7 +54,19 @@ def weather_path(name: str | Path, folder: Path = Path()) -> Path:
 def read_weather(
     path: Path, description: WeatherDescription | None = None, data: InMemory | None = None
 ) -> Weather:
-    """The weather in a file, or in `data` of that name, checked and with short gaps filled."""
+    """Read weather in any supported format, check it, and fill its gaps. The result is cached.
+
+    Args:
+        path: The file, or the name that messages give to `data`.
+        description: What the scenario says about the site and the table.
+        data: A DataFrame that replaces the file.
+
+    Returns:
+        The weather in the site's standard time, with a warning for each assumption.
+
+    Raises:
+        InputError: The format is unknown, or the site, the time stamps or the values are unusable.
+    """
     content, description = data or read_text(path), description or WeatherDescription()
     key = content if isinstance(content, str) else repr(content)
     return cached_value(partial(_weather_in, content, path, description), key, str(path), description)
@@ -105,7 +117,7 @@ def _read_rows(text: str, path: Path, description: WeatherDescription) -> Weathe
             raise
         reason = str(error).strip().splitlines()[0] if str(error).strip() else type(error).__name__
         raise InputError(
-            f"{path}: begins as {known.name} but does not read as such ({reason[:200]}). Get a fresh copy."
+            f"{path}: begins like {known.name}, but cannot be read ({reason[:200]}). Get a fresh copy."
         ) from error
     _apply_description(rows, description, known, path)
     return rows
@@ -114,7 +126,7 @@ def _read_rows(text: str, path: Path, description: WeatherDescription) -> Weathe
 def _apply_description(
     rows: WeatherRows, description: WeatherDescription, known: _Format, path: Path
 ) -> None:
-    """Take what the format allows of the scenario's site, and say what is left unused."""
+    """Apply the scenario's site if the format allows it, and warn of the keys that are not used."""
     site = {key: value for key in SITE_KEYS if (value := getattr(description, key)) is not None}
     own = {key: getattr(rows.site, key) for key in SITE_KEYS}
     differing = [key for key in site if abs(site[key] - own[key]) > (1.0 if key == "altitude" else 0.02)]

@@ -1,4 +1,4 @@
-"""A file's rows as a reader finds them, and their way onto an even time axis."""
+"""The rows of a weather file, the helpers that the formats read them with, and their even time axis."""
 
 import calendar
 from collections.abc import Collection, Mapping, Sequence
@@ -68,7 +68,9 @@ class WeatherRows:
 
 @dataclass(frozen=True)
 class TimeAxis:
-    """Where each row lies among equal intervals from `start`. Intervals with no row are gaps."""
+    """Equal intervals from `start`, and the position of each row among them. An interval without a row is a
+    gap.
+    """
 
     year: int
     typical: bool
@@ -78,7 +80,7 @@ class TimeAxis:
 
 
 def in_our_units(columns: Mapping[str, Floats]) -> dict[str, Floats]:
-    """From °C and per cent."""
+    """Convert temperatures from °C to K, and humidity from per cent to a fraction."""
     converted = {name: values + ZERO_CELSIUS for name, values in columns.items() if name.startswith("T_")}
     if "humidity" in columns:
         converted["humidity"] = columns["humidity"] / 100
@@ -141,7 +143,7 @@ def zone_of_longitude(longitude: float, path: Path, warnings: list[str]) -> floa
 
 
 def check_dates(month: NDArray[np.intp], day: NDArray[np.intp], lines: Sequence[int], path: Path) -> None:
-    """Refuse a day that no year has."""
+    """Refuse a month and day that exist in no year."""
     wrong = (month > 12) | (day < 1) | (day > _MONTH_LENGTHS[np.clip(month, 0, 12)])
     for i in np.flatnonzero(wrong)[:1]:
         raise InputError(f"{path}, line {lines[i]}: month {month[i]}, day {day[i]} is no date. Correct it.")
@@ -155,7 +157,14 @@ def calendar_fields(moments: NDArray[np.datetime64]) -> tuple[Any, Any, Any, Any
 
 
 def time_axis(rows: WeatherRows, path: Path) -> TimeAxis:
-    """Rows that follow the real calendar keep it. A typical year's are put into one year, whatever theirs."""
+    """Find the time step of the rows, and the position of each.
+
+    Rows that follow the real calendar keep it. The rows of a typical year are put into one year, whatever
+    years they are labelled with.
+
+    Raises:
+        InputError: The rows are too few, too many, out of order, unevenly spaced or over an hour apart.
+    """
     year, month, day = np.broadcast_arrays(*(np.asarray(values, int) for values in rows.dates[:3]))
     seconds = np.asarray(rows.dates[3], float)
     if not 2 <= len(month) <= MOST_ROWS:
@@ -196,11 +205,11 @@ def _lacks_leap_day(month: NDArray[np.intp], steps: Floats) -> bool:
 
 
 def _even_steps(steps: Floats, rows: WeatherRows, path: Path) -> tuple[float, NDArray[np.intp], float]:
-    """The interval, each row's position, and how much later than the first the rows are usually stamped."""
+    """The time step, each row's position, and the median delay of the time stamps against an even grid."""
     interval = float(np.median(steps))
     if not 0 <= interval <= 300 * DAY:  # in a typical year, a step back is nearly a year forward
         raise InputError(f"{path}, {rows.location(1)}: the rows go back in time. Sort them, oldest first.")
-    # Stamps that wander by a second or two leave the median beside the interval that was meant.
+    # If the time stamps jitter by a second or two, their median step is rounded to the intended one.
     meant = round(interval / 60) * 60.0 if interval > 45 else float(round(interval))
     if np.any(steps % (interval or 1)) and abs(interval - meant) <= _JITTER * meant:
         interval = meant

@@ -1,4 +1,4 @@
-"""The weather as time series that can feed inputs."""
+"""The weather as time series that can be connected to inputs."""
 
 import math
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ PLANE_SIGNALS = {
 
 @dataclass(frozen=True)
 class WeatherOptions:
-    """`wind_factor` is the wind at the collector over that in the file."""
+    """`wind_factor` is the wind speed at the collector divided by that in the file."""
 
     sky: str = "perez"
     albedo: float = 0.2
@@ -46,7 +46,7 @@ class WeatherOptions:
 
 
 class WeatherSignals:
-    """Every signal is linear between knots at the start and the middle of each row."""
+    """The signals of one weather. Each is linear between knots at the start and the middle of each row."""
 
     def __init__(self, weather: Weather, options: WeatherOptions) -> None:
         self.weather, self.options = weather, options
@@ -55,7 +55,7 @@ class WeatherSignals:
 
     @cached_property
     def at_site(self) -> Series:
-        """The SITE_SIGNALS."""
+        """The signals that do not depend on a plane, as listed in SITE_SIGNALS."""
         columns = self.weather.columns
         return self._series(
             T_air=self._through_samples(columns["T_air"]),
@@ -117,7 +117,7 @@ class WeatherSignals:
         return Series(self._knots, columns, repeats=self.weather.is_whole_years)
 
     def _padded(self, rows: Floats) -> Floats:
-        """The rows with one more before and after."""
+        """The rows, with one more row added at each end."""
         return np.pad(rows, 1, mode="wrap" if self.weather.is_whole_years else "edge")
 
     def _through_samples(self, at_ends: Floats) -> Floats:

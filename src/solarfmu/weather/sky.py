@@ -8,7 +8,7 @@ from ..core.series import Floats
 
 
 def dew_point(T_air: Floats, humidity: Floats) -> Floats:
-    """In K, from a relative humidity of 0 to 1."""
+    """The dew point in K, from the air temperature in K and a relative humidity of 0 to 1."""
     from pvlib.atmosphere import tdew_from_rh
 
     return np.asarray(tdew_from_rh(T_air - ZERO_CELSIUS, 100 * humidity) + ZERO_CELSIUS)
@@ -32,6 +32,8 @@ def sky_temperature(longwave: Floats) -> Floats:
 def plane_longwave(
     longwave: Floats, T_air: Floats, tilt: Floats | float, share: Floats | float = 1.0
 ) -> Floats:
-    """Irradiance on a plane that sees a `share` of its sky, and else what is black and as warm as the air."""
+    """Long-wave irradiance on a plane that sees a `share` of its sky. The rest of its view is black, at
+    T_air.
+    """
     sky_view = share * (1 + np.cos(tilt)) / 2
     return np.asarray(sky_view * longwave + (1 - sky_view) * STEFAN_BOLTZMANN * T_air**4)

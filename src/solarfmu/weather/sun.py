@@ -15,7 +15,7 @@ SKY_MODELS = {"isotropic": "isotropic", "hay-davies": "haydavies", "perez": "per
 
 @dataclass(frozen=True)
 class Plane:
-    """Tilt from the horizontal, and azimuth clockwise from north, in radians. A tracker's vary in time."""
+    """Tilt from the horizontal and azimuth clockwise from north, in radians. A tracker has arrays."""
 
     tilt: float | Floats
     azimuth: float | Floats
@@ -23,7 +23,7 @@ class Plane:
 
 @dataclass(frozen=True)
 class Light:
-    """Irradiance on a plane, in W/m². That from the `sky` includes the `circumsolar`."""
+    """Irradiance on a plane, in W/m². The `sky` irradiance includes the `circumsolar` irradiance."""
 
     beam: Floats
     sky: Floats
@@ -40,7 +40,7 @@ class Sun:
 
 
 def sun_position(moments: NDArray[np.datetime64], latitude: float, longitude: float) -> Sun:
-    """The sun at moments in UTC, from a place in degrees north and east.
+    """The sun at moments in UTC, at a site in degrees north and east.
 
     pvlib's ephemeris method is used: it is within 0.01° of SPA, and several times as fast.
     """
@@ -52,14 +52,14 @@ def sun_position(moments: NDArray[np.datetime64], latitude: float, longitude: fl
 
 
 def equation_of_time(times: Floats) -> Floats:
-    """True less mean solar time, in seconds, at times since 1 January."""
+    """True solar time minus mean solar time, in seconds, at times since 1 January."""
     from pvlib.solarposition import equation_of_time_spencer71
 
     return np.asarray(60 * equation_of_time_spencer71(times / DAY % 365.25 + 0.5))
 
 
 def sun_at(weather: Weather, times: Floats) -> Sun:
-    """The sun that belongs to the weather's irradiance at these times."""
+    """The sun's position for the weather's irradiance, at times in seconds of local standard time."""
     site = weather.site
     if weather.typical and weather.duration > 366 * DAY:
         times = times % (365 * DAY)
@@ -113,7 +113,7 @@ def projected_angles(plane: Plane, sun: Sun, rotation: Floats | float = 0.0) -> 
 
 
 def plane_irradiance(weather: Weather, sun: Sun, plane: Plane, sky: str, albedo: float) -> Light:
-    """The light of each row."""
+    """The irradiance on a plane for each row of the weather."""
     ghi, dni, dhi = (weather.columns[name] for name in ("ghi", "dni", "dhi"))
     days = (weather.start + np.arange(len(ghi)) * weather.interval) / DAY % 365 + 1
     return transposed(plane, sun, days, ghi, dni, dhi, sky, albedo)
@@ -122,7 +122,7 @@ def plane_irradiance(weather: Weather, sun: Sun, plane: Plane, sky: str, albedo:
 def transposed(
     plane: Plane, sun: Sun, days: Floats, ghi: Floats, dni: Floats, dhi: Floats, sky: str, albedo: float
 ) -> Light:
-    """The light on a plane in the open, on some days of the year.
+    """Transpose irradiance to an unshaded plane. `days` holds each value's day of the year.
 
     The beam comes from the direct normal irradiance, never from dividing by the cosine of a low sun.
     """
@@ -135,12 +135,12 @@ def transposed(
         given = [tilt, azimuth, dhi, dni, irradiance.get_extra_radiation(days), sun.zenith, sun.azimuth]
         given += [atmosphere.get_relative_airmass(sun.zenith)] * (sky == "perez")
         with np.errstate(divide="ignore", invalid="ignore"):
-            parts = getattr(irradiance, SKY_MODELS[sky])(*given, return_components=True)
-        parts = {name.removeprefix("poa_"): part for name, part in parts.items()}
+            terms = getattr(irradiance, SKY_MODELS[sky])(*given, return_components=True)
+        terms = {name.removeprefix("poa_"): term for name, term in terms.items()}
         # Both models divide by the cosine of the zenith angle, and are not meant for the sun on the horizon.
-        holds = (sun.zenith < 87) & np.isfinite(parts["sky_diffuse"])
-        diffuse = np.where(holds, parts["sky_diffuse"], diffuse)
-        circumsolar = np.minimum(np.where(holds, parts["circumsolar"], 0.0), diffuse)
+        holds = (sun.zenith < 87) & np.isfinite(terms["sky_diffuse"])
+        diffuse = np.where(holds, terms["sky_diffuse"], diffuse)
+        circumsolar = np.minimum(np.where(holds, terms["circumsolar"], 0.0), diffuse)
     beam = dni * np.maximum(np.cos(incidence(plane, sun)), 0.0)
     ground = irradiance.get_ground_diffuse(tilt, ghi, albedo)
     return Light(beam, np.asarray(diffuse), circumsolar, np.asarray(ground))
@@ -152,6 +152,6 @@ _POLEWARD = math.radians(80.0)  # on either side of the pole; a roof that faces 
 
 
 def faces_the_pole(tilt: float, azimuth: float, latitude: float) -> bool:
-    """For a plane in radians, and a latitude in degrees."""
+    """Whether a plane faces away from the equator. Its angles are in radians, and the latitude in degrees."""
     towards_pole = math.cos(azimuth) * math.copysign(1.0, latitude)
     return towards_pole > math.cos(_POLEWARD) and tilt > _FLAT and abs(latitude) > _EQUATORIAL

@@ -20,7 +20,7 @@ _SAMPLE = 200  # rows, at which the sun is computed
 
 
 def weather_warnings(weather: Weather, path: Path, time_offset: float) -> Iterator[str]:
-    """A warning for each."""
+    """Warn of each such sign. `time_offset` is the correction that the user has already applied."""
     columns = weather.columns
     if (hottest := columns["T_air"].max()) > _HOTTEST_AIR:
         yield f"{path.name}: the air reaches {hottest - ZERO_CELSIUS:.0f} °C. Check the unit of its column."
@@ -52,7 +52,7 @@ def weather_warnings(weather: Weather, path: Path, time_offset: float) -> Iterat
 
 
 def irradiance_delay(weather: Weather) -> float | None:
-    """How long after solar noon the middle of daylight comes, in seconds. None if it cannot be told."""
+    """The seconds by which the middle of daylight follows solar noon, or None in polar day or night."""
     site, light = weather.site, np.minimum(weather.columns["ghi"], _DAYLIGHT)
     light = light[: int(weather.duration // DAY * DAY / weather.interval)]  # whole days
     lit = np.flatnonzero(light)

@@ -57,7 +57,7 @@ Moment = Annotated[str, BeforeValidator(_moment)]
 
 
 class About(Section):
-    """What the report's database asks of a data set, but for the site."""
+    """What the database of the Solar Keymark report asks about a data set, apart from the site."""
 
     title: str = ""
     description: str = ""
@@ -121,12 +121,12 @@ class Column(Section):
 
     @property
     def name(self) -> str:
-        """As its table calls it."""
+        """The column's name in its table."""
         return str(self.column)
 
 
 class Selection(Section):
-    """Which part of a file counts. `start` and `end` are as ISO 8601 writes a day or a time."""
+    """The rows of a file that are evaluated. `start` and `end` are a day or a time in ISO 8601."""
 
     start: Moment = ""
     end: Moment = ""
@@ -185,9 +185,16 @@ def load_description(
     overrides: Mapping[str, Any] | None = None,
     frames: Mapping[str, InMemory] | None = None,
 ) -> TestDescription:
-    """The description in a file or a dict, or a bundled example. Its files are in `folder`, or beside it.
+    """Read and check a test description.
 
-    `frames` take the place of the files of the sequences that they are named after.
+    Args:
+        source: A file, a dict, or the name of a bundled example.
+        folder: The folder of the data files. By default they lie beside the description.
+        overrides: Values that replace the description's, by dotted key.
+        frames: DataFrames that replace the files of the sequences that they are named after.
+
+    Raises:
+        InputError: A key is unknown, missing or invalid.
     """
     path = Path("<test>") if isinstance(source, Mapping) else _path_of(Path(source))
     settings = flatten(read_document(path, source if isinstance(source, Mapping) else None), path)
@@ -264,7 +271,7 @@ def _refuse_misplaced(settings: Settings, kind: str, in_field: FieldSection) -> 
 
 
 def read_about(settings: Settings) -> About:
-    """The keys at the top of a file."""
+    """Read the title and the other keys at the top of a file."""
     for key, setting in settings.items():
         if key.partition(".")[0] in ABOUT and key not in ABOUT:
             raise setting.location.error("this is a table. Write it as text, in quotes.")

@@ -1,4 +1,4 @@
-"""Which steps of a sequence count, and their means over the averaging interval."""
+"""Selects the time steps of a sequence that are evaluated, and groups them into averaging periods."""
 
 from dataclasses import dataclass
 
@@ -33,7 +33,7 @@ class Periods:
 
 
 def periods_of(test: TestDescription, sequence: Sequence) -> Periods:
-    """Each unbroken stretch of steps that pass the filter is cut into whole periods."""
+    """Cut each unbroken run of steps that pass the filter into whole averaging periods."""
     limits, channels = test.filter, sequence.channels
     settling = round(limits.settling / sequence.step)
     tests = {"not selected": sequence.selected(sequence.section), "gap": sequence.measured}
@@ -59,13 +59,17 @@ def periods_of(test: TestDescription, sequence: Sequence) -> Periods:
 
 
 def _lasted(mask: Mask) -> NDArray[np.intp]:
-    """For how many steps up to each one a mask has been true."""
+    """For each step, the number of consecutive steps up to it in which the mask is true."""
     numbers = np.arange(1, len(mask) + 1)
     return numbers - np.maximum.accumulate(np.where(mask, 0, numbers))
 
 
 def read_periods(test: TestDescription, names: list[str]) -> list[Periods]:
-    """The periods of some sequences, each of which must have some."""
+    """Read the named sequences of a test, and find their averaging periods.
+
+    Raises:
+        InputError: A sequence is unknown or cannot be read, or the filter leaves no period of it.
+    """
     found = []
     for name in names:
         if name not in test.sequences:
@@ -81,7 +85,7 @@ def read_periods(test: TestDescription, names: list[str]) -> list[Periods]:
 
 
 def sequence_warnings(used: list[Periods]) -> list[str]:
-    """What a user should know about the data."""
+    """The warnings about the measured data, each with the name of its sequence."""
     warnings = [
         f"{periods.sequence.name}: {warning}" for periods in used for warning in periods.sequence.warnings
     ]

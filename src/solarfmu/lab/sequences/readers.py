@@ -47,7 +47,7 @@ KEYMARK_COLUMNS = {
     ],
 }
 
-# By the first part of a channel's own name: its SI unit and the range in which a reading is believed.
+# The first word of a channel's name: its SI unit, and the range of plausible readings.
 _QUANTITIES = {
     "T": ("K", 213.15, 673.15),
     "G": ("W/m2", -50.0, 2000.0),
@@ -198,7 +198,7 @@ def can_stop(name: str) -> bool:
 
 
 def plausible_range(name: str, unit: str) -> tuple[float, float]:
-    """Where a reading in SI units is believed. An idle flow meter reads a little either side of zero."""
+    """The range of plausible readings, in SI units. An idle flow meter may read slightly below zero."""
     if _quantity(name) == "flow":
         return {"kg/s": (-1e-2, 1e4), "m3/s": (-1e-5, 10.0)}.get(unit, (-1e-3, 1.0))
     return _QUANTITIES[_quantity(name)][1:]

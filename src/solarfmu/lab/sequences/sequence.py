@@ -58,10 +58,10 @@ class Sensor:
 
 @dataclass(frozen=True)
 class Sequence:
-    """Each array has one value for each step, which is taken as the mean over it. Gaps are interpolated.
+    """A measured sequence. Each array holds one mean for each time step, with the gaps filled.
 
-    `start` is the first step's time stamp in seconds: since 1970 if it is `dated`. `clock` is that of
-    `LoggedRows`. In the `reconciled` number of steps, the irradiances disagreed.
+    `start` is the first step's time stamp in seconds, since 1970 if the sequence is `dated`. `clock` is as in
+    `LoggedRows`. `reconciled` is the number of steps in which the measured irradiances disagreed.
     """
 
     name: str
@@ -98,7 +98,7 @@ class Sequence:
 
     @property
     def trace(self) -> Floats:
-        """The mean of its outlets and sensors, by which a part of it is known again."""
+        """The mean of the outlet and sensor temperatures. It identifies data that two sequences share."""
         return np.asarray(
             np.mean([*(loop.T_out for loop in self.loops), *(s.T for s in self.sensors)], axis=0)
         )
@@ -120,17 +120,29 @@ class Sequence:
 
 
 def read_sequence(test: TestDescription, name: str) -> Sequence:
-    """One of a description's sequences."""
+    """Read one sequence of a test, and put it on a regular time grid.
+
+    Args:
+        test: The test description.
+        name: The sequence's name under [sequences].
+
+    Returns:
+        The sequence in SI units, with its warnings and its counts of rejected rows.
+
+    Raises:
+        InputError: The file cannot be read, a required channel has no values, or the time step is
+            implausible.
+    """
     section, data = test.sequences[name], test.frames.get(name)
     path = Path(f"<{name}>") if data else test.folder / section.file
     rows = read_rows(test, path, data)
     if (section.start or section.end) and not rows.dated:
         raise SourceLocation(test.path, f"sequences.{name}").error(
-            "its rows have no dates. Choose a part of it with conditioning and duration."
+            "its rows have no dates. Select rows with conditioning and duration."
         )
     values, warnings = _measured_channels(test, rows, path)
     loops = [loop for loop in test.loops if _key(test, loop, "flow") in values]
-    if not loops and any(key.startswith("sensors.") for key in values):  # stand-by, which they alone show
+    if not loops and any(key.startswith("sensors.") for key in values):  # a stand-by test
         loops = list(test.loops)[:1]
         values |= {f"{loops[0]}.{column}": np.full(len(rows.lines), np.nan) for column in LOOP_COLUMNS}
         values[f"{loops[0]}.flow"] = np.zeros(len(rows.lines))
@@ -138,21 +150,21 @@ def read_sequence(test: TestDescription, name: str) -> Sequence:
         raise InputError(f"{path}: no flow was measured. Check the file and its columns.")
     for loop in loops:
         _to_mass_flow(test, loop, rows, values)
-    kept, rejected = _accepted(test, rows, values, loops)
-    if len(kept) < 2:
+    accepted, rejected = _accepted(test, rows, values, loops)
+    if len(accepted) < 2:
         raise InputError(f"{path}: fewer than two rows have every value that is needed. Check the columns.")
-    step, own_step, slots = _slots(test, rows, kept, path)
+    step, own_step, slots = _slots(test, rows, accepted, path)
     channels = {
         key: filled(
-            _step_means(slots, column[kept]), test.data.gaps, stops=can_stop(key), otherwise=_IDLE_LOOP
+            _step_means(slots, column[accepted]), test.data.gaps, stops=can_stop(key), otherwise=_IDLE_LOOP
         )
         for key, column in values.items()
     }
-    start = float(rows.seconds[kept[0]])
+    start = float(rows.seconds[accepted[0]])
     grid, reconciled = np.arange(slots[-1] + 1), 0
     measured = np.isin(grid, slots)
     if test.kind == "collector":
-        # A stamp marks a place in its own row's interval, and a step may take in several rows.
+        # A time stamp marks the start, middle or end of its row, and a step may average several rows.
         first_row = start + {"start": 0.5, "middle": 0.0, "end": -0.5}[test.data.stamp] * own_step
         middles = first_row + max(step - own_step, 0.0) / 2 + grid * step
         reconciled = complete_weather(test, Steps(middles, rows.utc, measured), channels, warnings)
@@ -161,7 +173,7 @@ def read_sequence(test: TestDescription, name: str) -> Sequence:
             key.removeprefix("sensors."),
             test.columns[key][0].height or 0.0,
             channels.pop(key),
-            np.isin(grid, slots[np.isfinite(values[key][kept])]),
+            np.isin(grid, slots[np.isfinite(values[key][accepted])]),
         )
         for key in values
         if key.startswith("sensors.")
@@ -174,7 +186,7 @@ def read_sequence(test: TestDescription, name: str) -> Sequence:
         step,
         start,
         rows.dated,
-        rows.clock[kept][np.searchsorted(slots, grid)],
+        rows.clock[accepted][np.searchsorted(slots, grid)],
         measured,
         channels,
         [_loop(test, loop, channels, warnings) for loop in loops],
@@ -210,7 +222,7 @@ def _min_flow(test: TestDescription) -> float:
 def _measured_channels(
     test: TestDescription, rows: LoggedRows, path: Path
 ) -> tuple[dict[str, Floats], list[str]]:
-    """The channels that were measured. One that the model can do without must fill half the rows."""
+    """The channels that were measured. An optional channel counts only if over half its rows have values."""
     values, warnings = {}, list(rows.warnings)
     for key, channel in rows.channels.items():
         share = np.isfinite(channel.values).mean()
@@ -238,20 +250,22 @@ def _measured_channels(
 
 
 def _check_irradiances(values: dict[str, Floats], warnings: list[str], path: Path) -> None:
-    parts = values.keys() & {"G_beam", "G_diffuse"}
-    if len(parts) == 2 and "G" in values:  # which then need not be there in every row
+    separate = values.keys() & {"G_beam", "G_diffuse"}
+    if len(separate) == 2 and "G" in values:  # G may then be missing in some rows.
         values["G"] = np.where(np.isnan(values["G"]), values["G_beam"] + values["G_diffuse"], values["G"])
-    if len(parts) < 2 and "G" not in values and (parts or "G_horizontal" not in values):
+    if len(separate) < 2 and "G" not in values and (separate or "G_horizontal" not in values):
         raise InputError(
             f"{path}: two of G, G_beam and G_diffuse are needed, or global irradiance alone, as G or "
             "G_horizontal. Check their columns."
         )
-    if parts and values.pop("G_horizontal", None) is not None:
-        warnings.append("G_horizontal is not used, since the light in the plane is measured in its parts.")
+    if separate and values.pop("G_horizontal", None) is not None:
+        warnings.append(
+            "G_horizontal is not used, since beam or diffuse irradiance is measured in the plane."
+        )
 
 
 def _to_mass_flow(test: TestDescription, loop: str, rows: LoggedRows, values: dict[str, Floats]) -> None:
-    """The meter is at the inlet, so a volume flow has the inlet's density."""
+    """Convert a loop's flow to kg/s. The meter is at the inlet, so a volume flow has the inlet's density."""
     key = _key(test, loop, "flow")
     flow, unit = np.maximum(values[key], 0.0), rows.channels[key].unit
     if unit == "m3/s":
@@ -278,19 +292,19 @@ def _accepted(
         [rows.channels[k].implausible & m for k, m in matters.items() if k in rows.channels], axis=0
     )
     valid = np.flatnonzero(~lacking)
-    kept = valid[np.unique(rows.seconds[valid], return_index=True)[1]]
-    return kept, {
+    accepted = valid[np.unique(rows.seconds[valid], return_index=True)[1]]
+    return accepted, {
         "missing value": int(np.sum(lacking & ~implausible)),
         "implausible value": int(np.sum(implausible)),
-        "repeated time": len(valid) - len(kept),
+        "repeated time": len(valid) - len(accepted),
     }
 
 
 def _slots(
-    test: TestDescription, rows: LoggedRows, kept: NDArray[np.intp], path: Path
+    test: TestDescription, rows: LoggedRows, accepted: NDArray[np.intp], path: Path
 ) -> tuple[float, float, NDArray[np.intp]]:
-    """The step, that of the file, and the number of the step to which each row belongs."""
-    seconds = rows.seconds[kept]
+    """The grid's time step, the file's time step, and the grid step that each row belongs to."""
+    seconds = rows.seconds[accepted]
     spans = np.diff(np.unique(rows.seconds))
     usual = np.sort(spans)[(len(spans) - 1) // 2]
     own = float(spans[np.abs(spans - usual) < 0.3 * usual].mean())  # stamps may be rounded or jitter
@@ -299,10 +313,10 @@ def _slots(
     if not 0.1 <= step <= 3600:
         raise InputError(f"{path}: rows are {step:g} s apart, not 0.1 s to 1 h. Check the unit of time.")
     if (seconds[-1] - seconds[0]) / step > MOST_STEPS:
-        after = int(np.argmax(np.diff(seconds))) + 1
+        after, days = int(np.argmax(np.diff(seconds))) + 1, np.diff(seconds).max() / DAY
         raise InputError(
-            f"{path}, line {rows.lines[kept[after]]}: the time jumps by {np.diff(seconds).max() / DAY:.3g} "
-            f"days, and the file spans more than {MOST_STEPS} steps. Correct the time, or split the file."
+            f"{path}, line {rows.lines[accepted[after]]}: the time jumps by {days:.3g} days, "
+            f"and the file spans more than {MOST_STEPS} steps. Correct the time, or split the file."
         )
     return step, own, ((seconds - seconds[0] + min(own, step) / 2) // step).astype(np.intp)
 

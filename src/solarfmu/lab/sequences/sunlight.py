@@ -1,4 +1,4 @@
-"""From what a collector test measured of sun and sky to what falls on its collectors."""
+"""Derives the irradiance on a test's collectors from what the test measured of sun and sky."""
 
 import math
 from collections.abc import Iterator
@@ -39,7 +39,20 @@ class Steps:
 
 
 def complete_weather(test: TestDescription, steps: Steps, channels: Channels, warnings: list[str]) -> int:
-    """Leave the channels that feed the FMU. Returns in how many steps the irradiances disagreed."""
+    """Turn the measured weather channels into the inputs of the collector's FMU.
+
+    Args:
+        test: The test description, which gives the site and the field.
+        steps: The times of the sequence.
+        channels: The measured channels. They are changed in place.
+        warnings: A list that the warnings are added to.
+
+    Returns:
+        The number of steps in which the measured irradiances disagreed.
+
+    Raises:
+        InputError: The sun's position is needed, but the site or the time zone is missing.
+    """
     sky = _Sky(test, steps, channels.pop("tracker_angle", None))
     _complete_angles(sky, channels)
     disagreeing = 0
@@ -101,12 +114,12 @@ class _Sky:
         return self.field.facing(self.rotation)
 
     def light(self, dni: Floats, dhi: Floats) -> Light:
-        """That on the plane, in the open."""
+        """The irradiance on the unshaded plane."""
         ghi = dhi + dni * np.maximum(np.cos(np.radians(self.sun.zenith)), 0.0)
         return transposed(self._facing, self.sun, self.days, ghi, dni, dhi, SKY, WeatherOptions.albedo)
 
     def light_of(self, ghi: Floats) -> Light:
-        """The same, from the global irradiance on the horizontal."""
+        """The irradiance on the unshaded plane, from the global horizontal irradiance alone."""
         dni = direct_normal(ghi, self.sun.zenith, self.days)
         return self.light(dni, np.maximum(ghi - dni * np.cos(np.radians(self.sun.zenith)), 0.0))
 
@@ -137,7 +150,7 @@ def _complete_angles(sky: _Sky, channels: Channels) -> None:
 
 
 def _on_the_sun(sky: _Sky, channels: Channels) -> Iterator[str]:
-    """Light that cannot come from where the sun is taken to be."""
+    """Warn of irradiance that the computed position of the sun cannot explain."""
     beam, cosine = channels["G_beam"], np.cos(channels["incidence"])
     G, high = beam + channels["G_diffuse"], np.maximum(np.cos(np.radians(sky.sun.zenith)), 0.0)
     beyond = np.maximum(G - STRONGEST_BEAM * (np.maximum(cosine, 0.0) * (high > 0) + 0.5 * high) - 30, 0.0)
@@ -151,14 +164,16 @@ def _on_the_sun(sky: _Sky, channels: Channels) -> Iterator[str]:
 
 
 def _reconcile(channels: Channels, measured: NDArray[np.bool_], warnings: list[str]) -> int:
-    """Make beam and diffuse no less than 0, and their sum the global irradiance, which is trusted most."""
+    """Make beam and diffuse non-negative, and scale them to add up to the global irradiance, which is trusted
+    most.
+    """
     given = {name: channels.pop(name) for name in IRRADIANCES if name in channels}
     G = given["G"] if "G" in given else given["G_beam"] + given["G_diffuse"]
     beam = given["G_beam"] if "G_beam" in given else G - given["G_diffuse"]
     diffuse = given.get("G_diffuse", G - beam)
-    G, parts = np.maximum(G, 0.0), np.maximum([beam, diffuse], 0.0)
-    total = parts.sum(axis=0)
-    share = np.divide(parts[0], total, out=np.zeros_like(G), where=total > 0)
+    G, both = np.maximum(G, 0.0), np.maximum([beam, diffuse], 0.0)
+    total = both.sum(axis=0)
+    share = np.divide(both[0], total, out=np.zeros_like(G), where=total > 0)
     channels["G_beam"], channels["G_diffuse"] = share * G, (1 - share) * G
     disagree = measured & (np.abs(total - G) > np.maximum(AGREEMENT, RELATIVE_AGREEMENT * G))
     excess = (total - G)[measured].sum() / max(G[measured].sum(), 1e-9)
@@ -173,7 +188,9 @@ def _reconcile(channels: Channels, measured: NDArray[np.bool_], warnings: list[s
 
 
 def _split(sky: _Sky, channels: Channels, measured: NDArray[np.bool_], warnings: list[str]) -> int:
-    """The beam's share follows from the horizontal irradiance. Returns how often that missed the plane's."""
+    """Split global irradiance into beam and diffuse. Returns the number of steps in which G_horizontal missed
+    G.
+    """
     G, ghi = (np.maximum(channels.pop(n), 0.0) if n in channels else None for n in ("G", "G_horizontal"))
     warnings.append("there is global irradiance alone. It is split by Maxwell's DISC model.")
     misses = np.zeros_like(measured)
@@ -196,7 +213,9 @@ def _split(sky: _Sky, channels: Channels, measured: NDArray[np.bool_], warnings:
 
 
 def _shade(sky: _Sky, channels: Channels) -> None:
-    """The sensors stand in the open. Their beam tells which parts of the diffuse light the field loses."""
+    """Apply the field's shading. The sensors are unshaded, and their beam tells how much diffuse light is
+    circumsolar.
+    """
     beam, diffuse = channels["G_beam"], channels["G_diffuse"]
     dni = np.minimum(beam / np.maximum(np.cos(channels["incidence"]), 0.05), STRONGEST_BEAM)
     dark, unit = (_total(replace(sky.light(dni, 0 * dni + dhi), beam=0 * dni)) for dhi in (0.0, 1.0))
@@ -211,7 +230,7 @@ def _shade(sky: _Sky, channels: Channels) -> None:
 
 
 def _complete_longwave(sky: _Sky, channels: Channels, warnings: list[str]) -> None:
-    """What stands before the sky is as warm as the air."""
+    """Estimate the long-wave irradiance if needed. Whatever hides the sky is at air temperature."""
     T_air, humidity, T_dew = channels["T_air"], channels.pop("humidity", None), channels.pop("T_dew", None)
     if T_dew is None and humidity is not None:
         T_dew = dew_point(T_air, np.clip(humidity, 0.001, 1.0))

@@ -1,4 +1,4 @@
-"""[series.NAME]: columns of a user's file, to feed inputs."""
+"""[series.NAME]: input series, which drive inputs from the columns of a user's table."""
 
 from .file import SeriesFile, read_series, series_for
 from .section import SeriesSection

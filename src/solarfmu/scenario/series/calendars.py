@@ -12,13 +12,13 @@ Integers = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class Calendar:
-    """Day 0 is 1 January of `year`."""
+    """Day 0 is 1 January of `year`. In a `typical` calendar, every year has 365 days."""
 
     year: int
     typical: bool = False
 
     def dates(self, days: ArrayLike) -> tuple[Integers, Integers, Integers]:
-        """The year, and the month and day from 0, of each day."""
+        """The year, month and day of each day number. Months and days count from 0."""
         days = np.asarray(days, np.int64)
         if self.typical:
             return self.year + days // 365, *Calendar(COMMON_YEAR).dates(days % 365)[1:]
@@ -36,12 +36,12 @@ class Calendar:
         return np.asarray(np.minimum(first + day, following - 1))
 
     def same_dates(self, days: ArrayLike, other: "Calendar", years: int) -> Integers:
-        """The days of another calendar that have these days' dates, so many years later."""
+        """The day numbers in another calendar that have the same dates, `years` later."""
         year, month, day = self.dates(days)
         return other.days(year + years, month, day)
 
     def weekday(self, day: int) -> int:
-        """From 0 for Monday, on which a typical year begins."""
+        """The weekday of a day number, from 0 for Monday. A typical year begins on a Monday."""
         return day % 7 if self.typical else int((self._january + day).astype(np.int64) + 3) % 7
 
     @property

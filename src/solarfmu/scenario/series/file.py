@@ -1,4 +1,4 @@
-"""A series' file, and its columns in the units of inputs."""
+"""Reads the table of an input series, and converts its columns to the units of inputs."""
 
 from dataclasses import dataclass, field, replace
 
@@ -167,7 +167,20 @@ def _check_rows(timed: TimedTable, section: SeriesSection) -> None:
 def series_for(
     data: InMemory, name: str, target: Variable, location: SourceLocation
 ) -> tuple[SeriesFile, Floats]:
-    """A pandas Series as the source of the input `name`, and its values. They are SI unless it has a unit."""
+    """Read a pandas Series that is given for an input.
+
+    Args:
+        data: The Series and its keys. Its values are in SI units unless the keys give a unit.
+        name: The name of the input.
+        target: The input's variable.
+        location: Where the Series was given.
+
+    Returns:
+        The series, and its value in each span.
+
+    Raises:
+        InputError: The data are a DataFrame, or cannot be read as a series for this input.
+    """
     if not data.is_series:
         raise InputError("this is a DataFrame, and an input takes a Series. Pick one of its columns.")
     column, about = str(data.frame.columns[0]), dict(data.about)
@@ -190,7 +203,7 @@ def _timed_by_index(section: SeriesSection, data: InMemory, location: SourceLoca
 
 
 def _table(section: SeriesSection, location: SourceLocation) -> Table:
-    """A file without a header has just the scenario's columns, in their order."""
+    """Read the file. If it has no header, it must hold exactly the section's columns, in their order."""
     path, names = location.folder / section.file, [*section.time, *section.columns]
     text = read_text(path)
     try:

@@ -1,4 +1,4 @@
-"""Lays a series on the calendar and the clock of a run."""
+"""Aligns an input series with the calendar and the clock of a run."""
 
 import math
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _JUMP = 1e-4  # s in which interpolated values jump from one segment to the next
 
 @dataclass(frozen=True)
 class AlignedSeries:
-    """A file in a run from `start` to `end`. At the run's time t, the file's own time is t plus an offset."""
+    """A series in a run from `start` to `end`. The series' own time is the run's time plus an offset."""
 
     file: SeriesFile
     weather: Weather | None
@@ -44,7 +44,9 @@ class AlignedSeries:
         return Series(np.concatenate([*times, edges[-1:]]), {"value": values}, held=held, repeats=repeats)
 
     def check_covers(self) -> None:
-        """Refuse a run that goes beyond a series that does not repeat, both by date and by count of days."""
+        """Refuse a series that does not repeat, if it covers the run neither by its dates nor by its count of
+        days.
+        """
         leeway = HOUR if self.file.timed.summer_zone else 0.0
         first, last = self.span
         shifts = (0.0, self._to_local_time)
@@ -59,7 +61,7 @@ class AlignedSeries:
 
     @cached_property
     def times(self) -> Floats:
-        """Those of the file's spans, in local time."""
+        """The times of the file's spans, in the run's standard time."""
         return self.file.spans.times + self._to_local_time
 
     @cached_property
@@ -75,20 +77,20 @@ class AlignedSeries:
 
     @cached_property
     def calendar(self) -> Calendar:
-        """The run's."""
+        """The calendar of the run."""
         weather = self.weather
         return Calendar(weather.year, weather.typical) if weather else Calendar(COMMON_YEAR, typical=True)
 
     @cached_property
     def years(self) -> int:
-        """How many whole years a dated file repeats, or 0."""
+        """The number of whole years that a repeating file with dates covers, or 0 for any other file."""
         years, days = round(self.period / (365.25 * DAY)), self.period / DAY
         whole = is_whole(self.period, DAY) and 365 * years <= round(days) <= 366 * years
         return years if whole and self.file.section.repeat and self.file.timed.year else 0
 
     @cached_property
     def years_later(self) -> int:
-        """The file's year less the run's: 0 if it can be, or else what puts the first years together."""
+        """The file's year minus the run's. It is 0 if the file covers the run's own year."""
         year = self.file.timed.year
         if year is None:
             return 0
@@ -101,7 +103,7 @@ class AlignedSeries:
         return together if self.years else next(filter(fits, choices), together)
 
     def offsets(self, times: Floats) -> Floats:
-        """What to add to times of the run to find them in the file."""
+        """The seconds to add to times of the run to get the file's own times."""
         offsets = self._by_date(np.floor(times / DAY).astype(np.int64), self.years_later) * DAY
         for january, following, (start, end, shift) in self._summers(times.min(), times.max()):
             within = (times >= january) & (times < following)
@@ -122,7 +124,7 @@ class AlignedSeries:
         return Calendar(self.file.timed.year).same_dates(days, self.calendar, -years_later)
 
     def _by_date(self, days: Integers, years_later: int) -> Integers:
-        """The days to add so that dates agree. Before and after its dates, a file's days just count on."""
+        """The days to add so that the dates agree. Outside the file's dates, the shift stays constant."""
         if self.file.timed.year is None:
             return days * 0
         own = Calendar(self.file.timed.year)
@@ -162,9 +164,9 @@ class AlignedSeries:
 
     @cached_property
     def _segments(self) -> tuple[Floats, Floats]:
-        """The run's times at which the offset changes, with the first and last, and the offsets between.
+        """Divide the run into segments of constant offset. Returns their edges and their offsets.
 
-        A file that repeats is laid out for whole years, which then repeat in an exported system.
+        A repeating file is laid out for whole years, which then repeat in an exported system.
         """
         first, last = math.floor(self.start / DAY), math.ceil(self.end / DAY)
         if not self.file.section.repeat:
@@ -183,11 +185,11 @@ class AlignedSeries:
         if not self.file.section.repeat:  # an exported system refuses times beyond these
             begin, end = min(self.start, self.span[0] - offsets[0]), max(self.end, self.span[1] - offsets[-1])
             edges = np.clip(edges, begin, end)
-        kept = np.diff(edges) > 0
-        return np.append(edges[:-1][kept], edges[-1]), offsets[kept]
+        lasting = np.diff(edges) > 0
+        return np.append(edges[:-1][lasting], edges[-1]), offsets[lasting]
 
     def _cut(self, values: Floats, first: float, last: float) -> tuple[Floats, Floats]:
-        """The knots and values from one of the file's times up to another."""
+        """The knots and values between two of the file's own times."""
         times = self.times
         if self.file.section.repeat:
             turns = np.arange((first - times[0]) // self.period, (last - times[0]) // self.period + 1)

@@ -1,4 +1,4 @@
-"""The time for which each row of a series stands, and the gaps for which none does."""
+"""Finds the span of time that each row of a series stands for, and the gaps between the rows."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,15 +11,15 @@ from ...core.series import Floats
 from ...tabular.timed import TimedTable
 from .section import SeriesSection
 
-_ALIKE = 0.1  # loggers stamp a row a little late, and months differ
-_REGULAR = 0.7  # the share of a log's intervals that keep to a rhythm
-_LONG = 10.0  # times the usual interval, among rows that keep to none
+_ALIKE = 0.1  # Time steps that differ by this share count as equal, since loggers jitter and months differ.
+_REGULAR = 0.7  # the share of equal time steps in a regularly sampled log
+_LONG = 10.0  # In any other log, a row is suspiciously long if it lasts this many typical steps.
 _MARGIN = 1.0  # s
 _ROW, _GAP, _BLANK, _IDLE = range(4)
 
 
 class _Starts(NamedTuple):
-    """The beginnings of spans of one kind, and their rows."""
+    """The start times of some spans of one kind, and the row that each takes its value from."""
 
     times: Floats | list[float]
     rows: NDArray[np.intp] | list[int]
@@ -28,12 +28,17 @@ class _Starts(NamedTuple):
 
 @dataclass(frozen=True)
 class Spans:
-    """Span i runs from times[i] to times[i + 1], or if the rows are instants, lies at times[i].
+    """The spans of time that a series is divided into.
 
-    `rows` holds the row whose value each takes. A `blank` span has no row of its own: nothing flows in it,
-    and other quantities carry on. `gaps` marks those that the user should hear of. In an `idle` span a rate
-    carries on, but an amount is used up: it is spread over its row's `seconds`. `long` marks rows that are
-    held for suspiciously long.
+    Attributes:
+        times: Span i runs from times[i] to times[i + 1]. With `instants`, it lies at times[i].
+        rows: The row whose value each span takes.
+        blank: Marks spans without a row of their own. Flows are 0 in them, and other quantities continue.
+        gaps: Marks the blank spans that the user is warned of.
+        idle: Marks spans in which a rate continues, but an amount is 0 because its row has used it up.
+        long: Marks rows that are held for so long that rows may be missing.
+        seconds: The duration of each row, over which an amount is spread.
+        instants: Whether the rows are instantaneous values, between which the series is interpolated.
     """
 
     times: Floats
@@ -55,13 +60,13 @@ class Spans:
 
 
 def spans_of(stamps: TimedTable, section: SeriesSection) -> Spans:
-    """The spans of stamped rows. A series that does not repeat gets a blank span at either end."""
+    """Divide a series into spans. A series that does not repeat gets a blank span at each end."""
     instants, interval = section.stamp == "instant", section.interval
     # Rows that end at their stamps are rows that begin at them, with time running backwards.
     backwards = section.stamp == "end" and interval is None
     t = -stamps.seconds[::-1] if backwards else stamps.seconds
     steps = np.diff(t)
-    usual, gap, long = _rhythm(steps)
+    usual, gap, long = _sampling(steps)
     if stamps.of_day or section.gaps == "hold" or interval:
         gap, long = np.zeros((2, len(steps)), bool)
     elif section.gaps == "zero":
@@ -102,7 +107,7 @@ def spans_of(stamps: TimedTable, section: SeriesSection) -> Spans:
 def _ending(
     t: Floats, last: float, stamps: TimedTable, section: SeriesSection
 ) -> tuple[list[_Starts], float]:
-    """What follows the last row, which lasts for `last`, and when the series ends."""
+    """The spans after the last row, which lasts for `last` seconds, and the time at which the series ends."""
     end, steps = t[-1] + last, np.diff(t)
     if stamps.of_day and section.repeat:
         even = len(steps) > 2 and np.ptp(steps) <= _ALIKE * last
@@ -114,8 +119,15 @@ def _ending(
     return [], end
 
 
-def _rhythm(steps: Floats) -> tuple[Floats, NDArray[np.bool_], NDArray[np.bool_]]:
-    """The usual interval at each step, those that break a log's rhythm, and long ones where it has none."""
+def _sampling(steps: Floats) -> tuple[Floats, NDArray[np.bool_], NDArray[np.bool_]]:
+    """Find the gaps among a log's time steps.
+
+    A log counts as regularly sampled if 70 % of its time steps equal the typical step or an adjacent step.
+
+    Returns:
+        The regular time step at each row, the steps that are gaps in a regularly sampled log, and the steps
+            that are suspiciously long in any other log.
+    """
     usual, none = np.full(len(steps), np.median(steps) if len(steps) else 0.0), np.zeros(len(steps), bool)
     if len(steps) < 4:
         return usual, none, none
@@ -131,7 +143,7 @@ def _rhythm(steps: Floats) -> tuple[Floats, NDArray[np.bool_], NDArray[np.bool_]
 
 
 def _month_length(stamps: TimedTable, backwards: bool) -> float:
-    """That of the month beyond the last row, if the rows are a month apart."""
+    """The length of the last row's month in seconds if the rows are monthly, and otherwise 0."""
     steps = np.diff(stamps.seconds) / DAY
     if stamps.year is None or not np.all((steps >= 28) & (steps <= 31)) or np.ptp(steps) == 0:
         return 0.0
@@ -140,7 +152,7 @@ def _month_length(stamps: TimedTable, backwards: bool) -> float:
 
 
 def _closing(t: Floats, last: float, stamps: TimedTable, section: SeriesSection) -> list[float]:
-    """When repeating instants come back to their first, if one more interval makes up whole days."""
+    """The time at which repeating instants return to their first row, if one more step makes whole days."""
     period = t[-1] - t[0]
     if not section.repeat or is_whole(period, DAY):
         return []

@@ -1,4 +1,4 @@
-"""What a user should be told of a series in a run."""
+"""The warnings about an input series in a run."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday",
 
 
 def series_warnings(aligned: AlignedSeries) -> list[str]:
-    """A warning for each, with the place of the series."""
+    """All the warnings about a series, each with the series' source location."""
     file = aligned.file
     warnings = [*file.timed.warnings, *_gaps(aligned), *_repeats(aligned), *_dates(aligned)]
     warnings += [
@@ -49,7 +49,7 @@ def _gaps(aligned: AlignedSeries) -> Iterator[str]:
 
 
 def _hours(aligned: AlignedSeries, marked: np.ndarray) -> float:
-    """The time of the run that falls in the marked spans."""
+    """The hours of the run that fall in the marked spans."""
     if aligned.file.spans.instants:
         marked = marked | np.roll(marked & aligned.file.spans.gaps, 1)
     share = (

@@ -23,10 +23,10 @@ _PARALLELS, _ORIGIN, _FALSE_ORIGIN = (35.0, 65.0), (52.0, 10.0), (4_000_000.0, 2
 
 
 def read_dwd(text: str, path: Path) -> WeatherRows:
-    """Each row's hour ends at HH, Central European Time.
+    """Read a test reference year. Each row holds the hour that ends at HH, in Central European Time.
 
-    The regional years' irradiance does not follow that, as their data show. Where it was measured, its hour
-    ends at HH in true solar time. Where it was computed (IK is 9), it is that of the instant HH.
+    The data of the regional years show that their irradiance is timed differently. Measured irradiance is for
+    the hour that ends at HH in true solar time. Computed irradiance (IK is 9) is for the instant HH.
     """
     table = parse_table(re.sub(r"(?m)^\W*\*\*\*\W*?$", "", text, count=1), path, ["MM", "DD", "HH", "B", "D"])
     columns = table_columns(table, _TRY)

@@ -38,14 +38,14 @@ _POSITIONS = {
 _EPW_CELLS, _EPW_MINUTE, _MOS_CELLS = 35, 4, 19
 _ROW = re.compile(r'[ \t"]*-?\d')
 _DATE = re.compile(r" *\d{1,4} *, *\d\d? *, *\d\d? *, *(?:0?[1-9]|1\d|2[0-4]) *(?=,)", re.ASCII)
-# Sources that give all the rows of a typical year one year's number.
+# These sources label all the rows of a typical year with the same year.
 TYPICAL_SOURCE = re.compile(r"(?im)^\W*(?:LOCATION.*(?-i:\bMN\d|\bTRY)|(?:LOCATION|COMMENTS).*Meteonorm)")
 # The line about the site, which unlike a table's header has numbers.
 LOCATION = r'LOCATION"?(?P<separator>[,;\t]).*\d[" ]*(?P=separator)[" ]*[-−]?\d.*'
 
 
 def read_epw(text: str, path: Path) -> WeatherRows:
-    """Hourly or finer. pvlib is given the rows as EnergyPlus writes them, whatever a spreadsheet did."""
+    """Read an EPW file with hourly or shorter rows, even if a spreadsheet has saved it again."""
     import pandas as pd
 
     site, separator, lines = _site_and_rows(text, path)
@@ -77,7 +77,7 @@ def read_epw(text: str, path: Path) -> WeatherRows:
 
 
 def ending_minutes(hour: NDArray[np.intp], minute: Floats) -> Floats:
-    """The minute of its hour at which each row ends. Writers count 15 to 60, 15 to 0, 0 to 45, or not."""
+    """The minute at which each row ends. Files count 15 to 60, 15 to 0 or 0 to 45, or not at all."""
     same_hour = np.diff(hour) == 0
     if len(hour) <= 2 or np.count_nonzero(same_hour) <= len(hour) / 3:
         return np.full(len(hour), 60.0)
@@ -99,7 +99,7 @@ def _restored(line: str, separator: str) -> str:
 
 
 def read_mos(text: str, path: Path) -> WeatherRows:
-    """Each row's hour ends at its time."""
+    """Read a .mos file. Each row holds the hour that ends at its time stamp."""
     site, _, lines = _site_and_rows(text, path)
     _, values = leading_numbers(lines, _MOS_CELLS, path)
     if '"-0" marks' in text[:8000]:  # AixWeather's code for a missing value
@@ -111,7 +111,7 @@ def read_mos(text: str, path: Path) -> WeatherRows:
 
 
 def _site_and_rows(text: str, path: Path) -> tuple[WeatherSite, str, dict[int, str]]:
-    """What the LOCATION line says, its separator, and the rows of numbers under it by their lines."""
+    """The site in the LOCATION line, that line's separator, and the rows of numbers by their line numbers."""
     location = re.search(rf'(?im)^[ "]*#?{LOCATION}', text)
     if not location:
         raise InputError(f"{path}: there is no #LOCATION line. Add that of the EPW file that it came from.")

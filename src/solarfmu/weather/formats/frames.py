@@ -1,4 +1,4 @@
-"""DataFrames with pvlib's names, and the metadata of its readers, which stamp their rows in several ways."""
+"""Weather in a DataFrame with pvlib's column names, and the metadata that pvlib's readers return."""
 
 import datetime
 import re
@@ -32,12 +32,15 @@ _SHORT_ROWS = 300.0  # s; where in such a row its stamp lies hardly matters
 
 @dataclass(frozen=True)
 class _Reader:
-    """One of pvlib's, known by a key of its metadata or a column. Temperatures are `sampled` in each row."""
+    """One of pvlib's readers, recognised by the `marks` among the metadata's keys and the column names.
+
+    `stamp` says where in its interval a row is stamped, and `sampled` where its temperatures were measured.
+    """
 
     marks: set[str] = field(default_factory=set)
     stamp: str = ""
     sampled: str = "middle"
-    typical: bool = False  # and then hourly
+    typical: bool = False  # whether it reads typical years, which are hourly
 
 
 _EPW = _Reader({"WMO_code", "data_source_unct"}, "start", "end")
@@ -52,7 +55,16 @@ _READERS = (
 
 
 def read_frame(data: InMemory, path: Path, description: WeatherDescription) -> WeatherRows:
-    """What the description says counts before the metadata."""
+    """Read weather from a DataFrame.
+
+    Args:
+        data: The DataFrame and its metadata.
+        path: The name that messages give to it.
+        description: The scenario's keys, which override the metadata.
+
+    Raises:
+        InputError: The times, the site, the air temperature or the irradiance are missing.
+    """
     import pandas as pd
 
     frame, about = data.frame, _flat(data.about)
@@ -93,7 +105,7 @@ def read_frame(data: InMemory, path: Path, description: WeatherDescription) -> W
 
 
 def _flat(about: Mapping[str, Any]) -> dict[str, Any]:
-    """The metadata in lower case, with what PVGIS nests."""
+    """The metadata as one dict with keys in lower case, including the keys that PVGIS nests."""
     inputs = about.get("inputs", {})
     levels = [about, inputs, inputs.get("location", {})] if isinstance(inputs, Mapping) else [about]
     return {str(key).lower().replace(" ", "_"): value for level in levels for key, value in level.items()}
@@ -136,6 +148,7 @@ def _metadata_offset(about: Mapping[str, Any], index_offset: float | None, year:
 def _completed(
     description: WeatherDescription, table: FrameTable, about: Mapping[str, Any], site: dict[str, float]
 ) -> WeatherDescription:
+    """The description, with the columns, units and site that the DataFrame implies."""
     columns = headings(table, COLUMN_NAMES) | dict(description.columns)
     if "T_air" not in columns or columns.keys().isdisjoint(("ghi", "dni")):
         raise InputError(
@@ -152,7 +165,7 @@ def _completed(
 
 
 def _fix_epw(rows: WeatherRows, table: FrameTable, about: Mapping[str, Any]) -> None:
-    """pvlib stamps all the rows of an hour with its start."""
+    """Restore the minutes of sub-hourly rows, which pvlib all stamps with the start of their hour."""
     rows.typical = bool(TYPICAL_SOURCE.search(",".join(map(str, about.values()))))
     if table.has("hour") and table.has("minute") and np.any(np.diff(rows.dates[3]) == 0):
         ends = ending_minutes(table.numbers("hour").astype(np.intp), table.numbers("minute"))
@@ -160,7 +173,7 @@ def _fix_epw(rows: WeatherRows, table: FrameTable, about: Mapping[str, Any]) -> 
 
 
 def _as_from_pvgis(rows: WeatherRows, path: Path) -> None:
-    """Its EPW files are in UTC, whatever their header says."""
+    """Correct the times of an EPW file from PVGIS, which are in UTC whatever its header says."""
     rows.to_local_time, rows.sampled = rows.site.utc_offset * HOUR, STAMPS["start"]
     rows.sun_offset = float(-np.clip(_delay(rows, path)[0] or 0.0, -HOUR / 2, HOUR / 2))
     rows.warnings.append(
@@ -190,7 +203,7 @@ def _pvgis(
 
 
 def _stamp_by_the_sun(rows: WeatherRows, path: Path) -> None:
-    """Of the three places for a stamp, take that at which the daylight is centred on noon."""
+    """Choose the start, middle or end for the time stamps, whichever centres the daylight on solar noon."""
     rows.stamp = rows.sampled = STAMPS["middle"]
     delay, interval = _delay(rows, path)
     if interval > _SHORT_ROWS:
@@ -204,7 +217,7 @@ def _stamp_by_the_sun(rows: WeatherRows, path: Path) -> None:
 
 
 def _delay(rows: WeatherRows, path: Path) -> tuple[float | None, float]:
-    """By how much the daylight is late, and the rows' interval."""
+    """The seconds by which the daylight lags the computed sun, and the rows' time step."""
     axis = time_axis(rows, path)
     light = np.zeros(axis.positions[-1] + 1)
     light[axis.positions] = np.fmax(rows.columns.get("ghi", rows.columns.get("dni", 0.0)), 0.0)

@@ -23,7 +23,7 @@ _ABOUT = ("latitude", "longitude", "elevation", "irradiance_time_offset", "slope
 
 
 def read_pvgis(text: str, path: Path, utc_offset: float | None) -> WeatherRows:
-    """Lines about the site, a table, and a legend."""
+    """Read the CSV form: lines about the site, a table, and a legend."""
 
     def heading(name: str) -> float:
         pattern = rf"(?im)^\W*{name.replace('_', ' ')}[^:\n]*:[\s;,]*(-?\d+(?:[.,]\d+)?)"
@@ -37,7 +37,7 @@ def read_pvgis(text: str, path: Path, utc_offset: float | None) -> WeatherRows:
 
 
 def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> WeatherRows:
-    """The same as an object of inputs and outputs."""
+    """Read the JSON form: an object with the site under inputs, and the rows under outputs."""
     try:
         content = json.loads(text)
     except json.JSONDecodeError as error:
@@ -59,7 +59,7 @@ def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> WeatherR
 
 
 def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: float | None) -> WeatherRows:
-    """PVGIS names no time zone, so by default the longitude's is taken."""
+    """Read the table of any form. Without `utc_offset`, the site's zone is estimated from its longitude."""
     path, offset = table.path, about["irradiance_time_offset"]
     moments, columns = table.times(time).values, table_columns(table, _PVGIS)
     if time == HOURLY_TIME:

@@ -24,7 +24,7 @@ _SAM = {
 
 
 def read_sam(text: str, path: Path) -> WeatherRows:
-    """Two lines about the site, and then the rows. A row with minutes is of that instant."""
+    """Read two lines about the site, and then the rows. A row with minutes holds instantaneous values."""
     table = parse_table(text, path, ["Month", "Day", "Hour"])
     latitude = "Latitude" if "latitude" in text[:2000].casefold() else "lat"
     about = parse_table("\n".join(table.preamble), path, [latitude])

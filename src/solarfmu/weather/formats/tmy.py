@@ -42,7 +42,7 @@ _TMY3_DATE, _TMY3_TIME = "Date (MM/DD/YYYY)", "Time (HH:MM)"
 
 
 def read_tmy2(text: str, path: Path) -> WeatherRows:
-    """A line about the site, and then rows of fixed width."""
+    """Read a line about the site, and then rows of fixed width."""
     lines = numbered_lines(text)
     headers = ((number, re.match(TMY2_HEADER, line, re.IGNORECASE)) for number, line in lines.items())
     first, header = next((number, found) for number, found in headers if found)
@@ -61,12 +61,12 @@ def read_tmy2(text: str, path: Path) -> WeatherRows:
 def _tmy2_site(header: re.Match[str]) -> WeatherSite:
     latitude = (int(header[4]) + int(header[5]) / 60) * (1 if header["north"] in "Nn" else -1)
     longitude = (int(header[7]) + int(header[8]) / 60) * (1 if header["east"] in "Ee" else -1)
-    name = re.sub(r" +[A-Z]{2}$", "", header["name"].strip())  # less the state
+    name = re.sub(r" +[A-Z]{2}$", "", header["name"].strip())  # without the state
     return WeatherSite(name, latitude, longitude, float(header["altitude"]), float(header["zone"]))
 
 
 def read_tmy3(text: str, path: Path) -> WeatherRows:
-    """A line about the site, and then a table."""
+    """Read a line about the site, and then a table."""
     table = parse_table(text, path, [_TMY3_DATE, _TMY3_TIME], short_rows=True)
     year, month, day = _parsed(table, _TMY3_DATE, _tmy3_date, "03/31/1988").T
     (seconds,) = _parsed(table, _TMY3_TIME, _tmy3_clock, "14:00").T
@@ -88,7 +88,7 @@ def _tmy3_site(table: Table) -> WeatherSite:
 
 
 def _tmy3_date(cell: str) -> tuple[int, ...] | None:
-    """Year, month and day. The heading says that the month is first, whatever a spreadsheet put between."""
+    """The year, month and day in a cell. The month comes first, whatever separator a spreadsheet has used."""
     if found := re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)", cell):
         return tuple(map(int, found.groups()))
     if found := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d|\d{4})", cell):

@@ -110,7 +110,7 @@ def read_type_99(text: str, path: Path) -> WeatherRows:
 
 
 def read_australian(text: str, path: Path) -> WeatherRows:
-    """Rows in Fortran's format (1X,3F2.0,5F3.0,2X,F1.0), with no header and so no site."""
+    """Read rows in the Fortran format (1X,3F2.0,5F3.0,2X,F1.0). The file has no header, and so no site."""
     first = re.search(f"(?m)^{AUSTRALIAN_ROWS}", text)
     assert first
     rows = numbered_lines(text, first.start())
