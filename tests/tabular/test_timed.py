@@ -191,6 +191,7 @@ def test_time_format(read):
         ({"timezone": "UTC", "summer_time": VIENNA}, "timezone = 'UTC' contradicts summer_time"),
         ({"timezone": "Europe/Viena"}, "timezone: there is no time zone .* Did you mean 'Europe/Vienna'"),
         ({"utc_offset": VIENNA}, "utc_offset: .* Give a zone's name as timezone"),
+        ({"timezone": "UTC+5.30"}, "timezone: there is no time zone"),
         ({"utc_offset": 3600}, "utc_offset: 3600 will not do"),
         ({"utc_offset": 1, "gaps": "skip"}, "gaps: 'skip' will not do"),
         ({"timezone": VIENNA}, "(line 52|row 51), column .*: clocks skip this time in spring"),

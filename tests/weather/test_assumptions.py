@@ -80,9 +80,9 @@ def test_a_zone_in_the_heading_is_used(read):
     assert mended_before.start == 59 * DAY and "in place of the time zone" in mended_before.warnings[0]
 
 
-def holed(value, rows):
+def holed(value, rows, code=-999):
     values = np.broadcast_to(value, len(ROWS)).astype(float)
-    values[rows] = -999
+    values[rows] = code
     return values
 
 
@@ -95,6 +95,9 @@ def holed(value, rows):
         ({"wind_speed": ("v", 0)}, {}, "wind speed is 0 in every row"),
         ({"wind_speed": ("v", holed(3, slice(20, 60)))}, {}, "wind speed was interpolated in 40 rows"),
         ({"T_dew": ("dew", holed(3, slice(20, 60)))}, {}, "humidity was interpolated in 40 rows"),
+        ({"wind_speed": ("v", holed(3, [20, 21], np.nan))}, {}, "wind speed was interpolated in 2 rows"),
+        ({"longwave": ("E", holed(300, [20], np.nan))}, {}, "in 1 rows"),
+        ({"T_air": ("air", holed(5, slice(20, 30)))}, {"gaps": "hold"}, "temperature was held in 10 rows"),
         ({"T_dew": None, "humidity": ("rh", 0.7)}, {}, "humidity stays below 1.1 %"),
         ({"T_air": ("Sensor F", 41)}, {}, "the last letter of 'Sensor F' is taken as its unit"),
         ({"longwave": None}, {}, "a clear sky's is assumed"),

@@ -15,7 +15,7 @@ from ..core.series import Floats
 from ..errors import InputError, spelled, suggest
 from .table import Table
 
-_OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]?)(1[0-4]|0?\d)(?:(\.\d+)|:?([0-5]\d))? ?H?")
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]?)(1[0-4]|0?\d)(?:(\.(?:0|25|5|75)0*)|:?([0-5]\d))? ?H?")
 _ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+−–]) ?(\d\d?(?:[.,]\d+)?)(?::?([0-5]\d))?)?")
 _LATE_STAMP = 60.0  # s by which a logger may stamp a row late
 
@@ -38,6 +38,7 @@ def stated_zone(table: Table, names: Sequence[str]) -> float | None:
     return None
 
 
+@lru_cache(maxsize=32)
 def zone_named(name: str) -> str:
     """The name of a zone of the IANA database, in that database's letter case."""
     zones = sorted(available_timezones())

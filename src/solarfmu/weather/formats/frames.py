@@ -134,8 +134,8 @@ def _metadata_offset(about: Mapping[str, Any], index_offset: float | None, year:
     given = next((about[key] for key in ("utc_offset", "local_time_zone", "tz") if key in about), None)
     if given is None or given == "UTC":
         return index_offset or None
-    if isinstance(given, datetime.timedelta):
-        return given.total_seconds() / HOUR
+    if isinstance(given, int | float | datetime.timedelta):
+        return given.total_seconds() / HOUR if isinstance(given, datetime.timedelta) else float(given)
     try:
         zone = given if isinstance(given, datetime.tzinfo) else time_zone(str(given))
     except InputError:
