@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -48,7 +48,7 @@ class Table:
         """A column's text, or that of its first rows."""
         column = self._column(name)
         if isinstance(self.rows, CellGrid):
-            return self.rows.cells(column)[:most]
+            return replace(self.rows, ends=self.rows.ends[:most]).cells(column)
         return [row[column] for row in self.rows[:most]]
 
     def heading(self, name: str) -> tuple[str, list[str]]:
