@@ -61,7 +61,7 @@ def rating_html(
         for path, file in component_files(scenarios[0]).items()
     ]
     return render_page(
-        "rating.html.j2",
+        "rating/rating.html.j2",
         title=rating.title,
         rating=rating,
         version=__version__,

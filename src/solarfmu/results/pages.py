@@ -1,10 +1,9 @@
-"""Renders the HTML templates of this package into pages that work offline."""
+"""Renders HTML pages that work offline, and fragments for notebooks."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
+from ..core.templates import render_template
 from ..storage.files import package_folder
 
 Rows = Sequence[Sequence[str]]
@@ -13,7 +12,7 @@ Rows = Sequence[Sequence[str]]
 def render_page(template: str, **context: Any) -> str:
     """A template that extends page.html.j2, with plotly's script inside and all other text escaped."""
     plotly = (package_folder("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    return _rendered(template, plotly=plotly, **context)
+    return render_template(template, plotly=plotly, **context)
 
 
 def notebook_html(
@@ -26,11 +25,4 @@ def notebook_html(
 ) -> str:
     """A fragment without scripts or a style sheet. `headline` holds names, numbers and units."""
     context = {"warnings": warnings, "tables": tables, "lines": lines, "headline": headline}
-    return _rendered("notebook.html.j2", title=title, **context)
-
-
-def _rendered(template: str, **context: Any) -> str:
-    environment = Environment(
-        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
-    )
-    return environment.get_template(template).render(**context)
+    return render_template("results/notebook.html.j2", title=title, **context)

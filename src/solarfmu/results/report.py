@@ -15,7 +15,7 @@ from .sankey import energy_chart
 def report_html(result: Recorded) -> str:
     """One page that needs no other file."""
     return render_page(
-        "report.html.j2",
+        "results/report.html.j2",
         title=result.scenario.title,
         description=result.scenario.description,
         summary=result.summary,

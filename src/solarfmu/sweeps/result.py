@@ -122,7 +122,7 @@ class SweepResult:
             "figures": [{"name": name, "values": values} for name, values in figures.items() if any(values)],
         }
         return render_page(
-            "sweep.html.j2",
+            "sweeps/sweep.html.j2",
             title=self.title,
             result=self,
             table=self.short_table(),

@@ -3,12 +3,10 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
+from ...core.templates import render_template
 from ...core.units import DISPLAY_UNITS, fmi_unit
 from ...core.variable import Variable
 from ...packaging.documentation.page import paragraphs
@@ -24,7 +22,9 @@ _ATTRIBUTES = ("quantity", "min", "max", "start", "fixed")
 
 def render(template: str, **context: Any) -> str:
     """A file of templates/."""
-    return _environment().get_template(template).render(**context)
+    of_values = (number, vector, literals, type_name, literal, value_of, as_number, attributes)
+    of_text = (quoted, paragraphs, identifier)
+    return render_template(f"interop/modelica/templates/{template}", of_values + of_text, **context)
 
 
 def quoted(text: str) -> str:
@@ -109,28 +109,3 @@ def attributes(item: Named, *, bounded: bool = False, start: str = "") -> str:
     each = "each " * bool(item.shape)
     listed = ", ".join(f"{each}{name}={text}" for name, text in found.items() if text)
     return f"({listed})" if listed else ""
-
-
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader(str(__package__)),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    helpers = (
-        quoted,
-        number,
-        vector,
-        literals,
-        type_name,
-        literal,
-        value_of,
-        as_number,
-        attributes,
-        paragraphs,
-    )
-    environment.filters |= {helper.__name__: helper for helper in (*helpers, identifier)}
-    return environment

@@ -44,7 +44,7 @@ def datasheet_html(
         powers = [["Mean fluid less air temperature, K", *(f"{excess:g}" for excess in EXCESSES)]]
         powers.append(["Output, W/m²", *(f"{output:.0f}" for output in steady_outputs(model))])
     return render_page(
-        "datasheet.html.j2",
+        "lab/sharing/datasheet.html.j2",
         title=file.about.title or name,
         file=file,
         in_fmu=in_fmu,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ... import __version__
+from ...core.templates import render_template
 from ...core.variable import Variable
 from .licences import licence_files
 from .page import UNITS_NOTE, paragraphs, variable_tables, with_code
@@ -27,16 +28,9 @@ def documentation(
         needs: What it needs beyond the C library, if anything.
         members: For each FMU inside it, the path of its own page, if it has one.
     """
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    environment = Environment(
-        loader=PackageLoader(str(__package__), "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-    )
-    environment.filters |= {"paragraphs": paragraphs, "with_code": with_code}
-    page = environment.get_template("index.html.j2").render(
+    page = render_template(
+        "packaging/documentation/index.html.j2",
+        (paragraphs, with_code),
         name=name,
         text=text,
         version=__version__,
