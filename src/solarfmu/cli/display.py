@@ -1,8 +1,10 @@
 """Tables, warnings and progress in the terminal."""
 
+import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from ..core.progress import Progress
 
@@ -25,6 +27,11 @@ def print_table(rows: Sequence[Sequence[str]], *, text_columns: int = 1, total: 
     console = Console(markup=False, highlight=False, emoji=False)
     console.width = max(console.width, 120, 11 * len(rows[0]))
     console.print(table)
+
+
+def print_json(value: Any) -> None:
+    """Print the output of --json."""
+    print(json.dumps(value, indent=2))
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

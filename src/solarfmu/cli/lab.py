@@ -3,8 +3,8 @@
 import math
 import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,12 +28,8 @@ def add_test(parser: ArgumentParser, heat_pump: bool = True) -> None:
     parser.add_argument("--data", type=Path, metavar="DIR", help="where its files are (default: beside it)")
     parser.add_argument("--average", metavar="TIME", help="length of the periods that count, such as 5min")
     for name, (error, unit, default) in list(_LIMITS.items())[: None if heat_pump else 2]:
-        parser.add_argument(
-            f"--{name}-limit",
-            type=_positive,
-            metavar=unit,
-            help=f"largest error in {error} (default: {default}, which is solarfmu's own and no standard's)",
-        )
+        help = f"largest error in {error} (default: {default}, which is solarfmu's own and no standard's)"
+        parser.add_argument(f"--{name}-limit", type=_positive, metavar=unit, help=help)
 
 
 def limits_of(options: Namespace) -> dict[str, Any]:
@@ -47,12 +43,9 @@ def filter_of(options: Namespace) -> dict[str, Any]:
     return {} if options.average is None else {"filter.average": options.average}
 
 
-@contextmanager
-def printed_later() -> Iterator[None]:
+def printed_later() -> AbstractContextManager[None]:
     """Hold back the warnings of a fit or a verification, which are printed beside their tables."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", category=EvidenceWarning)
-        yield
+    return warnings.catch_warnings(action="ignore", category=EvidenceWarning)
 
 
 def print_data(sources: Sequence["Source"]) -> None:

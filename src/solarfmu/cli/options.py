@@ -2,21 +2,40 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 
 PLATFORMS = ("linux64", "win64", "darwin64", "aarch64-linux", "aarch64-darwin")
+WEATHER_HELP = "a weather file, or greensboro, sand-point or miami"
+
+
+def add_out(parser: ArgumentParser, default: str, metavar: str = "DIR", what: str = "where to write") -> None:
+    """Add an optional --out. `default` is only for the help: the command itself works out the path."""
+    parser.add_argument("--out", type=Path, metavar=metavar, help=f"{what} (default: {default})")
+
+
+def add_json(parser: ArgumentParser, what: str = "the result") -> None:
+    """Add --json."""
+    parser.add_argument("--json", action="store_true", help=f"print {what} as JSON")
+
+
+def add_repeated(parser: ArgumentParser, flag: str, metavar: str, help: str) -> None:
+    """Add an option that may be given any number of times, and whose value is a list."""
+    parser.add_argument(flag, action="append", default=[], metavar=metavar, help=help)
+
+
+def add_components(parser: ArgumentParser, default: str) -> None:
+    """Add the list of components to build."""
+    help = f"names, .py files or .toml component files ({default})"
+    parser.add_argument("components", nargs="*", metavar="COMPONENT|FILE", help=help)
 
 
 def add_platform(parser: ArgumentParser) -> None:
     """The option that `platforms_of` reads."""
-    parser.add_argument(
-        "--platform",
-        choices=(*PLATFORMS, "all"),
-        action="append",
-        help="may be repeated (default: this machine's)",
-    )
+    help = "the platform to build for; may be repeated (default: this machine's)"
+    parser.add_argument("--platform", choices=(*PLATFORMS, "all"), action="append", help=help)
 
 
 def platforms_of(options: Namespace) -> Sequence[str]:
@@ -42,37 +61,29 @@ def add_scenario(parser: ArgumentParser) -> None:
     parser.add_argument(
         "scenario", metavar="SCENARIO", help="a TOML or .ssp file, or a name from 'solarfmu list'"
     )
-    parser.add_argument(
-        "--weather", metavar="FILE", help="a weather file, or greensboro, sand-point or miami"
-    )
+    parser.add_argument("--weather", metavar="FILE", help=WEATHER_HELP)
     parser.add_argument("--step", help="communication step, such as 5min")
     parser.add_argument("--fixed-step", action="store_true", help="never divide a step, as other hosts don't")
     parser.add_argument("--days", type=float, metavar="N", help="days to simulate (default: all the weather)")
     add_set(parser)
 
 
-def add_set(parser: ArgumentParser) -> None:
-    """The option whose values `assignments` reads."""
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="change a setting, as in store.volume=400L",
-    )
+def add_set(parser: ArgumentParser, example: str = "store.volume=400L") -> None:
+    """Add --set, whose values `assignments` reads."""
+    add_repeated(parser, "--set", "NAME=VALUE", f"change a setting, as in {example}")
 
 
 def overrides_of(options: Namespace) -> dict[str, Any]:
     """What the options change in the scenario, by dotted key."""
     from ..simulation.loading import with_arguments
 
-    overrides = assignments(options.set, "store.volume=400L")
+    overrides = assignments(options.set)
     if options.fixed_step:
         overrides["simulation.fixed_step"] = True
     return with_arguments(overrides, options.weather, options.step, options.days)
 
 
-def assignments(texts: Sequence[str], example: str) -> dict[str, Any]:
+def assignments(texts: Sequence[str], example: str = "store.volume=400L") -> dict[str, Any]:
     """The values of --set by name."""
     values = {}
     for text in texts:

@@ -5,16 +5,11 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..display import progress_shown
-from ..options import add_host, add_platform, add_runtime, platforms_of
+from ..options import add_components, add_host, add_platform, add_runtime, platforms_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "components",
-        nargs="*",
-        metavar="COMPONENT|FILE",
-        help="names, .py files or .toml component files (default: all bundled)",
-    )
+    add_components(parser, "default: all bundled components")
     add_runtime(parser)
     add_platform(parser)
     add_host(parser)

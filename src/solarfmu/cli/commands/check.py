@@ -1,16 +1,16 @@
 """Replay the reference run in a component file's FMU, and say whether it reproduces. This runs its code."""
 
-import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..display import print_warnings
+from ..display import print_json, print_warnings
+from ..options import add_json
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("fmu", type=Path, metavar="FILE.fmu")
     parser.add_argument("--sha256", default="", metavar="DIGEST", help="the digest that its sender gave you")
-    parser.add_argument("--json", action="store_true", help="print the findings as JSON")
+    add_json(parser, "the findings")
 
 
 def execute(options: Namespace) -> int:
@@ -22,15 +22,12 @@ def execute(options: Namespace) -> int:
     checked = check_fmu(options.fmu, options.sha256)
     if options.json:
         findings = [asdict(finding) for finding in checked.findings]
-        print(
-            json.dumps({"sha256": checked.sha256, "passed": checked.passed, "findings": findings}, indent=2)
-        )
+        print_json({"sha256": checked.sha256, "passed": checked.passed, "findings": findings})
         return 0 if checked.passed else 1
     for finding in checked.findings:
         print(f"{'pass' if finding.passed else 'FAIL'}  {finding.name}: {finding.detail}")
-    print(
-        f"{options.fmu} {'reproduces' if checked.passed else 'does NOT reproduce'}. SHA-256 {checked.sha256}"
-    )
+    verdict = "reproduces" if checked.passed else "does NOT reproduce"
+    print(f"{options.fmu} {verdict}. SHA-256 {checked.sha256}")
     if checked.passed and (file := checked.file):
         if file.verification and not file.edited:
             print(f"Its maker states: {verdict_of(file.verification)}")

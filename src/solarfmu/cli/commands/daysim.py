@@ -5,20 +5,14 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..display import print_table
-from ..options import add_scenario, overrides_of
+from ..options import add_out, add_scenario, overrides_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario(parser)
-    parser.add_argument(
-        "--day-length-factor",
-        type=float,
-        metavar="X",
-        help="length of the irradiance wave over the time from sunrise to sunset (default: 0.925)",
-    )
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="where to write (default: results/SCENARIO-daysim)"
-    )
+    help = "length of the irradiance wave, as a share of the time from sunrise to sunset (default: 0.925)"
+    parser.add_argument("--day-length-factor", type=float, metavar="X", help=help)
+    add_out(parser, "results/SCENARIO-daysim")
 
 
 def execute(options: Namespace) -> int:
@@ -30,10 +24,8 @@ def execute(options: Namespace) -> int:
     factor = DAY_LENGTH_FACTOR if options.day_length_factor is None else options.day_length_factor
     result = daysim(options.scenario, overrides=overrides_of(options), day_length_factor=factor)
     summary = result.summary
-    print(
-        f"{summary['scenario']}, {summary['site']['name']}: "
-        f"{summary['days']} days in {summary['steps']} steps between events, in kWh\n"
-    )
+    title = f"{summary['scenario']}, {summary['site']['name']}"
+    print(f"{title}: {summary['days']} days in {summary['steps']} steps between events, in kWh\n")
     print_table(balance_table(result), total=True)
     if (unmet := summary["energy_kWh"]["unmet"]) >= 0.05:
         print(f"\n{unmet:.1f} kWh of the demand was not met.")

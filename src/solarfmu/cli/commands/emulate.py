@@ -7,22 +7,18 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..display import progress_shown
-from ..options import assignments
+from ..options import add_set, assignments
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("component", type=Path, metavar="FILE", help="a collector's component file")
     parser.add_argument("--alternative", choices=("power", "outlet", "implicit"), help="default: implicit")
+    add_set(parser, "area=10m2")
     parser.add_argument(
-        "--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter, as in area=10m2"
+        "--fluid", nargs=2, metavar=("DENSITY", "CP"), help="fluid properties (default: water)"
     )
-    parser.add_argument("--fluid", nargs=2, metavar=("DENSITY", "CP"), help="constants (default: water)")
-    parser.add_argument(
-        "--save",
-        type=Path,
-        metavar="FILE",
-        help="read nothing; write the emulator's component file, to build",
-    )
+    help = "write the emulator's component file for 'solarfmu build', and read no measurements"
+    parser.add_argument("--save", type=Path, metavar="FILE", help=help)
 
 
 def execute(options: Namespace) -> int:

@@ -6,6 +6,7 @@ from pathlib import Path
 from ...errors import InputError
 from ..display import print_table, print_warnings, progress_shown
 from ..lab import add_test, filter_of, limits_of, print_data, print_details, print_verification, printed_later
+from ..options import add_out, add_repeated
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -15,24 +16,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     heat_pump = kinds.add_parser("heat-pump", help="with its store and thermostat, from laboratory days")
     for kind, example in ((collector, "a2=0.015"), (store, "nodes=20"), (heat_pump, "UA=1.9")):
         add_test(kind, heat_pump=kind is heat_pump)
-        kind.add_argument(
-            "--hold",
-            action="append",
-            default=[],
-            metavar="NAME[=VALUE]",
-            help=f"don't fit it, as in {example}",
-        )
-        kind.add_argument(
-            "--out", type=Path, metavar="FILE", help="the component file (default: TEST-fitted.toml)"
-        )
+        add_repeated(kind, "--hold", "NAME[=VALUE]", f"keep a parameter fixed, as in {example}")
+        add_out(kind, "TEST-fitted.toml", "FILE", "the component file")
     collector.add_argument("--modifier", choices=("b0", "bins", "held"), help="form of Kb (default: b0)")
     collector.add_argument(
-        "--refine", action="store_true", default=None, help="go on by re-simulating the FMU"
+        "--refine", action="store_true", default=None, help="refine the regression by re-simulating the FMU"
     )
     for kind, example in ((store, "hx.1.flow_exponent"), (heat_pump, "volume")):
-        kind.add_argument(
-            "--free", action="append", default=[], metavar="NAME", help=f"fit it too, as in {example}"
-        )
+        add_repeated(kind, "--free", "NAME", f"fit this parameter too, as in {example}")
 
 
 def execute(options: Namespace) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...errors import InputError
 from ..display import print_table
+from ..options import WEATHER_HELP, add_json
 
 FORMAT = 1
 
@@ -73,7 +74,7 @@ def add_arguments(parser: ArgumentParser) -> None:
             own.add_argument(flag(name), dest=name, required=True, help=HELP[name])
         for name in (*optional, "cp"):
             own.add_argument(flag(name), dest=name, default=SUPPRESS, help=HELP[name])
-        own.add_argument("--json", action="store_true", help="print the result as JSON")
+        add_json(own)
         own.set_defaults(task=task)
         return own
 
@@ -81,12 +82,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     own = add_task(monthly, ["tau_alpha", "UL", "daily_volume", "T_set"], system)
     climate = own.add_argument_group("climate", "a weather file, a table of means, or one month's means")
     source = climate.add_mutually_exclusive_group(required=True)
-    source.add_argument(
-        "--weather",
-        metavar="FILE",
-        default=SUPPRESS,
-        help="a weather file, or greensboro, sand-point or miami",
-    )
+    source.add_argument("--weather", metavar="FILE", default=SUPPRESS, help=WEATHER_HELP)
     source.add_argument("--means", metavar="FILE", default=SUPPRESS, help="a CSV file of monthly means")
     source.add_argument("--irradiation", default=SUPPRESS, help=HELP["irradiation"])
     for name in CLIMATE_OPTIONS:
@@ -95,9 +91,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_task(cooldown, ["T_start", "T_end", "T_air", "duration"], [])
     test_day = ["irradiation", "daily_volume", "T_set", "T_mains", "T_air"]
     add_task(ashrae95, ["UL", "Q_net", *test_day], ["nodes", "stratification"])
-    add_task(odoe, [], ["UL"]).add_argument(
-        "tests", metavar="FILE", help="a CSV file with a row for each test"
-    )
+    own = add_task(odoe, [], ["UL"])
+    own.add_argument("tests", metavar="FILE", help="a CSV file with a row for each test")
 
 
 def flag(name: str) -> str:
@@ -131,10 +126,10 @@ def monthly(given: Given, show: bool) -> dict[str, Any]:
             raise InputError(f"{flag(name)} has no meaning with {flag(source)}. Leave it out.")
     if source == "weather":
         means = ics.means_of_weather(value, **climate)
+    elif source == "means":
+        means = ics.read_means(value)
     else:
-        means = (
-            ics.read_means(value) if source == "means" else ics.means_of_month(irradiation=value, **climate)
-        )
+        means = ics.means_of_month(irradiation=value, **climate)
     months = ics.monthly_method(means, **given)
     records, total = months.reset_index().to_dict("records"), ics.totals(months)
     if show:
@@ -142,9 +137,7 @@ def monthly(given: Given, show: bool) -> dict[str, Any]:
         labelled = [("", records[0])] if source == "irradiation" else [*labelled, ("All", total)]
         rows = [["Month", *(heading for heading, _ in MONTHLY_COLUMNS.values())]]
         for label, record in labelled:
-            cells = (
-                format(record[k], form) if k in record else "" for k, (_, form) in MONTHLY_COLUMNS.items()
-            )
+            cells = (format(record[k], f) if k in record else "" for k, (_, f) in MONTHLY_COLUMNS.items())
             rows.append([label, *cells])
         print_table(rows, total=len(labelled) > 1)
     return {"months": records, "total": total}
@@ -187,9 +180,8 @@ def odoe(given: Given, show: bool) -> dict[str, Any]:
     if show:
         rows = [[str(i), f"{p['P_E_m2K_W']:.4f}", f"{p['efficiency']:.4f}"] for i, p in enumerate(points, 1)]
         print_table([["Test", "P_E m2K/W", "Efficiency"], *rows])
-        print(
-            f"\nefficiency = {line.FR_tau_alpha:.4f} - {line.FR_UL:.3f} P_E, with r2 = {line.r_squared:.3f}"
-        )
+        equation = f"efficiency = {line.FR_tau_alpha:.4f} - {line.FR_UL:.3f} P_E"
+        print(f"\n{equation}, with r2 = {line.r_squared:.3f}")
         if line.tau_alpha is not None:
             print(f"FR = {line.FR:.4f} and tau_alpha = {line.tau_alpha:.4f}")
     return {**vars(line), "points": points}

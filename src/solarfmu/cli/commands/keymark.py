@@ -1,15 +1,14 @@
 """Run the Solar Keymark benchmarks on the built FMUs."""
 
-import json
 from argparse import ArgumentParser, Namespace
 
-from ..display import print_table, progress_shown
-from ..options import add_runtime
+from ..display import print_json, print_table, progress_shown
+from ..options import add_json, add_runtime
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_runtime(parser)
-    parser.add_argument("--json", action="store_true", help="print the checks as JSON")
+    add_json(parser, "the checks")
 
 
 def execute(options: Namespace) -> int:
@@ -18,7 +17,7 @@ def execute(options: Namespace) -> int:
     with progress_shown() as progress:
         checks = run_benchmarks(options.runtime, progress=progress)
     if options.json:
-        print(json.dumps([check.as_dict() for check in checks], indent=2))
+        print_json([check.as_dict() for check in checks])
     else:
         rows = [["Benchmark", "Unit", "Step, s", "Expected", "Obtained", "Tolerance", "Result"]]
         for c in checks:

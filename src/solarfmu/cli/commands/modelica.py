@@ -4,16 +4,11 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..display import progress_shown
-from ..options import add_platform, platforms_of
+from ..options import add_components, add_platform, platforms_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "components",
-        nargs="*",
-        metavar="COMPONENT|FILE",
-        help="names, .py files or .toml component files (default, and beside files alone: all bundled)",
-    )
+    add_components(parser, "all bundled components are included, unless you name some of them")
     add_platform(parser)
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="where to put the folder SolarFMU"

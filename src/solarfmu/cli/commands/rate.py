@@ -1,16 +1,14 @@
 """Rate a water heater by a procedure, or a collector by its yearly output."""
 
-import json
 import re
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
 
 from ...errors import InputError
-from ..display import print_table, print_warnings, progress_shown
-from ..options import add_set, assignments
+from ..display import print_json, print_table, print_warnings, progress_shown
+from ..options import WEATHER_HELP, add_json, add_out, add_repeated, add_set, assignments
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,23 +19,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--library", metavar="FILE", help="SAM's CSV of SRCC collectors, which COLLECTOR names"
     )
-    parser.add_argument(
-        "--weather",
-        action="append",
-        metavar="FILE",
-        help="a file, or greensboro, sand-point or miami; repeat it",
-    )
-    parser.add_argument("--load", action="append", default=[], metavar="NAME", help="rate this of its loads")
+    add_repeated(parser, "--weather", "FILE", f"{WEATHER_HELP}; may be repeated")
+    add_repeated(parser, "--load", "NAME", "rate only this load of the procedure; may be repeated")
     add_set(parser)
     parser.add_argument(
-        "--samples", type=int, metavar="N", help="runs for an interval (default: 32; 0 for none)"
+        "--samples", type=int, metavar="N", help="runs for the 95 %% interval (default: 32; 0 for none)"
     )
-    parser.add_argument("--seed", type=int, metavar="N", help="of the sampling (default: 0)")
+    parser.add_argument("--seed", type=int, metavar="N", help="seed of the sampling (default: 0)")
     parser.add_argument("--jobs", type=int, metavar="N", help="runs at once (default: one for each core)")
-    parser.add_argument("--json", action="store_true", help="print the rows as JSON")
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="where to write (default: results/NAME-rating)"
-    )
+    add_json(parser, "the rows")
+    add_out(parser, "results/NAME-rating")
 
 
 def execute(options: Namespace) -> int:
@@ -48,10 +39,8 @@ def execute(options: Namespace) -> int:
         raise InputError("a heater takes a library's collector as --set 'collector.type=FILE.csv:NAME'.")
     if options.load and not options.procedure:
         raise InputError("--load names a load of a procedure. Add --procedure.")
-    given: dict[str, Any] = {
-        key: value for key in ("samples", "seed") if (value := getattr(options, key)) is not None
-    }
-    given["overrides"] = assignments(options.set, "store.volume=400L")
+    given = {key: value for key in ("samples", "seed") if (value := getattr(options, key)) is not None}
+    given["overrides"] = assignments(options.set)
     with progress_shown() as progress, warnings.catch_warnings(action="ignore"):  # they are printed below
         if options.procedure:
             given |= {"loads": options.load, "jobs": options.jobs}
@@ -62,7 +51,7 @@ def execute(options: Namespace) -> int:
     stored, page = rating.write(options.out or Path("results", re.sub(r"[^\w-]+", "-", name) + "-rating"))
 
     if options.json:
-        print(json.dumps(rating.rows, indent=2))
+        print_json(rating.rows)
     else:
         print(rating.title)
         for table in rating.tables():

@@ -4,13 +4,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..display import print_table, progress_shown
-from ..options import add_runtime, add_scenario, overrides_of
+from ..options import add_out, add_runtime, add_scenario, overrides_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario(parser)
     add_runtime(parser)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: results/SCENARIO)")
+    add_out(parser, "results/SCENARIO")
 
 
 def execute(options: Namespace) -> int:
@@ -24,10 +24,8 @@ def execute(options: Namespace) -> int:
     folder = options.out or Path("results", result.scenario.path.stem)
     result.write(folder)
     summary = result.summary
-    site = f", {summary['site']['name']}" if summary["site"] else ""
-    print(
-        f"{summary['scenario']}{site}: {summary['days']:g} days in steps of {summary['step_s']:g} s, in kWh\n"
-    )
+    title = summary["scenario"] + (f", {summary['site']['name']}" if summary["site"] else "")
+    print(f"{title}: {summary['days']:g} days in steps of {summary['step_s']:g} s, in kWh\n")
     print_table(balance_table(result), total=True)
     print(
         f"\nThe imbalance is {summary['balance_residual']:.1e} of the energy in. "

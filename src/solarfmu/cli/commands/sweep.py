@@ -7,29 +7,20 @@ from typing import Any
 
 from ...errors import InputError
 from ..display import print_table, progress_shown
-from ..options import add_runtime, add_scenario, overrides_of, parse_value
+from ..options import add_out, add_repeated, add_runtime, add_scenario, overrides_of, parse_value
 
 _MOST_PRINTED = 40
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario(parser)
-    parser.add_argument(
-        "others", nargs="*", default=[], metavar="SCENARIO", help="more scenarios, to compare"
-    )
-    parser.add_argument(
-        "--vary",
-        action="append",
-        default=[],
-        metavar="NAME=V1,V2,...",
-        help="values to try, as in store.volume=200L,300L, collector.tilt=20..60deg:5 or weather=a.epw,b.epw",
-    )
+    parser.add_argument("others", nargs="*", default=[], metavar="SCENARIO", help="more scenarios to compare")
+    examples = "store.volume=200L,300L, collector.tilt=20..60deg:5 or weather=a.epw,b.epw"
+    add_repeated(parser, "--vary", "NAME=V1,V2,...", f"values to try, as in {examples}")
     parser.add_argument("--jobs", type=int, metavar="N", help="cases at once (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     add_runtime(parser)
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="where to write and resume (default: results/SCENARIO-sweep)"
-    )
+    add_out(parser, "results/SCENARIO-sweep", what="where to write, and to resume from")
 
 
 def execute(options: Namespace) -> int:

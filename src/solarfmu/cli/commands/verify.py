@@ -6,23 +6,17 @@ from pathlib import Path
 from ...errors import InputError
 from ..display import print_warnings, progress_shown
 from ..lab import add_test, filter_of, limits_of, print_data, print_verification, printed_later
+from ..options import add_json, add_out, add_repeated
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_test(parser)
-    parser.add_argument(
-        "component",
-        nargs="?",
-        type=Path,
-        metavar="FILE",
-        help="a component file (default: TEST's [component])",
-    )
-    parser.add_argument(
-        "--sequence", action="append", metavar="NAME", help='which to use (default: all with use = "verify")'
-    )
-    parser.add_argument("--out", type=Path, metavar="PAGE", help="the plots (default: TEST-verified.html)")
+    help = "a component file (default: TEST's [component])"
+    parser.add_argument("component", nargs="?", type=Path, metavar="FILE", help=help)
+    add_repeated(parser, "--sequence", "NAME", 'a sequence to use (default: all with use = "verify")')
+    add_out(parser, "TEST-verified.html", "PAGE", "the page with the plots")
     parser.add_argument("--save", action="store_true", help="put the result into the component file")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    add_json(parser)
 
 
 def execute(options: Namespace) -> int:
@@ -37,7 +31,7 @@ def execute(options: Namespace) -> int:
     if options.save and not options.component:
         raise InputError("--save needs a component file. Name it after the description.")
     with progress_shown() as progress, printed_later():
-        names = options.sequence or ()
+        names = options.sequence
         assessment = verify(test, options.component, sequences=names, progress=progress, **limits_of(options))
     contents = {page: assessment.datasheet((options.component or test.path).stem)}
     write_together(contents | ({options.component: assessment.file.text()} if options.save else {}))
