@@ -33,6 +33,14 @@ class Model:
     def __getitem__(self, name: str) -> float:
         return self.values.get(name, self.variables[name].start)
 
+    def choice(self, name: str) -> str:
+        """The name of the option that is chosen for a parameter."""
+        return str(written(self[name], self.variables[name]))
+
+    def option(self, name: str, option: str) -> int:
+        """The number that stands for one of a parameter's options."""
+        return dict(self.variables[name].choices)[option]
+
     def changed(self, values: Mapping[str, float]) -> "Model":
         """The same with other values."""
         return Model(self.component, {**self.values, **values})
@@ -40,7 +48,7 @@ class Model:
 
 def reference_name(model: Model) -> str:
     """The parameter that holds the area to which a collector's coefficients refer."""
-    return f"{written(model['reference_area'], model.variables['reference_area'])}_area"
+    return f"{model.choice('reference_area')}_area"
 
 
 def reference_area(model: Model) -> float:
@@ -57,15 +65,12 @@ def read_model(settings: Settings, path: Path) -> Model:
     """The [component] table."""
     own = under(settings, "component")
     if "type" not in own:
-        raise SourceLocation(path, "component").error(
-            'the type is missing. Under [component], add type = "Collector".'
-        )
+        location = SourceLocation(path, "component")
+        raise location.error('the type is missing. Under [component], add type = "Collector".')
     kind, bundled = own.pop("type"), bundled_components()
-    if str(kind.value) not in bundled:
-        raise kind.location.error(
-            f"there is no component '{kind.value}'. {suggest(str(kind.value), bundled)}"
-        )
-    variables = variables_of(bundled[kind.value])
+    if (name := str(kind.value)) not in bundled:
+        raise kind.location.error(f"there is no component '{name}'. {suggest(name, bundled)}")
+    variables = variables_of(bundled[name])
     values = component_values(own, variables)
     for name, setting in values.items():
         if variables[name].causality != "parameter" and not is_setting(name):

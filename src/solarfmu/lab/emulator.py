@@ -17,7 +17,7 @@ from ..master.instance import Instance
 from ..master.system import FmuComponent
 from ..packaging.catalog import bundled_components
 from ..tabular.numbers import as_number
-from .documents import Model, reference_area, written
+from .documents import Model, reference_area
 from .fitting.replay import WEATHER, native_folder, neutral_weather
 from .sequences.fluid import WATER, LoopFluid
 from .sequences.readers import plausible_range, si_unit
@@ -64,16 +64,15 @@ def answers(model: Model, lines: Iterable[str], fluid: LoopFluid = WATER) -> Ite
             try:
                 if rig is None:
                     rig = _Rig(model, line, fluid)
-                    yield rig.separator.join(
-                        name.replace(" ", "") if rig.separator == " " else name for name in ANSWER
-                    )
+                    names = (name.replace(" ", "") if rig.separator == " " else name for name in ANSWER)
+                    yield rig.separator.join(names)
                 else:
                     yield rig.answer(line)
             except InputError as error:
-                placed = InputError(f"line {number}: {error}")
+                located = InputError(f"line {number}: {error}")
                 if rig is None:
-                    raise placed from error
-                yield placed
+                    raise located from error
+                yield located
     finally:
         if rig and rig.instance:
             rig.instance.close()
@@ -100,7 +99,7 @@ class _Rig:
             target = "s" if name == "time" else si_unit(name, unit)
             self.columns[name] = (target, *conversion(unit, target))
         needed = ["time", "flow", "T_in", "T_air", "G_beam", "G_diffuse"]
-        self.measured = written(model["alternative"], model.variables["alternative"]) != "implicit"
+        self.measured = model.choice("alternative") != "implicit"
         if lacking := [name for name in needed + ["T_out"] * self.measured if name not in self.columns]:
             raise InputError(f"the header lacks {', '.join(lacking)}. Add them.")
 
@@ -113,10 +112,9 @@ class _Rig:
             raise InputError(f"the time must rise by up to a day, but the last was {self.time:.10g} s.")
         if self.instance is None:
             start = {"T_start": (T_in + T_out) / 2, **self.model.values}
-            instance = Instance(FmuComponent("emulator", self.folder, start))
-            self.instance = instance
+            self.instance = Instance(FmuComponent("emulator", self.folder, start))
             try:
-                instance.initialize(values["time"] - dt)
+                self.instance.initialize(values["time"] - dt)
             except InputError as error:
                 raise SimulationError(str(error)) from error
         # Eq. 7 takes the density at the meter, which is at the inlet, and cp at the mean temperature.
@@ -127,19 +125,14 @@ class _Rig:
         inputs = {name: weather[key] for name, key in WEATHER.items() if key in weather}
         inputs |= {"inlet.m_flow": flow, "inlet.forward.T": T_in, "T_out_measured": T_out}
         variables = self.model.variables
-        self.instance.set(
-            {n: float(np.clip(x, variables[n].min, variables[n].max)) for n, x in inputs.items()}
-        )
+        clipped = {n: float(np.clip(x, variables[n].min, variables[n].max)) for n, x in inputs.items()}
+        self.instance.set(clipped)
         self.instance.fmu.doStep(values["time"] - dt, dt)
         outputs = [variables[name].reference for name in ("Q_flow", "outlet.forward.T", "T_mean")]
         Q_flow, self.T_out, T_mean = self.instance.fmu.getReal(outputs)
         self.time = values["time"]
-        cells = (
-            f"{self.time:.15g}",
-            f"{Q_flow + 0.0:.2f}",
-            *(f"{T - ZERO_CELSIUS:.4f}" for T in (self.T_out, T_mean)),
-        )
-        return self.separator.join(cells)
+        celsius = (f"{T - ZERO_CELSIUS:.4f}" for T in (self.T_out, T_mean))
+        return self.separator.join([f"{self.time:.15g}", f"{Q_flow + 0.0:.2f}", *celsius])
 
     def _cells(self, line: str) -> list[str]:
         cells = line.rstrip(self.separator).split(None if self.separator == " " else self.separator)

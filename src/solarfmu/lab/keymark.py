@@ -52,11 +52,8 @@ def run_benchmarks(
     progress: Progress = silent,
 ) -> list[BenchmarkCheck]:
     """Run every benchmark. `overrides` holds scenario overrides by the name of the benchmark."""
-    return [
-        check
-        for name in BENCHMARKS
-        for check in run_benchmark(name, runtime, (overrides or {}).get(name), progress)
-    ]
+    own = overrides or {}
+    return [check for name in BENCHMARKS for check in run_benchmark(name, runtime, own.get(name), progress)]
 
 
 def run_benchmark(
@@ -69,9 +66,8 @@ def run_benchmark(
 
     def run(step: float) -> Recording:
         settings = {"simulation.record": step, **(overrides or {})}
-        return simulate(
-            f"keymark/{name}", step=step, overrides=settings, runtime=runtime, progress=progress
-        ).recording
+        scenario = f"keymark/{name}"
+        return simulate(scenario, step=step, overrides=settings, runtime=runtime, progress=progress).recording
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*boil")  # as it does in the analytical solution for stagnation

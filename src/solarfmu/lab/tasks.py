@@ -15,7 +15,7 @@ from ..tabular.in_memory import InMemory, taken
 from .assessment import Assessment
 from .fitting import verification
 from .fitting.collector_fit import fit_collector
-from .fitting.evidence import ELECTRICITY_LIMIT, ENERGY_LIMIT, POWER_LIMIT, SENSOR_LIMIT
+from .fitting.evidence import ELECTRICITY_LIMIT, ENERGY_LIMIT, POWER_LIMIT, SENSOR_LIMIT, Limits
 from .fitting.heat_pump_fit import fit_heat_pump
 from .fitting.store_fit import fit_store
 from .sequences.description import TestDescription, load_description
@@ -54,8 +54,8 @@ def fit(
         electricity_limit, sensor_limit: Those of a heat pump in place of `power_limit`, in per cent and K.
         progress: As for `simulate`.
     """
-    limits = energy_limit, power_limit, electricity_limit, sensor_limit
-    test = _described(test, data, overrides, *limits)
+    test = _described(test, data, overrides)
+    limits = _limits(test, energy_limit, power_limit, electricity_limit, sensor_limit)
     if not test.used_for("fit"):
         raise InputError(f'{test.path}: no sequence has use = "fit". Mark some.')
     held = [f"{name}={taken(value)}" for name, value in hold.items()] if isinstance(hold, Mapping) else hold
@@ -65,7 +65,7 @@ def fit(
     build_all([fmu(test.model.component)], progress)
     model, fitted = _FITS[test.kind](test, fitting, progress)
     verified, replays = (
-        verification.verify(test, model, verifying, fitted, *limits) if verifying else (None, [])
+        verification.verify(test, model, verifying, fitted, limits) if verifying else (None, [])
     )
     assessment = Assessment(ComponentFile(model, test.about, test.site, fitted, verified), test, replays)
     for warning in assessment.warnings:
@@ -93,33 +93,36 @@ def verify(
         sequences: Which to use. By default, all with use = "verify".
         test, data, overrides, the limits, progress: As for `fit`.
     """
-    limits = energy_limit, power_limit, electricity_limit, sensor_limit
-    test = _described(test, data, overrides, *limits)
+    test = _described(test, data, overrides)
+    limits = _limits(test, energy_limit, power_limit, electricity_limit, sensor_limit)
     if isinstance(component, Assessment):
         file = component.file
+    elif component:
+        file = read_component_file(Path(component))
     else:
-        file = (
-            read_component_file(Path(component))
-            if component
-            else ComponentFile(test.model, test.about, test.site)
-        )
+        file = ComponentFile(test.model, test.about, test.site)
     names = list(dict.fromkeys(_listed(sequences) or test.used_for("verify")))
     if not names:
         raise InputError(f'{test.path}: no sequence has use = "verify". Mark some, or name those to use.')
     used = read_periods(test, names)
     build_all([fmu(test.model.component)], progress)
-    verified, replays = verification.verify(test, file.model, used, file.fit, *limits)
+    verified, replays = verification.verify(test, file.model, used, file.fit, limits)
     about = file.about.model_copy(update={"synthetic": file.about.synthetic or test.about.synthetic})
     for warning in verified.warnings:
         warn(warning, EvidenceWarning)
     return Assessment(replace(file, about=about, verification=verified), test, replays)
 
 
+def _limits(test: TestDescription, *limits: float) -> Limits:
+    for limit in limits:
+        if not (isinstance(limit, int | float) and 0 < limit < math.inf):
+            raise InputError(f"{limit!r} is no limit. Give a positive number.")
+    return Limits.for_kind(test.kind, *limits)
+
+
 def _described(
-    test: Source | TestDescription, data: Data, overrides: Mapping[str, Any] | None, *limits: float
+    test: Source | TestDescription, data: Data, overrides: Mapping[str, Any] | None
 ) -> TestDescription:
-    for limit in (limit for limit in limits if not (isinstance(limit, int | float) and 0 < limit < math.inf)):
-        raise InputError(f"{limit!r} is no limit. Give a positive number.")
     if isinstance(test, TestDescription):
         return test
     if data is None or isinstance(data, str | os.PathLike):

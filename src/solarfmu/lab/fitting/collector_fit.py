@@ -25,9 +25,9 @@ from .least_squares import (
     apply_holds,
     covariance_record,
     estimate,
-    held,
     indistinct,
     limits_of,
+    plain_estimate,
     solve,
     student,
 )
@@ -69,7 +69,7 @@ def fit_collector(
     output = terms.pop("output")
     free = [name for name in terms if name not in fixed]
 
-    settled = {name: held(model, name) for name in PARAMETERS if name in fixed}
+    settled = {name: plain_estimate(model, name, status="held") for name in PARAMETERS if name in fixed}
     while True:
         model = model.changed({name: found.value for name, found in settled.items()})
         regression, refused = _attempt(model, terms, output, free, warnings)
@@ -90,12 +90,10 @@ def fit_collector(
         method += ", refined by least squares over re-simulations of the FMU"
     else:
         warnings += _on_refining(used, model, solution.model)
-    ordered = [
-        (settled | estimates)[name] for name in dict.fromkeys(["eta0_b", *["b0"] * ("b0" in fixed), *terms])
-    ]
-    return model, record_of(
-        test, model, used, method, rms, ordered, warnings + _estimate_warnings(model, ordered), covariance
-    )
+    names = dict.fromkeys(["eta0_b", *["b0"] * ("b0" in fixed), *terms])
+    ordered = [(settled | estimates)[name] for name in names]
+    warnings += _estimate_warnings(model, ordered)
+    return model, record_of(test, model, used, method, rms, ordered, warnings, covariance)
 
 
 def _on_refining(used: list[Periods], regressed: Model, refined: Model) -> list[str]:
@@ -122,30 +120,22 @@ def _of_equation_5(model: Model, warnings: list[str]) -> Model:
     return Model(model.component, {"nodes": max(min(NODES, 100 // model["in_series"]), 1)} | kept)
 
 
-def _choice(model: Model, name: str, option: str) -> dict[str, float]:
-    return {name: dict(model.variables[name].choices)[option]}
-
-
 def _choose_modifier(
     test: TestDescription, model: Model, used: list[Periods], b0_held: bool, warnings: list[str]
 ) -> tuple[Model, list[str]]:
     """The model with the form of beam modifier that is asked for, and the modifier's free parameters."""
     if test.fit.modifier == "held":
-        if (
-            not {"b0", "optics"} & set(model.values)
-            or _choice(model, "optics", "none")["optics"] == model["optics"]
-        ):
+        if not {"b0", "optics"} & set(model.values) or model.choice("optics") == "none":
             raise InputError(f"{test.path}: the modifier is held. Give b0 or a table in [component].")
         return model, []
     kept = {name: value for name, value in model.values.items() if not name.startswith(("Kb_", "map_"))}
     model = Model(model.component, kept)
     if test.fit.modifier == "b0":
-        return model.changed(_choice(model, "optics", "b0")), [] if b0_held else ["b0"]
+        return model.changed({"optics": model.option("optics", "b0")}), [] if b0_held else ["b0"]
     if b0_held:
         raise InputError("b0 is held, but the modifier is fitted by bins. Choose one of the two.")
-    angles = np.concatenate(
-        [p.mean(p.sequence.channels["incidence"])[_sunny(p) & _usable(test, p)] for p in used]
-    )
+    sunlit = [p.mean(p.sequence.channels["incidence"])[_sunny(p) & _usable(test, p)] for p in used]
+    angles = np.concatenate(sunlit)
     bins, counts = np.unique(np.round(angles / test.fit.bin), return_counts=True)
     centres = [float(n * test.fit.bin) for n in bins[counts >= LEAST_PER_BIN] if n * test.fit.bin < 1.56]
     if len(centres) < 2:
@@ -156,7 +146,7 @@ def _choose_modifier(
             "Kb is taken as 1 there, so eta0_b holds for that angle."
         )
     table = {f"Kb_angles[{i}]": angle for i, angle in enumerate(centres, 1)} | {"Kb_values[1]": 1.0}
-    model = model.changed(_choice(model, "optics", "table") | {"Kb_points": len(centres)} | table)
+    model = model.changed({"optics": model.option("optics", "table"), "Kb_points": len(centres)} | table)
     return model, [f"Kb_values[{i}]" for i in range(2, len(centres) + 1)]
 
 
@@ -184,9 +174,8 @@ def _terms(test: TestDescription, model: Model, periods: Periods, modifiers: lis
         # A table is linear in its values, so the FMU's own optics give each one's term.
         bare = model.changed(dict.fromkeys(modifiers, 0.0))
         beam = {"eta0_b": _modified_beam(bare, periods)}
-        beam |= {
-            name: _modified_beam(bare.changed({name: 1.0}), periods) - beam["eta0_b"] for name in modifiers
-        }
+        for name in modifiers:
+            beam[name] = _modified_beam(bare.changed({name: 1.0}), periods) - beam["eta0_b"]
     terms = {
         "output": measured_powers(sequence)[0] / reference_area(model),
         **beam,
@@ -214,9 +203,8 @@ def _derivative(values: Floats, periods: Periods) -> Floats:
 def _modified_beam(model: Model, periods: Periods) -> Floats:
     """Kb G_b in each step."""
     optical = model.changed({"eta0_b": 1.0, "Kd": 0.0, "a4": 0.0, "a6": 0.0})
-    return np.asarray(
-        simulate_sequence(optical, periods.sequence, ["Q_flow_absorbed"])[0] / reference_area(model)
-    )
+    (absorbed,) = simulate_sequence(optical, periods.sequence, ["Q_flow_absorbed"])
+    return np.asarray(absorbed / reference_area(model))
 
 
 def _is_modifier(name: str) -> bool:
@@ -257,8 +245,9 @@ def _regress(model: Model, columns: dict[str, Floats], output: Floats) -> Regres
             gradient[:] = (gradient - value * (np.array(names) == "eta0_b")) / eta0
         error = math.sqrt(max(gradient @ covariance @ gradient, 0.0))
         estimates[name] = estimate(model.variables[name], float(value), error, student(freedom))
-    kept = covariance_record(list(estimates.values()), gradients @ covariance @ gradients.T, student(freedom))
-    return Regression(estimates, math.sqrt(np.mean(residuals**2)), kept)
+    transformed = gradients @ covariance @ gradients.T
+    record = covariance_record(list(estimates.values()), transformed, student(freedom))
+    return Regression(estimates, math.sqrt(np.mean(residuals**2)), record)
 
 
 def _attempt(
@@ -273,9 +262,7 @@ def _attempt(
         )
     blind = indistinct(columns)
     for name in filter(blind.__contains__, OPTIONAL):
-        return Regression({}, 0.0), Estimate(
-            name=name, value=0.0, unit=model.variables[name].unit, status="dropped"
-        )
+        return Regression({}, 0.0), plain_estimate(model, name, value=0.0, status="dropped")
     if blind:
         raise InputError(
             f"the data cannot identify {', '.join(blind)}: the conditions behind them do not vary, or vary "
@@ -288,21 +275,17 @@ def _attempt(
         name = min(ratios, key=ratios.__getitem__)
         if ratios[name] < -LEAST_T_RATIO:
             warnings.append(f"{_outcome(found[name])}, which is unphysical. It is dropped.")
-        return regression, Estimate(name=name, value=0.0, unit=found[name].unit, status="dropped")
-    nearest = {
-        name: float(np.clip(one.value, *limits_of(model.variables[name]))) for name, one in found.items()
-    }
+        return regression, plain_estimate(model, name, value=0.0, status="dropped")
+    nearest = {n: float(np.clip(one.value, *limits_of(model.variables[n]))) for n, one in found.items()}
     outside = [name for name in found if nearest[name] != found[name].value]
     if not outside:
         return regression, None
-    name = max(
-        outside, key=lambda name: abs(nearest[name] - found[name].value) / (found[name].standard_error or 1)
-    )
+    name = max(outside, key=lambda n: abs(nearest[n] - found[n].value) / (found[n].standard_error or 1))
     warnings.append(
         f"{_outcome(found[name])}, which is unphysical. The fit is repeated with it at its limit of "
         f"{nearest[name]:g}. Check the data, or hold it at a known value."
     )
-    return regression, Estimate(name=name, value=nearest[name], unit=found[name].unit, status="at limit")
+    return regression, plain_estimate(model, name, value=nearest[name], status="at limit")
 
 
 def _outcome(found: Estimate) -> str:
@@ -321,8 +304,6 @@ def _estimate_warnings(model: Model, estimates: list[Estimate]) -> list[str]:
         for found in estimates
         if found.status == "at limit" and found.standard_error
     ]
-    if model["eta0_b"] > 1:
-        warnings.append(
-            f"eta0_b is {model['eta0_b']:.3f}, and above 1 is unphysical. Check the area and the flow."
-        )
+    if (eta0 := model["eta0_b"]) > 1:
+        warnings.append(f"eta0_b is {eta0:.3f}, and above 1 is unphysical. Check the area and the flow.")
     return warnings

@@ -130,19 +130,28 @@ class Limits(Record):
     electricity_limit_percent: float | None = None
     sensor_limit_K: float | None = None
 
+    @classmethod
+    def for_kind(
+        cls,
+        kind: str,
+        energy: float = ENERGY_LIMIT,
+        power: float = POWER_LIMIT,
+        electricity: float = ELECTRICITY_LIMIT,
+        sensors: float = SENSOR_LIMIT,
+    ) -> "Limits":
+        """The limits that apply to a kind of test: "collector", "store" or "heat-pump"."""
+        own = {"electricity_limit_percent": electricity, "sensor_limit_K": sensors}
+        own = own if kind == "heat-pump" else {}
+        return cls(energy_limit_percent=energy, power_limit_percent=power, **own)
+
     def checks(self, one: Comparison) -> list["Check"]:
         """Each error of a sequence."""
-        found = [
-            Check(loop.name, "εQ", loop.energy_error_percent, self.energy_limit_percent, loop)
-            for loop in one.loops
-        ]
-        found.append(
-            Check("all", "εP", one.power_error_percent, None if one.electricity else self.power_limit_percent)
-        )
-        if (meter := one.electricity) is not None:
-            found.append(
-                Check(meter.name, "εQ", meter.energy_error_percent, self.electricity_limit_percent, meter)
-            )
+        energy, electricity = self.energy_limit_percent, self.electricity_limit_percent
+        power = None if one.electricity else self.power_limit_percent
+        found = [Check(loop.name, "εQ", loop.energy_error_percent, energy, loop) for loop in one.loops]
+        found.append(Check("all", "εP", one.power_error_percent, power))
+        if meter := one.electricity:
+            found.append(Check(meter.name, "εQ", meter.energy_error_percent, electricity, meter))
         if one.sensor_error_K is not None:
             found.append(Check("sensors", "rms", one.sensor_error_K, self.sensor_limit_K))
         return found
@@ -164,11 +173,9 @@ class Check:
         return self.limit is not None and abs(self.error) > self.limit
 
     def __str__(self) -> str:
-        words = {
-            "εQ": f"{self.error:+.1f} % in the energy of {self.subject}",
-            "εP": f"{self.error:.1f} % in power",
-        }
-        return words.get(self.kind, f"{self.error:.1f} K at the sensors")
+        if self.kind == "εQ":
+            return f"{self.error:+.1f} % in the energy of {self.subject}"
+        return f"{self.error:.1f} " + ("% in power" if self.kind == "εP" else "K at the sensors")
 
 
 class Covariance(Record):

@@ -4,17 +4,7 @@ from collections.abc import Sequence
 
 from ...core.units import displayed
 from ..documents import Model
-from .evidence import (
-    ELECTRICITY_LIMIT,
-    ENERGY_LIMIT,
-    POWER_LIMIT,
-    SENSOR_LIMIT,
-    Comparison,
-    Fit,
-    Limits,
-    Source,
-    Verification,
-)
+from .evidence import Comparison, Fit, Limits, Source, Verification
 
 Rows = list[list[str]]
 
@@ -89,9 +79,7 @@ def sensor_table(sources: Sequence[Source]) -> Rows:
     compared = [one for one in _compared(sources) if one.sensors]
     heights = {sensor.name: sensor.height for one in compared for sensor in one.sensors}
     cells = [{s.name: f"{s.rms_K:.2f} ({s.mean_K:+.2f})" for s in one.sensors} for one in compared]
-    rows = [
-        [name, f"{height:.2f}", *(own.get(name, "") for own in cells)] for name, height in heights.items()
-    ]
+    rows = [[name, f"{h:.2f}", *(own.get(name, "") for own in cells)] for name, h in heights.items()]
     return [["Sensor: rms (mean), K", "Height", *(one.name for one in compared)], *rows]
 
 
@@ -115,18 +103,15 @@ def verdict_of(verification: Verification) -> str:
     """The outcome, the limits, and whose limits they are."""
     energy, power = verification.energy_limit_percent, verification.power_limit_percent
     electricity, sensors = verification.electricity_limit_percent, verification.sensor_limit_K
-    limits, usual = (
-        f"|εQ| ≤ {energy:g} % and εP ≤ {power:g} %",
-        (energy, power) == (ENERGY_LIMIT, POWER_LIMIT),
-    )
+    default = Limits.for_kind("heat-pump")
+    limits = f"|εQ| ≤ {energy:g} % and εP ≤ {power:g} %"
+    usual = power == default.power_limit_percent
     if electricity and sensors:
         limits = f"{energy:g} % in heat, {electricity:g} % in electricity and {sensors:g} K at the sensors"
-        usual = (energy, electricity, sensors) == (ENERGY_LIMIT, ELECTRICITY_LIMIT, SENSOR_LIMIT)
-    whose = "solarfmu's defaults" if usual else "the lab's choice"
-    return (
-        f"Verification {'passed' if verification.passed else 'FAILED'}. The limits, {limits}, are {whose}: "
-        "the Keymark report sets none."
-    )
+        usual = (electricity, sensors) == (default.electricity_limit_percent, default.sensor_limit_K)
+    whose = "solarfmu's defaults" if usual and energy == default.energy_limit_percent else "the lab's choice"
+    outcome = "passed" if verification.passed else "FAILED"
+    return f"Verification {outcome}. The limits, {limits}, are {whose}: the Keymark report sets none."
 
 
 def _compared(sources: Sequence[Source]) -> list[Comparison]:
@@ -134,9 +119,8 @@ def _compared(sources: Sequence[Source]) -> list[Comparison]:
 
 
 def _without_empty(rows: Rows, column: int) -> Rows:
-    return (
-        rows if any(row[column] for row in rows[1:]) else [row[:column] + row[column + 1 :] for row in rows]
-    )
+    is_used = any(row[column] for row in rows[1:])
+    return rows if is_used else [row[:column] + row[column + 1 :] for row in rows]
 
 
 def _figures(number: float, count: int) -> str:

@@ -17,10 +17,8 @@ def excerpts_of(periods: Periods) -> list[list[float]]:
         if len(steps) >= LENGTH:
             windows = sliding_window_view(steps, LENGTH)
             windows = trace[windows[windows[:, -1] - windows[:, 0] == LENGTH - 1]]
-            if (
-                len(windows)
-                and np.ptp(best := windows[np.argmax(np.abs(np.diff(windows, 2)).sum(axis=1))]) > LEAST_RANGE
-            ):
+            unevenness = np.abs(np.diff(windows, 2)).sum(axis=1)
+            if len(windows) and np.ptp(best := windows[np.argmax(unevenness)]) > LEAST_RANGE:
                 found.append(best.round(3).tolist())
     return found
 

@@ -21,7 +21,7 @@ from ..sequences.description import TestDescription
 from ..sequences.periods import Periods, sequence_warnings
 from ..sequences.sequence import Sequence
 from .evidence import Estimate, Fit
-from .least_squares import ELEMENT, Objective, Solution, apply_holds, held, solve, usual_power
+from .least_squares import ELEMENT, Objective, Solution, apply_holds, plain_estimate, solve, usual_power
 from .replay import simulate_sequence
 from .store_fit import also_free, estimate_warnings
 from .verification import record_of
@@ -57,9 +57,7 @@ def fit_heat_pump(
     air = np.concatenate([_air(s)[duty.compressor > 0] for s, duty in zip(sequences, duties, strict=True)])
     model = _first_guess(test, sequences, duties, usual, air)
     scales = _scales(model, sequences[0].loops[0].passage)
-    scales |= {
-        name: abs(model[name]) or 1.0 for name in also_free(test) if name not in (*scales, *THERMOSTAT)
-    }
+    scales |= {n: abs(model[n]) or 1.0 for n in also_free(test) if n not in (*scales, *THERMOSTAT)}
     if any(duty.element.any() for duty in duties) and "heater[1].height" not in test.model.values:
         scales["heater[1].height"] = 1.0
     model, fixed = apply_holds(model, test.fit.hold, [*scales, *THERMOSTAT])
@@ -88,14 +86,12 @@ def fit_heat_pump(
         )
 
     found = {one.name: one for one in (*solution.estimates(), *search.estimates(model))}
-    estimates = [found.get(name) or held(model, name) for name in (*scales, *THERMOSTAT)]
+    estimates = [
+        found.get(name) or plain_estimate(model, name, status="held") for name in (*scales, *THERMOSTAT)
+    ]
     warnings += estimate_warnings([one for one in estimates if "_per_" not in one.name or one.low is None])
-    if (
-        minutes := sum(
-            np.count_nonzero(duty.element) * s.step for s, duty in zip(sequences, duties, strict=True)
-        )
-        / 60
-    ):
+    seconds = sum(np.count_nonzero(d.element) * s.step for s, d in zip(sequences, duties, strict=True))
+    if minutes := seconds / 60:
         warnings.append(
             f"An element seems to heat for {minutes:.0f} min. The fit takes its measured power, but does not "
             "find its thermostat. Describe it in [component] as heater.1, perhaps with backup_only."
@@ -104,32 +100,27 @@ def fit_heat_pump(
         "least squares of draws, sensors and electricity with the compressor switched as measured, and a "
         f"search for the thermostat, over {objective.runs + search.objective.runs} re-simulations of the FMU"
     )
-    return model, record_of(
-        test, model, used, method, solution.rms, estimates, warnings, solution.covariance_record()
-    )
+    covariance = solution.covariance_record()
+    return model, record_of(test, model, used, method, solution.rms, estimates, warnings, covariance)
 
 
 def _check(test: TestDescription, sequences: list[Sequence], usual: float) -> None:
+    def error(key: str, message: str) -> InputError:
+        return SourceLocation(test.path, key).error(message)
+
     if "volume" not in test.model.values:
-        raise SourceLocation(test.path, "component").error(
-            'the volume is missing. Add it, as in volume = "200 L".'
-        )
+        raise error("component", 'the volume is missing. Add it, as in volume = "200 L".')
     if not usual:
-        raise SourceLocation(test.path, "columns.P").error(
-            "the compressor never runs. Check the column and its unit."
-        )
+        raise error("columns.P", "the compressor never runs. Check the column and its unit.")
     if not any(loop.running.any() for sequence in sequences for loop in sequence.loops):
-        raise InputError(
-            f"{test.path}: no water is drawn in the sequences for fitting. Check the unit of flow."
-        )
+        raise error("", "no water is drawn in the sequences for fitting. Check the unit of flow.")
     if not (test.fit.sensor_weight and all(sequence.sensors for sequence in sequences)):
-        raise SourceLocation(test.path, "sensors").error(
-            "the heat pump's capacity shows only in the store's temperatures. Describe its sensors."
+        raise error(
+            "sensors",
+            "the heat pump's capacity shows only in the store's temperatures. Describe its sensors.",
         )
     if test.model["heat_pump.performance"] != test.model.variables["heat_pump.performance"].start:
-        raise SourceLocation(test.path, "component").error(
-            "the fit finds curves. Remove heat_pump.performance."
-        )
+        raise error("component", "the fit finds curves. Remove heat_pump.performance.")
 
 
 def _whole_celsius(T: float) -> float:
@@ -157,11 +148,8 @@ def _forced(periods: Periods, duty: _Duty) -> Periods:
     """The sequence with the inputs that switch the heater as it was measured to."""
     calling = np.full_like(duty.element, ALWAYS_CALLING)
     inputs = {"thermostat.enable": duty.compressor, "thermostat.T_set": calling}
-    inputs |= {
-        "heater[1].Q_flow_max": duty.element,
-        "heater[1].T_set": calling,
-        "heater[2].Q_flow_max": 0 * calling,
-    }
+    inputs |= {"heater[1].Q_flow_max": duty.element, "heater[1].T_set": calling}
+    inputs |= {"heater[2].Q_flow_max": 0 * calling}
     return replace(periods, sequence=replace(periods.sequence, channels=periods.sequence.channels | inputs))
 
 
@@ -170,12 +158,8 @@ def _first_guess(
 ) -> Model:
     """For all that the description leaves open. The stand-by power is the mean while nothing runs."""
     model, port = test.model, sequences[0].loops[0].passage
-    idle = np.concatenate(
-        [
-            s.channels["P"][(d.compressor == 0) & (d.element == 0)]
-            for s, d in zip(sequences, duties, strict=True)
-        ]
-    )
+    is_idle = np.concatenate([(duty.compressor == 0) & (duty.element == 0) for duty in duties])
+    idle = np.concatenate([sequence.channels["P"] for sequence in sequences])[is_idle]
     guess = {
         "heat_pump.T_air_nominal": _whole_celsius(np.clip(ROOM_TEMPERATURE, air.min(), air.max())),
         "heat_pump.P_nominal": usual,
@@ -186,10 +170,7 @@ def _first_guess(
         "conductivity": 1.0,
     }
     if f"{port}inflow" in model.variables:
-        guess |= {
-            f"{port}inflow": dict(model.variables[f"{port}inflow"].choices)["mixing"],
-            f"{port}inlet_height": 0.15,
-        }
+        guess |= {f"{port}inflow": model.option(f"{port}inflow", "mixing"), f"{port}inlet_height": 0.15}
     return Model(model.component, guess | dict(model.values))
 
 
@@ -231,35 +212,28 @@ class _ThermostatSearch:
         self._tried: dict[tuple[float, ...], float] = {}
 
     def run(self, model: Model, forced: list[Periods]) -> Model:
-        lowest = min(model["condenser.top"], model["condenser.bottom"])
-        heights = (
-            np.linspace(min(lowest + 0.02, 1.0), max(lowest, 0.9), 12).tolist()
-            if THERMOSTAT[0] in self.free
-            else [model[THERMOSTAT[0]]]
-        )
         if not self.free:
             return model
-        for height in heights:
-            placed = model.changed({THERMOSTAT[0]: height})
-            T_set = self._at_stops(placed, forced)
+        lowest = min(model["condenser.top"], model["condenser.bottom"])
+        grid = np.linspace(min(lowest + 0.02, 1.0), max(lowest, 0.9), 12).tolist()
+        for height in grid if THERMOSTAT[0] in self.free else [model[THERMOSTAT[0]]]:
+            T_set = self._at_stops(model.changed({THERMOSTAT[0]: height}), forced)
             for more, band in itertools.product((-0.5, 0.0), (1.5, 3.0, 5.0, 8.0, 12.0, 16.0, 20.0, 25.0)):
-                self._cost(
-                    model,
-                    [dict(zip(THERMOSTAT, (height, T_set + more, band), strict=True))[n] for n in self.free],
-                )
+                settings = dict(zip(THERMOSTAT, (height, T_set + more, band), strict=True))
+                self._cost(model, [settings[name] for name in self.free])
         bounds = dict(zip(THERMOSTAT, [(lowest, 1.0), (283.15, ALWAYS_CALLING), (0.0, 60.0)], strict=True))
         strides = dict(zip(THERMOSTAT, (0.04, 0.5, 1.5), strict=True))
         for start in sorted(self._tried, key=self._tried.__getitem__)[:3]:
             simplex = np.vstack([start, start + np.diag([strides[name] for name in self.free])])
             options = {"initial_simplex": simplex, "maxfev": 60}
             limits = [bounds[name] for name in self.free]
-            optimize.minimize(
+            optimize.minimize(  # type: ignore[call-overload]
                 lambda x: self._cost(model, x.tolist()),
                 start,
                 method="Nelder-Mead",
                 bounds=limits,
                 options=options,
-            )  # type: ignore[call-overload]
+            )
         return model.changed(dict(zip(self.free, min(self._tried, key=self._tried.__getitem__), strict=True)))
 
     def estimates(self, best: Model) -> list[Estimate]:
@@ -268,13 +242,7 @@ class _ThermostatSearch:
         tolerated = Solution(self.objective, best, self.free, residuals, np.zeros((0, 0))).tolerated
         equals = np.array([point for point, cost in self._tried.items() if cost <= tolerated])
         return [
-            Estimate(
-                name=name,
-                value=best[name],
-                unit=best.variables[name].unit,
-                low=values.min(),
-                high=values.max(),
-            )
+            plain_estimate(best, name, low=values.min(), high=values.max())
             for name, values in zip(self.free, equals.T, strict=False)
         ]
 

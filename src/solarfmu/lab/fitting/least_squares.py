@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import optimize, stats
@@ -53,9 +54,8 @@ class Objective:
             for sensor, T in zip(sequence.sensors, predicted.sensors, strict=True) if weight else ():
                 parts.append(weight * _in_blocks(periods, (T - sensor.T) * sensor.known))
             if predicted.electricity is not None:
-                kelvins = (predicted.electricity - sequence.channels["P"]) / (
-                    ELECTRIC_KELVIN * self.usual_power
-                )
+                error = predicted.electricity - sequence.channels["P"]
+                kelvins = error / (ELECTRIC_KELVIN * self.usual_power)
                 parts.append(self.sensor_weight * self._per_kelvin * _in_blocks(periods, kelvins))
         return np.concatenate(parts)
 
@@ -139,10 +139,8 @@ class Solution:
         scale = np.maximum(np.linalg.norm(self.jacobian, axis=0), 1e-300)
         inverse = np.linalg.pinv(self.jacobian / scale, rcond=1e-12) / scale[:, None]
         influence, random = inverse * self.residuals, np.random.default_rng(0)
-        changes = [
-            self.objective.disturbed(random)(self.model) - self.residuals for _ in range(DISTURBED_RUNS)
-        ]
-        shifts = inverse @ np.array(changes).T
+        disturbed = [self.objective.disturbed(random)(self.model) for _ in range(DISTURBED_RUNS)]
+        shifts = inverse @ (np.array(disturbed) - self.residuals).T
         return np.asarray(influence @ influence.T * self.persistence + shifts @ shifts.T / DISTURBED_RUNS)
 
     def covariance_record(self) -> Covariance | None:
@@ -152,22 +150,20 @@ class Solution:
     def estimates(self) -> list[Estimate]:
         """The free parameters. One that the data cannot tell from the others has no interval."""
         blind = indistinct(dict(zip(self.free, self.jacobian.T, strict=True)))
-        errors = np.sqrt(np.diag(self.covariance))
+        errors, variables = np.sqrt(np.diag(self.covariance)), self.model.variables
         return [
-            estimate(
-                self.model.variables[name], self.model[name], None if name in blind else error, self.quantile
-            )
+            estimate(variables[name], self.model[name], None if name in blind else error, self.quantile)
             for name, error in zip(self.free, errors, strict=True)
         ]
 
 
 def covariance_record(estimates: list[Estimate], matrix: Floats, quantile: float) -> Covariance | None:
     """What a component file keeps of the covariance of some estimates."""
-    kept = [i for i, one in enumerate(estimates) if one.standard_error]
-    errors = np.sqrt(np.diag(matrix)[kept])
-    correlation = (matrix[np.ix_(kept, kept)] / np.outer(errors, errors)).tolist()
-    names = [estimates[i].name for i in kept]
-    return Covariance(parameters=names, correlation=correlation, quantile=quantile) if kept else None
+    known = [i for i, one in enumerate(estimates) if one.standard_error]
+    errors = np.sqrt(np.diag(matrix)[known])
+    correlation = (matrix[np.ix_(known, known)] / np.outer(errors, errors)).tolist()
+    names = [estimates[i].name for i in known]
+    return Covariance(parameters=names, correlation=correlation, quantile=quantile) if known else None
 
 
 def student(freedom: float) -> float:
@@ -196,9 +192,10 @@ def estimate(variable: Variable, value: float, error: float | None, quantile: fl
     )
 
 
-def held(model: Model, name: str) -> Estimate:
-    """A value that was not fitted."""
-    return Estimate(name=name, value=model[name], unit=model.variables[name].unit, status="held")
+def plain_estimate(model: Model, name: str, **fields: Any) -> Estimate:
+    """The model's value of a parameter, with no standard error. `fields` are further fields of Estimate."""
+    defaults = {"name": name, "value": model[name], "unit": model.variables[name].unit}
+    return Estimate.model_validate(defaults | fields)
 
 
 def indistinct(columns: Mapping[str, Floats]) -> list[str]:

@@ -1,6 +1,7 @@
 """Re-simulates a sequence: the native FMU is fed with the measured inlets and surroundings."""
 
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from ...master.instance import Instance
 from ...master.run import run_system
 from ...master.system import BoundaryCondition, Clock, FmuComponent, Ref, System
 from ...packaging.build import build_all, fmu
-from ..documents import Model, written
+from ..documents import Model
 from ..sequences.sequence import Loop, Sequence
 
 FMU_SENSORS = 10  # more are read in further runs
@@ -55,11 +56,9 @@ def run_fmu(
 def check_values(model: Model, path: Path, progress: Progress) -> None:
     """Refuse values from a file that do not go together, as only the component itself can tell."""
     build_all([fmu(model.component)], progress)
-    instance = Instance(FmuComponent("component", native_folder(model.component), model.values, str(path)))
-    try:
+    component = FmuComponent("component", native_folder(model.component), model.values, str(path))
+    with closing(Instance(component)) as instance:
         instance.initialize(0.0)
-    finally:
-        instance.close()
 
 
 @dataclass(frozen=True)
@@ -108,9 +107,8 @@ def simulate_sequence(model: Model, sequence: Sequence, outputs: list[str]) -> F
         # An FMU has one cp, so the flow is scaled to carry the measured ṁ cp.
         inputs[f"{loop.passage}inlet.m_flow"] = loop.m_flow * loop.cp / values.get(cp, model[cp])
         inputs[f"{loop.passage}inlet.forward.T"] = loop.T_in
-    return run_fmu(
-        native_folder(model.component), values, inputs, sequence.step, outputs, len(sequence.times)
-    )
+    folder = native_folder(model.component)
+    return run_fmu(folder, values, inputs, sequence.step, outputs, len(sequence.times))
 
 
 def measured_powers(sequence: Sequence) -> Floats:
@@ -133,7 +131,7 @@ def _surroundings(model: Model, sequence: Sequence) -> dict[str, Floats]:
     if "T_ambient" in channels:
         air = {"heat_pump.T_air": channels.get("T_air", channels["T_ambient"])} if "P" in channels else {}
         return air | {name: values for name, values in channels.items() if name in model.variables}
-    optics = written(model["optics"], model.variables["optics"])
+    optics = model.choice("optics")
     if (optics == "biaxial" or "map" in optics) and not {"longitudinal", "transverse"} <= set(channels):
         raise InputError(
             f"the optics are {optics}, but the sequence {sequence.name} lacks the longitudinal and "

@@ -18,7 +18,7 @@ from ..documents import Model
 from ..sequences.description import TestDescription
 from ..sequences.periods import Periods, sequence_warnings
 from .evidence import Estimate, Fit
-from .least_squares import Objective, Solution, apply_holds, held, limits_of, solve
+from .least_squares import Objective, Solution, apply_holds, limits_of, plain_estimate, solve
 from .verification import record_of
 
 LOSSES = ("UA_top", "UA_side", "UA_bottom")
@@ -40,14 +40,10 @@ def fit_store(test: TestDescription, used: list[Periods], progress: Progress = s
     model, fixed = apply_holds(test.model, test.fit.hold, [*smooth, *heights, "nodes"])
 
     scales = {name: _scale(model, name) for name in smooth if name not in fixed}
-    search = _Search(
-        Objective(used, test.fit.sensor_weight),
-        scales,
-        [name for name in heights if name not in fixed],
-        progress,
-    )
+    free_heights = [name for name in heights if name not in fixed]
+    search = _Search(Objective(used, test.fit.sensor_weight), scales, free_heights, progress)
     best = search.run(model, "nodes" in fixed)
-    estimates = search.estimates(best) | {name: held(model, name) for name in fixed}
+    estimates = search.estimates(best) | {name: plain_estimate(model, name, status="held") for name in fixed}
     ordered = [estimates[name] for name in [*smooth, *heights, "nodes"]]
     ordered.insert(1 + len(LOSSES), _total_loss(best))
     warnings = sequence_warnings(used) + estimate_warnings(ordered)
@@ -56,9 +52,8 @@ def fit_store(test: TestDescription, used: list[Periods], progress: Progress = s
     sensed = test.fit.sensor_weight and any(periods.sequence.sensors for periods in used)
     method = f"least squares of the loops' powers{' and the sensors' if sensed else ''}"
     method += f" over {search.objective.runs} re-simulations of the FMU"
-    return best.model, record_of(
-        test, best.model, used, method, best.rms, ordered, warnings, best.covariance_record()
-    )
+    fit = record_of(test, best.model, used, method, best.rms, ordered, warnings, best.covariance_record())
+    return best.model, fit
 
 
 def also_free(test: TestDescription) -> list[str]:
@@ -67,9 +62,8 @@ def also_free(test: TestDescription) -> list[str]:
     valid = [name for name in valid if not name.endswith("_start") and not name.startswith("start_")]
     for name in map(dotted, test.fit.free):
         if name not in valid:
-            raise SourceLocation(test.path, "fit.free").error(
-                f"'{name}' cannot be fitted. {suggest(name, valid)}"
-            )
+            location = SourceLocation(test.path, "fit.free")
+            raise location.error(f"'{name}' cannot be fitted. {suggest(name, valid)}")
     return list(dict.fromkeys(map(dotted, test.fit.free)))
 
 
@@ -186,24 +180,16 @@ class _Search:
             if one.low is not None and one.high is not None:
                 values = [found.model[one.name] for found in equals.values()]
                 low, high = limits_of(best.model.variables[one.name])
-                ends = (
-                    max(one.low + min(values) - one.value, low),
-                    min(one.high + max(values) - one.value, high),
-                )
-                one = one.model_copy(update={"low": ends[0], "high": ends[1]})
+                low = max(one.low + min(values) - one.value, low)
+                high = min(one.high + max(values) - one.value, high)
+                one = one.model_copy(update={"low": low, "high": high})
             estimates[one.name] = one
         for name in self.heights:
             edges = self._height_interval(best, name) + [found.model[name] for found in equals.values()]
-            estimates[name] = Estimate(
-                name=name, value=best.model[name], unit="1", low=min(edges), high=max(edges)
-            )
-        estimates["nodes"] = Estimate(
-            name="nodes",
-            value=best.model["nodes"],
-            low=max([n + 1 for n in self.tried if n < min(equals)], default=NODE_COUNTS[0]),
-            high=min([n - 1 for n in self.tried if n > max(equals)], default=NODE_COUNTS[-1]),
-        )
-        return estimates
+            estimates[name] = plain_estimate(best.model, name, unit="1", low=min(edges), high=max(edges))
+        fewest = max([n + 1 for n in self.tried if n < min(equals)], default=NODE_COUNTS[0])
+        most = min([n - 1 for n in self.tried if n > max(equals)], default=NODE_COUNTS[-1])
+        return estimates | {"nodes": Estimate(name="nodes", value=best.model["nodes"], low=fewest, high=most)}
 
     def _height_interval(self, best: Solution, name: str) -> list[float]:
         """The outer edges of the layers round the best that fit as well, found by doubling and halving."""
@@ -244,22 +230,14 @@ def _cost_after_refit(solution: Solution, residuals: Floats) -> float:
 
 def _total_loss(best: Solution) -> Estimate:
     """The sum of the loss rates, which the data fix much better than its parts."""
-    total, weights = (
-        sum(best.model[name] for name in LOSSES),
-        np.array([name in LOSSES for name in best.free]),
-    )
+    total = sum(best.model[name] for name in LOSSES)
+    derived = Estimate(name="UA_total", value=total, unit="W/K", status="derived")
+    weights = np.array([name in LOSSES for name in best.free])
     if not weights.any():
-        return Estimate(name="UA_total", value=total, unit="W/K", status="derived")
+        return derived
     error = math.sqrt(max(weights @ best.covariance @ weights, 0.0))
-    return Estimate(
-        name="UA_total",
-        value=total,
-        unit="W/K",
-        status="derived",
-        standard_error=error,
-        low=max(total - best.quantile * error, 0.0),
-        high=total + best.quantile * error,
-    )
+    low, high = max(total - best.quantile * error, 0.0), total + best.quantile * error
+    return derived.model_copy(update={"standard_error": error, "low": low, "high": high})
 
 
 def estimate_warnings(estimates: list[Estimate]) -> list[str]:
@@ -269,11 +247,8 @@ def estimate_warnings(estimates: list[Estimate]) -> list[str]:
         for one in estimates
         if one.status == "at limit"
     ]
-    vague = [one.name for one in estimates if one.status == "fitted" and _is_vague(one)]
-    if vague:
-        warnings.append(
-            f"The data do not identify {', '.join(vague)}. Add a sequence that does, or hold them."
-        )
+    if vague := ", ".join(one.name for one in estimates if one.status == "fitted" and _is_vague(one)):
+        warnings.append(f"The data do not identify {vague}. Add a sequence that does, or hold them.")
     return warnings
 
 
@@ -281,6 +256,6 @@ def _is_vague(one: Estimate) -> bool:
     """Whether an interval takes in zero, or for a height, half the store."""
     if one.low is None or one.high is None:
         return True
-    return (
-        one.high - one.low > 0.5 if one.name.endswith("_height") else one.low <= 0 or (one.t_ratio or 2) < 2
-    )
+    if one.name.endswith("_height"):
+        return one.high - one.low > 0.5
+    return one.low <= 0 or (one.t_ratio or 2) < 2

@@ -13,10 +13,6 @@ from ..documents import Model, reference_area, written
 from ..sequences.description import TestDescription
 from ..sequences.periods import Periods, sequence_warnings
 from .evidence import (
-    ELECTRICITY_LIMIT,
-    ENERGY_LIMIT,
-    POWER_LIMIT,
-    SENSOR_LIMIT,
     Comparison,
     Covariance,
     Estimate,
@@ -69,10 +65,7 @@ def verify(
     model: Model,
     used: list[Periods],
     fit: Fit | None = None,
-    energy_limit: float = ENERGY_LIMIT,
-    power_limit: float = POWER_LIMIT,
-    electricity_limit: float = ELECTRICITY_LIMIT,
-    sensor_limit: float = SENSOR_LIMIT,
+    limits: Limits | None = None,
 ) -> tuple[Verification, list[Replay]]:
     """Re-simulate sequences and judge each. `fit` tells which data the model has seen before."""
     if model.component is not test.model.component:
@@ -80,14 +73,11 @@ def verify(
             f"{test.path} tests a {test.model.component.__name__}, but the component is a "
             f"{model.component.__name__}. Give files that belong together."
         )
-    warnings = sequence_warnings(used) + [
-        warning for periods in used for warning in _seen_before(periods, fit)
-    ]
-    if test.kind == "collector" and not np.isclose(reference_area(model), reference_area(test.model)):
-        warnings.append(
-            f"The component has {reference_area(model):g} m², "
-            f"but the test had {reference_area(test.model):g} m²."
-        )
+    warnings = sequence_warnings(used) + [text for periods in used for text in _seen_before(periods, fit)]
+    if test.kind == "collector":
+        area, tested = reference_area(model), reference_area(test.model)
+        if not np.isclose(area, tested):
+            warnings.append(f"The component has {area:g} m², but the test had {tested:g} m².")
     sized = "volume" in test.model.values and not all(periods.sequence.section.volume for periods in used)
     if sized and abs(model["volume"] / test.model["volume"] - 1) > OTHER_SIZE:
         warnings.append(
@@ -97,7 +87,7 @@ def verify(
     comparisons, replays = compare(model, used, warnings)
     for one in (one for one in comparisons if not (one.loops or one.electricity)):
         raise InputError(f"the sequence {one.name} transfers no heat. Check its flows and its selection.")
-    limits = limits_for(test, energy_limit, power_limit, electricity_limit, sensor_limit)
+    limits = limits or Limits.for_kind(test.kind)
     verification = Verification(
         **limits.model_dump(),
         parameters=parameter_digest(model),
@@ -106,22 +96,6 @@ def verify(
         sequences=comparisons,
     )
     return verification, replays
-
-
-def limits_for(
-    test: TestDescription,
-    energy: float = ENERGY_LIMIT,
-    power: float = POWER_LIMIT,
-    electricity: float = ELECTRICITY_LIMIT,
-    sensors: float = SENSOR_LIMIT,
-) -> Limits:
-    """Those that hold for a test's kind of component."""
-    own = (
-        {"electricity_limit_percent": electricity, "sensor_limit_K": sensors}
-        if test.kind == "heat-pump"
-        else {}
-    )
-    return Limits(energy_limit_percent=energy, power_limit_percent=power, **own)
 
 
 def compare(model: Model, used: list[Periods], warnings: list[str]) -> tuple[list[Comparison], list[Replay]]:
@@ -141,9 +115,8 @@ def _energies(name: str, predicted: Floats, measured: Floats, seconds: float) ->
 
 def _compare(model: Model, replay: Replay, warnings: list[str]) -> Comparison:
     periods, sequence = replay.periods, replay.periods.sequence
-    measured, predicted = (
-        np.array([periods.mean(row) for row in rows]) for rows in (replay.measured, replay.predicted.powers)
-    )
+    measured = np.array([periods.mean(row) for row in replay.measured])
+    predicted = np.array([periods.mean(row) for row in replay.predicted.powers])
     loops = []
     for loop, P_m, P_p in zip(sequence.loops, measured, predicted, strict=True):
         if not P_m.sum():
@@ -156,9 +129,8 @@ def _compare(model: Model, replay: Replay, warnings: list[str]) -> Comparison:
                 f"difference. It is {gain:+.1f} % for the positive power and {loss:+.1f} % for the negative."
             )
     electricity, sensors = None, []
-    if (P := replay.predicted.electricity) is not None and (
-        metered := periods.mean(sequence.channels["P"])
-    ).sum():
+    P = replay.predicted.electricity
+    if P is not None and (metered := periods.mean(sequence.channels["P"])).sum():
         electricity = _energies("electricity", periods.mean(P), metered, periods.length)
     for sensor, T in zip(sequence.sensors, replay.predicted.sensors, strict=True):
         if len(errors := (T - sensor.T)[periods.steps][sensor.known[periods.steps]]):
@@ -193,7 +165,7 @@ def record_of(
     covariance: Covariance | None,
 ) -> Fit:
     """The record of a fit, with how well its model meets the sequences that it was fitted on."""
-    warnings, limits = list(warnings), limits_for(test)
+    warnings, limits = list(warnings), Limits.for_kind(test.kind)
     comparisons = compare(model, used, warnings)[0]
     for one in comparisons:
         if misses := [str(check) for check in limits.checks(one) if check.failed]:
@@ -217,10 +189,10 @@ def _seen_before(periods: Periods, fit: Fit | None) -> list[str]:
     for source in fit.sequences if fit else []:
         if source.sha256 == sequence.sha256 or source.fingerprint == sequence.fingerprint:
             seen |= sequence.selected(source.selection)
-    if not seen[periods.steps].any():
-        copied = fit and any(recurs(excerpt, periods) for excerpt in fit.excerpts_K)
-        return [
-            f"{sequence.name}: a part of it was also used for fitting, so it is no independent check."
-        ] * bool(copied)
-    share = seen[periods.steps].mean()
-    return [f"{sequence.name}: {share:.0%} of it was also used for fitting, so it is no independent check."]
+    if share := seen[periods.steps].mean():
+        part = f"{share:.0%}"
+    elif fit and any(recurs(excerpt, periods) for excerpt in fit.excerpts_K):
+        part = "a part"
+    else:
+        return []
+    return [f"{sequence.name}: {part} of it was also used for fitting, so it is no independent check."]

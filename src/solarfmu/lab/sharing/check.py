@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import re
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -105,43 +106,32 @@ def _parameters(imported: ImportedFmu, file: ComponentFile) -> Finding:
     every = imported.description.variables
     variables = {n: v for n, v in every.items() if v.causality == "parameter" or n in file.model.values}
     faults = [f"{name} is not in the FMU" for name in file.model.values if name not in variables]
-    instance = Instance(FmuComponent(imported.label, imported.folder))
-    try:
+    with closing(Instance(FmuComponent(imported.label, imported.folder))) as instance:
         instance.initialize(0.0)
         getters = {"Real": instance.fmu.getReal, "Boolean": instance.fmu.getBoolean}
         for name, variable in variables.items():
             compiled = getters.get(variable.type, instance.fmu.getInteger)([variable.reference])[0]
             stated = file.model.values.get(name, variable.start)
-            for location, value in (("the model description", variable.start), ("the binary", compiled)):
+            for where, value in (("the model description", variable.start), ("the binary", compiled)):
                 if not math.isclose(value, stated, rel_tol=1e-10):
-                    faults.append(f"{name!r} is {value:.10g} in {location}, not {stated:.10g}")
-    finally:
-        instance.close()
+                    faults.append(f"{name!r} is {value:.10g} in {where}, not {stated:.10g}")
     agreed = f"all {len(variables)} agree in the component file, the model description and the binary"
     return Finding("parameters", not faults, ", ".join(faults[:3]) or agreed)
 
 
 def _replay(imported: ImportedFmu) -> Finding:
     table, variables = read_table(imported.folder / REFERENCE, ["time"]), imported.description.variables
-    inputs, outputs = (
-        {
-            name: table.numbers(name)
-            for name in table.names
-            if name in variables and variables[name].causality == kind
-        }
-        for kind in ("input", "output")
-    )
+    kinds = {name: variables[name].causality for name in table.names if name in variables}
+    inputs = {name: table.numbers(name) for name, kind in kinds.items() if kind == "input"}
+    outputs = {name: table.numbers(name) for name, kind in kinds.items() if kind == "output"}
     times = table.numbers("time")
     regular = 0 < times[0] <= 3600 and np.array_equal(times, times[0] * np.arange(1, len(times) + 1))
     if not (regular and outputs and len(inputs) + len(outputs) + 1 == len(table.names)):
         return Finding("reference run", False, "its columns or times do not belong to this FMU")
-    name, worst = max(
-        deviations(imported.folder, inputs, outputs, times[0]).items(), key=lambda item: item[1]
-    )
-    if worst > TOLERANCE:
-        return Finding(
-            "reference run", False, f"{name!r} deviates by {worst:.2g}, and the limit is {TOLERANCE:g}"
-        )
-    return Finding(
-        "reference run", True, f"{len(outputs)} outputs in {len(times)} steps deviate by at most {worst:.2g}"
-    )
+    found = deviations(imported.folder, inputs, outputs, times[0])
+    name, worst = max(found.items(), key=lambda item: item[1])
+    if failed := worst > TOLERANCE:
+        detail = f"{name!r} deviates by {worst:.2g}, and the limit is {TOLERANCE:g}"
+    else:
+        detail = f"{len(outputs)} outputs in {len(times)} steps deviate by at most {worst:.2g}"
+    return Finding("reference run", not failed, detail)

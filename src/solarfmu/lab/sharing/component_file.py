@@ -61,11 +61,8 @@ def parameter_table(model: Model) -> dict[str, Any]:
             continue
         array = re.sub(r"\[\d+\]$", "", name)
         size = int(model[variable.count]) if variable.count else 0
-        if (
-            array != name
-            and variable.index <= size
-            and all(f"{array}[{i + 1}]" in model.values for i in range(size))
-        ):
+        is_complete = all(f"{array}[{i + 1}]" in model.values for i in range(size))
+        if array != name and variable.index <= size and is_complete:
             table.setdefault(array, []).append(written(model[name], variable))
         else:
             table[name] = written(model[name], variable)
@@ -76,9 +73,8 @@ def read_component_file(path: Path) -> ComponentFile:
     """A component file, checked."""
     document = read_document(path)
     if "sequences" in document:
-        raise SourceLocation(path, "").error(
-            "this describes a test. Make a component file of it with 'solarfmu fit'."
-        )
+        location = SourceLocation(path, "")
+        raise location.error("this describes a test. Make a component file of it with 'solarfmu fit'.")
     fit = _record(Fit, document, "fit", path)
     verification = _record(Verification, document, "verification", path)
     settings = flatten(document, path)
@@ -95,9 +91,8 @@ def _record(kind: type[R], document: dict[str, Any], key: str, path: Path) -> R 
     except ValidationError as errors:
         error = errors.errors()[0]
         where = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
-        raise SourceLocation(path, key + where).error(
-            f"{error['msg']}. Restore it, or remove all of [{key}]."
-        ) from None
+        location = SourceLocation(path, key + where)
+        raise location.error(f"{error['msg']}. Restore it, or remove all of [{key}].") from None
 
 
 def _rounded(value: Any) -> Any:

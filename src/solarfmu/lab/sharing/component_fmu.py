@@ -6,7 +6,6 @@ import keyword
 import re
 import shutil
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,7 +14,7 @@ from ... import __version__
 from ...component import Component
 from ...config.documents import FORMAT
 from ...core.progress import Progress, silent
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...packaging.build import archive, build_all, fmu
 from ...packaging.catalog import find_component
 from ...packaging.documentation.folder import INDEX
@@ -70,10 +69,7 @@ def check_component_file(path: Path, file: ComponentFile, progress: Progress = s
     """Refuse values that its component does not take, and warn if they are not those that were verified."""
     check_values(file.model, path, progress)
     if file.edited:
-        warnings.warn(
-            f"{path}: parameters were changed after the verification. Verify again, with --save.",
-            stacklevel=2,
-        )
+        warn(f"{path}: parameters were changed after the verification. Verify again, with --save.")
 
 
 def file_digests(folder: Path) -> dict[str, str]:
@@ -104,17 +100,15 @@ def with_defaults(model: Model, name: str) -> type[Component]:
         raise InputError(f"'{name}' cannot name an FMU. Use letters and digits.")
     values = {known: float(model.values[known]) for known in model.variables if known in model.values}
     base = model.component
-    source = "\n".join(
-        [
-            f"from {redeclared.__module__} import redeclared as _redeclared",
-            f"from {base.__module__} import {base.__name__} as _Base",
-            f"_VALUES = {values!r}",
-            f"class {name}(_Base):",
-            "    __doc__ = _Base.__doc__",
-            *(f"    {member} = _redeclared(_Base, {member!r}, _VALUES)" for member in member_names(values)),
-            "",
-        ]
-    ).encode()
+    lines = [
+        f"from {redeclared.__module__} import redeclared as _redeclared",
+        f"from {base.__module__} import {base.__name__} as _Base",
+        f"_VALUES = {values!r}",
+        f"class {name}(_Base):",
+        "    __doc__ = _Base.__doc__",
+        *(f"    {member} = _redeclared(_Base, {member!r}, _VALUES)" for member in member_names(values)),
+    ]
+    source = "\n".join([*lines, ""]).encode()
 
     def write(out: Path) -> None:
         (out / "component.py").write_bytes(source)

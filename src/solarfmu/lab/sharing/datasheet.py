@@ -12,14 +12,13 @@ from ...component import ROOM_TEMPERATURE, ZERO_CELSIUS
 from ...core.constants import STEFAN_BOLTZMANN
 from ...core.series import Floats
 from ...core.units import as_text
+from ...results.charts import LAYOUT, Figure
 from ...results.pages import render_page
 from ..documents import Model, reference_area
 from ..fitting import evidence_tables
 from ..fitting.replay import native_folder, run_fmu
 from ..fitting.verification import Replay
 from .component_file import ComponentFile, parameter_table
-
-Figure = dict[str, Any]
 
 EXCESSES = (0.0, 10.0, 30.0, 50.0, 70.0)  # K, as on a Solar Keymark datasheet
 _COLOURS = ("#c8452d", "#1f77b4", "#2e8b57", "#8a5fb5", "#b58a5a", "#5f6b78")
@@ -36,6 +35,7 @@ def datasheet_html(
     model, fit, verification = file.model, file.fit, file.verification
     sources = [*(fit.sequences if fit else []), *(verification.sequences if verification else [])]
     site = file.site.model_dump(exclude_defaults=True)
+    where = [value if key == "name" else f"{key} {as_text(value, 'rad')}" for key, value in site.items()]
     parameters = [["Parameter", "Value"]]
     for key, value in parameter_table(model).items():
         parameters.append([key, ", ".join(map(_shortened, value if isinstance(value, list) else [value]))])
@@ -50,19 +50,11 @@ def datasheet_html(
         in_fmu=in_fmu,
         kind=model.component.__name__,
         version=__version__,
-        site=", ".join(
-            value if key == "name" else f"{key} {as_text(value, 'rad')}" for key, value in site.items()
-        ),
+        site=", ".join(where),
         parameters=parameters,
         powers=powers,
-        estimates=fit and evidence_tables.estimate_table(fit, model),
-        errors=verification and evidence_tables.verification_table(verification),
-        verdict=verification and evidence_tables.verdict_of(verification),
-        own_errors=fit and evidence_tables.own_error_table(fit),
-        details=evidence_tables.detail_tables(sources),
         sources=sources,
-        data=evidence_tables.data_table(sources),
-        causes=evidence_tables.causes_of(sources),
+        tables=evidence_tables,
         charts={replay.periods.sequence.name: _charts(replay) for replay in replays},
     )
 
@@ -81,19 +73,15 @@ def steady_outputs(model: Model) -> Floats:
     }
     inputs = {name: np.full_like(excesses, value) for name, value in constants.items()}
     inputs["inlet.forward.T"] = ROOM_TEMPERATURE + excesses
-    (Q_flow,) = run_fmu(
-        native_folder(model.component), model.values, inputs, 3600.0, ["Q_flow"], len(excesses)
-    )
+    folder = native_folder(model.component)
+    (Q_flow,) = run_fmu(folder, model.values, inputs, 3600.0, ["Q_flow"], len(excesses))
     return np.asarray(Q_flow[hours - 1 :: hours] / area)
 
 
 def _shortened(value: Any) -> str:
     number, _, unit = str(value).partition(" ")
-    return (
-        f"{float(number):.5g} {unit}".strip()
-        if number[-1].isdigit() and not number[0].isalpha()
-        else str(value)
-    )
+    is_number = number[-1].isdigit() and not number[0].isalpha()
+    return f"{float(number):.5g} {unit}".strip() if is_number else str(value)
 
 
 def _charts(replay: Replay) -> list[Figure]:
@@ -109,32 +97,24 @@ def _charts(replay: Replay) -> list[Figure]:
         means = np.insert(periods.mean(values)[shown], breaks, np.nan)
         return [None if np.isnan(mean) else float(f"{mean:.5g}") for mean in means]
 
-    powers, outlets, pairs = [], [], []
+    powers, outlets, pairs, predicted = [], [], [], replay.predicted
     for i, loop in enumerate(sequence.loops):
         if not loop.running[periods.steps].any():
             continue
         name, colour, idle = escape(loop.name), _COLOURS[i % len(_COLOURS)], np.where(loop.running, 0, np.nan)
         for word, power, T_out, line in (
             ("measured", replay.measured[i], loop.T_out, {"color": colour, "width": 2.5}),
-            (
-                "predicted",
-                replay.predicted.powers[i],
-                replay.predicted.T_out[i],
-                {"color": "#1f2933", "width": 1},
-            ),
+            ("predicted", predicted.powers[i], predicted.T_out[i], {"color": "#1f2933", "width": 1}),
         ):
             trace = {"type": "scatter", "mode": "lines", "name": f"{name}, {word}", "x": x, "line": line}
             powers.append(trace | {"y": curve(power / 1000)})
             outlets.append(trace | {"y": curve(T_out + idle - ZERO_CELSIUS)})
-        marker = {"color": colour, "size": 4}
-        pairs.append(
-            {"mode": "markers", "name": name, "marker": marker, "x": powers[-2]["y"], "y": powers[-1]["y"]}
-        )
+        points = {"x": powers[-2]["y"], "y": powers[-1]["y"]}
+        pairs.append({"mode": "markers", "name": name, "marker": {"color": colour, "size": 4}} | points)
     means = np.array([periods.mean(row) for row in replay.measured]) / 1000
     ends = [float(means.min()), float(means.max())]
-    pairs.append(
-        {"mode": "lines", "name": "equal", "line": {"color": "#5f6b78", "width": 1}, "x": ends, "y": ends}
-    )
+    diagonal = {"mode": "lines", "name": "equal", "line": {"color": "#5f6b78", "width": 1}}
+    pairs.append(diagonal | {"x": ends, "y": ends})
 
     def pair(name: str, colour: str, measured: Floats, predicted: Floats) -> list[Figure]:
         trace = {"type": "scatter", "mode": "lines", "name": name, "legendgroup": name, "x": x}
@@ -143,8 +123,8 @@ def _charts(replay: Replay) -> list[Figure]:
             trace | {"y": curve(predicted), "line": {"color": colour, "dash": "dot"}, "showlegend": False},
         ]
 
-    sensors, P = [], replay.predicted.electricity
-    for sensor, T, colour in zip(sequence.sensors, replay.predicted.sensors, cycle(_COLOURS)):
+    sensors, P = [], predicted.electricity
+    for sensor, T, colour in zip(sequence.sensors, predicted.sensors, cycle(_COLOURS)):
         measured = np.where(sensor.known, sensor.T, np.nan)
         sensors += pair(escape(sensor.name), colour, measured - ZERO_CELSIUS, T - ZERO_CELSIUS)
     electric = [] if P is None else pair("electricity", _COLOURS[0], sequence.channels["P"], P)
@@ -163,8 +143,5 @@ def _axis(title: str) -> dict[str, Any]:
 
 
 def _figure(traces: Sequence[Any], x_axis: dict[str, Any], y_title: str) -> Figure:
-    margin, font = {"l": 60, "r": 20, "t": 20, "b": 45}, {"family": "system-ui, sans-serif"}
-    return {
-        "data": traces,
-        "layout": {"margin": margin, "font": font, "xaxis": x_axis, "yaxis": _axis(y_title)},
-    }
+    margin = {"l": 60, "r": 20, "t": 20, "b": 45}
+    return {"data": traces, "layout": LAYOUT | {"margin": margin, "xaxis": x_axis, "yaxis": _axis(y_title)}}

@@ -36,9 +36,8 @@ def reference_run(model: Model, folder: Path) -> str:
             wave = 0.5 - 0.5 * np.cos(np.arange(STEPS) / (3.0 + 1.37 * len(inputs) % 11) + len(inputs))
             low, high = _RANGES.get(variable.unit, (variable.start, variable.start))
             low, high = (0.0, 1.0) if (variable.min, variable.max) == (0, 1) else (low, high)
-            values = np.maximum(low + (high - low) * wave, min(high, 0.0)) * (
-                size if variable.unit == "kg/s" else 1
-            )
+            scale = size if variable.unit == "kg/s" else 1
+            values = np.maximum(low + (high - low) * wave, min(high, 0.0)) * scale
             inputs[variable.name] = np.clip(values.round(4), variable.min, variable.max)
     outputs = [
         variable.name
@@ -49,9 +48,8 @@ def reference_run(model: Model, folder: Path) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["time", *inputs, *outputs])
-    writer.writerows(
-        np.vstack([times, *inputs.values(), run_fmu(folder, {}, inputs, STEP, outputs, STEPS)]).T.tolist()
-    )
+    recorded = run_fmu(folder, {}, inputs, STEP, outputs, STEPS)
+    writer.writerows(np.vstack([times, *inputs.values(), recorded]).T.tolist())
     return text.getvalue()
 
 
