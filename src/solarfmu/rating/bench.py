@@ -10,8 +10,9 @@ from typing import Any
 from ..config.documents import Source
 from ..config.location import SourceLocation
 from ..config.settings import Setting, Settings, names_in, under
+from ..errors import InputError
 from ..scenario.load import scenario_of
-from ..scenario.model import Scenario, ScenarioComponent
+from ..scenario.model import Scenario
 from ..scenario.read.layers import read_settings, scenario_path
 from .procedure import Procedure
 
@@ -44,11 +45,11 @@ class Bench:
         key, given, wanted = f"components.{self.load}", self.procedure.settings, self._load(load)
         dropped = (f"{key}.", f"connections.{self.load}.", *_OF_THE_RUN)
         valve = {name for name in wanted if name.casefold() == "tempering"}
-        kept = "" if valve or self._is_reference else f"{key}.tempering".casefold()
+        own_valve = "" if valve or self._is_reference else f"{key}.tempering".casefold()
         settings = {
             name: setting
             for name, setting in self._settings.items()
-            if not name.startswith(dropped) or name.casefold() == kept
+            if not name.startswith(dropped) or name.casefold() == own_valve
         }
         added = {f"{key}.{n}": s for n, s in wanted.items() if not (self._is_reference and n in valve)}
         added |= {name: given[own] for name, own in _PASSED.items() if own in given}
@@ -68,9 +69,8 @@ class Bench:
         for name, component in self.own.components.items():
             tilt = component.with_role("plane:tilt")
             is_level = tilt and tilt.name in component.values and not component.value(tilt.name)
-            if self.procedure.conditions.tilt is not None and (
-                is_level or (tilt and component.in_field.tracking)
-            ):
+            keeps_own = is_level or (tilt and component.in_field.tracking)
+            if self.procedure.conditions.tilt is not None and keeps_own:
                 yield f"{name} is level or tracks the sun, and stays so: it lacks the procedure's tilt."
 
     def _load(self, name: str) -> Settings:
@@ -87,8 +87,8 @@ class Bench:
 
     def _conditions(self, latitude: float) -> Iterator[tuple[str, str, Setting]]:
         """Indoors is whatever surrounds a part and has no source. A level or a tracking plane stays so."""
-        conditions, fed = self.procedure.conditions, set(self.own.wiring.targets)
-        sourced = {(ref.component, ref.variable) for ref in fed}
+        conditions = self.procedure.conditions
+        sourced = {(ref.component, ref.variable) for ref in self.own.wiring.targets}
 
         def setting(key: str, value: float, unit: str) -> Setting:
             return Setting(f"{value!r} {unit}", self.procedure.settings[f"conditions.{key}"].location)
@@ -115,9 +115,7 @@ class Bench:
 def heater_bench(source: Source, overrides: Mapping[str, Any], procedure: Procedure) -> Bench:
     """That of the heater to be rated."""
     if (path := scenario_path(source)).suffix.lower() == ".ssp":
-        raise SourceLocation(path, "").error(
-            "a rating changes the load, which an SSP fixes. Give its scenario."
-        )
+        raise InputError(f"{path}: a rating changes the load, which an SSP fixes. Give its scenario.")
     settings = read_settings(source, overrides)
     return Bench(path, settings, _overridden(settings), procedure, is_reference=False)
 
@@ -132,12 +130,10 @@ def reference_bench(procedure: Procedure, load: str, heater: Scenario) -> Bench:
     settings = {key: setting for key, setting in settings.items() if not key.startswith("weather.")}
     for key in (changed := _overridden(settings)):
         if own := changes.get(key.removeprefix("components.")):
-            settings[key] = Setting(
-                settings[key].value, replace(own.location, layer=settings[key].location.layer)
-            )
-    settings |= {
-        f"weather.{k}": s for k, s in under(heater.settings, "weather").items() if k not in _OF_THE_SUN
-    }
+            location = replace(own.location, layer=settings[key].location.layer)
+            settings[key] = Setting(settings[key].value, location)
+    weather = under(heater.settings, "weather")
+    settings |= {f"weather.{key}": setting for key, setting in weather.items() if key not in _OF_THE_SUN}
     return Bench(path, settings, changed, procedure, is_reference=True)
 
 
@@ -145,16 +141,10 @@ def _overridden(settings: Settings) -> list[str]:
     return [key for key, setting in settings.items() if setting.location.file is None]
 
 
-def _is_taps(component: ScenarioComponent) -> bool:
-    return "m_flow_tap" in component.variables and component.with_role("energy:load") is not None
-
-
 def _hot_water_load(scenario: Scenario) -> str:
     loads = [component for component in scenario.components.values() if component.with_role("energy:load")]
-    taps, location = (
-        [component for component in loads if _is_taps(component)],
-        SourceLocation(scenario.path, ""),
-    )
+    taps = [component for component in loads if "m_flow_tap" in component.variables]
+    location = SourceLocation(scenario.path, "")
     if not taps:
         raise location.error(
             "it has no hot water load, so the procedure's has nowhere to go. Add a HotWaterLoad, and a "
@@ -171,9 +161,6 @@ def _hot_water_load(scenario: Scenario) -> str:
 def _without_idle_series(settings: Settings, own: Scenario) -> Settings:
     """Leave out the series that fed only the scenario's own load."""
     sources = [str(s.value).casefold() for key, s in settings.items() if not key.startswith("series.")]
-    idle = [
-        n
-        for n in names_in(own.settings, "series")
-        if not any(s.startswith(f"{n.casefold()}.") for s in sources)
-    ]
-    return {key: s for key, s in settings.items() if not key.startswith(tuple(f"series.{n}." for n in idle))}
+    prefixes = (f"{name}." for name in names_in(own.settings, "series"))
+    idle = tuple(f"series.{p}" for p in prefixes if not any(s.startswith(p.casefold()) for s in sources))
+    return {key: setting for key, setting in settings.items() if not key.startswith(idle)}

@@ -22,6 +22,7 @@ from ..scenario.model import Scenario
 from ..simulation import simulate
 from ..simulation.loading import load_scenario
 from ..tabular.collector_library import library_collector, library_entry
+from .request import RatingRequest
 from .result import Rating, Row, interval_keys, weathers_of
 from .sites import RatingSite, site_of
 from .uncertainty import SAMPLES, Sampler, component_files, evidence_warnings
@@ -55,17 +56,12 @@ def rate_collector(
         sampler, model = Sampler(scenario, samples, seed, idle=("a5",)), _model(scenario)
         progress("Rating", done, len(weathers), "")
         tilt, area = round(float(np.degrees(model["tilt"])), 6), reference_area(model)
+        sky = scenario.weather.sky
         for celsius in TEMPERATURES:
             output, summary = _year(scenario, site, celsius, progress)
-            sampled = [
-                _year(sampler.shifted(scenario, i), site, celsius)[0] / area for i in range(len(sampler))
-            ]
-            row: Row = {
-                "site": site.name,
-                "weather": site.file,
-                "tilt_deg": tilt,
-                "sky": scenario.weather.sky,
-            }
+            draws = (sampler.shifted(scenario, i) for i in range(len(sampler)))
+            sampled = [_year(draw, site, celsius)[0] / area for draw in draws]
+            row: Row = {"site": site.name, "weather": site.file, "tilt_deg": tilt, "sky": sky}
             row |= {"irradiation_kWh_m2": summary["irradiation_kWh_m2"] / site.years, "T_mean_degC": celsius}
             row |= {"area_m2": area, "output_kWh": output, "output_kWh_m2": output / area}
             row |= {"power_W_m2": dict(zip((f"{K:g} K" for K in EXCESSES), _powers(model), strict=True))}
@@ -76,14 +72,8 @@ def rate_collector(
     warnings = [*evidence_warnings(scenarios[0]), *warnings]
     titles = [file.about.title for file in component_files(scenarios[0]).values()]
     name = next(filter(None, titles), (library_entry(str(collector)) or ("", Path(collector).stem))[1])
-    given = {
-        "scenario": collector,
-        "weather": weathers,
-        "overrides": overrides,
-        "samples": samples,
-        "seed": seed,
-    }
-    return Rating(f"{name}: yearly output", rows, list(dict.fromkeys(warnings)), scenarios, None, given)
+    request = RatingRequest(collector, weathers, overrides or {}, samples, seed)
+    return Rating(f"{name}: yearly output", rows, list(dict.fromkeys(warnings)), scenarios, request)
 
 
 def _on_a_rig(collector: str, overrides: dict[str, Any]) -> tuple[Scenario, RatingSite]:
@@ -110,12 +100,8 @@ def _on_a_rig(collector: str, overrides: dict[str, Any]) -> tuple[Scenario, Rati
 def _model(scenario: Scenario) -> Model:
     component = scenario.components[COMPONENT]
     assert isinstance(component.definition, type)
-    values = {
-        n: float(s.value)
-        for n, s in component.values.items()
-        if component.variables[n].causality == "parameter"
-    }
-    return Model(component.definition, values)
+    parameters = (name for name in component.values if component.variables[name].causality == "parameter")
+    return Model(component.definition, {name: float(component.values[name].value) for name in parameters})
 
 
 def _powers(model: Model) -> list[float]:
@@ -127,18 +113,12 @@ def _year(
 ) -> tuple[float, dict[str, Any]]:
     """In kWh, at a flow so high that the fluid hardly warms."""
     component = scenario.components[COMPONENT]
-    inlet = {
-        "inlet.forward.T": celsius + ZERO_CELSIUS,
-        "inlet.m_flow": min(100 * reference_area(_model(scenario)), 1e4),
-    }
-    component = replace(
-        component,
-        values=dict(component.values)
-        | {name: Setting(value, component.location) for name, value in inlet.items()},
-    )
+    flow = min(100 * reference_area(_model(scenario)), 1e4)
+    inlet = {"inlet.forward.T": celsius + ZERO_CELSIUS, "inlet.m_flow": flow}
+    settings = {name: Setting(value, component.location) for name, value in inlet.items()}
+    component = replace(component, values={**component.values, **settings})
     with warnings.catch_warnings(action="ignore"):  # the summary holds them
         result = simulate(replace(scenario, components={COMPONENT: component}), progress=progress)
     gains = np.maximum(result.recording.columns[Ref(COMPONENT, "Q_flow")][1:], 0.0)
-    return float(
-        gains.sum() * result.clock.step * result.clock.steps_per_row / JOULES_PER_KWH / site.years
-    ), result.summary
+    joules = gains.sum() * result.clock.step * result.clock.steps_per_row
+    return float(joules / JOULES_PER_KWH / site.years), result.summary

@@ -18,6 +18,7 @@ from ..scenario.read.layers import scenario_path
 from ..sweeps.engine import check_jobs, run_cases
 from .bench import heater_bench, reference_bench
 from .procedure import Procedure, read_procedure
+from .request import RatingRequest
 from .result import Rating, Row, interval_keys, weathers_of
 from .sites import RatingSite, site_of
 from .uncertainty import SAMPLES, Sampler, evidence_warnings
@@ -100,17 +101,15 @@ def rate(
         row = _row(case, rated, reference, method)
         savings = [_savings(one, reference, method) for one in sampled]
         rows.append(row | interval_keys(sampler, row["fractional_savings"], savings))
-        warnings += _flags(labels[i], rated, reference, method)
+        warnings += _unmet_warnings(labels[i], rated, reference, method)
         for run, whose in ((RATED, ""), (REFERENCE, "the reference heater's ")):
             for kind, text in _warnings(case, labels[i], whose, summaries[i, run, True]):
                 said.setdefault((case.site, kind), text)
     warnings += said.values()
-    given = {"weather": weathers, "loads": loads, "overrides": overrides, "samples": samples, "seed": seed}
+    request = RatingRequest(scenario, weathers, overrides or {}, samples, seed, method, loads)
     title = f"{cases[0].heater.title}: {method.title}"
     scenarios += [one for case in cases for one in case.written]
-    return Rating(
-        title, rows, list(dict.fromkeys(warnings)), scenarios, method, {"scenario": scenario, **given}
-    )
+    return Rating(title, rows, list(dict.fromkeys(warnings)), scenarios, request)
 
 
 def _warnings(case: _Case, label: str, whose: str, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -150,9 +149,8 @@ def _beside(procedure: Procedure, name: str) -> str | Path:
 
 
 def _cases(source: Source, overrides: dict[str, Any], weather: Any, procedure: Procedure) -> list[_Case]:
-    heater = heater_bench(
-        source, overrides | ({} if weather is None else {"weather.file": weather}), procedure
-    )
+    site_override = {} if weather is None else {"weather.file": weather}
+    heater = heater_bench(source, overrides | site_override, procedure)
     site, cases = site_of(heater.own), []
     for load in procedure.loads:
         scenario = heater.scenario(load, site.latitude)
@@ -174,18 +172,13 @@ def _totals(whole: dict[str, Any], lead_in: dict[str, Any], case: _Case) -> Tota
     """Of one year, in kWh and hours. Hours are those of the component that has most."""
 
     def figures(summary: dict[str, Any]) -> Totals:
-        limits = {
-            f"{key} {n}": own[key]
-            for n, own in summary["limits"].items()
-            for key in own
-            if key.endswith("_h")
-        }
-        cool = {
-            n.partition(".quality.")[2]: J / JOULES_PER_KWH
-            for n, J in summary["figures"].items()
-            if ".quality." in n
-        }
-        return {**summary["energy_kWh"], **limits, **cool}
+        found = dict(summary["energy_kWh"])
+        for component, limits in summary["limits"].items():
+            found |= {f"{key} {component}": hours for key, hours in limits.items() if key.endswith("_h")}
+        for name, joules in summary["figures"].items():
+            if quality := name.partition(".quality.")[2]:
+                found[quality] = joules / JOULES_PER_KWH
+        return found
 
     before = figures(lead_in)
     year = {key: (value - before[key]) / case.site.years for key, value in figures(whole).items()}
@@ -215,10 +208,8 @@ def _row(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) ->
         )
     row: Row = {"site": case.site.name, "weather": case.site.file, "load": case.load}
     row |= {f"{term}_kWh": rated[term] for term in ("demand", "auxiliary", "parasitic")}
-    row |= {
-        "reference_kWh": _bought(reference, procedure),
-        "fractional_savings": _savings(rated, reference, procedure),
-    }
+    row["reference_kWh"] = _bought(reference, procedure)
+    row["fractional_savings"] = _savings(rated, reference, procedure)
     row |= {"unmet_kWh": max(rated["unmet"], 0.0), "meets_load": _meets(rated, procedure)}
     row |= {key: rated[key] for key in ("frost_h", "boiling_h", "stagnation_h")}
     for i, name in enumerate(procedure.report.classes, 1):
@@ -227,7 +218,7 @@ def _row(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) ->
     return row | {"certified": False}
 
 
-def _flags(label: str, rated: Totals, reference: Totals, procedure: Procedure) -> list[str]:
+def _unmet_warnings(label: str, rated: Totals, reference: Totals, procedure: Procedure) -> list[str]:
     return [
         f"{label}: {who} FAILS to meet {totals['unmet'] / totals['demand']:.2%} "
         f"of the demand, and the limit is {procedure.report.unmet_limit:.2%}. {fix}"

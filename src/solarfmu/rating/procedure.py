@@ -102,17 +102,13 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
     files = [path]
     settings = _settings(path, files, source if isinstance(source, Mapping) else None)
     refuse_unknown(settings, (*_TOP, *_TABLES))
-    top = read_section(
-        Top, {f"top.{k}": s for k, s in settings.items() if re.split(r"[.\[]", k)[0] in _TOP}, "top"
-    )
+    at_top = {f"top.{key}": s for key, s in settings.items() if re.split(r"[.\[]", key)[0] in _TOP}
+    top = read_section(Top, at_top, "top")
     known = names_in(settings, "loads")
     if not known:
-        raise SourceLocation(path, "").error(
-            'there are no loads. Add one: [loads.small], with type = "HotWaterEvents".'
-        )
-    chosen = [
-        spelled(name, known) for name in ([loads] if isinstance(loads, str) else loads) or top.select or known
-    ]
+        raise InputError(f'{path}: there are no loads. Add one: [loads.small], with type = "HotWaterEvents".')
+    asked = [loads] if isinstance(loads, str) else loads
+    chosen = [spelled(name, known) for name in asked or top.select or known]
     for name in chosen:
         if name not in known:
             location = SourceLocation(path, "loads") if loads else settings["select"].location
@@ -126,13 +122,10 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
         if spelled(str((kind := settings[f"loads.{name}.type"]).value), _LOADS) not in _LOADS:
             raise kind.location.error(f"this is no hot water load. Give it the type {' or '.join(_LOADS)}.")
         if not {"reference.scenario", f"loads.{name}.reference.scenario"} & settings.keys():
-            raise SourceLocation(path, "reference").error(
-                'there is none. Add scenario = "reference/electric" to it.'
-            )
-    conditions, report = (
-        read_section(Conditions, settings, "conditions"),
-        read_section(Report, settings, "report"),
-    )
+            location = SourceLocation(path, "reference")
+            raise location.error('there is none. Add scenario = "reference/electric" to it.')
+    conditions = read_section(Conditions, settings, "conditions")
+    report = read_section(Report, settings, "report")
     return Procedure(files, settings, top, conditions, report, list(dict.fromkeys(chosen)))
 
 

@@ -1,7 +1,7 @@
 """A rating: its rows, its tables and its files."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,8 +14,8 @@ from ..results.pages import notebook_html
 from ..scenario.model import Scenario
 from ..storage.files import write_together
 from ..tabular.in_memory import InMemory, taken
-from .page import input_digests, rating_html
-from .procedure import Procedure
+from .page import headline_keys, input_digests, rating_html
+from .request import RatingRequest
 from .uncertainty import LEFT_OUT, Sampler
 
 if TYPE_CHECKING:
@@ -70,8 +70,7 @@ class Rating:
     rows: list[Row]
     warnings: list[str]
     _scenarios: Sequence[Scenario]
-    _procedure: Procedure | None
-    _arguments: Mapping[str, Any]
+    _request: RatingRequest
 
     def __post_init__(self) -> None:
         self.inputs  # noqa: B018  # while the files are as they were rated
@@ -94,7 +93,7 @@ class Rating:
     @cached_property
     def inputs(self) -> list[tuple[str, str]]:
         """The name and the SHA-256 of all that it was computed from."""
-        return input_digests(self._scenarios, self._procedure, self._arguments)
+        return input_digests(self._scenarios, self._request)
 
     @property
     def statements(self) -> list[str]:
@@ -105,10 +104,8 @@ class Rating:
 
     def tables(self) -> list[list[list[str]]]:
         """The rating, any intervals, and a collector's power table. Each begins with its headings."""
-        first, names = (
-            self.rows[0],
-            {row["weather"]: shorten(row["site"], 22, placeholder="") for row in self.rows},
-        )
+        first = self.rows[0]
+        names = {row["weather"]: shorten(row["site"], 22, placeholder="") for row in self.rows}
         alike = len(set(names.values())) < len(names)
         shown = [row | {"site": (not alike and names[row["weather"]]) or row["weather"]} for row in self.rows]
         columns = {key: column for key, column in _COLUMNS.items() if key in first}
@@ -116,24 +113,7 @@ class Rating:
         headings = [heading for heading, _ in columns.values()]
         tables = [[headings, *([_cell(row[key], f) for key, (_, f) in columns.items()] for row in shown)]]
         if first["interval_95"]:
-            case, value, form = (
-                ("load", "fractional_savings", ".4f")
-                if "load" in first
-                else ("T_mean_degC", "output_kWh_m2", ".1f")
-            )
-            headings = ["Site", _COLUMNS[case][0], "Most of it from", _COLUMNS[value][0], "95 % from", "to"]
-            rows = [
-                [
-                    *(
-                        row["site"],
-                        str(row[case]),
-                        f"{row['largest_contributor']}, {row['contributor_share']:.0%}",
-                    ),
-                    *(format(number, form) for number in (row[value], *row["interval_95"])),
-                ]
-                for row in shown
-            ]
-            tables.append([headings, *rows])
+            tables.append(_interval_table(shown))
         if powers := first.get("power_W_m2"):
             outputs = [f"{watts:.0f}" for watts in powers.values()]
             tables.append([["Mean fluid less air", *powers], ["Output at 1000 W/m², W/m²", *outputs]])
@@ -141,18 +121,33 @@ class Rating:
 
     def write(self, folder: str | Path) -> list[Path]:
         """Write rating.json and report.html: both, or neither. Returns their paths."""
+        inputs = [{"name": name, "sha256": digest} for name, digest in self.inputs]
         stored = {
             "format": FORMAT,
             "solarfmu": __version__,
             "title": self.title,
             "statements": self.statements,
+            "rows": self.rows,
+            "warnings": self.warnings,
+            "inputs": inputs,
         }
-        inputs = [{"name": name, "sha256": digest} for name, digest in self.inputs]
-        text = json.dumps(stored | {"rows": self.rows, "warnings": self.warnings, "inputs": inputs}, indent=2)
-        page = rating_html(self, self._scenarios, self._procedure, self._arguments)
-        contents = {Path(folder, "rating.json"): text + "\n", Path(folder, "report.html"): page}
-        write_together({path: content.encode(errors="replace") for path, content in contents.items()})
+        contents = {
+            Path(folder, "rating.json"): json.dumps(stored, indent=2) + "\n",
+            Path(folder, "report.html"): rating_html(self, self._scenarios, self._request),
+        }
+        write_together(contents)
         return list(contents)
+
+
+def _interval_table(rows: Sequence[Row]) -> list[list[str]]:
+    case, value = headline_keys(rows[0])
+    form = ".4f" if case == "load" else ".1f"
+    table = [["Site", _COLUMNS[case][0], "Most of it from", _COLUMNS[value][0], "95 % from", "to"]]
+    for row in rows:
+        cause = f"{row['largest_contributor']}, {row['contributor_share']:.0%}"
+        numbers = (format(number, form) for number in (row[value], *row["interval_95"]))
+        table.append([row["site"], str(row[case]), cause, *numbers])
+    return table
 
 
 def _cell(value: Any, form: str) -> str:

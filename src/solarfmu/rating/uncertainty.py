@@ -49,9 +49,7 @@ class Interval:
 def component_files(scenario: Scenario) -> dict[Path, ComponentFile]:
     """Those from which its parts have their values."""
     locations = (setting.location for setting in scenario.settings.values())
-    paths = dict.fromkeys(
-        location.file for location in locations if location.file and location.key == "component.type"
-    )
+    paths = dict.fromkeys(one.file for one in locations if one.file and one.key == "component.type")
     return {path: read_component_file(path) for path in paths}
 
 
@@ -79,18 +77,14 @@ class Sampler:
         return self._spread[0]
 
     def shifted(self, scenario: Scenario, sample: int) -> Scenario:
-        """A scenario with the same parts, and one draw of their parameters, kept within their ranges."""
+        """A scenario with the same parts, and one draw of their parameters, clipped to their ranges."""
         values = {name: dict(component.values) for name, component in scenario.components.items()}
         for parameter, shift in zip(self.parameters, self._shifts[sample], strict=True):
             for name in parameter.components:
-                v, old = (
-                    scenario.components[name].variables[parameter.estimate.name],
-                    values[name][parameter.estimate.name],
-                )
+                v = scenario.components[name].variables[parameter.estimate.name]
+                old = values[name][v.name]
                 values[name][v.name] = Setting(float(np.clip(old.value + shift, v.min, v.max)), old.location)
-        components = {
-            name: replace(component, values=values[name]) for name, component in scenario.components.items()
-        }
+        components = {name: replace(one, values=values[name]) for name, one in scenario.components.items()}
         return replace(scenario, components=components)
 
     def interval(self, value: float, sampled: Sequence[float]) -> Interval:
@@ -113,9 +107,8 @@ class Sampler:
         drawn = np.random.default_rng(self.seed).standard_normal((pairs, len(parameters)))
         errors = np.sqrt(np.diag(covariance))
         variances, axes = np.linalg.eigh(covariance / np.outer(errors, errors))
-        shifts = (
-            np.sqrt(pairs) * np.linalg.qr(drawn)[0] * np.sqrt(np.maximum(variances, 0.0)) @ axes.T * errors
-        )
+        uncorrelated = np.sqrt(pairs) * np.linalg.qr(drawn)[0]
+        shifts = uncorrelated * np.sqrt(np.maximum(variances, 0.0)) @ axes.T * errors
         return np.vstack([shifts, -shifts])
 
     @cached_property
@@ -128,26 +121,22 @@ class Sampler:
         return parameters, np.asarray(block_diag(*blocks)) if blocks else np.zeros((0, 0))
 
     def _of_file(self, path: Path, file: ComponentFile) -> tuple[list[Parameter], Floats]:
-        """Student's wider interval of a fit on few data is kept, by widening its errors."""
+        """Student's wider interval of a fit on few data is preserved by widening its errors."""
         if not file.fit:
             return [], np.zeros((0, 0))
         fitted = {one.name: one for one in file.fit.estimates if one.status in ("fitted", "at limit")}
-        kept = file.fit.covariance
-        if kept is None and (names := [name for name, one in fitted.items() if one.standard_error]):
-            kept = Covariance(
-                parameters=names, correlation=np.eye(len(names)).tolist(), quantile=NORMAL_QUANTILE
-            )
+        covariance = file.fit.covariance
+        if covariance is None and (names := [name for name, one in fitted.items() if one.standard_error]):
+            independent = np.eye(len(names)).tolist()
+            covariance = Covariance(parameters=names, correlation=independent, quantile=NORMAL_QUANTILE)
             self.warnings.append(
                 f"{path.name} keeps no covariance, so its parameters are taken as independent. The interval "
                 "may then be several times too wide, or too narrow. Fit it again."
             )
         found = {}
-        for i, name in enumerate(kept.parameters if kept else []):
-            components = [
-                n
-                for n, p in self.scenario.components.items()
-                if name in p.values and p.values[name].location.file == path
-            ]
+        for i, name in enumerate(covariance.parameters if covariance else []):
+            given = {n: one.values[name] for n, one in self.scenario.components.items() if name in one.values}
+            components = [n for n, setting in given.items() if setting.location.file == path]
             if components and name in fitted and fitted[name].standard_error:
                 found[i] = Parameter(path, fitted[name], tuple(components))
         sampled = {*self.idle, *(one.estimate.name for one in found.values())}
@@ -156,16 +145,12 @@ class Sampler:
                 f"{path.name}: the interval leaves out {', '.join(rest)}, which the scenario overrules, or "
                 "for which the fit has no standard error."
             )
-        if not kept or not found:
+        if not covariance or not found:
             return [], np.zeros((0, 0))
-        errors = (
-            np.array([one.estimate.standard_error for one in found.values()])
-            * kept.quantile
-            / NORMAL_QUANTILE
-        )
-        return list(found.values()), np.array(kept.correlation)[np.ix_(list(found), list(found))] * np.outer(
-            errors, errors
-        )
+        errors = np.array([one.estimate.standard_error for one in found.values()])
+        errors = errors * covariance.quantile / NORMAL_QUANTILE
+        correlation = np.array(covariance.correlation)[np.ix_(list(found), list(found))]
+        return list(found.values()), correlation * np.outer(errors, errors)
 
 
 def evidence_warnings(scenario: Scenario) -> list[str]:

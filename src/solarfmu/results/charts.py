@@ -32,6 +32,11 @@ LAYOUT = {
 }
 
 
+def titled(text: str) -> dict[str, Any]:
+    """An axis with a title."""
+    return {"title": {"text": text}}
+
+
 def balance_chart(result: Recorded) -> Figure:
     """Each month's energy in above the axis, and out below it."""
     traces = [
@@ -45,8 +50,7 @@ def balance_chart(result: Recorded) -> Figure:
         for term in (*ENERGY_IN, *ENERGY_OUT)
         if abs(result.summary["energy_kWh"][term]) > 1e-6
     ]
-    axis = {"title": {"text": "kWh out and in"}}
-    return {"data": traces, "layout": LAYOUT | {"barmode": "relative", "yaxis": axis}}
+    return {"data": traces, "layout": LAYOUT | {"barmode": "relative", "yaxis": titled("kWh out and in")}}
 
 
 def temperature_chart(result: Recorded) -> Figure | None:
@@ -70,7 +74,7 @@ def temperature_chart(result: Recorded) -> Figure | None:
         }
         for name in sorted(names, key=lambda name: name not in shown)
     ]
-    axes = {"xaxis": _time_axis(result), "yaxis": {"title": {"text": "°C"}}, "hovermode": "x unified"}
+    axes = {"xaxis": _time_axis(result), "yaxis": titled("°C"), "hovermode": "x unified"}
     return {"data": traces, "layout": LAYOUT | axes, "timed": True}
 
 
@@ -87,10 +91,7 @@ def stratification_charts(result: Recorded) -> dict[str, Figure]:
             "colorbar": {"title": {"text": "°C"}, "thickness": 14},
             "hovertemplate": "%{x|%e %b %H:%M}, height %{y:.2f}: %{z:.1f} °C<extra></extra>",
         }
-        axes = {
-            "xaxis": _time_axis(result),
-            "yaxis": {"title": {"text": "Relative height"}, "fixedrange": True},
-        }
+        axes = {"xaxis": _time_axis(result), "yaxis": titled("Relative height") | {"fixedrange": True}}
         charts[component] = {"data": [trace], "layout": LAYOUT | axes, "timed": True}
     return charts
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from .. import __version__
 from ..core.templates import render_template
 from ..storage.files import package_folder
 
@@ -12,7 +13,7 @@ Rows = Sequence[Sequence[str]]
 def render_page(template: str, **context: Any) -> str:
     """A template that extends page.html.j2, with plotly's script inside and all other text escaped."""
     plotly = (package_folder("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    return render_template(template, plotly=plotly, **context)
+    return render_template(template, plotly=plotly, version=__version__, **context)
 
 
 def notebook_html(

@@ -128,7 +128,6 @@ class SweepResult:
             table=self.short_table(),
             fixed=self._grid.fixed,
             charted=charted,
-            version=__version__,
         )
 
 

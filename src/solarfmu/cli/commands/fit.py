@@ -47,7 +47,7 @@ def execute(options: Namespace) -> int:
     fitted, verification = assessment.file.fit, assessment.file.verification
     assert fitted is not None
     print(assessment.title)
-    print_data([*fitted.sequences, *(verification.sequences if verification else [])])
+    print_data(assessment.file.sequences)
     print_table(estimate_table(fitted, assessment.file.model), text_columns=3)
     print("\nOn its own sequences:")
     print_table(own_error_table(fitted), text_columns=2)

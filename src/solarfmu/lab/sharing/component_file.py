@@ -13,7 +13,7 @@ from ...config.location import SourceLocation
 from ...config.sections import read_section
 from ...config.settings import flatten
 from ..documents import Model, read_model, refuse_unknown, toml_text, written
-from ..fitting.evidence import Fit, Record, Verification
+from ..fitting.evidence import Fit, Record, Source, Verification
 from ..fitting.verification import parameter_digest
 from ..sequences.description import ABOUT, About, Site, read_about
 
@@ -34,6 +34,11 @@ class ComponentFile:
     def edited(self) -> bool:
         """Whether a parameter was changed after the verification."""
         return self.verification is not None and self.verification.parameters != parameter_digest(self.model)
+
+    @property
+    def sequences(self) -> list[Source]:
+        """The records of the fit's sequences, then those of the verification's."""
+        return [one for record in (self.fit, self.verification) if record for one in record.sequences]
 
     def text(self) -> str:
         """The file's content."""

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ... import __version__
 from ...component import ROOM_TEMPERATURE, ZERO_CELSIUS
 from ...core.constants import STEFAN_BOLTZMANN
 from ...core.series import Floats
 from ...core.units import as_text
-from ...results.charts import LAYOUT, Figure
+from ...results.charts import LAYOUT, Figure, titled
 from ...results.pages import render_page
 from ..documents import Model, reference_area
 from ..fitting import evidence_tables
@@ -32,9 +31,7 @@ def datasheet_html(
 
     With `in_fmu`, it leads on to the FMU's variables and licences.
     """
-    model, fit, verification = file.model, file.fit, file.verification
-    sources = [*(fit.sequences if fit else []), *(verification.sequences if verification else [])]
-    site = file.site.model_dump(exclude_defaults=True)
+    model, site = file.model, file.site.model_dump(exclude_defaults=True)
     where = [value if key == "name" else f"{key} {as_text(value, 'rad')}" for key, value in site.items()]
     parameters = [["Parameter", "Value"]]
     for key, value in parameter_table(model).items():
@@ -49,11 +46,10 @@ def datasheet_html(
         file=file,
         in_fmu=in_fmu,
         kind=model.component.__name__,
-        version=__version__,
         site=", ".join(where),
         parameters=parameters,
         powers=powers,
-        sources=sources,
+        sources=file.sequences,
         tables=evidence_tables,
         charts={replay.periods.sequence.name: _charts(replay) for replay in replays},
     )
@@ -128,20 +124,16 @@ def _charts(replay: Replay) -> list[Figure]:
         measured = np.where(sensor.known, sensor.T, np.nan)
         sensors += pair(escape(sensor.name), colour, measured - ZERO_CELSIUS, T - ZERO_CELSIUS)
     electric = [] if P is None else pair("electricity", _COLOURS[0], sequence.channels["P"], P)
-    time = {"type": "date"} if sequence.dated else _axis("Hours from the start")
+    time = {"type": "date"} if sequence.dated else titled("Hours from the start")
     return [
         _figure(powers, time, "Power, kW"),
         _figure(outlets, time, "Outlet temperature, °C"),
-        _figure(pairs, _axis("Measured power, kW"), "Predicted power, kW"),
+        _figure(pairs, titled("Measured power, kW"), "Predicted power, kW"),
         *([_figure(sensors, time, "Sensors, °C; predicted is dotted")] if sensors else []),
         *([_figure(electric, time, "Electricity, W; predicted is dotted")] if electric else []),
     ]
 
 
-def _axis(title: str) -> dict[str, Any]:
-    return {"title": {"text": title}}
-
-
 def _figure(traces: Sequence[Any], x_axis: dict[str, Any], y_title: str) -> Figure:
     margin = {"l": 60, "r": 20, "t": 20, "b": 45}
-    return {"data": traces, "layout": LAYOUT | {"margin": margin, "xaxis": x_axis, "yaxis": _axis(y_title)}}
+    return {"data": traces, "layout": LAYOUT | {"margin": margin, "xaxis": x_axis, "yaxis": titled(y_title)}}
