@@ -115,9 +115,8 @@ def _piped_boxes(scenario: Scenario, lanes: list[list[Key]]) -> dict[Key, Box]:
         next_free[first : first + spanned] = [column + 1] * spanned
         again = any(name in dict(keys) for keys in lanes[:first])
         kind = "the same as above" if again else scenario.components[name].kind
-        boxes[key] = Box(
-            name, kind, LEFT + column * COLUMN, TOP + first * LANE, HEIGHT + (spanned - 1) * LANE
-        )
+        height = HEIGHT + (spanned - 1) * LANE
+        boxes[key] = Box(name, kind, LEFT + column * COLUMN, TOP + first * LANE, height)
     return boxes
 
 

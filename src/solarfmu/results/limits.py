@@ -60,6 +60,5 @@ def limits_table(limits: Limits) -> list[list[str]]:
 
 def _point(component: ScenarioComponent, kind: str) -> str:
     variable = component.with_role(f"limit:{kind}_point")
-    return f"its {kind} point" + (
-        f" of {component.value(variable.name) - ZERO_CELSIUS:z.4g} °C" if variable else ""
-    )
+    value = f" of {component.value(variable.name) - ZERO_CELSIUS:z.4g} °C" if variable else ""
+    return f"its {kind} point{value}"

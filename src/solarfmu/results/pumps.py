@@ -12,9 +12,8 @@ def pumps_of(recording: Recording) -> Pumps:
     for ref, variable in recording.variables.items():
         if role := variable.role_in("pump"):
             value = float(recording.columns[ref][-1])
-            found.setdefault(ref.component, {}).update(
-                {"hours": value / HOUR} if role == "time" else {"starts": round(value)}
-            )
+            figure = {"hours": value / HOUR} if role == "time" else {"starts": round(value)}
+            found.setdefault(ref.component, {}).update(figure)
     return found
 
 
@@ -23,9 +22,7 @@ def pumps_table(pumps: Pumps, days: float) -> list[list[str]]:
     rows = [["Pump", "Hours", "Share of the time", "Starts", "Starts a day", "Mean run, min"]]
     for name, pump in pumps.items():
         hours, starts = pump.get("hours", 0.0), pump.get("starts", 0)
-        share, run = (
-            f"{100 * hours * HOUR / (days * DAY):.0f} %",
-            f"{60 * hours / starts:.0f}" if starts else "-",
-        )
+        share = f"{100 * hours * HOUR / (days * DAY):.0f} %"
+        run = f"{60 * hours / starts:.0f}" if starts else "-"
         rows.append([name, f"{hours:.1f}", share, f"{starts:.0f}", f"{starts / days:.1f}", run])
     return rows

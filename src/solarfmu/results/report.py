@@ -62,13 +62,8 @@ def _headline(result: Recorded) -> list[tuple[str, str, str]]:
     summary = result.summary
     fraction, energy = summary["solar_fraction"], summary["energy_kWh"]
     digits = 0 if summary["days"] > 30 else 1
-    terms = [
-        "collected",
-        "auxiliary",
-        "load",
-        "parasitic",
-        *["unmet"] * (energy["unmet"] >= 0.5 * 0.1**digits),
-    ]
+    shows_unmet = energy["unmet"] >= 0.5 * 0.1**digits
+    terms = ["collected", "auxiliary", "load", "parasitic", *["unmet"] * shows_unmet]
     return [
         ("Solar fraction", "-" if fraction is None else f"{fraction:z.3f}", ""),
         ("Irradiation", f"{summary['irradiation_kWh_m2']:z.{digits}f}", "kWh/m²"),

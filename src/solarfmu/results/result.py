@@ -1,6 +1,5 @@
 """The result of a run."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -18,11 +17,11 @@ from ..master.recording import Recording
 from ..master.system import Clock, Ref
 from ..scenario.assemble import scenario_warnings
 from ..scenario.model import Scenario
-from ..storage.files import write_together
 from ..weather.signals import SITE_SIGNALS, WeatherSignals
 from . import balance
 from .calendar import run_dates
 from .contents import column_name
+from .files import write_result
 from .limits import limit_warnings, limits_of
 from .pumps import pumps_of
 
@@ -88,11 +87,8 @@ class Result:
     @property
     def component_warnings(self) -> list[str]:
         """The same for what should have stayed 0, such as the time below freezing."""
-        own = [
-            self._in_words(ref, value)
-            for ref, value in self._end_values("warning", "warning_only").items()
-            if value
-        ]
+        values = self._end_values("warning", "warning_only")
+        own = [self._in_words(ref, value) for ref, value in values.items() if value]
         return [*limit_warnings(limits_of(self.recording), self.scenario.components), *own]
 
     @cached_property
@@ -118,9 +114,8 @@ class Result:
         raw: list[tuple[str, str, Any]] = []
         if self.weather:
             means = self.weather.at_site.means(_RECORDED_WEATHER, times).T
-            raw += [
-                (f"weather.{n}", SITE_SIGNALS[n], m) for n, m in zip(_RECORDED_WEATHER, means, strict=True)
-            ]
+            for name, values in zip(_RECORDED_WEATHER, means, strict=True):
+                raw.append((f"weather.{name}", SITE_SIGNALS[name], values))
         for ref, variable in self.recording.variables.items():
             if not variable.role.startswith(("limit:", "pump:", "summary:warning_only")):
                 raw.append((str(ref), variable.unit, self.recording.columns[ref][1:]))
@@ -141,15 +136,8 @@ class Result:
         from .report import report_html
         from .timeseries_csv import timeseries_csv
 
-        folder = Path(folder)
-        write_together(
-            {
-                folder / "summary.json": json.dumps(self.summary, indent=2, allow_nan=False) + "\n",
-                folder / "monthly.csv": self.monthly.to_csv(float_format="%.9g", lineterminator="\n"),
-                folder / "timeseries.csv": timeseries_csv(self.timeseries),
-                folder / "report.html": report_html(self),
-            }
-        )
+        series, report = timeseries_csv(self.timeseries), report_html(self)
+        write_result(self, folder, {"timeseries.csv": series, "report.html": report})
 
     @cached_property
     def _energy(self) -> Mapping[str, Floats]:
@@ -160,10 +148,8 @@ class Result:
         return balance.irradiation_by_row(self.recording)
 
     def _end_values(self, *roles: str) -> dict[Ref, float]:
-        variables, columns = self.recording.variables, self.recording.columns
-        return {
-            ref: float(columns[ref][-1]) for ref in variables if variables[ref].role_in("summary") in roles
-        }
+        refs = (ref for ref, v in self.recording.variables.items() if v.role_in("summary") in roles)
+        return {ref: float(self.recording.columns[ref][-1]) for ref in refs}
 
     def _in_words(self, ref: Ref, value: float) -> str:
         variable = self.recording.variables[ref]

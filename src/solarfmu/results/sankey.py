@@ -34,17 +34,14 @@ def energy_chart(result: Recorded) -> Figure | None:
             links.append((source, target, kWh, colour))
 
     for term in (*ENERGY_IN, *ENERGY_OUT, "stored_change"):
-        shares = {"": total[term]} if term == "stored_change" else {m: e[term] for m, e in components.items()}
-        for component, kWh in _grouped({m: kWh for m, kWh in shares.items() if abs(kWh) > least}).items():
-            name, colour = (
-                _NAMES[term][kWh < 0] + f": {component}" * bool(component),
-                COLOURS.get(term, _GREY),
-            )
+        shares = {"": total[term]} if term == "stored_change" else {c: e[term] for c, e in components.items()}
+        for component, kWh in _grouped({c: kWh for c, kWh in shares.items() if abs(kWh) > least}).items():
+            name = _NAMES[term][kWh < 0] + f": {component}" * bool(component)
+            colour = COLOURS.get(term, _GREY)
             link(*((name, "Heat") if (term in ENERGY_IN) == (kWh > 0) else ("Heat", name)), abs(kWh), colour)
             # A cold absorber gains from the air too. So the loss is a net one, and there may be none.
-            sunlight = (
-                components[component]["incident"] if term == "collected" and component in components else 0.0
-            )
+            is_collector = term == "collected" and component in components
+            sunlight = components[component]["incident"] if is_collector else 0.0
             if 0 < kWh <= sunlight:
                 link("Sunlight", name, kWh, COLOURS[term])
                 link("Sunlight", "To the surroundings, net", sunlight - kWh, "#e3d3ab")

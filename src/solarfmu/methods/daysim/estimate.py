@@ -1,6 +1,5 @@
 """`daysim`: from a scenario to the method's estimate."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -18,9 +17,9 @@ from ...core.series import Series
 from ...errors import InputError, warn
 from ...results import balance
 from ...results.calendar import dates
+from ...results.files import csv_text, write_result
 from ...scenario.assemble import clock_of, scenario_warnings, signals_for, weather_signals
 from ...simulation.loading import load_scenario, with_arguments
-from ...storage.files import write_together
 from ...weather.signals import WeatherSignals
 from .events import Stepper
 from .layout import Layout, choice, read_layout, refusal
@@ -42,11 +41,7 @@ class DaysimResult:
 
     def write(self, folder: str | Path) -> None:
         """Write summary.json, monthly.csv and daily.csv: all of them, or none."""
-        tables = {"monthly.csv": self.monthly, "daily.csv": self.daily}
-        write_together(
-            {Path(folder, "summary.json"): json.dumps(self.summary, indent=2, allow_nan=False) + "\n"}
-            | {Path(folder, n): t.to_csv(float_format="%.9g", lineterminator="\n") for n, t in tables.items()}
-        )
+        write_result(self, folder, {"daily.csv": csv_text(self.daily)})
 
 
 def daysim(
@@ -86,19 +81,11 @@ def daysim(
     midnights = clock.start + DAY * np.arange(clock.step * clock.steps // DAY)
     calendar = pd.DatetimeIndex(dates(midnights, signals.weather.year, signals.weather.typical), name="date")
     stepper, rows = Stepper(plant), []
-    for day in _days(
-        layout,
-        signals,
-        signals_for(loaded, layout.collector.name, signals),
-        clock.start,
-        calendar,
-        day_length_factor,
-    ):
+    plane = signals_for(loaded, layout.collector.name, signals)
+    for day in _days(layout, signals, plane, clock.start, calendar, day_length_factor):
         kWh = {f"{term}_kWh": J / JOULES_PER_KWH for term, J in stepper.run_day(day).items()}
-        irradiation = kWh["incident_kWh"] / plant.loop.area
-        rows.append(
-            {"irradiation_kWh_m2": irradiation, **kWh, "T_store_degC": stepper.T_store - ZERO_CELSIUS}
-        )
+        irradiation, T_store = kWh["incident_kWh"] / plant.loop.area, stepper.T_store - ZERO_CELSIUS
+        rows.append({"irradiation_kWh_m2": irradiation, **kWh, "T_store_degC": T_store})
     daily = pd.DataFrame(rows, index=calendar)
 
     energy = {term: float(daily[f"{term}_kWh"].sum()) for term in TERMS}

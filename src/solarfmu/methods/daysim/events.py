@@ -52,9 +52,8 @@ class Stepper:
     ) -> float:
         """Go to the next event, and return its time."""
         loop, store = self.plant.loop, self.plant.store
-        self._now = np.array(
-            [1, math.cos(OMEGA * start), math.sin(OMEGA * start), self.T_store, self._T_collector]
-        )
+        angle = OMEGA * start
+        self._now = np.array([1, math.cos(angle), math.sin(angle), self.T_store, self._T_collector])
         self._switches = []
         G = sun if self._positive(sun) else ZERO
         flows, net = self._flows(G, T_air)

@@ -71,17 +71,15 @@ def read_layout(scenario: Scenario) -> Layout:
     for component in scenario.components.values():
         _check_component(component)
     walk = _Walk(scenario)
-    solar = walk.circuit(
-        "Collector", "Pump", may=("Pipe", "PressureRelief", "HeatExchanger", "MultiportStore")
-    )
+    optional = ("Pipe", "PressureRelief", "HeatExchanger", "MultiportStore")
+    solar = walk.circuit("Collector", "Pump", may=optional)
     if not solar or len(_of(solar, "HeatExchanger", "MultiportStore")) != 1:
         what = "needs a circuit of a Pump, a Collector, and a store or a HeatExchanger. Add one"
         raise refusal(SourceLocation(scenario.path, "circuits"), what)
     collector, exchanger = _of(solar, "Collector")[0], _first(solar, "HeatExchanger")
     if exchanger:
-        solar += walk.circuit(
-            "HeatExchanger", "Pump", "MultiportStore", may=("PressureRelief",), via=exchanger
-        )
+        charging = ("HeatExchanger", "Pump", "MultiportStore")
+        solar += walk.circuit(*charging, may=("PressureRelief",), via=exchanger)
     stores, pumps = _of(solar, "MultiportStore"), _of(solar, "Pump")
     if not stores:
         raise refusal((exchanger or collector).location, "needs a pump and a store behind this. Add them")
@@ -116,9 +114,8 @@ def read_layout(scenario: Scenario) -> Layout:
 
 def choice(component: ScenarioComponent, name: str) -> str:
     """The name of what is chosen for a parameter."""
-    return next(
-        text.lower() for text, number in component.variables[name].choices if number == component.value(name)
-    )
+    value = component.value(name)
+    return next(text.lower() for text, number in component.variables[name].choices if number == value)
 
 
 class _Walk:
@@ -137,8 +134,7 @@ class _Walk:
             if (
                 circuit.components[0] == circuit.components[-1]
                 and (via is None or via.name in circuit.components)
-                and sorted(component.kind for component in components if component.kind not in may)
-                == sorted(kinds)
+                and sorted(one.kind for one in components if one.kind not in may) == sorted(kinds)
                 and all(len(_of(components, kind)) <= 1 for kind in may if kind != "Pipe")
             ):
                 self.left.remove(circuit)
@@ -158,9 +154,8 @@ def _first(components: list[ScenarioComponent], kind: str) -> ScenarioComponent 
 def _check_component(component: ScenarioComponent) -> None:
     bundled = isinstance(component.definition, type) and not sources_of(component.definition).own
     if not bundled or component.kind not in _REQUIRED:
-        raise refusal(
-            component.location, f"has no model of this {component.kind}. Keep to {', '.join(_REQUIRED)}"
-        )
+        what = f"has no model of this {component.kind}. Keep to {', '.join(_REQUIRED)}"
+        raise refusal(component.location, what)
     for name, needed in _REQUIRED[component.kind].items():
         if (choice(component, name) if isinstance(needed, str) else component.value(name)) != needed:
             location = component.values[name].location if name in component.values else component.location
@@ -204,8 +199,6 @@ def _controller(
     wanted |= {f"{name}.T_upper": upper.name, f"{name}.T_lower": lower.name}
     if any(sources.get(target) != source for target, source in wanted.items()):
         names = " and ".join(pump.name for pump in pumps)
-        what = (
-            f"needs one DifferentialController between {upper.name} and {lower.name} for {names}. Connect it"
-        )
-        raise refusal(pumps[0].location, what)
+        what = f"needs one DifferentialController between {upper.name} and {lower.name} for {names}"
+        raise refusal(pumps[0].location, f"{what}. Connect it")
     return scenario.components[name]

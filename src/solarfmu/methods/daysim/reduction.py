@@ -51,9 +51,8 @@ def _loop(layout: Layout) -> CollectorLoop:
     rates = [pump.value("m_flow_nominal") * pump.value("cp") for pump in layout.pumps]
     W_test, FR_UL = collector.value("test_flow") * collector.value("test_cp"), collector.value("FR_UL")
     if not (area > 0 and 0 < FR_UL < W_test):
-        raise refusal(
-            collector.location, "needs an area, and FR_UL between 0 and test_flow × test_cp. Give them"
-        )
+        what = "needs an area, and FR_UL between 0 and test_flow × test_cp. Give them"
+        raise refusal(collector.location, what)
     W = W_exchanger = rates[0]
     if exchanger and choice(exchanger, "model") == "counterflow":
         W_exchanger = min(rates) and _counterflow_rate(exchanger.value("UA"), *rates)
@@ -83,9 +82,7 @@ def _store(layout: Layout) -> Store:
     """A preheat tank counts as part of the store."""
     stores, controller = layout.stores, layout.controller
     capacities = [store.value("volume") * store.value("rho") * store.value("cp") for store in stores]
-    losses = [
-        sum(store.value(f"UA_{component}") for component in ("top", "side", "bottom")) for store in stores
-    ]
+    losses = [sum(store.value(name) for name in ("UA_top", "UA_side", "UA_bottom")) for store in stores]
 
     def mean(name: str, weights: list[float]) -> float:
         return sum(s.value(name) * w for s, w in zip(stores, weights, strict=True)) / (sum(weights) or 1.0)
@@ -98,14 +95,9 @@ def _store(layout: Layout) -> Store:
         if f"{relief.name}.T_check" not in layout.sources:
             raise refusal(relief.location, "lets heat off the store only. Connect T_check to the store")
         T_relief = relief.value("T_max")
-    return Store(
-        sum(capacities),
-        sum(losses),
-        mean("T_ambient", losses),
-        mean("T_start", capacities),
-        min(T_stop, T_relief),
-        relief=T_relief <= T_stop,
-    )
+    T_ambient, T_start = mean("T_ambient", losses), mean("T_start", capacities)
+    T_max = min(T_stop, T_relief)
+    return Store(sum(capacities), sum(losses), T_ambient, T_start, T_max, relief=T_relief <= T_stop)
 
 
 def _heating(layout: Layout) -> SpaceHeating | None:

@@ -61,9 +61,8 @@ class Response:
         """∫ T dt from the start."""
         h, (_, cos, sin) = end - self._start, wave_integrals(self._start, end)
         x = self._alpha * h
-        under_ramp = (
-            h * h * (1 / 2 - x / 6 + x * x / 24) if abs(x) < 1e-4 else (h - self._ramp(h)) / self._alpha
-        )
+        series = h * h * (1 / 2 - x / 6 + x * x / 24)  # for a small x, where the closed form cancels
+        under_ramp = series if abs(x) < 1e-4 else (h - self._ramp(h)) / self._alpha
         return float(self._cos * cos + self._sin * sin + self._first * h + self._slope * under_ramp)
 
     @property

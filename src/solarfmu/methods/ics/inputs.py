@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...tabular.table import read_table
 
 Quantity = str | float
-JOULES_PER_MJ = 1e6
+MJ = 1e6  # J
 WATER_CP, WATER_DENSITY = 4180.0, 1000.0
 
 _WATER = ("K", ZERO_CELSIUS, ZERO_CELSIUS + 100)
@@ -80,6 +80,11 @@ def si(name: str, value: Quantity) -> float:
     if name == "nodes" and not number.is_integer():
         raise ArgumentError(name, f"{value} is not a whole number. Write one.")
     return number
+
+
+def capacity(volume: float, cp: Quantity) -> float:
+    """The heat capacity in J/K of a volume of water in m³."""
+    return volume * WATER_DENSITY * si("cp", cp)
 
 
 def read_columns(path: str | Path, needed: list[str], optional: list[str]) -> tuple[pd.DataFrame, list[int]]:

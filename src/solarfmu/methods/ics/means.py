@@ -19,7 +19,7 @@ from ...weather.mains import mains_warnings
 from ...weather.readers import read_weather, weather_path
 from ...weather.signals import WeatherOptions, WeatherSignals
 from ...weather.sun import SKY_MODELS, Plane
-from .inputs import JOULES_PER_MJ, ArgumentError, Quantity, read_columns, si
+from .inputs import MJ, ArgumentError, Quantity, read_columns, si
 
 NEEDED = ["irradiation_MJ_m2", "T_air_degC", "T_mains_degC"]
 _DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], float)
@@ -34,7 +34,7 @@ def means_of_month(
     days: Quantity = 30,
 ) -> pd.DataFrame:
     """The table for one month. `irradiation` is that of a mean day on the aperture."""
-    row = {"days": si("days", days), "irradiation_MJ_m2": si("irradiation", irradiation) / JOULES_PER_MJ}
+    row = {"days": si("days", days), "irradiation_MJ_m2": si("irradiation", irradiation) / MJ}
     for name, value in {"T_air": T_air, "T_sky": T_sky, "T_mains": T_mains}.items():
         if value is not None:
             row[f"{name}_degC"] = si(name, value) - ZERO_CELSIUS
@@ -97,7 +97,7 @@ def means_of_weather(
     G, admitted = means.pop("G"), means.pop("admitted")
     years = max(round(data.duration / (365.25 * DAY)), 1) if data.is_whole_years else 1
     means.insert(0, "days", months.size() * data.interval / DAY / years)
-    means.insert(1, "irradiation_MJ_m2", G * DAY / JOULES_PER_MJ)
+    means.insert(1, "irradiation_MJ_m2", G * DAY / MJ)
     means["modifier"] = (admitted / G).where(G > 0, 1.0)
     if T_mains is not None:
         means["T_mains_degC"] = si("T_mains", T_mains) - ZERO_CELSIUS

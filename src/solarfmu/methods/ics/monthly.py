@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...component import ZERO_CELSIUS
 from ...core.constants import DAY, JOULES_PER_KWH
-from .inputs import JOULES_PER_MJ, WATER_CP, WATER_DENSITY, ArgumentError, Quantity, check_columns, si
+from .inputs import MJ, WATER_CP, ArgumentError, Quantity, capacity, check_columns, si
 from .means import NEEDED
 
 ENERGIES = ["load_kWh", "jacket_loss_kWh", "solar_kWh", "auxiliary_kWh"]
@@ -69,8 +69,8 @@ def monthly_method(
         raise ArgumentError("T_set", f"the mains reach {T_mains.max():.1f} degC. Give a higher temperature.")
 
     # Both are for one day, in J/K.
-    flow, loss = draw * WATER_DENSITY * si("cp", cp), si("UL", UL) * A * DAY
-    absorbed = means["irradiation_MJ_m2"] * JOULES_PER_MJ * A * si("tau_alpha", tau_alpha)
+    flow, loss = capacity(draw, cp), si("UL", UL) * A * DAY
+    absorbed = means["irradiation_MJ_m2"] * MJ * A * si("tau_alpha", tau_alpha)
     T_sink = T_air - si("sky_share", sky_share) * (T_air - means.get("T_sky_degC", T_air))
     T_draw = (absorbed * means.get("modifier", 1.0) + flow * T_mains + loss * T_sink) / (flow + loss)
     mixed = (T_draw - T_mains) / (set_point - T_mains)

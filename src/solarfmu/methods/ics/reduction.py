@@ -1,7 +1,6 @@
 """UL and (τα) from test data: §II and §VI of Zollner, Klein and Beckman (1985)."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,17 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.constants import DAY
-from ...errors import InputError
-from .inputs import (
-    JOULES_PER_MJ,
-    WATER_CP,
-    WATER_DENSITY,
-    ArgumentError,
-    Quantity,
-    check_columns,
-    read_columns,
-    si,
-)
+from ...errors import InputError, warn
+from .inputs import MJ, WATER_CP, ArgumentError, Quantity, capacity, check_columns, read_columns, si
 from .monthly import stratification_terms
 
 _ODOE_COLUMNS = ["T_start_degC", "T_end_degC", "T_air_degC", "irradiation_MJ_m2"]
@@ -43,10 +33,10 @@ def cooldown_UL(
     air = si("T_air", T_air)
     before, after = si("T_start", T_start) - air, si("T_end", T_end) - air
     if before * after <= 0 or abs(after) > abs(before):
-        raise ArgumentError(
-            "T_end", "it does not lie between those of the start and the air. Check all three."
-        )
-    return _capacity(volume, cp) / (si("area", area) * si("duration", duration)) * math.log(before / after)
+        problem = "it does not lie between those of the start and the air. Check all three."
+        raise ArgumentError("T_end", problem)
+    M_cp = capacity(si("volume", volume), cp)
+    return M_cp / (si("area", area) * si("duration", duration)) * math.log(before / after)
 
 
 def ashrae95_tau_alpha(
@@ -69,15 +59,14 @@ def ashrae95_tau_alpha(
     It is the monthly method in reverse, eqs. 18 to 21. Use the same `nodes` and `stratification` there.
     """
     A, draw, mains = si("area", area), si("daily_volume", daily_volume), si("T_mains", T_mains)
-    flow, loss = draw * WATER_DENSITY * si("cp", cp), si("UL", UL) * A * DAY
+    flow, loss = capacity(draw, cp), si("UL", UL) * A * DAY
     lift = si("T_set", T_set) - mains
     if lift <= 0:
         raise ArgumentError("T_set", "it is not above the mains temperature. Give a higher one.")
     stratified = si("Q_net", Q_net) / (flow * lift)  # eq. 18
     if stratified > 1:
-        raise ArgumentError(
-            "Q_net", f"it is more than the day's load of {flow * lift / JOULES_PER_MJ:.4g} MJ. Check both."
-        )
+        load = flow * lift / MJ
+        raise ArgumentError("Q_net", f"it is more than the day's load of {load:.4g} MJ. Check both.")
     p, q = stratification_terms(stratification, si("nodes", nodes), draw / si("volume", volume), loss / flow)
     # The smaller root of eq. 19, in a form that also holds for one node.
     mixed = 2 * stratified / (p + math.sqrt(max(p * p - 4 * q * stratified, 0.0)))
@@ -85,10 +74,9 @@ def ashrae95_tau_alpha(
     absorbed = flow * (T_draw - mains) + loss * (T_draw - si("T_air", T_air))
     tau_alpha = absorbed / (si("irradiation", irradiation) * A)  # eq. 21
     if tau_alpha > 1:
-        warnings.warn(
+        warn(
             f"tau_alpha is {tau_alpha:.3f}, which is more than all the sunlight. Check the heat, the area "
-            "and the irradiation.",
-            stacklevel=2,
+            "and the irradiation."
         )
     return tau_alpha
 
@@ -128,12 +116,12 @@ def odoe_line(
     alike, for a morning comes out the more efficient.
     """
     check_columns(tests, _ODOE_COLUMNS)
-    irradiation = tests["irradiation_MJ_m2"] * JOULES_PER_MJ
+    irradiation = tests["irradiation_MJ_m2"] * MJ
     for row in np.flatnonzero(irradiation == 0):
         raise InputError(f"test {row + 1} has no irradiation. Leave it out, or reduce it as a cool-down.")
     seconds = tests.get("hours", _ODOE_HOURS) * 3600
     P_E = (tests["T_start_degC"] - tests["T_air_degC"]) / (irradiation / seconds)  # eq. 2
-    stored = _capacity(volume, cp) * (tests["T_end_degC"] - tests["T_start_degC"])  # eq. 5
+    stored = capacity(si("volume", volume), cp) * (tests["T_end_degC"] - tests["T_start_degC"])  # eq. 5
     efficiency = stored / (si("area", area) * irradiation)  # eq. 9
     if P_E.max() - P_E.min() < 1e-6:
         raise InputError("the tests give one point, not a line. Add some that start at another temperature.")
@@ -149,10 +137,9 @@ def odoe_line(
             raise ArgumentError("UL", "with 0, the line's slope says nothing. Give that of a cool-down.")
         FR = -slope / loss
         if FR > 1:
-            warnings.warn(
+            warn(
                 f"FR is {FR:.3f}, but cannot exceed 1: the tests lose more heat than UL allows, so tau_alpha "
-                "comes out too low. Check UL and the tests.",
-                stacklevel=2,
+                "comes out too low. Check UL and the tests."
             )
     return OdoeLine(
         FR_tau_alpha=intercept,
@@ -162,7 +149,3 @@ def odoe_line(
         tau_alpha=None if FR is None else intercept / FR,
         points=tests.assign(P_E_m2K_W=P_E, efficiency=efficiency),
     )
-
-
-def _capacity(volume: Quantity, cp: Quantity) -> float:
-    return si("volume", volume) * WATER_DENSITY * si("cp", cp)
