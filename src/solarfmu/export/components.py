@@ -56,9 +56,14 @@ def build(
 def declared_and_files(components: Named | Sequence[Named]) -> tuple[list[type[Component]], list[Path]]:
     """The classes that some names stand for, and the component files among them."""
     names = component_names(components)
-    files = list(dict.fromkeys(Path(name) for name in names if name.casefold().endswith(".toml")))
+    files = list(dict.fromkeys(Path(name) for name in names if is_component_file(name)))
     declared = [c for name in names if Path(name) not in files for c in find_components(name)]
     return declared if names else list(bundled_components().values()), files
+
+
+def is_component_file(name: str) -> bool:
+    """Whether a name is that of a .toml component file."""
+    return name.casefold().endswith(".toml")
 
 
 def component_names(components: Named | Sequence[Named]) -> list[str]:

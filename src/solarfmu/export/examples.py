@@ -84,14 +84,12 @@ def example_files(
         guid = str(parse_xml(unpacked[DESCRIPTION]).get("guid"))
         variables = {variable.name: variable for variable, _ in series.tables.variables}
         source = Wrapper("", name, series.name, guid, series.summary, variables, kinds=("TimeSeries",))
-        fed = [Link(Ref(WEATHER, signal.variable.name), to) for signal in signals for to in signal.targets]
+        links = [Link(Ref(WEATHER, one.variable.name), to) for one in signals for to in one.targets]
         components = {WEATHER: Conditional(source, f"{PACKAGE}.Examples.Weather")}
-        components |= {
-            component.name: Conditional(models[component.kind]) for component in scenario.components.values()
-        }
+        components |= {one.name: Conditional(models[one.kind]) for one in scenario.components.values()}
         files |= base_file(source)
         files |= binaries(unpacked, series.name, targets)
-        files[f"Examples/{name}.mo"] = plant(name, scenario, system, components, fed, example.spots)
+        files[f"Examples/{name}.mo"] = plant(name, scenario, system, components, links, example.spots)
         weather.append(interface_text(components[WEATHER]))
         names.append(name)
     if names:

@@ -40,23 +40,9 @@ def fitted_text(fitted: Fitted, interface: Interface) -> str:
     model, values = interface.model, fitted.file.model.values
     modifiers = interface.modifiers(values, model.set_by_media)
     if isinstance(interface, Conditional):
-        tested = [
-            p for p in model.passages if p.is_optional and any(name.startswith(p.path) for name in values)
-        ]
-        modifiers |= {interface.flag(passage): "true" for passage in tested}
-    origin = render(
-        "origin.html.j2",
-        file=fitted.file,
-        path=fitted.path,
-        extended=interface.full_name,
-        tables=evidence_tables,
-    )
-    return render(
-        "fitted.mo.j2",
-        name=fitted.name,
-        file=fitted.file,
-        f=interface,
-        modifiers=modifiers,
-        icon=Icon(model),
-        origin=origin.strip(),
-    )
+        for passage in model.passages:
+            if passage.is_optional and any(name.startswith(passage.path) for name in values):
+                modifiers[interface.flag(passage)] = "true"
+    context = {"name": fitted.name, "path": fitted.path, "file": fitted.file, "f": interface}
+    origin = render("origin.html.j2", tables=evidence_tables, **context).strip()
+    return render("fitted.mo.j2", modifiers=modifiers, icon=Icon(model), origin=origin, **context)

@@ -30,7 +30,7 @@ from ..packaging.documentation.licences import licence_files
 from ..packaging.platforms import targets_named
 from ..packaging.sources import source_file
 from ..storage.files import write_together
-from .components import component_names
+from .components import component_names, is_component_file
 from .examples import EXAMPLES, example_files
 from .fitted import Fitted, fitted_text, read_fitted
 
@@ -58,8 +58,8 @@ def modelica_package(
     folder, targets = Path(out) / PACKAGE, targets_named(platforms)
     earlier = _written_before(folder)
     names = component_names(components)
-    fitted = [read_fitted(Path(name), progress) for name in dict.fromkeys(names) if _is_component_file(name)]
-    chosen = _chosen([name for name in names if not _is_component_file(name)], fitted)
+    fitted = [read_fitted(Path(name), progress) for name in dict.fromkeys(names) if is_component_file(name)]
+    chosen = _chosen([name for name in names if not is_component_file(name)], fitted)
     _check_names(chosen, fitted)
     for warning in slice_warnings(chosen):
         warn(warning)
@@ -72,9 +72,8 @@ def modelica_package(
         files |= binaries(files_in(product.folder()), component.__name__, targets)
         files |= base_file(model)
         for interface in (Conditional(model), Counting(model)):
-            files[_path(interface.within, model.name)] = (
-                f"within {interface.within};\n{interface_text(interface)}"
-            )
+            text = f"within {interface.within};\n{interface_text(interface)}"
+            files[_path(interface.within, model.name)] = text
             for one in (one for one in fitted if one.component is component):
                 files[_path(interface.within, one.name)] = fitted_text(one, interface)
     if PLANE in models:
@@ -102,10 +101,6 @@ def modelica_package(
     return folder
 
 
-def _is_component_file(name: str) -> bool:
-    return name.casefold().endswith(".toml")
-
-
 def _chosen(names: Sequence[str], fitted: Sequence[Fitted]) -> list[type[Component]]:
     """With the components that the named ones are made of."""
     named, bundled = [c for name in names for c in find_components(name)], bundled_components()
@@ -118,10 +113,8 @@ def _chosen(names: Sequence[str], fitted: Sequence[Fitted]) -> list[type[Compone
 def _check_names(components: Sequence[type[Component]], fitted: Sequence[Fitted]) -> None:
     """Binaries and choices go by a model's name alone, and some file systems ignore its case."""
     seen = set()
-    named = [(class_name(c.__name__), source_file(c)) for c in components] + [
-        (f.name, f.path) for f in fitted
-    ]
-    for name, path in named:
+    declared = [(class_name(component.__name__), source_file(component)) for component in components]
+    for name, path in [*declared, *((one.name, one.path) for one in fitted)]:
         if name.casefold() in seen:
             raise InputError(f"{path}: another component is called {name} too. Rename one.")
         seen.add(name.casefold())
@@ -135,10 +128,10 @@ def _subpackage(within: str, name: str, summary: str, files: Collection[str]) ->
     """The two files that make a package of the classes and packages that are in its folder."""
     folder = _path(within, name).removesuffix(".mo")
     inside = (path.removeprefix(f"{folder}/") for path in files if path.startswith(f"{folder}/"))
-    members = sorted({path.partition("/")[0].removesuffix(".mo") for path in inside})
+    classes = sorted({path.partition("/")[0].removesuffix(".mo") for path in inside})
     return {
         f"{folder}/package.mo": render("family.mo.j2", within=within, name=name, summary=summary),
-        f"{folder}/package.order": "\n".join([*members, ""]),
+        f"{folder}/package.order": "\n".join([*classes, ""]),
     }
 
 

@@ -72,11 +72,9 @@ def export(
         contents[out] = ssp_package(name, loaded, system, clock, names, targets)
     else:
         title, recorded = xml_text(loaded.title), recorded_outputs(loaded)
-        container = system_fmu(
-            name, title, system, clock, recorded, names, targets, series_inside=weather_inside
-        )
+        whole = system_fmu(name, title, system, clock, recorded, names, targets, series_inside=weather_inside)
         details = origin_of_series(loaded, clock) if weather_inside else ""
-        contents[out] = zipped(for_host(replace(container, details=details).files(targets), host))
+        contents[out] = zipped(for_host(replace(whole, details=details).files(targets), host))
     if inputs:
         contents[Path(inputs)] = input_table(signals_of(system, names), clock)
     progress("Linking", 1, 1, "")

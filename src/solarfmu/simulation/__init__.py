@@ -45,8 +45,7 @@ def simulate(
     """
     if inputs and not isinstance(inputs, Mapping):
         raise InputError("these inputs have no values. Give a dict of Series, or set them in a Simulation.")
-    with Simulation(
-        scenario, weather, step, days, overrides, runtime, inputs=inputs, progress=progress
-    ) as run:
+    run = Simulation(scenario, weather, step, days, overrides, runtime, inputs=inputs, progress=progress)
+    with run:
         run.finish()
     return run.result()

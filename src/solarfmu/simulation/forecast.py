@@ -46,9 +46,8 @@ class Forecast:
 
     def _find(self, name: str) -> tuple[Series, str]:
         if (known := spelled(dotted(str(name)), self._columns)) not in self._columns:
-            raise InputError(
-                f"neither the weather nor a series gives '{name}'. {suggest(known, self._columns)}"
-            )
+            hint = suggest(known, self._columns)
+            raise InputError(f"neither the weather nor a series gives '{name}'. {hint}")
         return self._columns[known]
 
     @cached_property

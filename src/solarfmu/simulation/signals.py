@@ -32,9 +32,7 @@ class Signals:
         self._components, self._execution, self._forecast = scenario.components, execution, forecast
         self._slots = {ref: execution.take_over(ref) for ref in scenario.wiring.driven}
         self._probes: dict[Ref, Probe] = {}
-        self.unset = {
-            ref for ref in self._slots if ref.variable not in self._components[ref.component].values
-        }
+        self.unset = {r for r in self._slots if r.variable not in self._components[r.component].values}
         self.warnings: list[str] = []
 
     @cached_property
@@ -63,10 +61,8 @@ class Signals:
         kinds = {v.causality for v in component.variables.values()}
         ref = find_ref(name, self._components, *(kind for kind in _CAUSALITIES if kind in kinds))
         variable = component.variables[ref.variable]
-        if variable.count and variable.index > component.value(variable.count):
-            raise InputError(
-                f"{ref} is not in use, since {variable.count} is {component.value(variable.count):g}."
-            )
+        if variable.count and variable.index > (count := component.value(variable.count)):
+            raise InputError(f"{ref} is not in use, since {variable.count} is {count:g}.")
         return self._probe(ref)
 
     def setter(self, name: str) -> Setter:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
-from types import TracebackType
 from typing import Any, Self
 
 import pandas as pd
@@ -90,9 +89,7 @@ class Simulation:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *exception: object) -> None:
         self.close()
 
     def __getitem__(self, name: str) -> Any:
@@ -123,11 +120,7 @@ class Simulation:
     def variables(self) -> Mapping[str, Variable]:
         """The components' variables by name, each with its `causality`, `unit` and `description`."""
         components = self._scenario.components.values()
-        return {
-            f"{component.name}.{name}": v
-            for component in components
-            for name, v in component.variables.items()
-        }
+        return {f"{one.name}.{name}": v for one in components for name, v in one.variables.items()}
 
     @property
     def finished(self) -> bool:
@@ -194,9 +187,7 @@ class Simulation:
             if self._closed:
                 raise self._unusable()
             if not isinstance(snapshot, Snapshot) or snapshot._owner is not self._execution:
-                raise InputError(
-                    "this is no snapshot of this simulation. Restore one that its snapshot() gave."
-                )
+                raise InputError("this is no snapshot of this simulation. Restore one from its snapshot().")
             self._execution.restore(snapshot._state)
             self._signals.restore(snapshot._unset)
 

@@ -54,9 +54,8 @@ def run_cases(
 
 def _build(scenarios: Iterable[Scenario], runtime: str, progress: Progress) -> None:
     """Build on all cores now, so that the workers don't queue for one FMU after another."""
-    components = {
-        p.definition for s in scenarios for p in s.components.values() if isinstance(p.definition, type)
-    }
+    definitions = (one.definition for scenario in scenarios for one in scenario.components.values())
+    components = {definition for definition in definitions if isinstance(definition, type)}
     build_all([loop_library(), *(fmu(component, runtime) for component in components)], progress)
 
 

@@ -47,11 +47,7 @@ class Grid:
     """The first axis holds the scenarios, even if there is only one. The last varies fastest."""
 
     def __init__(
-        self,
-        scenarios: Any,
-        vary: Mapping[str, Iterable[Any]],
-        fixed: Mapping[str, Any],
-        inputs: Mapping[str, Any],
+        self, scenarios: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, Any], inputs: Any
     ) -> None:
         self.axes = [_axis(SCENARIO, scenarios), *(_axis(name, values) for name, values in vary.items())]
         self.fixed, self.inputs = taken(fixed), taken(inputs)
@@ -116,13 +112,11 @@ def too_many(what: str) -> InputError:
 
 
 def _axis(name: str, values: Iterable[Any]) -> Axis:
-    is_data = hasattr(values, "columns") or (
-        isinstance(values, tuple) and isinstance(taken(values), InMemory)
-    )
+    is_weather = isinstance(values, tuple) and isinstance(taken(values), InMemory)
+    is_data = is_weather or hasattr(values, "columns")
     if isinstance(values, str | bytes | Mapping) or is_data or not isinstance(values, Iterable):
-        raise InputError(
-            f"the values of {name} are not a list. Write [{'data' if is_data else repr(values)}, ...]."
-        )
+        first = "data" if is_data else repr(values)
+        raise InputError(f"the values of {name} are not a list. Write [{first}, ...].")
     plain: dict[str, Any] = {}
     for value in map(taken, values):
         if repr(value) in plain:

@@ -57,9 +57,8 @@ class SweepResult:
     @property
     def warnings(self) -> list[str]:
         """What had to be assumed or filled in, once for all cases."""
-        return list(
-            dict.fromkeys(warning for o in self._outcomes if o.summary for warning in o.summary["warnings"])
-        )
+        summaries = [outcome.summary for outcome in self._outcomes if outcome.summary]
+        return list(dict.fromkeys(warning for summary in summaries for warning in summary["warnings"]))
 
     @cached_property
     def table(self) -> "pd.DataFrame":
@@ -71,14 +70,11 @@ class SweepResult:
     def short_table(self) -> list[list[str]]:
         """The headings, then for each case its values, its main figures and the reason for a failure."""
         names = [axis.name for axis in self._grid.shown.values()]
-        return [[*names, *(FIGURES[column] for column in _SHORT), "Reason"]] + [
-            [
-                *(str(row[name]) for name in names),
-                *("-" if row[column] is None else format(row[column], f) for column, f in _SHORT.items()),
-                row["reason"],
-            ]
-            for row in self._rows
-        ]
+        table = [[*names, *(FIGURES[column] for column in _SHORT), "Reason"]]
+        for row in self._rows:
+            figures = ("-" if row[column] is None else format(row[column], f) for column, f in _SHORT.items())
+            table.append([*(str(row[name]) for name in names), *figures, row["reason"]])
+        return table
 
     def write(self, folder: str | Path) -> None:
         """Write sweep.csv, sweep.json and report.html: all of them, or none."""
@@ -93,13 +89,9 @@ class SweepResult:
             "cases": self._rows,
             "warnings": self.warnings,
         }
-        write_together(
-            {
-                Path(folder, "sweep.csv"): text.getvalue().encode(errors="replace"),
-                Path(folder, "sweep.json"): json.dumps(stored, indent=2) + "\n",
-                Path(folder, "report.html"): self._report().encode(errors="replace"),
-            }
-        )
+        contents = {"sweep.csv": text.getvalue(), "sweep.json": json.dumps(stored, indent=2) + "\n"}
+        contents["report.html"] = self._report()
+        write_together({Path(folder, name): content for name, content in contents.items()})
 
     @cached_property
     def _rows(self) -> list[dict[str, Any]]:
@@ -121,14 +113,8 @@ class SweepResult:
             "axes": [_charted(axis) for axis in self._grid.shown.values()],
             "figures": [{"name": name, "values": values} for name, values in figures.items() if any(values)],
         }
-        return render_page(
-            "sweeps/sweep.html.j2",
-            title=self.title,
-            result=self,
-            table=self.short_table(),
-            fixed=self._grid.fixed,
-            charted=charted,
-        )
+        context = {"table": self.short_table(), "fixed": self._grid.fixed, "charted": charted}
+        return render_page("sweeps/sweep.html.j2", title=self.title, result=self, **context)
 
 
 def _charted(axis: Axis) -> dict[str, Any]:

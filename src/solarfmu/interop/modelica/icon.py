@@ -20,10 +20,8 @@ class Pin(NamedTuple):
 
     def __str__(self) -> str:
         extent = f"{{{{{-self.size:g},{-self.size:g}}},{{{self.size:g},{self.size:g}}}}}"
-        return (
-            f"Placement(transformation(origin={{{self.x:g},{self.y:g}}}, extent={extent}, "
-            f"rotation={self.rotation}))"
-        )
+        origin = f"{{{self.x:g},{self.y:g}}}"
+        return f"Placement(transformation(origin={origin}, extent={extent}, rotation={self.rotation}))"
 
 
 class Icon:
@@ -35,9 +33,8 @@ class Icon:
     def __init__(self, model: Wrapper) -> None:
         inputs = [item.name for item in model.inputs]
         outputs = [item.name for item in model.outputs if _is_shown(item)]
-        inlets, outlets = (
-            [end.name for end in model.ends if end.is_outlet == side] for side in (False, True)
-        )
+        inlets = [end.name for end in model.ends if not end.is_outlet]
+        outlets = [end.name for end in model.ends if end.is_outlet]
         longest = max(len(inputs), len(outputs))
         labelled = sum(bool(passage.label) for passage in model.passages) > 1
         self.width = _WIDEST if labelled else min(max(_SMALLEST, _SIGNAL_PITCH * longest // 2), _WIDEST)

@@ -99,9 +99,8 @@ class Counting:
     def is_fed(self, item: Named) -> str:
         """The condition on which an input is no constant. A tool feeds a model that runs by itself."""
         port = self.model.heat_ports.get(item.path)
-        return f"not isInPlant or cardinality({item.name}) > 0" + (
-            f" or {self.is_connected(port)}" if port else ""
-        )
+        by_port = f" or {self.is_connected(port)}" if port else ""
+        return f"not isInPlant or cardinality({item.name}) > 0{by_port}"
 
     def is_connected(self, port: HeatPort | FluidPort) -> str:
         """The condition on which a port has a connection besides that inside the model."""
@@ -125,12 +124,9 @@ Interface = Conditional | Counting
 
 
 def _constants(interface: Interface, values: Mapping[str, float]) -> dict[str, str]:
-    return {
-        interface.constant(item): (
-            number(values[item.path])
-            if item.variable.choices
-            else literal(item.variable, values[item.path], interface.model)
-        )
-        for item in interface.model.inputs
-        if item.path in values
-    }
+    found = {}
+    for item in interface.model.inputs:
+        if (value := values.get(item.path)) is not None:
+            text = number(value) if item.variable.choices else literal(item.variable, value, interface.model)
+            found[interface.constant(item)] = text
+    return found

@@ -32,16 +32,14 @@ def wrapper_of(component: type[Component], guid: str) -> Wrapper:
     for placed in placed_fields(component):
         if placed.field.receives:
             power = receives[placed.name] = re.sub(r"[^.]*$", placed.field.receives, placed.name, count=1)
-            if power not in variables or (variables[power].causality, variables[power].unit) != (
-                "output",
-                "W",
-            ):
+            found = variables.get(power)
+            if not (found and found.causality == "output" and found.unit == "W"):
                 raise InputError(
                     f"{source_file(component)}: {name}: {placed.name} receives '{power}', which is no power. "
                     "Name one that is declared beside it."
                 )
     # A parameter stands in the dialog under the first base that declares it.
-    sections = {member: _spaced(base.__name__) for base in component.__mro__ for member in vars(base)}
+    sections = {key: _spaced(base.__name__) for base in component.__mro__ for key in vars(base)}
     kinds = tuple(base.__name__ for base in component.__mro__)
     text = (component.__doc__ or "").strip() or name
     family = package_name(family_of(component))
@@ -69,13 +67,9 @@ def base_file(model: Wrapper) -> dict[str, str]:
 def interface_text(interface: Interface) -> str:
     """The class that a plant declares, without a `within`."""
     model = interface.model
-    names = {
-        "base": f"{PACKAGE}.{BASES}.{class_name(model.identifier)}",
-        "current": Conditional(model).full_name,
-    }
-    return render(
-        interface.template, m=model, f=interface, icon=Icon(model), pi=math.pi, usage=usage, **names
-    )
+    base, current = f"{PACKAGE}.{BASES}.{class_name(model.identifier)}", Conditional(model).full_name
+    helpers = {"icon": Icon(model), "pi": math.pi, "usage": usage}
+    return render(interface.template, m=model, f=interface, base=base, current=current, **helpers)
 
 
 def binaries(fmu: Mapping[str, bytes], name: str, targets: Sequence[Target]) -> dict[str, bytes]:

@@ -43,9 +43,8 @@ class _Placed:
     def placement(self) -> str:
         icon = Icon(self.model)
         x, y = icon.width * _SCALE * (-1 if self.spot.mirrored else 1), icon.height * _SCALE
-        return (
-            f"Placement(transformation(origin={vector(self.spot[:2])}, extent={vector([[-x, -y], [x, y]])}))"
-        )
+        origin, extent = vector(self.spot[:2]), vector([[-x, -y], [x, y]])
+        return f"Placement(transformation(origin={origin}, extent={extent}))"
 
     def connector(self, path: str) -> str:
         """A port or a signal, as the plant names it."""
@@ -77,17 +76,16 @@ def plant(
     scenario: Scenario,
     system: System,
     models: Mapping[str, Conditional],
-    fed: list[Link],
+    weather_links: list[Link],
     spots: Mapping[str, Spot],
 ) -> str:
     """The model's text. `models` and `spots` go by the parts' names, and `fed` are the links from WEATHER."""
     values = {component.name: component.values for component in system.components}
-    links, components, taken = [*system.links, *fed], {}, {"samplePeriod", "imbalance"}
+    links, components, taken = [*system.links, *weather_links], {}, {"samplePeriod", "imbalance"}
     for i, (component, model) in enumerate(models.items()):
         spot = spots.get(component, Spot(120 * (i % 5), -120 * (i // 5)))
-        used = {
-            end.variable for link in links for end in (link.source, link.target) if end.component == component
-        }
+        ends = (end for link in links for end in (link.source, link.target))
+        used = {end.variable for end in ends if end.component == component}
         modifiers = [*_modifiers(model, values.get(component, {})), *_flags(model, used)]
         components[component] = _Placed(unused(identifier(component), taken), model, modifiers, spot)
 
@@ -152,11 +150,8 @@ def _wires(links: list[Link], components: Mapping[str, _Placed]) -> Iterator[_Wi
         start, end = first.point(source.variable), last.point(target.variable)
         points = []
         if start and end:
-            points = (
-                _pipe(start, end, first.spot, last.spot)
-                if is_fluid
-                else _cable(start, end, first.spot, last.spot, i)
-            )
+            route = (start, end, first.spot, last.spot)
+            points = _pipe(*route) if is_fluid else _cable(*route, i)
         yield _Wire(first.connector(source.variable), last.connector(target.variable), is_fluid, points)
 
 

@@ -95,19 +95,8 @@ def is_sloped(v: Variable) -> bool:
 
 def input_rows(model: Wrapper) -> list[str]:
     """Those of each end's inflow, of each end's entering temperature, and of the signals."""
-    flows = [
-        vector(
-            [
-                _reference(end.flow, not end.is_outlet),
-                int(Flag.MEAN | Flag.MANIPULATED),
-                "m_flow_small",
-                _FLOW_SHARE,
-                -1e60,
-                1e60,
-            ]
-        )
-        for end in model.ends
-    ]
+    of_flow = [int(Flag.MEAN | Flag.MANIPULATED), "m_flow_small", _FLOW_SHARE, -1e60, 1e60]
+    flows = [vector([_reference(end.flow, not end.is_outlet), *of_flow]) for end in model.ends]
     temperatures = [_row(end.entering, Flag.MEAN | Flag.SLOPED, _OF_INPUTS["K"]) for end in model.ends]
     return flows + temperatures + [input_row(item.variable, model) for item in model.inputs]
 
@@ -116,9 +105,8 @@ def output_rows(model: Wrapper) -> list[str]:
     """Those of each end's outflow, of each end's leaving temperature, and of the scalar signals."""
 
     def outflow(end: FluidPort, is_driven: bool) -> str:
-        return _row(
-            end.flow if end.is_outlet else None, Flag.MEAN | Flag.OWED * is_driven, _OF_OUTPUTS["kg/s"]
-        )
+        flags = Flag.MEAN | Flag.OWED * is_driven
+        return _row(end.flow if end.is_outlet else None, flags, _OF_OUTPUTS["kg/s"])
 
     flows = [outflow(end, passage.is_driven) for passage in model.passages for end in passage.ends]
     temperatures = [_row(end.leaving, Flag.MEAN | Flag.SLOPED, _OF_OUTPUTS["K"]) for end in model.ends]
@@ -127,19 +115,12 @@ def output_rows(model: Wrapper) -> list[str]:
 
 def end_rows(model: Wrapper) -> list[str]:
     """The fields of each SolarfmuEnd, and the specific heat."""
-    return [
-        vector(
-            [
-                i,
-                +end.is_outlet,
-                +p.is_driven,
-                _reference(p.cross, not end.is_outlet),
-                model.cp_name(end.medium),
-            ]
-        )
-        for i, p in enumerate(model.passages)
-        for end in p.ends
-    ]
+    rows = []
+    for i, passage in enumerate(model.passages):
+        for end in passage.ends:
+            cross = _reference(passage.cross, not end.is_outlet)
+            rows.append(vector([i, +end.is_outlet, +passage.is_driven, cross, model.cp_name(end.medium)]))
+    return rows
 
 
 def heat_port_rows(model: Wrapper) -> list[list[int]]:

@@ -52,11 +52,9 @@ def literals(variable: Variable) -> dict[int, str]:
 
 def type_name(variable: Variable, model: Wrapper) -> str:
     """A built-in type, or the full name of an enumeration."""
-    return (
-        f"{PACKAGE}.Types.{model.name}.{identifier(variable.choice_type)}"
-        if variable.choices
-        else variable.type
-    )
+    if variable.choices:
+        return f"{PACKAGE}.Types.{model.name}.{identifier(variable.choice_type)}"
+    return variable.type
 
 
 def literal(variable: Variable, value: float, model: Wrapper) -> str:

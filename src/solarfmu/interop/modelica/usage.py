@@ -41,10 +41,8 @@ def proviso_of(item: Named, interface: Conditional) -> Proviso | None:
 
 def _in_use(passage: Passage, interface: Conditional) -> Proviso:
     """An exchanger may also take its heat as a signal, as a heat pump's condenser does."""
-    flag, signals = (
-        interface.flag(passage),
-        (i for i in interface.model.inputs if i.path.startswith(passage.path)),
-    )
+    flag = interface.flag(passage)
+    signals = (item for item in interface.model.inputs if item.path.startswith(passage.path))
     given = (f" or {interface.flag(i)} or not {_is_default(i, interface.model)}" for i in signals)
     return Proviso(flag + "".join(given), f"{flag} is true")
 
@@ -73,13 +71,10 @@ def _proviso(clause: Clause, interface: Conditional) -> Proviso:
         expression = " or ".join(_equals(v, item.name, value) for value in clause.values)
         expression = f"not ({expression})" if clause.relation else expression
     values = (literals(v)[int(x)] if v.choices else literal(v, x, model) for x in clause.values)
-    return Proviso(
-        expression, " ".join(filter(None, [item.name, "is", clause.relation, " or ".join(values)]))
-    )
+    words = [item.name, "is", clause.relation, " or ".join(values)]
+    return Proviso(expression, " ".join(filter(None, words)))
 
 
 def _joined(parts: list[Proviso], operator: str, words: str) -> Proviso:
-    return Proviso(
-        f" {operator} ".join(f"({part.expression})" for part in parts),
-        f", {words} ".join(part.words for part in parts),
-    )
+    expression = f" {operator} ".join(f"({part.expression})" for part in parts)
+    return Proviso(expression, f", {words} ".join(part.words for part in parts))

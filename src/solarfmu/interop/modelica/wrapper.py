@@ -212,14 +212,11 @@ class Wrapper:
     @cached_property
     def heat_ports(self) -> dict[str, HeatPort]:
         """By the name of their temperature in the FMU."""
-        return {
-            T: HeatPort(
-                self.name_of("heatPort" if len(self.receives) == 1 else f"heatPort.{T}"),
-                self.by_path[T],
-                self.by_path[power],
-            )
-            for T, power in self.receives.items()
-        }
+        found = {}
+        for T, power in self.receives.items():
+            name = self.name_of("heatPort" if len(self.receives) == 1 else f"heatPort.{T}")
+            found[T] = HeatPort(name, self.by_path[T], self.by_path[power])
+        return found
 
     def _gathered(self, variables: Iterable[Variable]) -> list[Named]:
         """Real parameters keep their arrays, and Real outputs their vectors. Other elements are scalars."""
@@ -228,12 +225,11 @@ class Wrapper:
             is_vector = v.causality == "output" and "," not in v.name
             in_array = v.type == "Real" and (v.causality == "parameter" or is_vector)
             families.setdefault(_ELEMENT.sub("", v.name) if in_array else v.name, []).append(v)
-        return [
-            Named(
-                self.name_of(path), family, tuple(map(int, re.findall(r"\d+", family[-1].name[len(path) :])))
-            )
-            for path, family in families.items()
-        ]
+        found = []
+        for path, family in families.items():
+            shape = tuple(map(int, re.findall(r"\d+", family[-1].name.removeprefix(path))))
+            found.append(Named(self.name_of(path), family, shape))
+        return found
 
     def _find_passages(self) -> list[Passage]:
         paths: dict[str, list[tuple[str, bool]]] = {}
@@ -241,10 +237,10 @@ class Wrapper:
             for path in ports.ports(self.variables, causality):
                 paths.setdefault(ports.passage_of(path), []).append((path, bool(is_outlet)))
         passages, number = [], 0
-        for prefix, members in paths.items():
+        for prefix, ends in paths.items():
             beside = (v for name, v in self.variables.items() if name.startswith(prefix))
             passage = Passage(prefix, [], [], next((v for v in beside if v.role == "fluid:cross"), None))
-            for path, is_outlet in members:
+            for path, is_outlet in ends:
                 number += 1
                 (passage.outlets if is_outlet else passage.inlets).append(self._end(path, number, is_outlet))
             passages.append(passage)
@@ -260,6 +256,5 @@ class Wrapper:
         if scope not in self.media:
             self.media[scope] = Medium(self.name_of(f"Medium.{scope}") if scope else "Medium", cp, density)
         entering, leaving = (backward, forward) if is_outlet else (forward, backward)
-        return FluidPort(
-            self.name_of(path), path, number, is_outlet, self.media[scope], flow, entering, leaving
-        )
+        medium = self.media[scope]
+        return FluidPort(self.name_of(path), path, number, is_outlet, medium, flow, entering, leaving)

@@ -98,10 +98,7 @@ def _applied(package: Package, node: Node, binding: Element, document: Document)
         (fixed, "name variables that take no start value, and are not used"),
         (unitless, "have units that are neither defined nor known, and are taken in their variables' own"),
         ([name for name in given if name not in sources], "are not in the mapping, and are not used"),
-        (
-            [name for name in sources if name and name not in given],
-            "are missing, though the mapping has them",
-        ),
+        ([n for n in sources if n and n not in given], "are missing, though the mapping has them"),
     ):
         if names:
             hint = suggest(names[0], _names_in(node)) if names is unknown else ""

@@ -67,9 +67,7 @@ def link_of(route: Route) -> Link:
         low, high = (float(looked_up(text, route.legs)) for text in "01")
         scale = Scale(high - low, low).then(scale)
     if not scale.factor:
-        raise InputError(
-            "the transformation needs a factor other than 0. Bind a value to the target instead."
-        )
+        raise InputError("the transformation needs a factor other than 0. Bind a value to the target.")
     between = source.scale.inverse().then(scale).then(target.scale)
     return Link(Ref(source.node.name, source.name), Ref(target.node.name, target.name), *between)
 

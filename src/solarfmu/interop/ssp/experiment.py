@@ -30,21 +30,17 @@ def experiment(package: Package, given: Settings) -> tuple[SimulationSection, Se
     with package.location.in_errors():
         start, values = _stated(package)
         theirs = _annotated_step(package)
-    settings = {
-        f"simulation.{key}": Setting(value, SourceLocation(package.path, key))
-        for key, value in values.items()
-    }
+    settings = {f"simulation.{k}": Setting(v, SourceLocation(package.path, k)) for k, v in values.items()}
     if given.keys() & {_DAYS, _DURATION}:
         settings.pop(_DURATION, None)
     settings |= given
     section = read_simulation({k: s for k, s in settings.items() if k != _STEP})
     duration = section.duration or (section.days or 0) * DAY
 
-    location = settings[_STEP].location if _STEP in settings else SourceLocation(package.path, "step")
+    stated = settings.get(_STEP)
+    location = stated.location if stated else SourceLocation(package.path, "step")
     with location.in_errors():
-        step = (
-            to_si(settings[_STEP].value, "s") if _STEP in settings else _step_for(package, theirs, duration)
-        )
+        step = to_si(stated.value, "s") if stated else _step_for(package, theirs, duration)
     if not duration:
         duration = DAY if step >= 1 else _SHORT_RUN * step
         package.warn(f"it gives no stop time, so the run lasts {duration:g} s. Set {_DURATION} for another.")
@@ -57,23 +53,17 @@ def experiment(package: Package, given: Settings) -> tuple[SimulationSection, Se
     if is_usual or step <= 0 or (step >= 1 and _STEP in given):
         return read_simulation(settings), settings, start, None
     if steps > _MOST_STEPS:
-        raise location.error(
-            f"the run has {steps:,} steps, and the limit is {_MOST_STEPS:,}. Take longer ones."
-        )
-    per_row = max(
-        round((section.record or 0) / step), math.ceil(steps / _MOST_ROWS) * (not section.record), 1
-    )
+        problem = f"the run has {steps:,} steps, and the limit is {_MOST_STEPS:,}"
+        raise location.error(f"{problem}. Take longer ones.")
+    per_row = max(round(section.record / step) if section.record else math.ceil(steps / _MOST_ROWS), 1)
     start = start if section.start_day is None else (section.start_day - 1) * DAY
     return section.model_copy(update={"step": step}), settings, start, Clock(step, steps, start, per_row)
 
 
 def _stated(package: Package) -> tuple[float, dict[str, float]]:
     """The start time, and keys of [simulation]."""
-    values = {
-        str(key): number(str(text))
-        for item in package.ours.iterfind("Simulation")
-        for key, text in item.items()
-    }
+    items = (item for element in package.ours.iterfind("Simulation") for item in element.items())
+    values = {str(key): number(str(text)) for key, text in items}
     start = 0.0
     for element in find_all(package.document.root, "ssd:DefaultExperiment"):
         start = number(element.get("startTime", "0"))

@@ -27,7 +27,7 @@ NAMESPACES = {
 ANNOTATION, FORMAT = "org.solarfmu", 1
 SERIES = "series"  # the component that holds the time series of an exported scenario
 
-_FMU = "application/x-fmu-sharedlibrary"
+FMU_TYPE = "application/x-fmu-sharedlibrary"
 _SSD, _SSP = "application/x-ssp-definition", "application/x-ssp-package"
 _DEEPEST, _MOST_ELEMENTS = 32, 5000
 
@@ -77,9 +77,7 @@ class Document:
         for document in (*nearer, self.root):
             for unit in find_all(document, "*/ssc:Unit"):
                 if unit.get("name") == name:
-                    base = {
-                        key: text for base in find_all(unit, "ssc:BaseUnit") for key, text in base.items()
-                    }
+                    base = dict(item for one in find_all(unit, "ssc:BaseUnit") for item in one.items())
                     try:
                         return si_form(name, base)
                     except ValueError as error:
@@ -168,9 +166,7 @@ class Package:
         self._fill(self.root, 0)
         self.fmus = {node.name: node for node in self.root.walk() if node.fmu}
         if not self.fmus:
-            raise self.location.error(
-                "the system holds no FMU, so there is nothing to run. Add its components."
-            )
+            raise self.location.error("the system holds no FMU, so there is nothing to run. Add components.")
         if len(self.fmus) < sum(bool(node.fmu) for node in self.root.walk()):
             raise self.location.error("two FMUs have one hierarchical name. Give each a name of its own.")
         found = find_all(self.system, f"ssd:Annotations/ssc:Annotation[@type='{ANNOTATION}']/Scenario")
@@ -201,7 +197,7 @@ class Package:
             self._fill(node, depth + 1)
 
     def _load(self, node: Node, component: Element, document: Document) -> None:
-        kind, source = component.get("type") or _FMU, component.get("source")
+        kind, source = component.get("type") or FMU_TYPE, component.get("source")
         if source is None:
             raise InputError("this component has no source. Give it an FMU, or remove it.")
         file, _, fragment = source.partition("#")
@@ -216,7 +212,7 @@ class Package:
                 folder, name = unpack(document.file(file), file), fragment or STRUCTURE
             root = read_xml(Document(folder, "", document.root).file(name), file)
             node.forms.insert(0, (_system_in(inner := Document(folder, name, root)), inner))
-        elif kind == _FMU or source.lower().endswith(".fmu"):
+        elif kind == FMU_TYPE or source.lower().endswith(".fmu"):
             node.fmu = import_fmu(document.file(source), node.name, source)
             if component.get("implementation") == "ModelExchange":
                 self.warn(f"{node.name} is to run as Model Exchange, but runs as co-simulation.")

@@ -51,10 +51,7 @@ def is_transformed(legs: Sequence[Leg]) -> bool:
 def tables_along(legs: Sequence[Leg]) -> list[dict[str, str]]:
     """The mapping transformations of Booleans, Integers and enumerations, with truth values as 0 and 1."""
     return [
-        {
-            _plain(required(entry, "source")): _plain(required(entry, "target"))
-            for entry in table.iterfind("*")
-        }
+        {_plain(required(row, "source")): _plain(required(row, "target")) for row in table.iterfind("*")}
         for element, _ in legs
         for kind in ("Boolean", "Integer", "Enumeration")
         for table in (find_all(element, f"ssc:{kind}MappingTransformation") if element is not None else ())

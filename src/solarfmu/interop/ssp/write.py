@@ -24,9 +24,7 @@ from ..system_fmu.series import series_fmu
 from ..system_fmu.signals import origin_of_series, signals_of, xml_text
 from ..system_fmu.system import folder_names
 from .conversion import Conversion
-from .structure import ANNOTATION, FORMAT, NAMESPACES, SERIES, STRUCTURE
-
-Element = etree._Element
+from .structure import ANNOTATION, FMU_TYPE, FORMAT, NAMESPACES, SERIES, STRUCTURE, Element
 
 _OMSIMULATOR = "https://raw.githubusercontent.com/OpenModelica/OMSimulator/master/schema/oms.xsd"
 _PREFIXES = NAMESPACES | {"oms": _OMSIMULATOR, "osp": "http://opensimulationplatform.com/SSP/OSPAnnotations"}
@@ -51,9 +49,7 @@ def ssp_package(
     body = _add(root, "ssd:System", name="Root", description=xml_text(scenario.description))
     elements = _add(body, "ssd:Elements")
     files, links = {}, list(system.links)
-    interfaces = {
-        component.name: read_description(component.folder).variables for component in system.components
-    }
+    interfaces = {one.name: read_description(one.folder).variables for one in system.components}
     if signals := signals_of(system, names):
         series = replace(series_fmu(signals, clock), details=origin_of_series(scenario, clock))
         files[f"resources/{series.name}.fmu"] = zipped(series.files(targets))
@@ -101,10 +97,8 @@ def _with_conversions(
         name = unused(identifier(str(link.target)), taken)
         folder = fmu(Conversion, platforms=[target.name for target in targets]).folder()
         added.append(FmuComponent(name, folder, {"factor": link.factor, "offset": link.offset}))
-        joined += [
-            Link(link.source, Ref(name, f"from_{given}")),
-            Link(Ref(name, f"to_{wanted}"), link.target),
-        ]
+        joined.append(Link(link.source, Ref(name, f"from_{given}")))
+        joined.append(Link(Ref(name, f"to_{wanted}"), link.target))
     return added, joined
 
 
@@ -120,14 +114,8 @@ def _add(parent: Element, tag: str, /, **attributes: str) -> Element:
 def _add_component(
     parent: Element, name: str, file: str, variables: Sequence[Variable], scales: Mapping[str, Scale]
 ) -> Element:
-    node = _add(
-        parent,
-        "ssd:Component",
-        name=name,
-        type="application/x-fmu-sharedlibrary",
-        source=f"resources/{file}.fmu",
-        implementation="CoSimulation",
-    )
+    fmu_file = {"type": FMU_TYPE, "source": f"resources/{file}.fmu", "implementation": "CoSimulation"}
+    node = _add(parent, "ssd:Component", name=name, **fmu_file)
     connectors = _add(node, "ssd:Connectors") if variables else node
     for v in variables:
         connector = _add(connectors, "ssd:Connector", name=v.name, kind=v.causality)
@@ -152,9 +140,8 @@ def _add_values(node: Element, component: FmuComponent, description: ModelDescri
     if not component.values and not component.texts:
         return
     binding = _add(_add(node, "ssd:ParameterBindings"), "ssd:ParameterBinding")
-    values = _add(
-        _add(binding, "ssd:ParameterValues"), "ssv:ParameterSet", version="1.0", name=component.name
-    )
+    inline = _add(binding, "ssd:ParameterValues")
+    values = _add(inline, "ssv:ParameterSet", version="1.0", name=component.name)
     parameters = _add(values, "ssv:Parameters")
     for name, value in component.values.items():
         variable = description.variables[name]
@@ -176,14 +163,9 @@ def _add_connections(
         return descriptions[ref.component].scale(ref.variable) if ref.component in descriptions else Scale()
 
     for link in links:
-        connection = _add(
-            parent,
-            "ssd:Connection",
-            startElement=link.source.component,
-            startConnector=link.source.variable,
-            endElement=link.target.component,
-            endConnector=link.target.variable,
-        )
+        start = {"startElement": link.source.component, "startConnector": link.source.variable}
+        end = {"endElement": link.target.component, "endConnector": link.target.variable}
+        connection = _add(parent, "ssd:Connection", **start, **end)
         scales = scale_of(link.source), Scale(link.factor, link.offset), scale_of(link.target).inverse()
         if set(scales) != {Scale()}:
             factor, offset = scales[0].then(scales[1]).then(scales[2])
@@ -223,17 +205,15 @@ def _add_experiment(root: Element, clock: Clock) -> None:
 
 
 def _add_annotations(parent: Element, scenario: Scenario, clock: Clock) -> None:
-    _add(
-        _for_omsimulator(parent), "oms:FixedStepMaster", description="oms-ma", stepSize=_explicit_step(clock)
-    )
+    step = _explicit_step(clock)
+    _add(_for_omsimulator(parent), "oms:FixedStepMaster", description="oms-ma", stepSize=step)
     annotation = _add(parent, "ssc:Annotation", type=ANNOTATION)
     ours = etree.SubElement(annotation, "Scenario", format=str(FORMAT), title=xml_text(scenario.title))
     held_elsewhere = {"days", "duration", "start_day", "summer_time"}
     settings = scenario.simulation.model_dump(exclude=held_elsewhere, exclude_none=True)
     etree.SubElement(ours, "Simulation", {key: repr(+value) for key, value in settings.items()})  # True is 1
     for circuit in scenario.wiring.circuits:
-        element = etree.SubElement(
-            ours, "Circuit", name=xml_text(circuit.name), fluid=xml_text(circuit.fluid)
-        )
+        attributes = {"name": xml_text(circuit.name), "fluid": xml_text(circuit.fluid)}
+        element = etree.SubElement(ours, "Circuit", attributes)
         for component in circuit.components:
             etree.SubElement(element, "Passes", component=component)

@@ -65,18 +65,15 @@ class Container:
             once_per_process=any(component.once_per_process for component in self.components),
         )
         files = {"modelDescription.xml": xml} | {f"resources/{p}": data for p, data in self.resources.items()}
-        pages = {
-            inner: f"resources/{inner}/{INDEX}" for inner in sorted({p.split("/")[0] for p in self.resources})
-        }
-        components = {inner: page if page in files else "" for inner, page in pages.items()}
+        folders = sorted({path.split("/")[0] for path in self.resources})
+        pages = {inner: f"resources/{inner}/{INDEX}" for inner in folders}
+        links = {inner: page if page in files else "" for inner, page in pages.items()}
         runtime = sorted(_C_FOLDER.glob("*.c"))
         binaries = {
             target: fmi_binary(self.name, target, runtime, generated | {"loop.o": _loop_object(target)})
             for target in targets
         }
-        files |= documentation(
-            self.name, f"{self.summary}\n\n{self.details}", variables, components=components
-        )
+        files |= documentation(self.name, f"{self.summary}\n\n{self.details}", variables, components=links)
         return files | placed(self.name, binaries)
 
 

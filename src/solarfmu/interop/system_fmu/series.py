@@ -17,16 +17,8 @@ def series_fmu(signals: Sequence[Signal], clock: Clock, name: str = "TimeSeries"
     """After a step, each output is its series' mean over that step."""
     tables, batch = Tables(), blank(Batch)
     for i, signal in enumerate(signals):
-        output = replace(
-            signal.variable,
-            type="Real",
-            causality="output",
-            min=None,
-            max=None,
-            mean=True,
-            discrete=False,
-            choices=(),
-        )
+        unbounded = replace(signal.variable, min=None, max=None, choices=())
+        output = replace(unbounded, type="Real", causality="output", mean=True, discrete=False)
         tables.add_series(output.name, signal.series, signal.column, clock)
         tables.add_result(tables.expose(output), Scale())
         batch.columns[i].value, batch.columns[i].stream = i, NONE

@@ -29,11 +29,11 @@ class Signal:
 def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
     """The distinct feeds, in the planner's order. Each is named by `names`, or after its first target."""
     components = {component.name: component for component in system.components}
-    fed: dict[tuple[Series, str], list[Ref]] = {}
+    inputs_of: dict[tuple[Series, str], list[Ref]] = {}
     for boundary in system.boundaries:
-        fed.setdefault((boundary.series, boundary.column), []).append(boundary.target)
+        inputs_of.setdefault((boundary.series, boundary.column), []).append(boundary.target)
     signals = []
-    for (series, column), targets in fed.items():
+    for (series, column), targets in inputs_of.items():
         inputs = [read_description(components[t.component].folder).variables[t.variable] for t in targets]
         first = qualified(inputs[0], components[targets[0].component])
         low = max((v.min for v in inputs if v.min is not None), default=None)
@@ -49,10 +49,7 @@ def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
 
 def weather_names(scenario: Scenario) -> dict[Ref, str]:
     """Each weather signal as a scenario's connection would name it, by the input that it feeds."""
-    return {
-        boundary.target: f"{boundary.plane_of}.weather.{boundary.signal}".lstrip(".")
-        for boundary in scenario.wiring.weather
-    }
+    return {one.target: f"{one.plane_of}.weather.{one.signal}".lstrip(".") for one in scenario.wiring.weather}
 
 
 def qualified(variable: Variable, component: FmuComponent) -> Variable:

@@ -118,17 +118,14 @@ def _connected(system: System, component: FmuComponent) -> set[str]:
 def _load_boundaries(system: System) -> Iterator[BoundaryCondition]:
     """A stand-in feed for each free input of a member that counts as a load."""
     for component in system.components:
-        variables, connected = (
-            read_description(component.folder).variables.values(),
-            _connected(system, component),
-        )
+        variables = read_description(component.folder).variables.values()
+        connected = _connected(system, component)
         if any(variable.role == "energy:load" for variable in variables):
             for v in variables:
                 if v.causality == "input" and v.name not in connected and not port_of(v.name):
                     value = np.full(2, component.values.get(v.name, v.start))
-                    yield BoundaryCondition(
-                        Series(np.arange(2.0), {"value": value}), "value", Ref(component.name, v.name)
-                    )
+                    constant = Series(np.arange(2.0), {"value": value})
+                    yield BoundaryCondition(constant, "value", Ref(component.name, v.name))
 
 
 def _add_settings(

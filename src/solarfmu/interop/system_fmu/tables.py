@@ -62,15 +62,12 @@ class Tables:
 
     def add_component(self, name: str, folder: str, description: ModelDescription) -> None:
         """The next FMU in the order of stepping."""
-        unit = (
-            offset_of(Batch, "plan")
-            + offset_of(Plan, "instances")
-            + len(self.components) * size_in_record(InstanceEntry)
-        )
+        first = offset_of(Batch, "plan") + offset_of(Plan, "instances")
+        entry = first + len(self.components) * size_in_record(InstanceEntry)
         texts = map(c_string, (name, folder, description.identifier, description.guid))
         categories = _row(*map(c_string, description.log_categories or [""]))
         self.components.append(
-            _row(*texts, unit, int(description.can_serialize), categories, len(description.log_categories))
+            _row(*texts, entry, int(description.can_serialize), categories, len(description.log_categories))
         )
 
     def add_setting(self, variable: Variable, source: Slot, scale: Scale) -> None:
@@ -80,9 +77,8 @@ class Tables:
 
     def add_text(self, reference: int, text: str) -> None:
         """A String of the last member."""
-        self.settings.append(
-            _row(len(self.components) - 1, reference, 0, self.max_step, 0, 0, c_string(text))
-        )
+        last = len(self.components) - 1
+        self.settings.append(_row(last, reference, 0, self.max_step, 0, 0, c_string(text)))
 
     def add_input(self, variable: Variable) -> None:
         """The next feed, as an input."""
@@ -118,9 +114,8 @@ class Tables:
             lines += [f"static const {declaration}[] = {{", ",\n".join(rows or ["{0}"]), "};"]
         counted = [f"{declaration.split()[1]}, {len(rows)}" for declaration, rows in tables.items()]
         offsets = self.max_step.offset, self.unconverged_steps.offset, self.has_stepped.offset
-        lines.append(
-            f"const Assembly assembly = {_row(*counted, size_in_record(Batch), _layout(), *offsets)};\n"
-        )
+        assembly = _row(*counted, size_in_record(Batch), _layout(), *offsets)
+        lines.append(f"const Assembly assembly = {assembly};\n")
         return {"assembly.c": "\n".join(lines).encode()} | {f"{n}.bin": d for d, n in self.arrays.items()}
 
     def interface(self, step: float) -> list[Variable]:
@@ -150,11 +145,8 @@ def _layout() -> str:
         (Plan, offset_of(Batch, "plan"), "values unsettled_instance unconverged_steps ending_instances"),
         (Plan, offset_of(Batch, "plan"), "coarse_steps failed_instance failed_status failed_value"),
         (InstanceEntry, 0, "handle do_step get_state set_state getters setters saved exit_initialization"),
-        (
-            InstanceEntry,
-            0,
-            "get_boolean_status get_real_status starts_from_inputs is_saved ending ended ended_at",
-        ),
+        (InstanceEntry, 0, "get_boolean_status get_real_status starts_from_inputs is_saved"),
+        (InstanceEntry, 0, "ending ended ended_at"),
     )
     offsets = (f".{n} = {base + offset_of(group, n)}" for group, base, names in parts for n in names.split())
     return _row(*offsets, f".series_size = {size_in_record(InputSeries)}")

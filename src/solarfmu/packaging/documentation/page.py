@@ -37,19 +37,13 @@ def variable_tables(variables: Iterable[Variable]) -> dict[str, list[list[str]]]
     for variable in variables:
         name = _INDEX.sub("", variable.name)
         families[variable.causality].setdefault(name, []).append(variable)
-    return {
-        f"{causality.title()}s": [
-            [
-                "Name",
-                "Unit",
-                *(["Balance term"] if causality == "output" else ["Default", "Range"]),
-                "Description",
-            ],
-            *map(_row, named.values()),
-        ]
-        for causality, named in families.items()
-        if named
-    }
+    tables = {}
+    for causality, named in families.items():
+        if named:
+            middle = ["Balance term"] if causality == "output" else ["Default", "Range"]
+            headings = ["Name", "Unit", *middle, "Description"]
+            tables[f"{causality.title()}s"] = [headings, *map(_row, named.values())]
+    return tables
 
 
 def paragraphs(docstring: str) -> str:
@@ -69,9 +63,9 @@ def with_code(text: str) -> str:
 def index_page(components: Iterable[type[Component]]) -> str:
     """Links to the reference pages, by family."""
     lines = ["<!-- Generated from the components' declarations by build_fmus.py. -->", "# Components"]
-    for family, members in by_family(components).items():
+    for family, of_family in by_family(components).items():
         lines += ["", f"## {family.title}", "", family.summary, "", "| FMU | Description |", "|---|---|"]
-        for component in members:
+        for component in of_family:
             name, summary = component.__name__, summary_of(component).replace("|", "\\|")
             lines.append(f"| [{name}]({name}.md) | {summary} |")
     return "\n".join(lines) + "\n"
@@ -80,8 +74,8 @@ def index_page(components: Iterable[type[Component]]) -> str:
 def _row(family: list[Variable]) -> list[str]:
     """One row for a scalar, or for all elements of an array."""
     first = family[0]
-    places = zip(*(_INDEX.findall(variable.name) for variable in family), strict=True)
-    name = _INDEX.sub(lambda _: _span(next(places)), first.name)
+    indices = zip(*(_INDEX.findall(variable.name) for variable in family), strict=True)
+    name = _INDEX.sub(lambda _: _span(next(indices)), first.name)
     description = first.description
     if first.count:
         description += f" (`{re.sub(r'[0-9]+]', 'i]', first.count)}` of them in use)"
