@@ -1,4 +1,4 @@
-"""`build`: from components to their .fmu files."""
+"""`build`: writes components as .fmu files."""
 
 import os
 from collections.abc import Sequence
@@ -27,17 +27,26 @@ def build(
     index: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
-    """Write components as .fmu files, each with its reference page or datasheet. Returns the paths written.
+    """Write components as .fmu files, each with its reference page or datasheet.
 
     Args:
-        components: Bundled names, classes, .py files and .toml component files. Without any, all bundled.
+        components: Names of bundled components, classes, .py files and .toml component files. The default is
+            all the bundled components.
         out: The folder to write into.
-        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". Without any,
-            this machine's.
-        runtime: "native" or "python".
-        host: "openmodelica" for FMUs that its importFMU reads rightly.
-        index: Also write README.md, a list of the components by family.
-        progress: As for `simulate`.
+        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". The default is
+            this machine's platform.
+        runtime: "native" for compiled FMUs, or "python" for FMUs that run the Python source.
+        host: "openmodelica" to describe the FMUs in the way that OpenModelica's importFMU needs.
+        index: Whether to write README.md too, which lists the components by family.
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Returns:
+        The paths of the files written.
+
+    Raises:
+        InputError: If a file or an argument has a mistake.
+        BuildError: If an FMU cannot be built.
     """
     (declared, files), folder = declared_and_files(components), Path(out)
     for warning in slice_warnings(declared):
@@ -54,7 +63,7 @@ def build(
 
 
 def declared_and_files(components: Named | Sequence[Named]) -> tuple[list[type[Component]], list[Path]]:
-    """The classes that some names stand for, and the component files among them."""
+    """Split some names into the component classes that they stand for and the component files."""
     names = component_names(components)
     files = list(dict.fromkeys(Path(name) for name in names if is_component_file(name)))
     declared = [c for name in names if Path(name) not in files for c in find_components(name)]

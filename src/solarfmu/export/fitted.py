@@ -1,4 +1,4 @@
-"""The model of a component file: its component's model with the file's values, and the evidence for them."""
+"""The Modelica model of a component file, which sets the file's values and documents their evidence."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,19 +24,19 @@ class Fitted:
 
     @property
     def component(self) -> type[Component]:
-        """The bundled one that it gives values for."""
+        """The bundled component that the file gives values for."""
         return self.file.model.component
 
 
 def read_fitted(path: Path, progress: Progress) -> Fitted:
-    """A component file, with its values checked."""
+    """Read a component file, and check its values."""
     file = read_component_file(path)
     check_component_file(path, file, progress)
     return Fitted(class_name(model_name(path, file.model)), path, file)
 
 
 def fitted_text(fitted: Fitted, interface: Interface) -> str:
-    """The file of a class that extends an interface. The plant's media replace the test's fluids."""
+    """The .mo file of a class that extends an interface. The plant's media replace the test's fluids."""
     model, values = interface.model, fitted.file.model.values
     modifiers = interface.modifiers(values, model.set_by_media)
     if isinstance(interface, Conditional):

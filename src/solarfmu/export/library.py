@@ -1,4 +1,4 @@
-"""`modelica_package`: from components to the folder of the Modelica package SolarFMU."""
+"""`modelica_package`: writes components as the Modelica package SolarFMU."""
 
 import json
 from collections.abc import Collection, Mapping, Sequence
@@ -35,7 +35,7 @@ from .examples import EXAMPLES, example_files
 from .fitted import Fitted, fitted_text, read_fitted
 
 MANIFEST, FORMAT = "Resources/solarfmu.json", 1
-PLANE = "TiltedPlane"  # which aims every model that has a plane
+PLANE = "TiltedPlane"  # it computes the weather for every model that has a plane
 
 
 def modelica_package(
@@ -45,15 +45,23 @@ def modelica_package(
     *,
     progress: Progress = silent,
 ) -> Path:
-    """Write the Modelica package SolarFMU, and return its folder.
+    """Write the Modelica package SolarFMU, with a model for each component.
 
     Args:
-        out: The folder to write it into. A package that was written there before is replaced.
-        components: Names of bundled components, classes, .py files and .toml component files. Unless some
-            of the bundled components are named, the package holds all of them.
-        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". Without any,
-            this machine's.
-        progress: As for `simulate`.
+        out: The folder to write it into. A package that solarfmu wrote there before is replaced.
+        components: Names of bundled components, classes, .py files and .toml component files. The package
+            holds all the bundled components, unless some of them are named.
+        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". The default is
+            this machine's platform.
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Returns:
+        The package's folder, which holds package.mo.
+
+    Raises:
+        InputError: If a file or an argument has a mistake, or `out` holds another folder called SolarFMU.
+        BuildError: If an FMU cannot be built.
     """
     folder, targets = Path(out) / PACKAGE, targets_named(platforms)
     earlier = _written_before(folder)
@@ -102,7 +110,7 @@ def modelica_package(
 
 
 def _chosen(names: Sequence[str], fitted: Sequence[Fitted]) -> list[type[Component]]:
-    """With the components that the named ones are made of."""
+    """The components to include: those named, and those that their models or component files need."""
     named, bundled = [c for name in names for c in find_components(name)], bundled_components()
     chosen = named if set(named) & set(bundled.values()) else [*bundled.values(), *named]
     chosen += [one.component for one in fitted]
@@ -111,7 +119,7 @@ def _chosen(names: Sequence[str], fitted: Sequence[Fitted]) -> list[type[Compone
 
 
 def _check_names(components: Sequence[type[Component]], fitted: Sequence[Fitted]) -> None:
-    """Binaries and choices go by a model's name alone, and some file systems ignore its case."""
+    """Refuse two models of one name. Their binaries go by that name, and some file systems ignore case."""
     seen = set()
     declared = [(class_name(component.__name__), source_file(component)) for component in components]
     for name, path in [*declared, *((one.name, one.path) for one in fitted)]:
@@ -125,7 +133,7 @@ def _path(within: str, name: str) -> str:
 
 
 def _subpackage(within: str, name: str, summary: str, files: Collection[str]) -> dict[str, str]:
-    """The two files that make a package of the classes and packages that are in its folder."""
+    """The package.mo and package.order that make a folder of classes into a Modelica package."""
     folder = _path(within, name).removesuffix(".mo")
     inside = (path.removeprefix(f"{folder}/") for path in files if path.startswith(f"{folder}/"))
     classes = sorted({path.partition("/")[0].removesuffix(".mo") for path in inside})
@@ -136,7 +144,7 @@ def _subpackage(within: str, name: str, summary: str, files: Collection[str]) ->
 
 
 def _written_before(folder: Path) -> set[str]:
-    """The files of the package that is there. A folder of that name which is something else is refused."""
+    """The files of an earlier package in the folder. A folder that solarfmu did not write is refused."""
     if not folder.is_dir() or not any(folder.iterdir()):
         return set()
     try:
@@ -152,7 +160,7 @@ def _written_before(folder: Path) -> set[str]:
 
 
 def _replace(folder: Path, files: Mapping[str, str | bytes], earlier: set[str]) -> None:
-    """Of the earlier files, remove those that are written no more. A user's own files stay."""
+    """Write the files, and remove those of the earlier package that are obsolete. A user's own files stay."""
     manifest = json.dumps({"format": FORMAT, "solarfmu": __version__, "files": sorted(files)}, indent=1)
     write_together({folder / path: content for path, content in {**files, MANIFEST: manifest}.items()})
     for path in list(folder.rglob("*")):

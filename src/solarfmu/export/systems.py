@@ -1,4 +1,4 @@
-"""`export`: from a scenario to an .ssp or .fmu file."""
+"""`export`: writes a scenario as an .ssp or .fmu file."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -32,18 +32,28 @@ def export(
     host: str = "",
     progress: Progress = silent,
 ) -> list[Path]:
-    """Write a scenario for other hosts. Returns the paths written.
+    """Write a scenario for other simulation tools, as an SSP package or as one FMU.
 
     Args:
-        scenario: A TOML file, the name of a bundled scenario, or a dict.
+        scenario: A TOML file, a bundled scenario's name, or a dict with a TOML file's structure.
         out: An .ssp file for an SSP 1.0 package, or an .fmu file for the whole system as one native FMU.
-        overrides: Settings by dotted name, as for `simulate`.
-        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". Without any,
-            this machine's.
-        weather_inside: Put the weather and other time series into the FMU. An SSP always holds them.
+        overrides: Settings by dotted name, as in {"store.volume": "400 L", "weather.sky": "isotropic"}.
+        platforms: Any of "linux64", "win64", "darwin64", "aarch64-linux" and "aarch64-darwin". The default is
+            this machine's platform.
+        weather_inside: Whether to put the weather and other time series into the FMU. An SSP package always
+            holds them.
         inputs: A CSV file to write as well, with the scenario's values for the FMU's inputs.
-        host: "openmodelica" for an FMU that its importFMU reads rightly. Every SSP suits it.
-        progress: As for `simulate`.
+        host: "openmodelica" to describe the FMU in the way that OpenModelica's importFMU needs. An SSP
+            package always suits it.
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Returns:
+        The paths of the files written.
+
+    Raises:
+        InputError: If a file or an argument has a mistake.
+        BuildError: If an FMU cannot be built.
     """
     out = Path(out)
     kind = out.suffix.lower()

@@ -1,4 +1,4 @@
-"""What `fit` and `verify` give: a component, and the evidence for it."""
+"""The result of `fit` and `verify`: a component, and the evidence for its parameters."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +22,11 @@ NOT_VERIFIED = 'No sequence has use = "verify", so the fit is not verified.'
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Assessment:
-    """A component with its fit and its verification. `file` holds all that its component file does."""
+    """A component with its fit and its verification.
+
+    Attributes:
+        file: Everything that its component file holds.
+    """
 
     file: ComponentFile
     _test: TestDescription
@@ -41,7 +45,7 @@ class Assessment:
 
     @property
     def title(self) -> str:
-        """That of the test, which says so if its data are synthetic."""
+        """The test's title, with a remark if its data are synthetic."""
         about = self._test.about
         return (about.title or self._test.path.stem.strip("<>")) + " (synthetic data)" * about.synthetic
 
@@ -52,13 +56,13 @@ class Assessment:
 
     @property
     def warnings(self) -> list[str]:
-        """Those of the fit, and then those of the verification."""
+        """The warnings of the fit, followed by those of the verification."""
         fit, verification = self.file.fit, self.file.verification
         return [*(fit.warnings if fit else ()), *(verification.warnings if verification else [NOT_VERIFIED])]
 
     @property
     def parameters(self) -> dict[str, float]:
-        """The values that are set, in SI."""
+        """The parameters that were given or fitted, by name and in SI units."""
         return dict(self.file.model.values)
 
     @property
@@ -68,7 +72,7 @@ class Assessment:
 
     @property
     def estimates(self) -> "pd.DataFrame":
-        """By parameter, its value, status, standard error and 95 % interval, in SI."""
+        """A row for each parameter, with its value, status, standard error and 95 % interval in SI units."""
         import pandas as pd
 
         rows = [estimate.model_dump() for estimate in self.file.fit.estimates] if self.file.fit else []
@@ -76,7 +80,7 @@ class Assessment:
 
     @property
     def errors(self) -> "pd.DataFrame":
-        """By sequence and loop, the energy measured and predicted, and the errors."""
+        """A row for each sequence and loop, with measured and predicted energy in kWh, and errors in %."""
         import pandas as pd
 
         rows = [
@@ -89,11 +93,28 @@ class Assessment:
         return frame.set_index(["sequence", "loop"]) if rows else frame
 
     def datasheet(self, name: str) -> str:
-        """A page that needs no other file, with the plots of the verification."""
+        """Render the datasheet, with the plots of the verification.
+
+        Args:
+            name: The page's title, if the component has none of its own.
+
+        Returns:
+            The HTML of a page that needs no other file.
+        """
         return datasheet_html(self.file, name, list(self._replays))
 
     def write(self, path: str | Path) -> list[Path]:
-        """Write the component file, and beside it the datasheet as .html. Returns both paths."""
+        """Write the component file, and its datasheet beside it.
+
+        Args:
+            path: A .toml file other than the test description. The datasheet has the same name, with .html.
+
+        Returns:
+            The paths of the component file and the datasheet.
+
+        Raises:
+            InputError: If the name does not suit, or a file cannot be written.
+        """
         path = Path(path)
         check_destination(path, self._test.path)
         contents = {path: self.file.text(), path.with_suffix(".html"): self.datasheet(path.stem)}

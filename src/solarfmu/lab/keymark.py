@@ -27,7 +27,16 @@ Run = Callable[[float], Recording]
 
 @dataclass(frozen=True)
 class BenchmarkCheck:
-    """One comparison. For a curve it is the point of greatest difference."""
+    """One comparison with an analytical solution. For a curve, it is the point of greatest difference.
+
+    Attributes:
+        name: The benchmark, and the quantity that is compared.
+        step_s: The communication step, in seconds.
+        expected: The analytical value.
+        obtained: The simulated value.
+        tolerance: The largest difference that passes.
+        unit: The unit of the three values.
+    """
 
     name: str
     step_s: float
@@ -42,7 +51,11 @@ class BenchmarkCheck:
         return abs(self.obtained - self.expected) <= self.tolerance
 
     def as_dict(self) -> dict[str, Any]:
-        """The fields and the verdict."""
+        """Give the check as plain data.
+
+        Returns:
+            The attributes by name, and `passed`.
+        """
         return asdict(self) | {"passed": self.passed}
 
 
@@ -51,7 +64,21 @@ def run_benchmarks(
     overrides: Mapping[str, Mapping[str, Any]] | None = None,
     progress: Progress = silent,
 ) -> list[BenchmarkCheck]:
-    """Run every benchmark. `overrides` holds scenario overrides by the name of the benchmark."""
+    """Run the five analytical benchmarks of the Solar Keymark report (Drück and Fischer, 2003).
+
+    Args:
+        runtime: "native" for compiled FMUs, or "python" for FMUs that run the Python source.
+        overrides: Scenario overrides by the name of a benchmark, such as "store-standby".
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Returns:
+        The comparisons of all benchmarks. One that fails raises no error: see its `passed`.
+
+    Raises:
+        InputError: If a file or an argument has a mistake.
+        BuildError: If an FMU cannot be built.
+    """
     own = overrides or {}
     return [check for name in BENCHMARKS for check in run_benchmark(name, runtime, own.get(name), progress)]
 
@@ -70,7 +97,7 @@ def run_benchmark(
         return simulate(scenario, step=step, overrides=settings, runtime=runtime, progress=progress).recording
 
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*boil")  # as it does in the analytical solution for stagnation
+        warnings.filterwarnings("ignore", ".*boil")  # stagnation is above the boiling point
         return list(BENCHMARKS[name](run))
 
 
@@ -114,7 +141,7 @@ def _store_standby(run: Run) -> Iterator[BenchmarkCheck]:
 
 
 def _store_exchanger(run: Run) -> Iterator[BenchmarkCheck]:
-    """By ε-NTU. The report's inputs are in a figure; these are those of the CARNOT toolbox's version."""
+    """The solution is by ε-NTU. The report's inputs are in a figure, so these are the CARNOT toolbox's."""
     W_hot, W_cold, UA = 200 / 3600 * 4180, 600 / 3600 * 4180, 1667
     decay = math.exp(-UA / W_hot * (1 - W_hot / W_cold))
     heat = (1 - decay) / (1 - W_hot / W_cold * decay) * W_hot * (90 - 20)

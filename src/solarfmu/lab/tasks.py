@@ -1,4 +1,4 @@
-"""`fit` and `verify`: from the description of a test to an assessed component."""
+"""`fit` and `verify`: identify a component from a described test, and judge it against measurements."""
 
 import math
 import os
@@ -41,18 +41,33 @@ def fit(
     sensor_limit: float = SENSOR_LIMIT,
     progress: Progress = silent,
 ) -> Assessment:
-    """Identify a component from the sequences to "fit", and judge it on those to "verify".
+    """Identify a component's parameters from test data, and verify them on other sequences.
+
+    Sequences with use = "fit" are fitted, and those with use = "verify" judge the result. A collector is
+    fitted by the regression of Perers and Bales (2002), eq. 5. A store or a heat pump water heater is fitted
+    by least squares over re-simulations of its FMU.
 
     Args:
-        test: A test description: a TOML file, a dict with its structure, "example-collector" or
+        test: The test description: a TOML file, a dict with its structure, "example-collector" or
             "example-store".
-        data: The folder of its files, if they are not beside it. Or DataFrames, by the names of sequences.
-        hold: Parameters that are not fitted: their names, or a dict of their values.
-        free: More parameters of a store or a heat pump to fit.
+        data: The folder of the test's data files, if they are not beside the description. It may also be a
+            dict of DataFrames by the names of their sequences.
+        hold: Parameters to keep fixed: their names, or a dict of their values.
+        free: Further parameters of a store or a heat pump to fit.
         overrides: Settings of the description by dotted name, as in {"fit.refine": True}.
-        energy_limit, power_limit: The largest errors that pass, in per cent.
-        electricity_limit, sensor_limit: Those of a heat pump in place of `power_limit`, in per cent and K.
-        progress: As for `simulate`.
+        energy_limit: The largest error in each loop's energy that passes, in per cent.
+        power_limit: The largest error in power that passes, in per cent. It does not apply to a heat pump.
+        electricity_limit: The largest error in a heat pump's electricity that passes, in per cent.
+        sensor_limit: The largest root mean square error at a heat pump's store sensors that passes, in K.
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Returns:
+        The fitted component, with its estimates and its verification.
+
+    Raises:
+        InputError: If a file or an argument has a mistake, or the data cannot identify the parameters.
+        BuildError: If an FMU cannot be built.
     """
     test = _described(test, data, overrides)
     limits = _limits(test, energy_limit, power_limit, electricity_limit, sensor_limit)
@@ -88,10 +103,30 @@ def verify(
 ) -> Assessment:
     """Re-simulate test sequences, and judge a component by its errors in energy and power.
 
+    The errors are those of the Solar Keymark report (Drück and Fischer, 2003, section 1.D.2.3). The report
+    sets no limits for them, so the default limits are solarfmu's own.
+
     Args:
-        component: A component file, or what `fit` gave. By default, the description's own component.
-        sequences: Which to use. By default, all with use = "verify".
-        test, data, overrides, the limits, progress: As for `fit`.
+        test: The test description: a TOML file, a dict with its structure, "example-collector" or
+            "example-store".
+        component: A component file, or the result of `fit`. The default is the description's own component.
+        data: The folder of the test's data files, if they are not beside the description. It may also be a
+            dict of DataFrames by the names of their sequences.
+        sequences: The names of the sequences to use. The default is all those with use = "verify".
+        overrides: Settings of the description by dotted name, as in {"filter.average": "5 min"}.
+        energy_limit: The largest error in each loop's energy that passes, in per cent.
+        power_limit: The largest error in power that passes, in per cent. It does not apply to a heat pump.
+        electricity_limit: The largest error in a heat pump's electricity that passes, in per cent.
+        sensor_limit: The largest root mean square error at a heat pump's store sensors that passes, in K.
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Returns:
+        The component with its verification. A component that fails raises no error: see `passed`.
+
+    Raises:
+        InputError: If a file or an argument has a mistake, or the test is of another kind of component.
+        BuildError: If an FMU cannot be built.
     """
     test = _described(test, data, overrides)
     limits = _limits(test, energy_limit, power_limit, electricity_limit, sensor_limit)

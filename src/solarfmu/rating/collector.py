@@ -40,15 +40,27 @@ def rate_collector(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Rating:
-    """The yearly output at mean fluid temperatures of 25, 50 and 75 °C. It is not a certified rating.
+    """Simulate a collector's yearly output at mean fluid temperatures of 25, 50 and 75 °C.
 
-    It is the sum over all hours in which the collector gains, in the steady state.
+    The output is the sum of the steady-state gain over all hours in which the collector gains, as on a Solar
+    Keymark datasheet. It is not a certified rating.
 
     Args:
         collector: A component file, or "FILE.csv:NAME" for one from SAM's library of SRCC collectors.
-        weather: As for `simulate`, or a list of such. By default, "greensboro".
-        overrides: Settings such as {"collector.tilt": "30 deg", "weather.sky": "hay-davies"}.
-        samples, seed, progress: As for `rate`.
+        weather: Whole years of weather, as for `simulate`, or a list with one for each site. The default is
+            "greensboro".
+        overrides: Settings by dotted name, as in {"collector.tilt": "30 deg", "weather.sky": "hay-davies"}.
+        samples: How many random draws of the fitted parameters give the 95 % interval. With 0 there is none.
+        seed: The seed of those draws.
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Returns:
+        A rating with a row for each site and temperature.
+
+    Raises:
+        InputError: If a file or an argument has a mistake, or the component is no collector.
+        SimulationError: If an FMU fails during a run.
     """
     weathers, rows, warnings, scenarios = weathers_of(weather) or ["greensboro"], list[Row](), list[str](), []
     for done, one in enumerate(weathers):
@@ -77,7 +89,10 @@ def rate_collector(
 
 
 def _on_a_rig(collector: str, overrides: dict[str, Any]) -> tuple[Scenario, RatingSite]:
-    """Without a tilt of its own, it has the Solar Keymark's: the latitude less 15°, to the nearest 5°."""
+    """The collector alone as a scenario, and its site.
+
+    The default tilt is the Solar Keymark's: the latitude less 15°, to the nearest 5°.
+    """
     is_file = collector.casefold().endswith(".toml") and "component" in read_document(Path(collector))
     if entry := library_entry(collector):
         library_collector(Path(entry[0]), entry[1])  # so that its errors name no scenario
@@ -111,7 +126,7 @@ def _powers(model: Model) -> list[float]:
 def _year(
     scenario: Scenario, site: RatingSite, celsius: float, progress: Progress = silent
 ) -> tuple[float, dict[str, Any]]:
-    """In kWh, at a flow so high that the fluid hardly warms."""
+    """The yearly output in kWh and the run's summary, at a flow so high that the fluid hardly warms."""
     component = scenario.components[COMPONENT]
     flow = min(100 * reference_area(_model(scenario)), 1e4)
     inlet = {"inlet.forward.T": celsius + ZERO_CELSIUS, "inlet.m_flow": flow}

@@ -1,4 +1,4 @@
-"""`rate`: a water heater and a reference heater, for each site and load of a procedure."""
+"""`rate`: compares a water heater with a reference heater, for each site and load of a procedure."""
 
 import os
 import re
@@ -23,16 +23,16 @@ from .result import Rating, Row, interval_keys, weathers_of
 from .sites import RatingSite, site_of
 from .uncertainty import SAMPLES, Sampler, evidence_warnings
 
-LEAD_IN = 14  # days before the year, in which the heater forgets how it started
+LEAD_IN = 14  # days before the year, after which the start temperatures no longer matter
 NEGLIGIBLE = 1e-6  # of the demand
-REFERENCE, RATED = -2, -1  # the runs of a row that are no samples
+REFERENCE, RATED = -2, -1  # a row's first two runs; its samples count from 0
 
 Totals = dict[str, float]
 
 
 @dataclass(frozen=True)
 class _Case:
-    """One row's scenarios. `written` are the two as they were before the procedure changed them."""
+    """The scenarios of one row. `written` holds both as they were before the procedure changed them."""
 
     site: RatingSite
     load: str
@@ -54,20 +54,28 @@ def rate(
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Rating:
-    """The yearly savings of a water heater against a reference heater. It is not a certified rating.
+    """Simulate the yearly savings of a water heater against a reference heater. It is not a certified rating.
 
     Args:
-        scenario: As for `simulate`, with one hot water load. Or the component file of a whole heater.
+        scenario: A scenario with one hot water load, as for `simulate`. It may also be the component file of
+            a whole heater.
         procedure: A TOML file, a bundled name such as "eu-814-m", or a dict with a file's structure.
-        weather: As for `simulate`, or a list of such. By default the procedure's, or else the scenario's.
-        loads: Which of the procedure's loads to rate, in place of its own selection.
-        overrides: Settings of the scenario, as for `simulate`.
-        samples, seed: How many draws of the fitted parameters give the interval, or 0 for none; their seed.
-        jobs, progress: As for `sweep`.
+        weather: Whole years of weather, as for `simulate`, or a list with one for each site. The default is
+            the procedure's weather, or else the scenario's.
+        loads: The names of the procedure's loads to rate, in place of its own selection.
+        overrides: Settings by dotted name, as in {"store.volume": "400 L", "weather.sky": "isotropic"}.
+        samples: How many random draws of the fitted parameters give the 95 % interval. With 0 there is none.
+        seed: The seed of those draws.
+        jobs: How many simulations run at once. The default is one for each core.
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Returns:
+        A rating with a row for each site and load.
 
     Raises:
-        InputError: For a mistake in a file or an argument, or a system that cannot be rated.
-        SimulationError: If a run fails.
+        InputError: If a file or an argument has a mistake, or the system cannot be rated.
+        SimulationError: If an FMU fails during a run.
     """
     check_jobs(jobs)
     method, source = read_procedure(procedure, loads), _as_scenario(scenario)
@@ -92,7 +100,7 @@ def rate(
         summaries[i, run, whole] = outcome.summary
 
     rows, warnings = [], [*cases[0].warnings, *evidence_warnings(cases[0].heater), *sampler.warnings]
-    said: dict[tuple[RatingSite, str], str] = {}  # of those that differ only in their numbers, a site's first
+    said: dict[tuple[RatingSite, str], str] = {}  # a site's first warning of each kind
     for i, case in enumerate(cases):
         reference, rated, *sampled = (
             _totals(summaries[i, run, True], summaries[i, run, False], case)
@@ -113,7 +121,7 @@ def rate(
 
 
 def _warnings(case: _Case, label: str, whose: str, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """Those of one run, each as its kind and its text. A component's holds for that run alone."""
+    """Each warning of one run, as its kind and its text. A component's warning is labelled with its run."""
     for warning in summary["warnings"]:
         if warning.partition(":")[0] in (*case.heater.components, *case.reference.components):
             text = f"{label}, in {LEAD_IN + case.site.days} days: {whose}{warning}"
@@ -123,7 +131,7 @@ def _warnings(case: _Case, label: str, whose: str, summary: dict[str, Any]) -> I
 
 
 def _as_scenario(source: Source) -> Source:
-    """A component file that is a whole heater gets a load on its first port."""
+    """Turn the component file of a whole heater into a scenario, with a load on its first port."""
     path = scenario_path(source)
     if isinstance(source, Mapping) or path.suffix.lower() != ".toml":
         return source
@@ -161,7 +169,7 @@ def _cases(source: Source, overrides: dict[str, Any], weather: Any, procedure: P
 
 
 def _run_of(case: _Case, sampler: Sampler, run: int, whole: bool) -> Scenario:
-    """The lead-in and the year, or the lead-in alone. The year is their difference."""
+    """The scenario of the lead-in and the year, or of the lead-in alone. The year is their difference."""
     scenario = case.reference if run == REFERENCE else case.heater
     scenario = sampler.shifted(scenario, run) if run > RATED else scenario
     clock = {"start_day": 366 - LEAD_IN, "days": LEAD_IN + case.site.days * whole, "record": DAY}
@@ -169,7 +177,7 @@ def _run_of(case: _Case, sampler: Sampler, run: int, whole: bool) -> Scenario:
 
 
 def _totals(whole: dict[str, Any], lead_in: dict[str, Any], case: _Case) -> Totals:
-    """Of one year, in kWh and hours. Hours are those of the component that has most."""
+    """The totals of one year, in kWh and hours. The hours beyond a limit are the worst component's."""
 
     def figures(summary: dict[str, Any]) -> Totals:
         found = dict(summary["energy_kWh"])

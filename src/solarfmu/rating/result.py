@@ -46,14 +46,14 @@ _COLUMNS = {
 
 
 def weathers_of(weather: Any) -> list[Any]:
-    """One weather or a list of them, as a list. A DataFrame with its site is one."""
+    """One weather or several as a list. A DataFrame that is paired with its site counts as one."""
     if isinstance(weather, list | tuple) and not isinstance(taken(weather), InMemory):
         return list(weather)
     return [] if weather is None else [weather]
 
 
 def interval_keys(sampler: Sampler, value: float, sampled: Sequence[float]) -> Row:
-    """Those of a row. They are None if nothing was sampled."""
+    """The keys of a row that describe its 95 % interval. Their values are None if nothing was sampled."""
     found = sampler.interval(value, sampled) if sampled else None
     return {
         "interval_95": found and [found.low, found.high],
@@ -64,7 +64,13 @@ def interval_keys(sampler: Sampler, value: float, sampled: Sequence[float]) -> R
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Rating:
-    """`rows` are described in docs/rating.md."""
+    """The result of `rate` or `rate_collector`.
+
+    Attributes:
+        title: What was rated, and by which procedure.
+        rows: A dict for each site and load, or each site and temperature. docs/rating.md describes the keys.
+        warnings: What was assumed, each limit that a run passed, and any gap in a component's evidence.
+    """
 
     title: str
     rows: list[Row]
@@ -73,7 +79,7 @@ class Rating:
     _request: RatingRequest
 
     def __post_init__(self) -> None:
-        self.inputs  # noqa: B018  # while the files are as they were rated
+        self.inputs  # noqa: B018  # take the digests now, before a file can change
         for warning in self.warnings:
             warn(warning)
 
@@ -85,25 +91,30 @@ class Rating:
 
     @cached_property
     def table(self) -> "pd.DataFrame":
-        """The rows."""
+        """The rows as a DataFrame."""
         import pandas as pd
 
         return pd.DataFrame(self.rows)
 
     @cached_property
     def inputs(self) -> list[tuple[str, str]]:
-        """The name and the SHA-256 of all that it was computed from."""
+        """The name and the SHA-256 of each file or DataFrame that the rating was computed from."""
         return input_digests(self._scenarios, self._request)
 
     @property
     def statements(self) -> list[str]:
-        """What it is not, which weather it used, and what its interval means."""
+        """The sentences to quote with the rating: it is not certified, its weather, and its interval."""
         weathers = dict.fromkeys(f"{row['weather']} ({row['site']})" for row in self.rows)
         said = [f"This is a simulation, and not a certified rating. Its weather is {', '.join(weathers)}."]
         return said + [LEFT_OUT] * any(row["interval_95"] for row in self.rows)
 
     def tables(self) -> list[list[list[str]]]:
-        """The rating, any intervals, and a collector's power table. Each begins with its headings."""
+        """Format the rating as text.
+
+        Returns:
+            The main table, followed by that of any intervals and by a collector's power table. Each is a list
+                of rows, of which the first holds the headings.
+        """
         first = self.rows[0]
         names = {row["weather"]: shorten(row["site"], 22, placeholder="") for row in self.rows}
         alike = len(set(names.values())) < len(names)
@@ -120,7 +131,17 @@ class Rating:
         return tables
 
     def write(self, folder: str | Path) -> list[Path]:
-        """Write rating.json and report.html: both, or neither. Returns their paths."""
+        """Write rating.json and report.html: both, or neither.
+
+        Args:
+            folder: Where to write them. It is created if need be.
+
+        Returns:
+            The paths of the two files.
+
+        Raises:
+            InputError: If a file cannot be written.
+        """
         inputs = [{"name": name, "sha256": digest} for name, digest in self.inputs]
         stored = {
             "format": FORMAT,

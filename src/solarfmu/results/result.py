@@ -31,7 +31,17 @@ _RECORDED_WEATHER = ("T_air", "T_mains", "G_horizontal")
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """`summary`, `monthly` and `timeseries` are described in docs/results.md."""
+    """The result of a simulation.
+
+    docs/results.md describes the keys of `summary`, and the columns of `monthly` and `timeseries`.
+
+    Attributes:
+        scenario: The scenario that was simulated, with its overrides applied.
+        runtime: "native" or "python".
+        clock: The start and the step of the run in seconds, and its number of steps.
+        weather: The weather signals, or None if the scenario has no weather.
+        recording: The recorded outputs in SI units, from which all the tables are computed.
+    """
 
     scenario: Scenario
     runtime: str
@@ -49,7 +59,7 @@ class Result:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """The totals of the run, as in summary.json."""
+        """The totals and the warnings of the run, as in summary.json. Energies are in kWh."""
         energy = {term: float(values.sum()) for term, values in self._energy.items()}
         file, weather = self.scenario.weather_file, self.weather.weather if self.weather else None
         return {
@@ -81,19 +91,19 @@ class Result:
 
     @property
     def component_figures(self) -> list[str]:
-        """What components say about the whole run, such as a heat pump's COP, in words."""
+        """A line of text for each figure that a component reports for the whole run, such as a COP."""
         return [self._in_words(ref, value) for ref, value in self._end_values("figure").items()]
 
     @property
     def component_warnings(self) -> list[str]:
-        """The same for what should have stayed 0, such as the time below freezing."""
+        """A line of text for each limit of its model that a component passed, such as freezing."""
         values = self._end_values("warning", "warning_only")
         own = [self._in_words(ref, value) for ref, value in values.items() if value]
         return [*limit_warnings(limits_of(self.recording), self.scenario.components), *own]
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
-        """The energy balance of each calendar month, in the order simulated."""
+        """The energy balance of each calendar month in kWh, in the order simulated."""
         months = run_dates(self.recording.times[:-1], self.weather).astype("datetime64[M]").astype(int)
         distinct, firsts = np.unique(months, return_index=True)
         sums = {term: np.add.reduceat(values, firsts) for term, values in self._energy.items()}
@@ -132,7 +142,14 @@ class Result:
         return plotly_figures(self)
 
     def write(self, folder: str | Path) -> None:
-        """Write summary.json, monthly.csv, timeseries.csv and report.html: all of them, or none."""
+        """Write summary.json, monthly.csv, timeseries.csv and report.html: all of them, or none.
+
+        Args:
+            folder: Where to write them. It is created if need be.
+
+        Raises:
+            InputError: If a file cannot be written.
+        """
         from .report import report_html
         from .timeseries_csv import timeseries_csv
 

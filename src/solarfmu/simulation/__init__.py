@@ -1,4 +1,4 @@
-"""From a scenario to its result: at once, or step by step."""
+"""Simulates a scenario, either in one call or step by step."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -25,23 +25,29 @@ def simulate(
     inputs: Mapping[str, Any] | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """Simulate a system, building the FMUs that the cache lacks.
+    """Simulate a system, and build any of its FMUs that are not yet cached.
 
     Args:
-        scenario: A TOML file, an .ssp file, a bundled scenario's name, or a dict with a TOML's structure.
-        weather: In place of the scenario's: a file, "greensboro", "sand-point" or "miami", or a DataFrame
-            with pvlib's names, paired with its reader's metadata or with a Location.
-        step: The communication step, as seconds, as text such as "5 min", or as a timedelta.
-        days: How long to simulate. A whole year of weather repeats.
+        scenario: A TOML file, an .ssp file, a bundled scenario's name, or a dict with a TOML file's
+            structure.
+        weather: Weather in place of the scenario's: a file, "greensboro", "sand-point" or "miami". It may
+            also be a DataFrame with pvlib's column names, paired with its reader's metadata or with a
+            Location.
+        step: The communication step, in seconds, as text such as "5 min", or as a timedelta.
+        days: How long to simulate, in days or as a duration. A whole year of weather repeats if need be.
         overrides: Settings by dotted name, as in {"store.volume": "400 L", "weather.sky": "isotropic"}.
-        runtime: "native" or "python".
-        inputs: A pandas Series or a constant for some inputs, in place of the scenario's connections.
-        progress: Called now and then with the task, the amount done, the total and a detail.
+        runtime: "native" for compiled FMUs, or "python" for FMUs that run the Python source.
+        inputs: A pandas Series or a constant for some inputs, by name. It replaces the scenario's connection.
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Returns:
+        The totals, the monthly balance and the time series of the run.
 
     Raises:
-        InputError: For a mistake in a file or an argument.
+        InputError: If a file or an argument has a mistake.
         BuildError: If an FMU cannot be built.
-        SimulationError: If an FMU fails during the run.
+        SimulationError: If an FMU fails during a run.
     """
     if inputs and not isinstance(inputs, Mapping):
         raise InputError("these inputs have no values. Give a dict of Series, or set them in a Simulation.")

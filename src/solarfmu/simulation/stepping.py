@@ -1,4 +1,4 @@
-"""A simulation that a program steps."""
+"""A simulation that a program advances step by step."""
 
 import math
 import threading
@@ -34,7 +34,13 @@ _SETTING_UP = threading.RLock()  # loading a user's components and building them
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """All of a Simulation at `time`. It can be restored any number of times, until that is closed."""
+    """The whole state of a Simulation at one time.
+
+    It can be restored any number of times, until its simulation is closed.
+
+    Attributes:
+        time: When it was taken, in seconds since 1 January, 00:00 local standard time.
+    """
 
     time: float
     _owner: Execution = field(repr=False)
@@ -43,7 +49,7 @@ class Snapshot:
 
 
 class Simulation:
-    """A system whose steps a program takes, reading any variable and setting some inputs between them.
+    """A simulation that your program advances, reading variables and setting inputs between the steps.
 
         with Simulation("pumped-dhw", inputs=["pump.signal"]) as sim:
             while not sim.finished:
@@ -51,10 +57,26 @@ class Simulation:
                 sim.advance()
         result = sim.result()
 
-    The arguments are those of `simulate`. `inputs` names the inputs that the program sets, in place of the
-    scenario's connections. As a dict, it gives each a first value, or a Series that it follows instead.
-
     A call that is refused raises InputError, and changes nothing.
+
+    Args:
+        scenario: A TOML file, an .ssp file, a bundled scenario's name, or a dict with a TOML file's
+            structure.
+        weather: Weather in place of the scenario's: a file, "greensboro", "sand-point" or "miami". It may
+            also be a DataFrame with pvlib's column names, paired with its reader's metadata or with a
+            Location.
+        step: The communication step, in seconds, as text such as "5 min", or as a timedelta.
+        days: How long to simulate, in days or as a duration. A whole year of weather repeats if need be.
+        overrides: Settings by dotted name, as in {"store.volume": "400 L", "weather.sky": "isotropic"}.
+        runtime: "native" for compiled FMUs, or "python" for FMUs that run the Python source.
+        inputs: The names of the inputs that your program sets, in place of the scenario's connections. As a
+            dict, it gives each input a first value, or a pandas Series that the input follows instead.
+        progress: A function that is called now and then with the task, the amount done, the total and a
+            detail.
+
+    Raises:
+        InputError: If a file or an argument has a mistake.
+        BuildError: If an FMU cannot be built.
     """
 
     def __init__(
@@ -93,9 +115,18 @@ class Simulation:
         self.close()
 
     def __getitem__(self, name: str) -> Any:
-        """A variable in SI, such as "store.sensor[2].T" or "weather.T_air". A whole array is a numpy array.
+        """Read a variable.
 
-        Powers, flows and the temperatures of streams are means over the last step. Others are values now.
+        Powers, flows and stream temperatures are means over the last step. Other variables are values now.
+
+        Args:
+            name: A name such as "store.sensor[2].T" or "weather.T_air", or that of a whole array.
+
+        Returns:
+            The value in SI units. A whole array is a numpy array.
+
+        Raises:
+            InputError: If there is no such variable, or the simulation is closed.
         """
         with self._lock:
             if self._closed or self._execution.failed:
@@ -105,7 +136,15 @@ class Simulation:
             return self._getters[name]()
 
     def __setitem__(self, name: str, value: Any) -> None:
-        """Set one of `inputs`, to an SI number, a quantity or text. It holds until it is set again."""
+        """Set an input. It keeps the value until it is set again.
+
+        Args:
+            name: One of the names that were given as `inputs`.
+            value: A number in SI units, a pint quantity, or text such as "60 degC".
+
+        Raises:
+            InputError: If the name is not among `inputs`, or the value does not suit the input.
+        """
         with self._lock:
             if self._closed or self._execution.failed:
                 raise self._unusable()
@@ -129,22 +168,22 @@ class Simulation:
 
     @property
     def step(self) -> float:
-        """The length of a step, in seconds."""
+        """The length of a communication step, in seconds."""
         return float(self._clock.step)
 
     @property
     def time(self) -> float:
-        """Seconds since 1 January, 00:00 local standard time."""
+        """The present time, in seconds since 1 January, 00:00 local standard time."""
         return self._clock.start + self._execution.batch.steps_done * self.step
 
     @property
     def now(self) -> pd.Timestamp:
-        """The same as a date, as in the result's time series."""
+        """The present time as a date, as in the result's time series."""
         return pd.DatetimeIndex(run_dates([self.time], self._weather))[0]
 
     @property
     def energy(self) -> dict[str, float]:
-        """Each term of the balance so far in kWh, as the summary's `energy_kWh`."""
+        """Each term of the energy balance so far, in kWh, with the keys of the summary's `energy_kWh`."""
         with self._lock:
             self._check_usable()
             variables = self._signals.energy_terms
@@ -152,7 +191,16 @@ class Simulation:
             return energy_of(variables.values(), amounts)
 
     def advance(self, duration: Duration | None = None) -> None:
-        """Take one step, or those of a duration such as "1 h". The end of the run cuts that short."""
+        """Take one step, or several.
+
+        Args:
+            duration: A whole number of steps, in seconds, as text such as "1 h", or as a timedelta. The
+                default is one step. The simulation stops early at the end of the run.
+
+        Raises:
+            InputError: If the duration is no whole number of steps, or the simulation is finished or closed.
+            SimulationError: If an FMU fails.
+        """
         steps = 1 if duration is None else self._steps_in(duration)
         with self._lock:
             if self._closed or self._execution.failed or self._execution.steps_left <= 0:
@@ -162,27 +210,51 @@ class Simulation:
             self._execution.advance(steps, self._progress)
 
     def finish(self) -> None:
-        """Take all the steps that are left, with the inputs as they are."""
+        """Take all the steps that are left, with the inputs as they are.
+
+        Raises:
+            InputError: If the simulation is already finished or closed.
+            SimulationError: If an FMU fails.
+        """
         self.advance(self._clock.steps * self.step)
 
     def ahead(self, duration: Duration, names: str | Iterable[str] | None = None) -> Any:
-        """The weather and the series to come, as their means over each step, indexed by its start.
+        """Give a perfect forecast of the weather and the input series.
 
-        The columns are "weather.T_air" and its like, each input that the weather or a series feeds, and
-        "NAME.COLUMN" for each series. `names` picks some, and one name gives a Series. The rows end with
-        the run.
+        Args:
+            duration: How far to look ahead, as for `advance`. The forecast ends with the run.
+            names: The columns to give. By default there are all: the weather, such as "weather.T_air", each
+                input that takes the weather or a series, and "NAME.COLUMN" for each series.
+
+        Returns:
+            A DataFrame of means over each step, in SI units and indexed by the step's start. If `names` is
+                one string, the result is a Series.
+
+        Raises:
+            InputError: If a name is unknown, or the duration is no whole number of steps.
         """
         steps = min(self._steps_in(duration), self._execution.steps_left)
         return self._forecast.ahead(self.time, steps, names)
 
     def snapshot(self) -> Snapshot:
-        """The FMUs, the inputs, the totals, the recorded rows and the warnings as they are now."""
+        """Save the present state, to return to it later.
+
+        Returns:
+            The state of the FMUs, the inputs, the totals, the recorded rows and the warnings.
+        """
         with self._lock:
             self._check_usable()
             return Snapshot(self.time, self._execution, self._execution.snapshot(), self._signals.state())
 
     def restore(self, snapshot: Snapshot) -> None:
-        """Go back, or forward, to a snapshot. This also recovers from an FMU's error."""
+        """Go back, or forward, to a snapshot. This also recovers from an FMU's error.
+
+        Args:
+            snapshot: A snapshot of this simulation.
+
+        Raises:
+            InputError: If the snapshot belongs to another simulation, or this one is closed.
+        """
         with self._lock:
             if self._closed:
                 raise self._unusable()
@@ -192,7 +264,15 @@ class Simulation:
             self._signals.restore(snapshot._unset)
 
     def result(self) -> Result:
-        """The result of the steps so far. The simulation can go on, and once closed it still gives this."""
+        """Give the result of the steps so far. The simulation may go on afterwards, or be closed already.
+
+        Returns:
+            The same kind of result as `simulate` gives.
+
+        Raises:
+            InputError: If no step has been taken.
+            SimulationError: If the simulation has failed.
+        """
         with self._lock:
             if self._execution.failed:
                 raise self._unusable()
@@ -232,7 +312,7 @@ class Simulation:
         if self._execution.failed:
             return SimulationError("the simulation has failed. Restore a snapshot, or start another.")
         if self._closed:
-            return InputError("the simulation is closed. Only its result() can still be had.")
+            return InputError("the simulation is closed. Only its result() is still available.")
         return InputError(
             f"the simulation has finished, at {self.now}. Take its result(), or restore a snapshot."
         )

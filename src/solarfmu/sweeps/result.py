@@ -36,7 +36,12 @@ _SHORT = {"solar_fraction": ".3f", "collected_kWh": ".1f", "auxiliary_kWh": ".1f
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SweepResult:
-    """`table` is described in docs/sweeps.md. `reused` counts the cases that were finished before."""
+    """The result of a sweep. docs/sweeps.md describes the columns of `table`.
+
+    Attributes:
+        title: The scenario's title, or the number of scenarios.
+        reused: How many cases an earlier sweep had finished, so that they were not simulated again.
+    """
 
     title: str
     _grid: Grid
@@ -51,12 +56,12 @@ class SweepResult:
 
     @property
     def failed(self) -> int:
-        """The number of cases that have a reason in place of results."""
+        """The number of cases that failed."""
         return sum(outcome.summary is None for outcome in self._outcomes)
 
     @property
     def warnings(self) -> list[str]:
-        """What had to be assumed or filled in, once for all cases."""
+        """The warnings of all cases, each given once."""
         summaries = [outcome.summary for outcome in self._outcomes if outcome.summary]
         return list(dict.fromkeys(warning for summary in summaries for warning in summary["warnings"]))
 
@@ -68,7 +73,12 @@ class SweepResult:
         return pd.DataFrame(self._rows).astype(dict.fromkeys(FIGURES, float))
 
     def short_table(self) -> list[list[str]]:
-        """The headings, then for each case its values, its main figures and the reason for a failure."""
+        """Format the main figures as text.
+
+        Returns:
+            A row of headings, then for each case its varied values, its solar fraction, its main energies in
+                kWh and the reason for any failure.
+        """
         names = [axis.name for axis in self._grid.shown.values()]
         table = [[*names, *(FIGURES[column] for column in _SHORT), "Reason"]]
         for row in self._rows:
@@ -77,7 +87,14 @@ class SweepResult:
         return table
 
     def write(self, folder: str | Path) -> None:
-        """Write sweep.csv, sweep.json and report.html: all of them, or none."""
+        """Write sweep.csv, sweep.json and report.html: all of them, or none.
+
+        Args:
+            folder: Where to write them. It is created if need be.
+
+        Raises:
+            InputError: If a file cannot be written.
+        """
         text = io.StringIO()
         rows = [list(self._rows[0]), *(row.values() for row in self._rows)]
         csv.writer(text).writerows(map(_cell, row) for row in rows)
@@ -118,7 +135,7 @@ class SweepResult:
 
 
 def _charted(axis: Axis) -> dict[str, Any]:
-    """Plotly reads its text as HTML, so it gets `title` and `escaped`."""
+    """An axis as the page's script takes it. Plotly reads text as HTML, so `title` and `escaped` are safe."""
     labels = [str(axis.label(i)) for i in range(len(axis.values))]
     numbers, unit = as_numbers(labels) or (None, "")
     return {

@@ -1,4 +1,4 @@
-"""`sweep`: from a grid of values to a table of results."""
+"""`sweep`: simulates a grid of values, and gives a table of results."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -32,20 +32,33 @@ def sweep(
     out: str | Path | None = None,
     progress: Progress = silent,
 ) -> SweepResult:
-    """Simulate every combination of some values. A case that fails is a row with its reason.
+    """Simulate every combination of some values.
+
+    `weather`, `step`, `days`, `overrides`, `inputs` and `runtime` apply to every case.
 
     Args:
-        scenario: As for `simulate`, or a list of scenarios to compare.
-        vary: Values by dotted name, as in {"store.volume": ["200 L", "300 L"], "weather": ["miami"]}.
-            A value may be anything that `overrides` takes.
-        weather, step, days, overrides, inputs, runtime: As for `simulate`. They hold for every case.
-        jobs: How many cases run at once. By default, one for each core or each thread of the cluster.
-        scheduler: The address of a Dask scheduler, whose workers need none of this machine's files.
-        out: A folder for the table, the report and the finished cases, from which a sweep resumes.
-        progress: Called as each case ends, with the task, the cases done, their total and a detail.
+        scenario: A scenario as for `simulate`, or a list of scenarios to compare.
+        vary: Values by dotted name, as in {"store.volume": ["200 L", "300 L"], "weather": ["miami"]}. A value
+            may be anything that `overrides` takes.
+        weather: Weather in place of the scenario's: a file, "greensboro", "sand-point" or "miami". It may
+            also be a DataFrame with pvlib's column names, paired with its reader's metadata or with a
+            Location.
+        step: The communication step, in seconds, as text such as "5 min", or as a timedelta.
+        days: How long to simulate, in days or as a duration. A whole year of weather repeats if need be.
+        overrides: Settings by dotted name, as in {"store.volume": "400 L", "weather.sky": "isotropic"}.
+        inputs: A pandas Series or a constant for some inputs, by name. It replaces the scenario's connection.
+        runtime: "native" for compiled FMUs, or "python" for FMUs that run the Python source.
+        jobs: How many cases run at once. The default is one for each core, or each thread of the cluster.
+        scheduler: The address of a Dask scheduler. Its workers need none of this machine's files.
+        out: A folder for the table, the report and the finished cases. A sweep resumes from what it holds.
+        progress: A function that is called as each case ends, with the task, the cases done, their total and
+            a detail.
+
+    Returns:
+        A row for each case. A case that fails raises no error: its row gives the reason.
 
     Raises:
-        InputError: For a mistake in a file or an argument, such as a value that suits no case.
+        InputError: If a file or an argument has a mistake, such as a value that suits no case.
         BuildError: If an FMU cannot be built.
     """
     check_jobs(jobs)

@@ -26,7 +26,13 @@ LARGEST_MANIFEST = 10_000_000  # bytes
 
 @dataclass(frozen=True)
 class Finding:
-    """One stage of the check."""
+    """The outcome of one stage of the check.
+
+    Attributes:
+        name: "archive", "files", "parameters" or "reference run".
+        passed: Whether the stage passed.
+        detail: What was found, in words.
+    """
 
     name: str
     passed: bool
@@ -35,7 +41,13 @@ class Finding:
 
 @dataclass(frozen=True)
 class Checked:
-    """The stages end with the first that fails. `file` is the component file inside, once it is trusted."""
+    """The outcome of checking an FMU.
+
+    Attributes:
+        sha256: The SHA-256 of the .fmu file.
+        findings: The stages that were run. The check ends at the first that fails.
+        file: The component file inside the FMU. It is None if the digests differ or an error ends the check.
+    """
 
     sha256: str
     findings: list[Finding]
@@ -43,14 +55,25 @@ class Checked:
 
     @property
     def passed(self) -> bool:
-        """Whether the FMU reproduces."""
+        """Whether every stage passed, so that the FMU reproduces its reference run."""
         return all(finding.passed for finding in self.findings)
 
 
 def check_fmu(path: str | Path, sha256: str = "") -> Checked:
-    """Compare the files with the manifest and the defaults with the component file, and replay the run.
+    """Check that an FMU which was built from a component file is intact, and reproduces its reference run.
 
-    The FMU's code runs only after the digests have matched.
+    The check compares the FMU's files with its manifest and its defaults with its component file, and then
+    replays the run. This runs the FMU's code, but only after the digests have matched.
+
+    Args:
+        path: The .fmu file.
+        sha256: The digest that its sender gave you, as `solarfmu build` printed it.
+
+    Returns:
+        The findings. An FMU that fails raises no error: see `passed`.
+
+    Raises:
+        InputError: If the file is no FMU or holds no reference run, or `sha256` is malformed.
     """
     if sha256 and not re.fullmatch(r"[0-9a-fA-F]{64}", sha256):
         raise InputError(f"'{sha256}' is not a SHA-256. Give the 64 digits that 'solarfmu build' printed.")
@@ -102,7 +125,7 @@ def _files(imported: ImportedFmu) -> Finding:
 
 
 def _parameters(imported: ImportedFmu, file: ComponentFile) -> Finding:
-    """The component file, the model description and the binary each hold the values, and must agree."""
+    """Check that the component file, the model description and the binary hold the same values."""
     every = imported.description.variables
     variables = {n: v for n, v in every.items() if v.causality == "parameter" or n in file.model.values}
     faults = [f"{name} is not in the FMU" for name in file.model.values if name not in variables]

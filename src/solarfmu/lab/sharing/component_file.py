@@ -22,7 +22,15 @@ R = TypeVar("R", bound=Record)
 
 @dataclass(frozen=True)
 class ComponentFile:
-    """Only the model is needed, so a datasheet typed by hand is a component file too."""
+    """The content of a component file. Only the model is needed, so a datasheet typed by hand is one too.
+
+    Attributes:
+        model: The component and its parameters, in SI units.
+        about: The title, the description and the contact, and whether the data are synthetic.
+        site: Where the test took place.
+        fit: The record of the fit, if there was one.
+        verification: The record of the verification, if there was one.
+    """
 
     model: Model
     about: About = field(default_factory=About)
@@ -41,7 +49,11 @@ class ComponentFile:
         return [one for record in (self.fit, self.verification) if record for one in record.sequences]
 
     def text(self) -> str:
-        """The file's content."""
+        """Render the file.
+
+        Returns:
+            Its content as TOML.
+        """
         site = {
             name: value if name == "name" else f"{math.degrees(value):.9g} deg"
             for name, value in self.site.model_dump(exclude_defaults=True).items()
@@ -75,7 +87,7 @@ def parameter_table(model: Model) -> dict[str, Any]:
 
 
 def read_component_file(path: Path) -> ComponentFile:
-    """A component file, checked."""
+    """Read and check a component file."""
     document = read_document(path)
     if "sequences" in document:
         location = SourceLocation(path, "")

@@ -1,4 +1,4 @@
-"""`daysim`: from a scenario to the method's estimate."""
+"""`daysim`: estimates a scenario's performance by event stepping."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -33,14 +33,27 @@ DAY_LENGTH_FACTOR = 0.925  # the middle of the range in §2.4.9
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DaysimResult:
-    """`summary`, `monthly` and `daily` are described in docs/daysim.md."""
+    """The result of `daysim`. docs/daysim.md describes the keys and the columns.
+
+    Attributes:
+        summary: The totals and the warnings, as in summary.json. Energies are in kWh.
+        monthly: The energy balance of each month, in kWh.
+        daily: The energy balance of each day in kWh, and the store's temperature at its end in °C.
+    """
 
     summary: dict[str, Any]
     monthly: pd.DataFrame
     daily: pd.DataFrame
 
     def write(self, folder: str | Path) -> None:
-        """Write summary.json, monthly.csv and daily.csv: all of them, or none."""
+        """Write summary.json, monthly.csv and daily.csv: all of them, or none.
+
+        Args:
+            folder: Where to write them. It is created if need be.
+
+        Raises:
+            InputError: If a file cannot be written.
+        """
         write_result(self, folder, {"daily.csv": csv_text(self.daily)})
 
 
@@ -52,14 +65,25 @@ def daysim(
     overrides: Mapping[str, Any] | None = None,
     day_length_factor: float = DAY_LENGTH_FACTOR,
 ) -> DaysimResult:
-    """Estimate a system with a mixed store, from event to event and without FMUs.
+    """Estimate the performance of a system with a mixed store, from event to event and without FMUs.
+
+    This is the method DAYSIM of Gemmell, Chandrashekar and Vanoli (1986), §2.4 and appendix B.
 
     Args:
-        scenario, weather, days, overrides: As for `simulate`.
-        day_length_factor: The length of each day's irradiance wave over the time from sunrise to sunset.
+        scenario: A TOML file, a bundled scenario's name, or a dict with a TOML file's structure.
+        weather: Weather in place of the scenario's: a file, "greensboro", "sand-point" or "miami". It may
+            also be a DataFrame with pvlib's column names, paired with its reader's metadata or with a
+            Location.
+        days: How many whole days to estimate. The default is the scenario's.
+        overrides: Settings by dotted name, as in {"store.volume": "400 L", "weather.sky": "isotropic"}.
+        day_length_factor: The length of each day's irradiance wave, as a share of the time from sunrise to
+            sunset. It lies between 0.5 and 1.
+
+    Returns:
+        The totals, and the balance of each month and each day.
 
     Raises:
-        InputError: For a mistake in a file or an argument, or a system that the method cannot represent.
+        InputError: If a file or an argument has a mistake, or the method cannot represent the system.
     """
     if not 0.5 <= day_length_factor <= 1:
         raise InputError(f"the day length factor {day_length_factor} is out of range. Give 0.5 to 1.")

@@ -67,7 +67,7 @@ class ArgumentError(InputError):
 
 
 def si(name: str, value: Quantity) -> float:
-    """An argument in SI units, checked."""
+    """Convert an argument to SI units, and check its range."""
     unit, low, high = _ARGUMENTS[name]
     try:
         number = to_si(value, unit)
@@ -88,7 +88,7 @@ def capacity(volume: float, cp: Quantity) -> float:
 
 
 def read_columns(path: str | Path, needed: list[str], optional: list[str]) -> tuple[pd.DataFrame, list[int]]:
-    """The checked columns of a file, and the line of each row."""
+    """Read and check the columns of a file. Returns them, and the line number of each row."""
     table = read_table(Path(path), needed)
     for name, meant in product(table.names, optional):
         # A misspelt optional column would silently change the result. Other columns are the user's own.

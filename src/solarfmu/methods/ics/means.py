@@ -33,7 +33,21 @@ def means_of_month(
     T_sky: Quantity | None = None,
     days: Quantity = 30,
 ) -> pd.DataFrame:
-    """The table for one month. `irradiation` is that of a mean day on the aperture."""
+    """Make the table of means for one month.
+
+    Args:
+        irradiation: The irradiation of a mean day on the aperture, in J/m².
+        T_air: The mean air temperature, with its unit, such as "19 degC".
+        T_mains: The mains temperature, with its unit.
+        T_sky: The mean sky temperature, with its unit. The default is that of the air.
+        days: The number of days in the month.
+
+    Returns:
+        A table with one row, for `monthly_method`.
+
+    Raises:
+        InputError: If an argument lacks its unit or is out of range.
+    """
     row = {"days": si("days", days), "irradiation_MJ_m2": si("irradiation", irradiation) / MJ}
     for name, value in {"T_air": T_air, "T_sky": T_sky, "T_mains": T_mains}.items():
         if value is not None:
@@ -42,7 +56,18 @@ def means_of_month(
 
 
 def read_means(path: str | Path) -> pd.DataFrame:
-    """The table in a file, which also has the column month, from 1 to 12, and may leave out days."""
+    """Read a table of monthly means.
+
+    Args:
+        path: A CSV file with the columns month (1 to 12), irradiation_MJ_m2 (a mean day's, on the aperture),
+            T_air_degC and T_mains_degC. The columns days, T_sky_degC and modifier are optional.
+
+    Returns:
+        The table for `monthly_method`, indexed by month.
+
+    Raises:
+        InputError: If the file lacks a column, has a value out of range, or has a month twice.
+    """
     frame, lines = read_columns(path, ["month", *NEEDED], ["days", "T_sky_degC", "modifier"])
     month = frame.pop("month")
     for row in np.flatnonzero((month % 1 != 0) | month.duplicated()):
@@ -66,10 +91,24 @@ def means_of_weather(
     b0: Quantity = 0.0,
     T_mains: Quantity | None = None,
 ) -> pd.DataFrame:
-    """The table for a weather file or a bundled site, from the signals that a simulation is fed.
+    """Compute the monthly means of a weather file, from the same signals that a simulation uses.
 
-    The aperture faces the equator unless `azimuth` is given, and the mains follow the weather unless
-    `T_mains` is. With `b0`, the modifier is the mean of 1 − b0 (1/cos θ − 1), weighted by irradiance.
+    Args:
+        weather: A weather file, or "greensboro", "sand-point" or "miami".
+        tilt: The tilt of the aperture, with its unit, such as "30 deg".
+        azimuth: The direction that it faces, clockwise from north and with its unit. By default it faces the
+            equator.
+        sky: The sky model: "isotropic", "hay-davies" or "perez".
+        albedo: The reflectance of the ground.
+        b0: The coefficient of the incidence angle modifier 1 − b0 (1/cos θ − 1). The column modifier is its
+            mean, weighted by irradiance.
+        T_mains: A constant mains temperature, with its unit. By default the mains follow the weather.
+
+    Returns:
+        The table for `monthly_method`, indexed by month.
+
+    Raises:
+        InputError: If a file or an argument has a mistake.
     """
     if sky not in SKY_MODELS:
         raise ArgumentError("sky", f"there is no sky model '{sky}'. {suggest(sky, SKY_MODELS)}")
@@ -105,7 +144,7 @@ def means_of_weather(
 
 
 def _modifiers(b0: float, incidence: Floats, tilt: float) -> tuple[Floats | float, float, float]:
-    """For the beam, the sky and the ground."""
+    """The incidence angle modifiers for the beam, the sky and the ground."""
     if b0 == 0:
         return 1.0, 1.0, 1.0
     from pvlib import iam

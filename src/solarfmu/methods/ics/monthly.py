@@ -43,7 +43,9 @@ def monthly_method(
     T_room: Quantity = "20 degC",
     cp: Quantity = WATER_CP,
 ) -> pd.DataFrame:
-    """The performance of a preheater in each month of a table of means, with an even draw through the day.
+    """Estimate a preheater's performance in each month, with an even draw through the day.
+
+    The equations are those of Zollner, Klein and Beckman (1985):
 
         T_sink        = T_air − sky_share (T_air − T_sky), or T_air if the table has no T_sky
         T_draw        = (H A (τα) + M cp T_mains + UL A Δτ T_sink) / (M cp + UL A Δτ)        (eq. 15)
@@ -55,12 +57,29 @@ def monthly_method(
 
         f_stratified  = f_mixed (1 + x) (1 − (1 + x/N)^−N) / x
 
-    A fraction is at most 1, and is negative where the unit cools the mains water. `UA_jacket` is the loss
-    rate of the auxiliary heater's tank, which stands at `T_room`.
+    A solar fraction is at most 1, and is negative where the heater cools the mains water.
+
+    Args:
+        means: A table from `means_of_weather`, `means_of_month` or `read_means`.
+        area: The aperture area, in m².
+        volume: The volume of the heater's tank, in m³.
+        tau_alpha: The transmittance-absorptance product.
+        UL: The heat loss coefficient per aperture area, in W/(m² K).
+        daily_volume: The hot water drawn in a day, in m³.
+        T_set: The temperature at which it is wanted, with its unit, such as "50 degC".
+        nodes: The number of mixed nodes in series that represent the tank.
+        stratification: "correlation" for eq. 17, or "exact".
+        sky_share: The sky's share in the sink temperature. Give 0 if UL was measured outdoors.
+        UA_jacket: The heat loss rate of the auxiliary heater's tank, in W/K.
+        T_room: The temperature round that tank, with its unit.
+        cp: The specific heat of the water, in J/(kg K).
 
     Returns:
         `means` with the columns T_sink_degC, T_draw_degC, the three fractions, load_kWh, jacket_loss_kWh,
-        solar_kWh and auxiliary_kWh.
+            solar_kWh and auxiliary_kWh.
+
+    Raises:
+        InputError: If an argument or a column is out of range, or `T_set` is not above the mains.
     """
     check_columns(means, ["days", *NEEDED])
     A, draw = si("area", area), si("daily_volume", daily_volume)
@@ -95,7 +114,14 @@ def monthly_method(
 
 
 def totals(months: pd.DataFrame) -> dict[str, float]:
-    """The days, the three fractions and the energies over all rows of `monthly_method`'s result."""
+    """Sum the monthly method's result over its months.
+
+    Args:
+        months: The result of `monthly_method`.
+
+    Returns:
+        The days, the three solar fractions of the whole period, and the four energies in kWh.
+    """
     sums = {name: float(months[name].sum()) for name in ENERGIES}
     load = sums["load_kWh"]
     return {

@@ -26,9 +26,26 @@ def cooldown_UL(
     duration: Quantity,
     cp: Quantity = WATER_CP,
 ) -> float:
-    """UL in W/(m² K), from the mean water temperature before and after a time without sun or draw.
+    """Find the heat loss coefficient from a cool-down test, in which there is no sun and no draw.
 
-    UL = M cp / (A Δτ) ln((T_start − T_air) / (T_end − T_air))                              (eq. 1)
+    By eq. 1 of Zollner, Klein and Beckman (1985),
+
+        UL = M cp / (A Δτ) ln((T_start − T_air) / (T_end − T_air))
+
+    Args:
+        area: The aperture area, in m².
+        volume: The volume of the heater's tank, in m³.
+        T_start: The mean water temperature at the start, with its unit, such as "60 degC".
+        T_end: The mean water temperature at the end, with its unit.
+        T_air: The mean air temperature, with its unit.
+        duration: The length of the test, in seconds.
+        cp: The specific heat of the water, in J/(kg K).
+
+    Returns:
+        UL per aperture area, in W/(m² K).
+
+    Raises:
+        InputError: If an argument is out of range, or `T_end` does not lie between `T_start` and `T_air`.
     """
     air = si("T_air", T_air)
     before, after = si("T_start", T_start) - air, si("T_end", T_end) - air
@@ -54,9 +71,32 @@ def ashrae95_tau_alpha(
     stratification: str = "correlation",
     cp: Quantity = WATER_CP,
 ) -> float:
-    """The day's mean (τα), from the heat `Q_net` that the unit delivers on a test day that repeats.
+    """Find the transmittance-absorptance product from an ASHRAE 95 test, whose test day repeats.
 
-    It is the monthly method in reverse, eqs. 18 to 21. Use the same `nodes` and `stratification` there.
+    This is the monthly method in reverse: eqs. 18 to 21 of Zollner, Klein and Beckman (1985). Use the same
+    `nodes` and `stratification` here as in `monthly_method`.
+
+    Args:
+        area: The aperture area, in m².
+        volume: The volume of the heater's tank, in m³.
+        UL: The heat loss coefficient per aperture area, in W/(m² K).
+        Q_net: The heat that the heater delivered in the day, in J.
+        irradiation: The day's irradiation on the aperture, in J/m².
+        daily_volume: The hot water drawn in a day, in m³.
+        T_set: The temperature at which it is wanted, with its unit, such as "50 degC".
+        T_mains: The mains temperature, with its unit.
+        T_air: The mean air temperature, with its unit.
+        nodes: The number of mixed nodes in series that represent the tank.
+        stratification: "correlation" for the paper's eq. 17, or "exact" for the exact solution under an even
+            draw.
+        cp: The specific heat of the water, in J/(kg K).
+
+    Returns:
+        The day's mean (τα). A value above 1 comes with a warning.
+
+    Raises:
+        InputError: If an argument is out of range, `T_set` is not above the mains, or `Q_net` exceeds the
+            day's load.
     """
     A, draw, mains = si("area", area), si("daily_volume", daily_volume), si("T_mains", T_mains)
     flow, loss = capacity(draw, cp), si("UL", UL) * A * DAY
@@ -83,9 +123,15 @@ def ashrae95_tau_alpha(
 
 @dataclass(frozen=True, eq=False)
 class OdoeLine:
-    """efficiency = FR_tau_alpha − FR_UL P_E, eq. 8. `FR` and `tau_alpha` are None unless UL is known.
+    """The line efficiency = FR_tau_alpha − FR_UL P_E, which is eq. 8 of Zollner, Klein and Beckman (1985).
 
-    `points` are the tests, with the columns P_E_m2K_W and efficiency added.
+    Attributes:
+        FR_tau_alpha: The line's intercept.
+        FR_UL: Its slope with the sign reversed, in W/(m² K).
+        r_squared: The coefficient of determination.
+        FR: The heat removal factor, or None if UL was not given.
+        tau_alpha: The transmittance-absorptance product, or None if UL was not given.
+        points: The tests, with the columns P_E_m2K_W and efficiency added.
     """
 
     FR_tau_alpha: float
@@ -97,7 +143,17 @@ class OdoeLine:
 
 
 def read_odoe_tests(path: str | Path) -> pd.DataFrame:
-    """The table for `odoe_line` in a file."""
+    """Read collection tests from a file.
+
+    Args:
+        path: A CSV file with a row for each test, and the columns that `odoe_line` takes.
+
+    Returns:
+        The table for `odoe_line`.
+
+    Raises:
+        InputError: If the file lacks a column, or has a value out of range.
+    """
     return read_columns(path, _ODOE_COLUMNS, ["hours"])[0]
 
 
@@ -109,11 +165,25 @@ def odoe_line(
     UL: Quantity | None = None,
     cp: Quantity = WATER_CP,
 ) -> OdoeLine:
-    """The least-squares line through the collection tests of the Oregon Department of Energy.
+    """Fit the efficiency line through collection tests of the Oregon Department of Energy (ODOE).
 
-    Each row is a test without draw: T_start_degC and T_end_degC of the water, the mean T_air_degC, the whole
-    irradiation_MJ_m2 on the aperture and, unless it is 5, its length in hours. Give mornings and afternoons
-    alike, for a morning comes out the more efficient.
+    The method is that of Zollner, Klein and Beckman (1985), §II. Give as many morning tests as afternoon
+    tests, because a morning comes out more efficient.
+
+    Args:
+        tests: A row for each test without draw. The columns are T_start_degC and T_end_degC of the water, the
+            mean T_air_degC, and the test's whole irradiation_MJ_m2 on the aperture. The optional column hours
+            is the test's length, which is 5 by default.
+        area: The aperture area, in m².
+        volume: The volume of the heater's tank, in m³.
+        UL: The heat loss coefficient per aperture area, in W/(m² K). With it, FR and (τα) are found too.
+        cp: The specific heat of the water, in J/(kg K).
+
+    Returns:
+        The least-squares line, and the points that it was fitted to.
+
+    Raises:
+        InputError: If a value is out of range, or the tests do not give a falling line.
     """
     check_columns(tests, _ODOE_COLUMNS)
     irradiation = tests["irradiation_MJ_m2"] * MJ
