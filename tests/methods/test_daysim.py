@@ -189,7 +189,7 @@ def test_a_controllers_limit_dumps_nothing_and_what_is_left_out_is_said():
         ("colorado-heating", {"store.heater.1.Q_flow_max": 100}, "Q_flow_max = 0"),
         ("colorado-heating", {"heating.emitter": "radiator"}, "emitter = air_heater"),
         ("colorado-heating", {"components.spare.type": "Pump"}, "no place for this component"),
-        ("colorado-heating", {"connections.store.T_ambient": "weather.T_air"}, "cannot feed store.T_ambient"),
+        ("colorado-heating", {"connections.store.T_ambient": "weather.T_air"}, "cannot take store.T_ambient"),
         (
             "colorado-heating",
             {"connections.controller.T_lower": "preheat.T_mean"},

@@ -168,7 +168,7 @@ reference.heater.efficiency = 0.5
         ("ics", HOURLY, {"loads": ["XM"]}, "there is no load 'XM'"),
         ("ics", HOURLY, {"overrides": {"ics.tilt": "10 deg"}}, "ics.tilt: the procedure sets this"),
         ("ics", HOURLY, {"overrides": {"load.T_set": "40 degC"}}, "load.T_set: the procedure sets this"),
-        ("ics", HOURLY, {"samples": -1}, "will not do as samples"),
+        ("ics", HOURLY, {"samples": -1}, "samples cannot be -1"),
         ("ics", HOURLY, {"weather": "none"}, "needs weather"),
         ("ics", HOURLY | {"condition": {"tilt": "1 deg"}}, {}, "Did you mean 'conditions'"),
         ("ics", HOURLY | {"conditions": {"T_mains": ["5 degC"] * 3}}, {}, "one for each month"),

@@ -13,7 +13,7 @@ from importlib import import_module
 from .. import __version__
 from ..errors import SolarfmuError
 from . import commands
-from .streams import outlasting_readers
+from .streams import pipe_safe_streams
 
 INTERRUPTED = 130
 
@@ -31,8 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Windows writes files and pipes in a code page
     gc.set_threshold(50_000)  # the imports that follow make many objects and no garbage
-    atexit.register(gc.freeze)  # nor need they be searched for any at the end
-    with outlasting_readers() as out:
+    atexit.register(gc.freeze)  # which also spares the collection at exit
+    with pipe_safe_streams() as out:
         status = _execute(parser.parse_args(arguments))
     return status or int(out.unread)
 

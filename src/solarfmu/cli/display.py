@@ -35,7 +35,7 @@ def print_json(value: Any) -> None:
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
-    """Print each on standard error."""
+    """Print each warning on standard error."""
     sys.stdout.flush()
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
@@ -43,7 +43,7 @@ def print_warnings(warnings: Iterable[str]) -> None:
 
 @contextmanager
 def progress_shown() -> Iterator[Progress]:
-    """A bar for each task on standard error. Without a terminal, a line for each thing built."""
+    """Show a progress bar for each task on standard error, or without a terminal, a line for each build."""
     if not sys.stderr.isatty():
         yield _print_detail
         return

@@ -23,23 +23,23 @@ _LIMITS = {
 
 
 def add_test(parser: ArgumentParser, heat_pump: bool = True) -> None:
-    """The description, and the options that `limits_of` and `filter_of` read."""
+    """Add the test description, and the options that `limits_of` and `filter_of` read."""
     parser.add_argument("description", metavar="TEST", help="a TOML file, example-collector or example-store")
-    parser.add_argument("--data", type=Path, metavar="DIR", help="where its files are (default: beside it)")
-    parser.add_argument("--average", metavar="TIME", help="length of the periods that count, such as 5min")
+    parser.add_argument("--data", type=Path, metavar="DIR", help="folder of the data (default: that of TEST)")
+    parser.add_argument("--average", metavar="TIME", help="length of the averaging periods, such as 5min")
     for name, (error, unit, default) in list(_LIMITS.items())[: None if heat_pump else 2]:
         help = f"largest error in {error} (default: {default}, which is solarfmu's own and no standard's)"
         parser.add_argument(f"--{name}-limit", type=_positive, metavar=unit, help=help)
 
 
 def limits_of(options: Namespace) -> dict[str, Any]:
-    """The limits that were given."""
+    """The acceptance limits that were given, as arguments of `fit` and `verify`."""
     limits = {f"{name}_limit": getattr(options, f"{name}_limit", None) for name in _LIMITS}
     return {name: limit for name, limit in limits.items() if limit is not None}
 
 
 def filter_of(options: Namespace) -> dict[str, Any]:
-    """What the options change in the description's [filter]."""
+    """The overrides of the description's [filter] that the options ask for."""
     return {} if options.average is None else {"filter.average": options.average}
 
 
@@ -49,7 +49,7 @@ def printed_later() -> AbstractContextManager[None]:
 
 
 def print_data(sources: Sequence["Source"]) -> None:
-    """Print what was read, and why some of it does not count."""
+    """Print what was read from each sequence, and why some of it was left out."""
     from ..lab.fitting.evidence_tables import causes_of, data_table
 
     print_table(data_table(sources))

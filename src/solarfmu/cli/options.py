@@ -33,20 +33,20 @@ def add_components(parser: ArgumentParser, default: str) -> None:
 
 
 def add_platform(parser: ArgumentParser) -> None:
-    """The option that `platforms_of` reads."""
+    """Add --platform, which `platforms_of` reads."""
     help = "the platform to build for; may be repeated (default: this machine's)"
     parser.add_argument("--platform", choices=(*PLATFORMS, "all"), action="append", help=help)
 
 
 def platforms_of(options: Namespace) -> Sequence[str]:
-    """The platforms to build for, where none means this machine's."""
+    """The platforms to build for. An empty list means this machine's."""
     named = options.platform or []
     return PLATFORMS if "all" in named else named
 
 
 def add_host(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--host", choices=("openmodelica",), default="", help="describe the FMU as this host's import needs"
+        "--host", choices=("openmodelica",), default="", help="adapt the FMU to this tool's importer"
     )
 
 
@@ -57,13 +57,13 @@ def add_runtime(parser: ArgumentParser) -> None:
 
 
 def add_scenario(parser: ArgumentParser) -> None:
-    """The scenario, and the options that `overrides_of` reads."""
+    """Add the scenario, and the options that `overrides_of` reads."""
     parser.add_argument(
         "scenario", metavar="SCENARIO", help="a TOML or .ssp file, or a name from 'solarfmu list'"
     )
     parser.add_argument("--weather", metavar="FILE", help=WEATHER_HELP)
     parser.add_argument("--step", help="communication step, such as 5min")
-    parser.add_argument("--fixed-step", action="store_true", help="never divide a step, as other hosts don't")
+    parser.add_argument("--fixed-step", action="store_true", help="take no sub-steps, like other FMI hosts")
     parser.add_argument("--days", type=float, metavar="N", help="days to simulate (default: all the weather)")
     add_set(parser)
 
@@ -74,7 +74,7 @@ def add_set(parser: ArgumentParser, example: str = "store.volume=400L") -> None:
 
 
 def overrides_of(options: Namespace) -> dict[str, Any]:
-    """What the options change in the scenario, by dotted key."""
+    """The overrides of the scenario that the options ask for, by dotted key."""
     from ..simulation.loading import with_arguments
 
     overrides = assignments(options.set)
@@ -95,7 +95,7 @@ def assignments(texts: Sequence[str], example: str = "store.volume=400L") -> dic
 
 
 def parse_value(text: str) -> Any:
-    """A number, truth value or list as in TOML. Anything else is text, which needs no quotes."""
+    """Read a number, a truth value or a list as TOML does. Anything else is text, which needs no quotes."""
     import tomllib
 
     try:

@@ -1,4 +1,4 @@
-"""Lets a command finish its work when whoever read its output has gone, as after `| head`."""
+"""Lets a command finish its work after the reader of its output has gone, as with `| head`."""
 
 import errno
 import os
@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 
-class Outlasting:
-    """A stream that discards what its reader no longer takes."""
+class PipeSafeStream:
+    """A stream that discards its output once the pipe is broken. `unread` tells whether that has happened."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream, self.unread = stream, False
@@ -18,18 +18,18 @@ class Outlasting:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
-        """As the stream's."""
-        with self._outlasting():
+        """Write to the stream, unless the pipe is broken."""
+        with self._ignoring_broken_pipe():
             self._stream.write(text)
         return len(text)
 
     def flush(self) -> None:
-        """As the stream's."""
-        with self._outlasting():
+        """Flush the stream, unless the pipe is broken."""
+        with self._ignoring_broken_pipe():
             self._stream.flush()
 
     @contextmanager
-    def _outlasting(self) -> Iterator[None]:
+    def _ignoring_broken_pipe(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -40,11 +40,14 @@ class Outlasting:
 
 
 @contextmanager
-def outlasting_readers() -> Iterator[Outlasting]:
-    """Both standard streams are such within. Gives that of standard output."""
+def pipe_safe_streams() -> Iterator[PipeSafeStream]:
+    """Wrap standard output and standard error for the length of the block, and yield the former."""
     before = sys.stdout, sys.stderr
-    out = Outlasting(sys.stdout)
-    sys.stdout, sys.stderr = sys.stdout and out, sys.stderr and Outlasting(sys.stderr)  # either may be None
+    out = PipeSafeStream(sys.stdout)
+    sys.stdout, sys.stderr = (
+        sys.stdout and out,
+        sys.stderr and PipeSafeStream(sys.stderr),
+    )  # either may be None
     try:
         yield out
     finally:

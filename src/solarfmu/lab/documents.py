@@ -42,7 +42,7 @@ class Model:
         return dict(self.variables[name].choices)[option]
 
     def changed(self, values: Mapping[str, float]) -> "Model":
-        """The same with other values."""
+        """A copy of the model with some values changed."""
         return Model(self.component, {**self.values, **values})
 
 
@@ -52,7 +52,7 @@ def reference_name(model: Model) -> str:
 
 
 def reference_area(model: Model) -> float:
-    """That area, for the whole array."""
+    """The area in m² to which a collector's coefficients refer, for the whole array."""
     return model[reference_name(model)] * model["in_parallel"] * model["in_series"]
 
 
@@ -62,7 +62,7 @@ def is_setting(name: str) -> bool:
 
 
 def read_model(settings: Settings, path: Path) -> Model:
-    """The [component] table."""
+    """Read the [component] table."""
     own = under(settings, "component")
     if "type" not in own:
         location = SourceLocation(path, "component")

@@ -37,7 +37,7 @@ UNITS = {
 
 
 def emulator_of(model: Model, settings: Mapping[str, Any]) -> Model:
-    """The emulator for a collector, or an emulator itself, with some settings as a scenario writes them."""
+    """The emulator for a collector's or an emulator's model, with settings as a scenario writes them."""
     emulator = Model(bundled_components()[EMULATOR])
     if model.component.__name__ == "Collector":
         shared = {name: value for name, value in model.values.items() if name in emulator.variables}
@@ -51,9 +51,10 @@ def emulator_of(model: Model, settings: Mapping[str, Any]) -> Model:
 
 
 def answers(model: Model, lines: Iterable[str], fluid: LoopFluid = WATER) -> Iterator[str | InputError]:
-    """A header for the header, and then an answer for each line as it comes.
+    """Answer a rig's lines as they come: its header with a header, and each measurement with set points.
 
-    A rig waits for its answer and should outlive one bad reading, so such a line's error is its answer.
+    A rig waits for each answer, and should survive one bad reading. So the error for a bad line is yielded
+    as its answer, and is not raised.
     """
     rig = None
     try:
@@ -94,7 +95,7 @@ class _Rig:
             name = by_folded.get(found[1].casefold())
             if name is None or name in self.columns:
                 hint = "Name it once." if name else suggest(found[1], UNITS)
-                raise InputError(f"the first line names the columns, and '{cell[:40]}' will not do. {hint}")
+                raise InputError(f"the first line names the columns, and cannot have '{cell[:40]}'. {hint}")
             unit = found[2] or UNITS[name]
             target = "s" if name == "time" else si_unit(name, unit)
             self.columns[name] = (target, *conversion(unit, target))

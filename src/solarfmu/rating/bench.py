@@ -16,17 +16,17 @@ from ..scenario.model import Scenario
 from ..scenario.read.layers import read_settings, scenario_path
 from .procedure import Procedure
 
-_OF_THE_SUN = ("sky", "albedo", "wind_factor")  # what does not describe the weather's file
-_LAYER = 10_000  # above all of a scenario's own
+_OF_THE_SUN = ("sky", "albedo", "wind_factor")  # keys of [weather] that do not describe its file
+_LAYER = 10_000  # higher than any layer of a scenario, so the procedure's settings win
 _OF_THE_RUN = ("simulation.days", "simulation.duration", "simulation.start_day", "simulation.record")
 # A scenario's key, and the procedure's that sets it
 _PASSED = {"simulation.step": "step", "weather.sky": "conditions.sky", "weather.albedo": "conditions.albedo"}
 
 
 class Bench:
-    """A heater, or a reference heater, under a procedure. `own` is its scenario as it was written.
+    """A heater, or a reference heater, under a procedure.
 
-    `changes` are the keys of those of its settings that were asked for on top of its file.
+    `own` is its scenario as it was written, and `changes` are the keys of the overrides on top of its file.
     """
 
     def __init__(
@@ -37,10 +37,10 @@ class Bench:
         self.load = _hot_water_load(self.own)
 
     def scenario(self, load: str, latitude: float) -> Scenario:
-        """With one of the procedure's loads, at a latitude in degrees.
+        """The heater's scenario with one of the procedure's loads, at a latitude in degrees.
 
-        The mixing valve is the heater's own unless the load sets it. A reference heater always has one, so
-        that it buys no more than the demand needs.
+        The heater keeps its own mixing valve unless the load sets `tempering`. A reference heater always has
+        a mixing valve, so that it buys no more energy than the demand needs.
         """
         key, given, wanted = f"components.{self.load}", self.procedure.settings, self._load(load)
         dropped = (f"{key}.", f"connections.{self.load}.", *_OF_THE_RUN)
@@ -86,7 +86,10 @@ class Bench:
         return own
 
     def _conditions(self, latitude: float) -> Iterator[tuple[str, str, Setting]]:
-        """Indoors is whatever surrounds a part and has no source. A level or a tracking plane stays so."""
+        """The settings that impose the procedure's conditions, each with its component and variable.
+
+        An ambient temperature with no connection counts as indoors. A level or tracking plane is left as is.
+        """
         conditions = self.procedure.conditions
         sourced = {(ref.component, ref.variable) for ref in self.own.wiring.targets}
 
@@ -113,7 +116,7 @@ class Bench:
 
 
 def heater_bench(source: Source, overrides: Mapping[str, Any], procedure: Procedure) -> Bench:
-    """That of the heater to be rated."""
+    """The bench of the heater to be rated."""
     if (path := scenario_path(source)).suffix.lower() == ".ssp":
         raise InputError(f"{path}: a rating changes the load, which an SSP fixes. Give its scenario.")
     settings = read_settings(source, overrides)
@@ -121,7 +124,7 @@ def heater_bench(source: Source, overrides: Mapping[str, Any], procedure: Proced
 
 
 def reference_bench(procedure: Procedure, load: str, heater: Scenario) -> Bench:
-    """That of a load's reference heater, in the heater's weather."""
+    """The bench of a load's reference heater, in the rated heater's weather."""
     changes = procedure.reference(load)
     name = changes.pop("scenario")
     with name.location.in_errors():
@@ -159,7 +162,7 @@ def _hot_water_load(scenario: Scenario) -> str:
 
 
 def _without_idle_series(settings: Settings, own: Scenario) -> Settings:
-    """Leave out the series that fed only the scenario's own load."""
+    """Leave out the input series that only the scenario's own load used."""
     sources = [str(s.value).casefold() for key, s in settings.items() if not key.startswith("series.")]
     prefixes = (f"{name}." for name in names_in(own.settings, "series"))
     idle = tuple(f"series.{p}" for p in prefixes if not any(s.startswith(p.casefold()) for s in sources))

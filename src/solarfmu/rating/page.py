@@ -1,4 +1,4 @@
-"""The page of a rating, with all that another lab needs to repeat it."""
+"""The page of a rating, with everything that another lab needs to repeat it."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -40,7 +40,7 @@ class Rated(Protocol):
 
 
 def input_digests(scenarios: Sequence[Scenario], request: RatingRequest) -> list[tuple[str, str]]:
-    """Each file and DataFrame by name, with its SHA-256. Last comes the digest of solarfmu's source."""
+    """The name and the SHA-256 of each input file and DataFrame, and last the digest of solarfmu's source."""
     files = _files(scenarios, request)
     found = [(name, hashlib.sha256(path.read_bytes()).hexdigest()) for name, path in files]
     values = (setting.value for scenario in scenarios for setting in scenario.settings.values())
@@ -71,9 +71,10 @@ def rating_html(rating: Rated, scenarios: Sequence[Scenario], request: RatingReq
 
 
 def _files(scenarios: Sequence[Scenario], request: RatingRequest) -> list[tuple[str, Path]]:
-    """Each with the place that it needs in a folder from which the rating is repeated.
+    """Each input file, with the name that it must have in a folder from which the rating is repeated.
 
-    What an argument names has its name alone. Others keep their paths from the scenario or the procedure.
+    A file that an argument names goes by its name alone. Other files keep their paths relative to the
+    scenario or the procedure.
     """
     own = scenarios[0].path
     method = request.procedure.files if request.procedure else [own]

@@ -52,7 +52,7 @@ class Top(Section):
 
 
 class Conditions(Section):
-    """[conditions]. What is not given stays as the scenario has it, and the mains as the weather has."""
+    """[conditions]. A key that is not given keeps the scenario's value, or for the mains the weather's."""
 
     T_mains: Annotated[list[float], BeforeValidator(_temperatures)] = Field(default=[])
     T_indoor: Temperature | None = None
@@ -72,7 +72,7 @@ class Report(Section):
 
 @dataclass(frozen=True)
 class Procedure:
-    """`files` are its own and those that it extends. `loads` are the names of those that are rated."""
+    """A rating procedure. `files` are its file and those it extends, and `loads` names the loads to rate."""
 
     files: list[Path]
     settings: Settings
@@ -83,7 +83,7 @@ class Procedure:
 
     @property
     def title(self) -> str:
-        """Its own, or its file's name."""
+        """The procedure's title, or else its file's name."""
         return self.top.title or self.files[0].stem.strip("<>")
 
     def load(self, name: str) -> Settings:
@@ -97,7 +97,7 @@ class Procedure:
 
 
 def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
-    """A file, a bundled name or a dict. `loads` takes the place of its own selection."""
+    """Read a procedure from a file, a bundled name or a dict. `loads` replaces its own selection."""
     path = Path("<procedure>") if isinstance(source, Mapping) else _path_of(str(source), Path())
     files = [path]
     settings = _settings(path, files, source if isinstance(source, Mapping) else None)
@@ -140,7 +140,7 @@ def _path_of(name: str, folder: Path) -> Path:
 
 
 def _settings(path: Path, files: list[Path], given: Mapping[str, Any] | None = None) -> Settings:
-    """Those of a file, over those of the files that it extends."""
+    """The settings of a file, on top of those of the files that it extends."""
     document, settings = read_document(path, given), Settings()
     if "components" in document:
         raise SourceLocation(path, "").error("this is a scenario. Name a procedure, such as eu-814-m.")
@@ -156,9 +156,10 @@ def _settings(path: Path, files: list[Path], given: Mapping[str, Any] | None = N
 
 
 def _is_replaced(inherited: str, own: Settings) -> bool:
-    """A load that is given a type starts afresh, and so do a list of draws and a reference's new scenario.
+    """Whether a file's own settings discard an inherited key.
 
-    A change to the reference heater holds for all inherited loads.
+    A new type discards the whole load, a new draw all of its draws, and a new reference scenario all changes
+    to the old one. A change under [reference] discards the same key in every inherited load.
     """
     rest = re.sub(r"^loads\.[^.]+\.", "", inherited)
     load = inherited.removesuffix(rest)

@@ -1,4 +1,4 @@
-"""The weather of a rating, which must be of whole years."""
+"""The site of a rating, whose weather must cover whole years."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from ..weather.readers import read_weather
 
 @dataclass(frozen=True)
 class RatingSite:
-    """`latitude` is in degrees."""
+    """A site and its weather file. `latitude` is in degrees."""
 
     name: str
     file: str
@@ -18,12 +18,12 @@ class RatingSite:
 
     @property
     def years(self) -> int:
-        """How many the weather holds."""
+        """The number of years that the weather covers."""
         return round(self.days / 365.25)
 
 
 def site_of(scenario: Scenario) -> RatingSite:
-    """That of a scenario's weather."""
+    """The site of a scenario's weather. Weather that is not of whole years is refused."""
     location = scenario.location_of("weather.file")
     if scenario.weather_file is None:
         raise location.error("a rating needs weather. Name a file with --weather.")

@@ -26,7 +26,7 @@ LEFT_OUT = (
 
 @dataclass(frozen=True)
 class Parameter:
-    """An estimate, which some `components` have from one file."""
+    """A fitted parameter, and the components that take its value from one component file."""
 
     file: Path
     estimate: Estimate
@@ -47,7 +47,7 @@ class Interval:
 
 
 def component_files(scenario: Scenario) -> dict[Path, ComponentFile]:
-    """Those from which its parts have their values."""
+    """The component files from which a scenario's components take their values."""
     locations = (setting.location for setting in scenario.settings.values())
     paths = dict.fromkeys(one.file for one in locations if one.file and one.key == "component.type")
     return {path: read_component_file(path) for path in paths}
@@ -55,29 +55,29 @@ def component_files(scenario: Scenario) -> dict[Path, ComponentFile]:
 
 @dataclass(frozen=True)
 class Sampler:
-    """Draws of a scenario's fitted parameters. `warnings` say what could not be sampled, or only roughly."""
+    """Random draws of a scenario's fitted parameters. `warnings` tell what it cannot sample properly."""
 
     scenario: Scenario
     samples: int = SAMPLES
     seed: int = 0
-    idle: tuple[str, ...] = ()  # parameters that cannot act
+    idle: tuple[str, ...] = ()  # parameters that have no effect on this rating
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         for name, number in (("samples", self.samples), ("seed", self.seed)):
             if not isinstance(number, int) or not 0 <= number <= (10_000 if name == "samples" else 2**63):
-                raise InputError(f"{number!r} will not do as {name}. Give a whole number, 0 or more.")
+                raise InputError(f"{name} cannot be {number!r}. Give a whole number, 0 or more.")
 
     def __len__(self) -> int:
         return len(self._shifts)
 
     @property
     def parameters(self) -> list[Parameter]:
-        """Those that are sampled."""
+        """The parameters that are sampled."""
         return self._spread[0]
 
     def shifted(self, scenario: Scenario, sample: int) -> Scenario:
-        """A scenario with the same parts, and one draw of their parameters, clipped to their ranges."""
+        """The scenario with one draw of its fitted parameters, clipped to their ranges."""
         values = {name: dict(component.values) for name, component in scenario.components.items()}
         for parameter, shift in zip(self.parameters, self._shifts[sample], strict=True):
             for name in parameter.components:
@@ -88,7 +88,7 @@ class Sampler:
         return replace(scenario, components=components)
 
     def interval(self, value: float, sampled: Sequence[float]) -> Interval:
-        """Round the result with the fitted values, from that of each draw."""
+        """The 95 % interval round `value`, the result with the fitted parameters, from each draw's result."""
         deviations = np.array(sampled) - value
         spread = float(np.sqrt(np.mean(deviations**2)))
         shares = (deviations @ self._shifts) ** 2 / np.sum(self._shifts**2, axis=0)
@@ -99,7 +99,10 @@ class Sampler:
 
     @cached_property
     def _shifts(self) -> Floats:
-        """Pairs of opposite draws, which have the covariance exactly. So a few give a steady interval."""
+        """The draws, as shifts from the fitted values.
+
+        They come in opposite pairs and have the covariance exactly, so a few of them give a steady interval.
+        """
         parameters, covariance = self._spread
         if not parameters:
             return np.zeros((0, 0))
@@ -121,7 +124,10 @@ class Sampler:
         return parameters, np.asarray(block_diag(*blocks)) if blocks else np.zeros((0, 0))
 
     def _of_file(self, path: Path, file: ComponentFile) -> tuple[list[Parameter], Floats]:
-        """Student's wider interval of a fit on few data is preserved by widening its errors."""
+        """The parameters that one file gives, and their covariance.
+
+        A fit on few data has Student's wider interval, so its errors are scaled up to match.
+        """
         if not file.fit:
             return [], np.zeros((0, 0))
         fitted = {one.name: one for one in file.fit.estimates if one.status in ("fitted", "at limit")}
@@ -154,7 +160,7 @@ class Sampler:
 
 
 def evidence_warnings(scenario: Scenario) -> list[str]:
-    """What a reader of the rating should know of its component files."""
+    """A warning for each gap in the evidence of the scenario's component files."""
     warnings = []
     for path, file in component_files(scenario).items():
         verification = file.verification

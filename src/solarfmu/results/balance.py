@@ -39,7 +39,7 @@ def _joules_by_row(recording: Recording) -> dict[Ref, Floats]:
 
 
 def energy_of(variables: Iterable[Variable], joules: Iterable[Amount], zero: Any = 0.0) -> dict[str, Amount]:
-    """Each term in kWh, from the heat that each variable has passed, or by which it has changed."""
+    """Sum the terms of the balance in kWh, from the energy in J of each variable that has an energy role."""
     sums = dict.fromkeys(TERMS, zero)
     for variable, amount in zip(variables, joules, strict=True):
         if (term := variable.role_in("energy").replace("stored", "stored_change")) in sums:
@@ -67,7 +67,7 @@ def imbalance(energy: Mapping[str, float]) -> float:
 
 
 def balance_residual(energy: Mapping[str, float]) -> float:
-    """The imbalance over the energy in. If nothing comes in, over what goes out or is stored."""
+    """The imbalance as a share of the energy in, or of the largest term if nothing comes in."""
     scale = sum(energy[term] for term in ENERGY_IN)
     if scale <= 0:
         scale = max(abs(energy[term]) for term in (*ENERGY_IN, *ENERGY_OUT, "stored_change"))

@@ -13,7 +13,7 @@ _END_OF_FEBRUARY = 59 * DAY
 
 
 def run_dates(times: ArrayLike, signals: WeatherSignals | None) -> NDArray[np.datetime64]:
-    """The dates in the year of a run's weather, which is a typical one if there is none."""
+    """The dates of a run's times, in the year of its weather. A run with no weather has a typical year."""
     year, typical = (signals.weather.year, signals.weather.typical) if signals else (COMMON_YEAR, True)
     return dates(np.asarray(times, float), year, typical)
 

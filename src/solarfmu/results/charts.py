@@ -54,7 +54,7 @@ def balance_chart(result: Recorded) -> Figure:
 
 
 def temperature_chart(result: Recorded) -> Figure | None:
-    """Sensors, the ends of each store and the weather. Stream temperatures wait in the legend."""
+    """The temperatures of sensors, store ends and air. Streams are hidden until chosen in the legend."""
     profiles = _profiles(result)
     inner = {name for columns in profiles.values() for name in columns[1:-1]}
     sensed = {column_name(str(link.source), "K") for link in result.scenario.wiring.signals}
@@ -103,7 +103,7 @@ def chart_times(result: Recorded) -> list[int]:
 
 
 def opening_week(result: Recorded) -> list[str] | None:
-    """Where the timed charts open, in a run that is longer than ten days: on a week of middling sunshine."""
+    """The week that timed charts first show, which has median sunshine. A run of up to ten days has none."""
     times = result.recording.times
     midnights = np.flatnonzero(times[1:] % DAY == 0)
     if len(midnights) <= 10:

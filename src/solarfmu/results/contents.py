@@ -1,4 +1,4 @@
-"""What the tables, the charts and the report read of a result. They know it by this alone."""
+"""The attributes of a result that the tables, the charts and the report may read."""
 
 from typing import TYPE_CHECKING, Any, Protocol
 

@@ -94,7 +94,7 @@ def _lanes(scenario: Scenario) -> list[list[Key]]:
 
 
 def _left_to_right(lanes: list[list[Key]]) -> list[Key]:
-    """The boxes in the order of the flow. Where circuits disagree, the earlier has its way."""
+    """The boxes in the order of the flow. Where two circuits disagree, the earlier one decides."""
     upstream: dict[Key, list[Key]] = {key: [] for keys in lanes for key in keys}
     for a, b in (pair for keys in lanes for pair in pairwise(keys)):
         upstream[b].append(a)
@@ -121,7 +121,7 @@ def _piped_boxes(scenario: Scenario, lanes: list[list[Key]]) -> dict[Key, Box]:
 
 
 def _other_boxes(scenario: Scenario, piped: list[Box], y: int) -> dict[Key, Box]:
-    """Each takes the free column that is nearest to what it is connected to."""
+    """The boxes of components in no circuit. Each takes the free column nearest to its connections."""
     names = [name for name in scenario.components if all(box.name != name for box in piped)]
     pairs = [{link.source.component, link.target.component} for link in scenario.wiring.signals]
     first = 1 if piped else 0  # from the first column, a signal would pass behind every pump
@@ -152,6 +152,6 @@ def _signals(scenario: Scenario, boxes: list[Box]) -> list[Line]:
 
 
 def _anchor(box: Box, other: Box) -> tuple[int, int, int]:
-    """Where a signal meets a box, on the side and towards the end that face the other, and how it bends."""
+    """The point where a signal meets a box, on the side that faces the other box, and the line's bend."""
     x = box.x + WIDTH // 2 + max(-45, min(45, (other.x - box.x) // 8))
     return (x, box.y, -30) if other.y + other.height < box.y else (x, box.y + box.height, 30)

@@ -1,4 +1,4 @@
-"""The limits of their fluids that components have passed."""
+"""The time that components spend below freezing, above boiling or in stagnation."""
 
 from collections.abc import Iterator, Mapping
 
@@ -33,7 +33,7 @@ def limits_of(recording: Recording) -> Limits:
 
 
 def limit_warnings(limits: Limits, components: Mapping[str, ScenarioComponent]) -> Iterator[str]:
-    """One for each limit that a component has passed."""
+    """A warning for each component whose fluid would freeze or boil."""
     for name, figures in limits.items():
         if hours := figures.get("frost_h"):
             yield (

@@ -11,7 +11,7 @@ Rows = Sequence[Sequence[str]]
 
 
 def render_page(template: str, **context: Any) -> str:
-    """A template that extends page.html.j2, with plotly's script inside and all other text escaped."""
+    """Render a template that extends page.html.j2. Plotly's script goes inside, and other text is escaped."""
     plotly = (package_folder("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
     return render_template(template, plotly=plotly, version=__version__, **context)
 
@@ -24,6 +24,6 @@ def notebook_html(
     lines: Sequence[str] = (),
     headline: Sequence[tuple[str, str, str]] = (),
 ) -> str:
-    """A fragment without scripts or a style sheet. `headline` holds names, numbers and units."""
+    """Render a fragment with no scripts or style sheet. `headline` holds names, numbers and units."""
     context = {"warnings": warnings, "tables": tables, "lines": lines, "headline": headline}
     return render_template("results/notebook.html.j2", title=title, **context)

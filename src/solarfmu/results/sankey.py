@@ -23,7 +23,7 @@ _GREY = "#7b8794"
 
 
 def energy_chart(result: Recorded) -> Figure | None:
-    """Each component's share of each term of the balance flows into or out of the system's heat."""
+    """The diagram of each component's share in each term of the balance, or None if no heat flows."""
     components, total = energy_by_component(result.recording), result.summary["energy_kWh"]
     least = _SMALLEST * max(abs(total[term]) for term in _NAMES)
     nodes, links = {"Heat": _GREY}, list[tuple[str, str, float, str]]()
@@ -76,7 +76,7 @@ def energy_chart(result: Recorded) -> Figure | None:
 
 
 def _grouped(shares: dict[str, float]) -> dict[str, float]:
-    """The largest by name, and the others together."""
+    """The largest shares by name, and the sum of the others."""
     ranked = sorted(shares.items(), key=lambda item: -abs(item[1]))
     if len(ranked) <= _MOST_NAMED:
         return dict(ranked)

@@ -14,7 +14,7 @@ _EXACT_POWERS = 10.0 ** np.arange(23)  # no higher power of ten is a double
 
 
 def timeseries_csv(frame: pd.DataFrame) -> bytes:
-    """The first column holds the time in seconds."""
+    """The time series as CSV. The frame's first column must hold the time in seconds."""
     numbers = frame.to_numpy(float)
     rows: list[bytes] = []
     for first in range(0, len(numbers), _BLOCK):
@@ -31,7 +31,7 @@ def timeseries_csv(frame: pd.DataFrame) -> bytes:
 
 
 def _rounded(numbers: Floats, digits: int) -> Floats:
-    """To significant digits. Each result is the double nearest to a decimal that short, and prints as one."""
+    """Round to significant digits, such that each result prints as a decimal of that length."""
     with np.errstate(divide="ignore", invalid="ignore"):
         places = digits - 1 - np.floor(np.log10(np.abs(numbers)))
     ordinary = np.abs(places) < len(_EXACT_POWERS)

@@ -1,4 +1,4 @@
-"""The weather and the series of a simulation, at any time."""
+"""Looks up the weather and the input series of a simulation, at any time."""
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -18,7 +18,7 @@ from ..weather.signals import WeatherSignals
 
 
 class Forecast:
-    """Knows the weather at the site, the inputs that are fed, and the columns of the scenario's series."""
+    """The weather at the site, the inputs' boundary conditions, and the columns of the input series."""
 
     def __init__(
         self, scenario: Scenario, system: System, clock: Clock, weather: WeatherSignals | None
@@ -38,7 +38,7 @@ class Forecast:
         return frame[names] if isinstance(names, str) else frame
 
     def instant(self, name: str) -> Callable[[float], float] | None:
-        """The value at a time, if the name begins with "weather" or that of a series."""
+        """A function from time to value, or None unless the name begins with "weather" or a series' name."""
         if spelled(name.partition(".")[0], self.sources) not in self.sources:
             return None
         series, column = self._find(name)

@@ -24,6 +24,6 @@ def load_scenario(
 def with_arguments(
     overrides: Mapping[str, Any] | None, weather: Any = None, step: Any = None, days: Any = None
 ) -> dict[str, Any]:
-    """Overrides, and over them those of the arguments that are given."""
+    """The overrides, with `weather`, `step` and `days` on top of them where those are given."""
     given = {"weather.file": weather, "simulation.step": step, "simulation.days": days}
     return {**(overrides or {}), **{key: value for key, value in given.items() if value is not None}}

@@ -26,7 +26,11 @@ _CAUSALITIES = ("output", "input", "parameter", "local", "calculatedParameter")
 
 
 class Signals:
-    """`unset` are the driven inputs that have been given no value, and `warnings` tell of steps taken so."""
+    """Getters and setters for a simulation's variables.
+
+    `unset` holds the program's inputs that have no value yet. `warnings` names those that had none when the
+    first step was taken.
+    """
 
     def __init__(self, scenario: Scenario, execution: Execution, forecast: Forecast) -> None:
         self._components, self._execution, self._forecast = scenario.components, execution, forecast
@@ -42,7 +46,7 @@ class Signals:
         return {ref: variable for ref, variable in variables.items() if variable.role_in("energy")}
 
     def read(self, ref: Ref) -> float:
-        """A variable, now."""
+        """The present value of a variable."""
         return self._probe(ref)()
 
     def getter(self, name: str) -> Callable[[], Any]:
@@ -88,18 +92,18 @@ class Signals:
         return set_
 
     def warn_of_unset(self) -> None:
-        """A step is about to be taken."""
+        """Before the first step, record a warning for each input that the program has not set."""
         for ref in (ref for ref in self._slots if ref in self.unset):
             default = as_text(self.read(ref), self._components[ref.component].variables[ref.variable].unit)
             self.warnings.append(f"{ref} was not set before the first step, so it began as {default}.")
         self.unset = set()
 
     def state(self) -> tuple[Any, ...]:
-        """What `restore` takes."""
+        """The state to save in a snapshot, for `restore`."""
         return set(self.unset), list(self.warnings)
 
     def restore(self, state: tuple[Any, ...]) -> None:
-        """The inputs' values are the execution's to restore."""
+        """Return to a saved state. The execution restores the inputs' values itself."""
         self.unset, self.warnings = set(state[0]), list(state[1])
 
     def _probe(self, ref: Ref) -> Probe:
@@ -112,7 +116,7 @@ class Signals:
 
 
 def _with_unit(value: Any, variable: Variable) -> Any:
-    """Here a bare number is SI, also for a temperature, and a truth value is 0 or 1."""
+    """Prepare a program's value: a bare number is SI, even for a temperature, and 0 or 1 is a truth value."""
     if isinstance(value, np.ndarray | np.generic) and value.size == 1 and value.dtype.kind in "biuf":
         value = value.item()
     if not isinstance(value, numbers.Real):

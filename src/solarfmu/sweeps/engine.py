@@ -20,9 +20,9 @@ Cases = Mapping[Case, Callable[[], Scenario]]  # each is loaded only when its tu
 
 
 def check_jobs(jobs: int | None) -> None:
-    """Refuse what is no number of processes."""
+    """Refuse a number of jobs that is not a positive whole number."""
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
-        raise InputError(f"{jobs!r} jobs will not do. Give a whole number, 1 or more.")
+        raise InputError(f"{jobs!r} jobs cannot be run. Give a whole number, 1 or more.")
 
 
 def run_cases(
@@ -35,7 +35,10 @@ def run_cases(
     progress: Progress = silent,
     task: str = "Sweeping",
 ) -> tuple[dict[Case, Outcome], int]:
-    """Each case's outcome, and how many were stored in `out`. The `samples` use every component and file."""
+    """Run cases. Returns each one's outcome, and how many were found finished in `out`.
+
+    Between them, the `samples` must use every component and every file of the cases.
+    """
     packer = Packer(runtime)
     for sample in samples:
         packer.fingerprint(sample)  # from now on, a change to one of its files is noticed
@@ -62,7 +65,7 @@ def _build(scenarios: Iterable[Scenario], runtime: str, progress: Progress) -> N
 def _outcomes(
     cases: Cases[Case], packer: Packer, pool: Pool, finished: Finished
 ) -> Iterator[tuple[Case, Outcome, bool]]:
-    """Each case as it ends, and whether it had been stored."""
+    """Yield each case as it ends, with its outcome and whether that was read from an earlier sweep."""
     running: dict[Future[Outcome], tuple[Case, str]] = {}
 
     def collect(seconds: float) -> list[tuple[Case, Outcome, bool]]:

@@ -44,7 +44,7 @@ class Axis:
 
 
 class Grid:
-    """The first axis holds the scenarios, even if there is only one. The last varies fastest."""
+    """The cases of a sweep. The first axis holds the scenarios, even if only one. The last varies fastest."""
 
     def __init__(
         self, scenarios: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, Any], inputs: Any
@@ -130,7 +130,7 @@ def _axis(name: str, values: Iterable[Any]) -> Axis:
 
 
 def _title(value: Any) -> str:
-    """What data or a scenario calls itself, if anything."""
+    """The title that a scenario or some data gives itself, if any."""
     if isinstance(value, InMemory) and value.is_series:
         return str(value.frame.columns[0])
     about = value.about if isinstance(value, InMemory) else value if isinstance(value, Mapping) else {}

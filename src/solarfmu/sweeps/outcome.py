@@ -1,4 +1,4 @@
-"""What became of a case, and the folder that keeps finished cases for a sweep to resume from."""
+"""The outcome of a case, and the folder of finished cases from which a sweep resumes."""
 
 import json
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Outcome:
 
 
 class Finished:
-    """One JSON file for each case, named after its fingerprint. Without a folder nothing is kept."""
+    """The finished cases, each a JSON file named after its fingerprint. Without a folder none is saved."""
 
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder and folder / "cases"
@@ -55,7 +55,7 @@ class Finished:
         return None
 
     def put(self, fingerprint: str, outcome: Outcome) -> None:
-        """Keep a final outcome."""
+        """Save an outcome, if it is final."""
         if self._folder and outcome.final:
             stored = {"format": FORMAT, "summary": outcome.summary, "reason": outcome.reason}
             write_together({self._folder / f"{fingerprint}.json": json.dumps(stored, indent=2) + "\n"})

@@ -138,5 +138,5 @@ def _run_case(sweep: str, parcel: Parcel, *contents: bytes) -> Outcome:
 
 
 def _end_sweep(sweep: str) -> None:
-    """The closed entry stays, to turn away a case that was already queued."""
+    """End a sweep's processes. Its closed entry stays, to turn away a case that was already queued."""
     _WORKERS.setdefault(sweep, Workers()).close()

@@ -1,7 +1,7 @@
-"""Runs cases in processes of their own, so that an FMU that crashes costs one case.
+"""Runs cases in separate processes, so that an FMU that crashes costs only one case.
 
 The processes are not multiprocessing's, which import the user's script again and outlive a killed parent.
-These read parcels from their standard input, and end when it closes.
+These read packed cases from their standard input, and end when it closes.
 """
 
 import json
@@ -34,7 +34,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 class Workers:
-    """As many processes as there are threads that call `run` at once."""
+    """A pool with one process for each thread that calls `run` at the same time."""
 
     def __init__(self) -> None:
         self._idle: list[_Process] = []
@@ -112,7 +112,7 @@ def serve(folder: str) -> None:
     """The main function of a worker's process."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what an FMU prints must not get among the answers
-    warnings.simplefilter("ignore")  # the summary holds the weather's
+    warnings.simplefilter("ignore")  # the summary holds all warnings
     code = code_digest()
     with suppress(EOFError, OSError, pickle.UnpicklingError):  # the caller has gone
         while True:

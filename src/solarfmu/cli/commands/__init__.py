@@ -1,1 +1,1 @@
-"""One module for each command, with `add_arguments` and `execute`. What is heavy is imported in `execute`."""
+"""One module for each command, with `add_arguments` and `execute`. Slow imports go inside `execute`."""

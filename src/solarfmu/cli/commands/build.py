@@ -13,7 +13,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_runtime(parser)
     add_platform(parser)
     add_host(parser)
-    parser.add_argument("--out", type=Path, default=Path("fmus"), metavar="DIR", help="default: fmus")
+    parser.add_argument(
+        "--out", type=Path, default=Path("fmus"), metavar="DIR", help="where to write (default: fmus)"
+    )
     parser.add_argument("--index", action="store_true", help="also write DIR/README.md, a list by family")
     parser.add_argument(
         "--check", action="store_true", help="build nothing; fail if a page in DIR is outdated"

@@ -1,4 +1,4 @@
-"""Replay the reference run in a component file's FMU, and say whether it reproduces. This runs its code."""
+"""Check that a component file's FMU reproduces its reference run. This runs the FMU's code."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

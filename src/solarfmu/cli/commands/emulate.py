@@ -12,7 +12,11 @@ from ..options import add_set, assignments
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("component", type=Path, metavar="FILE", help="a collector's component file")
-    parser.add_argument("--alternative", choices=("power", "outlet", "implicit"), help="default: implicit")
+    parser.add_argument(
+        "--alternative",
+        choices=("power", "outlet", "implicit"),
+        help="how the set points are found (default: implicit)",
+    )
     add_set(parser, "area=10m2")
     parser.add_argument(
         "--fluid", nargs=2, metavar=("DENSITY", "CP"), help="fluid properties (default: water)"

@@ -15,15 +15,15 @@ FORMAT = 1
 # The arguments of solarfmu.methods.ics, each of which is an option.
 HELP = {
     "area": "aperture area, such as 2.07m2",
-    "volume": "volume of the unit, such as 159L",
+    "volume": "volume of the tank, such as 159L",
     "tau_alpha": "transmittance-absorptance product",
     "UL": "heat loss coefficient per aperture area, in W/(m2 K)",
     "nodes": "mixed nodes in series (default: 2)",
-    "stratification": "correlation, the paper's eq. 17, or exact for an even draw (default: correlation)",
+    "stratification": "correlation (the paper's eq. 17; the default), or exact for an even draw",
     "cp": "specific heat of the water (default: 4180 J/(kg K))",
     "daily_volume": "hot water drawn in a day, such as 300L",
-    "T_set": "temperature at which it is wanted, such as 50degC",
-    "sky_share": "share of the sky's temperature in the sink's; 0 if UL is from outdoors (default: 0.25)",
+    "T_set": "temperature at which hot water is wanted, such as 50degC",
+    "sky_share": "the sky's share in the sink temperature; 0 if UL was measured outdoors (default: 0.25)",
     "UA_jacket": "heat loss rate of the auxiliary tank, in W/K (default: 0)",
     "T_room": "temperature round the auxiliary tank (default: 20degC)",
     "tilt": "tilt of the aperture, such as 30deg",
@@ -39,7 +39,7 @@ HELP = {
     "T_start": "mean water temperature at the start",
     "T_end": "mean water temperature at the end",
     "duration": "length of the test, such as 16h",
-    "Q_net": "heat that the unit delivered in the day, such as 27.9MJ",
+    "Q_net": "heat that the heater delivered in the day, such as 27.9MJ",
 }
 # For each source of monthly means: the options that it needs, and those that it may take.
 CLIMATES = {
@@ -113,7 +113,7 @@ def execute(options: Namespace) -> int:
 
 
 def monthly(given: Given, show: bool) -> dict[str, Any]:
-    """The solar fraction of each month, by the method of Zollner, Klein and Beckman (1985)."""
+    """Estimate the solar fraction of each month, by the method of Zollner, Klein and Beckman (1985)."""
     from ...methods import ics
 
     source = next(name for name in CLIMATES if name in given)
@@ -144,7 +144,7 @@ def monthly(given: Given, show: bool) -> dict[str, Any]:
 
 
 def cooldown(given: Given, show: bool) -> dict[str, Any]:
-    """UL from a cool-down test."""
+    """Find the heat loss coefficient UL from a cool-down test."""
     from ...methods import ics
 
     UL = ics.cooldown_UL(**given)
@@ -154,7 +154,7 @@ def cooldown(given: Given, show: bool) -> dict[str, Any]:
 
 
 def ashrae95(given: Given, show: bool) -> dict[str, Any]:
-    """The transmittance-absorptance product from the result of an ASHRAE 95 test."""
+    """Find the transmittance-absorptance product from the result of an ASHRAE 95 test."""
     from ...methods import ics
 
     tau_alpha = ics.ashrae95_tau_alpha(**given)
@@ -164,7 +164,7 @@ def ashrae95(given: Given, show: bool) -> dict[str, Any]:
 
 
 def odoe(given: Given, show: bool) -> dict[str, Any]:
-    """The efficiency line of ODOE collection tests, and with --ul the transmittance-absorptance product."""
+    """Fit the efficiency line of ODOE collection tests. With --ul, find the transmittance-absorptance too."""
     from ...methods import ics
     from ...methods.ics.inputs import ArgumentError
 

@@ -6,7 +6,7 @@ from ..display import print_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    """There are none."""
+    """This command takes no arguments."""
 
 
 def execute(options: Namespace) -> int:

@@ -25,9 +25,10 @@ class Pin(NamedTuple):
 
 
 class Icon:
-    """`width` and `height` are halves. `pins` go by the names of the model's ends, signals and heat ports.
+    """The layout of a model's icon. `width` and `height` are half of its sides.
 
-    The weather bus and the layers' heat ports have pins of their own.
+    `pins` go by the names of the fluid ports, signals and heat ports. The weather bus and the layers' heat
+    ports have pins of their own.
     """
 
     def __init__(self, model: Wrapper) -> None:
@@ -53,7 +54,7 @@ class Icon:
 
 
 def _is_shown(output: Named) -> bool:
-    """Of a store's many ports, exchangers and heaters, only what other components read has a pin."""
+    """Whether an output has a pin. Of a store's many outputs, only those that other components read do."""
     if output.shape or output.variable.role.startswith(TALLIES):
         return False
     return "[" not in output.path or output.variable.unit in ("K", "Pa", "m", "1", "")

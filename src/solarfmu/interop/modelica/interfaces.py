@@ -17,7 +17,7 @@ BUS_SIGNALS = """
 
 
 class Conditional:
-    """In SolarFMU.Components: a connector is there if a parameter asks for it, as in other libraries."""
+    """The interface in SolarFMU.Components. A parameter switches each connector on, as in other libraries."""
 
     template = "conditional.mo.j2"
     leaks = True  # so that a subsystem may leave open a passage that it has asked for
@@ -28,13 +28,13 @@ class Conditional:
         self.full_name = f"{self.within}.{model.name}"
 
     def port(self, end: FluidPort) -> str:
-        """The libraries call the ends of a component's one passage port_a and port_b."""
+        """A fluid port's name. A plain inlet and outlet are port_a and port_b, as in other libraries."""
         is_plain = {"inlet", "outlet"} <= {other.path for other in self.model.ends}
         name = {"inlet": "port_a", "outlet": "port_b"}.get(end.path)
         return self.model.own(name) if name and is_plain else end.name
 
     def connector(self, item: Named) -> str:
-        """An input's."""
+        """The name of an input's connector."""
         return self.model.own(f"{item.name}_in")
 
     def constant(self, item: Named) -> str:
@@ -48,12 +48,12 @@ class Conditional:
         return self.model.own(f"use_{self.connector(thing) if isinstance(thing, Named) else thing.name}")
 
     def from_bus(self, item: Named) -> str:
-        """The signal of the weather bus that feeds an input, or nothing."""
+        """The signal of the weather bus that an input takes, or "" if it takes none."""
         signal = item.variable.role_in("weather")
         return signal if self.model.plane and signal in BUS_SIGNALS else ""
 
     def is_fed(self, item: Named) -> str:
-        """The condition on which an input is no constant."""
+        """The condition under which an input comes from a connector, and not from its constant."""
         flags = [self.flag(item), *[self.model.own("use_weaBus")] * bool(self.from_bus(item))]
         port = self.model.heat_ports.get(item.path)
         return " or ".join([*flags, self.flag(port)] if port else flags)
@@ -71,7 +71,7 @@ class Conditional:
         return f"not {self.model.own('separatePorts')}"
 
     def modifiers(self, values: Mapping[str, float], left_out: Collection[str]) -> dict[str, str]:
-        """Those that give the FMU some values."""
+        """The modifiers that give the FMU some values, by name."""
         model, plane = self.model, self.model.plane
         found = modifiers(model, values, [*left_out, *(item.path for item in plane.values())])
         if plane and plane["tilt"].path in values:
@@ -82,7 +82,7 @@ class Conditional:
 
 
 class Counting:
-    """In the families at the package's top: every connector is there, and may be left open."""
+    """The interface in the top-level families. Every connector exists, and may be left open."""
 
     template = "counting.mo.j2"
     leaks = False
@@ -97,7 +97,7 @@ class Counting:
         return self.model.name_of(f"{item.path}.default")
 
     def is_fed(self, item: Named) -> str:
-        """The condition on which an input is no constant. A tool feeds a model that runs by itself."""
+        """The condition under which an input comes from a connector, as all do in a top-level model."""
         port = self.model.heat_ports.get(item.path)
         by_port = f" or {self.is_connected(port)}" if port else ""
         return f"not isInPlant or cardinality({item.name}) > 0{by_port}"
@@ -111,12 +111,12 @@ class Counting:
         return f"not ({' or '.join(map(self.is_connected, passage.ends))})"
 
     def is_joined(self) -> str:
-        """The condition on which water may cross from one passage to another: that one is half connected."""
+        """The condition under which water may cross between passages: one has only one end connected."""
         pairs = [map(self.is_connected, passage.ends) for passage in self.model.passages if passage.cross]
         return " or ".join(f"({inlet}) <> ({outlet})" for inlet, outlet in pairs)
 
     def modifiers(self, values: Mapping[str, float], left_out: Collection[str]) -> dict[str, str]:
-        """Those that give the FMU some values."""
+        """The modifiers that give the FMU some values, by name."""
         return modifiers(self.model, values, left_out) | _constants(self, values)
 
 

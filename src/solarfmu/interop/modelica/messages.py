@@ -13,7 +13,7 @@ _LIMITS = {
 
 
 def warning_of(item: Named, model: Wrapper, value: str) -> str:
-    """The expression of the message, given that of the output's value, or nothing if it gives none."""
+    """The Modelica expression of an output's warning, or "" if it has none. `value` is that of its value."""
     v = item.variable
     if v.role_in("limit") in _LIMITS:
         kind, side, advice = _LIMITS[v.role_in("limit")]

@@ -26,7 +26,7 @@ BASES = "BaseClasses"
 
 
 def wrapper_of(component: type[Component], guid: str) -> Wrapper:
-    """All that the model is written from."""
+    """Everything that is needed to write a component's Modelica classes."""
     name, variables = component.__name__, variables_of(component)
     receives = {}
     for placed in placed_fields(component):
@@ -48,12 +48,12 @@ def wrapper_of(component: type[Component], guid: str) -> Wrapper:
 
 
 def class_name(name: str) -> str:
-    """A component's own, where Modelica allows it."""
+    """A component's name as a Modelica class. It is changed only where Modelica would refuse it."""
     return unused(identifier(name), set(TAKEN))
 
 
 def package_name(family: Family) -> str:
-    """HeatPumps, for the heat pumps."""
+    """The name of a family's package, such as HeatPumps."""
     return family.title.title().replace(" ", "")
 
 
@@ -73,13 +73,13 @@ def interface_text(interface: Interface) -> str:
 
 
 def binaries(fmu: Mapping[str, bytes], name: str, targets: Sequence[Target]) -> dict[str, bytes]:
-    """Those of an unpacked FMU, by their paths in the package."""
+    """The binaries of an unpacked FMU, by their paths in the package."""
     paths = [target.binary(name) for target in targets]
     return {path.replace("binaries", _folder_of(name), 1): fmu[path] for path in paths}
 
 
 def _folder_of(identifier: str) -> str:
-    """Each FMU has its own, since an exported plant takes along all of each folder that it names."""
+    """The folder of an FMU's binaries. Each has its own, because an exported plant copies whole folders."""
     return f"Resources/Binaries/{identifier}"
 
 

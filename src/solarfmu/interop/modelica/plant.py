@@ -79,7 +79,7 @@ def plant(
     weather_links: list[Link],
     spots: Mapping[str, Spot],
 ) -> str:
-    """The model's text. `models` and `spots` go by the parts' names, and `fed` are the links from WEATHER."""
+    """The plant's Modelica text. `models` and `spots` go by the components' names."""
     values = {component.name: component.values for component in system.components}
     links, components, taken = [*system.links, *weather_links], {}, {"samplePeriod", "imbalance"}
     for i, (component, model) in enumerate(models.items()):
@@ -127,7 +127,7 @@ def _modifiers(interface: Conditional, values: Mapping[str, float]) -> Iterator[
 
 
 def _flags(interface: Conditional, used: Collection[str]) -> Iterator[str]:
-    """Those that give a model the connectors for some of its FMU's variables, and no others."""
+    """The modifiers that switch on the connectors of the variables in use, and switch off the others."""
     model = interface.model
     if model.plane:
         yield f"{model.own('use_weaBus')}=false"
@@ -156,7 +156,7 @@ def _wires(links: list[Link], components: Mapping[str, _Placed]) -> Iterator[_Wi
 
 
 def _pipe(start: Point, end: Point, first: Spot, last: Spot) -> list[Point]:
-    """Out of the side of one icon, and into the side of the other."""
+    """The points of a fluid connection, from the side of one icon to the side of the other."""
     out, into = start[0] + (-8 if first.mirrored else 8), end[0] + (8 if last.mirrored else -8)
     if first.mirrored != last.mirrored:
         turn = min(out, into) if first.mirrored else max(out, into)
@@ -169,7 +169,7 @@ def _pipe(start: Point, end: Point, first: Spot, last: Spot) -> list[Point]:
 
 
 def _cable(start: Point, end: Point, first: Spot, last: Spot, number: int) -> list[Point]:
-    """Down out of one icon, and down into the other. Each keeps its own distance."""
+    """The points of a signal, from below one icon to the top of the other. `number` spaces signals out."""
     gap = 3 + 1.5 * (number % 8)
     below, above = start[1] - gap, end[1] + gap
     if below >= above:

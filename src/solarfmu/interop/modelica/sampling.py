@@ -16,7 +16,7 @@ class Flag(IntFlag):
 
     WHOLE = 1  # it is no Real
     MEAN = 2  # an input is taken as its mean since the last sample, and an output is a mean over a step
-    OWED = 4  # an output's integral is kept right
+    OWED = 4  # an output is corrected later, so that its integral matches the FMU's
     SLOPED = 8  # it follows a sloping line between samples, and not a level one
     BOUNDED = 16  # an output's line stays between values that the FMU has given, and need not keep their mean
     MANIPULATED = 32  # an input that a controller of the plant may set, from what the model gives
@@ -64,7 +64,7 @@ TALLIES = ("limit:", "pump:", "summary:")  # roles of outputs that are read at t
 
 
 def input_row(v: Variable, model: Wrapper, offset: str = "") -> str:
-    """An input signal's row, or with an `offset` that of a later element of its array."""
+    """The table row of an input signal, or with an `offset`, that of a later element of its array."""
     if v.type != "Real":
         return _row(v, Flag.WHOLE, _ANY_CHANGE)
     tolerance = _OF_INPUTS.get(v.unit, _OTHER_UNIT)
@@ -78,7 +78,7 @@ def input_row(v: Variable, model: Wrapper, offset: str = "") -> str:
 
 
 def output_row(v: Variable, offset: str = "") -> str:
-    """The same for an output signal."""
+    """The table row of an output signal, or with an `offset`, that of a later element of its array."""
     flags = Flag.MEAN * v.mean | Flag.WHOLE * (v.type != "Real") | Flag.OWED * (v.mean and v.unit in _OWED)
     if v.role.startswith(TALLIES):
         return _row(v, flags, _NO_LIMIT, offset)
@@ -94,7 +94,7 @@ def is_sloped(v: Variable) -> bool:
 
 
 def input_rows(model: Wrapper) -> list[str]:
-    """Those of each end's inflow, of each end's entering temperature, and of the signals."""
+    """The table rows of each port's inflow, of each port's entering temperature, and of the input signals."""
     of_flow = [int(Flag.MEAN | Flag.MANIPULATED), "m_flow_small", _FLOW_SHARE, -1e60, 1e60]
     flows = [vector([_reference(end.flow, not end.is_outlet), *of_flow]) for end in model.ends]
     temperatures = [_row(end.entering, Flag.MEAN | Flag.SLOPED, _OF_INPUTS["K"]) for end in model.ends]
@@ -102,7 +102,7 @@ def input_rows(model: Wrapper) -> list[str]:
 
 
 def output_rows(model: Wrapper) -> list[str]:
-    """Those of each end's outflow, of each end's leaving temperature, and of the scalar signals."""
+    """The table rows of each port's outflow and leaving temperature, and of the scalar output signals."""
 
     def outflow(end: FluidPort, is_driven: bool) -> str:
         flags = Flag.MEAN | Flag.OWED * is_driven

@@ -21,7 +21,7 @@ _ATTRIBUTES = ("quantity", "min", "max", "start", "fixed")
 
 
 def render(template: str, **context: Any) -> str:
-    """A file of templates/."""
+    """Render a file of templates/, with this module's functions as filters."""
     of_values = (number, vector, literals, type_name, literal, value_of, as_number, attributes)
     of_text = (quoted, paragraphs, identifier)
     return render_template(f"interop/modelica/templates/{template}", of_values + of_text, **context)
@@ -33,7 +33,7 @@ def quoted(text: str) -> str:
 
 
 def number(value: float) -> str:
-    """Exact, but for the round-off that a conversion of units leaves on a short number."""
+    """A number as an exact literal, except that round-off from a unit conversion is removed."""
     value = float(min(max(value, -_HUGE), _HUGE))
     return f"{value:.15g}" if f"{value:.15g}" == f"{value:.12g}" else repr(value)
 
@@ -65,7 +65,7 @@ def literal(variable: Variable, value: float, model: Wrapper) -> str:
 
 
 def value_of(item: Named, model: Wrapper, given: Mapping[str, float]) -> str:
-    """What is given of a scalar or an array, and otherwise its default. An array ends at its count."""
+    """The literal of a scalar or an array, from given values or else defaults. An array ends at its count."""
     texts = [literal(v, given.get(v.name, v.start), model) for v in item.elements]
     if not item.shape:
         return texts[0]

@@ -1,4 +1,4 @@
-"""The conditions on which a model's parameters count, so that it can warn of one that is set in vain."""
+"""The conditions under which a model uses its parameters, so that it can warn of one that has no effect."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,7 +18,7 @@ class Proviso(NamedTuple):
 
 
 def provisos(interface: Conditional) -> Iterator[tuple[Named, str, Proviso]]:
-    """Each parameter that may have no effect, the expression that it has its default, and when it counts."""
+    """Yield each parameter that may have no effect, a test for its default, and the condition for its use."""
     model = interface.model
     for item in model.parameters:
         if item.path not in (*model.set_by_media, *model.counted):
@@ -28,7 +28,7 @@ def provisos(interface: Conditional) -> Iterator[tuple[Named, str, Proviso]]:
 
 
 def proviso_of(item: Named, interface: Conditional) -> Proviso | None:
-    """When a parameter or an input counts, unless it always does."""
+    """The condition under which a parameter or an input is used, or None if it always is."""
     model = interface.model
     passages = [p for p in model.passages if p.is_optional and item.path.startswith(p.path)]
     found = [_in_use(passage, interface) for passage in passages]
@@ -40,7 +40,7 @@ def proviso_of(item: Named, interface: Conditional) -> Proviso | None:
 
 
 def _in_use(passage: Passage, interface: Conditional) -> Proviso:
-    """An exchanger may also take its heat as a signal, as a heat pump's condenser does."""
+    """The condition that a passage is used. An exchanger may also take a condenser's heat as a signal."""
     flag = interface.flag(passage)
     signals = (item for item in interface.model.inputs if item.path.startswith(passage.path))
     given = (f" or {interface.flag(i)} or not {_is_default(i, interface.model)}" for i in signals)
@@ -48,7 +48,10 @@ def _in_use(passage: Passage, interface: Conditional) -> Proviso:
 
 
 def _is_default(item: Named, model: Wrapper) -> str:
-    """Of an array, only the size is compared. One of a fixed size gives nothing."""
+    """An expression that is true if an item has its default.
+
+    Of an array, only the size is compared. An array of fixed size gives an empty string.
+    """
     v = item.variable
     if item.shape:
         return v.count and f"size({item.name}, 1) == {number(model.variables[v.count].start)}"

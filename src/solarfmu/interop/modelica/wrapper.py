@@ -75,7 +75,7 @@ class Passage:
 
     @property
     def label(self) -> str:
-        """As "hx 1"."""
+        """The passage's name in words, such as "hx 1"."""
         return re.sub(r"[\[.]", " ", self.path.replace("]", "")).strip()
 
     @property
@@ -154,23 +154,23 @@ class Wrapper:
         return self._names[path]
 
     def own(self, name: str) -> str:
-        """The name of something that the FMU does not have. It gives way to the FMU's names."""
+        """A Modelica name for something that the FMU lacks. It is changed if the FMU uses that name."""
         if (key := f" {name}") not in self._names:
             self._names[key] = unused(identifier(re.sub(r"[\[\]]", "", name)), self._taken)
         return self._names[key]
 
     def cp_name(self, medium: Medium) -> str:
-        """That of the parameter which holds a medium's specific heat."""
+        """The name of the parameter that holds a medium's specific heat."""
         return self.name_of(medium.cp.name if medium.cp else "cp")
 
     def nominal_flow(self, passage: Passage) -> str:
-        """That of the flow at which a passage has its dp_nominal. An exchanger has one already."""
+        """The name of the flow at which a passage has its dp_nominal. An exchanger has its own already."""
         path = f"{passage.path}m_flow_nominal"
         return self.name_of(path) if passage.path and path in self.by_path else self.own(path)
 
     @cached_property
     def is_controller(self) -> bool:
-        """Whether all that it gives are switches."""
+        """Whether the component has no fluid ports, and only discrete outputs."""
         return not self.ends and all(item.variable.discrete for item in self.outputs)
 
     @cached_property
@@ -211,7 +211,7 @@ class Wrapper:
 
     @cached_property
     def heat_ports(self) -> dict[str, HeatPort]:
-        """By the name of their temperature in the FMU."""
+        """The heat ports, by the FMU's name for their temperature."""
         found = {}
         for T, power in self.receives.items():
             name = self.name_of("heatPort" if len(self.receives) == 1 else f"heatPort.{T}")
@@ -219,7 +219,7 @@ class Wrapper:
         return found
 
     def _gathered(self, variables: Iterable[Variable]) -> list[Named]:
-        """Real parameters keep their arrays, and Real outputs their vectors. Other elements are scalars."""
+        """Group the elements of Real parameter arrays and Real output vectors. All others stay scalars."""
         families: dict[str, list[Variable]] = {}
         for v in variables:
             is_vector = v.causality == "output" and "," not in v.name

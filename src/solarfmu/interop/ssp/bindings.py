@@ -28,7 +28,10 @@ class Bound:
     entry: Element | None
 
     def written(self, at: End, onward: Sequence[Leg], target: End) -> Any:
-        """As a scenario would write it for an FMU's variable, which is `at` or lies `onward` of that."""
+        """The value as a scenario would write it for `target`.
+
+        It is bound at `at`, and reaches the target along the legs `onward`.
+        """
         legs = [Leg(self.entry, at.own_unit or at.unit), *onward]
         variable, text = target.variable, looked_up(self.text, legs)
         if variable is None:
@@ -43,7 +46,7 @@ class Bound:
 
 
 def bound_values(package: Package) -> dict[End, Bound]:
-    """A later binding overrules an earlier one, and a system's those of its elements."""
+    """All bound values. A later binding overrules an earlier one, and a system's overrules its elements'."""
     values: dict[End, Bound] = {}
     for node in package.root.walk():
         for element, document in node.forms:
@@ -54,7 +57,7 @@ def bound_values(package: Package) -> dict[End, Bound]:
 
 
 def listed(names: Sequence[str]) -> str:
-    """Names for a message, and no more than it has room for."""
+    """Names for a message, cut short if there are many."""
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more
 
@@ -133,7 +136,7 @@ def _parameters(values: Element, document: Document) -> Iterator[tuple[str, tupl
 
 
 def _named(node: Node, name: str) -> Iterator[End]:
-    """All that have a hierarchical name. There may be several, since an element's name may hold a dot."""
+    """Every variable or connector with a hierarchical name. Several may match, as names may hold dots."""
     if node.fmu:
         if name in node.fmu.description.variables or name in node.fmu.description.texts:
             yield End(node, name)

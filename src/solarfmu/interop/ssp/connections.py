@@ -23,7 +23,7 @@ class Route(NamedTuple):
 
 
 def routes(package: Package) -> Iterator[Route]:
-    """One for each variable of an FMU that a connection leads to."""
+    """Yield a route for each FMU variable that a connection leads to."""
     sources: dict[End, tuple[End, Element]] = {}
     for system in package.root.walk():
         for connection in find_all(system.forms[0][0], "ssd:Connections/ssd:Connection"):
@@ -48,7 +48,7 @@ def routes(package: Package) -> Iterator[Route]:
             source, connection = sources[ends[0]]
             with _location(package, source, target).in_errors():
                 if source in ends[:-1]:
-                    raise InputError("connectors feed each other in a circle. Give them a source.")
+                    raise InputError("these connectors are connected in a circle. Give them a source.")
                 ends, legs = [source, *ends], [Leg(connection, ends[0].unit), *legs]
         yield Route(ends, legs, _location(package, ends[0], target))
 
@@ -59,7 +59,7 @@ def link_of(route: Route) -> Link:
     if source.variable is None or target.variable is None:
         raise InputError("a String cannot pass between FMUs. Bind its value to the target instead.")
     if target.variable.causality != "input":
-        raise InputError(f"{target} is a parameter, which no FMU can feed. Bind its value to it instead.")
+        raise InputError(f"{target} is a parameter, which no FMU can set. Bind its value to it instead.")
     scale = scale_along(source.unit, route.legs, target.variable)
     if tables_along(route.legs):
         if source.variable.type != "Boolean":
@@ -77,7 +77,7 @@ def _location(package: Package, one: object, other: object) -> SourceLocation:
 
 
 def _directed(system: Node, written: list[tuple[str, str]]) -> tuple[End, End]:
-    """The source and the target. Which end is called the start says nothing, unless both could be either."""
+    """A connection's source and target. Its start and end decide that only if both ends could be either."""
     (start, start_takes), (end, end_takes) = (_end(system, *names) for names in written)
     if start_takes is not None and start_takes == end_takes:
         both = "take a value" if start_takes else "give a value"
@@ -86,7 +86,7 @@ def _directed(system: Node, written: list[tuple[str, str]]) -> tuple[End, End]:
 
 
 def _end(system: Node, element: str, name: str) -> tuple[End, bool | None]:
-    """What a connection in a system names, and whether that takes the value. None is for either."""
+    """One end of a connection, and whether it receives the value. None means that it may give or receive."""
     if element and element not in system.children:
         raise InputError(f"there is no component '{element}'. {suggest(element, system.children)}")
     node = system.children[element] if element else system

@@ -1,4 +1,4 @@
-"""The start, length and step of a package's run. SSP has no place for a step, so tools annotate theirs."""
+"""The start, length and step of a package's run. SSP defines no step, so each tool annotates its own."""
 
 import math
 from contextlib import suppress
@@ -26,7 +26,12 @@ _MOST_STEPS, _MOST_ROWS = 40_000_000, 18_000
 
 
 def experiment(package: Package, given: Settings) -> tuple[SimulationSection, Settings, float, Clock | None]:
-    """[simulation] and its settings after the overrides `given`, the start time, and any clock of its own."""
+    """Read how a package is to run, with the overrides `given` on top.
+
+    Returns:
+        The [simulation] section, its settings, the start time in seconds, and a clock if the step is one that
+            a scenario would not allow.
+    """
     with package.location.in_errors():
         start, values = _stated(package)
         theirs = _annotated_step(package)

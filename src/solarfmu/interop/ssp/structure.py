@@ -66,14 +66,14 @@ class Document:
         return posixpath.normpath(posixpath.join(posixpath.dirname(self.name), unquote(source)))
 
     def file(self, source: str) -> Path:
-        """That file."""
+        """The path of a file that this one refers to. A file outside the package is refused."""
         path = inside(self.folder, self.resolved(source))
         if path is None or not path.is_file():
             raise InputError(f"'{source}' is not in the package. Export it again with all its files.")
         return path
 
     def unit(self, name: str, *nearer: Element) -> Unit:
-        """A unit as this document defines it, unless one of those that are `nearer` does."""
+        """Look up a unit's definition, first in the elements that are `nearer` and then in this document."""
         for document in (*nearer, self.root):
             for unit in find_all(document, "*/ssc:Unit"):
                 if unit.get("name") == name:
@@ -81,7 +81,9 @@ class Document:
                     try:
                         return si_form(name, base)
                     except ValueError as error:
-                        raise InputError(f"the unit '{name}' has a bad value ({error}). Mend it.") from error
+                        raise InputError(
+                            f"the unit '{name}' has a bad value ({error}). Correct it."
+                        ) from error
         return si_form(name.strip("[]"), {})
 
 
@@ -103,7 +105,7 @@ class Node:
         return f"{self.name}.{inner}" if self.name else inner
 
     def walk(self) -> Iterator["Node"]:
-        """All that is in it, each before the system that holds it, and last itself."""
+        """Yield every node inside this one, children before their parents, and last this node itself."""
         for child in self.children.values():
             yield from child.walk()
         yield self
@@ -133,7 +135,7 @@ class End(NamedTuple):
 
     @property
     def scale(self) -> Scale:
-        """From the FMU's own number to SI."""
+        """The scale from the FMU's own unit to SI."""
         return self.node.fmu.description.scale(self.name) if self.node.fmu else Scale()
 
     @property
@@ -175,7 +177,7 @@ class Package:
             raise self.location.error(f"format {self.ours.get('format')} is not known. Upgrade solarfmu.")
 
     def warn(self, text: str) -> None:
-        """Tell the user something of this package."""
+        """Record a warning about this package."""
         self.warnings.append(f"{self.path.name}: {text}")
 
     def _fill(self, system: Node, depth: int) -> None:
@@ -189,7 +191,7 @@ class Package:
                 )
             name = element.get("name", "")
             if not name or name in system.children:
-                raise self.location.error("each element of a system needs a name of its own. Mend it.")
+                raise self.location.error("each element of a system needs a name of its own. Correct it.")
             node = system.children[name] = Node(system.full_name(name), system, [(element, document)])
             if etree.QName(element).localname == "Component":
                 with SourceLocation(self.path, node.name).in_errors():
@@ -204,7 +206,7 @@ class Package:
         if not file and fragment:
             same = [s for s in find_all(document.root, ".//ssd:System") if s.get("id") == fragment]
             if not same:
-                raise InputError(f"no system has the id '{fragment}'. Mend the source.")
+                raise InputError(f"no system has the id '{fragment}'. Correct the source.")
             node.forms.insert(0, (same[0], document))
         elif kind in (_SSD, _SSP):
             folder, name = document.folder, document.resolved(file)

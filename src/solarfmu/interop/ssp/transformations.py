@@ -23,7 +23,7 @@ class Leg(NamedTuple):
 
 
 def scale_along(unit: Unit | None, legs: Sequence[Leg], target: Variable) -> Scale:
-    """From a number in `unit` to that at the end. A connector with no unit has the one before it."""
+    """The scale from a value in `unit` to the last leg's end. A connector with no unit keeps the last."""
     scale = Scale()
     for element, wanted in legs:
         if element is not None and TRUTH.get(element.get("suppressUnitConversion", "")):
@@ -35,7 +35,7 @@ def scale_along(unit: Unit | None, legs: Sequence[Leg], target: Variable) -> Sca
             scale = scale.then(Scale(number(linear.get("factor", "1")), number(linear.get("offset", "0"))))
         unit = wanted or unit
     if not all(map(math.isfinite, scale)):
-        raise InputError("the transformation needs finite numbers. Mend it.")
+        raise InputError("the transformation needs finite numbers. Correct it.")
     return scale
 
 
@@ -59,7 +59,7 @@ def tables_along(legs: Sequence[Leg]) -> list[dict[str, str]]:
 
 
 def looked_up(text: str, legs: Sequence[Leg]) -> str:
-    """A value after those mappings. One that a mapping does not list stays as it is."""
+    """Apply the legs' mappings to a value. A value that a mapping does not list stays as it is."""
     for table in tables_along(legs):
         text = table.get(_plain(text), text)
     return text

@@ -1,4 +1,4 @@
-"""Writes a system as an SSP 1.0 package. scenario/ssp/ reads one."""
+"""Writes a system as an SSP 1.0 package. read.py reads one."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -40,7 +40,7 @@ def ssp_package(
     names: Mapping[Ref, str],
     targets: Sequence[Target],
 ) -> bytes:
-    """The structure with its parameter values, each member's FMU, and an FMU that holds the feeds."""
+    """The .ssp archive: the structure with its values, the components' FMUs and one of the input series."""
     root = etree.Element(
         _tag("ssd:SystemStructureDescription"),
         {"version": "1.0", "name": name, "generationTool": f"solarfmu {__version__}"},
@@ -87,7 +87,7 @@ def ssp_package(
 def _with_conversions(
     links: Sequence[Link], interfaces: Interfaces, targets: Sequence[Target]
 ) -> tuple[list[FmuComponent], list[Link]]:
-    """The members to add, and the links with each that joins two types led through one of them."""
+    """Lead each link between two types through a Conversion. Returns those components, and all links."""
     added, joined, taken = [], [], set(interfaces)
     for link in links:
         given, wanted = (_type(interfaces[end.component][end.variable]) for end in (link.source, link.target))
@@ -125,7 +125,7 @@ def _add_component(
 
 
 def _type(variable: Variable) -> str:
-    """As the FMUs in the package describe it."""
+    """A variable's type as the FMUs in the package describe it."""
     return "Integer" if variable.type == "Enumeration" else variable.type
 
 
@@ -136,7 +136,7 @@ def _exponents(unit: str) -> dict[str, int] | None:
 
 
 def _add_values(node: Element, component: FmuComponent, description: ModelDescription) -> None:
-    """Each value is in the FMU's own unit."""
+    """Bind a component's values, each in the FMU's own unit."""
     if not component.values and not component.texts:
         return
     binding = _add(_add(node, "ssd:ParameterBindings"), "ssd:ParameterBinding")
@@ -157,7 +157,7 @@ def _add_values(node: Element, component: FmuComponent, description: ModelDescri
 def _add_connections(
     parent: Element, links: Sequence[Link], descriptions: Mapping[str, ModelDescription]
 ) -> None:
-    """A conversion of units is spelt out, since not every host converts."""
+    """Add the links. Any conversion of units is spelt out, because not every host converts them."""
 
     def scale_of(ref: Ref) -> Scale:
         return descriptions[ref.component].scale(ref.variable) if ref.component in descriptions else Scale()
@@ -174,7 +174,7 @@ def _add_connections(
 
 
 def _add_units(root: Element) -> None:
-    """Those that connectors name."""
+    """Define the units that connectors name."""
     units = sorted({unit for element in root.iter(_tag("ssc:Real")) if (unit := element.get("unit"))})
     definitions = _add(root, "ssd:Units") if units else root
     for unit in units:
@@ -183,12 +183,12 @@ def _add_units(root: Element) -> None:
 
 
 def _explicit_step(clock: Clock) -> str:
-    """SSP has no place for a step size, so each tool has its own annotation."""
+    """The step to suggest to other tools, as text for their annotations."""
     return repr(min(float(clock.step), _EXPLICIT_STEP))
 
 
 def _for_omsimulator(annotations: Element) -> Element:
-    """It reads only the first annotation of an element."""
+    """Add OMSimulator's annotation. It must come first, because OMSimulator reads no further."""
     theirs = _add(_add(annotations, "ssc:Annotation", type="org.openmodelica"), "oms:Annotations")
     return _add(theirs, "oms:SimulationInformation")
 

@@ -24,9 +24,10 @@ _C_FOLDER = Path(__file__).with_name("c")
 
 @dataclass(frozen=True)
 class Container:
-    """All that goes into the FMU. `resources` are the files of its `components`, whose limits are its own.
+    """Everything that goes into the FMU.
 
-    `details` follow the summary on its page.
+    `resources` are the files of the FMUs inside it. It has only those capabilities that all its `components`
+    have. `details` follow the summary on its page.
     """
 
     name: str
@@ -78,7 +79,7 @@ class Container:
 
 
 def _loop_object(target: Target) -> bytes:
-    """The kernel that the master itself runs, as machine code to link."""
+    """The master's own compiled stepping loop, as an object file to link."""
 
     def make(out: Path) -> None:
         (out / "loop.o").write_bytes(emit_object(kernel(Batch, METHODS), target, Batch))

@@ -1,4 +1,4 @@
-"""An FMU that holds time series: the container of a system with no members, whose outputs are its feeds."""
+"""An FMU that holds time series: a system with no components, whose outputs are its boundary conditions."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from .tables import Tables
 
 
 def series_fmu(signals: Sequence[Signal], clock: Clock, name: str = "TimeSeries") -> Container:
-    """After a step, each output is its series' mean over that step."""
+    """Plan an FMU whose outputs, after each step, are the means of the signals over that step."""
     tables, batch = Tables(), blank(Batch)
     for i, signal in enumerate(signals):
         unbounded = replace(signal.variable, min=None, max=None, choices=())

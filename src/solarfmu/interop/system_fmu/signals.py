@@ -1,4 +1,4 @@
-"""The time series that feed a system, as the variables of an FMU."""
+"""A system's boundary conditions, as the variables of an FMU."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ _STRUCTURED = re.compile(r"[A-Za-z_]\w*(\[\d+(,\d+)*\])?", re.ASCII)
 
 @dataclass(frozen=True)
 class Signal:
-    """One column of a series, and the inputs that it feeds. `variable` is an input that suits them all."""
+    """One column of a series, and the inputs that take it. `variable` is an input that suits them all."""
 
     variable: Variable
     series: Series
@@ -27,7 +27,7 @@ class Signal:
 
 
 def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
-    """The distinct feeds, in the planner's order. Each is named by `names`, or after its first target."""
+    """The distinct boundary conditions in the planner's order, named by `names` or after a first target."""
     components = {component.name: component for component in system.components}
     inputs_of: dict[tuple[Series, str], list[Ref]] = {}
     for boundary in system.boundaries:
@@ -41,19 +41,19 @@ def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
         start = np.clip(first.start, -np.inf if low is None else low, np.inf if high is None else high)
         variable = replace(first, min=low, max=high, start=float(start))
         if targets[0] in names:
-            description = f"Feeds {', '.join(map(str, targets))}"
+            description = f"Boundary condition for {', '.join(map(str, targets))}"
             variable = replace(variable, name=structured(names[targets[0]]), description=description)
         signals.append(Signal(variable, series, column, targets))
     return signals
 
 
 def weather_names(scenario: Scenario) -> dict[Ref, str]:
-    """Each weather signal as a scenario's connection would name it, by the input that it feeds."""
+    """The name of the weather signal that each input takes, as a scenario's connection would write it."""
     return {one.target: f"{one.plane_of}.weather.{one.signal}".lstrip(".") for one in scenario.wiring.weather}
 
 
 def qualified(variable: Variable, component: FmuComponent) -> Variable:
-    """A member's variable as one of the system, starting from the member's value."""
+    """A component's variable as a variable of the system, which starts at the component's value."""
     return replace(
         variable,
         name=structured(f"{component.name}.{variable.name}"),
@@ -84,7 +84,7 @@ def xml_text(text: str) -> str:
 
 
 def origin_of_series(scenario: Scenario, clock: Clock) -> str:
-    """For the page of an FMU that holds them."""
+    """A sentence on where the time series come from, for the page of an FMU that holds them."""
     weather = f", with the weather of {scenario.weather_file.name}" if scenario.weather_file else ""
     run = f"a run from {clock.start:.10g} s to {clock.stop:.10g} s"
     return xml_text(f"It holds the time series of {scenario.title}{weather}, for {run}.")

@@ -1,4 +1,4 @@
-"""A whole system as one FMU: which of its members' variables a host sees, and under what names."""
+"""A whole system as one FMU: which of its components' variables a host sees, and under what names."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -37,9 +37,11 @@ def system_fmu(
     *,
     series_inside: bool,
 ) -> Container:
-    """Its inputs are the free inputs of the loads and, unless they are inside, the feeds.
+    """Plan the FMU of a system.
 
-    Its outputs are those `recorded` and the energy totals. `names` names feeds by their targets.
+    Its inputs are the loads' unconnected inputs and, unless `series_inside` is set, the boundary conditions.
+    Its outputs are those `recorded` and the energy totals. `names` names boundary conditions by their
+    targets.
     """
     given = len(signals_of(system, names))
     system = replace(system, boundaries=[*system.boundaries, *_load_boundaries(system)])
@@ -116,7 +118,7 @@ def _connected(system: System, component: FmuComponent) -> set[str]:
 
 
 def _load_boundaries(system: System) -> Iterator[BoundaryCondition]:
-    """A stand-in feed for each free input of a member that counts as a load."""
+    """A constant boundary condition for each unconnected input of a load, so that a host can set it."""
     for component in system.components:
         variables = read_description(component.folder).variables.values()
         connected = _connected(system, component)
@@ -131,11 +133,12 @@ def _load_boundaries(system: System) -> Iterator[BoundaryCondition]:
 def _add_settings(
     tables: Tables, component: FmuComponent, description: ModelDescription, connected: set[str]
 ) -> None:
-    """Parameters and constant inputs become parameters, where a host can change them with sense.
+    """Expose a component's parameters and constant inputs as parameters, where a host can sensibly change
+    them.
 
-    It cannot change a count, which decides what variables there are; a fluid, which a whole circuit shares;
-    or a plane, for which the irradiance is given. Array elements, ports and the like that are not in use are
-    left out. A state keeps the start value that it was given.
+    A host cannot change a count, which decides what variables there are; a fluid, which a whole circuit
+    shares; or a plane, for which the irradiance is given. Unused array elements and ports are left out. A
+    state keeps the start value that it was given.
     """
     variables = description.variables
     counts = {variable.count for variable in variables.values()}

@@ -42,7 +42,7 @@ class Tables:
     settings: list[str] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     results: list[str] = field(default_factory=list)
-    value_names: dict[int, str] = field(default_factory=dict)  # by their places in Plan.values
+    value_names: dict[int, str] = field(default_factory=dict)  # by their indices in Plan.values
     arrays: dict[bytes, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -50,18 +50,18 @@ class Tables:
         self.has_stepped = self.hide("Boolean", False)
 
     def hide(self, kind: str, value: float) -> Slot:
-        """A place in the record that no host sees."""
+        """Add a slot to the record, which no host sees."""
         self.image += struct.pack(_PACKING[kind], value if kind == "Real" else int(value))
         return Slot(len(self.image) - 8, kind)
 
     def expose(self, variable: Variable) -> Slot:
-        """A place for a variable of the FMU."""
+        """Add a slot to the record for a variable of the FMU."""
         slot = self.hide(variable.type, variable.start)
         self.variables.append((replace(variable, reference=len(self.variables)), slot.offset))
         return slot
 
     def add_component(self, name: str, folder: str, description: ModelDescription) -> None:
-        """The next FMU in the order of stepping."""
+        """Add the next FMU in the order of stepping."""
         first = offset_of(Batch, "plan") + offset_of(Plan, "instances")
         entry = first + len(self.components) * size_in_record(InstanceEntry)
         texts = map(c_string, (name, folder, description.identifier, description.guid))
@@ -71,28 +71,28 @@ class Tables:
         )
 
     def add_setting(self, variable: Variable, source: Slot, scale: Scale) -> None:
-        """A parameter or constant input of the last member."""
+        """Add a parameter or a constant input of the component that was added last."""
         is_input = int(variable.causality == "input")
         self.settings.append(_row(len(self.components) - 1, variable.reference, is_input, source, *scale, 0))
 
     def add_text(self, reference: int, text: str) -> None:
-        """A String of the last member."""
+        """Add a String parameter of the component that was added last."""
         last = len(self.components) - 1
         self.settings.append(_row(last, reference, 0, self.max_step, 0, 0, c_string(text)))
 
     def add_input(self, variable: Variable) -> None:
-        """The next feed, as an input."""
+        """Add the next boundary condition as an input of the FMU."""
         self.sources.append(_row(c_string(variable.name), self.expose(variable)))
 
     def add_series(self, name: str, series: Series, column: str, clock: Clock) -> None:
-        """The next feed, as data. Where the clock runs a little beyond it, its end values hold."""
+        """Add the next boundary condition as data. Just beyond its ends, its end values hold."""
         arrays = map(self._array, (series.times, series.columns[column]))
         shape = int(series.held), int(series.repeats)
         span = float(min(series.times[0], clock.start)), float(max(series.times[-1], clock.stop))
         self.sources.append(_row(c_string(name), "{0}", len(series.times), *arrays, *shape, *span))
 
     def add_result(self, to: Slot, scale: Scale, total: Slot | None = None, stored: bool = False) -> None:
-        """The next recorded column."""
+        """Add the next recorded column."""
         self.results.append(_row(to, *scale, total.offset if total else "NONE", int(stored)))
 
     def assembly_files(self, batch: Batch, value_count: int) -> dict[str, bytes]:

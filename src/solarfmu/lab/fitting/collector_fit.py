@@ -64,8 +64,8 @@ def fit_collector(
     warnings = sequence_warnings(used)
     model, fixed = apply_holds(_of_equation_5(test.model, warnings), test.fit.hold, list(PARAMETERS))
     model, modifiers = _choose_modifier(test, model, used, "b0" in fixed, warnings)
-    parts = [_terms(test, model, periods, modifiers) for periods in used]
-    terms = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    by_sequence = [_terms(test, model, periods, modifiers) for periods in used]
+    terms = {name: np.concatenate([own[name] for own in by_sequence]) for name in by_sequence[0]}
     output = terms.pop("output")
     free = [name for name in terms if name not in fixed]
 
@@ -97,7 +97,7 @@ def fit_collector(
 
 
 def _on_refining(used: list[Periods], regressed: Model, refined: Model) -> list[str]:
-    """Eq. 5 has no delay between inlet and outlet, so it may suit a large field badly."""
+    """A warning if re-simulation fits much better. Eq. 5 has no transport delay, unlike a large field."""
     before, after = (
         fmean(one.power_error_percent for one in compare(model, used, [])[0])
         for model in (regressed, refined)
@@ -116,8 +116,8 @@ def _of_equation_5(model: Model, warnings: list[str]) -> Model:
     foreign = [name for name in _NOT_IN_EQUATION_5 if model[name] != model.variables[name].start]
     if foreign:
         warnings.append(f"Eq. 5 has no {', '.join(foreign)}. The fit leaves out what [component] says of it.")
-    kept = {name: value for name, value in model.values.items() if name not in foreign}
-    return Model(model.component, {"nodes": max(min(NODES, 100 // model["in_series"]), 1)} | kept)
+    values = {name: value for name, value in model.values.items() if name not in foreign}
+    return Model(model.component, {"nodes": max(min(NODES, 100 // model["in_series"]), 1)} | values)
 
 
 def _choose_modifier(
@@ -128,8 +128,8 @@ def _choose_modifier(
         if not {"b0", "optics"} & set(model.values) or model.choice("optics") == "none":
             raise InputError(f"{test.path}: the modifier is held. Give b0 or a table in [component].")
         return model, []
-    kept = {name: value for name, value in model.values.items() if not name.startswith(("Kb_", "map_"))}
-    model = Model(model.component, kept)
+    values = {name: value for name, value in model.values.items() if not name.startswith(("Kb_", "map_"))}
+    model = Model(model.component, values)
     if test.fit.modifier == "b0":
         return model.changed({"optics": model.option("optics", "b0")}), [] if b0_held else ["b0"]
     if b0_held:
@@ -155,7 +155,7 @@ def _sunny(periods: Periods) -> Mask:
 
 
 def _usable(test: TestDescription, periods: Periods) -> Mask:
-    """Eq. 4 does not hold at grazing angles."""
+    """Which periods the regression may use. Eq. 4 does not hold for sunlight at grazing angles."""
     grazing = periods.sequence.channels["incidence"][periods.steps].max(axis=1) > test.filter.max_incidence
     return np.asarray(~(grazing & _sunny(periods)))
 
@@ -253,7 +253,7 @@ def _regress(model: Model, columns: dict[str, Floats], output: Floats) -> Regres
 def _attempt(
     model: Model, terms: dict[str, Floats], output: Floats, free: list[str], warnings: list[str]
 ) -> tuple[Regression, Estimate | None]:
-    """One regression, and the parameter that it shows cannot stay free, if there is one."""
+    """Run one regression. Returns it, and any parameter that must be dropped or fixed at its limit."""
     columns, rest = _columns(model, terms, output, free)
     if len(rest) < len([name for name in free if np.any(columns[name])]) + 3:
         raise InputError(

@@ -1,4 +1,4 @@
-"""What a fit and a verification leave behind. A component file holds these tables as they are."""
+"""The records of a fit and of a verification. A component file holds these tables as they are."""
 
 import math
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Estimate(Record):
 
 
 class Source(Record):
-    """A sequence: its file, what was read from it, and which part counted."""
+    """The record of a sequence: its file, what was read from it, and which part was used."""
 
     name: str
     file: str
@@ -67,7 +67,7 @@ class Source(Record):
 
     @property
     def selection(self) -> Selection:
-        """The part of the file that counted."""
+        """The part of the file that was used."""
         dates = {"start": self.start or "", "end": self.end or ""}
         return Selection(days=self.days, conditioning=self.conditioning_s, duration=self.duration_s, **dates)
 
@@ -91,7 +91,7 @@ class SensorError(Record):
 
 
 class MeterBalance(Record):
-    """A store's heat as its own meters have it. The loss is the model's rate at the sensors' readings."""
+    """A store's energy balance by its meters. The loss is the model's loss rate at the sensors' readings."""
 
     in_kWh: float
     out_kWh: float
@@ -100,7 +100,10 @@ class MeterBalance(Record):
 
     @property
     def imbalance_percent(self) -> float | None:
-        """Of the larger of in and out; positive if heat vanishes. Without sensors there is none."""
+        """The imbalance in per cent of the larger of heat in and heat out, or None without sensors.
+
+        It is positive if heat vanishes.
+        """
         if self.stored_kWh is None or self.lost_kWh is None or not self.in_kWh + self.out_kWh:
             return None
         rest = self.in_kWh - self.out_kWh - self.stored_kWh - self.lost_kWh
@@ -123,7 +126,7 @@ class Comparison(Source):
 
 
 class Limits(Record):
-    """The largest errors that pass. A heat pump is judged by the last two in place of its power."""
+    """The largest errors that pass. A heat pump is judged by electricity and sensors in place of power."""
 
     energy_limit_percent: float = ENERGY_LIMIT
     power_limit_percent: float = POWER_LIMIT
@@ -145,7 +148,7 @@ class Limits(Record):
         return cls(energy_limit_percent=energy, power_limit_percent=power, **own)
 
     def checks(self, one: Comparison) -> list["Check"]:
-        """Each error of a sequence."""
+        """Each error of a sequence, with its limit."""
         energy, electricity = self.energy_limit_percent, self.electricity_limit_percent
         power = None if one.electricity else self.power_limit_percent
         found = [Check(loop.name, "εQ", loop.energy_error_percent, energy, loop) for loop in one.loops]
@@ -179,7 +182,10 @@ class Check:
 
 
 class Covariance(Record):
-    """The correlations of the estimates that have a standard error. `quantile` of those span 95 %."""
+    """The correlations of the estimates that have a standard error.
+
+    The 95 % interval reaches `quantile` standard errors to each side.
+    """
 
     parameters: list[str]
     correlation: list[list[float]]
@@ -206,7 +212,7 @@ class Fit(Record):
 
 
 class Verification(Limits):
-    """`parameters` is a digest of the values that were verified."""
+    """The outcome of a verification. `parameters` is a digest of the values that were verified."""
 
     parameters: str
     passed: bool

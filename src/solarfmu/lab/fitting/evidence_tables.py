@@ -10,7 +10,7 @@ Rows = list[list[str]]
 
 
 def data_table(sources: Sequence[Source]) -> Rows:
-    """What was read, and what of it counted."""
+    """How many rows of each sequence were read, rejected and used."""
     rows = [["Sequence", "Rows", "Rejected rows", "Gaps", "Missing steps", "Periods used", "Period, s"]]
     for one in sources:
         counts = (one.rows, sum(one.rejected_rows.values()), one.gaps, one.missing_steps, one.periods)
@@ -55,7 +55,7 @@ def verification_table(verification: Verification) -> Rows:
 
 
 def own_error_table(fit: Fit) -> Rows:
-    """The same for the sequences that a fit has seen, with no verdict. An old file has no rows."""
+    """The errors on the sequences that were fitted, with no verdict. An old file gives no rows."""
     return [row[:-1] for row in _error_table(_compared(fit.sequences), Limits())]
 
 
@@ -95,7 +95,7 @@ def meter_table(sources: Sequence[Source]) -> Rows:
 
 
 def detail_tables(sources: Sequence[Source]) -> list[Rows]:
-    """Those of sensors and meters, as far as there are any."""
+    """The tables of sensors and of meters, leaving out one that has no rows."""
     return [table for table in (sensor_table(sources), meter_table(sources)) if len(table) > 1]
 
 

@@ -1,4 +1,4 @@
-"""Short excerpts of a fit's data, by which a verification knows them again in a shortened or rounded copy."""
+"""Short excerpts of a fit's data, by which a verification recognises those data in a cut or rounded copy."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,7 +11,7 @@ LEAST_RANGE = 1.0  # K; a flatter stretch could be any day's
 
 
 def excerpts_of(periods: Periods) -> list[list[float]]:
-    """The most uneven stretch of each third of what counts."""
+    """The most uneven stretch in each third of the steps that are used."""
     trace, found = periods.sequence.trace, []
     for steps in np.array_split(periods.steps.ravel(), COUNT):
         if len(steps) >= LENGTH:
@@ -24,7 +24,7 @@ def excerpts_of(periods: Periods) -> list[list[float]]:
 
 
 def recurs(excerpt: list[float], periods: Periods) -> bool:
-    """Whether an excerpt lies within the steps that count."""
+    """Whether an excerpt occurs within the steps that are used."""
     counted = periods.sequence.trace[periods.steps.ravel()]
     if not 0 < len(excerpt) <= len(counted):
         return False

@@ -28,14 +28,14 @@ from .verification import record_of
 
 AIR_SLOPES = ("heat_pump.Q_per_air", "heat_pump.P_per_air")
 THERMOSTAT = ("thermostat.height", "thermostat.T_set", "thermostat.dead_band")
-LEAST_AIR_RANGE = 5.0  # K between the days' mean air, from which they tell its effect
+LEAST_AIR_RANGE = 5.0  # K; the air temperature must vary this much for its effect to be fitted
 MARGIN = 5.0  # K beyond the tested air and water, up to which the rating is taken to hold
 RUNNING = 0.25  # times the usual power, above which the compressor runs
 LEAST_COP = 1.3
 ALWAYS_CALLING = 373.15  # K
 # While the heater is switched as it was measured to be
 _FORCED = {"thermostat.height": 1.0, "heater[1].sensor_height": 1.0, "backup_only": 0.0}
-PROBE = 4e-3  # segments merge in steps, which a smaller one would take for the slope
+PROBE = 4e-3  # the step for derivatives; a smaller one would mistake the merging of segments for a slope
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,10 @@ def _air(sequence: Sequence) -> Floats:
 
 
 def _duty(P: Floats, usual: float) -> _Duty:
-    """A step in which it starts or stops has its share of the power beside it."""
+    """Tell from the measured power when the compressor and an element ran.
+
+    In a step in which the compressor starts or stops, its share is the power over that of the adjacent step.
+    """
     element = P > ELEMENT * usual
     plain = np.where(element, 0.0, P)
     runs = plain > RUNNING * usual
@@ -156,7 +159,10 @@ def _forced(periods: Periods, duty: _Duty) -> Periods:
 def _first_guess(
     test: TestDescription, sequences: list[Sequence], duties: list[_Duty], usual: float, air: Floats
 ) -> Model:
-    """For all that the description leaves open. The stand-by power is the mean while nothing runs."""
+    """The model with a starting value for each parameter that the description leaves open.
+
+    The stand-by power is the mean power while nothing runs.
+    """
     model, port = test.model, sequences[0].loops[0].passage
     is_idle = np.concatenate([(duty.compressor == 0) & (duty.element == 0) for duty in duties])
     idle = np.concatenate([sequence.channels["P"] for sequence in sequences])[is_idle]
@@ -175,7 +181,7 @@ def _first_guess(
 
 
 def _scales(model: Model, port: str) -> dict[str, float]:
-    """The parameters of the first stage, and the size of an ordinary value of each."""
+    """The parameters of the first stage, and a typical magnitude of each."""
     rating = {f"heat_pump.{name}": model[f"heat_pump.{name}"] for name in ("Q_flow_nominal", "P_nominal")}
     rating |= dict.fromkeys(("heat_pump.Q_per_water", "heat_pump.P_per_water", *AIR_SLOPES), 0.1)
     heights = dict.fromkeys((f"{port}inlet_height", "condenser.top", "condenser.bottom"), 1.0)
@@ -183,7 +189,7 @@ def _scales(model: Model, port: str) -> dict[str, float]:
 
 
 def _best_start(objective: Objective, model: Model, scales: dict[str, float], progress: Progress) -> Solution:
-    """The search is local, so it sets out from a low and a high condenser too."""
+    """The best of three fits. The search is local, so it also starts from a low and a high condenser."""
     tops = [model["condenser.top"], *[0.25, 0.8] * ("condenser.top" in scales)]
     found = []
     for i, top in enumerate(tops):
@@ -194,7 +200,7 @@ def _best_start(objective: Objective, model: Model, scales: dict[str, float], pr
 
 
 def _with_ranges(model: Model, forced: list[Periods], air: Floats, given: Model) -> Model:
-    """The temperatures for which the rating holds."""
+    """The model with the ranges of air and water temperature for which its rating holds."""
     runs = [simulate_sequence(model, p.sequence, ["condenser.T_water", "heat_pump.running"]) for p in forced]
     water = np.concatenate([T[running > 0] for T, running in runs])
     ranges = {}
@@ -205,7 +211,10 @@ def _with_ranges(model: Model, forced: list[Periods], air: Floats, given: Model)
 
 
 class _ThermostatSearch:
-    """Switching makes the sum of squares jump, so a grid comes first, and then Nelder and Mead's method."""
+    """Searches the thermostat's settings.
+
+    Switching makes the sum of squares jump, so a grid comes first, and then Nelder and Mead's method.
+    """
 
     def __init__(self, objective: Objective, free: list[str]) -> None:
         self.objective, self.free = objective, free
@@ -237,7 +246,7 @@ class _ThermostatSearch:
         return model.changed(dict(zip(self.free, min(self._tried, key=self._tried.__getitem__), strict=True)))
 
     def estimates(self, best: Model) -> list[Estimate]:
-        """An interval covers the settings that were tried and fit as well."""
+        """The settings found. Each interval covers all the settings tried that fit as well as the best."""
         residuals = self.objective(best)
         tolerated = Solution(self.objective, best, self.free, residuals, np.zeros((0, 0))).tolerated
         equals = np.array([point for point, cost in self._tried.items() if cost <= tolerated])

@@ -29,11 +29,11 @@ INDISTINCT = 1e-5  # a sensitivity that differs less than this from a mix of the
 
 
 class Objective:
-    """Predicted less measured power, for each loop in each period in which it runs, and the other errors.
+    """The residuals of a model, in W: predicted less measured power, for each loop and period with flow.
 
-    A sensor's error counts as would that of an outlet at the loops' mean ṁ cp, and all sensors together as
-    one loop. So does a heat pump's electricity, with ELECTRIC_KELVIN of its usual power as 1 K. Both are
-    multiplied by `sensor_weight`.
+    A sensor's error is weighted like an outlet's error at the loops' mean ṁ cp, and all sensors together
+    weigh as much as one loop. A heat pump's electricity weighs as much as one loop too, where the share
+    ELECTRIC_KELVIN of its usual power counts as 1 K. Both are multiplied by `sensor_weight`.
     """
 
     def __init__(self, used: list[Periods], sensor_weight: float = 1.0) -> None:
@@ -45,22 +45,22 @@ class Objective:
 
     def __call__(self, model: Model) -> Floats:
         self.runs += 1
-        parts = []
+        residuals = []
         for periods, measured in zip(self.used, self.measured, strict=True):
             sequence, predicted = periods.sequence, predict(model, periods.sequence)
             for loop, error in zip(sequence.loops, predicted.powers - measured, strict=True):
-                parts.append(periods.mean(error)[loop.running[periods.steps].any(axis=1)])
+                residuals.append(periods.mean(error)[loop.running[periods.steps].any(axis=1)])
             weight = self.sensor_weight * self._per_kelvin / math.sqrt(max(len(sequence.sensors), 1))
             for sensor, T in zip(sequence.sensors, predicted.sensors, strict=True) if weight else ():
-                parts.append(weight * _in_blocks(periods, (T - sensor.T) * sensor.known))
+                residuals.append(weight * _in_blocks(periods, (T - sensor.T) * sensor.known))
             if predicted.electricity is not None:
                 error = predicted.electricity - sequence.channels["P"]
                 kelvins = error / (ELECTRIC_KELVIN * self.usual_power)
-                parts.append(self.sensor_weight * self._per_kelvin * _in_blocks(periods, kelvins))
-        return np.concatenate(parts)
+                residuals.append(self.sensor_weight * self._per_kelvin * _in_blocks(periods, kelvins))
+        return np.concatenate(residuals)
 
     def disturbed(self, random: np.random.Generator) -> "Objective":
-        """The same, with as much random noise again on the flows and inlet temperatures as they show."""
+        """A copy with as much random noise added to the flows and inlet temperatures as they show."""
 
         def shaken(values: Floats, running: Mask) -> Floats:
             bends = np.diff(values, 2)[running[:-2] & running[1:-1] & running[2:]]
@@ -78,13 +78,13 @@ class Objective:
 
 
 def _in_blocks(periods: Periods, errors: Floats) -> Floats:
-    """Fewer errors, each the mean over a BLOCK, which weigh as much as all of its periods."""
+    """Reduce errors to one for each BLOCK, which weighs as much as all the periods in it."""
     means, size = periods.mean(errors), math.ceil(BLOCK / periods.length)
     return np.asarray(np.add.reduceat(means, np.arange(0, len(means), size)) / math.sqrt(size))
 
 
 def usual_power(sequences: list[Sequence]) -> float:
-    """That of a compressor: the median of all but stand-by and elements. It is 0 if none was measured."""
+    """The compressor's usual power in W: the median without stand-by and elements, or 0 if it never ran."""
     powers = np.concatenate([sequence.channels.get("P", np.zeros(1)) for sequence in sequences])
     running = powers[powers > max(0.03 * powers.max(), 30.0)]
     if not len(running):
@@ -131,10 +131,10 @@ class Solution:
 
     @cached_property
     def covariance(self) -> Floats:
-        """White's estimate, widened by the persistence, and what noise on the FMU's inputs adds to that.
+        """The parameters' covariance: White's estimate times the persistence, plus the effect of input noise.
 
-        The component remembers such noise for hours, so it moves the parameters and hardly shows in the
-        residuals. Its effect is found by re-simulating with more of it.
+        The component remembers noise on its inputs for hours, so that noise shifts the parameters but hardly
+        shows in the residuals. Its effect is found by re-simulating with more of it.
         """
         scale = np.maximum(np.linalg.norm(self.jacobian, axis=0), 1e-300)
         inverse = np.linalg.pinv(self.jacobian / scale, rcond=1e-12) / scale[:, None]
@@ -144,11 +144,11 @@ class Solution:
         return np.asarray(influence @ influence.T * self.persistence + shifts @ shifts.T / DISTURBED_RUNS)
 
     def covariance_record(self) -> Covariance | None:
-        """For the component file."""
+        """The covariance as the component file holds it."""
         return covariance_record(self.estimates(), self.covariance, self.quantile)
 
     def estimates(self) -> list[Estimate]:
-        """The free parameters. One that the data cannot tell from the others has no interval."""
+        """The free parameters' estimates. One that the data cannot tell from the others has no interval."""
         blind = indistinct(dict(zip(self.free, self.jacobian.T, strict=True)))
         errors, variables = np.sqrt(np.diag(self.covariance)), self.model.variables
         return [
@@ -158,7 +158,7 @@ class Solution:
 
 
 def covariance_record(estimates: list[Estimate], matrix: Floats, quantile: float) -> Covariance | None:
-    """What a component file keeps of the covariance of some estimates."""
+    """The covariance of some estimates as a component file holds it, or None if none has an error."""
     known = [i for i, one in enumerate(estimates) if one.standard_error]
     errors = np.sqrt(np.diag(matrix)[known])
     correlation = (matrix[np.ix_(known, known)] / np.outer(errors, errors)).tolist()
@@ -215,9 +215,9 @@ def indistinct(columns: Mapping[str, Floats]) -> list[str]:
 def solve(
     objective: Objective, model: Model, scales: Mapping[str, float], iterations: int = 30, probe: float = 1e-4
 ) -> Solution:
-    """Fit the parameters in `scales`, which gives the size of an ordinary value of each.
+    """Fit the parameters that `scales` names. It gives a typical magnitude of each.
 
-    Derivatives are taken over the share `probe` of that.
+    Derivatives are taken over the share `probe` of that magnitude.
     """
     names, scale = list(scales), np.array(list(scales.values()))
     if not names:

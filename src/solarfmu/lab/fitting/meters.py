@@ -12,7 +12,10 @@ _LAYERS = np.linspace(0.005, 0.995, 100)  # their relative heights
 
 
 def meter_balance(model: Model, periods: Periods) -> MeterBalance:
-    """From the first step that counts to the last. The model gives only the capacity and the loss rates."""
+    """The store's balance by its meters alone, from the first step that is used to the last.
+
+    The model supplies only the heat capacity and the loss rates.
+    """
     sequence, span = periods.sequence, slice(periods.steps.min(), periods.steps.max() + 1)
     kWh = sequence.step / JOULES_PER_KWH
     powers = measured_powers(sequence)[:, span]
@@ -22,10 +25,10 @@ def meter_balance(model: Model, periods: Periods) -> MeterBalance:
     heights, readings = profile_of(sequence)
     shares = [np.interp(_LAYERS, heights, unit).mean() for unit in np.eye(len(heights))]
     mean, ambient = shares @ readings[:, span], sequence.channels["T_ambient"][span]
-    parts = {"UA_top": readings[-1, span], "UA_side": mean, "UA_bottom": readings[0, span]}
+    surfaces = {"UA_top": readings[-1, span], "UA_side": mean, "UA_bottom": readings[0, span]}
     capacity = as_tested(model, sequence)["volume"] * model["rho"] * model["cp"]
     return MeterBalance(
         **flows,
         stored_kWh=capacity * (mean[-1] - mean[0]) / JOULES_PER_KWH,
-        lost_kWh=sum(model[name] * (T - ambient).sum() for name, T in parts.items()) * kWh,
+        lost_kWh=sum(model[name] * (T - ambient).sum() for name, T in surfaces.items()) * kWh,
     )

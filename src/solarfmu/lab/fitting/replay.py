@@ -1,4 +1,4 @@
-"""Re-simulates a sequence: the native FMU is fed with the measured inlets and surroundings."""
+"""Re-simulates a test sequence, with the measured inlets and surroundings as the native FMU's inputs."""
 
 from collections.abc import Mapping
 from contextlib import closing
@@ -23,7 +23,7 @@ from ..documents import Model
 from ..sequences.sequence import Loop, Sequence
 
 FMU_SENSORS = 10  # more are read in further runs
-# The collector's inputs, and the channels that feed them. Measured diffuse light includes the ground's.
+# The collector's inputs, and the channels that supply them. Measured diffuse light includes the ground's.
 WEATHER = {
     "weather.G_beam": "G_beam",
     "weather.G_sky": "G_diffuse",
@@ -45,7 +45,7 @@ def run_fmu(
     outputs: list[str],
     steps: int,
 ) -> Floats:
-    """A row for each output, with its value after each step of one FMU whose inputs are held in each."""
+    """Run one FMU with its inputs held over each step. Returns a row for each output, of its values."""
     series = Series(np.arange(steps, dtype=np.float64) * step, inputs, held=True)
     boundaries = [BoundaryCondition(series, name, Ref("component", name)) for name in inputs]
     system = System([FmuComponent("component", folder, values)], boundaries=boundaries)
@@ -54,7 +54,7 @@ def run_fmu(
 
 
 def check_values(model: Model, path: Path, progress: Progress) -> None:
-    """Refuse values from a file that do not go together, as only the component itself can tell."""
+    """Refuse a file's values if they do not go together, which only the component's FMU can tell."""
     build_all([fmu(model.component)], progress)
     component = FmuComponent("component", native_folder(model.component), model.values, str(path))
     with closing(Instance(component)) as instance:
@@ -63,7 +63,7 @@ def check_values(model: Model, path: Path, progress: Progress) -> None:
 
 @dataclass(frozen=True)
 class Prediction:
-    """Rows with a value for each step: one for each loop, and one for each sensor."""
+    """What a model predicts in each step, with a row for each loop or each sensor."""
 
     powers: Floats
     T_out: Floats
@@ -72,7 +72,7 @@ class Prediction:
 
 
 def predict(model: Model, sequence: Sequence) -> Prediction:
-    """What the test's meters would have read of a model."""
+    """Predict what the test's meters and sensors would have read."""
     outputs = [f"{loop.passage}outlet.forward.T" for loop in sequence.loops]
     outputs += ["P_total"] * ("P" in sequence.channels)
     heights = [sensor.height for sensor in sequence.sensors]
@@ -122,7 +122,7 @@ def power(loop: Loop, T_out: Floats) -> Floats:
 
 
 def neutral_weather(model: Model, T_air: Any) -> dict[str, Any]:
-    """For what is not measured, the values at which its terms in eq. 5 vanish."""
+    """Values for unmeasured wind and long-wave irradiance, at which their terms in eq. 5 vanish."""
     return {"wind_speed": model["wind_reference"] + 0 * T_air, "E_longwave": STEFAN_BOLTZMANN * T_air**4}
 
 
@@ -142,7 +142,7 @@ def _surroundings(model: Model, sequence: Sequence) -> dict[str, Floats]:
 
 
 def _start(model: Model, sequence: Sequence) -> dict[str, float]:
-    """The start that the description gives, or else the store's sensors, or else the first outflow."""
+    """The initial temperatures, from the description, the store's sensors or else the first outflow."""
     even = {"start_points": 0.0} if "start_points" in model.variables else {}
     if sequence.section.T_start is not None:
         return even | {"T_start": sequence.section.T_start}
@@ -160,7 +160,7 @@ def _start(model: Model, sequence: Sequence) -> dict[str, float]:
 
 
 def profile_of(sequence: Sequence) -> tuple[Floats, Floats]:
-    """The sensors' heights, rising, and for each a row of the mean of the sensors there."""
+    """The sensors' heights in rising order, and for each height the mean reading of the sensors there."""
     heights = np.unique([sensor.height for sensor in sequence.sensors])
     return heights, np.array([np.mean([s.T for s in sequence.sensors if s.height == h], 0) for h in heights])
 

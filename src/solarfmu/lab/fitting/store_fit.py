@@ -75,7 +75,7 @@ def _scale(model: Model, name: str) -> float:
 
 @dataclass
 class _Search:
-    """`tried` holds the best solution for each node count."""
+    """Searches the node count and the heights. `tried` holds the best solution for each node count."""
 
     objective: Objective
     scales: dict[str, float]
@@ -109,7 +109,7 @@ class _Search:
         return self._settle(best.model, nodes, thorough=True)
 
     def _best_neighbour(self, solution: Solution, given: Model) -> Solution:
-        """Try a node fewer afresh: a store with one more, which no heat reaches, fits almost as well."""
+        """Try one node fewer afresh, because a spare node that no heat reaches fits almost as well."""
         nodes = int(solution.model["nodes"]) - 1
         if not 1 <= nodes < MOST_SURVEYED:
             return solution
@@ -124,7 +124,7 @@ class _Search:
                 clearly_better = best.cost > found.tolerated
                 best = min(best, found, key=lambda solution: solution.cost)
                 if not clearly_better and (rising or found.cost > best.tolerated):
-                    break  # more nodes cost time, and must earn it
+                    break  # more nodes are slower, so they must fit clearly better
         centre = int(best.model["nodes"])
         low = max([n for n in self.tried if n < centre], default=centre)
         high = min([n for n in self.tried if n > centre], default=centre)
@@ -135,7 +135,7 @@ class _Search:
         return min(self.tried.values(), key=lambda solution: solution.cost)
 
     def _settle(self, model: Model, nodes: int, thorough: bool = False) -> Solution:
-        """Fit the smooth parameters and move the heights in turn, until the heights stay."""
+        """Fit the continuous parameters and move the heights in turn, until the heights stop moving."""
         self.progress("Fitting", len(self.tried), len(NODE_COUNTS) + FINER_COUNTS, "")
         centred = {name: _centre(_layer(model[name], nodes), nodes) for name in self.heights}
         iterations = 30 if thorough else 2
@@ -152,7 +152,7 @@ class _Search:
         return solution
 
     def _move_heights(self, solution: Solution, survey: bool) -> Model:
-        """Walk each height downhill, after a survey of the whole store if that is asked for."""
+        """Move each height layer by layer while the fit improves. `survey` first tries the whole store."""
         model, nodes = solution.model, int(solution.model["nodes"])
         lowest = _cost_after_refit(solution, solution.residuals)
         for name in self.heights:
@@ -173,7 +173,7 @@ class _Search:
         return model
 
     def estimates(self, best: Solution) -> dict[str, Estimate]:
-        """An interval covers every node count that fits as well as the best."""
+        """The estimates by name. Each interval covers every node count that fits as well as the best."""
         equals = {n: found for n, found in self.tried.items() if found.cost <= best.tolerated}
         estimates = {}
         for one in best.estimates():
@@ -229,7 +229,7 @@ def _cost_after_refit(solution: Solution, residuals: Floats) -> float:
 
 
 def _total_loss(best: Solution) -> Estimate:
-    """The sum of the loss rates, which the data fix much better than its parts."""
+    """The sum of the loss rates, which the data determine much better than each rate alone."""
     total = sum(best.model[name] for name in LOSSES)
     derived = Estimate(name="UA_total", value=total, unit="W/K", status="derived")
     weights = np.array([name in LOSSES for name in best.free])
@@ -241,7 +241,7 @@ def _total_loss(best: Solution) -> Estimate:
 
 
 def estimate_warnings(estimates: list[Estimate]) -> list[str]:
-    """Those that end at a limit, and those that the data leave open."""
+    """Warnings for the estimates that end at a limit, and for those that the data do not identify."""
     warnings = [
         f"{one.name} ends at its limit of {one.value:g}, so the data favour an unphysical value."
         for one in estimates

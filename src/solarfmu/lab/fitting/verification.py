@@ -34,7 +34,7 @@ TWO_WAY = 0.1  # the share of a loop's heat that must go the other way for both 
 
 @dataclass(frozen=True)
 class Replay:
-    """`measured` has a row of powers for each loop, with a value for each step."""
+    """A sequence's measured and predicted values. `measured` has a row for each loop, of its powers."""
 
     periods: Periods
     measured: Floats
@@ -55,7 +55,7 @@ def power_error(predicted: Floats, measured: Floats) -> float:
 
 
 def parameter_digest(model: Model) -> str:
-    """Tells whether a verification is of these values, as a component file holds them."""
+    """A digest of the model's values as a component file holds them, to tell if they were edited."""
     values = sorted(f"{name}={written(value, model.variables[name])}" for name, value in model.values.items())
     return hashlib.sha256("\n".join([model.component.__name__, *values]).encode()).hexdigest()[:16]
 
@@ -67,7 +67,7 @@ def verify(
     fit: Fit | None = None,
     limits: Limits | None = None,
 ) -> tuple[Verification, list[Replay]]:
-    """Re-simulate sequences and judge each. `fit` tells which data the model has seen before."""
+    """Re-simulate sequences and judge each. `fit` tells which data the model was fitted on."""
     if model.component is not test.model.component:
         raise InputError(
             f"{test.path} tests a {test.model.component.__name__}, but the component is a "

@@ -24,7 +24,7 @@ from ..documents import Model
 from ..fitting.replay import check_values
 from .component_file import ComponentFile, read_component_file
 from .datasheet import datasheet_html
-from .defaults import member_names, redeclared
+from .defaults import attribute_names, redeclared
 from .reference_run import reference_run
 
 DATASHEET, VARIABLES = INDEX, "documentation/variables.html"
@@ -91,10 +91,10 @@ def model_name(path: Path, model: Model) -> str:
 
 
 def with_defaults(model: Model, name: str) -> type[Component]:
-    """A subclass whose defaults are the model's values.
+    """A subclass of the model's component, whose defaults are the model's values.
 
-    Its source is made of the checked name, the component's own variable names and numbers, and of nothing
-    else that a file says.
+    The generated source holds only the checked name, the component's own variable names and numbers. No
+    other text from a file gets into it.
     """
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name):
         raise InputError(f"'{name}' cannot name an FMU. Use letters and digits.")
@@ -106,7 +106,7 @@ def with_defaults(model: Model, name: str) -> type[Component]:
         f"_VALUES = {values!r}",
         f"class {name}(_Base):",
         "    __doc__ = _Base.__doc__",
-        *(f"    {member} = _redeclared(_Base, {member!r}, _VALUES)" for member in member_names(values)),
+        *(f"    {key} = _redeclared(_Base, {key!r}, _VALUES)" for key in attribute_names(values)),
     ]
     source = "\n".join([*lines, ""]).encode()
 

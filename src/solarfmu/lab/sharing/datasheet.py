@@ -27,9 +27,10 @@ _MOST_POINTS = 5000  # for each curve
 def datasheet_html(
     file: ComponentFile, name: str, replays: Sequence[Replay] = (), *, in_fmu: bool = False
 ) -> str:
-    """One page that needs no other file. The plots need the `replays` of a verification.
+    """Render a datasheet as one page that needs no other file.
 
-    With `in_fmu`, it leads on to the FMU's variables and licences.
+    The plots need the `replays` of a verification. With `in_fmu`, the page links to the FMU's variables and
+    licences.
     """
     model, site = file.model, file.site.model_dump(exclude_defaults=True)
     where = [value if key == "name" else f"{key} {as_text(value, 'rad')}" for key, value in site.items()]
@@ -81,7 +82,7 @@ def _shortened(value: Any) -> str:
 
 
 def _charts(replay: Replay) -> list[Figure]:
-    """Power and outlet temperature in the periods that count, and predicted against measured power."""
+    """The charts of power and outlet temperature over time, and of predicted against measured power."""
     periods, sequence = replay.periods, replay.periods.sequence
     shown = slice(None, None, -(-len(periods.steps) // _MOST_POINTS))
     seconds = periods.mean(sequence.times)[shown]

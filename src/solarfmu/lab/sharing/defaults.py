@@ -12,26 +12,26 @@ from ...core.declaration import Field, Group
 
 
 def redeclared(group: Any, name: str, values: Mapping[str, float]) -> Any:
-    """The member `name` of a group or its class, with the defaults that `values` holds for it."""
-    member = getattr(group, name)
-    if isinstance(member, Field):
-        default = getattr(group, "_defaults", {}).get(name, member.default)
-        return replace(member, default=_default(default, name, values))
-    if isinstance(member, Group):
-        return _group(member, f"{name}.", values)
-    return [_group(item, f"{name}[{i}].", values) for i, item in enumerate(member, 1)]
+    """The attribute `name` of a group or its class, with the defaults that `values` holds for it."""
+    attribute = getattr(group, name)
+    if isinstance(attribute, Field):
+        default = getattr(group, "_defaults", {}).get(name, attribute.default)
+        return replace(attribute, default=_default(default, name, values))
+    if isinstance(attribute, Group):
+        return _group(attribute, f"{name}.", values)
+    return [_group(item, f"{name}[{i}].", values) for i, item in enumerate(attribute, 1)]
 
 
-def member_names(values: Mapping[str, float]) -> list[str]:
-    """The members to which some variables belong: "hx" for "hx[1].UA"."""
+def attribute_names(values: Mapping[str, float]) -> list[str]:
+    """The attributes to which some variables belong: "hx" for "hx[1].UA"."""
     return list(dict.fromkeys(re.split(r"[.\[]", name)[0] for name in values))
 
 
 def _group(group: Group, prefix: str, values: Mapping[str, float]) -> Group:
     own = {name.removeprefix(prefix): value for name, value in values.items() if name.startswith(prefix)}
-    changed = {name: redeclared(group, name, own) for name in member_names(own)}
-    kept = {name: value for name, value in group._defaults.items() if name not in changed}
-    result: Group = type(type(group).__name__, (type(group),), changed)(**kept)
+    changed = {name: redeclared(group, name, own) for name in attribute_names(own)}
+    others = {name: value for name, value in group._defaults.items() if name not in changed}
+    result: Group = type(type(group).__name__, (type(group),), changed)(**others)
     return result
 
 

@@ -1,4 +1,4 @@
-"""The reference run that travels inside an FMU: inputs that stir every part of it, and what it answers."""
+"""The reference run inside a component file's FMU: inputs that exercise all of the model, and its outputs."""
 
 import csv
 import io

@@ -20,7 +20,7 @@ from .waves import OMEGA, Response, wave_integrals
 ONE, _, _, T_STORE, T_COLLECTOR = np.eye(5)
 ZERO = np.zeros(5)
 _SEARCH = 300.0  # s between the times at which the switches are looked at, to bracket the next event
-_PAST = 1e-3  # s by which a step passes its event, so that the new sign is beyond doubt
+_PAST = 1e-3  # s by which a step passes its event, so that the new sign is certain
 _NOISE = 1e-7  # a switch must exceed this, so that round-off about 0 is no event
 
 
@@ -50,7 +50,7 @@ class Stepper:
     def _step(
         self, sun: Floats, T_air: Floats, start: float, until: float, joules: dict[str, float]
     ) -> float:
-        """Go to the next event, and return its time."""
+        """Advance to the next event, and return its time."""
         loop, store = self.plant.loop, self.plant.store
         angle = OMEGA * start
         self._now = np.array([1, math.cos(angle), math.sin(angle), self.T_store, self._T_collector])

@@ -45,7 +45,7 @@ _SIGNALS = {
 
 @dataclass(frozen=True)
 class Layout:
-    """The parts by their role. `stores` begins with the one that the collector charges."""
+    """The scenario's components by their role. `stores` begins with the one that the collector charges."""
 
     collector: ScenarioComponent
     controller: ScenarioComponent
@@ -58,7 +58,7 @@ class Layout:
     heating: ScenarioComponent | None
     load: ScenarioComponent | None
     heater: ScenarioComponent | None
-    sources: dict[str, str]  # for each input that is connected, as "part.input", the part or "weather"
+    sources: dict[str, str]  # by connected "component.input", its source component, or "weather"
 
 
 def refusal(location: SourceLocation, what: str) -> InputError:
@@ -67,7 +67,7 @@ def refusal(location: SourceLocation, what: str) -> InputError:
 
 
 def read_layout(scenario: Scenario) -> Layout:
-    """The role of each part."""
+    """Find the role of each component, and refuse a system that the method cannot represent."""
     for component in scenario.components.values():
         _check_component(component)
     walk = _Walk(scenario)
@@ -113,7 +113,7 @@ def read_layout(scenario: Scenario) -> Layout:
 
 
 def choice(component: ScenarioComponent, name: str) -> str:
-    """The name of what is chosen for a parameter."""
+    """The name of the option that is chosen for a parameter."""
     value = component.value(name)
     return next(text.lower() for text, number in component.variables[name].choices if number == value)
 
@@ -128,7 +128,10 @@ class _Walk:
     def circuit(
         self, *kinds: str, may: tuple[str, ...] = (), via: ScenarioComponent | None = None
     ) -> list[ScenarioComponent]:
-        """The parts of a closed circuit with just these kinds, and perhaps pipes and one each of `may`."""
+        """Take the closed circuit that has exactly these kinds of component, and return its components.
+
+        It must pass `via`, if that is given. It may also have one of each kind in `may`, or several pipes.
+        """
         for circuit in self.left:
             components = [self._components[name] for name in circuit.components[1:]]
             if (
@@ -182,7 +185,7 @@ def _sources(scenario: Scenario) -> dict[str, str]:
         own_weather = name.startswith("Collector.weather.") and name == f"Collector.{source}"
         if not own_weather and not re.fullmatch(_SIGNALS.get(name, ""), source):
             location = scenario.location_of(f"connections.{target}")
-            raise refusal(location, f"cannot feed {target} from {source}. Remove this connection")
+            raise refusal(location, f"cannot take {target} from {source}. Remove this connection")
     return {str(target): component for target, component, _ in given}
 
 
@@ -193,7 +196,7 @@ def _controller(
     upper: ScenarioComponent,
     lower: ScenarioComponent,
 ) -> ScenarioComponent:
-    """The one controller that switches the pumps on the difference between two parts."""
+    """The one controller that switches the pumps on the temperature difference of two components."""
     name = sources.get(f"{pumps[0].name}.signal", "")
     wanted = {f"{pump.name}.signal": name for pump in pumps}
     wanted |= {f"{name}.T_upper": upper.name, f"{name}.T_lower": lower.name}

@@ -29,7 +29,7 @@ class CollectorLoop:
 
 @dataclass(frozen=True)
 class Store:
-    """At T_max a relief valve dumps the surplus, or without `relief`, the controller forgoes it."""
+    """A mixed store. At T_max a relief valve dumps the surplus. Without `relief`, it is not collected."""
 
     capacity: float
     UA: float

@@ -14,7 +14,7 @@ def plant_of(layout: Layout) -> Plant:
 
 
 def left_out(layout: Layout) -> list[str]:
-    """What the scenario has, and the method neglects."""
+    """A warning that lists what the scenario has and the method neglects, if there is any such thing."""
     names = [f"{pump.name}.P_standby" for pump in layout.pumps if pump.value("P_standby")]
     for pipe in layout.pipes:
         if f"{pipe.name}.T_ambient" not in layout.sources:
@@ -79,7 +79,7 @@ def _loop(layout: Layout) -> CollectorLoop:
 
 
 def _store(layout: Layout) -> Store:
-    """A preheat tank counts as part of the store."""
+    """The store's parameters. A preheat tank counts as part of the store."""
     stores, controller = layout.stores, layout.controller
     capacities = [store.value("volume") * store.value("rho") * store.value("cp") for store in stores]
     losses = [sum(store.value(name) for name in ("UA_top", "UA_side", "UA_bottom")) for store in stores]

@@ -19,14 +19,14 @@ def documentation(
     needs: str = "",
     components: Mapping[str, str] | None = None,
 ) -> dict[str, bytes]:
-    """By their paths in the FMU.
+    """The files of an FMU's documentation/ folder, by their paths in the FMU.
 
     Args:
-        name: The FMU's.
-        text: What it is, written as a docstring.
-        variables: Those that a host sees.
-        needs: What it needs beyond the C library, if anything.
-        members: For each FMU inside it, the path of its own page, if it has one.
+        name: The FMU's name.
+        text: A description of the FMU, written as a docstring.
+        variables: The variables that a host sees.
+        needs: What the FMU needs beyond the C library, if anything.
+        components: For each FMU inside it, the path of that FMU's own page, or "" if it has none.
     """
     page = render_template(
         "packaging/documentation/index.html.j2",

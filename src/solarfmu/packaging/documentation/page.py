@@ -90,7 +90,7 @@ def _row(family: list[Variable]) -> list[str]:
 
 
 def _span(indices: Iterable[str]) -> str:
-    """As "1..4". A system shows only those that it uses."""
+    """Indices as text, such as "1..4". A system's FMU has only the array elements that it uses."""
     used = sorted({*map(int, indices)})
     is_unbroken = 1 < len(used) == used[-1] - used[0] + 1
     return f"{used[0]}..{used[-1]}" if is_unbroken else " and ".join(map(str, used))

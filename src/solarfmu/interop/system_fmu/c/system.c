@@ -162,7 +162,7 @@ static const char *check_covered(Running *run, double last_start, double first_e
     return NULL;
 }
 
-/* The FMI layer initializes with the inputs' start values. Members that start from their inputs are therefore
+/* The FMI layer initializes with the inputs' start values. FMUs that start from their inputs are therefore
    started again before the first step, if the host has given others. */
 static const char *take_inputs(Instance *instance) {
     Running *run = instance->runtime;
