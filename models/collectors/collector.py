@@ -46,9 +46,10 @@ class Collector(Component, CollectorArray):
     With `hx_effectiveness`, the ports are the cold side of a heat exchanger in the collector's own loop, and
     the steady gain is that of F'R in Gemmell's eq. B.2.
 
-    The flow may reverse. The nodes then keep their places, and T_sensor stays at the outlet end. The end by
-    which the fluid enters shows the node there. With no capacity, or with `hx_effectiveness`, it shows what
-    would enter at the other end. Behind such an exchanger, the collector's own loop always runs forwards.
+    The flow may reverse. The nodes then keep their positions, and T_sensor stays at the outlet end. Each port
+    has a temperature for fluid that leaves by it. At the port by which fluid enters, that is the temperature
+    of the node there. With no capacity, or with `hx_effectiveness`, it is the temperature given at the other
+    port. Behind such an exchanger, the collector's own loop always runs forwards.
 
     The system's balance counts the heat given to the fluid. The collector's own loss and stored heat are
     outputs outside that balance.

@@ -32,7 +32,7 @@ class AbsorberLimits(DrainingLimits):
     """A collector also counts its stagnation."""
 
     T_stagnant = temperature_parameter(100.0, "Temperature above which a collector with no flow stagnates")
-    time_stagnant = output(0, "", "Seconds for which it stagnated", role="limit:stagnation")
+    time_stagnant = output(0, "", "Seconds for which the collector stagnated", role="limit:stagnation")
 
     stagnant = state(0.0)
 

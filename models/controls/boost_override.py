@@ -32,7 +32,7 @@ class BoostOverride(Component):
     Q_flow_booster. It is then locked out until the next midnight. If the booster has not started by
     midnight, the request lapses.
 
-    Combine its signal with the tariff's by `or`, and feed that to the heater's `enable`.
+    Combine its signal with the tariff's by `or`, and connect the result to the heater's `enable`.
     """
 
     mode = parameter(Boost.ONE_SHOT, "", "Whether a timer or the booster's thermostat ends the boost")

@@ -8,8 +8,8 @@ from ..physics.calendar import DAY, HOUR
 class DelayTimer(Component):
     """Holds a signal at 0 for a time after a trigger: Type 177 of Morrison (2020), appendix 8.
 
-    The signal is 1, but for `delay` after the trigger turns on. If the trigger turns off, the delay is
-    cancelled. It keeps a booster off while the solar pump has only just started.
+    The signal is normally 1. It is 0 for `delay` after the trigger turns on, or until the trigger turns off
+    again. Use it to keep a booster off while the solar pump has only just started.
     """
 
     delay = parameter(5 * HOUR, "s", "Time for which the signal is 0", min=0.0, max=366 * DAY)

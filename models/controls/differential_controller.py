@@ -20,7 +20,8 @@ class DifferentialController(Component):
     With frost_protection it also circulates the store's heat, whatever those limits say, from when T_upper
     falls below T_frost_on until that reaches T_frost_off.
 
-    Type 102's count of oscillations belongs to the master here, as the scenario's `max_flips`.
+    Type 102 also limits how often it may switch within a step. Here the master does that for every
+    controller, as set in the scenario's [simulation].
     """
 
     T_lower_max = temperature_parameter(95.0, "Limit on T_lower")
@@ -28,17 +29,21 @@ class DifferentialController(Component):
     T_check2_max = temperature_parameter(130.0, "Limit on T_check2")
     frost_protection = parameter(False, "", "Whether the pump runs to keep the collector from freezing")
     T_frost_on = temperature_parameter(4.0, "T_upper below which frost protection starts")
-    T_frost_off = temperature_parameter(7.0, "T_upper at which it stops")
+    T_frost_off = temperature_parameter(7.0, "T_upper at which frost protection stops")
 
     T_upper = temperature_input(20.0, "Temperature of the source, such as the collector")
     T_lower = temperature_input(20.0, "Temperature of the sink, such as the bottom of the store")
     T_check1 = temperature_input(20.0, "A temperature to limit, such as the top of the store")
     T_check2 = temperature_input(20.0, "Another temperature to limit, such as the collector")
-    dT_on = input_(6.0, "dK", "Difference at which it switches on", min=-200.0, max=200.0)
-    dT_off = input_(2.0, "dK", "Difference below which it switches off", min=-200.0, max=200.0)
+    dT_on = input_(
+        6.0, "dK", "T_upper less T_lower at which the controller switches on", min=-200.0, max=200.0
+    )
+    dT_off = input_(
+        2.0, "dK", "T_upper less T_lower below which the controller switches off", min=-200.0, max=200.0
+    )
 
     signal = switch("1 for on and 0 for off")
-    protecting = switch("1 while it is on against frost")
+    protecting = switch("1 while frost protection is on")
 
     used_if = {"frost_protection is true": "T_frost_on T_frost_off"}
     assumed = "T_upper T_lower"

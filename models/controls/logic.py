@@ -26,7 +26,7 @@ class Operation(Choice):
 class Operand(Group):
     """One of the signals to combine."""
 
-    invert = parameter(False, "", "Whether it is inverted first")
+    invert = parameter(False, "", "Whether this input is inverted first")
     signal = input_(0.0, "1", "A signal to combine", min=0.0, max=1.0)
 
     assumed = "signal"

@@ -20,7 +20,7 @@ class RadiationController(Component):
     heat is for the priority store, until that reaches T_priority_max. It has priority again once it has
     cooled by dead_band. Weaker sunlight is for the other store.
 
-    It does not compare the loop with the stores. A DifferentialController and a Diverter can pass them by
+    It does not compare the loop with the stores. A DifferentialController and a Diverter can bypass them
     until the loop is warm. The defaults are those of the Solarhaus Freiburg in Gemmell et al. (1986),
     table 3.5.1 and §4.5.3.
     """
@@ -29,7 +29,9 @@ class RadiationController(Component):
     stop_delay = parameter(300.0, "s", "Time for which the pump runs on", min=0.0, max=DAY)
     G_priority = parameter(400.0, "W/m2", "Irradiance above which priority holds", min=0.0, max=2000.0)
     T_priority_max = temperature_parameter(60.0, "Temperature at which the priority store is full")
-    dead_band = parameter(2.0, "dK", "Fall after which it is no longer full", min=0.0, max=100.0)
+    dead_band = parameter(
+        2.0, "dK", "Fall below T_priority_max after which the store has priority again", min=0.0, max=100.0
+    )
 
     G = input_(0.0, "W/m2", "Irradiance, such as a collector's G_plane", min=-100.0, max=1e5)
     T_priority = temperature_input(20.0, "Temperature of the priority store")

@@ -20,7 +20,7 @@ class SterilisationController(Component):
 
     T = temperature_input(20.0, "Watched temperature")
 
-    signal = switch("Share of the step for which it calls for the boost")
+    signal = switch("Share of the step for which the controller calls for the boost")
 
     cool_for = state(0.0)
     held_for = state(0.0)

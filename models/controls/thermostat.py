@@ -17,11 +17,13 @@ class Thermostat(Component):
     above T_set + dead_band, and off on falling to T_set.
     """
 
-    action = parameter(Action.HEATING, "", "Whether it calls for heat or for cooling")
-    dead_band = parameter(5.0, "dK", "Distance from T_set at which it switches on", min=0.0, max=100.0)
+    action = parameter(Action.HEATING, "", "Whether the thermostat calls for heat or for cooling")
+    dead_band = parameter(
+        5.0, "dK", "Distance from T_set at which the thermostat switches on", min=0.0, max=100.0
+    )
 
     T = temperature_input(20.0, "Measured temperature")
-    T_set = temperature_input(60.0, "Temperature at which it switches off")
+    T_set = temperature_input(60.0, "Temperature at which the thermostat switches off")
 
     signal = switch("1 for on and 0 for off")
 

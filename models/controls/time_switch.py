@@ -27,9 +27,9 @@ class Days(Choice):
 class Period(Group):
     """A time of day for which the switch is on."""
 
-    start = parameter(0.0, "s", "Time of day at which it switches on", min=0.0, max=DAY)
-    end = parameter(0.0, "s", "Time of day at which it switches off", min=0.0, max=DAY)
-    days = parameter(Days.EVERY_DAY, "", "Days on which it starts")
+    start = parameter(0.0, "s", "Time of day at which the period starts", min=0.0, max=DAY)
+    end = parameter(0.0, "s", "Time of day at which the period ends", min=0.0, max=DAY)
+    days = parameter(Days.EVERY_DAY, "", "Days on which the period starts")
 
 
 class TimeSwitch(Component):
@@ -43,7 +43,7 @@ class TimeSwitch(Component):
     period = [Period(start=22 * HOUR, end=6 * HOUR)] + [Period() for _ in range(PERIODS - 1)]
     calendar = Calendar()
 
-    signal = switch("Share of the step for which it is on")
+    signal = switch("Share of the step for which the switch is on")
 
     def step(self, time: float, dt: float) -> None:
         time = clock_time(self.calendar, time) + weekday_of(0, self.calendar.year) * DAY  # from a Monday

@@ -34,9 +34,14 @@ class Totals(Group):
 
     COP = output(0.0, "1", "Condenser heat over compressor energy, since the start", role="summary:figure")
     time_running = output(0.0, "s", "Time for which the compressor has run", role="summary:figure")
-    time_cut_out = output(0.0, "s", "Time for which the air was too cold for it", role="summary:figure")
+    time_cut_out = output(
+        0.0, "s", "Time for which the air was too cold for the compressor", role="summary:figure"
+    )
     time_outside_rating = output(
-        0.0, "s", "Time for which it ran in air or water beyond those of its rating", role="summary:warning"
+        0.0,
+        "s",
+        "Time for which the heat pump ran at air or water temperatures beyond those of its rating",
+        role="summary:warning",
     )
 
     electricity = state(0.0)  # these are J
@@ -86,7 +91,12 @@ class AirSource(Group):
     T_air = temperature_input(20.0, "Air that enters the evaporator", weather="T_air")
 
     running = output(0.0, "1", "Share of the step for which the compressor runs", mean=True)
-    backup = output(0.0, "1", "1 while the air is too cold for it; for the enable of an element", mean=True)
+    backup = output(
+        0.0,
+        "1",
+        "1 while the air is too cold for the compressor; connect it to an element's enable",
+        mean=True,
+    )
     COP = output(0.0, "1", "Q_flow_condenser over P; 0 when idle", mean=True, role="stream:P")
     P = power("Electricity for compressor and fan", "auxiliary")
     P_idle = power("Electricity while the compressor stands", "parasitic")

@@ -44,7 +44,9 @@ class Evaporator(Aperture):
     area = parameter(4.0, "m2", "Plan area of a flat panel, or π D L of a wrapped one", min=1e-3, max=1e6)
     eta0_b = parameter(0.75, "1", "Efficiency at the air's temperature, a of eq. 14", min=0.0, max=1.0)
     a1 = parameter(12.2, "W/(m2.K)", "Heat transfer coefficient in still air, b", min=0.1, max=1e4)
-    a3 = parameter(6.4, "J/(m3.K)", "Its rise with the wind speed, c", min=0.0, max=50.0)
+    a3 = parameter(
+        6.4, "J/(m3.K)", "Rise of the heat transfer coefficient with the wind speed, c", min=0.0, max=50.0
+    )
     optics = parameter(Optics.NONE, "", "flat: form of the beam modifier Kb; none sets every modifier to 1")
     diffuse = parameter(Diffuse.INTEGRATED, "", "Whether sky and ground take Kd, or Kb integrated over each")
     sky = parameter(Sky.WEATHER, "", "G_L from weather.E_longwave, or from the dew point by eqs. 15 to 17")

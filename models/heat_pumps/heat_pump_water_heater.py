@@ -25,8 +25,8 @@ from .air_source import AirSource, begin_running, check_rating, run_compressor
 class Condenser(Condensing):
     """It is spread evenly over the water between two heights."""
 
-    top = parameter(0.5, "1", "Relative height of its upper end", min=0.0, max=1.0)
-    bottom = parameter(0.0, "1", "Relative height of its lower end", min=0.0, max=1.0)
+    top = parameter(0.5, "1", "Relative height of the condenser's upper end", min=0.0, max=1.0)
+    bottom = parameter(0.0, "1", "Relative height of the condenser's lower end", min=0.0, max=1.0)
     UA = parameter(200.0, "W/K", "Heat transfer rate from the refrigerant to the water", min=1.0, max=1e7)
 
     assumed = "top UA"
@@ -35,13 +35,15 @@ class Condenser(Condensing):
 class CompressorThermostat(Group):
     """It starts the compressor below T_set − dead_band, and stops it on reaching T_set."""
 
-    height = parameter(0.3, "1", "Relative height of its sensor", min=0.0, max=1.0)
-    dead_band = parameter(10.0, "dK", "Fall below T_set at which it switches on", min=0.0, max=100.0)
+    height = parameter(0.3, "1", "Relative height of the thermostat's sensor", min=0.0, max=1.0)
+    dead_band = parameter(
+        10.0, "dK", "Fall below T_set at which the thermostat switches on", min=0.0, max=100.0
+    )
 
-    T_set = temperature_input(55.0, "Temperature at which it switches off")
+    T_set = temperature_input(55.0, "Temperature at which the thermostat switches off")
     enable = input_(1.0, "1", "Share of the step for which the compressor may run", min=0.0, max=1.0)
 
-    T = output(ROOM_TEMPERATURE, "K", "Temperature at its sensor")
+    T = output(ROOM_TEMPERATURE, "K", "Temperature at the thermostat's sensor")
 
     assumed = "height dead_band T_set"
 

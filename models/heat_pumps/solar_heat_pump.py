@@ -34,12 +34,17 @@ class Totals(Group):
         0.0, "1", "Sunlight's share of the evaporator's heat, since the start", role="summary:figure"
     )
     sensible_share = output(
-        0.0, "1", "The share of air and long-wave radiation, since the start", role="summary:figure"
+        0.0,
+        "1",
+        "Share of the evaporator's heat from air and long-wave radiation, since the start",
+        role="summary:figure",
     )
-    latent_share = output(0.0, "1", "Condensation's share, since the start", role="summary:figure")
+    latent_share = output(
+        0.0, "1", "Condensation's share of the evaporator's heat, since the start", role="summary:figure"
+    )
     time_running = output(0.0, "s", "Time for which the compressor has run", role="summary:figure")
     time_outside_map = output(
-        0.0, "s", "Time for which it was called on outside its map", role="summary:warning"
+        0.0, "s", "Time for which the compressor was called on outside its map", role="summary:warning"
     )
 
     electricity = state(0.0)  # these are J
@@ -73,9 +78,9 @@ class SolarHeatPump(Component, Evaporator):
 
         G = B_St / π + D_h F_sky + ground_reflectance G_h F_ground + wall_reflectance G_v F_wall    (eq. 21)
 
-    The map is never extrapolated. If the panel cannot feed the compressor at the lowest Te, the compressor
-    cycles there, as on a low-pressure switch. Beyond the other edges, the edge values hold. Both count in
-    outside_map. The refrigerant and the panel hold no heat, and there is neither frost nor rain.
+    The map is never extrapolated. If the panel cannot supply the compressor's capacity at the lowest Te, the
+    compressor cycles there, as on a low-pressure switch. Beyond the other edges, the edge values hold. Both
+    count in outside_map. The refrigerant and the panel hold no heat. Frost and rain are not modelled.
 
     The system's balance counts the evaporator's heat as collected and P as auxiliary. The three shares add up
     to 1. The sensible one is negative while the sun holds the panel above the air's temperature.
@@ -92,11 +97,13 @@ class SolarHeatPump(Component, Evaporator):
     T_condensing = output(ROOM_TEMPERATURE, "K", "Tc; when off, T_sink", mean=True, role="stream:running")
     COP = output(0.0, "1", "Q_flow_condenser over P; 0 when idle", mean=True, role="stream:P")
     running = output(0.0, "1", "Share of the step for which the compressor runs", mean=True)
-    outside_map = output(0.0, "1", "Share of the step for which it is called on outside its map", mean=True)
+    outside_map = output(
+        0.0, "1", "Share of the step for which the compressor is called on outside its map", mean=True
+    )
     P = power("Electricity for the compressor", "auxiliary")
     Q_flow_condenser = power("Heat given off in the condenser")
     Q_flow_evaporator = power("Heat taken up in the evaporator", "collected")
-    Q_flow_solar = power("The part of that from sunlight")
+    Q_flow_solar = power("Heat that the evaporator takes from sunlight")
     Q_flow_sensible = power("The part from the air, net of long-wave radiation")
     Q_flow_latent = power("The part from condensation")
     G_plane = output(0.0, "W/m2", "Irradiance on the panel, G", mean=True, role="plane:irradiance")

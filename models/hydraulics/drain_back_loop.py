@@ -68,7 +68,7 @@ class DrainBackLoop(Component):
     T_fluid = output(ROOM_TEMPERATURE, "K", "Temperature of the fluid, in the pipes or the vessel")
     P = power("Electric power", "parasitic")
     Q_flow_loss = power("Heat lost from the pipes and the vessel", "losses")
-    Q_flow_vessel = power("The part of it that the vessel loses")
+    Q_flow_vessel = power("Heat lost from the vessel alone")
     E_stored = stored_energy("Heat in the wall and the fluid")
     held = HeldFluid()
     limits = FluidLimits()

@@ -41,7 +41,8 @@ class HeatExchanger(Component):
 
         ε = (1 − exp(−NTU (1 + r))) / (1 + r)
 
-    A constant ε holds in any direction. An end by which nothing leaves shows what would enter at the other.
+    A constant ε holds in any direction. At a port by which fluid enters, the unused leaving temperature is
+    the temperature given at that side's other port.
     """
 
     model = parameter(ExchangerModel.CONSTANT_EFFECTIVENESS, "", "How the effectiveness is found")

@@ -43,8 +43,9 @@ class Pipe(Component):
     T_out − T_ambient = (T_in − T_ambient) exp(−UA / (ṁ cp)). More nodes keep a front sharper: the
     default suits a year's energy, and about 20 follow a measured step in temperature.
 
-    The flow may reverse. The nodes then keep their places, and T_sensor stays at the outlet end. The end by
-    which the fluid enters shows the node there, or in a pipe with no capacity what would enter at the other.
+    The flow may reverse. The nodes then keep their positions, and T_sensor stays at the outlet end. Each port
+    has a temperature for fluid that leaves by it. At the port by which fluid enters, that is the temperature
+    of the node there, or in a pipe with no capacity, the temperature given at the other port.
     """
 
     length = parameter(10.0, "m", "Length", min=0.0, max=1e5)

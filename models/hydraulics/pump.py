@@ -23,7 +23,8 @@ class Pump(Component):
         P = P_standby + P_nominal signal^power_exponent
 
     The share heat_fraction of the running power warms the fluid. In a closed circuit the flow at the inlet
-    is the pump's own. Where a host delays it, what comes back after a stop is held for the next start.
+    is the pump's own. In a host that delays each connection by a step, fluid still arrives after the pump
+    has stopped. The pump holds that fluid until its next start, so that no heat is lost.
     """
 
     m_flow_nominal = parameter(0.05, "kg/s", "Flow at full signal", min=0.0, max=1e4)

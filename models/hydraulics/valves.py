@@ -28,8 +28,8 @@ class DiverterControl(Choice):
 class Diverter(Component):
     """A three-way valve that divides a flow. The share s leaves by outlet[2], and the rest by outlet[1].
 
-    s is the signal, or the valve is thermostatic. Then outlet[1] leads through a source that delivers
-    T_source, outlet[2] passes it by, and the two meet again at T_set where that is possible:
+    s is either the signal, or set by a thermostat. In a thermostatic valve, outlet[1] leads through a source
+    that delivers T_source, and outlet[2] bypasses it. The two streams then mix to T_set, if possible:
 
         s = (T_source − T_set) / (T_source − T_in),  within 0 and 1
 
@@ -89,13 +89,14 @@ class PressureRelief(Component):
 
         Q = opening ṁ cp (T_in − T_max), and never below 0
 
-    Left alone it is always open, and limits the stream. With a store's temperature as T_check, it opens as
-    that rises from T_max − band to T_max, so that a stream may be hotter while the store can take its heat.
+    By default the valve is always open, and limits the stream to T_max. With a store's temperature as
+    T_check, the valve opens as that rises from T_max − band to T_max. The stream may then be hotter than
+    T_max for as long as the store can take its heat.
     The steam is reported, but not taken from the flow.
     """
 
-    T_max = temperature_parameter(100.0, "Boiling point at the pressure at which it opens")
-    band = parameter(2.0, "dK", "Rise of T_check over which it opens", min=0.01, max=100.0)
+    T_max = temperature_parameter(100.0, "Boiling point at the valve's opening pressure")
+    band = parameter(2.0, "dK", "Rise of T_check over which the valve opens", min=0.01, max=100.0)
     latent_heat = parameter(2.257e6, "J/kg", "Heat of evaporation", min=1e3, max=1e8)
     cp = specific_heat()
 
@@ -104,7 +105,7 @@ class PressureRelief(Component):
     outlet = Outlet()
 
     Q_flow = power("Heat let off", "dumped")
-    m_flow_steam = output(0.0, "kg/s", "Steam that carries that heat", mean=True)
+    m_flow_steam = output(0.0, "kg/s", "Flow of steam that carries the heat let off", mean=True)
 
     def step(self, time: float, dt: float) -> None:
         opening = min(max(1.0 + (self.T_check - self.T_max) / self.band, 0.0), 1.0)

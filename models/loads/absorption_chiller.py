@@ -41,16 +41,18 @@ class AbsorptionChiller(HeatUser):
         Q = cooling / COP
 
     from hot water, which it needs at T_min or above. A series heater raises colder water to T_min, and the
-    water passes the store by while that is colder than the return. A parallel heater drives the chiller at
-    T_min instead of the store. There is no loss on starting.
+    water bypasses the store while the store is colder than the return. A parallel heater drives the chiller
+    at T_min instead of the store. There is no loss on starting.
 
     In the system's balance the load is Q, the heat that drives the chiller, and not the cooling. The default
-    tables are assumed for a single-effect lithium bromide machine, and are no product's.
+    tables are assumed for a single-effect lithium bromide machine, and describe no real product.
     """
 
     Q_flow_nominal = parameter(10_500.0, "W", "Cooling at a capacity of 1", min=1.0, max=1e9)
-    m_flow_nominal = parameter(0.7, "kg/s", "Flow of hot water while it runs", min=1e-6, max=1e4)
-    P_nominal = parameter(0.0, "W", "Electric power of pumps and fans while it runs", min=0.0, max=1e7)
+    m_flow_nominal = parameter(0.7, "kg/s", "Flow of hot water while the chiller runs", min=1e-6, max=1e4)
+    P_nominal = parameter(
+        0.0, "W", "Electric power of pumps and fans while the chiller runs", min=0.0, max=1e7
+    )
     T_min = temperature_parameter(77.0, "Lowest temperature of the hot water")
     rows = parameter(len(HOT_WATER), "", "Number of hot water temperatures", min=1, max=POINTS)
     columns = parameter(len(COOLING_WATER), "", "Number of cooling water temperatures", min=1, max=POINTS)
@@ -64,7 +66,7 @@ class AbsorptionChiller(HeatUser):
     Q_flow_demand = input_(0.0, "W", "Cooling that is needed", min=0.0, max=1e9)
     T_cooling_water = temperature_input(29.0, "Temperature of the water that enters the condenser")
 
-    running = output(0.0, "1", "Share of the step for which it runs", mean=True)
+    running = output(0.0, "1", "Share of the step for which the chiller runs", mean=True)
     Q_flow_cooling = power("Cooling delivered")
     Q_flow_rejected = power("Heat given to the cooling water")
     P = power("Electric power of pumps and fans", "parasitic")

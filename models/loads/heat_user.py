@@ -44,7 +44,7 @@ class HeatUser(Component):
     outlet = DrivenOutlet()
 
     Q_flow = power("Heat delivered", "load")
-    Q_flow_solar = power("The part of it that comes from the store")
+    Q_flow_solar = power("Heat delivered that comes from the store")
     Q_flow_unmet = power("Heat missing from the demand", "unmet")
     P_auxiliary = power("Electricity or fuel for the auxiliary heater", "auxiliary")
     Q_flow_loss = power("Heat lost in the auxiliary heater", "losses")

@@ -51,9 +51,9 @@ class HeatingCircuit(HeatUser):
         heating_curve       T_room + curve_slope (T_room − T_air)                (control II)
         fixed_temperature   T_supply_set                                         (control III)
 
-    of Gemmell et al. (1986), §4.3.0, but not above T_supply_max. The water passes the store by while that is
+    of Gemmell et al. (1986), §4.3.0, but not above T_supply_max. The water bypasses the store if the store is
     colder than the return. A parallel heater leaves the water alone and gives the room what is missing.
-    The store is not used below T_store_min. For a dead band, feed `enable` from a Thermostat.
+    The store is not used below T_store_min. For a dead band, connect `enable` to a Thermostat.
 
     Nothing here holds heat. The pump takes P_nominal (ṁ / m_flow_max)^power_exponent.
     """

@@ -52,11 +52,11 @@ def _temperature(description: str) -> float:
 class Draw(Group):
     """It is made on every day."""
 
-    start = parameter(0.0, "s", "Time of day at which it begins", min=0.0, max=DAY)
+    start = parameter(0.0, "s", "Time of day at which the draw begins", min=0.0, max=DAY)
     volume = parameter(0.0, "m3", "Volume wanted at T_set", min=0.0, max=1e4)
     energy = parameter(0.0, "J", "Heat wanted, in place of a volume", min=0.0, max=1e13)
     flow = parameter(0.0, "m3/s", "Flow at the tap", min=0.0, max=0.1)
-    T_useful = _temperature("Temperature below which its water is of no use")
+    T_useful = _temperature("Temperature below which the draw's water is of no use")
     T_peak = _temperature("Temperature that a draw of energy must reach")
 
 
@@ -86,11 +86,13 @@ class HotWaterEvents(ScheduledTaps):
     counts as dumped, and all of its demand as unmet.
     """
 
-    profile = parameter(DrawProfile.OWN, "", "A standard's draws, or those in draw")
+    profile = parameter(DrawProfile.OWN, "", "Draw profile: that of a standard, or your own list in draw")
     delay = parameter(0.0, "s", "Time by which all draws begin later", min=0.0, max=DAY)
     draw = [Draw() for _ in range(MAX_DRAWS)]
 
-    lacks_draws = output(0, "", "It has no draws; give a profile or a draw", role="summary:warning_only")
+    lacks_draws = output(
+        0, "", "The load has no draws; give a profile or a draw", role="summary:warning_only"
+    )
 
     used_if = {
         "profile is own": "draw",

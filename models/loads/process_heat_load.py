@@ -27,7 +27,7 @@ class ProcessHeatLoad(HeatUser):
     weekday = parameter([1.0] * 5 + [0.0] * 2, "1", "Factor for each day, from Monday", min=0.0, max=100.0)
     monthly = parameter([1.0] * 12, "1", "Factor for each month, from January", min=0.0, max=100.0)
     T_supply = temperature_parameter(80.0, "Temperature that the process needs")
-    T_return = temperature_parameter(60.0, "Temperature at which its water comes back")
+    T_return = temperature_parameter(60.0, "Temperature at which the water returns from the process")
     calendar = Calendar()
 
     Q_flow_demand = input_(0.0, "W", "Heat needed besides the pattern, as from a file", min=0.0, max=1e9)

@@ -35,7 +35,7 @@ class Quality(Group):
     E_below = output(
         [0.0] * MAX_BANDS,
         "J",
-        "Demand so far that found water below T_limit",
+        "Demand so far that was drawn while the water was below T_limit",
         count="bands",
         role="summary:figure",
     )

@@ -100,13 +100,13 @@ class Aperture(Group):
     Kd_misfit = output(
         0,
         "",
-        "Kd does not suit these optics, whose mean over the sky differs by, in %",
+        "Kd does not suit these optics. Difference of their mean over the sky from Kd, in %",
         role="summary:warning_only",
     )
     lacks_projections = output(
         0,
         "",
-        "These optics need the longitudinal and transverse angles, but lack them at an incidence of, in °",
+        "These optics need the longitudinal and transverse angles. First incidence without them, in °",
         role="summary:warning_only",
     )
 

@@ -31,13 +31,22 @@ class FluidLimits(Group):
 
 
 class DrainingLimits(FluidLimits):
-    """For a part that may lie in a drain-back loop."""
+    """The limits of a component that may lie in a drain-back loop."""
 
-    drains = parameter(False, "", "Whether it is empty while there is no flow", role="limit:drains")
+    drains = parameter(False, "", "Whether the component drains while there is no flow", role="limit:drains")
 
 
 def watch(limits: FluidLimits, T_low: float, T_high: float, dt: float) -> None:
-    """Count a step that has ended with the fluid between two temperatures."""
+    """Record the fluid's extreme temperatures, and any time below freezing or above boiling.
+
+    Call it at the end of each step.
+
+    Args:
+        limits: The component's FluidLimits, which this call updates.
+        T_low: The lowest temperature of the component's fluid, in K.
+        T_high: The highest temperature of the component's fluid, in K.
+        dt: The length of the step, in s.
+    """
     limits.T_coldest, limits.T_hottest = min(limits.T_coldest, T_low), max(limits.T_hottest, T_high)
     if T_low < limits.T_freezing - MARGIN:
         limits.frozen += dt

@@ -69,7 +69,12 @@ class MeasuredDrop(Group):
 
     dp_points = parameter(0, "", "Number of measured pressure drops; 0 for none", min=0, max=MAX_POINTS)
     dp_flows = parameter(
-        [0.0] * MAX_POINTS, "kg/s", "Rising flows of those measurements", min=0.0, max=1e4, count="dp_points"
+        [0.0] * MAX_POINTS,
+        "kg/s",
+        "Flows at which the pressure drop was measured, in rising order",
+        min=0.0,
+        max=1e4,
+        count="dp_points",
     )
     dp_values = parameter(
         [0.0] * MAX_POINTS, "Pa", "Pressure drop at each of dp_flows", min=0.0, max=1e7, count="dp_points"

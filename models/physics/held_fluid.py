@@ -18,7 +18,7 @@ SAME_FLOW = 1e-6  # flows that differ by a smaller share are one flow, as a host
 
 
 class HeldFluid(Group):
-    """It never holds more than it has lent."""
+    """The fluid that a component holds for `send`. It never holds more than it has lent to the circuit."""
 
     E_stored = stored_energy("Heat in fluid that has come back late; 0 in a host that iterates")
 
@@ -26,7 +26,7 @@ class HeldFluid(Group):
     T = state(0.0)
     lent = state(0.0)  # kg
     T_lent = state(0.0)
-    # Fluid came back before any was lent, so the inlet is fed from elsewhere, as on a test rig.
+    # Fluid came back before any was lent, so the inlet is supplied from elsewhere, as on a test rig.
     fed_from_outside = state(False)
 
 
@@ -38,7 +38,21 @@ def temperature_at_hand(held: HeldFluid, m_flow_in: float, T_in: float, dt: floa
 
 
 def send(held: HeldFluid, m_flow_in: float, T_in: float, m_flow_out: float, cp: float, dt: float) -> float:
-    """Take `m_flow_out` from what enters and what is held, and keep the rest. Returns its temperature."""
+    """Compute the outlet temperature of a component that sets the flow. Call it once in each step.
+
+    The outflow is taken from what enters and what is held, and any surplus is held for later.
+
+    Args:
+        held: The component's HeldFluid, which this call updates.
+        m_flow_in: The mass flow that arrives at the inlet, in kg/s.
+        T_in: The temperature of that flow, in K.
+        m_flow_out: The mass flow that the component sets at its outlet, in kg/s.
+        cp: The specific heat of the fluid, in J/(kg K).
+        dt: The length of the step, in s.
+
+    Returns:
+        The temperature of the outflow in K, before any heat that the component itself adds.
+    """
     T = held.T = temperature_at_hand(held, m_flow_in, T_in, dt)
     surplus = (m_flow_in - m_flow_out) * dt
     if abs(surplus) > SAME_FLOW * m_flow_out * dt and not held.fed_from_outside:

@@ -23,22 +23,48 @@ class ReversibleOutlet(Group):
 
 
 def signed_flow(inlet: ReversibleInlet) -> float:
-    """The mass flow at an inlet, with a host's round-off about zero taken as zero."""
+    """Read the mass flow at an inlet, with a host's round-off about zero taken as zero.
+
+    Args:
+        inlet: The passage's inlet.
+
+    Returns:
+        The mass flow in kg/s, which is negative in reverse.
+    """
     return inlet.m_flow if abs(inlet.m_flow) > NO_FLOW else 0.0
 
 
 def entering_temperature(inlet: ReversibleInlet, outlet: ReversibleOutlet) -> float:
-    """The temperature of the fluid that enters, by whichever end."""
+    """Read the temperature of the fluid that enters a passage, by whichever end.
+
+    Args:
+        inlet: The passage's inlet.
+        outlet: The passage's outlet, by which a reverse flow enters.
+
+    Returns:
+        The temperature in K.
+    """
     return outlet.backward.T if inlet.m_flow < -NO_FLOW else inlet.forward.T
 
 
 def pass_through(inlet: ReversibleInlet, outlet: ReversibleOutlet) -> None:
-    """Let each end show what enters at the other, as in a passage that holds no fluid."""
+    """Set each end's leaving temperature to what enters at the other, as in a passage that holds no fluid.
+
+    Args:
+        inlet: The passage's inlet, whose backward temperature is set.
+        outlet: The passage's outlet, whose forward temperature is set.
+    """
     outlet.forward.T, inlet.backward.T = inlet.forward.T, outlet.backward.T
 
 
 def let_out(inlet: ReversibleInlet, outlet: ReversibleOutlet, T: float) -> None:
-    """Set the temperature at the end by which the fluid leaves. With no flow, that is the outlet."""
+    """Set the temperature at the end by which the fluid leaves. With no flow, that is the outlet.
+
+    Args:
+        inlet: The passage's inlet, by which a reverse flow leaves.
+        outlet: The passage's outlet.
+        T: The temperature of the leaving fluid, in K.
+    """
     if inlet.m_flow < -NO_FLOW:
         inlet.backward.T = T
     else:

@@ -31,7 +31,11 @@ class ExchangerKind(Choice):
 class Exchanger(Group):
     """What describes an exchanger in any store."""
 
-    kind = parameter(ExchangerKind.MEASURED, "", "With a measured UA, or of a kind whose size gives its UA")
+    kind = parameter(
+        ExchangerKind.MEASURED,
+        "",
+        "Type of exchanger: one with a measured UA, or one whose UA follows from its size",
+    )
     inlet_height = parameter(0.4, "1", "Relative height of the inlet", min=0.0, max=1.0)
     outlet_height = parameter(0.0, "1", "Relative height of the outlet", min=0.0, max=1.0)
     cp = specific_heat("Specific heat of the fluid in the exchanger")

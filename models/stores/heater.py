@@ -16,8 +16,10 @@ class Heater(Group):
     """It switches on below T_set − dead_band, and off on reaching T_set."""
 
     height = parameter(0.6, "1", "Relative height of the heater", min=0.0, max=1.0)
-    sensor_height = parameter(0.7, "1", "Relative height of its thermostat", min=0.0, max=1.0)
-    dead_band = parameter(5.0, "dK", "Fall below T_set at which it switches on", min=0.0, max=100.0)
+    sensor_height = parameter(0.7, "1", "Relative height of the heater's thermostat", min=0.0, max=1.0)
+    dead_band = parameter(
+        5.0, "dK", "Fall below T_set at which the thermostat switches on", min=0.0, max=100.0
+    )
     efficiency = parameter(1.0, "1", "Heat to the water over energy bought", min=0.05, max=1.0)
     maintenance_rate = parameter(
         0.0,
@@ -26,10 +28,12 @@ class Heater(Group):
         min=0.0,
         max=1e7,
     )
-    UA_flue = parameter(0.0, "W/K", "Loss rate of the water above it to the flue while off", min=0.0, max=1e6)
+    UA_flue = parameter(
+        0.0, "W/K", "Loss rate to the flue of the water above the burner, while that is off", min=0.0, max=1e6
+    )
 
     Q_flow_max = input_(0.0, "W", "Heating power; 0 for no heater", min=0.0, max=1e9)
-    T_set = temperature_input(60.0, "Temperature at which it switches off")
+    T_set = temperature_input(60.0, "Temperature at which the thermostat switches off")
     enable = input_(1.0, "1", "Share of the power that is available", min=0.0, max=1.0)
 
     Q_flow = power("Heat given to the store")

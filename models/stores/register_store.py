@@ -39,7 +39,10 @@ class RegisterStore(StackStore):
 
     content = output([0.0] * MAX_REGISTERS, "1", "Share of the volume in a register", count="registers")
     time_beyond = output(
-        0.0, "s", "Time with water beyond T_lowest or T_highest, where it is mixed", role="summary:warning"
+        0.0,
+        "s",
+        "Time with water below T_lowest or above T_highest, which the end registers mix",
+        role="summary:warning",
     )
 
     def initialize(self) -> None:

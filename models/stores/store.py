@@ -44,7 +44,7 @@ class Store(Component):
     start_temperatures = parameter(
         [T_MIN] * MAX_POINTS,
         "K",
-        "Their temperatures; the profile is linear between them, and even beyond",
+        "Initial temperatures at start_heights; linear between them, and constant beyond",
         min=T_MIN,
         max=T_MAX,
         count="start_points",

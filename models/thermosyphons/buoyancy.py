@@ -19,7 +19,9 @@ class StoreColumn(Group):
     """
 
     store_head = input_(0.0, "Pa", "The head of the store's port or hx", min=-1e7, max=1e7)
-    store_rise = input_(0.0, "m", "Its rise: the height of its inlet above its outlet", min=-100.0, max=100.0)
+    store_rise = input_(
+        0.0, "m", "Height of the inlet of the store's port or hx above its outlet", min=-100.0, max=100.0
+    )
 
     store_seen = state(False)
     store_weight = state(0.0)  # Pa

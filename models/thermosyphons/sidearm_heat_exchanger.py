@@ -64,12 +64,16 @@ class SidearmHeatExchanger(Component, MeasuredDrop, StoreColumn):
     """
 
     height = parameter(0.4, "m", "Vertical height of the exchanger", min=0.0, max=100.0)
-    elevation = parameter(0.0, "m", "Height of its bottom above the store's outlet", min=-100.0, max=100.0)
+    elevation = parameter(
+        0.0, "m", "Height of the exchanger's bottom above the store's outlet", min=-100.0, max=100.0
+    )
     pipe_length = parameter(
         1.5, "m", "Length of both pipes to the store; 0 if dp_values includes them", min=0.0, max=1e4
     )
-    pipe_diameter = parameter(0.02, "m", "Inner diameter of those pipes", min=1e-3, max=1.0)
-    pipe_bends = parameter(2.0, "1", "Number of right-angle bends in them", min=0.0, max=1e4)
+    pipe_diameter = parameter(0.02, "m", "Inner diameter of the pipes to the store", min=1e-3, max=1.0)
+    pipe_bends = parameter(
+        2.0, "1", "Number of right-angle bends in the pipes to the store", min=0.0, max=1e4
+    )
     damping = parameter(3.0, "1", "Numerical damping of changes in the flow; 0 for none", min=0.0, max=100.0)
 
     map_rows = parameter(1, "", "Number of primary flows", min=1, max=MAX_ROWS)

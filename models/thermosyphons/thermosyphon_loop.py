@@ -159,7 +159,7 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
     reverse_flow = parameter(ReverseFlow.TAKEN, "", "What happens when buoyancy pushes backwards")
     radiative_share = parameter(0.5, "1", "h_r / (h_c + h_r) of the cover at night", min=0.0, max=1.0)
     cut_off = parameter(CutOff.NONE, "", "Where the thermal cut-off valve sits")
-    T_cut_off = temperature_parameter(75.0, "Temperature above which that valve shuts")
+    T_cut_off = temperature_parameter(75.0, "Temperature above which the cut-off valve shuts")
 
     T_ambient = temperature_input(
         20.0, "Temperature round the pipes", weather="T_air", receives="Q_flow_pipes"
@@ -171,7 +171,7 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
     dp_buoyancy = output(0.0, "Pa", "Pressure that drives the flow forwards")
     valve_shut = output(0.0, "1", "1 while the cut-off valve is shut", mean=True)
     m_flow_reverse = output(0.0, "kg/s", "Reverse flow, taken or only reported", mean=True)
-    Q_flow_reverse = power("Heat that this flow takes, or would take, from the store")
+    Q_flow_reverse = power("Heat that the reverse flow takes, or would take, from the store")
     Q_flow_delivered = power("Heat given to the store")
     Q_flow_pipes = power("Heat lost by the pipes", "losses")
     E_pipes = stored_energy("Heat in the pipes")

@@ -18,8 +18,13 @@ LEAST_UA = 1e-3  # W/K; a condenser with none would have no temperature
 class Condensing(Group):
     """What a refrigerant may condense in."""
 
-    T_water = output(ROOM_TEMPERATURE, "K", "Mean temperature of the water round it")
-    T_condensing = output(ROOM_TEMPERATURE, "K", "Temperature that drives Q_flow_condenser in", mean=True)
+    T_water = output(ROOM_TEMPERATURE, "K", "Mean temperature of the water round the exchanger")
+    T_condensing = output(
+        ROOM_TEMPERATURE,
+        "K",
+        "Condensing temperature needed to transfer Q_flow_condenser to the water",
+        mean=True,
+    )
 
     upper = work(0.0)  # the depths between which it exchanges heat
     lower = work(0.0)
@@ -35,7 +40,9 @@ class StackExchanger(Condensing, Exchanger):
 
     inlet = ReversibleInlet()
     outlet = ReversibleOutlet()
-    Q_flow_condenser = input_(0.0, "W", "Heat from a heat pump that condenses in it", min=0.0, max=1e9)
+    Q_flow_condenser = input_(
+        0.0, "W", "Heat from a heat pump that uses this exchanger as its condenser", min=0.0, max=1e9
+    )
 
     T_water_mean = output(ROOM_TEMPERATURE, "K", "T_water as its mean over the step, while active", mean=True)
     UA_effective = output(0.0, "W/K", "Heat transfer rate; 0 when idle", mean=True)

@@ -66,11 +66,13 @@ class DumpValve(Group):
     """It lets water out at the top, and mains water in at the bottom (§5.2)."""
 
     fitted = parameter(False, "", "Whether the store has a dump valve")
-    T_open = temperature_parameter(95.0, "Temperature at the top above which it opens")
-    T_close = temperature_parameter(90.0, "Temperature down to which it then dumps")
-    m_flow_max = parameter(1.0 / 60.0, "kg/s", "Flow while it is open", min=1e-6, max=1e4)
+    T_open = temperature_parameter(95.0, "Temperature at the store's top above which the dump valve opens")
+    T_close = temperature_parameter(90.0, "Temperature at which the dump valve closes again")
+    m_flow_max = parameter(1.0 / 60.0, "kg/s", "Flow while the dump valve is open", min=1e-6, max=1e4)
 
-    T_mains = temperature_input(15.0, "Temperature of the water that makes up for it", weather="T_mains")
+    T_mains = temperature_input(
+        15.0, "Temperature of the mains water that replaces the dumped water", weather="T_mains"
+    )
 
     m_flow = output(0.0, "kg/s", "Flow dumped", mean=True)
     Q_flow = power("Heat dumped, above T_mains", "dumped")
@@ -103,7 +105,13 @@ class StackStore(Store):
     height = parameter(1.5, "m", "Inner height; for a horizontal store, its diameter", min=0.05, max=100.0)
     orientation = parameter(Orientation.VERTICAL, "", "Direction of the cylinder's axis")
     nodes = parameter(20, "", "Number of layers of equal height in the output T", min=1, max=MAX_NODES)
-    UA = parameter(0.0, "W/K", "Overall heat loss rate; above 0 it replaces those three", min=0.0, max=1e6)
+    UA = parameter(
+        0.0,
+        "W/K",
+        "Overall heat loss rate; above 0 it replaces UA_top, UA_side and UA_bottom",
+        min=0.0,
+        max=1e6,
+    )
     insulation_ratio = parameter(
         1.0, "1", "With UA: insulation at the top over that at the side, or underside", min=0.01, max=100.0
     )

@@ -71,7 +71,7 @@ def test_every_older_class_checks_and_simulates_with_nothing_connected(plant):
     assert "Warning" not in alone.log
     result = alone.run(43200, 3600)
     (without_draws,) = alone.warnings
-    assert "HotWaterEvents.mo" in without_draws and "It has no draws" in alone.log
+    assert "HotWaterEvents.mo" in without_draws and "load has no draws" in alone.log
     assert result["aPump.P"][-1] == 40 and result["aMultiportStore.T[1]"][-1] == pytest.approx(293.15)
 
 

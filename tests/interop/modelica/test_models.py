@@ -182,9 +182,8 @@ def test_tables_reach_the_fmu_and_signals_are_averaged(plant):
         end Optics;""",
     )
     result = optics.run(3600, 600)
-    assert (
-        "Optics.table: Kd does not suit these optics, whose mean over the sky differs by -29 %." in optics.log
-    )
+    assert "Optics.table: Kd does not suit these optics." in optics.log
+    assert "their mean over the sky from Kd: -29 %." in optics.log
     assert result["table.Kb"][-1] == pytest.approx(0.7)
     assert result["chiller.Q_flow"][-1] == pytest.approx(1000 / (0.25 + 0.75 * 0.4))
     assert result["heating"][-1] == pytest.approx(100 * 20 * 100, rel=1e-5)

@@ -61,4 +61,4 @@ def test_biaxial_optics_without_their_angles_say_so(plant):
         end Tubes;""",
     )
     tubes.run(600, 60)
-    assert "need the longitudinal and transverse angles, but lack them at an incidence of 80 °" in tubes.log
+    assert "need the longitudinal and transverse angles. First incidence without them: 80 °" in tubes.log

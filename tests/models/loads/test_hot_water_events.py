@@ -152,7 +152,7 @@ def test_a_scenario_lists_draws_and_is_warned_of_none():
         return simulate({"extends": "pumped-dhw", "components": {"load": load | more}}, days=1).summary
 
     assert run(draw=draws)["energy_kWh"]["load"] == pytest.approx(100 * 4.18 * 40 / 3600)
-    with pytest.warns(UserWarning, match="It has no draws"):
+    with pytest.warns(UserWarning, match="load has no draws"):
         run()
     with pytest.raises(InputError, match="draw"):
         run(draw=draws * 25)

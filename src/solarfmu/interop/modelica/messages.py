@@ -28,7 +28,7 @@ def warning_of(item: Named, model: Wrapper, value: str) -> str:
     if v.unit == "s":
         beginning, ending = f"{v.description}:", f" s so far. The output {item.name} shows how that goes on."
     elif stated := re.fullmatch(r"(.*), in (\S+)", v.description):  # as a whole number has no unit of its own
-        beginning, ending = stated[1], f" {stated[2]}."
+        beginning, ending = f"{stated[1]}:", f" {stated[2]}."
     else:
         beginning, ending = f"{v.description}:", f" {v.unit}." if v.unit not in ("", "1") else "."
     return f"{quoted(f': {beginning} ')} + String({value}, significantDigits=4) + {quoted(ending)}"

@@ -80,7 +80,7 @@ def _row(family: list[Variable]) -> list[str]:
     if first.count:
         description += f" (`{re.sub(r'[0-9]+]', 'i]', first.count)}` of them in use)"
     if first.role_in("weather"):
-        description += f" (fed by `weather.{first.role_in('weather')}`)"
+        description += f" (from `weather.{first.role_in('weather')}`)"
     unit = fmi_unit(first.unit) if first.type == "Real" else first.type.lower()
     if first.causality == "output":
         return [f"`{name}`", unit, first.role_in("energy"), description]
