@@ -44,7 +44,7 @@ class Totals(Group):
     )
     time_running = output(0.0, "s", "Time for which the compressor has run", role="summary:figure")
     time_outside_map = output(
-        0.0, "s", "Time for which the compressor was called on outside its map", role="summary:warning"
+        0.0, "s", "Time for which it was called on outside its map", role="summary:warning"
     )
 
     electricity = state(0.0)  # these are J
