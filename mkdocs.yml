@@ -35,6 +35,7 @@ plugins:
             separate_signature: true
             merge_init_into_class: true
             members_order: source
+            filters: ["!^_"]
 
 # docs/hooks.py adds the home page, and the sections "FMUs" and "Python API".
 nav:
@@ -73,4 +74,5 @@ nav:
       - validation.md
       - task-vi.md
       - performance.md
-  - architecture.md
+  - Development:
+      - architecture.md

@@ -16,6 +16,10 @@ API = {f"solarfmu{name}": f"::: solarfmu{name}\n    options: {{heading_level: 1}
         f"::: models.physics.{name}\n    options: {{show_root_full_path: false}}\n" for name in PHYSICS
     )
 }
+API["solarfmu.component"] += "".join(
+    f"\n::: solarfmu.component.{name}\n    options: {{show_root_full_path: false}}\n"
+    for name in ("Group", "Choice")
+)
 
 
 def on_config(config: MkDocsConfig) -> None:
