@@ -51,6 +51,18 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"
 
 
+def check_name(name: str, valid: Collection[str], noun: str, others: Iterable[str] = ()) -> None:
+    """Refuse a name that is not valid. The message calls it a `noun`, and may suggest one of `others` too."""
+    if name not in valid:
+        raise InputError(f"there is no {noun} '{name}'. {suggest(name, [*valid, *others])}")
+
+
+def known_name(name: str, valid: Collection[str], noun: str, others: Iterable[str] = ()) -> str:
+    """The valid name that `name` spells in any letter case. Any other name is refused by `check_name`."""
+    check_name(name := spelled(name, valid), valid, noun, others)
+    return name
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Give a Python warning that points at the user's line which called solarfmu."""
     frame, level = sys._getframe(), 1

@@ -12,7 +12,7 @@ from pathlib import Path
 from ..component import Component
 from ..core.progress import Progress, silent
 from ..core.units import base_exponents
-from ..errors import InputError, suggest
+from ..errors import InputError, check_name
 from ..storage.cache import cached_folder, is_cached
 from ..storage.digests import digest, source_digest
 from . import toolchain
@@ -56,8 +56,7 @@ def fmu(
     component: type[Component], runtime: str = "native", platforms: Sequence[str] = (), host: str = ""
 ) -> Product:
     """A component's FMU, unpacked. Without `platforms` it is for this machine, and without `host` for any."""
-    if runtime not in RUNTIMES:
-        raise InputError(f"there is no runtime '{runtime}'. {suggest(runtime, RUNTIMES)}")
+    check_name(runtime, RUNTIMES, "runtime")
     check_host(host, runtime)
     targets = targets_named(platforms)
     name = component.__name__

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ..component import Component
 from ..core.record import placed_fields
-from ..errors import InputError, spelled, suggest
+from ..errors import InputError, known_name, suggest
 from ..storage.digests import digest
 from .sources import sources_of
 
@@ -71,10 +71,7 @@ def find_components(name: str, folder: Path = Path()) -> list[type[Component]]:
     if ".py:" in name:
         file, _, class_name = name.rpartition(":")
     if not file.endswith(".py"):
-        name = spelled(name, bundled_components())
-        if name not in bundled_components():
-            raise InputError(f"there is no component '{name}'. {suggest(name, bundled_components())}")
-        return [bundled_components()[name]]
+        return [bundled_components()[known_name(name, bundled_components(), "component")]]
     path = folder / file
     defined = _load_file(path)
     if class_name and class_name not in defined:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from lxml import etree
 
 from ..core.variable import Variable
-from ..errors import InputError, suggest
+from ..errors import InputError, check_name
 from .description import Element, annotation_of, parse_xml, xml_bytes
 from .modelica_names import identifier, unused
 
@@ -26,8 +26,8 @@ _IMPORTERS_NAMES = """
 
 def check_host(host: str, runtime: str = "native") -> None:
     """Refuse a host that is not known, or cannot run the runtime. No name means any host."""
-    if host and host not in HOSTS:
-        raise InputError(f"there is no host '{host}'. {suggest(host, HOSTS)}")
+    if host:
+        check_name(host, HOSTS, "host")
     if host and runtime != "native":
         raise InputError(f"{host} has no Python in its process. Build the native runtime for it.")
 

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import BuildError, InputError, suggest
+from ..errors import BuildError, check_name
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,7 @@ def _target(system: str, processor: str) -> Target:
 def targets_named(platforms: Sequence[str]) -> list[Target]:
     """The platforms of those names, or without any, this machine's."""
     for name in platforms:
-        if name not in TARGETS:
-            raise InputError(f"there is no platform '{name}'. {suggest(name, TARGETS)}")
+        check_name(name, TARGETS, "platform")
     return [target for name, target in TARGETS.items() if name in platforms] or [host_target()]
 
 

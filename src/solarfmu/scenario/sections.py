@@ -13,7 +13,7 @@ from ..config.sections import AnyCase, FileName, Names, Section, in_unit, read_s
 from ..config.settings import Setting, Settings, names_in, under
 from ..config.timed import TimedSection, ZoneName
 from ..core.constants import DAY
-from ..errors import InputError, spelled, suggest
+from ..errors import InputError, known_name
 from ..master.system import Solver
 from ..weather.described import COLUMN_UNITS, WeatherDescription
 from ..weather.signals import WeatherOptions
@@ -34,16 +34,11 @@ def _divides_day(seconds: float, longest: int) -> float:
 
 
 def _sky_model(name: str) -> str:
-    if name.casefold() not in SKY_MODELS:
-        raise InputError(f"there is no sky model '{name}'. {suggest(name, SKY_MODELS)}")
-    return name.casefold()
+    return known_name(name, SKY_MODELS, "sky model")
 
 
 def _weather_columns(table: dict[str, str]) -> dict[str, str]:
-    table = {spelled(name, COLUMN_UNITS): value for name, value in table.items()}
-    for name in table.keys() - COLUMN_UNITS.keys():
-        raise InputError(f"there is no weather column '{name}'. {suggest(name, COLUMN_UNITS)}")
-    return table
+    return {known_name(name, COLUMN_UNITS, "weather column"): value for name, value in table.items()}
 
 
 class SimulationSection(Section):

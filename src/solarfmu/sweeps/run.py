@@ -8,7 +8,7 @@ from typing import Any
 
 from ..config.documents import Source
 from ..core.progress import Progress, silent
-from ..errors import InputError, suggest, warn
+from ..errors import check_name, warn
 from ..packaging.build import RUNTIMES
 from ..simulation import Duration
 from ..simulation.loading import with_arguments
@@ -62,8 +62,7 @@ def sweep(
         BuildError: If an FMU cannot be built.
     """
     check_jobs(jobs)
-    if runtime not in RUNTIMES:
-        raise InputError(f"there is no runtime '{runtime}'. {suggest(runtime, RUNTIMES)}")
+    check_name(runtime, RUNTIMES, "runtime")
     fixed = with_arguments(overrides, weather, step, days)
     single = isinstance(scenario, str | os.PathLike | Mapping)
     grid = Grid([scenario] if single else scenario, vary or {}, fixed, inputs or {})

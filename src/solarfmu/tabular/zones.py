@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..core.constants import DAY, HOUR
 from ..core.series import Floats
-from ..errors import InputError, spelled, suggest
+from ..errors import InputError, known_name
 from .table import Table
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]?)(1[0-4]|0?\d)(?:(\.(?:0|25|5|75)0*)|:?([0-5]\d))? ?H?")
@@ -41,10 +41,7 @@ def stated_zone(table: Table, names: Sequence[str]) -> float | None:
 @lru_cache(maxsize=32)
 def zone_named(name: str) -> str:
     """The name of a zone of the IANA database, in that database's letter case."""
-    zones = sorted(available_timezones())
-    if (known := spelled(name, zones)) not in zones:
-        raise InputError(f"there is no time zone '{name}'. {suggest(name, zones)}")
-    return known
+    return known_name(name, sorted(available_timezones()), "time zone")
 
 
 def time_zone(name: str) -> tzinfo:

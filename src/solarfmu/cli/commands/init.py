@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ...errors import InputError, suggest
+from ...errors import InputError, check_name
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,8 +18,7 @@ def execute(options: Namespace) -> int:
     from ...storage.files import write_together
 
     bundled = {**bundled_scenarios(), **(procedures := bundled_procedures())}
-    if options.scenario not in bundled:
-        raise InputError(f"there is no scenario '{options.scenario}'. {suggest(options.scenario, bundled)}")
+    check_name(options.scenario, bundled, "scenario")
     source = bundled[options.scenario]
     file = options.file or Path(source.name)
     if file.exists():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...config.location import SourceLocation
-from ...errors import InputError, suggest
+from ...errors import InputError, check_name, suggest
 from ...master.system import Link, Ref
 from ...master.units import Scale
 from .structure import Element, End, Node, Package, find_all, required
@@ -87,8 +87,8 @@ def _directed(system: Node, written: list[tuple[str, str]]) -> tuple[End, End]:
 
 def _end(system: Node, element: str, name: str) -> tuple[End, bool | None]:
     """One end of a connection, and whether it receives the value. None means that it may give or receive."""
-    if element and element not in system.children:
-        raise InputError(f"there is no component '{element}'. {suggest(element, system.children)}")
+    if element:
+        check_name(element, system.children, "component")
     node = system.children[element] if element else system
     if node.fmu:
         variables, texts = node.fmu.description.variables, node.fmu.description.texts

@@ -6,7 +6,7 @@ from itertools import pairwise
 from ...config.sections import read_section
 from ...config.settings import Settings, names_in
 from ...core.ports import BACKWARD, FLOW, TEMPERATURE, ends, passage_of
-from ...errors import InputError, spelled, suggest
+from ...errors import InputError, known_name
 from ...master.system import Ref
 from ..model import Circuit, Components, PortConnection, variable_at
 from ..sections import CircuitSection
@@ -20,10 +20,8 @@ def read_circuits(settings: Settings, components: Components, fluids: Collection
     drained: dict[Ref, str] = {}  # each outlet that leads somewhere, and the key that says so
     for name in names_in(settings, "circuits"):
         section = read_section(CircuitSection, settings, f"circuits.{name}")
-        if (fluid := spelled(section.fluid, fluids)) not in fluids:
-            raise settings[f"circuits.{name}.fluid"].location.error(
-                f"there is no fluid '{fluid}'. {suggest(fluid, fluids)}"
-            )
+        with settings.get(f"circuits.{name}.fluid", settings[f"circuits.{name}.path"]).location.in_errors():
+            fluid = known_name(section.fluid, fluids, "fluid")
         legs, location = [], settings[f"circuits.{name}.path"].location
         with location.in_errors():
             for upstream, downstream in pairwise(section.path):

@@ -7,7 +7,7 @@ from ...config.location import SourceLocation
 from ...config.settings import Setting, Settings, under
 from ...core.conversion import conversion
 from ...core.variable import Variable
-from ...errors import InputError, spelled, suggest
+from ...errors import InputError, known_name, spelled, suggest
 from ...master.system import Link, Ref
 from ...weather.signals import PLANE_SIGNALS, SITE_SIGNALS
 from ..model import Components, SeriesInput, WeatherInput, variable_at
@@ -94,7 +94,5 @@ def _source(
 
 
 def _weather(signal: str, target: Ref, plane_of: str, location: SourceLocation) -> WeatherInput:
-    known = SITE_SIGNALS | PLANE_SIGNALS
-    if (signal := spelled(signal, known)) not in known:
-        raise InputError(f"the weather has no signal '{signal}'. {suggest(signal, known)}")
+    signal = known_name(signal, SITE_SIGNALS | PLANE_SIGNALS, "weather signal")
     return WeatherInput(signal, target, plane_of if signal in PLANE_SIGNALS else "", location)

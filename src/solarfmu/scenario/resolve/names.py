@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ...config.location import dotted
 from ...config.values import find_variable
 from ...core.ports import FLOW, ends, ports
-from ...errors import InputError, spelled, suggest
+from ...errors import InputError, known_name, spelled, suggest
 from ...master.system import Ref
 from ..model import Components, ScenarioComponent
 
@@ -20,9 +20,7 @@ def component_named(
     written = dotted(written)
     whole = (name for name in components if written.startswith(f"{name}."))
     head = max(whole, key=len, default=written.partition(".")[0])
-    if (name := spelled(head, components)) not in components:
-        raise InputError(f"there is no component '{name}'. {suggest(name, [*components, *others])}")
-    return components[name], written[len(head) + 1 :]
+    return components[known_name(head, components, "component", others)], written[len(head) + 1 :]
 
 
 def find_ref(written: str, components: Components, *causalities: str, others: Iterable[str] = ()) -> Ref:
