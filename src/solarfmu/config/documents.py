@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, spelled
+from ..errors import InputError, check_name, spelled
+from ..storage.files import files_beside, is_file
 from ..tabular.in_memory import taken
 from ..tabular.text import read_text
 from .location import SourceLocation
@@ -17,6 +18,17 @@ LARGEST_SCENARIO = 4_000_000  # bytes
 IN_MEMORY = Path("<scenario>")  # stands for the file of a dict; paths in it start from the working folder
 # A file, the name of a bundled one, or a dict with a file's structure.
 Source = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def document_path(
+    name: str | os.PathLike[str], folder: Path, bundled: Mapping[str, Path], noun: str, any_case: bool = True
+) -> Path:
+    """The file `name` in a folder, or else the bundled file of that name. A refusal calls it a `noun`."""
+    if is_file(path := folder / name):
+        return path
+    known = spelled(str(name), bundled) if any_case else str(name)
+    check_name(known, bundled, noun, (other for other in files_beside(path) if other.endswith(".toml")))
+    return bundled[known]
 
 
 def read_document(path: Path, given: Mapping[str, Any] | None = None) -> dict[str, Any]:

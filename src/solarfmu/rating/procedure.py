@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ..config.documents import Source, read_document
+from ..config.documents import Source, document_path, read_document
 from ..config.location import SourceLocation
 from ..config.quantities import to_si
 from ..config.sections import Names, Section, in_unit, read_section
@@ -18,7 +18,6 @@ from ..config.values import as_list
 from ..errors import InputError, spelled, suggest
 from ..lab.documents import refuse_unknown
 from ..packaging.catalog import bundled_procedures
-from ..storage.files import files_beside, is_file
 
 _LOADS = ("HotWaterEvents", "HotWaterLoad")
 _TOP = ("title", "description", "step", "select", "weather")
@@ -130,13 +129,7 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
 
 
 def _path_of(name: str, folder: Path) -> Path:
-    path, bundled = folder / name, bundled_procedures()
-    if is_file(path):
-        return path
-    if (known := spelled(name, bundled)) in bundled:
-        return bundled[known]
-    beside = [other for other in files_beside(path) if other.endswith(".toml")]
-    raise InputError(f"there is no procedure '{name}'. {suggest(name, [*bundled, *beside])}")
+    return document_path(name, folder, bundled_procedures(), "procedure")
 
 
 def _settings(path: Path, files: list[Path], given: Mapping[str, Any] | None = None) -> Settings:

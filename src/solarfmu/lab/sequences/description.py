@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ...config.documents import Source, read_document
+from ...config.documents import Source, document_path, read_document
 from ...config.field import FieldSection, read_field
 from ...config.location import SourceLocation
 from ...config.sections import AnyCase, FileName, Section, in_unit, read_section
@@ -280,12 +280,7 @@ def read_about(settings: Settings) -> About:
 
 def _path_of(name: Path) -> Path:
     bundled = {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
-    if Path(name).is_file():
-        return Path(name)
-    if str(name) in bundled:
-        return bundled[str(name)]
-    beside = [path.name for path in Path(name).parent.glob("*.toml")]
-    raise InputError(f"there is no test description '{name}'. {suggest(str(name), [*bundled, *beside])}")
+    return document_path(name, Path(), bundled, "test description", any_case=False)
 
 
 def _store_loops(

@@ -7,13 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...config.documents import IN_MEMORY, Source, read_document
+from ...config.documents import IN_MEMORY, Source, document_path, read_document
 from ...config.location import SourceLocation, dotted
 from ...config.settings import Setting, Settings, flatten, flatten_value, names_in, remove_key, under
 from ...errors import InputError, spelled, suggest
 from ...master.compiled.plan import MAX_INSTANCES
 from ...packaging.catalog import bundled_scenarios
-from ...storage.files import files_beside, is_file
 from ...tabular.collector_library import library_collector, library_entry
 from ...tabular.in_memory import taken
 
@@ -31,13 +30,7 @@ def scenario_path(name: Source, folder: Path = Path()) -> Path:
         return IN_MEMORY
     if not isinstance(name, str | os.PathLike):
         raise InputError(f"a {type(name).__name__} is no scenario. Give a file, a bundled name or a dict.")
-    path, bundled = folder / name, bundled_scenarios()
-    if is_file(path):
-        return path
-    if (known := spelled(str(name), bundled)) in bundled:
-        return bundled[known]
-    beside = [other for other in files_beside(path) if other.endswith(".toml")]
-    raise InputError(f"there is no scenario '{name}'. {suggest(str(name), [*bundled, *beside])}")
+    return document_path(name, folder, bundled_scenarios(), "scenario")
 
 
 def read_settings(source: Source, overrides: Mapping[str, Any]) -> Settings:
