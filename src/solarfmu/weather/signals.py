@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ..core.roles import units_in
 from ..core.series import Floats, Series
 from ..storage.cache import cached_value
 from .data import Weather
@@ -15,25 +16,11 @@ from .sky import plane_longwave, sky_temperature
 from .sun import Plane, Sun, incidence, plane_irradiance, sun_at, sun_of_rows
 
 SHADE_STEP = 600.0  # s; within a row, shadows are found this often
-# name: unit
-SITE_SIGNALS = {
-    "T_air": "K",
-    "T_dew": "K",
-    "T_sky": "K",
-    "T_mains": "K",
-    "wind_speed": "m/s",
-    "G_horizontal": "W/m2",
-}
-PLANE_SIGNALS = {
-    "G_beam": "W/m2",
-    "G_sky": "W/m2",
-    "G_ground": "W/m2",
-    "G_plane": "W/m2",
-    "incidence": "rad",
-    "longitudinal": "rad",
-    "transverse": "rad",
-    "E_longwave": "W/m2",
-}
+# The unit of each signal, by name. A signal is either the same all over the site, or that of a plane.
+SIGNALS = units_in("weather")
+_AT_SITE = ("T_air", "T_dew", "T_sky", "T_mains", "wind_speed", "G_horizontal")
+SITE_SIGNALS = {name: SIGNALS[name] for name in _AT_SITE}
+PLANE_SIGNALS = {name: unit for name, unit in SIGNALS.items() if name not in _AT_SITE}
 
 
 @dataclass(frozen=True)

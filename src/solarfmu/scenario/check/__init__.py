@@ -1,7 +1,7 @@
 """The third stage: the mistakes in a resolved scenario. Its warnings are in warnings.py."""
 
 from ...errors import InputError
-from ...weather.signals import PLANE_SIGNALS, SITE_SIGNALS
+from ...weather.signals import SIGNALS
 from ..model import Components, Wiring, variable_at
 from ..resolve.connections import link_conversion
 from .circuits import check_closed, check_drivers
@@ -13,7 +13,7 @@ def check(components: Components, wiring: Wiring) -> None:
     check_drivers(legs, components)
     check_closed(legs, components, wiring)
     for signal, target, plane_of, location in wiring.weather:
-        unit, wanted = (SITE_SIGNALS | PLANE_SIGNALS)[signal], variable_at(target, components).unit
+        unit, wanted = SIGNALS[signal], variable_at(target, components).unit
         with location.in_errors():
             if plane_of and not components[plane_of].with_role("plane:tilt"):
                 raise InputError(

@@ -9,7 +9,7 @@ from ...core.conversion import conversion
 from ...core.variable import Variable
 from ...errors import InputError, known_name, spelled, suggest
 from ...master.system import Link, Ref
-from ...weather.signals import PLANE_SIGNALS, SITE_SIGNALS
+from ...weather.signals import PLANE_SIGNALS, SIGNALS
 from ..model import Components, SeriesInput, WeatherInput, variable_at
 from ..series import SeriesFile
 from .candidates import Candidate
@@ -94,5 +94,5 @@ def _source(
 
 
 def _weather(signal: str, target: Ref, plane_of: str, location: SourceLocation) -> WeatherInput:
-    signal = known_name(signal, SITE_SIGNALS | PLANE_SIGNALS, "weather signal")
+    signal = known_name(signal, SIGNALS, "weather signal")
     return WeatherInput(signal, target, plane_of if signal in PLANE_SIGNALS else "", location)
