@@ -94,8 +94,7 @@ def variable_value(value: Any, variable: Variable) -> float:
     result = to_si(value, variable.unit)
     if variable.type == "Integer" and not (result.is_integer() and abs(result) < 2**31):
         raise InputError(f"{value!r} is not a whole number. Write one.")
-    low = result if variable.min is None else variable.min
-    high = result if variable.max is None else variable.max
+    low, high = variable.bounds
     nearest = min(max(result, low), high) if result >= low else low
     if abs(result - nearest) > 1e-12 * abs(nearest):  # more than the round-off of a conversion
         hint = " A bare number is in SI units." if isinstance(value, numbers.Real) and variable.unit else ""

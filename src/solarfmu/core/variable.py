@@ -1,5 +1,6 @@
 """A scalar FMU variable, as both a declaration and a model description give it."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Literal
@@ -35,6 +36,11 @@ class Variable:
         """The position in its array, from 1, or 0 for a scalar. For a table, its row."""
         found = re.search(r"\[(\d+)[,\d]*\]$", self.name)
         return int(found[1]) if found else 0
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The lowest and the highest allowed value. A limit that is not declared is infinite."""
+        return -math.inf if self.min is None else self.min, math.inf if self.max is None else self.max
 
     def role_in(self, family: str) -> str:
         """The role's second part if it belongs to `family`, as "cp" for "fluid:cp". Otherwise empty."""

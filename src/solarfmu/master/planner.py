@@ -156,10 +156,7 @@ class Planner:
             watch.absolute, watch.relative = change
 
     def _range_at_source(self, link: Link) -> list[float]:
-        target = self.variable(link.target)
-        low = -math.inf if target.min is None else target.min
-        high = math.inf if target.max is None else target.max
-        return sorted(map(self._back_along(link).of, (low, high)))
+        return sorted(map(self._back_along(link).of, self.variable(link.target).bounds))
 
     def _back_along(self, link: Link) -> Scale:
         """From the target's SI value to the source's own number."""

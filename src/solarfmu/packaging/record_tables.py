@@ -40,16 +40,11 @@ def model_source(
     table = [*variables, (period, len(image) - 8)]
     rows = ",\n".join(
         f"  {{{c_string(v.name)}, {offset}, {v.type.upper()}, {v.causality.upper()}, "
-        f"{int(v.name in fragile)}, {_bound(v.min, '-DBL_MAX')}, {_bound(v.max, 'DBL_MAX')}}}"
+        f"{int(v.name in fragile)}, {_c_range(v)}}}"
         for v, offset in table
     )
     reals = ",".join(str(offset) if v.type == "Real" else "NOWHERE" for v, offset in table)
-    ranges = ",".join(
-        f"{{{_bound(v.min, '-DBL_MAX')}, {_bound(v.max, 'DBL_MAX')}}}"
-        if (v.type, v.causality) == ("Real", "input")
-        else "{1, 0}"
-        for v, _ in table
-    )
+    ranges = ",".join(f"{{{_c_range(v)}}}" if _is_real_input(v) else "{1, 0}" for v, _ in table)
     return (
         '#include "model.h"\n'
         f"static const uint64_t defaults[] = {{{words}}};\n"
@@ -78,8 +73,14 @@ def c_string(text: str) -> str:
     return '"' + "".join(chr(byte) if byte in plain else f"\\{byte:03o}" for byte in text.encode()) + '"'
 
 
-def _bound(value: float | None, otherwise: str) -> str:
-    return otherwise if value is None or math.isinf(value) else float(value).hex()
+def _is_real_input(variable: Variable) -> bool:
+    return variable.type == "Real" and variable.causality == "input"
+
+
+def _c_range(variable: Variable) -> str:
+    """A variable's lowest and highest value, as two C doubles."""
+    limits = zip(variable.bounds, ("-DBL_MAX", "DBL_MAX"), strict=True)
+    return ", ".join(widest if math.isinf(bound) else float(bound).hex() for bound, widest in limits)
 
 
 def _changing_spans(component: type[Component]) -> list[Span]:

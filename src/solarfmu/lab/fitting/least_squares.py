@@ -173,7 +173,7 @@ def student(freedom: float) -> float:
 
 def limits_of(variable: Variable) -> tuple[float, float]:
     """The range that the FMU accepts."""
-    return -np.inf if variable.min is None else variable.min, np.inf if variable.max is None else variable.max
+    return variable.bounds
 
 
 def estimate(variable: Variable, value: float, error: float | None, quantile: float) -> Estimate:

@@ -70,8 +70,7 @@ class SeriesFile:
         if self.section.gaps == "hold":  # an amount is spread over its row and the gap
             seconds = np.bincount(sources, seconds)[sources].astype(float)
         values = to_si.apply(written, seconds)
-        low = -np.inf if target.min is None else target.min
-        high = np.inf if target.max is None else target.max
+        low, high = target.bounds
         for row in np.flatnonzero((values < low) | (values > high))[:1]:
             raise InputError(
                 f"{self.table.location(row, name)}: {as_text(values[row], target.unit)} is out of range for "
