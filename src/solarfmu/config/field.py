@@ -59,7 +59,7 @@ def read_field(settings: Settings, tilt: float, *, logged: bool = False) -> Fiel
     logged = logged or bool(field.angle)
     field = field.model_copy(update={"tracking": field.tracking or (logged and "tracking" not in own)})
     for key, words in _mistakes(field, own, tilt, logged).items():
-        raise own[key].location.error(words)
+        raise own[key].error(words)
     return field
 
 

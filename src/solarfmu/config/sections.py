@@ -48,17 +48,15 @@ def read_section(kind: type[S], settings: Settings, key: str, defaults: dict[str
     """
     own = under(settings, key)
     if key in settings:
-        raise settings[key].location.error(f"this is a table. Write [{key}], and its keys below.")
+        raise settings[key].error(f"this is a table. Write [{key}], and its keys below.")
     values: dict[str, Any] = dict(defaults or {})
     locations: dict[str, SourceLocation] = {}
     for name, setting in own.items():
         head, _, item = name.partition(".")
         if head not in kind.model_fields:
-            raise setting.location.error(f"there is no such key. {suggest(head, kind.model_fields)}")
+            raise setting.error(f"there is no such key. {suggest(head, kind.model_fields)}")
         if bool(item) != (get_origin(kind.model_fields[head].annotation) is dict):
-            raise setting.location.error(
-                "this takes one value." if item else "this takes a table, { name = ... }."
-            )
+            raise setting.error("this takes one value." if item else "this takes a table, { name = ... }.")
         values[head] = {**values.get(head, {}), item: setting.value} if item else setting.value
         locations.setdefault(head, setting.location)
     try:

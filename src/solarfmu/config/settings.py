@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from ..packaging.class_source import type_text
 from .location import SourceLocation, dotted
 
@@ -17,6 +18,10 @@ class Setting:
     value: Any
     location: SourceLocation
     by_volume: bool = False
+
+    def error(self, message: str) -> InputError:
+        """An error whose message begins with where the value was written."""
+        return self.location.error(message)
 
 
 # By key, such as "components.store.hx[1].UA".

@@ -59,7 +59,7 @@ def _respelled(settings: Settings, variables: Mapping[str, Variable]) -> Setting
                 with setting.location.in_errors():
                     find_variable(name, variables, "parameter", "input")
         if (other := respelled.pop(name, None)) and other.location.layer == setting.location.layer:
-            raise setting.location.error(f"this is given twice, also as {other.location.key}. Remove one.")
+            raise setting.error(f"this is given twice, also as {other.location.key}. Remove one.")
         respelled[name] = other if other and other.location.layer > setting.location.layer else setting
     return respelled
 

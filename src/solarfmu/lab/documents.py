@@ -69,12 +69,12 @@ def read_model(settings: Settings, path: Path) -> Model:
         raise location.error('the type is missing. Under [component], add type = "Collector".')
     kind, bundled = own.pop("type"), bundled_components()
     if (name := str(kind.value)) not in bundled:
-        raise kind.location.error(f"there is no component '{name}'. {suggest(name, bundled)}")
+        raise kind.error(f"there is no component '{name}'. {suggest(name, bundled)}")
     variables = variables_of(bundled[name])
     values = component_values(own, variables)
     for name, setting in values.items():
         if variables[name].causality != "parameter" and not is_setting(name):
-            raise setting.location.error(f"'{name}' is an input. Remove it: only parameters belong here.")
+            raise setting.error(f"'{name}' is an input. Remove it: only parameters belong here.")
     return Model(bundled[kind.value], {name: float(setting.value) for name, setting in values.items()})
 
 
@@ -82,7 +82,7 @@ def refuse_unknown(settings: Settings, valid: Sequence[str]) -> None:
     """Refuse a key whose first part is not among the valid ones."""
     for key, setting in settings.items():
         if (first := re.split(r"[.\[]", key)[0]) not in valid:
-            raise setting.location.error(f"there is no key '{first}' here. {suggest(first, valid)}")
+            raise setting.error(f"there is no key '{first}' here. {suggest(first, valid)}")
 
 
 def written(value: float, variable: Variable) -> Any:

@@ -119,7 +119,7 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
             other = f" Or change an inherited one. {suggest(name, typed)}" if typed else ""
             raise location.error(f"the load '{name}' has no type. Give it {' or '.join(_LOADS)}.{other}")
         if spelled(str((kind := settings[f"loads.{name}.type"]).value), _LOADS) not in _LOADS:
-            raise kind.location.error(f"this is no hot water load. Give it the type {' or '.join(_LOADS)}.")
+            raise kind.error(f"this is no hot water load. Give it the type {' or '.join(_LOADS)}.")
         if not {"reference.scenario", f"loads.{name}.reference.scenario"} & settings.keys():
             location = SourceLocation(path, "reference")
             raise location.error('there is none. Add scenario = "reference/electric" to it.')

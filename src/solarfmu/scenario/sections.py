@@ -141,5 +141,5 @@ def _keep_later(settings: Settings, *keys: str) -> None:
     if all(key in settings for key in keys):
         earlier, later = sorted(keys, key=lambda key: settings[key].location.layer)
         if settings[earlier].location.layer == settings[later].location.layer:
-            raise settings[later].location.error(f"{earlier} is given too. Keep one.")
+            raise settings[later].error(f"{earlier} is given too. Keep one.")
         del settings[earlier]

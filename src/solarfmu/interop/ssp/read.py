@@ -88,9 +88,7 @@ def _values(package: Package, all_routes: list[Route], overrides: Settings) -> d
         used.add(at)
         if override := overrides.get(str(at)):
             if is_transformed(legs[first:]):
-                raise override.location.error(
-                    f"this is transformed on its way to {target}. Set that instead."
-                )
+                raise override.error(f"this is transformed on its way to {target}. Set that instead.")
             own[target.name] = override
             continue
         with location.in_errors():
@@ -120,7 +118,7 @@ def _component(package: Package, node: Node, settings: Settings, overrides: Sett
     for key in [key for key in overrides if key.startswith(f"{node.name}.")]:
         name, override = key.removeprefix(f"{node.name}."), overrides.pop(key)
         if name in variables and variables[name].role_in("plane") and SERIES in package.fmus:
-            raise override.location.error(
+            raise override.error(
                 "the SSP holds the irradiance on this plane. Export the scenario again instead."
             )
         settings = {k: s for k, s in settings.items() if k != name and not k.startswith(f"{name}[")}

@@ -12,10 +12,8 @@ import numpy as np
 from scipy import ndimage, optimize
 
 from ...component import ROOM_TEMPERATURE, ZERO_CELSIUS
-from ...config.location import SourceLocation
 from ...core.progress import Progress, silent
 from ...core.series import Floats
-from ...errors import InputError
 from ..documents import Model
 from ..sequences.description import TestDescription
 from ..sequences.periods import Periods, sequence_warnings
@@ -105,22 +103,18 @@ def fit_heat_pump(
 
 
 def _check(test: TestDescription, sequences: list[Sequence], usual: float) -> None:
-    def error(key: str, message: str) -> InputError:
-        return SourceLocation(test.path, key).error(message)
-
     if "volume" not in test.model.values:
-        raise error("component", 'the volume is missing. Add it, as in volume = "200 L".')
+        raise test.at("component").error('the volume is missing. Add it, as in volume = "200 L".')
     if not usual:
-        raise error("columns.P", "the compressor never runs. Check the column and its unit.")
+        raise test.at("columns.P").error("the compressor never runs. Check the column and its unit.")
     if not any(loop.running.any() for sequence in sequences for loop in sequence.loops):
-        raise error("", "no water is drawn in the sequences for fitting. Check the unit of flow.")
+        raise test.at("").error("no water is drawn in the sequences for fitting. Check the unit of flow.")
     if not (test.fit.sensor_weight and all(sequence.sensors for sequence in sequences)):
-        raise error(
-            "sensors",
-            "the heat pump's capacity shows only in the store's temperatures. Describe its sensors.",
+        raise test.at("sensors").error(
+            "the heat pump's capacity shows only in the store's temperatures. Describe its sensors."
         )
     if test.model["heat_pump.performance"] != test.model.variables["heat_pump.performance"].start:
-        raise error("component", "the fit finds curves. Remove heat_pump.performance.")
+        raise test.at("component").error("the fit finds curves. Remove heat_pump.performance.")
 
 
 def _whole_celsius(T: float) -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ...config.location import SourceLocation, dotted
+from ...config.location import dotted
 from ...core.progress import Progress, silent
 from ...core.series import Floats
 from ...errors import InputError, suggest
@@ -62,8 +62,7 @@ def also_free(test: TestDescription) -> list[str]:
     valid = [name for name in valid if not name.endswith("_start") and not name.startswith("start_")]
     for name in map(dotted, test.fit.free):
         if name not in valid:
-            location = SourceLocation(test.path, "fit.free")
-            raise location.error(f"'{name}' cannot be fitted. {suggest(name, valid)}")
+            raise test.at("fit.free").error(f"'{name}' cannot be fitted. {suggest(name, valid)}")
     return list(dict.fromkeys(map(dotted, test.fit.free)))
 
 

@@ -174,6 +174,10 @@ class TestDescription:
     frames: Mapping[str, InMemory] = field(default_factory=dict)
     in_field: FieldSection = field(default_factory=FieldSection)
 
+    def at(self, key: str) -> SourceLocation:
+        """The source location of one of the description's keys."""
+        return SourceLocation(self.path, key)
+
     def used_for(self, use: str) -> list[str]:
         """The names of the sequences for "fit" or "verify"."""
         return [name for name, sequence in self.sequences.items() if sequence.use == use]
@@ -212,9 +216,7 @@ def load_description(
         )
     model = read_model(settings, path)
     if model.component.__name__ not in KINDS:
-        raise settings["component.type"].location.error(
-            f"this cannot be fitted. Use one of {', '.join(KINDS)}."
-        )
+        raise settings["component.type"].error(f"this cannot be fitted. Use one of {', '.join(KINDS)}.")
     kind, folder = KINDS[model.component.__name__], folder or path.parent
     own = ("fluid", "field") if kind == "collector" else ("loops", "sensors")
     refuse_unknown(
@@ -222,9 +224,7 @@ def load_description(
     )
     data = read_section(DataSection, settings, "data")
     if kind == "heat-pump" and data.layout == "keymark":
-        raise settings["data.layout"].location.error(
-            "it has no column of electric power. Describe [columns]."
-        )
+        raise settings["data.layout"].error("it has no column of electric power. Describe [columns].")
     if len(frames) == len(files) and data.layout == "csv" and not under(settings, "columns.time"):
         settings |= flatten({"columns.time.column": INDEX}, path)
     if kind == "collector":
@@ -263,18 +263,18 @@ def load_description(
 def _refuse_misplaced(settings: Settings, kind: str, in_field: FieldSection) -> None:
     for key, setting in settings.items():
         if key == "filter.max_shade" and in_field.rows == 1 and not in_field.horizon:
-            raise setting.location.error("nothing casts shade. Describe rows or a horizon under [field].")
+            raise setting.error("nothing casts shade. Describe rows or a horizon under [field].")
         if key == "field.angle":
-            raise setting.location.error("in a test this is a column. Describe it as columns.tracker_angle.")
+            raise setting.error("in a test this is a column. Describe it as columns.tracker_angle.")
         if kind == "collector" and re.fullmatch(r"sequences\.[^.]+\.volume|fit\.sensor_weight", key):
-            raise setting.location.error("a collector has none. Remove this.")
+            raise setting.error("a collector has none. Remove this.")
 
 
 def read_about(settings: Settings) -> About:
     """Read the title and the other keys at the top of a file."""
     for key, setting in settings.items():
         if key.partition(".")[0] in ABOUT and key not in ABOUT:
-            raise setting.location.error("this is a table. Write it as text, in quotes.")
+            raise setting.error("this is a table. Write it as text, in quotes.")
     return read_section(About, {f"about.{key}": settings[key] for key in ABOUT if key in settings}, "about")
 
 
@@ -315,7 +315,7 @@ def _columns(
 ) -> dict[str, tuple[Column, SourceLocation]]:
     if data.layout == "keymark":
         for setting in (under(settings, "columns") | under(settings, "sensors")).values():
-            raise setting.location.error("the Keymark layout has fixed columns. Remove this.")
+            raise setting.error("the Keymark layout has fixed columns. Remove this.")
         return {}
     refuse_unknown(under(settings, "columns"), COLUMNS[kind])
     keys = {name: f"columns.{name}" for name in names_in(settings, "columns")}

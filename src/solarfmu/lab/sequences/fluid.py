@@ -62,14 +62,12 @@ def read_fluid(settings: Settings, key: str, folder: Path) -> LoopFluid:
     if key in settings:
         name = str(settings[key].value).casefold()
         if name not in BUILT_IN_FLUIDS:
-            raise settings[key].location.error(f"there is no such fluid. {suggest(name, BUILT_IN_FLUIDS)}")
+            raise settings[key].error(f"there is no such fluid. {suggest(name, BUILT_IN_FLUIDS)}")
         known = BUILT_IN_FLUIDS[name]
         return WATER if name == "water" else constant_fluid(known.density, known.cp)
     for name, setting in own.items():
         if name.partition(".")[0] not in PROPERTIES and name != "concentration":
-            raise setting.location.error(
-                f"there is no such key. {suggest(name, [*PROPERTIES, 'concentration'])}"
-            )
+            raise setting.error(f"there is no such key. {suggest(name, [*PROPERTIES, 'concentration'])}")
     if not own:
         return WATER
     for name in PROPERTIES:

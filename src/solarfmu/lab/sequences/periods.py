@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.location import SourceLocation
 from ...core.series import Floats
 from ...errors import InputError, suggest
 from .description import TestDescription
@@ -77,7 +76,7 @@ def read_periods(test: TestDescription, names: list[str]) -> list[Periods]:
         periods = periods_of(test, read_sequence(test, name))
         if not len(periods.steps):
             causes = ", ".join(f"{cause}: {count}" for cause, count in periods.left_out.items())
-            raise SourceLocation(test.path, f"sequences.{name}").error(
+            raise test.at(f"sequences.{name}").error(
                 f"no step is left to use ({causes}). Check the flow's unit, the selection and [filter]."
             )
         found.append(periods)

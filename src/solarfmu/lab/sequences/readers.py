@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.location import SourceLocation
 from ...core.constants import DAY, HOUR
 from ...core.conversion import conversion
 from ...core.series import Floats
@@ -222,7 +221,7 @@ def _channel(timed: TimedTable, name: str, column: Column, test: TestDescription
     """Read one channel. Text, a code for "not measured" and an implausible value all become NaN."""
     table, unit = timed.table, column.unit or "1"
     missing = [*test.data.missing, *[NOT_MEASURED] * (test.data.layout == "keymark")]
-    location = test.columns[name][1] if test.columns else SourceLocation(test.path, "data.layout")
+    location = test.columns[name][1] if test.columns else test.at("data.layout")
     with location.in_errors():
         target = si_unit(name, unit)
     raw = _flags(table, column.name) if name == "exclude" else None

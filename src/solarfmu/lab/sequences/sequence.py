@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...component import ZERO_CELSIUS
-from ...config.location import SourceLocation
 from ...core.constants import DAY
 from ...core.series import Floats
 from ...errors import InputError
@@ -137,7 +136,7 @@ def read_sequence(test: TestDescription, name: str) -> Sequence:
     path = Path(f"<{name}>") if data else test.folder / section.file
     rows = read_rows(test, path, data)
     if (section.start or section.end) and not rows.dated:
-        raise SourceLocation(test.path, f"sequences.{name}").error(
+        raise test.at(f"sequences.{name}").error(
             "its rows have no dates. Select rows with conditioning and duration."
         )
     values, warnings = _measured_channels(test, rows, path)

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.location import SourceLocation
 from ...core.constants import DAY
 from ...core.series import Floats
 from ...weather.components import STRONGEST_BEAM, direct_normal
@@ -82,14 +81,14 @@ class _Sky:
 
     @cached_property
     def sun(self) -> Sun:
-        site, path = self.test.site, self.test.path
+        site = self.test.site
         if site.latitude is None or site.longitude is None or site.tilt is None or site.azimuth is None:
-            raise SourceLocation(path, "site").error(
+            raise self.test.at("site").error(
                 "the sun's position is needed, for the angle of incidence, for shade or to split the global "
                 "irradiance. Give latitude, longitude, tilt and azimuth under [site]."
             )
         if not self.steps.utc:
-            raise SourceLocation(path, "data.timezone").error(
+            raise self.test.at("data.timezone").error(
                 'the sun\'s position needs dates and their zone. Add one to [data], as timezone = "UTC+1".'
             )
         moments = np.round(self.steps.seconds).astype("datetime64[s]")
@@ -238,9 +237,7 @@ def _complete_longwave(sky: _Sky, channels: Channels, warnings: list[str]) -> No
         channels["T_dew"] = np.minimum(T_dew, T_air)
     if T_dew is not None and "E_longwave" not in channels:
         if sky.test.site.tilt is None:
-            raise SourceLocation(sky.test.path, "site").error(
-                "the long-wave irradiance needs the tilt. Add it to [site]."
-            )
+            raise sky.test.at("site").error("the long-wave irradiance needs the tilt. Add it to [site].")
         longwave = sky_longwave(T_air, channels["T_dew"], np.zeros_like(T_air))
         channels["E_longwave"] = plane_longwave(longwave, T_air, sky.field.facing(sky.rotation).tilt)
         warnings.append("the long-wave irradiance is estimated from the dew point, as for a clear sky.")

@@ -44,7 +44,7 @@ def imported_component(
     texts = {key: setting for key, setting in settings.items() if key in description.texts}
     for setting in texts.values():
         if not isinstance(setting.value, str) or "\0" in setting.value:
-            raise setting.location.error(f"{setting.value!r} is not text. Put it in quotes.")
+            raise setting.error(f"{setting.value!r} is not text. Put it in quotes.")
     numbers = {key: setting for key, setting in settings.items() if key not in texts}
     values = component_values(numbers, description.variables)
     strings = {key: setting.value for key, setting in texts.items()}

@@ -77,7 +77,7 @@ def _described_by(kind: Setting) -> Settings:
     base = under(flatten({"component": document.get("component", {})}, path), "component")
     # A file from another lab names a bundled component, and so can never bring code with it.
     if "sequences" in document or "type" not in base or not str(base["type"].value).isidentifier():
-        raise kind.location.error(
+        raise kind.error(
             f"{path} is not a component file, whose [component] has a bundled type. "
             "Write one with 'solarfmu fit'."
         )
@@ -120,7 +120,7 @@ def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, An
             )
         for key, setting in flatten_value(section, content, path, layer):
             if key in own:
-                raise setting.location.error("this is given twice. Remove one.")
+                raise setting.error("this is given twice. Remove one.")
             own[key] = setting
     _overlay(settings, own)
     return settings
@@ -164,6 +164,6 @@ def _respelled(later: Settings, earlier: Settings) -> Settings:
             if section != "components" or names_type:
                 rest[1] = rest[1].lower()
         if (key := ".".join([section, *rest])) in respelled:
-            raise setting.location.error("this is given twice. Remove one.")
+            raise setting.error("this is given twice. Remove one.")
         respelled[key] = setting
     return respelled
