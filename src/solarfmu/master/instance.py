@@ -16,7 +16,7 @@ from pathlib import Path
 from ..errors import InputError, SimulationError
 from .binding import slave_class
 from .compiled.plan import FMI_FATAL, FMI_WARNING
-from .description import ModelDescription, import_fmpy, read_description
+from .description import ModelDescription, import_fmpy
 from .messages import Warnings, logger, moment
 from .system import FmuComponent
 
@@ -42,7 +42,7 @@ class Instance:
         fmi2 = fmpy.fmi2
 
         self.component = component
-        self.description = description = read_description(component.folder)
+        self.description = description = component.description
         self.log = log = list[str]()
         self.warnings = warnings = Warnings()
         self._saved: list[tuple[weakref.ref[Saved], int]] = []

@@ -17,7 +17,6 @@ from .compiled.plan import (
     Plan,
     Transfer,
 )
-from .description import read_description
 from .order import controllers, step_order
 from .system import Link, Ref, System
 from .units import Scale
@@ -38,7 +37,7 @@ class Planner:
 
     def __init__(self, plan: Plan, system: System, recorded: Iterable[Ref] = ()) -> None:
         self.plan, self.system = plan, system
-        self.descriptions = {one.name: read_description(one.folder) for one in system.components}
+        self.descriptions = {one.name: one.description for one in system.components}
         self.interfaces = {name: description.variables for name, description in self.descriptions.items()}
         self.order = step_order(self.interfaces, system.links)
         _within(len(self.order), MAX_INSTANCES, "components")

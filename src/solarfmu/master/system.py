@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core.series import Series
+from .description import ModelDescription, read_description
 
 
 class Ref(NamedTuple):
@@ -30,6 +31,11 @@ class FmuComponent:
     values: Mapping[str, float] = field(default_factory=dict)
     origin: str = ""
     texts: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def description(self) -> ModelDescription:
+        """The model description of its FMU."""
+        return read_description(self.folder)
 
     @property
     def label(self) -> str:

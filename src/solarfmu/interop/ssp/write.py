@@ -10,7 +10,7 @@ from ... import __version__
 from ...core.units import base_exponents, fmi_unit
 from ...core.variable import Variable
 from ...errors import InputError
-from ...master.description import ModelDescription, read_description
+from ...master.description import ModelDescription
 from ...master.order import Interfaces
 from ...master.system import Clock, FmuComponent, Link, Ref, System
 from ...master.units import Scale
@@ -49,7 +49,7 @@ def ssp_package(
     body = _add(root, "ssd:System", name="Root", description=xml_text(scenario.description))
     elements = _add(body, "ssd:Elements")
     files, links = {}, list(system.links)
-    interfaces = {one.name: read_description(one.folder).variables for one in system.components}
+    interfaces = {one.name: one.description.variables for one in system.components}
     if signals := signals_of(system, names):
         series = replace(series_fmu(signals, clock), details=origin_of_series(scenario, clock))
         files[f"resources/{series.name}.fmu"] = zipped(series.files(targets))
@@ -58,21 +58,15 @@ def ssp_package(
         links += [Link(Ref(SERIES, s.variable.name), target) for s in signals for target in s.targets]
     conversions, links = _with_conversions(links, interfaces, targets)
     system = replace(system, components=[*system.components, *conversions])
-    descriptions = {component.name: read_description(component.folder) for component in system.components}
+    descriptions = {component.name: component.description for component in system.components}
 
     fmus = folder_names(system, taken=["TimeSeries"])
     for folder, inner in fmus.items():
         files[f"resources/{inner}.fmu"] = zipped(with_numbered_choices(files_in(folder)))
     linked = {end for link in links for end in (link.source, link.target)}
     for component in system.components:
-        description = descriptions[component.name]
-        shown = [
-            v
-            for v in description.variables.values()
-            if Ref(component.name, v.name) in linked
-            or (v.name in component.values and v.causality != "local")
-            or v.role_in("energy")
-        ]
+        description = component.description
+        shown = [v for v in description.variables.values() if _is_shown(v, component, linked)]
         node = _add_component(elements, component.name, fmus[component.folder], shown, description.scales)
         _add_values(node, component, description)
     if links:
@@ -217,3 +211,9 @@ def _add_annotations(parent: Element, scenario: Scenario, clock: Clock) -> None:
         element = etree.SubElement(ours, "Circuit", attributes)
         for component in circuit.components:
             etree.SubElement(element, "Passes", component=component)
+
+
+def _is_shown(variable: Variable, component: FmuComponent, linked: set[Ref]) -> bool:
+    """Whether a variable gets a connector: it is linked, has a value, or is a term of the balance."""
+    is_set = variable.name in component.values and variable.causality != "local"
+    return Ref(component.name, variable.name) in linked or is_set or bool(variable.role_in("energy"))

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...core.series import Series
 from ...core.variable import Variable
-from ...master.description import read_description
 from ...master.system import Clock, FmuComponent, Ref, System
 from ...packaging.modelica_names import identifier
 from ...scenario.model import Scenario
@@ -34,7 +33,7 @@ def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
         inputs_of.setdefault((boundary.series, boundary.column), []).append(boundary.target)
     signals = []
     for (series, column), targets in inputs_of.items():
-        inputs = [read_description(components[t.component].folder).variables[t.variable] for t in targets]
+        inputs = [components[t.component].description.variables[t.variable] for t in targets]
         first = qualified(inputs[0], components[targets[0].component])
         low = max((v.min for v in inputs if v.min is not None), default=None)
         high = min((v.max for v in inputs if v.max is not None), default=None)

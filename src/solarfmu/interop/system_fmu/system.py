@@ -120,7 +120,7 @@ def _connected(system: System, component: FmuComponent) -> set[str]:
 def _load_boundaries(system: System) -> Iterator[BoundaryCondition]:
     """A constant boundary condition for each unconnected input of a load, so that a host can set it."""
     for component in system.components:
-        variables = read_description(component.folder).variables.values()
+        variables = component.description.variables.values()
         connected = _connected(system, component)
         if any(variable.role == "energy:load" for variable in variables):
             for v in variables:
