@@ -11,7 +11,8 @@ from ..core.constants import DAY, HOUR
 from ..core.series import Floats
 from ..errors import InputError
 from ..tabular.gaps import filled
-from .rows import TimeAxis, WeatherRows
+from .axis import TimeAxis
+from .rows import WeatherRows
 from .sky import dew_point, sky_longwave
 
 # Every format's code for a missing value (9999, 99.9 °C, −9900, ...) lies outside these ranges.

@@ -16,12 +16,13 @@ from ..storage.cache import cached_value
 from ..storage.files import files_beside, is_file, package_folder
 from ..tabular.in_memory import InMemory
 from ..tabular.text import read_text
+from .axis import MOST_ROWS, time_axis
 from .cleaning import cleaned
 from .components import with_components
 from .data import Weather
 from .described import SITE_KEYS, TABLE_KEYS, WeatherDescription, read_described
 from .formats import dwd, epw, frames, pvgis, sam, tmy, trnsys
-from .rows import MOST_ROWS, WeatherRows, time_axis
+from .rows import WeatherRows
 from .warnings import weather_warnings
 
 # The files in pvlib's wheel.

@@ -1,1 +1,1 @@
-"""A reader for each format of weather file. All deliver `Rows`."""
+"""A reader for each format of weather file. All deliver `WeatherRows`."""

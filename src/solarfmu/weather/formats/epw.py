@@ -12,16 +12,9 @@ from ...core.constants import HOUR
 from ...core.series import Floats
 from ...errors import InputError
 from ...tabular.numbers import column_numbers
+from ..axis import check_dates
 from ..data import COMMON_YEAR, WeatherSite
-from ..rows import (
-    STAMPS,
-    WeatherRows,
-    calendar_fields,
-    check_dates,
-    in_our_units,
-    leading_numbers,
-    numbered_lines,
-)
+from ..rows import STAMPS, WeatherRows, calendar_fields, in_our_units, leading_numbers, numbered_lines
 
 # Our column: its position from 0 in an EPW file, and in a .mos file
 _POSITIONS = {

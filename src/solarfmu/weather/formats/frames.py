@@ -14,9 +14,10 @@ from ...errors import InputError
 from ...tabular.in_memory import INDEX, FrameTable, InMemory
 from ...tabular.timed import rules_year
 from ...tabular.zones import standard_offset, time_zone
+from ..axis import time_axis
 from ..data import Weather
 from ..described import WeatherDescription, described_rows
-from ..rows import CLOUD_NAMES, COLUMN_NAMES, STAMPS, WeatherRows, headings, table_columns, time_axis
+from ..rows import CLOUD_NAMES, COLUMN_NAMES, STAMPS, WeatherRows, headings, table_columns
 from ..warnings import irradiance_delay
 from .epw import TYPICAL_SOURCE, ending_minutes
 from .pvgis import HOURLY_TIME, TYPICAL_TIME, pvgis_rows

@@ -11,14 +11,7 @@ from ...core.constants import DAY, HOUR
 from ...errors import InputError
 from ...tabular.numbers import as_number
 from ..data import COMMON_YEAR, LEAP_YEAR, WeatherSite
-from ..rows import (
-    WeatherRows,
-    calendar_fields,
-    fixed_columns,
-    in_our_units,
-    leading_numbers,
-    numbered_lines,
-)
+from ..rows import WeatherRows, calendar_fields, fixed_columns, in_our_units, leading_numbers, numbered_lines
 
 # A variable of Type 99: our column. After <mult> and <add> they are in W/m², °C, % and m/s.
 _TYPE_99 = {
