@@ -11,7 +11,6 @@ import marshal
 import math
 import numbers
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import fields
 from types import CodeType, FunctionType, ModuleType
@@ -23,6 +22,7 @@ from ..errors import InputError
 from ..storage.cache import cached_folder
 from ..storage.digests import bundled_file, digest
 from .catalog import bundled_components
+from .sources import nested_code
 
 _HEAD = ["from __future__ import annotations", "from solarfmu.component import Field as _Field"]
 
@@ -171,15 +171,8 @@ def _is_installed(module: ModuleType) -> bool:
     return is_library or bool(bundled_file(top))
 
 
-def _nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _nested(constant)
-
-
 def _globals(code: CodeType) -> list[str]:
-    steps = (step for inner in _nested(code) for step in dis.get_instructions(inner))
+    steps = (step for inner in nested_code(code) for step in dis.get_instructions(inner))
     return list(dict.fromkeys(step.argval for step in steps if step.opname == "LOAD_GLOBAL"))
 
 
@@ -195,7 +188,7 @@ def _source_of(code: CodeType) -> ast.FunctionDef | None:
         for node in ast.walk(tree):
             if isinstance(node, ast.FunctionDef) and node.name == code.co_name:
                 first = min([node.lineno, *(decorator.lineno for decorator in node.decorator_list)])
-                again = _nested(compile(tree, code.co_filename, "exec", dont_inherit=True))
+                again = nested_code(compile(tree, code.co_filename, "exec", dont_inherit=True))
                 same = (c.co_firstlineno == first and essence(c) == essence(code) for c in again)
                 if first == code.co_firstlineno and any(same):
                     return node

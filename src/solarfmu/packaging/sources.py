@@ -2,9 +2,10 @@
 
 import re
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from ..core.record import placed_fields
 from ..storage.digests import bundled_file, imported_files, imports_of
@@ -57,6 +58,14 @@ def constants_of(component: type) -> str:
             bound[f"{owner}.{name}"] = vars(bound[owner]).get(name)
     numbers = {name: _numbers_in(value) for name, value in bound.items() if not name.startswith("__")}
     return repr((numbers, [placed.field for placed in placed_fields(component)]))
+
+
+def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """A code object, and the code of every function or comprehension inside it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested_code(constant)
 
 
 def _numbers_in(value: object) -> object:

@@ -18,10 +18,10 @@ import io
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from ...component import Component
@@ -30,7 +30,7 @@ from ...errors import suggest
 from ...storage.digests import bundled_file
 from .. import foreign
 from ..catalog import locate
-from ..sources import Sources, sources_of
+from ..sources import Sources, nested_code, sources_of
 from .maths import C_NAMES, complete_math
 from .whole_numbers import guard_whole_numbers
 
@@ -98,7 +98,7 @@ def _helpers(roots: list[Function], sources: Sources) -> list[Function]:
     pending = list(roots)
     while pending:
         function = pending.pop()
-        names = list(_names(function.__code__))
+        names = [name for code in nested_code(function.__code__) for name in code.co_names]
         values = [function.__globals__.get(name) for name in names]
         for module in [value for value in values if isinstance(value, ModuleType)]:
             values += [vars(module).get(name) for name in names]
@@ -112,13 +112,6 @@ def _helpers(roots: list[Function], sources: Sources) -> list[Function]:
 def _is_compiled(function: FunctionType, sources: Sources) -> bool:
     is_own = Path(function.__globals__.get("__file__", "")) in sources.own.values()
     return is_own or (bool(bundled_file(function.__module__)) and function.__module__ != foreign.__name__)
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
 
 
 def _raise_plain_messages() -> None:
