@@ -2,7 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -61,6 +62,15 @@ def known_name(name: str, valid: Collection[str], noun: str, others: Iterable[st
     """The valid name that `name` spells in any letter case. Any other name is refused by `check_name`."""
     check_name(name := spelled(name, valid), valid, noun, others)
     return name
+
+
+@contextmanager
+def reworded(before: str = "", after: str = "") -> Iterator[None]:
+    """Put text before and after the message of any InputError that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{before}{error}{after}") from error
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 from ..core.variable import Variable
-from ..errors import InputError, suggest
+from ..errors import InputError, reworded, suggest
 from ..packaging.catalog import bundled_scenarios
 from ..tabular.numbers import read_number_rows
 from .settings import Setting, Settings
@@ -68,10 +68,8 @@ def _read(layout: str, file: Setting, variables: Mapping[str, Variable]) -> dict
         raise InputError(f"{file.value!r} is not the name of a file. Write one, in quotes.")
     path = file.location.folder / str(file.value)
     rows = [numbers for _, numbers in read_number_rows(path)]
-    try:
+    with reworded(f"{path}: "):
         return LAYOUTS[layout].read(rows)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
 
 
 def split_grid(rows: Rows, axes: int, per_point: int) -> tuple[Rows, list[float]]:

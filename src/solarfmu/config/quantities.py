@@ -8,7 +8,7 @@ from typing import Any
 from ..core.conversion import conversion
 from ..core.units import fmi_unit
 from ..core.variable import KELVIN_DIFFERENCE
-from ..errors import InputError
+from ..errors import InputError, reworded
 from ..tabular.in_memory import as_written
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
@@ -42,12 +42,10 @@ def to_si(value: Any, unit: str) -> float:
             units = " or ".join(dict.fromkeys([_EXAMPLES[unit], fmi_unit(unit)]))
             raise InputError(f"a temperature or an angle needs its unit. Add the one that is meant: {units}.")
         return number
-    try:
+    # The fix gives no example, since this number would be another quantity in another unit.
+    fix = "Leave the unit out." if unit in ("", "1") else f"Convert it to {_EXAMPLES.get(unit, unit)}."
+    with reworded(after=f" {fix}"):
         factor, offset = conversion(written, unit)
-    except InputError as error:
-        # Not with this number, which would be another quantity in another unit.
-        fix = "Leave the unit out." if unit in ("", "1") else f"Convert it to {_EXAMPLES.get(unit, unit)}."
-        raise InputError(f"{error} {fix}") from error
     return number * factor + offset
 
 

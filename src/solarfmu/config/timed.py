@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from ..errors import InputError
+from ..errors import InputError, reworded
 from ..tabular.timed import TimeKeys
 from ..tabular.zones import fixed_offset, zone_named
 from .quantities import to_si
@@ -15,10 +15,8 @@ from .sections import AnyCase, Section
 def _timezone(value: Any) -> str:
     """A zone's name, or an offset such as "UTC+1" or 1."""
     name = str(value).strip()
-    try:
+    with reworded(after=' An offset such as "UTC+1" is accepted too.'):
         return name if not name or fixed_offset(name) is not None else zone_named(name)
-    except InputError as error:
-        raise InputError(f'{error} An offset such as "UTC+1" is accepted too.') from None
 
 
 def _hours(value: Any) -> float:

@@ -12,7 +12,7 @@ from pathlib import Path
 from ..component import Component
 from ..core.progress import Progress, silent
 from ..core.units import base_exponents
-from ..errors import InputError, check_name
+from ..errors import InputError, check_name, reworded
 from ..storage.cache import cached_folder, is_cached
 from ..storage.digests import digest, source_digest
 from . import toolchain
@@ -178,11 +178,9 @@ def _unpack(files: Mapping[str, bytes], out: Path) -> None:
 
 def _check(component: type[Component]) -> None:
     """Refuse a declaration that no model description can hold."""
-    try:
+    with reworded(f"{source_file(component)}: {component.__name__}: "):
         for variable in variables_of(component).values():
             if variable.name == SAMPLE_PERIOD:
                 raise InputError(f"every FMU has a {SAMPLE_PERIOD} already. Give yours another name.")
             if variable.type == "Real":
                 base_exponents(variable.unit)
-    except InputError as error:
-        raise InputError(f"{source_file(component)}: {component.__name__}: {error}") from error

@@ -12,7 +12,7 @@ from ..config.quantities import Si
 from ..config.values import variable_value
 from ..core.units import as_text
 from ..core.variable import Variable
-from ..errors import InputError
+from ..errors import InputError, reworded
 from ..master.probes import Probe, probe
 from ..master.run import Execution
 from ..master.system import Ref
@@ -81,10 +81,8 @@ class Signals:
 
         def set_(value: Any) -> None:
             if not (is_real and type(value) is float and low <= value <= high):
-                try:
+                with reworded(f"{ref}: "):
                     value = variable_value(_with_unit(value, variable), variable)
-                except InputError as error:
-                    raise InputError(f"{ref}: {error}") from None
             values[slot] = value
             if self.unset:
                 self.unset.discard(ref)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..core.constants import DAY, HOUR
 from ..core.conversion import conversion
 from ..core.series import Floats
-from ..errors import InputError
+from ..errors import InputError, reworded
 from .dates import is_day_number
 from .table import Table
 from .units import ColumnConversion, column_conversion, is_unit, stated_unit
@@ -107,10 +107,8 @@ class TimedTable:
                     f"{path.name}: the last letter of '{name}' is taken as its unit. Set {key}."
                 )
             return stated
-        try:
+        with reworded(f"{path}, column '{name}': ", f" Correct {key}."):
             given = column_conversion(unit or default, wanted)
-        except InputError as error:
-            raise InputError(f"{path}, column '{name}': {error} Correct {key}.") from None
         says = f"{path.name} gives '{name}' in '{written}'"
         if written and default and not unit:
             self.warnings.append(f"{says}, which is no known unit for it; {default} is assumed. Set {key}.")
@@ -250,10 +248,8 @@ def _elapsed(table: Table, keys: TimeKeys) -> TimedTable:
     written, stated = stated_unit(table, name, "s")
     unit = "s" if table.dtype_kind(name) == "m" else keys.time_unit
     if unit:
-        try:
+        with reworded(f"{table.path}, column '{name}': ", " Correct the unit of time."):
             factor = conversion(unit, "s")[0]
-        except InputError as error:
-            raise InputError(f"{table.path}, column '{name}': {error} Correct the unit of time.") from None
         if stated and not np.isclose(stated.factor, factor):
             warnings.append(f"{table.path.name} gives '{name}' in '{written}', but it is read in '{unit}'.")
     elif stated:

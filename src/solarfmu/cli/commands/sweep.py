@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, reworded
 from ..display import print_table, progress_shown
 from ..options import add_out, add_repeated, add_runtime, add_scenario, overrides_of, parse_value
 
@@ -63,12 +63,10 @@ def _varied(texts: list[str]) -> dict[str, list[Any]]:
     varied: dict[str, list[Any]] = {}
     for text in texts:
         name, equals, values = (part.strip() for part in text.partition("="))
-        try:
+        with reworded(f"--vary {text[:80]}: "):
             if not equals or not name:
                 raise InputError("write NAME=V1,V2,..., as in store.volume=200L,300L.")
             if name in varied:
                 raise InputError(f"{name} is varied twice. Give all its values at once.")
             varied[name] = [parse_value(value) for value in split_values(values)]
-        except InputError as error:
-            raise InputError(f"--vary {text[:80]}: {error}") from error
     return varied

@@ -13,7 +13,7 @@ from ...config.location import dotted
 from ...config.values import variable_value
 from ...core.series import Floats
 from ...core.variable import Variable
-from ...errors import InputError, suggest
+from ...errors import InputError, reworded, suggest
 from ..documents import Model
 from ..sequences.periods import Periods
 from ..sequences.sequence import Mask, Sequence
@@ -253,10 +253,8 @@ def apply_holds(model: Model, holds: list[str], valid: list[str]) -> tuple[Model
         if name not in valid:
             raise InputError(f"cannot hold '{name}', which is not fitted. {suggest(name, valid)}")
         if equals:
-            try:
+            with reworded(f"cannot hold {text}: "):
                 model = model.changed({name: variable_value(value, model.variables[name])})
-            except InputError as error:
-                raise InputError(f"cannot hold {text}: {error}") from error
         elif name not in model.values:
             raise InputError(
                 f"{name} is held, but has no value. Write {name}=VALUE, or give it in [component]."

@@ -7,7 +7,7 @@ from ...config.location import SourceLocation
 from ...config.settings import Setting, Settings, under
 from ...core.conversion import conversion
 from ...core.variable import Variable
-from ...errors import InputError, known_name, spelled, suggest
+from ...errors import InputError, known_name, reworded, spelled, suggest
 from ...master.system import Link, Ref
 from ...weather.signals import PLANE_SIGNALS, SIGNALS
 from ..model import Components, SeriesInput, WeatherInput, variable_at
@@ -61,12 +61,8 @@ def link_between(source: Ref, target: Ref, components: Components) -> Link:
 
 def link_conversion(source: str, unit: str, target: Ref, wanted: str) -> tuple[float, float]:
     """The factor and offset of a link. A variable without a unit is taken to be in that of the other end."""
-    try:
+    with reworded(f"{source} cannot feed {target}: ", " Connect a variable of the same kind."):
         return conversion(unit, wanted) if unit and wanted else (1.0, 0.0)
-    except InputError as error:
-        raise InputError(
-            f"{source} cannot feed {target}: {error} Connect a variable of the same kind."
-        ) from error
 
 
 def _source(

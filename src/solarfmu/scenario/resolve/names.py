@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ...config.location import dotted
 from ...config.values import find_variable
 from ...core.ports import FLOW, ends, ports
-from ...errors import InputError, known_name, spelled, suggest
+from ...errors import InputError, known_name, reworded, spelled, suggest
 from ...master.system import Ref
 from ..model import Components, ScenarioComponent
 
@@ -26,10 +26,8 @@ def component_named(
 def find_ref(written: str, components: Components, *causalities: str, others: Iterable[str] = ()) -> Ref:
     """The variable that a dotted name stands for. It must have one of the causalities."""
     component, name = component_named(written, components, others)
-    try:
+    with reworded(f"in {component.name}, "):
         variable = find_variable(spelled(name, component.variables), component.variables, *causalities)
-    except InputError as error:
-        raise InputError(f"in {component.name}, {error}") from error
     return Ref(component.name, variable.name)
 
 
