@@ -9,7 +9,7 @@ import hashlib
 import io
 import pickle
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path, PurePath
@@ -75,19 +75,19 @@ class Packer:
         """The case, ready to send."""
         used: dict[str, str] = {}
 
-        def send(path: Path, suffix: str) -> str:
-            name = self._digest(path) + suffix
+        def include(name: str, label: str, content: Callable[[], bytes]) -> str:
             if name not in self.contents:
-                self.contents[name] = zlib.compress(path.read_bytes(), 1)
-            used[name] = str(path)
+                self.contents[name] = zlib.compress(content(), 1)
+            used[name] = label
             return name
+
+        def send(path: Path, suffix: str) -> str:
+            return include(self._digest(path) + suffix, str(path), path.read_bytes)
 
         class Pickler(pickle.Pickler):
             def reducer_override(_, thing: Any) -> Any:
                 if isinstance(thing, InMemory):
-                    if (name := f"{thing.sha256[:32]}.data") not in self.contents:
-                        self.contents[name] = zlib.compress(pickle.dumps(thing), 1)
-                    used[name] = str(thing)
+                    name = include(f"{thing.sha256[:32]}.data", str(thing), partial(pickle.dumps, thing))
                     return _arrived, ("data", name)
                 if scenario.weather_file and thing is scenario.weather_file and not scenario.weather_data:
                     return _arrived, ("weather", send(scenario.weather_file, ".weather"))
@@ -95,9 +95,7 @@ class Packer:
                     return Path, (thing.as_posix(),)  # a WindowsPath cannot be unpickled elsewhere
                 if isinstance(thing, ImportedFmu):
                     name = f"{thing.folder.name}.fmu"  # the folder is named after its content
-                    if name not in self.contents:
-                        self.contents[name] = zlib.compress(archive(thing.folder), 1)
-                    used[name] = thing.label
+                    include(name, thing.label, partial(archive, thing.folder))
                     return _arrived, ("fmu", name, thing.label)
                 if isinstance(thing, ScenarioComponent):
                     own = {

@@ -37,8 +37,8 @@ def signals_of(system: System, names: Mapping[Ref, str]) -> list[Signal]:
         first = qualified(inputs[0], components[targets[0].component])
         low = max((v.min for v in inputs if v.min is not None), default=None)
         high = min((v.max for v in inputs if v.max is not None), default=None)
-        start = np.clip(first.start, -np.inf if low is None else low, np.inf if high is None else high)
-        variable = replace(first, min=low, max=high, start=float(start))
+        variable = replace(first, min=low, max=high)
+        variable = replace(variable, start=float(np.clip(first.start, *variable.bounds)))
         if targets[0] in names:
             description = f"Boundary condition for {', '.join(map(str, targets))}"
             variable = replace(variable, name=structured(names[targets[0]]), description=description)

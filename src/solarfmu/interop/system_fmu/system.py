@@ -12,7 +12,7 @@ from ...core.series import Series
 from ...core.variable import Variable, element_of
 from ...errors import InputError
 from ...master.batches import plan_batch
-from ...master.description import ModelDescription, read_description
+from ...master.description import read_description
 from ...master.system import BoundaryCondition, Clock, FmuComponent, Ref, System
 from ...packaging.build import files_in
 from ...packaging.interface import SAMPLE_PERIOD
@@ -79,11 +79,11 @@ def system_fmu(
         description = planner.descriptions[component.name]
         if description.needs_tool:
             raise InputError(
-                f"{component.origin or component.name}: this FMU needs Python or another tool to run, so it "
+                f"{component.label}: this FMU needs Python or another tool to run, so it "
                 "cannot be part of a native FMU. Export to an .ssp file instead."
             )
         tables.add_component(component.name, folders[component.folder], description)
-        _add_settings(tables, component, description, _connected(system, component))
+        _add_settings(tables, component, _connected(system, component))
 
     wanted = {folder for target in targets for folder in target.folders}
     unwanted = tuple(f"binaries/{other}/" for other in TARGETS.keys() - wanted)
@@ -130,9 +130,7 @@ def _load_boundaries(system: System) -> Iterator[BoundaryCondition]:
                     yield BoundaryCondition(constant, "value", Ref(component.name, v.name))
 
 
-def _add_settings(
-    tables: Tables, component: FmuComponent, description: ModelDescription, connected: set[str]
-) -> None:
+def _add_settings(tables: Tables, component: FmuComponent, connected: set[str]) -> None:
     """Expose a component's parameters and constant inputs as parameters, where a host can sensibly change
     them.
 
@@ -140,7 +138,7 @@ def _add_settings(
     shares; or a plane, for which the irradiance is given. Unused array elements and ports are left out. A
     state keeps the start value that it was given.
     """
-    variables = description.variables
+    description, variables = component.description, component.description.variables
     counts = {variable.count for variable in variables.values()}
     used = {element_of(name) for name in (*component.values, *connected)} | {""}
     left_out = {*connected, SAMPLE_PERIOD}

@@ -26,7 +26,6 @@ from .least_squares import (
     covariance_record,
     estimate,
     indistinct,
-    limits_of,
     plain_estimate,
     solve,
     student,
@@ -276,7 +275,7 @@ def _attempt(
         if ratios[name] < -LEAST_T_RATIO:
             warnings.append(f"{_outcome(found[name])}, which is unphysical. It is dropped.")
         return regression, plain_estimate(model, name, value=0.0, status="dropped")
-    nearest = {n: float(np.clip(one.value, *limits_of(model.variables[n]))) for n, one in found.items()}
+    nearest = {n: float(np.clip(one.value, *model.variables[n].bounds)) for n, one in found.items()}
     outside = [name for name in found if nearest[name] != found[name].value]
     if not outside:
         return regression, None

@@ -171,16 +171,11 @@ def student(freedom: float) -> float:
     return float(stats.t.ppf(0.5 + CONFIDENCE / 2, max(freedom, 1.0)))
 
 
-def limits_of(variable: Variable) -> tuple[float, float]:
-    """The range that the FMU accepts."""
-    return variable.bounds
-
-
 def estimate(variable: Variable, value: float, error: float | None, quantile: float) -> Estimate:
     """A fitted value with its interval."""
     if error is None:
         return Estimate(name=variable.name, value=value, unit=variable.unit)
-    low, high = limits_of(variable)
+    low, high = variable.bounds
     return Estimate(
         name=variable.name,
         value=value,
@@ -223,7 +218,7 @@ def solve(
     if not names:
         residuals = objective(model)
         return Solution(objective, model, [], residuals, np.zeros((len(residuals), 0)))
-    low, high = np.array([limits_of(model.variables[name]) for name in names]).T
+    low, high = np.array([model.variables[name].bounds for name in names]).T
 
     def at(x: Floats) -> Model:  # x is 1 at zero, so that scipy's relative steps never vanish
         return model.changed(dict(zip(names, np.clip((x - 1) * scale, low, high).tolist(), strict=True)))

@@ -18,7 +18,7 @@ from ..documents import Model
 from ..sequences.description import TestDescription
 from ..sequences.periods import Periods, sequence_warnings
 from .evidence import Estimate, Fit
-from .least_squares import Objective, Solution, apply_holds, limits_of, plain_estimate, solve
+from .least_squares import Objective, Solution, apply_holds, plain_estimate, solve
 from .verification import record_of
 
 LOSSES = ("UA_top", "UA_side", "UA_bottom")
@@ -178,7 +178,7 @@ class _Search:
         for one in best.estimates():
             if one.low is not None and one.high is not None:
                 values = [found.model[one.name] for found in equals.values()]
-                low, high = limits_of(best.model.variables[one.name])
+                low, high = best.model.variables[one.name].bounds
                 low = max(one.low + min(values) - one.value, low)
                 high = min(one.high + max(values) - one.value, high)
                 one = one.model_copy(update={"low": low, "high": high})
@@ -221,7 +221,7 @@ def _cost_after_refit(solution: Solution, residuals: Floats) -> float:
     if not solution.free:
         return float(residuals @ residuals)
     scale = np.maximum(np.linalg.norm(solution.jacobian, axis=0), 1e-300)
-    room = np.array([limits_of(solution.model.variables[n]) for n in solution.free]).T
+    room = np.array([solution.model.variables[n].bounds for n in solution.free]).T
     room = (room - [solution.model[name] for name in solution.free]) * scale
     bounds = (room[0], np.maximum(room[1], room[0] + 1e-12))
     return float(2 * lsq_linear(solution.jacobian / scale, -residuals, bounds, method="bvls").cost)

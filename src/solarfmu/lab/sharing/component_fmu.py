@@ -15,7 +15,7 @@ from ...component import Component
 from ...config.documents import FORMAT
 from ...core.progress import Progress, silent
 from ...errors import InputError, warn
-from ...packaging.build import archive, build_all, fmu
+from ...packaging.build import archive, build_all, files_in, fmu
 from ...packaging.catalog import find_component
 from ...packaging.documentation.folder import INDEX
 from ...storage.cache import cached_folder
@@ -74,12 +74,8 @@ def check_component_file(path: Path, file: ComponentFile, progress: Progress = s
 
 def file_digests(folder: Path) -> dict[str, str]:
     """The SHA-256 of each file of an unpacked FMU, but for its manifest."""
-    paths = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
-    return {
-        name: hashlib.sha256(path.read_bytes()).hexdigest()
-        for name, path in sorted(paths.items())
-        if name != MANIFEST and "__pycache__" not in name
-    }
+    files = sorted(files_in(folder).items())
+    return {name: hashlib.sha256(content).hexdigest() for name, content in files if name != MANIFEST}
 
 
 def model_name(path: Path, model: Model) -> str:
