@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -41,6 +42,10 @@ class Variable:
     def bounds(self) -> tuple[float, float]:
         """The lowest and the highest allowed value. A limit that is not declared is infinite."""
         return -math.inf if self.min is None else self.min, math.inf if self.max is None else self.max
+
+    def is_beyond_count(self, value_of: Callable[[str], float]) -> bool:
+        """Whether it is an unused element of an array. `value_of` gives a parameter's value by its name."""
+        return bool(self.count) and self.index > value_of(self.count)
 
     def role_in(self, family: str) -> str:
         """The role's second part if it belongs to `family`, as "cp" for "fluid:cp". Otherwise empty."""

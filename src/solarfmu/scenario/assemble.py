@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.constants import DAY
 from ..core.series import Series
-from ..core.variable import element_of
+from ..core.variable import Variable, element_of
 from ..errors import warn
 from ..master.system import BoundaryCondition, Clock, FmuComponent, Ref, Solver, System
 from ..weather.data import Weather
@@ -151,26 +151,16 @@ def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
 def recorded_outputs(scenario: Scenario) -> list[Ref]:
     """Every output, but for array elements beyond their count, and ports, sensors and the like that the
     scenario neither sets nor connects."""
-    wiring = scenario.wiring
+    wiring, components = scenario.wiring, scenario.components.values()
     mentioned = {*wiring.targets, *(link.source for link in (*wiring.links, *wiring.replaced))}
-    mentioned |= {
-        Ref(component.name, name) for component in scenario.components.values() for name in component.values
-    }
+    mentioned |= {Ref(component.name, name) for component in components for name in component.values}
     used = {(ref.component, element_of(ref.variable)) for ref in mentioned}
-    return [
-        Ref(component.name, v.name)
-        for component in scenario.components.values()
-        for v in component.variables.values()
-        if v.causality == "output"
-        and (not v.count or v.index <= component.value(v.count))
-        and (
-            not (group := element_of(v.name))
-            or (component.name, group) in used
-            or _always_counts(component, v.name)
-        )
-    ]
 
+    def is_recorded(component: ScenarioComponent, v: Variable) -> bool:
+        if v.causality != "output" or v.is_beyond_count(component.value):
+            return False
+        # An energy term is recorded even in an untouched element, whose defaults may make it work.
+        group = element_of(v.name)
+        return not group or (component.name, group) in used or bool(v.role_in("energy"))
 
-def _always_counts(component: ScenarioComponent, name: str) -> bool:
-    """An energy term is recorded even in an untouched element, whose defaults may make it work."""
-    return bool(component.variables[name].role_in("energy"))
+    return [Ref(c.name, v.name) for c in components for v in c.variables.values() if is_recorded(c, v)]

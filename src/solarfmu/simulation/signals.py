@@ -59,7 +59,7 @@ class Signals:
         component, own = component_named(name, self._components, self._forecast.sources)
         pattern = re.compile(re.escape(own) + r"\[\d+\]")
         if array := [v for v in component.variables.values() if pattern.fullmatch(v.name)]:
-            used = [v for v in array if not v.count or v.index <= component.value(v.count)]
+            used = [v for v in array if not v.is_beyond_count(component.value)]
             probes = [self._probe(Ref(component.name, v.name)) for v in used]
             return lambda: np.array([read() for read in probes])
         kinds = {v.causality for v in component.variables.values()}

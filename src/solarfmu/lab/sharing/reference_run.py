@@ -39,11 +39,8 @@ def reference_run(model: Model, folder: Path) -> str:
             scale = size if variable.unit == "kg/s" else 1
             values = np.maximum(low + (high - low) * wave, min(high, 0.0)) * scale
             inputs[variable.name] = np.clip(values.round(4), variable.min, variable.max)
-    outputs = [
-        variable.name
-        for variable in model.variables.values()
-        if variable.causality == "output" and not (variable.count and variable.index > model[variable.count])
-    ]
+    in_use = (v for v in model.variables.values() if not v.is_beyond_count(model.__getitem__))
+    outputs = [variable.name for variable in in_use if variable.causality == "output"]
     times = (np.arange(STEPS) + 1) * STEP
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -41,7 +41,7 @@ def _beyond_counts(scenario: Scenario, given: list[Ref]) -> Iterator[str]:
     for ref in dict.fromkeys(given):
         component = scenario.components[ref.component]
         variable = component.variables[ref.variable]
-        if variable.count in component.variables and variable.index > component.value(variable.count):
+        if variable.count in component.variables and variable.is_beyond_count(component.value):
             beyond.setdefault(Ref(component.name, variable.count), []).append(variable.name)
     for count, (first, *others) in beyond.items():
         component = scenario.components[count.component]
