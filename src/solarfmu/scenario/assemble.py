@@ -52,7 +52,7 @@ def scenario_warnings(scenario: Scenario, weather: Weather | None, clock: Clock)
 
 def placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> AlignedSeries:
     """A series on the clock of a run."""
-    return AlignedSeries(file, weather, clock.start, clock.start + clock.steps * clock.step)
+    return AlignedSeries(file, weather, clock.start, clock.stop)
 
 
 def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSignals | None) -> System:
@@ -70,7 +70,7 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
     sources = {name: signals_for(scenario, name, signals) for name in planes if signals}
     boundaries = [BoundaryCondition(sources[one.plane_of], one.signal, one.target) for one in wiring.weather]
     if wiring.series:
-        clock = scenario.clock or clock_of(scenario, weather)
+        clock = clock_of(scenario, weather)
         for one in wiring.series:
             series = placed(one.file, weather, clock).series(one.values)
             boundaries.append(BoundaryCondition(series, "value", one.target))
@@ -89,8 +89,8 @@ def signals_for(scenario: Scenario, name: str, signals: WeatherSignals) -> Serie
     component, weather = scenario.components[name], signals.weather
     field = component.in_field.on(plane_of(component, weather))
     if logged := scenario.wiring.angles.get(name):
-        clock = scenario.clock or clock_of(scenario, weather)
-        field = replace(field, angle=placed(logged.file, weather, clock).series(logged.values))
+        aligned = placed(logged.file, weather, clock_of(scenario, weather))
+        field = replace(field, angle=aligned.series(logged.values))
     return signals.on_plane(field)
 
 
@@ -104,7 +104,9 @@ def plane_of(component: ScenarioComponent, weather: Weather) -> Plane:
 
 
 def clock_of(scenario: Scenario, weather: Weather | None) -> Clock:
-    """By default a run covers the weather file, or one day if there is none."""
+    """The clock of a run. By default it covers the weather file, or one day if there is none."""
+    if scenario.clock:
+        return scenario.clock
     settings = scenario.simulation
     step, start, available = settings.step, 0.0, DAY
     bounded = weather is not None and not weather.is_whole_years

@@ -30,8 +30,9 @@ def prepare(
     if runtime != "native" and not products:
         raise InputError(f"{scenario.path}: all its FMUs are built already. Ask for no other runtime.")
     signals = weather_signals(scenario)
-    clock = scenario.clock or clock_of(scenario, signals.weather if signals else None)
-    for warning in scenario_warnings(scenario, signals.weather if signals else None, clock):
+    weather = signals.weather if signals else None
+    clock = clock_of(scenario, weather)
+    for warning in scenario_warnings(scenario, weather, clock):
         warn(warning)
     build_all([loop_library(), *products.values()], progress)
     system = assemble(scenario, folders | {name: p.folder() for name, p in products.items()}, signals)
