@@ -148,11 +148,11 @@ def _metadata(given: Any) -> dict[str, Any]:
 
 def as_written(value: Any) -> Any:
     """Write a timedelta or a pint quantity as a scenario would. Any other value is returned unchanged."""
-    numpy, pint = sys.modules.get("numpy"), sys.modules.get("pint")  # None if not yet imported
+    pint = sys.modules.get("pint")  # None if not yet imported
     if isinstance(value, datetime.timedelta):
         return f"{value.total_seconds():.15g} s"
-    if numpy and isinstance(value, numpy.timedelta64):
-        return f"{value / numpy.timedelta64(1, 's'):.15g} s"
+    if isinstance(value, np.timedelta64):
+        return f"{value / np.timedelta64(1, 's'):.15g} s"
     if pint and isinstance(value, pint.Quantity):
         numbers, unit = value.magnitude, format(value.units, "C").replace("dimensionless", "1")
         numbers = numbers.tolist() if hasattr(numbers, "tolist") else numbers

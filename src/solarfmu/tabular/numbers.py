@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -28,12 +29,10 @@ def as_number(cell: str) -> float | None:
 
 def column_numbers(cells: Sequence[str]) -> tuple[NDArray[np.float64], list[int]]:
     """The numbers in a column, NaN where there is none, and the positions of cells that are other text."""
-    try:
+    with suppress(ValueError):
         values = np.array([cell.replace(",", ".") for cell in cells], dtype=float)
         if not np.isinf(values).any() and "_" not in "".join(cells):
             return values, []
-    except ValueError:
-        pass
     read = [as_number(cell) for cell in cells]
     return np.array(read, dtype=float), [i for i, number in enumerate(read) if number is None]
 

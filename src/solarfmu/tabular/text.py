@@ -10,12 +10,10 @@ from ..errors import InputError
 
 LARGEST_FILE = 500_000_000  # bytes, after unpacking
 
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_BOMS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 
 
 def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
@@ -44,17 +42,15 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
 
 
 def _decoded(content: bytes) -> str:
-    for bom, encoding in _BOMS:
-        if content.startswith(bom):
+    for encoding, marks in _BOMS.items():
+        if content.startswith(marks):
             return content.decode(encoding, errors="replace")
     head = content[:200]
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[0::2], "utf-16-be")):
         if zeros.count(0) > 0.8 * len(zeros):
             return content.decode(encoding, errors="replace")
-    try:
+    with suppress(UnicodeDecodeError):
         return content.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
     # A file does not name its code page, but each East Asian one has its own bytes for °C.
     for encoding in ("gbk", "cp932", "cp949", "cp950"):
         if "°C".encode(encoding) in content:

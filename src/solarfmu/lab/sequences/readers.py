@@ -1,5 +1,6 @@
 """Reads the rows of a data file, in a Keymark layout or a logger's own, into SI channels."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -209,11 +210,9 @@ def si_unit(name: str, unit: str) -> str:
         conversion(unit, _QUANTITIES[_quantity(name)][0])
         return _QUANTITIES[_quantity(name)][0]
     for target in FLOW_UNITS if name == "flow" else FLOW_UNITS[:2]:
-        try:
+        with suppress(InputError):
             conversion(unit, target)
-        except InputError:
-            continue
-        return target
+            return target
     raise InputError(f'\'{unit}\' is not a unit of flow. Write one such as "kg/h" or "L/min".')
 
 

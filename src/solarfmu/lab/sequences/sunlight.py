@@ -54,7 +54,6 @@ def complete_weather(test: TestDescription, steps: Steps, channels: Channels, wa
     """
     sky = _Sky(test, steps, channels.pop("tracker_angle", None))
     _complete_angles(sky, channels)
-    disagreeing = 0
     if "G_beam" in channels or "G_diffuse" in channels:
         disagreeing = _reconcile(channels, steps.measured, warnings)
     else:
