@@ -31,23 +31,21 @@ def with_data_files(settings: Settings, variables: Mapping[str, Variable]) -> Se
 
     A later layer overrules an earlier. Within a layer, a choice that is written overrules the file's.
     """
-    files = {
-        key: s for key, s in settings.items() if key.partition(".")[0] == "file" and key not in variables
-    }
+    data_keys = (key for key in settings if key.partition(".")[0] == "file")
+    files = {key: settings[key] for key in data_keys if key not in variables}
     written = {key: setting for key, setting in settings.items() if key not in files}
     read: Settings = {}
     for key, file in sorted(files.items(), key=lambda item: item[1].location.layer):
         with file.location.in_errors():
             for name, value in _read(key.partition(".")[2], file, variables).items():
                 rival = written.get(name) or read.get(name)
+                is_written_choice = name in written and isinstance(value, str)
                 if rival is None or rival.location.layer < file.location.layer:
                     for old in [k for k in written if k.partition("[")[0] == name]:
                         if written[old].location.layer < file.location.layer:
                             del written[old]
                     read[name] = Setting(value, file.location)
-                elif rival.location.layer == file.location.layer and not (
-                    name in written and isinstance(value, str)
-                ):
+                elif rival.location.layer == file.location.layer and not is_written_choice:
                     raise InputError(f"this sets {name}, and so does {rival.location.key}. Keep one.")
     # Optics from a file bring their own modifiers for diffuse light, unless the user has given these.
     stated = [written[name].location.file for name in ("Kd", "diffuse") if name in written]
@@ -90,9 +88,8 @@ def split_grid(rows: Rows, axes: int, per_point: int) -> tuple[Rows, list[float]
             expected *= len(axis)
         values = numbers[sum(map(len, found)) :]
         if not all(map(_rises, found)):
-            raise InputError(
-                f"the first {'line' if axes == 1 else f'{axes} lines'} must rise. Check the layout."
-            )
+            lines = "line" if axes == 1 else f"{axes} lines"
+            raise InputError(f"the first {lines} must rise. Check the layout.")
         if len(values) == expected:
             return found, values
         misses.append((found, expected, values))

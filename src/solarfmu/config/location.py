@@ -56,11 +56,8 @@ class SourceLocation:
             return 0
         best, best_length = 0, 0
         for number, key in keys:
-            if (
-                self.key == key
-                or self.key.startswith((f"{key}.", f"{key}["))
-                or key.startswith(f"{self.key}.")
-            ):
+            encloses = self.key.startswith((f"{key}.", f"{key}["))
+            if self.key == key or encloses or key.startswith(f"{self.key}."):
                 length = min(len(key), len(self.key))
                 best, best_length = (number, length) if length > best_length else (best, best_length)
         return best

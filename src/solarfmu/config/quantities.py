@@ -30,9 +30,8 @@ def to_si(value: Any, unit: str) -> float:
     elif isinstance(value, str) and (found := _QUANTITY.fullmatch(value.replace("−", "-"))):
         number, written = float(found[1]), found[2]
     else:
-        raise InputError(
-            f"{value!r} is not a quantity. Write a number and a unit, as in {_example(1, unit)}."
-        )
+        example = _example(1, unit)
+        raise InputError(f"{value!r} is not a quantity. Write a number and a unit, as in {example}.")
     if not math.isfinite(number):
         raise InputError(f"{value!r} is not a finite number. Write one, as in {_example(1, unit)}.")
     if re.match(r",\d", written):

@@ -65,9 +65,8 @@ def read_section(kind: type[S], settings: Settings, key: str, defaults: dict[str
         error = errors.errors()[0]
         name = str(error["loc"][0])
         if name not in locations:
-            raise SourceLocation(next(iter(locations.values())).file, key).error(
-                f"'{name}' is missing. Add it."
-            ) from None
+            table = SourceLocation(next(iter(locations.values())).file, key)
+            raise table.error(f"'{name}' is missing. Add it.") from None
         cause = error.get("ctx", {}).get("error")
         text = error["msg"].replace("Input should", "It must").replace("List should", "It must")
         raise locations[name].error(str(cause or f"{values[name]!r} will not do. {text}.")) from None

@@ -23,13 +23,9 @@ def port_of(name: str) -> str | None:
 
 def ports(variables: Mapping[str, Variable], causality: str) -> list[str]:
     """The ports by which fluid enters ("input") or leaves ("output")."""
-    return [
-        port
-        for name, variable in variables.items()
-        if name.endswith(f".{TEMPERATURE}")
-        and variable.causality == causality
-        and f"{(port := name.removesuffix(f'.{TEMPERATURE}'))}.{FLOW}" in variables
-    ]
+    names = (name for name, variable in variables.items() if variable.causality == causality)
+    prefixes = (name.removesuffix(f".{TEMPERATURE}") for name in names if name.endswith(f".{TEMPERATURE}"))
+    return [port for port in prefixes if f"{port}.{FLOW}" in variables]
 
 
 def passage_of(port: str) -> str:

@@ -102,9 +102,8 @@ def _with_full_name(role: str, owner: str, visible: dict[str, str]) -> str:
     """A role in which the variable that it names, if any, has its full name."""
     head, dot, rest = named_variable(role).partition(".")
     if head and head not in visible:
-        raise TypeError(
-            f"the role of {owner} names '{head}', which is not declared. {suggest(head, visible)}"
-        )
+        hint = suggest(head, visible)
+        raise TypeError(f"the role of {owner} names '{head}', which is not declared. {hint}")
     return f"{role.partition(':')[0]}:{visible[head]}{dot}{rest}" if head else role
 
 

@@ -103,6 +103,7 @@ def _parsed(folder: Path, xml: bytes) -> ModelDescription:
         if scale != Scale():
             scales[variable.name], own_units[variable.name] = scale, own_unit
     simulation = model.coSimulation
+    categories = (item.get("name", "") for item in root.iterfind("LogCategories/*"))
     return ModelDescription(
         simulation.modelIdentifier,
         model.guid,
@@ -117,9 +118,7 @@ def _parsed(folder: Path, xml: bytes) -> ModelDescription:
         can_vary_step=simulation.canHandleVariableCommunicationStepSize,
         states=frozenset(scalar.name for scalar in model.modelVariables if _is_state(scalar)),
         starts_from_inputs=_starts_from_inputs(root, model.modelVariables),
-        log_categories=tuple(
-            name for item in root.iterfind("LogCategories/*") if (name := item.get("name")) in _LOG_CATEGORIES
-        ),
+        log_categories=tuple(name for name in categories if name in _LOG_CATEGORIES),
         gives_finite=bool(annotations),
     )
 

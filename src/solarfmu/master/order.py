@@ -11,12 +11,9 @@ Interfaces = Mapping[str, Mapping[str, Variable]]
 
 def controllers(interfaces: Interfaces, links: Sequence[Link]) -> set[str]:
     """The components that pass on discrete values and nothing else."""
-    sources = {link.source.component for link in links}
-    return sources - {
-        link.source.component
-        for link in links
-        if not interfaces[link.source.component][link.source.variable].discrete
-    }
+    outputs = [link.source for link in links]
+    continuous = (ref for ref in outputs if not interfaces[ref.component][ref.variable].discrete)
+    return {ref.component for ref in outputs} - {ref.component for ref in continuous}
 
 
 def step_order(interfaces: Interfaces, links: Sequence[Link]) -> list[str]:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 
 from ..core.ports import FLOW, carrying_flow
-from ..core.series import Series
 from ..core.variable import Variable
 from ..errors import InputError
 from .compiled.plan import (
@@ -42,9 +41,7 @@ class Planner:
         self.order = step_order(self.interfaces, system.links)
         _within(len(self.order), MAX_INSTANCES, "components")
         _within(len(system.links) + len(system.boundaries), MAX_INPUTS, "connected inputs")
-        self.boundaries: list[tuple[Series, str]] = list(
-            dict.fromkeys((f.series, f.column) for f in system.boundaries)
-        )
+        self.boundaries = list(dict.fromkeys((one.series, one.column) for one in system.boundaries))
         numbers = {boundary: slot for slot, boundary in enumerate(self.boundaries)}
         self.boundary_slots = {one.target: numbers[one.series, one.column] for one in system.boundaries}
         self.slots: dict[Ref, int] = {}

@@ -154,9 +154,8 @@ def _write(
     _check(component)
     variables = list(variables_of(component).values())
     variables.append(sample_period(len(variables)))
-    xml = model_description(
-        name, summary_of(component), guid, variables, EXPERIMENT, needs_python=runtime == "python"
-    )
+    summary, needs_python = summary_of(component), runtime == "python"
+    xml = model_description(name, summary, guid, variables, EXPERIMENT, needs_python=needs_python)
     files = {"modelDescription.xml": xml, f"documentation/{name}.md": reference_page(component).encode()}
     files |= documentation(name, component.__doc__ or name, variables, needs=needs)
     generated = {"model.c": component_source(component, guid).encode()}

@@ -123,9 +123,8 @@ def _load_file(path: Path) -> dict[str, type[Component]]:
             raise InputError(f"{place}: {kind}{error}") from error
     defined = _defined_in(sys.modules[name])
     if not defined:
-        raise InputError(
-            f"{path} holds no component. Give it a subclass of solarfmu.component.Component with a step."
-        )
+        fix = "Give it a subclass of solarfmu.component.Component with a step."
+        raise InputError(f"{path} holds no component. {fix}")
     return defined
 
 

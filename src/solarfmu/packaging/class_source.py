@@ -12,7 +12,6 @@ import math
 import numbers
 import sys
 from contextlib import suppress
-from dataclasses import fields
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -116,9 +115,8 @@ class _Writer:
             node.name, node.decorator_list = name, []
             node.args.defaults = [ast.parse(text, mode="eval").body for text in defaults]
             return ast.unparse(node)
-        closure = "".join(
-            f"_types.CellType({self._expression(c.cell_contents, k)}), " for k, c in cells.items()
-        )
+        contents = (self._expression(cell.cell_contents, key) for key, cell in cells.items())
+        closure = "".join(f"_types.CellType({text}), " for text in contents)
         self.define("_types", sys.modules["types"])
         self.define("_marshal", marshal)
         loaded = f"_marshal.loads({marshal.dumps(code, 2)!r})"  # version 2 ignores reference counts
@@ -130,9 +128,7 @@ class _Writer:
             return f"{self.define(type(value).__name__, type(value))}.{value.name}"
         if isinstance(value, Field | Group):
             own = isinstance(value, Field)
-            items = (
-                {f.name: getattr(value, f.name) for f in fields(Field)} if own else vars(value)["_defaults"]
-            )
+            items = vars(value) if own else vars(value)["_defaults"]
             arguments = ", ".join(f"{key}={self._expression(item, name)}" for key, item in items.items())
             return f"{'_Field' if own else self.define(type(value).__name__, type(value))}({arguments})"
         if value is None or isinstance(value, bool | str):
@@ -149,9 +145,8 @@ class _Writer:
         if (numpy := sys.modules.get("numpy")) and isinstance(value, numpy.ndarray):
             return f"{self.define('_numpy', numpy)}.array({self._expression(value.tolist(), name)})"
         is_ours = isinstance(value, type) and issubclass(value, Group | Choice)
-        if (
-            is_ours or isinstance(value, FunctionType) or self._home_of(value)
-        ) and value.__name__.isidentifier():
+        is_definable = is_ours or isinstance(value, FunctionType) or self._home_of(value)
+        if is_definable and value.__name__.isidentifier():
             return self.define(value.__name__, value)
         raise InputError(
             f"the class uses '{name}', a {type(value).__name__}, which cannot go into an FMU. It may use "

@@ -73,12 +73,8 @@ def _optimized_object(module: Any, machine: Any, target: Target, component: type
     tuning.loop_vectorization, tuning.loop_unrolling, tuning.loop_interleaving = True, False, False
     builder = llvm.create_pass_builder(machine, tuning)
     builder.getModulePassManager().run(module, builder)
-    foreign = {
-        symbol.name
-        for symbol in (*module.functions, *module.global_variables)
-        if symbol.is_declaration and not symbol.name.startswith("llvm.")
-    } - C_LIBRARY
-    if foreign:
+    declared = (symbol for symbol in (*module.functions, *module.global_variables) if symbol.is_declaration)
+    if foreign := {symbol.name for symbol in declared if not symbol.name.startswith("llvm.")} - C_LIBRARY:
         raise InputError(
             f"{source_file(component)}: {component.__name__} needs more than the C library "
             f"({', '.join(sorted(foreign))}). Compiled physics cannot print, allocate or call Python: "

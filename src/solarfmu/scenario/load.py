@@ -36,15 +36,11 @@ def scenario_of(path: Path, settings: Settings, inputs: Inputs = ()) -> Scenario
     if weather.file and has_weather:
         file, location = settings["weather.file"].value, settings["weather.file"].location
         with location.in_errors():
-            weather_file = (
-                Path("<weather>")
-                if isinstance(file, InMemory)
-                else weather_path(weather.file, location.folder)
-            )
+            in_memory = isinstance(file, InMemory)
+            weather_file = Path("<weather>") if in_memory else weather_path(weather.file, location.folder)
     elif wiring.weather:
-        raise SourceLocation(path, "weather.file").error(
-            f'{wiring.weather[0].target} needs weather. Under [weather], add file = "greensboro".'
-        )
+        fix = 'Under [weather], add file = "greensboro".'
+        raise SourceLocation(path, "weather.file").error(f"{wiring.weather[0].target} needs weather. {fix}")
     title, description = (str(settings[key].value) if key in settings else "" for key in TEXTS)
     title = title or ("Scenario" if path == IN_MEMORY else path.stem)
     settings |= {f"inputs.{name}": setting for name, setting in given}

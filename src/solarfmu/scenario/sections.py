@@ -81,9 +81,8 @@ class WeatherSection(TimedSection):
 
     def description(self) -> WeatherDescription:
         """What the section says about the weather file, for its reader."""
-        return self.time_keys(
-            WeatherDescription, stamp=self.stamp if "stamp" in self.model_fields_set else None
-        )
+        stamp = self.stamp if "stamp" in self.model_fields_set else None
+        return self.time_keys(WeatherDescription, stamp=stamp)
 
 
 class CircuitSection(Section):
@@ -108,9 +107,8 @@ def _with_files_read(settings: Settings, key: str) -> Settings:
         T = to_si(at.value, "K")
         if not all(kelvin[0] <= T <= kelvin[-1] for kelvin, _ in curves.values()):
             raise InputError("the fluid's tables do not reach this temperature. Give one within them.")
-    rest = {
-        k: s for k, s in own.items() if k.partition(".")[0] not in (*filed, "temperature", "concentration")
-    }
+    used_up = (*filed, "temperature", "concentration")
+    rest = {name: setting for name, setting in own.items() if name.partition(".")[0] not in used_up}
     rest |= {name: Setting(float(np.interp(T, *curve)), at.location) for name, curve in curves.items()}
     return {f"{key}.{name}": setting for name, setting in rest.items()}
 
@@ -121,9 +119,8 @@ def read_fluids(settings: Settings) -> dict[str, Fluid]:
     for name in written:
         known = name.lower() if name.lower() in fluids and name.lower() not in written else name
         built_in = {k: f"{x!r} K" if k.endswith("_point") else x for k, x in fluids.get(known, ())}
-        fluids[known] = read_section(
-            Fluid, _with_files_read(settings, f"fluids.{name}"), f"fluids.{name}", built_in
-        )
+        key = f"fluids.{name}"
+        fluids[known] = read_section(Fluid, _with_files_read(settings, key), key, built_in)
     return fluids
 
 

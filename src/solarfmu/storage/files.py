@@ -54,9 +54,8 @@ def write_together(contents: Mapping[Path, str | bytes]) -> None:
             for path, draft in drafts.items():
                 draft.replace(path)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Close it or choose another folder."
-        ) from error
+        fix = "Close it or choose another folder."
+        raise InputError(f"{path}: cannot be written ({error.strerror}). {fix}") from error
     finally:
         for draft in drafts.values():
             with suppress(OSError):  # it has been moved, or could never be made

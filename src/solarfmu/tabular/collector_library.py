@@ -21,9 +21,8 @@ def library_entry(text: str) -> tuple[str, str] | None:
 def library_collector(path: Path, name: str) -> dict[str, Any]:
     """The settings of a Collector. `name` is its name, its SRCC number, or words that only its name holds."""
     table = read_table(path, ["Name", "SRCC Number", *_NUMBERS])
-    names, numbers = (
-        [" ".join(cell.split()) for cell in table.cells(key)] for key in ("Name", "SRCC Number")
-    )
+    names = [" ".join(cell.split()) for cell in table.cells("Name")]
+    numbers = [" ".join(cell.split()) for cell in table.cells("SRCC Number")]
     cells = list(zip(*map(table.cells, _NUMBERS), strict=True))
     rows = [i for i, one in enumerate(names) if one not in ("Units", "[0]")]
     wanted = " ".join(name.split()).casefold()
@@ -34,9 +33,8 @@ def library_collector(path: Path, name: str) -> dict[str, Any]:
         raise InputError(f"{path} has no collector '{name}'. {hint}")
     if len({cells[i] for i in found}) > 1:
         listed = "; ".join(f"{names[i]} ({numbers[i]})" for i in found[:6]) + "; ..." * (len(found) > 6)
-        raise InputError(
-            f"{path}: {len(found)} collectors match '{name}': {listed}. Give one's name or number."
-        )
+        matches = f"{len(found)} collectors match '{name}'"
+        raise InputError(f"{path}: {matches}: {listed}. Give one's name or number.")
     values = []
     for column, cell in zip(_NUMBERS, cells[found[0]], strict=True):
         if (number := as_number(cell)) is None or number != number or (column == "Area" and number <= 0):
@@ -45,6 +43,5 @@ def library_collector(path: Path, name: str) -> dict[str, Any]:
     area, FR_tau_alpha, FR_UL, b0, flow, glycol = values
     collector = {"type": "Collector", "gross_area": area, "efficiency": "linear", "diffuse": "integrated"}
     collector |= {"FR_tau_alpha": FR_tau_alpha, "FR_UL": FR_UL, "b0": b0}
-    return (
-        collector | ({"test_flow": flow / area} if flow else {}) | ({"test_cp": _GLYCOL_CP} if glycol else {})
-    )
+    collector |= {"test_flow": flow / area} if flow else {}
+    return collector | ({"test_cp": _GLYCOL_CP} if glycol else {})

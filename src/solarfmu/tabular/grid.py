@@ -22,9 +22,8 @@ class CellGrid:
     def __getitem__(self, row: int) -> list[str]:
         ends = self.ends[row].tolist()
         befores = [self.ends[row - 1, -1] if row % len(self) else -1, *ends[:-1]]
-        return [
-            self.codes[a + 1 : b].tobytes().decode().lstrip(" ") for a, b in zip(befores, ends, strict=True)
-        ]
+        cells = (self.codes[before + 1 : end] for before, end in zip(befores, ends, strict=True))
+        return [cell.tobytes().decode().lstrip(" ") for cell in cells]
 
     def cells(self, column: int) -> list[str]:
         """A column's text."""

@@ -80,9 +80,8 @@ class Table:
             self._refuse_thousands(name, cells, mark)
         values, text = column_numbers(cells)
         if text and not text_as_gap:
-            raise InputError(
-                f"{self.location(text[0], name)}: '{cells[text[0]][:40]}' is not a number. Correct it."
-            )
+            row = text[0]
+            raise InputError(f"{self.location(row, name)}: '{cells[row][:40]}' is not a number. Correct it.")
         return values
 
     def times(self, *names: str, pattern: str | None = None) -> Times:
@@ -118,13 +117,9 @@ class Table:
         if not all(_GROUPED.fullmatch(cell) for cell in cells if mark in cell):
             return
         other = "." if mark == "," else ","
-        decimals = {
-            sign
-            for row in range(min(len(self.rows), 1000))
-            for cell in self.rows[row]
-            for sign in ",."
-            if sign in cell and as_number(cell) is not None and not _GROUPED.fullmatch(cell)
-        }
+        sample = (cell for row in range(min(len(self.rows), 1000)) for cell in self.rows[row])
+        numbers = (cell for cell in sample if as_number(cell) is not None and not _GROUPED.fullmatch(cell))
+        decimals = {sign for cell in numbers for sign in ",." if sign in cell}
         if mark not in decimals and (other in decimals or mark == self.separator):
             row = next(i for i, cell in enumerate(cells) if mark in cell)
             raise InputError(
@@ -168,9 +163,8 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
         if len(row) != len(names) and (len(row) < len(names) or any(map(str.strip, row[len(names) :]))):
             commas = separator == "," and len(row) > len(names)
             fix = "With decimal commas, separate cells by semicolons." if commas else "Give it as many."
-            raise InputError(
-                f"{path}, line {number}: the row has {len(row)} cells and the header {len(names)}. {fix}"
-            )
+            counts = f"the row has {len(row)} cells and the header {len(names)}"
+            raise InputError(f"{path}, line {number}: {counts}. {fix}")
     return Table(path, head[:start], start + 1, names, rows, lines, separator, units)
 
 

@@ -31,9 +31,8 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
         raise InputError(f"{path}: is larger than the limit of {limit // 1_000_000} MB. Split it.")
     text = _decoded(content)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or "\0" in text:
-        raise InputError(
-            f"{path}: is not text. If it is a workbook or an archive, save or unpack it as text."
-        )
+        fix = "If it is a workbook or an archive, save or unpack it as text."
+        raise InputError(f"{path}: is not text. {fix}")
     if not text or text.isspace():
         raise InputError(f"{path}: is empty. Check the path, or get a fresh copy.")
     if "\r" in text:

@@ -89,9 +89,8 @@ def described_rows(
     """
     assert d.latitude is not None and d.longitude is not None
     path, heading = table.path, stated_zone(table, d.time)
-    overruled = (
-        bool(d.time_offset) and d.utc_offset is not None and heading not in (None, d.utc_offset * HOUR)
-    )
+    differs = d.utc_offset is not None and heading not in (None, d.utc_offset * HOUR)
+    overruled = bool(d.time_offset) and differs
     timed = read_timed(table, d, site_zone=True, heading_zone=not overruled)
     if overruled and not timed.zoned:
         timed.warnings.append(f"{path.name}: time_offset is used in place of the time zone in the heading.")

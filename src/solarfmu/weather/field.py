@@ -94,10 +94,9 @@ class CollectorField:
         tilt, faced = self._degrees
         axis_tilt, *axis = (tilt, faced, np.degrees(rotation)) if self.tracking else (0.0, faced - 90, tilt)
         sizes = {"collector_width": self.width, "pitch": self.pitch, "axis_tilt": axis_tilt}
+        slope = math.degrees(self.ground_slope)
         with np.errstate(divide="ignore", invalid="ignore"):
-            shaded = shaded_fraction1d(
-                zenith, azimuth, *axis, **sizes, cross_axis_slope=math.degrees(self.ground_slope)
-            )
+            shaded = shaded_fraction1d(zenith, azimuth, *axis, **sizes, cross_axis_slope=slope)
         return np.asarray(np.nan_to_num(shaded))
 
     def sky_share(self, rotation: Floats) -> Floats:

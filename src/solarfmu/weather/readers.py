@@ -153,16 +153,15 @@ def _apply_description(
 
 
 def _recognise(head: str, description: WeatherDescription) -> _Format | None:
-    zone = description.utc_offset
+    read_pvgis_csv = partial(pvgis.read_pvgis, utc_offset=description.utc_offset)
+    read_pvgis_json = partial(pvgis.read_pvgis_json, utc_offset=description.utc_offset)
     formats = (
         _Format("Modelica weather", r'"?#1\b.*\n(.*\n){0,40}?\W*(double|float)\s', epw.read_mos),
         _Format("EPW", '[ "]*' + epw.LOCATION, epw.read_epw),
         _Format("TMY3", r".*Date \(MM/DD/YYYY\)", tmy.read_tmy3),
         _Format("TMY2", tmy.TMY2_HEADER, tmy.read_tmy2),
-        _Format("PVGIS CSV", r"\W*Latitude \(decimal degrees\)", partial(pvgis.read_pvgis, utc_offset=zone)),
-        _Format(
-            "PVGIS JSON", r'\s*\{\s*"(inputs|outputs|meta)"', partial(pvgis.read_pvgis_json, utc_offset=zone)
-        ),
+        _Format("PVGIS CSV", r"\W*Latitude \(decimal degrees\)", read_pvgis_csv),
+        _Format("PVGIS JSON", r'\s*\{\s*"(inputs|outputs|meta)"', read_pvgis_json),
         _Format("SAM CSV", r".*\blat(itude)?\b.*\n(.*\n){1,4}(?=.*\bmonth\b).*\bhour\b", sam.read_sam),
         _Format("DWD TRY", r"(.*\n){0,40}?" + dwd.DWD_HEADER, dwd.read_dwd, takes_site=True),
         _Format("TRNSYS Type 99", r"\W*<userdefined>", trnsys.read_type_99, takes_site=True),

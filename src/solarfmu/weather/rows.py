@@ -77,9 +77,8 @@ def table_columns(
 ) -> dict[str, Floats]:
     """Read the columns that `headings` finds. The table holds °C and per cent."""
     found = headings(table, aliases).items()
-    return in_our_units(
-        {ours: table.numbers(name, gaps=True, text_as_gap=text_as_gap) for ours, name in found}
-    )
+    columns = {ours: table.numbers(name, gaps=True, text_as_gap=text_as_gap) for ours, name in found}
+    return in_our_units(columns)
 
 
 def numbered_lines(text: str, start: int = 0) -> dict[int, str]:

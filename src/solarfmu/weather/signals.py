@@ -71,15 +71,14 @@ class WeatherSignals:
             light = field.shade(light, self._sunlit(field), turned)
         beam, sky, ground = map(self._keeping_means, (light.beam, light.sky, light.ground))
         longwave, T_air = self._keeping_means(self.weather.columns["longwave"]), self.at_site.columns["T_air"]
+        tilt = field.facing(rotation).tilt
         return self._series(
             G_beam=beam,
             G_sky=sky,
             G_ground=ground,
             G_plane=beam + sky + ground,
             **field.angles(at_knots, rotation),
-            E_longwave=plane_longwave(
-                longwave, T_air, field.facing(rotation).tilt, field.sky_share(rotation)
-            ),
+            E_longwave=plane_longwave(longwave, T_air, tilt, field.sky_share(rotation)),
         )
 
     def _sunlit(self, field: CollectorField) -> Floats:

@@ -46,9 +46,8 @@ Days = Literal["all", "odd", "even"]
 def _moment(value: Any) -> str:
     text = value.isoformat() if isinstance(value, datetime.date) else str(value).strip().replace(" ", "T")
     with suppress(ValueError):
-        if not text or (
-            re.match(r"\d{4}-\d\d-\d\d", text) and not datetime.datetime.fromisoformat(text).tzinfo
-        ):
+        is_iso = re.match(r"\d{4}-\d\d-\d\d", text)
+        if not text or (is_iso and not datetime.datetime.fromisoformat(text).tzinfo):
             return text
     raise InputError(f"'{value}' is no date without a zone. Write 2017-05-01, or 2017-05-01 08:00:00.")
 
@@ -211,17 +210,15 @@ def load_description(
     files = {name: settings.get(f"sequences.{name}.file") for name in names_in(settings, "sequences")}
     frames = {name: file.value for name, file in files.items() if file and isinstance(file.value, InMemory)}
     if not under(settings, "sequences"):
-        raise SourceLocation(path, "").error(
-            'there are no sequences. Add one: [sequences.day1], with file = "day1.csv" and use = "fit".'
-        )
+        fix = 'Add one: [sequences.day1], with file = "day1.csv" and use = "fit".'
+        raise SourceLocation(path, "").error(f"there are no sequences. {fix}")
     model = read_model(settings, path)
     if model.component.__name__ not in KINDS:
         raise settings["component.type"].error(f"this cannot be fitted. Use one of {', '.join(KINDS)}.")
     kind, folder = KINDS[model.component.__name__], folder or path.parent
     own = ("fluid", "field") if kind == "collector" else ("loops", "sensors")
-    refuse_unknown(
-        settings, (*ABOUT, "component", "site", "data", "filter", "fit", "columns", "sequences", *own)
-    )
+    tables = ("component", "site", "data", "filter", "fit", "columns", "sequences", *own)
+    refuse_unknown(settings, (*ABOUT, *tables))
     data = read_section(DataSection, settings, "data")
     if kind == "heat-pump" and data.layout == "keymark":
         raise settings["data.layout"].error("it has no column of electric power. Describe [columns].")
@@ -231,9 +228,8 @@ def load_description(
         loops = {"collector": LoopSpec("", read_fluid(settings, "fluid", folder))}
         timing = {"average": 600.0, "settling": 900.0}
         if not model.values.get(area := reference_name(model)):
-            raise SourceLocation(path, "component").error(
-                f'the area is missing. Add it, as in {area} = "2.2 m2".'
-            )
+            location = SourceLocation(path, "component")
+            raise location.error(f'the area is missing. Add it, as in {area} = "2.2 m2".')
     else:
         loops, timing = _store_loops(settings, model, data, path, folder), {"average": 0.0, "settling": 0.0}
     site = read_section(Site, settings, "site")
@@ -251,10 +247,7 @@ def load_description(
         read_section(FitSection, settings, "fit"),
         loops,
         _columns(settings, kind, data, list(loops), path),
-        {
-            n: read_section(SequenceSection, settings, f"sequences.{n}")
-            for n in names_in(settings, "sequences")
-        },
+        {name: read_section(SequenceSection, settings, f"sequences.{name}") for name in files},
         frames,
         in_field,
     )
@@ -287,9 +280,8 @@ def _store_loops(
     settings: Settings, model: Model, data: DataSection, path: Path, folder: Path
 ) -> dict[str, LoopSpec]:
     keymark = data.layout == "keymark"
-    passages = [
-        name.removesuffix(".inlet.m_flow") for name in model.variables if name.endswith(".inlet.m_flow")
-    ]
+    inlet = ".inlet.m_flow"
+    passages = [name.removesuffix(inlet) for name in model.variables if name.endswith(inlet)]
     if keymark:
         refuse_unknown(under(settings, "loops"), list(KEYMARK_LOOPS))
     loops: dict[str, LoopSpec] = {}
@@ -304,9 +296,8 @@ def _store_loops(
             raise location.error(f"another loop takes {passage}. Give each its own.")
         loops[name] = LoopSpec(f"{passage}.", read_fluid(settings, f"loops.{name}.fluid", folder))
     if not loops:
-        raise SourceLocation(path, "").error(
-            'there are no loops. Add one: [loops.charge], with passage = "port[1]".'
-        )
+        fix = 'Add one: [loops.charge], with passage = "port[1]".'
+        raise SourceLocation(path, "").error(f"there are no loops. {fix}")
     return loops
 
 

@@ -43,9 +43,8 @@ def _water() -> LoopFluid:
     density = import_module(f"{MODELS}.physics.water").water_density
     temperatures = np.linspace(0, 180, 181) + ZERO_CELSIUS
     celsius, cp = np.array(list(_WATER_CP.items()), float).T
-    return LoopFluid(
-        Curve(temperatures, np.array([density(T) for T in temperatures])), Curve(celsius + ZERO_CELSIUS, cp)
-    )
+    densities = np.array([density(T) for T in temperatures])
+    return LoopFluid(Curve(temperatures, densities), Curve(celsius + ZERO_CELSIUS, cp))
 
 
 WATER = _water()

@@ -85,10 +85,9 @@ def read_periods(test: TestDescription, names: list[str]) -> list[Periods]:
 
 def sequence_warnings(used: list[Periods]) -> list[str]:
     """The warnings about the measured data, each with the name of its sequence."""
-    warnings = [
-        f"{periods.sequence.name}: {warning}" for periods in used for warning in periods.sequence.warnings
-    ]
-    for sequence in (periods.sequence for periods in used):
+    sequences = [periods.sequence for periods in used]
+    warnings = [f"{sequence.name}: {warning}" for sequence in sequences for warning in sequence.warnings]
+    for sequence in sequences:
         longest = _lasted(~sequence.measured).max() * sequence.step
         if "T_ambient" in sequence.channels and longest > LONGEST_STORE_GAP:
             warnings.append(

@@ -98,9 +98,8 @@ class Sequence:
     @property
     def trace(self) -> Floats:
         """The mean of the outlet and sensor temperatures. It identifies data that two sequences share."""
-        return np.asarray(
-            np.mean([*(loop.T_out for loop in self.loops), *(s.T for s in self.sensors)], axis=0)
-        )
+        temperatures = [*(loop.T_out for loop in self.loops), *(sensor.T for sensor in self.sensors)]
+        return np.asarray(np.mean(temperatures, axis=0))
 
     def selected(self, selection: Selection) -> Mask:
         """The steps that lie in a selection."""
@@ -112,9 +111,8 @@ class Sequence:
             inside &= self.clock < end if "T" in selection.end else days <= end
         since = self.times - self.times[np.argmax(inside)] - selection.conditioning
         inside &= (since >= 0) & (since < (math.inf if selection.duration is None else selection.duration))
-        day = (days - (days.astype("datetime64[M]") if self.dated else np.datetime64("1970-01-01"))).astype(
-            int
-        ) + 1
+        first = days.astype("datetime64[M]") if self.dated else np.datetime64("1970-01-01")
+        day = (days - first).astype(int) + 1
         return inside if selection.days == "all" else inside & (day % 2 == (selection.days == "odd"))
 
 
@@ -136,9 +134,8 @@ def read_sequence(test: TestDescription, name: str) -> Sequence:
     path = Path(f"<{name}>") if data else test.folder / section.file
     rows = read_rows(test, path, data)
     if (section.start or section.end) and not rows.dated:
-        raise test.at(f"sequences.{name}").error(
-            "its rows have no dates. Select rows with conditioning and duration."
-        )
+        fix = "Select rows with conditioning and duration."
+        raise test.at(f"sequences.{name}").error(f"its rows have no dates. {fix}")
     values, warnings = _measured_channels(test, rows, path)
     loops = [loop for loop in test.loops if _key(test, loop, "flow") in values]
     if not loops and any(key.startswith("sensors.") for key in values):  # a stand-by test
@@ -153,12 +150,10 @@ def read_sequence(test: TestDescription, name: str) -> Sequence:
     if len(accepted) < 2:
         raise InputError(f"{path}: fewer than two rows have every value that is needed. Check the columns.")
     step, own_step, slots = _slots(test, rows, accepted, path)
-    channels = {
-        key: filled(
-            _step_means(slots, column[accepted]), test.data.gaps, stops=can_stop(key), otherwise=_IDLE_LOOP
-        )
-        for key, column in values.items()
-    }
+    channels = {}
+    for key, column in values.items():
+        means = _step_means(slots, column[accepted])
+        channels[key] = filled(means, test.data.gaps, stops=can_stop(key), otherwise=_IDLE_LOOP)
     start = float(rows.seconds[accepted[0]])
     grid, reconciled = np.arange(slots[-1] + 1), 0
     measured = np.isin(grid, slots)
@@ -167,16 +162,11 @@ def read_sequence(test: TestDescription, name: str) -> Sequence:
         first_row = start + {"start": 0.5, "middle": 0.0, "end": -0.5}[test.data.stamp] * own_step
         middles = first_row + max(step - own_step, 0.0) / 2 + grid * step
         reconciled = complete_weather(test, Steps(middles, rows.utc, measured), channels, warnings)
-    sensors = [
-        Sensor(
-            key.removeprefix("sensors."),
-            test.columns[key][0].height or 0.0,
-            channels.pop(key),
-            np.isin(grid, slots[np.isfinite(values[key][accepted])]),
-        )
-        for key in values
-        if key.startswith("sensors.")
-    ]
+    sensors = []
+    for key in (key for key in values if key.startswith("sensors.")):
+        sensor, height = key.removeprefix("sensors."), test.columns[key][0].height or 0.0
+        known = np.isin(grid, slots[np.isfinite(values[key][accepted])])
+        sensors.append(Sensor(sensor, height, channels.pop(key), known))
     warnings += _on_sensors(sensors, measured)
     return Sequence(
         name,
@@ -279,17 +269,15 @@ def _accepted(
     test: TestDescription, rows: LoggedRows, values: dict[str, Floats], loops: list[str]
 ) -> tuple[NDArray[np.intp], dict[str, int]]:
     """The positions of the valid rows in order of time, and the number rejected for each cause."""
-    matters = {
-        key: np.ones(len(rows.lines), bool) for key in values if key != "power" and "sensors." not in key
-    }
+    needed = (key for key in values if key != "power" and "sensors." not in key)
+    matters = {key: np.ones(len(rows.lines), bool) for key in needed}
     for loop in test.loops:
         idle = values[_key(test, loop, "flow")] <= _min_flow(test) if loop in loops else True
         for key in {_key(test, loop, "T_in"), _key(test, loop, "T_out")} & set(matters):
             matters[key] &= np.logical_not(idle)
     lacking = np.any([np.isnan(values[key]) & mask for key, mask in matters.items()], axis=0)
-    implausible = np.any(
-        [rows.channels[k].implausible & m for k, m in matters.items() if k in rows.channels], axis=0
-    )
+    flagged = [rows.channels[key].implausible & mask for key, mask in matters.items() if key in rows.channels]
+    implausible = np.any(flagged, axis=0)
     valid = np.flatnonzero(~lacking)
     accepted = valid[np.unique(rows.seconds[valid], return_index=True)[1]]
     return accepted, {
@@ -333,11 +321,8 @@ def _loop(test: TestDescription, name: str, channels: dict[str, Floats], warning
     running, cp = m_flow > _min_flow(test), fluid.cp((T_in + T_out) / 2)
     for words, curve, T in (("density", fluid.density, T_in), ("cp", fluid.cp, (T_in + T_out) / 2)):
         low, high = curve.temperatures[[0, -1]]
-        if (
-            high > low
-            and running.any()
-            and np.mean(np.abs(T - np.clip(T, low, high))[running] > BEYOND_TABLE) > 0.05
-        ):
+        beyond = np.abs(T - np.clip(T, low, high))[running] > BEYOND_TABLE
+        if high > low and running.any() and beyond.mean() > 0.05:
             warnings.append(
                 f"the fluid is far outside its table of {words}, which runs from {low - ZERO_CELSIUS:g} to "
                 f"{high - ZERO_CELSIUS:g} °C. The value at its end is taken."

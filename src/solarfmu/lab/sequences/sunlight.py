@@ -222,9 +222,8 @@ def _shade(sky: _Sky, channels: Channels) -> None:
     shaded = sky.field.shade(light, sunlit, sky.rotation)
     in_front = (sky.sun.zenith < 90) & (channels["incidence"] < math.pi / 2)
     channels["G_beam"], channels["shade"] = beam * sunlit, (1 - sunlit) * in_front
-    channels["G_diffuse"] = (
-        diffuse * (shaded.sky + shaded.ground) / np.maximum(light.sky + light.ground, 1e-300)
-    )
+    unshaded = np.maximum(light.sky + light.ground, 1e-300)
+    channels["G_diffuse"] = diffuse * (shaded.sky + shaded.ground) / unshaded
 
 
 def _complete_longwave(sky: _Sky, channels: Channels, warnings: list[str]) -> None:
@@ -241,6 +240,5 @@ def _complete_longwave(sky: _Sky, channels: Channels, warnings: list[str]) -> No
         channels["E_longwave"] = plane_longwave(longwave, T_air, sky.field.facing(sky.rotation).tilt)
         warnings.append("the long-wave irradiance is estimated from the dew point, as for a clear sky.")
     if "E_longwave" in channels and sky.field.is_shaded:
-        channels["E_longwave"] = plane_longwave(
-            channels["E_longwave"], T_air, 0.0, sky.field.sky_share(sky.rotation)
-        )
+        share = sky.field.sky_share(sky.rotation)
+        channels["E_longwave"] = plane_longwave(channels["E_longwave"], T_air, 0.0, share)

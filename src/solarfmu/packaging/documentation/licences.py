@@ -21,25 +21,19 @@ data, or the FMUs of other tools. Those remain under their owners' terms.
 @cache
 def licence_files() -> dict[str, bytes]:
     """license.txt, which says what each of the others covers, and those."""
+    musl = _installed("ziglang", "ziglang/lib/libc/musl/COPYRIGHT")
+    mingw = _installed("ziglang", "ziglang/lib/libc/mingw/COPYING")
     parts = {
         "solarfmu.txt": ("solarfmu's components, FMI layer and master", _installed("solarfmu", "LICENSE")),
         "fmi.txt": ("the header files of the FMI standard", _of_fmi_headers()),
         "numba.txt": ("numba's arithmetic, in compiled physics", _installed("numba", "LICENSE")),
         "zig.txt": ("zig's support routines", _installed("ziglang", "ziglang/LICENSE")),
-        "musl.txt": (
-            "those that zig has from musl",
-            _installed("ziglang", "ziglang/lib/libc/musl/COPYRIGHT"),
-        ),
-        "mingw-w64.txt": (
-            "the C runtime in a binary for Windows",
-            _installed("ziglang", "ziglang/lib/libc/mingw/COPYING"),
-        ),
+        "musl.txt": ("those that zig has from musl", musl),
+        "mingw-w64.txt": ("the C runtime in a binary for Windows", mingw),
     }
     listing = "\n".join(f"  {file:15}{covers}" for file, (covers, _) in parts.items())
-    texts = {"license.txt": _ENTRY.format(listing=listing)} | {
-        file: text for file, (_, text) in parts.items()
-    }
-    return {file: text.encode() for file, text in texts.items()}
+    texts = {file: text.encode() for file, (_, text) in parts.items()}
+    return {"license.txt": _ENTRY.format(listing=listing).encode(), **texts}
 
 
 def _installed(package: str, file: str) -> str:

@@ -17,14 +17,8 @@ _INDEX = re.compile(r"\d+(?=[,\d]*\])")
 
 def reference_page(component: type[Component]) -> str:
     """The component's docstring and a table each of its parameters, inputs and outputs."""
-    lines = [
-        "<!-- Generated from the component's declaration by build_fmus.py. -->",
-        f"# {component.__name__}",
-        "",
-        inspect.cleandoc(component.__doc__ or ""),
-        "",
-        UNITS_NOTE,
-    ]
+    origin = "<!-- Generated from the component's declaration by build_fmus.py. -->"
+    lines = [origin, f"# {component.__name__}", "", inspect.cleandoc(component.__doc__ or ""), "", UNITS_NOTE]
     for heading, (heads, *rows) in variable_tables(variables_of(component).values()).items():
         cells = [heads, ["---"] * len(heads), *([cell.replace("|", "\\|") for cell in row] for row in rows)]
         lines += ["", f"## {heading}", "", *(f"| {' | '.join(row)} |" for row in cells)]

@@ -69,6 +69,5 @@ def check_closed(legs: Sequence[PortConnection], components: Components, wiring:
         else:
             continue
         closing = "End the path with the name it begins with, or lead a branch from a Diverter to a Mixer."
-        raise leg.location.error(
-            f"the circuit is open: {gap}. {'Add a circuit for that branch.' if branched else closing}"
-        )
+        fix = "Add a circuit for that branch." if branched else closing
+        raise leg.location.error(f"the circuit is open: {gap}. {fix}")

@@ -82,9 +82,8 @@ def _ranked(candidates: list[Candidate]) -> list[Candidate]:
     stated = sorted((one for one in candidates if one.kind != "default"), key=lambda one: one.location.layer)
     for earlier, later in combinations(stated, 2):
         if later.kind == "program" and isinstance(earlier.source, Link) and port_of(later.target.variable):
-            raise later.location.error(
-                "a circuit leads to this port. Drive the pump or the load that sets its flow."
-            )
+            fix = "Drive the pump or the load that sets its flow."
+            raise later.location.error(f"a circuit leads to this port. {fix}")
         is_tie = earlier.location.layer == later.location.layer
         if is_tie or earlier.kind == "circuit" or (later.kind == "circuit" and earlier.kind != "constant"):
             raise later.location.error(

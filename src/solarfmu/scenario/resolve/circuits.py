@@ -20,17 +20,16 @@ def read_circuits(settings: Settings, components: Components, fluids: Collection
     drained: dict[Ref, str] = {}  # each outlet that leads somewhere, and the key that says so
     for name in names_in(settings, "circuits"):
         section = read_section(CircuitSection, settings, f"circuits.{name}")
-        with settings.get(f"circuits.{name}.fluid", settings[f"circuits.{name}.path"]).location.in_errors():
-            fluid = known_name(section.fluid, fluids, "fluid")
         legs, location = [], settings[f"circuits.{name}.path"].location
+        stated = settings.get(f"circuits.{name}.fluid")
+        with (stated.location if stated else location).in_errors():
+            fluid = known_name(section.fluid, fluids, "fluid")
         with location.in_errors():
             for upstream, downstream in pairwise(section.path):
                 outlet = find_port(upstream, components, "output")
                 legs.append(PortConnection(outlet, find_port(downstream, components, "input"), location))
-                if outlet in drained:
-                    raise InputError(
-                        f"{outlet} already leads elsewhere, in {drained[outlet]}. Use another port."
-                    )
+                if earlier := drained.get(outlet):
+                    raise InputError(f"{outlet} already leads elsewhere, in {earlier}. Use another port.")
                 drained[outlet] = location.key
         passed = tuple(component_named(item, components)[0].name for item in section.path)
         yield Circuit(name, fluid, passed, tuple(legs))
@@ -39,11 +38,8 @@ def read_circuits(settings: Settings, components: Components, fluids: Collection
 def circuit_links(legs: Sequence[PortConnection], components: Components) -> Iterator[Candidate]:
     """For each leg the flow, its temperature, and its backward temperature if both ports have one."""
     for outlet, inlet, location in legs:
-        for upstream, downstream, name in (
-            (outlet, inlet, FLOW),
-            (outlet, inlet, TEMPERATURE),
-            (inlet, outlet, BACKWARD),
-        ):
+        forward = [(outlet, inlet, FLOW), (outlet, inlet, TEMPERATURE)]
+        for upstream, downstream, name in (*forward, (inlet, outlet, BACKWARD)):
             source, target = within(upstream, name), within(downstream, name)
             if all(end.variable in components[end.component].variables for end in (source, target)):
                 with location.in_errors():
@@ -63,9 +59,8 @@ def idle_backward_links(
     def has_other_source(inlet: Ref) -> bool:
         component = components[inlet.component]
         crossing = (v.name for v in component.family("fluid").values() if v.role == "fluid:cross")
-        if any(
-            n.startswith(passage_of(inlet.variable)) and Ref(component.name, n) in given for n in crossing
-        ):
+        in_passage = (name for name in crossing if name.startswith(passage_of(inlet.variable)))
+        if any(Ref(component.name, name) in given for name in in_passage):
             return True
         return len(ends(component.port_variables, inlet.variable, "input")) > 1 and can_reverse(inlet)
 

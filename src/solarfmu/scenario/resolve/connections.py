@@ -45,9 +45,8 @@ def tracker_angles(settings: Settings, components: Components, files: Files) -> 
         name, _, column = tracker.in_field.angle.partition(".")
         with settings[f"components.{tracker.name}.field.angle"].location.in_errors():
             if (name := spelled(name, files)) not in files:
-                raise InputError(
-                    f"there is no series '{name}'. Write \"SERIES.COLUMN\". {suggest(name, files)}"
-                )
+                hint = suggest(name, files)
+                raise InputError(f"there is no series '{name}'. Write \"SERIES.COLUMN\". {hint}")
             values = files[name].values(column, _ROTATION)
         angles[tracker.name] = SeriesInput(files[name], values, Ref(tracker.name, _ROTATION.name))
     return angles
@@ -79,11 +78,8 @@ def _source(
         return _weather(signal, target, target.component, setting.location)
     if name in files:
         return SeriesInput(files[name], files[name].values(signal, variable_at(target, components)), target)
-    if (
-        name in components
-        and group.lower() == "weather"
-        and spelled(on_plane, PLANE_SIGNALS) in PLANE_SIGNALS
-    ):
+    is_on_plane = group.lower() == "weather" and spelled(on_plane, PLANE_SIGNALS) in PLANE_SIGNALS
+    if name in components and is_on_plane:
         return _weather(on_plane, target, name, setting.location)
     source = find_ref(setting.value, components, "output", others=[*files, "weather"])
     return link_between(source, target, components)

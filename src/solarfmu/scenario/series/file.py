@@ -59,9 +59,8 @@ class SeriesFile:
         """
         name = next((name for name in self.section.columns if name.casefold() == column.casefold()), None)
         if name is None:
-            raise InputError(
-                f"{self.location.key}.columns has no '{column}'. {suggest(column, self.section.columns)}"
-            )
+            hint = suggest(column, self.section.columns)
+            raise InputError(f"{self.location.key}.columns has no '{column}'. {hint}")
         written, sources = self._numbers(name)
         to_si = self.timed.conversion(name, target.unit, self.section.columns[name], f"the unit of '{name}'")
         if to_si.amount and self.spans.instants:
@@ -153,9 +152,8 @@ def _check_rows(timed: TimedTable, section: SeriesSection) -> None:
             f"Sort the rows.{'' if timed.summer_zone else fix}"
         )
     if table.counted == "line" and not table.header_line and len(section.columns) > 1:
-        timed.warnings.append(
-            f"{table.path.name} has no header, so its columns are taken as {', '.join(table.names)}."
-        )
+        names = ", ".join(table.names)
+        timed.warnings.append(f"{table.path.name} has no header, so its columns are taken as {names}.")
     if section.interval and len(skips) and skips.max() > skips.min():
         timed.warnings.append(
             f"{table.path.name} has no values in line {table.lines[np.argmax(skips > skips.min())] + 1}. It "
@@ -194,9 +192,8 @@ def _timed_by_index(section: SeriesSection, data: InMemory, location: SourceLoca
 
     index = data.frame.index
     if isinstance(index, pd.RangeIndex) and not section.time_unit:
-        raise location.error(
-            'its index only counts the rows. Index it by time, or give an "interval" such as "1 h".'
-        )
+        fix = 'Index it by time, or give an "interval" such as "1 h".'
+        raise location.error(f"its index only counts the rows. {fix}")
     unit = section.time_unit or "s" * (index.dtype.kind in "iuf")
     return section.model_copy(update={"time": [INDEX], "time_unit": unit})
 

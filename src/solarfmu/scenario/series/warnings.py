@@ -17,9 +17,8 @@ def series_warnings(aligned: AlignedSeries) -> list[str]:
     """All the warnings about a series, each with the series' source location."""
     file = aligned.file
     warnings = [*file.timed.warnings, *_gaps(aligned), *_repeats(aligned), *_dates(aligned)]
-    warnings += [
-        f"no input takes the column '{name}'." for name in file.section.columns if name not in file.flows
-    ]
+    unused = (name for name in file.section.columns if name not in file.flows)
+    warnings += [f"no input takes the column '{name}'." for name in unused]
     if file.timed.utc_offset is not None and not aligned.weather:
         warnings.append("its times have a zone, and there is no weather to give the run one. UTC is assumed.")
     return [f"{file.location}: {warning}" for warning in dict.fromkeys(warnings)]
@@ -52,9 +51,8 @@ def _hours(aligned: AlignedSeries, marked: np.ndarray) -> float:
     """The hours of the run that fall in the marked spans."""
     if aligned.file.spans.instants:
         marked = marked | np.roll(marked & aligned.file.spans.gaps, 1)
-    share = (
-        aligned.series(marked.astype(float)).means(["value"], np.array([aligned.start, aligned.end])).item()
-    )
+    run = np.array([aligned.start, aligned.end])
+    share = aligned.series(marked.astype(float)).means(["value"], run).item()
     return round(share * (aligned.end - aligned.start) / HOUR, 6)
 
 

@@ -121,9 +121,8 @@ def _site_and_rows(text: str, path: Path) -> tuple[WeatherSite, str, dict[int, s
             "Correct it."
         )
     latitude, longitude, zone, altitude = numbers
-    lines = {
-        number: line for number, line in numbered_lines(text, location.start()).items() if _ROW.match(line)
-    }
+    below = numbered_lines(text, location.start())
+    lines = {number: line for number, line in below.items() if _ROW.match(line)}
     if not lines:
         raise InputError(f"{path}: there are 0 rows under the header. Get a fresh copy.")
     site = WeatherSite(cells[1].strip('" '), latitude, longitude, altitude, zone)

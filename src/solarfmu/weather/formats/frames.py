@@ -140,9 +140,8 @@ def _metadata_offset(about: Mapping[str, Any], index_offset: float | None, year:
     try:
         zone = given if isinstance(given, datetime.tzinfo) else time_zone(str(given))
     except InputError:
-        raise InputError(
-            f"the weather's time zone {given!r} is not known. Give its hours from UTC."
-        ) from None
+        fix = "Give its hours from UTC."
+        raise InputError(f"the weather's time zone {given!r} is not known. {fix}") from None
     return standard_offset(zone, year) / HOUR
 
 
@@ -194,9 +193,8 @@ def _pvgis(
     table = FrameTable.of(frame.rename(columns=_PVGIS_NAMES).rename_axis(time), path)
     fixed = about.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value", "")
     slope = re.match(r"[\d.]+", str(about.get("slope", fixed)))
-    numbers = {
-        key: float(about.get(key, np.nan)) for key in ("latitude", "longitude", "irradiance_time_offset")
-    }
+    keys = ("latitude", "longitude", "irradiance_time_offset")
+    numbers = {key: float(about.get(key, np.nan)) for key in keys}
     numbers |= {"elevation": about["altitude"], "slope": float(slope[0]) if slope else np.nan}
     rows = pvgis_rows(table, time, numbers, site_offset)
     rows.to_local_time -= ahead.total_seconds()

@@ -64,9 +64,8 @@ def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: 
     moments, columns = table.times(time).values, table_columns(table, _PVGIS)
     if time == HOURLY_TIME:
         if about["slope"] != 0:
-            raise InputError(
-                f"{path}: the irradiance is not that on the horizontal. Download it again with a slope of 0."
-            )
+            fix = "Download it again with a slope of 0."
+            raise InputError(f"{path}: the irradiance is not that on the horizontal. {fix}")
         if table.has("Gb(i)") and "dhi" in columns:
             columns["ghi"] = table.numbers("Gb(i)", gaps=True) + columns["dhi"]
         hours = moments.astype("datetime64[h]")
@@ -74,9 +73,8 @@ def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: 
     warnings: list[str] = []
     zone = zone_of_longitude(about["longitude"], path, warnings) if utc_offset is None else utc_offset
     site = WeatherSite(path.stem, about["latitude"], about["longitude"], about["elevation"], zone)
-    rows = WeatherRows(
-        site, table.lines, calendar_fields(moments), columns, warnings=warnings, counted=table.counted
-    )
+    dates = calendar_fields(moments)
+    rows = WeatherRows(site, table.lines, dates, columns, warnings=warnings, counted=table.counted)
     rows.stamp = rows.sampled = STAMPS["start"]
     rows.to_local_time, rows.typical = zone * HOUR, time == TYPICAL_TIME
     rows.sun_offset = (float(np.nan_to_num(offset)) - 0.5) * HOUR

@@ -53,9 +53,8 @@ def read_tmy2(text: str, path: Path) -> WeatherRows:
         rows[number] = row[1]
     year, month, day, hour = fixed_columns(rows.values(), _TMY2_DATE).values()
     dates = (year - 50) % 100 + 1950, month, day, hour * HOUR
-    return WeatherRows(
-        _tmy2_site(header), list(rows), dates, fixed_columns(rows.values(), _TMY2), typical=True
-    )
+    columns = fixed_columns(rows.values(), _TMY2)
+    return WeatherRows(_tmy2_site(header), list(rows), dates, columns, typical=True)
 
 
 def _tmy2_site(header: re.Match[str]) -> WeatherSite:

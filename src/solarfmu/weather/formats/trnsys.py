@@ -81,9 +81,8 @@ def read_type_99(text: str, path: Path) -> WeatherRows:
     light = [flags[name] for name in _IRRADIANCES if name in flags] or [0.0]
     stamp, interval = (1 - light[0]) / 2, number("interval") * HOUR
     if not 1 <= interval <= HOUR:
-        raise InputError(
-            f"{path}: <interval> is {interval / HOUR:g} h. Give weather that is hourly or finer."
-        )
+        hours = interval / HOUR
+        raise InputError(f"{path}: <interval> is {hours:g} h. Give weather that is hourly or finer.")
     interval = round(interval / 60) * 60 if abs(interval / 60 - round(interval / 60)) < 0.05 else interval
     times = np.round(number("firsttime") * HOUR) + np.arange(len(lines)) * round(interval)
     leap = len(lines) * round(interval) == 366 * DAY
