@@ -51,9 +51,8 @@ def progress_shown() -> Iterator[Progress]:
     from rich.console import Console
 
     columns = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn())
-    with progress.Progress(
-        *columns, progress.TaskProgressColumn(), console=Console(stderr=True), transient=True
-    ) as bars:
+    console = Console(stderr=True)
+    with progress.Progress(*columns, progress.TaskProgressColumn(), console=console, transient=True) as bars:
         tasks: dict[str, progress.TaskID] = {}
 
         def update(task: str, done: int, total: int, detail: str) -> None:

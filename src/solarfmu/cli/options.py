@@ -45,22 +45,19 @@ def platforms_of(options: Namespace) -> Sequence[str]:
 
 
 def add_host(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--host", choices=("openmodelica",), default="", help="adapt the FMU to this tool's importer"
-    )
+    help = "adapt the FMU to this tool's importer"
+    parser.add_argument("--host", choices=("openmodelica",), default="", help=help)
 
 
 def add_runtime(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--runtime", choices=("native", "python"), default="native", help="kind of FMU (default: native)"
-    )
+    help = "kind of FMU (default: native)"
+    parser.add_argument("--runtime", choices=("native", "python"), default="native", help=help)
 
 
 def add_scenario(parser: ArgumentParser) -> None:
     """Add the scenario, and the options that `overrides_of` reads."""
-    parser.add_argument(
-        "scenario", metavar="SCENARIO", help="a TOML or .ssp file, or a name from 'solarfmu list'"
-    )
+    help = "a TOML or .ssp file, or a name from 'solarfmu list'"
+    parser.add_argument("scenario", metavar="SCENARIO", help=help)
     parser.add_argument("--weather", metavar="FILE", help=WEATHER_HELP)
     parser.add_argument("--step", help="communication step, such as 5min")
     parser.add_argument("--fixed-step", action="store_true", help="take no sub-steps, like other FMI hosts")

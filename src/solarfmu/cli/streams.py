@@ -44,10 +44,8 @@ def pipe_safe_streams() -> Iterator[PipeSafeStream]:
     """Wrap standard output and standard error for the length of the block, and yield the former."""
     before = sys.stdout, sys.stderr
     out = PipeSafeStream(sys.stdout)
-    sys.stdout, sys.stderr = (
-        sys.stdout and out,
-        sys.stderr and PipeSafeStream(sys.stderr),
-    )  # either may be None
+    sys.stdout = sys.stdout and out  # either stream may be None
+    sys.stderr = sys.stderr and PipeSafeStream(sys.stderr)
     try:
         yield out
     finally:

@@ -60,9 +60,8 @@ def export(
     if kind not in (".ssp", ".fmu"):
         raise InputError(f"{out}: the name must end in .ssp for a package of FMUs, or .fmu for one FMU.")
     if inputs and (kind == ".ssp" or weather_inside):
-        raise InputError(
-            f"{inputs}: {out.name} would hold its time series itself. Ask for no file of inputs."
-        )
+        fix = "Ask for no file of inputs."
+        raise InputError(f"{inputs}: {out.name} would hold its time series itself. {fix}")
     if inputs and Path(inputs).resolve() == out.resolve():
         raise InputError(f"{inputs}: this is the FMU's own name. Give the file of inputs another.")
     check_host(host)

@@ -116,15 +116,14 @@ def _chart(rows: list[dict[str, Any]]) -> Figure:
     for site, weather in dict.fromkeys((row["site"], row["weather"]) for row in rows):
         own = [row for row in rows if (row["site"], row["weather"]) == (site, weather)]
         halves = [row["interval_95"][1] - row[value] if row["interval_95"] else 0 for row in own]
-        traces.append(
-            {
-                "type": "bar",
-                "name": escape(site),
-                "x": [escape(str(row[case])) for row in own],
-                "y": [row[value] for row in own],
-                "error_y": {"array": halves, "visible": any(halves)},
-                "marker": {"pattern": {"shape": ["" if row.get("meets_load", True) else "/" for row in own]}},
-            }
-        )
+        trace = {
+            "type": "bar",
+            "name": escape(site),
+            "x": [escape(str(row[case])) for row in own],
+            "y": [row[value] for row in own],
+            "error_y": {"array": halves, "visible": any(halves)},
+            "marker": {"pattern": {"shape": ["" if row.get("meets_load", True) else "/" for row in own]}},
+        }
+        traces.append(trace)
     axes = {"xaxis": titled(_TITLES[case]) | {"type": "category"}, "yaxis": titled(_TITLES[value])}
     return {"data": traces, "layout": LAYOUT | axes | {"showlegend": True}}

@@ -142,10 +142,8 @@ def _signals(scenario: Scenario, boxes: list[Box]) -> list[Line]:
         between[link.source.component, link.target.component].append(f"{link.source} to {link.target}")
     lines = []
     for (source, target), titles in between.items():
-        a, b = min(
-            ((a, b) for a in boxes if a.name == source for b in boxes if b.name == target),
-            key=lambda pair: abs(pair[0].x - pair[1].x) + abs(pair[0].y - pair[1].y),
-        )
+        pairs = ((a, b) for a in boxes if a.name == source for b in boxes if b.name == target)
+        a, b = min(pairs, key=lambda pair: abs(pair[0].x - pair[1].x) + abs(pair[0].y - pair[1].y))
         (x0, y0, bend0), (x1, y1, bend1) = _anchor(a, b), _anchor(b, a)
         lines.append(Line(f"M{x0} {y0}C{x0} {y0 + bend0} {x1} {y1 + bend1} {x1} {y1}", "\n".join(titles)))
     return lines

@@ -313,6 +313,5 @@ class Simulation:
             return SimulationError("the simulation has failed. Restore a snapshot, or start another.")
         if self._closed:
             return InputError("the simulation is closed. Only its result() is still available.")
-        return InputError(
-            f"the simulation has finished, at {self.now}. Take its result(), or restore a snapshot."
-        )
+        fix = "Take its result(), or restore a snapshot."
+        return InputError(f"the simulation has finished, at {self.now}. {fix}")

@@ -80,10 +80,8 @@ class Grid:
 
     def load(self, case: Case) -> Scenario:
         """The scenario of a case."""
-        varied = {
-            _SHORT_NAMES.get(axis.name, axis.name): axis.values[index]
-            for axis, index in zip(self.axes[1:], case[1:], strict=True)
-        }
+        chosen = zip(self.axes[1:], case[1:], strict=True)
+        varied = {_SHORT_NAMES.get(axis.name, axis.name): axis.values[index] for axis, index in chosen}
         return load_scenario(self.axes[0].values[case[0]], self.fixed | varied, self.inputs)
 
     def check(self) -> list[Scenario]:

@@ -30,9 +30,8 @@ class Finished:
             try:
                 self._folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise InputError(
-                    f"{folder}: cannot be written ({error.strerror}). Choose another folder."
-                ) from error
+                fix = "Choose another folder."
+                raise InputError(f"{folder}: cannot be written ({error.strerror}). {fix}") from error
 
     def get(self, fingerprint: str) -> Outcome | None:
         """The case's outcome, unless its file is missing or damaged."""
@@ -45,9 +44,8 @@ class Finished:
             return None
         match stored:
             case {"format": int(number)} if number != FORMAT:
-                raise InputError(
-                    f"{path}: format {number} is not known. Upgrade solarfmu, or choose another folder."
-                )
+                fix = "Upgrade solarfmu, or choose another folder."
+                raise InputError(f"{path}: format {number} is not known. {fix}")
             case {"format": 1, "summary": {"energy_kWh": dict()}}:
                 return Outcome(stored["summary"])
             case {"format": 1, "summary": None, "reason": str(reason)}:

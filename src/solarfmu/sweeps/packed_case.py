@@ -56,17 +56,11 @@ class Packer:
 
     def fingerprint(self, scenario: Scenario) -> str:
         """A digest of all that decides the result: the settings, the files that they name and the code."""
-        settings = [
-            (key, setting.value, setting.location.layer) for key, setting in scenario.settings.items()
-        ]
-        values = [
-            (
-                component.name,
-                component.texts,
-                [(name, setting.value) for name, setting in component.values.items()],
-            )
-            for component in scenario.components.values()
-        ]
+        settings = [(key, one.value, one.location.layer) for key, one in scenario.settings.items()]
+        values = []
+        for component in scenario.components.values():
+            numbers = [(name, setting.value) for name, setting in component.values.items()]
+            values.append((component.name, component.texts, numbers))
         digests = [self._digest(path) for path in dict.fromkeys(files_read(scenario))]
         everything = (self.code, self._libraries, self.runtime, settings, values, digests)
         return digest(repr(everything))
@@ -98,12 +92,8 @@ class Packer:
                     include(name, thing.label, partial(archive, thing.folder))
                     return _arrived, ("fmu", name, thing.label)
                 if isinstance(thing, ScenarioComponent):
-                    own = {
-                        f.name: getattr(thing, f.name)
-                        for f in fields(ScenarioComponent)
-                        if f.name != "variables"
-                    }
-                    return _component, (own,)
+                    names = (field.name for field in fields(thing) if field.name != "variables")
+                    return _component, ({name: getattr(thing, name) for name in names},)
                 if isinstance(thing, type) and issubclass(thing, Component) and sources_of(thing).own:
                     return _arrived, ("component", send(source_file(thing), ".py"), thing.__name__)
                 return NotImplemented

@@ -116,12 +116,10 @@ class SweepResult:
         for case, outcome in zip(self._grid, self._outcomes, strict=True):
             summary = outcome.summary or {}
             figures = summary | {f"{term}_kWh": kWh for term, kWh in summary.get("energy_kWh", {}).items()}
-            rows.append(
-                {axis.name: axis.label(case[position]) for position, axis in self._grid.shown.items()}
-                | {"status": "ok" if summary else "failed"}
-                | {column: figures.get(column) for column in FIGURES}
-                | {"reason": outcome.reason}
-            )
+            row: dict[str, Any] = {axis.name: axis.label(case[i]) for i, axis in self._grid.shown.items()}
+            row["status"] = "ok" if summary else "failed"
+            row |= {column: figures.get(column) for column in FIGURES}
+            rows.append(row | {"reason": outcome.reason})
         return rows
 
     def _report(self) -> str:

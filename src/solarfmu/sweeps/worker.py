@@ -72,12 +72,10 @@ class _Process:
     def __init__(self) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="solarfmu-sweep-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name).resolve()
-        self.child = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, json.dumps(list(map(str, sys.path))), str(self._folder)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=_ONE_THREAD | dict(os.environ),
-        )
+        search_path = json.dumps(list(map(str, sys.path)))
+        command = [sys.executable, "-P", "-c", _START, search_path, str(self._folder)]
+        environment = _ONE_THREAD | dict(os.environ)
+        self.child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
     def run(self, parcel: Parcel, contents: Mapping[str, bytes]) -> Outcome:
         assert self.child.stdin and self.child.stdout
@@ -87,9 +85,8 @@ class _Process:
                     (self._folder / name).write_bytes(zlib.decompress(contents[name]))
         except OSError as error:
             self.child.kill()
-            raise SolarfmuError(
-                f"{self._folder}: cannot be written ({error.strerror}). Free some space."
-            ) from error
+            problem = f"{self._folder}: cannot be written ({error.strerror})"
+            raise SolarfmuError(f"{problem}. Free some space.") from error
         try:
             pickle.dump(parcel, self.child.stdin)
             self.child.stdin.flush()

@@ -13,13 +13,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_runtime(parser)
     add_platform(parser)
     add_host(parser)
-    parser.add_argument(
-        "--out", type=Path, default=Path("fmus"), metavar="DIR", help="where to write (default: fmus)"
-    )
+    help = "where to write (default: fmus)"
+    parser.add_argument("--out", type=Path, default=Path("fmus"), metavar="DIR", help=help)
     parser.add_argument("--index", action="store_true", help="also write DIR/README.md, a list by family")
-    parser.add_argument(
-        "--check", action="store_true", help="build nothing; fail if a page in DIR is outdated"
-    )
+    help = "build nothing; fail if a page in DIR is outdated"
+    parser.add_argument("--check", action="store_true", help=help)
 
 
 def execute(options: Namespace) -> int:
@@ -31,9 +29,8 @@ def execute(options: Namespace) -> int:
     if options.check:
         components, files = declared_and_files(options.components)
         if files:
-            raise InputError(
-                f"--check is for reference pages. To check the FMU of {files[0]}, use 'solarfmu check'."
-            )
+            fix = f"To check the FMU of {files[0]}, use 'solarfmu check'."
+            raise InputError(f"--check is for reference pages. {fix}")
         outdated = outdated_pages(components, options.out, options.index)
         for path in outdated:
             print(f"{path} is not current. Build again.")

@@ -12,15 +12,11 @@ from ..options import add_set, assignments
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("component", type=Path, metavar="FILE", help="a collector's component file")
-    parser.add_argument(
-        "--alternative",
-        choices=("power", "outlet", "implicit"),
-        help="how the set points are found (default: implicit)",
-    )
+    help = "how the set points are found (default: implicit)"
+    parser.add_argument("--alternative", choices=("power", "outlet", "implicit"), help=help)
     add_set(parser, "area=10m2")
-    parser.add_argument(
-        "--fluid", nargs=2, metavar=("DENSITY", "CP"), help="fluid properties (default: water)"
-    )
+    help = "fluid properties (default: water)"
+    parser.add_argument("--fluid", nargs=2, metavar=("DENSITY", "CP"), help=help)
     help = "write the emulator's component file for 'solarfmu build', and read no measurements"
     parser.add_argument("--save", type=Path, metavar="FILE", help=help)
 

@@ -12,9 +12,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="an .ssp or an .fmu file")
     add_platform(parser)
     add_host(parser)
-    parser.add_argument(
-        "--weather-inside", action="store_true", help="put the weather and other time series into the FMU"
-    )
+    help = "put the weather and other time series into the FMU"
+    parser.add_argument("--weather-inside", action="store_true", help=help)
     parser.add_argument("--inputs", type=Path, metavar="FILE", help="also write the FMU's inputs as CSV")
 
 

@@ -19,9 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         add_repeated(kind, "--hold", "NAME[=VALUE]", f"keep a parameter fixed, as in {example}")
         add_out(kind, "TEST-fitted.toml", "FILE", "the component file")
     collector.add_argument("--modifier", choices=("b0", "bins", "held"), help="form of Kb (default: b0)")
-    collector.add_argument(
-        "--refine", action="store_true", default=None, help="refine the regression by re-simulating the FMU"
-    )
+    help = "refine the regression by re-simulating the FMU"
+    collector.add_argument("--refine", action="store_true", default=None, help=help)
     for kind, example in ((store, "hx.1.flow_exponent"), (heat_pump, "volume")):
         add_repeated(kind, "--free", "NAME", f"fit this parameter too, as in {example}")
 

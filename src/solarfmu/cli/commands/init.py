@@ -8,9 +8,8 @@ from ...errors import InputError, check_name
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a name from 'solarfmu list'")
-    parser.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE", help="the copy (default: SCENARIO.toml)"
-    )
+    help = "the copy (default: SCENARIO.toml)"
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=help)
 
 
 def execute(options: Namespace) -> int:

@@ -10,9 +10,8 @@ from ..options import add_components, add_platform, platforms_of
 def add_arguments(parser: ArgumentParser) -> None:
     add_components(parser, "all bundled components are included, unless you name some of them")
     add_platform(parser)
-    parser.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="where to put the folder SolarFMU"
-    )
+    help = "where to put the folder SolarFMU"
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=help)
 
 
 def execute(options: Namespace) -> int:

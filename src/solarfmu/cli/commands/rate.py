@@ -12,19 +12,16 @@ from ..options import WEATHER_HELP, add_json, add_out, add_repeated, add_set, as
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "subject", metavar="SCENARIO|COLLECTOR", help="a heater's scenario, or a component file"
-    )
+    help = "a heater's scenario, or a component file"
+    parser.add_argument("subject", metavar="SCENARIO|COLLECTOR", help=help)
     parser.add_argument("--procedure", metavar="NAME|FILE", help="for a heater: a name from 'solarfmu list'")
-    parser.add_argument(
-        "--library", metavar="FILE", help="SAM's CSV of SRCC collectors, which COLLECTOR names"
-    )
+    help = "SAM's CSV of SRCC collectors, which COLLECTOR names"
+    parser.add_argument("--library", metavar="FILE", help=help)
     add_repeated(parser, "--weather", "FILE", f"{WEATHER_HELP}; may be repeated")
     add_repeated(parser, "--load", "NAME", "rate only this load of the procedure; may be repeated")
     add_set(parser)
-    parser.add_argument(
-        "--samples", type=int, metavar="N", help="runs for the 95 %% interval (default: 32; 0 for none)"
-    )
+    help = "runs for the 95 %% interval (default: 32; 0 for none)"
+    parser.add_argument("--samples", type=int, metavar="N", help=help)
     parser.add_argument("--seed", type=int, metavar="N", help="seed of the sampling (default: 0)")
     parser.add_argument("--jobs", type=int, metavar="N", help="runs at once (default: one for each core)")
     add_json(parser, "the rows")

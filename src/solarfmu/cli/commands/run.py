@@ -17,10 +17,9 @@ def execute(options: Namespace) -> int:
     from ...results.monthly_table import balance_table
     from ...simulation import simulate
 
+    overrides = overrides_of(options)
     with progress_shown() as progress:
-        result = simulate(
-            options.scenario, overrides=overrides_of(options), runtime=options.runtime, progress=progress
-        )
+        result = simulate(options.scenario, overrides=overrides, runtime=options.runtime, progress=progress)
     folder = options.out or Path("results", result.scenario.path.stem)
     result.write(folder)
     summary = result.summary

@@ -90,13 +90,8 @@ def plant(
         components[component] = _Placed(unused(identifier(component), taken), model, modifiers, spot)
 
     def declared(term: str) -> list[str]:
-        role = f"energy:{term}"
-        return [
-            component.connector(item.path)
-            for component in components.values()
-            for item in component.model.outputs
-            if item.variable.role == role
-        ]
+        outputs = ((component, item) for component in components.values() for item in component.model.outputs)
+        return [one.connector(item.path) for one, item in outputs if item.variable.role == f"energy:{term}"]
 
     xs, ys = ([component.spot[axis] for component in components.values()] for axis in (0, 1))
     return render(

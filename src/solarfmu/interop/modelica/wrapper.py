@@ -247,9 +247,8 @@ class Wrapper:
         return passages
 
     def _end(self, path: str, number: int, is_outlet: bool) -> FluidPort:
-        flow, forward, backward = (
-            self.variables.get(f"{path}.{name}") for name in (ports.FLOW, ports.TEMPERATURE, ports.BACKWARD)
-        )
+        names = (ports.FLOW, ports.TEMPERATURE, ports.BACKWARD)
+        flow, forward, backward = (self.variables.get(f"{path}.{name}") for name in names)
         assert flow is not None
         cp, density = (ports.fluid_property(self.variables, path, name) for name in ("cp", "density"))
         scope = cp.name.rpartition(".")[0] if cp else ""

@@ -32,9 +32,8 @@ def load_ssp(path: Path, overrides: Mapping[str, Any], inputs: Inputs = ()) -> S
     keys = {dotted(key.removeprefix("components.")): value for key, value in overrides.items()}
     every = {key: Setting(taken(value), SourceLocation(None, key, _OVERRIDES)) for key, value in keys.items()}
     own = {key: s for key, s in every.items() if not isinstance(s.value, InMemory) or key == "weather.file"}
-    _, supplied = program_inputs(
-        {f"components.{key}": s for key, s in every.items() if key not in own}, inputs
-    )
+    series = {f"components.{key}": setting for key, setting in every.items() if key not in own}
+    _, supplied = program_inputs(series, inputs)
     given = {key: own.pop(key) for key in list(own) if key.startswith("simulation.")}
 
     all_routes = list(routes(package))
@@ -46,12 +45,11 @@ def load_ssp(path: Path, overrides: Mapping[str, Any], inputs: Inputs = ()) -> S
     }
     components: Components = {name: made[name] for name in package.fmus}
     for key in own:
-        name = key.partition(".")[0]
-        raise SourceLocation(None, key).error(
-            "an SSP holds its weather already. Export the scenario again with other weather."
-            if name == "weather"
-            else f"{path} has no component '{name}'. {suggest(name, components)}"
-        )
+        name, location = key.partition(".")[0], SourceLocation(None, key)
+        if name == "weather":
+            fix = "Export the scenario again with other weather."
+            raise location.error(f"an SSP holds its weather already. {fix}")
+        raise location.error(f"{path} has no component '{name}'. {suggest(name, components)}")
     links = [_link(route, components) for route in all_routes if route.ends[0].node.fmu]
     candidates = [*constants_of(components), *links, *program_candidates(supplied, components)]
     components, wiring = pick_sources(components, candidates)
@@ -92,9 +90,8 @@ def _values(package: Package, all_routes: list[Route], overrides: Settings) -> d
             own[target.name] = override
             continue
         with location.in_errors():
-            own[target.name] = Setting(
-                bound[at].written(at, legs[first:], target), SourceLocation(package.path, str(at))
-            )
+            written = bound[at].written(at, legs[first:], target)
+            own[target.name] = Setting(written, SourceLocation(package.path, str(at)))
         if before and before.value != own[target.name].value:
             overruled.append(f"{target} (by {at})")
     on_a_route = {end for route in all_routes for end in route.ends}
@@ -118,9 +115,8 @@ def _component(package: Package, node: Node, settings: Settings, overrides: Sett
     for key in [key for key in overrides if key.startswith(f"{node.name}.")]:
         name, override = key.removeprefix(f"{node.name}."), overrides.pop(key)
         if name in variables and variables[name].role_in("plane") and SERIES in package.fmus:
-            raise override.error(
-                "the SSP holds the irradiance on this plane. Export the scenario again instead."
-            )
+            fix = "Export the scenario again instead."
+            raise override.error(f"the SSP holds the irradiance on this plane. {fix}")
         settings = {k: s for k, s in settings.items() if k != name and not k.startswith(f"{name}[")}
         first = variables.get(f"{name}[1]")
         if isinstance(override.value, list | Mapping) and first and first.causality == "parameter":

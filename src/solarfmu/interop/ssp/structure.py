@@ -81,9 +81,8 @@ class Document:
                     try:
                         return si_form(name, base)
                     except ValueError as error:
-                        raise InputError(
-                            f"the unit '{name}' has a bad value ({error}). Correct it."
-                        ) from error
+                        problem = f"the unit '{name}' has a bad value ({error})"
+                        raise InputError(f"{problem}. Correct it.") from error
         return si_form(name.strip("[]"), {})
 
 

@@ -41,11 +41,8 @@ def ssp_package(
     targets: Sequence[Target],
 ) -> bytes:
     """The .ssp archive: the structure with its values, the components' FMUs and one of the input series."""
-    root = etree.Element(
-        _tag("ssd:SystemStructureDescription"),
-        {"version": "1.0", "name": name, "generationTool": f"solarfmu {__version__}"},
-        nsmap=_PREFIXES,
-    )
+    attributes = {"version": "1.0", "name": name, "generationTool": f"solarfmu {__version__}"}
+    root = etree.Element(_tag("ssd:SystemStructureDescription"), attributes, nsmap=_PREFIXES)
     body = _add(root, "ssd:System", name="Root", description=xml_text(scenario.description))
     elements = _add(body, "ssd:Elements")
     files, links = {}, list(system.links)
@@ -191,9 +188,8 @@ def _add_experiment(root: Element, clock: Clock) -> None:
     times = {"startTime": repr(float(clock.start)), "stopTime": repr(float(clock.stop))}
     annotations = _add(_add(root, "ssd:DefaultExperiment", **times), "ssd:Annotations")
     # Without a signal filter it saves the package with no FMUs.
-    _for_omsimulator(annotations).attrib.update(
-        {"resultFile": f"{root.get('name')}_res.mat", "bufferSize": "10", "signalFilter": ".*"}
-    )
+    output = {"resultFile": f"{root.get('name')}_res.mat", "bufferSize": "10", "signalFilter": ".*"}
+    _for_omsimulator(annotations).attrib.update(output)
     libcosim = _add(_add(annotations, "ssc:Annotation", type="com.opensimulationplatform"), "osp:Algorithm")
     _add(libcosim, "osp:FixedStepAlgorithm", baseStepSize=_explicit_step(clock))
 

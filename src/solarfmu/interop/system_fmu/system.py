@@ -59,9 +59,8 @@ def system_fmu(
             tables.add_input(signal.variable)
 
     totals = {term: tables.expose(_total(term)) for term in TERMS}
-    tables.unconverged_steps = tables.expose(
-        Variable("unconverged_steps", 0, "Integer", "output", 0, description=_UNCONVERGED, discrete=True)
-    )
+    counter = Variable("unconverged_steps", 0, "Integer", "output", 0, "", _UNCONVERGED, discrete=True)
+    tables.unconverged_steps = tables.expose(counter)
     for ref in columns:
         variable = planner.variable(ref)
         term = variable.role_in("energy")
@@ -71,9 +70,8 @@ def system_fmu(
 
     tables.value_names = {slot: ref.variable for ref, slot in planner.slots.items()}
     limits = min(clock.step, 1.0), max(clock.step, 3600.0)
-    tables.max_step = tables.expose(
-        Variable("max_step", 0, "Real", "parameter", clock.step, "s", _MAX_STEP, *limits)
-    )
+    max_step = Variable("max_step", 0, "Real", "parameter", clock.step, "s", _MAX_STEP, *limits)
+    tables.max_step = tables.expose(max_step)
     folders = folder_names(system)
     for component in map(components.__getitem__, planner.order):
         description = planner.descriptions[component.name]

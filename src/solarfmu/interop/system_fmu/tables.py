@@ -66,9 +66,8 @@ class Tables:
         entry = first + len(self.components) * size_in_record(InstanceEntry)
         texts = map(c_string, (name, folder, description.identifier, description.guid))
         categories = _row(*map(c_string, description.log_categories or [""]))
-        self.components.append(
-            _row(*texts, entry, int(description.can_serialize), categories, len(description.log_categories))
-        )
+        row = _row(*texts, entry, int(description.can_serialize), categories, len(description.log_categories))
+        self.components.append(row)
 
     def add_setting(self, variable: Variable, source: Slot, scale: Scale) -> None:
         """Add a parameter or a constant input of the component that was added last."""

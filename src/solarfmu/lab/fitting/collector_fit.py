@@ -97,10 +97,8 @@ def fit_collector(
 
 def _on_refining(used: list[Periods], regressed: Model, refined: Model) -> list[str]:
     """A warning if re-simulation fits much better. Eq. 5 has no transport delay, unlike a large field."""
-    before, after = (
-        fmean(one.power_error_percent for one in compare(model, used, [])[0])
-        for model in (regressed, refined)
-    )
+    comparisons = (compare(model, used, [])[0] for model in (regressed, refined))
+    before, after = (fmean(one.power_error_percent for one in own) for own in comparisons)
     if after > (1 - MUCH_BETTER) * before or before - after < 1:
         return []
     return [

@@ -7,6 +7,7 @@ least squares. Then the thermostat is left to switch by itself, and its settings
 import itertools
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import ndimage, optimize
@@ -84,9 +85,8 @@ def fit_heat_pump(
         )
 
     found = {one.name: one for one in (*solution.estimates(), *search.estimates(model))}
-    estimates = [
-        found.get(name) or plain_estimate(model, name, status="held") for name in (*scales, *THERMOSTAT)
-    ]
+    names = (*scales, *THERMOSTAT)
+    estimates = [found.get(name) or plain_estimate(model, name, status="held") for name in names]
     warnings += estimate_warnings([one for one in estimates if "_per_" not in one.name or one.low is None])
     seconds = sum(np.count_nonzero(d.element) * s.step for s, d in zip(sequences, duties, strict=True))
     if minutes := seconds / 60:
@@ -226,17 +226,15 @@ class _ThermostatSearch:
                 self._cost(model, [settings[name] for name in self.free])
         bounds = dict(zip(THERMOSTAT, [(lowest, 1.0), (283.15, ALWAYS_CALLING), (0.0, 60.0)], strict=True))
         strides = dict(zip(THERMOSTAT, (0.04, 0.5, 1.5), strict=True))
+        limits = [bounds[name] for name in self.free]
+
+        def cost(x: Floats) -> float:
+            return self._cost(model, x.tolist())
+
         for start in sorted(self._tried, key=self._tried.__getitem__)[:3]:
             simplex = np.vstack([start, start + np.diag([strides[name] for name in self.free])])
-            options = {"initial_simplex": simplex, "maxfev": 60}
-            limits = [bounds[name] for name in self.free]
-            optimize.minimize(  # type: ignore[call-overload]
-                lambda x: self._cost(model, x.tolist()),
-                start,
-                method="Nelder-Mead",
-                bounds=limits,
-                options=options,
-            )
+            options: Any = {"initial_simplex": simplex, "maxfev": 60}
+            optimize.minimize(cost, start, method="Nelder-Mead", bounds=limits, options=options)
         return model.changed(dict(zip(self.free, min(self._tried, key=self._tried.__getitem__), strict=True)))
 
     def estimates(self, best: Model) -> list[Estimate]:

@@ -251,8 +251,7 @@ def apply_holds(model: Model, holds: list[str], valid: list[str]) -> tuple[Model
             with reworded(f"cannot hold {text}: "):
                 model = model.changed({name: variable_value(value, model.variables[name])})
         elif name not in model.values:
-            raise InputError(
-                f"{name} is held, but has no value. Write {name}=VALUE, or give it in [component]."
-            )
+            fix = f"Write {name}=VALUE, or give it in [component]."
+            raise InputError(f"{name} is held, but has no value. {fix}")
         names.add(name)
     return model, names

@@ -112,9 +112,8 @@ def _files(imported: ImportedFmu) -> Finding:
     except (ValueError, KeyError, TypeError, RecursionError):
         return Finding("files", False, "the manifest is damaged")
     if number != FORMAT:
-        raise InputError(
-            f"{imported.label}: the manifest's format {number!r} is not known. Upgrade solarfmu."
-        )
+        problem = f"the manifest's format {number!r} is not known"
+        raise InputError(f"{imported.label}: {problem}. Upgrade solarfmu.")
     found = file_digests(imported.folder)
     faults = [
         f"{name!r} is {'added' if name not in listed else 'missing' if name not in found else 'changed'}"

@@ -58,16 +58,15 @@ class ComponentFile:
             name: value if name == "name" else f"{math.degrees(value):.9g} deg"
             for name, value in self.site.model_dump(exclude_defaults=True).items()
         }
-        return toml_text(
-            {
-                "format": FORMAT,
-                **self.about.model_dump(exclude_defaults=True),
-                "component": {"type": self.model.component.__name__, **parameter_table(self.model)},
-                "site": site or None,
-                "fit": self.fit and _rounded(self.fit.model_dump()),
-                "verification": self.verification and _rounded(self.verification.model_dump()),
-            }
-        )
+        document = {
+            "format": FORMAT,
+            **self.about.model_dump(exclude_defaults=True),
+            "component": {"type": self.model.component.__name__, **parameter_table(self.model)},
+            "site": site or None,
+            "fit": self.fit and _rounded(self.fit.model_dump()),
+            "verification": self.verification and _rounded(self.verification.model_dump()),
+        }
+        return toml_text(document)
 
 
 def parameter_table(model: Model) -> dict[str, Any]:

@@ -121,9 +121,8 @@ def means_of_weather(
     signals = WeatherSignals(data, options)
 
     edges = data.start + np.arange(len(data.columns["T_air"]) + 1) * data.interval
-    beam, diffuse, ground, incidence = (
-        signals.on_plane(plane).means(["G_beam", "G_sky", "G_ground", "incidence"], edges).T
-    )
+    on_plane = signals.on_plane(plane)
+    beam, diffuse, ground, incidence = on_plane.means(["G_beam", "G_sky", "G_ground", "incidence"], edges).T
     K_beam, K_sky, K_ground = _modifiers(si("b0", b0), incidence, slope)
     temperatures = ["T_air", "T_sky", "T_mains"]
     rows = pd.DataFrame(signals.at_site.means(temperatures, edges) - ZERO_CELSIUS)
