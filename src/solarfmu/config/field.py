@@ -71,11 +71,9 @@ def _mistakes(field: FieldSection, own: Mapping[str, Any], tilt: float, logged: 
         if key in own and needed not in own and not getattr(field, needed)
     }
     if logged:
-        found |= {
-            key: "the tracker's angle is logged, so this has no effect. Remove one of them."
-            for key in ("max_angle", "backtracking", *["tracking"] * (not field.tracking))
-            if key in own
-        }
+        overruled = ("max_angle", "backtracking", *["tracking"] * (not field.tracking))
+        words = "the tracker's angle is logged, so this has no effect. Remove one of them."
+        found |= {key: words for key in overruled if key in own}
     if "rows" not in own:
         words = "give the number of rows too, as in rows = 4."
         found |= {key: words for key in ("pitch", "width", "ground_slope", "backtracking") if key in own}

@@ -59,11 +59,8 @@ def _by_concentration(text: str, path: Path) -> dict[float, Points]:
     separator = next((mark for mark in "\t;," if lines and mark in lines[0][1]), " ")
     cells = csv.reader((line.strip(" \r") for _, line in lines), delimiter=separator, skipinitialspace=True)
     (_, header), *rows = list(zip((n for n, _ in lines), cells, strict=False)) or [(0, [])]
-    named = {
-        column: float(found[1].replace(",", "."))
-        for column, cell in enumerate(header)
-        if (found := re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*(?:%.*)?", cell))
-    }
+    matches = enumerate(re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*(?:%.*)?", cell) for cell in header)
+    named = {column: float(found[1].replace(",", ".")) for column, found in matches if found}
     paired = all(column % 2 == 0 for column in named)
     if len(named) < 2 or not (paired or 0 not in named):
         return {}

@@ -126,10 +126,8 @@ def end_rows(model: Wrapper) -> list[str]:
 def heat_port_rows(model: Wrapper) -> list[list[int]]:
     """For each heat port, where its temperature is among the inputs, and its power among the outputs."""
     first, scalars = 2 * len(model.ends) + 1, [item for item in model.outputs if not item.shape]
-    return sorted(
-        [first + model.inputs.index(port.temperature), first + scalars.index(port.power)]
-        for port in model.heat_ports.values()
-    )
+    pairs = ((port.temperature, port.power) for port in model.heat_ports.values())
+    return sorted([first + model.inputs.index(T), first + scalars.index(power)] for T, power in pairs)
 
 
 def _reference(v: Variable | None, applies: bool = True) -> int:

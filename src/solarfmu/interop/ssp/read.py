@@ -39,10 +39,8 @@ def load_ssp(path: Path, overrides: Mapping[str, Any], inputs: Inputs = ()) -> S
     all_routes = list(routes(package))
     values = _values(package, all_routes, own)
     # A name may hold a dot, so the longest is the first to take its overrides.
-    made = {
-        name: _component(package, package.fmus[name], values[name], own)
-        for name in sorted(package.fmus, key=len, reverse=True)
-    }
+    longest_first = sorted(package.fmus, key=len, reverse=True)
+    made = {name: _component(package, package.fmus[name], values[name], own) for name in longest_first}
     components: Components = {name: made[name] for name in package.fmus}
     for key in own:
         name, location = key.partition(".")[0], SourceLocation(None, key)

@@ -41,11 +41,8 @@ def scale_along(unit: Unit | None, legs: Sequence[Leg], target: Variable) -> Sca
 
 def is_transformed(legs: Sequence[Leg]) -> bool:
     """Whether anything but a conversion of units lies on the way."""
-    return any(
-        etree.QName(child).localname.endswith("Transformation")
-        for element, _ in legs
-        for child in (element.iterfind("*") if element is not None else ())
-    )
+    children = (child for element, _ in legs if element is not None for child in element.iterfind("*"))
+    return any(etree.QName(child).localname.endswith("Transformation") for child in children)
 
 
 def tables_along(legs: Sequence[Leg]) -> list[dict[str, str]]:

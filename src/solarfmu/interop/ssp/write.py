@@ -188,8 +188,9 @@ def _add_experiment(root: Element, clock: Clock) -> None:
     times = {"startTime": repr(float(clock.start)), "stopTime": repr(float(clock.stop))}
     annotations = _add(_add(root, "ssd:DefaultExperiment", **times), "ssd:Annotations")
     # Without a signal filter it saves the package with no FMUs.
-    output = {"resultFile": f"{root.get('name')}_res.mat", "bufferSize": "10", "signalFilter": ".*"}
-    _for_omsimulator(annotations).attrib.update(output)
+    _for_omsimulator(annotations).attrib.update(
+        {"resultFile": f"{root.get('name')}_res.mat", "bufferSize": "10", "signalFilter": ".*"}
+    )
     libcosim = _add(_add(annotations, "ssc:Annotation", type="com.opensimulationplatform"), "osp:Algorithm")
     _add(libcosim, "osp:FixedStepAlgorithm", baseStepSize=_explicit_step(clock))
 

@@ -85,12 +85,10 @@ def system_fmu(
 
     wanted = {folder for target in targets for folder in target.folders}
     unwanted = tuple(f"binaries/{other}/" for other in TARGETS.keys() - wanted)
-    resources = {
-        f"{inner}/{path}": data
-        for folder, inner in folders.items()
-        for path, data in files_in(folder).items()
-        if not path.startswith(unwanted)
-    }
+    resources = {}
+    for folder, inner in folders.items():
+        files = files_in(folder).items()
+        resources |= {f"{inner}/{path}": data for path, data in files if not path.startswith(unwanted)}
     descriptions = list(planner.descriptions.values())
     return Container(name, summary, clock, tables, batch, planner.value_count, resources, descriptions)
 

@@ -134,11 +134,14 @@ class _Walk:
         """
         for circuit in self.left:
             components = [self._components[name] for name in circuit.components[1:]]
+            is_closed = circuit.components[0] == circuit.components[-1]
+            has_kinds = sorted(one.kind for one in components if one.kind not in may) == sorted(kinds)
+            has_repeats = any(len(_of(components, kind)) > 1 for kind in may if kind != "Pipe")
             if (
-                circuit.components[0] == circuit.components[-1]
+                is_closed
+                and has_kinds
+                and not has_repeats
                 and (via is None or via.name in circuit.components)
-                and sorted(one.kind for one in components if one.kind not in may) == sorted(kinds)
-                and all(len(_of(components, kind)) <= 1 for kind in may if kind != "Pipe")
             ):
                 self.left.remove(circuit)
                 self.used |= set(circuit.components)

@@ -13,18 +13,13 @@ _ROUND_OFF = 1e-6  # kg/s; as much as a port that cannot reverse lets pass
 def input_warnings(scenario: Scenario) -> Iterator[str]:
     """The warnings of both kinds."""
     components = scenario.components
-    constants = {
-        Ref(component.name, name): float(setting.value)
-        for component in components.values()
-        for name, setting in component.values.items()
-        if component.variables[name].causality == "input"
-    }
+    constants = {}
+    for component in components.values():
+        inputs = (name for name in component.values if component.variables[name].causality == "input")
+        constants |= {Ref(component.name, name): component.value(name) for name in inputs}
     yield from _beyond_counts(scenario, [*scenario.wiring.targets, *(r for r, x in constants.items() if x)])
-    lowest = constants | {
-        boundary.target: float(boundary.values.min())
-        for boundary in scenario.wiring.series
-        if boundary.target.variable.endswith(f".{FLOW}")
-    }
+    flows = (series for series in scenario.wiring.series if series.target.variable.endswith(f".{FLOW}"))
+    lowest = constants | {series.target: float(series.values.min()) for series in flows}
     given = {*scenario.wiring.targets, *constants}
     for flow, value in lowest.items():
         if flow.variable.endswith(f".{FLOW}") and value < -_ROUND_OFF:

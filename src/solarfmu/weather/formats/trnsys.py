@@ -59,11 +59,8 @@ def read_type_99(text: str, path: Path) -> WeatherRows:
             raise InputError(f"{path}, line {at + 1}: <{tag}> is not followed by a number. Correct it.")
         return value
 
-    used = {
-        _TYPE_99[found["var"]]: line
-        for line, found in enumerate(tags)
-        if found.get("var") in _TYPE_99 and number("col", line) >= 1
-    }
+    known = ((line, found["var"]) for line, found in enumerate(tags) if found.get("var") in _TYPE_99)
+    used = {_TYPE_99[variable]: line for line, variable in known if number("col", line) >= 1}
     positions = {name: int(number("col", line)) - 1 for name, line in used.items()}
     count = max(positions.values(), default=0) + 1
     lines, values = leading_numbers(numbered_lines(text, data.end()), count, path)
