@@ -15,12 +15,16 @@ from .quantities import to_si
 from .sections import Section, in_unit, read_section
 from .settings import Settings, under
 
+# The unit of each property, and its lowest and highest plausible value.
+PROPERTIES = {"density": ("kg/m3", 0.1, 2e4), "cp": ("J/(kg.K)", 100.0, 2e4)}
+_PLAUSIBLE = {name: Field(ge=low, le=high) for name, (_, low, high) in PROPERTIES.items()}
+
 
 class Fluid(Section):
-    """[fluids.NAME]. Unless it is told otherwise, a fluid freezes and boils as water does in the open."""
+    """The table [fluids.NAME]. By default, a fluid freezes and boils as water does at 1 atm."""
 
-    cp: Annotated[float, in_unit("J/(kg.K)"), Field(ge=100, le=2e4)]
-    density: Annotated[float, in_unit("kg/m3"), Field(ge=0.1, le=2e4)] = 1000.0
+    cp: Annotated[float, in_unit("J/(kg.K)"), _PLAUSIBLE["cp"]]
+    density: Annotated[float, in_unit("kg/m3"), _PLAUSIBLE["density"]] = 1000.0
     freezing_point: Annotated[float, in_unit("K"), Field(ge=0, le=T_MAX)] = ZERO_CELSIUS
     boiling_point: Annotated[float, in_unit("K"), Field(ge=0, le=T_MAX)] = ZERO_CELSIUS + 100
 
@@ -32,9 +36,6 @@ BUILT_IN_FLUIDS = {
         cp=3800.0, density=1020.0, freezing_point=ZERO_CELSIUS - 21, boiling_point=ZERO_CELSIUS + 137
     ),
 }
-
-# name: its unit, and the range in which it is believed
-PROPERTIES = {"density": ("kg/m3", 0.1, 2e4), "cp": ("J/(kg.K)", 100.0, 2e4)}
 
 
 class CurveSection(Section):
