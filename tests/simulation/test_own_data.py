@@ -42,8 +42,8 @@ def test_a_dict_is_read_as_its_file_and_is_left_as_it_was():
         ),
         ({"component": {}}, "Did you mean 'components'"),
         ({"format": 2}, "Upgrade solarfmu"),
-        ({"components": {"x": {"type": dict}}}, "dict is no component"),
-        ([], "a list is no scenario"),
+        ({"components": {"x": {"type": dict}}}, "dict is not a component"),
+        ([], "a list is not a scenario"),
     ],
 )
 def test_a_mistake_in_a_dict_is_named_by_its_key(scenario, words):

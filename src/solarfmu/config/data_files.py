@@ -20,7 +20,7 @@ Rows = list[list[float]]
 
 @dataclass(frozen=True)
 class FileLayout:
-    """A layout suits any component that has the variable `needs`."""
+    """A kind of data file. It suits any component that has the variable `needs`."""
 
     needs: str
     read: Callable[[Rows], dict[str, Any]]
@@ -29,7 +29,7 @@ class FileLayout:
 def with_data_files(settings: Settings, variables: Mapping[str, Variable]) -> Settings:
     """A component's settings, with what its files hold in place of their names.
 
-    A later layer overrules an earlier. Within a layer, a choice that is written overrules the file's.
+    A later layer overrules an earlier one. Within a layer, a choice in the scenario overrules the file's.
     """
     data_keys = (key for key in settings if key.partition(".")[0] == "file")
     files = {key: settings[key] for key in data_keys if key not in variables}
@@ -110,7 +110,7 @@ def _degrees(angles: list[float]) -> dict[str, Any]:
 
 
 def _modifier_table(rows: Rows) -> dict[str, Any]:
-    """The angles, then a modifier for each."""
+    """Read a file that lists the angles, and then a modifier for each."""
     (angles,), values = split_grid(rows, axes=1, per_point=1)
     return {"optics": "table", "Kb_angles": _degrees(angles), "Kb_values": values}
 

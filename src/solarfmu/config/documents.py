@@ -34,7 +34,7 @@ def document_path(
 def read_document(path: Path, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """The content of a TOML file, whose format number is checked and taken out.
 
-    A dict that is `given` in its place needs no number.
+    If a dict is `given`, it replaces the file and needs no format number.
     """
     document = _parse(path) if given is None else {"format": FORMAT} | taken(given)
     number = document.pop(spelled("format", document), None)

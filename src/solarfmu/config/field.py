@@ -27,7 +27,7 @@ Length = Annotated[float, in_unit("m"), Key(gt=0, le=1e4)]
 
 
 class FieldSection(Section):
-    """`angle` names the series and the column of a tracker's logged rotation."""
+    """The keys of `field`. `angle` names the series and column that hold a tracker's logged rotation."""
 
     rows: Annotated[int, Key(ge=1, le=100_000)] = 1
     pitch: Length = 0.0
@@ -42,11 +42,11 @@ class FieldSection(Section):
 
     @property
     def matters(self) -> bool:
-        """Whether it is more than a plane in the open."""
+        """Whether the field has shade or tracking, and so differs from a fixed, unshaded plane."""
         return self.rows > 1 or bool(self.horizon) or self.tracking
 
     def on(self, plane: Plane) -> CollectorField:
-        """The field whose collectors have a plane, when they are at rest."""
+        """Build the field for collectors that lie in `plane`. For a tracker, that is the position at rest."""
         count = len(self.horizon)
         azimuths = self.horizon_azimuths or [2 * math.pi * i / count for i in range(count)]
         same = self.model_dump(exclude={"horizon", "horizon_azimuths", "angle"})
@@ -54,7 +54,7 @@ class FieldSection(Section):
 
 
 def read_field(settings: Settings, tilt: float, *, logged: bool = False) -> FieldSection:
-    """The table "field", checked. A tracker's rotation is `logged` if a test has a column of it."""
+    """Read and check the table "field". `logged` says that test data give the tracker's rotation."""
     field, own = read_section(FieldSection, settings, "field"), under(settings, "field")
     logged = logged or bool(field.angle)
     field = field.model_copy(update={"tracking": field.tracking or (logged and "tracking" not in own)})
@@ -64,7 +64,7 @@ def read_field(settings: Settings, tilt: float, *, logged: bool = False) -> Fiel
 
 
 def _mistakes(field: FieldSection, own: Mapping[str, Any], tilt: float, logged: bool) -> dict[str, str]:
-    """The mistakes by key. A value that a later layer switches off is not a mistake."""
+    """A message for each key that is wrong. A value that a later layer switches off is not a mistake."""
     found = {
         key: f"this has no effect without {needed}. Add that, or remove this."
         for key, needed in _NEEDS.items()

@@ -18,7 +18,7 @@ def dotted(name: str) -> str:
 
 @dataclass(frozen=True)
 class SourceLocation:
-    """A key in a file, or without a file, in the overrides. A higher `layer` overrules a lower."""
+    """A key in a file, or in the overrides if `file` is None. A higher `layer` overrules a lower one."""
 
     file: Path | None
     key: str
@@ -32,7 +32,7 @@ class SourceLocation:
 
     @property
     def folder(self) -> Path:
-        """What paths written here are relative to."""
+        """The folder that relative paths at this location start from."""
         return self.file.parent if self.file else Path()
 
     def error(self, message: str) -> InputError:
@@ -48,7 +48,7 @@ class SourceLocation:
             raise self.error(str(error)) from error
 
     def _line(self) -> int:
-        """The line that spells out most of the key. tomllib keeps no positions."""
+        """The number of the line that best matches the key, or 0. tomllib does not report positions."""
         assert self.file is not None
         try:
             keys = _keys_by_line(read_text(self.file))

@@ -13,7 +13,7 @@ from .location import SourceLocation, dotted
 
 @dataclass(frozen=True)
 class Setting:
-    """A value as it was written, and where. With `by_volume`, it is the mass of a flow of water."""
+    """A value and its source location. `by_volume` marks a volume flow that was converted as water."""
 
     value: Any
     location: SourceLocation
@@ -63,7 +63,7 @@ def flatten_value(key: str, value: Any, file: Path | None, layer: int) -> Iterat
 
 
 def remove_key(settings: Settings, key: str) -> bool:
-    """Remove a key and all below it. Returns whether there was any."""
+    """Remove a key and every key below it. Returns whether anything was removed."""
     doomed = [other for other in settings if other == key or other.startswith((f"{key}.", f"{key}["))]
     for other in doomed:
         del settings[other]

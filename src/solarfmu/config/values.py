@@ -22,7 +22,8 @@ def component_values(
 ) -> Settings:
     """The SI value of each variable that is set. A parameter's list also sets its count, if that is unset.
 
-    With `volumes`, a mass flow may be written as a volume flow. It is then of water, and marked as such.
+    With `volumes`, a mass flow may be written as a volume flow. It is converted with the density of water
+    and marked `by_volume`, so that the circuit's fluid can correct it.
     """
     values: Settings = {}
     counts: Settings = {}
@@ -48,7 +49,7 @@ def component_values(
 
 
 def _respelled(settings: Settings, variables: Mapping[str, Variable]) -> Settings:
-    """The settings under their variables' own letter case. Of two spellings, the later layer's counts."""
+    """Give each key its variable's letter case. If a key has two spellings, the later layer wins."""
     respelled: Settings = {}
     for name, setting in settings.items():
         if name.lower().partition(".")[0] == "file" and name not in variables:
@@ -106,7 +107,7 @@ def variable_value(value: Any, variable: Variable) -> float:
 
 
 def _mass_flow(value: Any, variable: Variable) -> str | None:
-    """That of water, if a volume flow was written for a mass flow."""
+    """If a volume flow was written for a mass flow, convert it with water's density. Otherwise None."""
     if variable.unit in ("kg/s", "kg/(s.m2)") and isinstance(value, str):
         with suppress(InputError):
             to_si(value, variable.unit)

@@ -42,7 +42,7 @@ def _in_any_spelling(source: str, target: str) -> tuple[float, float]:
 
 
 def _as_on_datasheets(unit: str) -> str:
-    """All after the first slash divides, with or without signs between the factors: W/m2K, Btu/hr-ft2-F."""
+    """Respell a unit such as W/m2K or Btu/hr-ft2-F, in which every factor after a slash divides."""
     if unit.count("(") != unit.count(")") or re.match(r"\s*[-−]\s*[^-−\s]", unit):  # "-" alone means none
         return unit
     above, *below = unicodedata.normalize("NFKC", unit).replace("^", "").split("/")

@@ -14,7 +14,7 @@ FLOW, TEMPERATURE, BACKWARD = "m_flow", "forward.T", "backward.T"
 
 
 def port_of(name: str) -> str | None:
-    """The port to which a variable's name would belong."""
+    """The port that a variable belongs to, judged by its name, or None if it is not a port's."""
     for suffix in (FLOW, TEMPERATURE, BACKWARD):
         if name.endswith(f".{suffix}"):
             return name.removesuffix(f".{suffix}")
@@ -39,14 +39,14 @@ def ends(variables: Mapping[str, Variable], port: str, causality: str) -> list[s
 
 
 def carrying_flow(variables: Mapping[str, Variable], variable: Variable) -> Variable | None:
-    """The flow whose temperature a variable is, if it is one."""
+    """The mass flow that carries a stream temperature, or None for any other variable."""
     if variable.name.endswith(f".{TEMPERATURE}"):
         return variables.get(f"{port_of(variable.name)}.{FLOW}")
     return variables.get(variable.role_in("stream"))
 
 
 def fluid_property(variables: Mapping[str, Variable], port: str, name: str) -> Variable | None:
-    """The "cp" or "density" of the fluid in a port: the one declared beside the nearest cp above it."""
+    """The parameter "cp" or "density" of a port's fluid, from the nearest enclosing group with a cp."""
     scope = port
     while scope:
         scope = scope.rpartition(".")[0]

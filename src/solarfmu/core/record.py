@@ -26,7 +26,7 @@ def once_per_class(function: F) -> F:
 
 @dataclass(frozen=True)
 class PlacedField:
-    """A field of a record: its dotted name, its place, and the full name of its count if it has one."""
+    """A field of a record: its dotted name, its offset and size in bytes, and its count's full name."""
 
     name: str
     field: Field
@@ -99,7 +99,7 @@ def _place(
 
 
 def _with_full_name(role: str, owner: str, visible: dict[str, str]) -> str:
-    """A role in which the variable that it names, if any, has its full name."""
+    """Give the variable that a role such as "stream:m_flow" names its full dotted name."""
     head, dot, rest = named_variable(role).partition(".")
     if head and head not in visible:
         hint = suggest(head, visible)
@@ -108,7 +108,7 @@ def _with_full_name(role: str, owner: str, visible: dict[str, str]) -> str:
 
 
 def layout(group: type[Group]) -> str:
-    """A line for each field. Two declarations that have the same can share a record."""
+    """Describe a record, one field to a line. Declarations with equal layouts can share a record."""
     return "".join(f"{p.name} {type(next(scalars(p))[2]).__name__} {p.size}\n" for p in placed_fields(group))
 
 

@@ -14,7 +14,10 @@ KELVIN_DIFFERENCE = "dK"
 
 @dataclass(frozen=True)
 class Variable:
-    """`count` is the full name of the parameter that says how many elements of its array are in use."""
+    """A scalar variable of an FMU.
+
+    `count` is the full name of the parameter that says how many elements of its array are in use.
+    """
 
     name: str
     reference: int
@@ -34,7 +37,7 @@ class Variable:
 
     @property
     def index(self) -> int:
-        """The position in its array, from 1, or 0 for a scalar. For a table, its row."""
+        """The variable's position in its array, from 1, or 0 for a scalar. In a table, this is the row."""
         found = re.search(r"\[(\d+)[,\d]*\]$", self.name)
         return int(found[1]) if found else 0
 

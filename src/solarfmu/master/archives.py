@@ -30,11 +30,11 @@ class ImportedFmu:
 
     @property
     def description(self) -> ModelDescription:
-        """Its variables and abilities."""
+        """The FMU's model description."""
         return read_description(self.folder)
 
     def require(self, target: Target) -> None:
-        """Refuse it unless it has a binary for a platform."""
+        """Refuse the FMU unless it has a binary for the platform."""
         identifier = self.description.identifier
         if not binary_in(self.folder, identifier, target):
             binaries = filter(Path.is_file, self.folder.glob("binaries/*/*"))
@@ -124,7 +124,7 @@ def _extract(path: Path, label: str, out: Path) -> None:
 
 
 def _extract_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, label: str, out: Path) -> None:
-    """A link is written as a plain file, so that nothing can be reached through it."""
+    """Write one entry. A symbolic link becomes a plain file, so that it cannot lead out of the folder."""
     target = inside(out, entry.filename)
     if target is None:
         raise InputError(f"{label}: the entry {entry.filename!r} escapes its folder. Don't use this file.")

@@ -14,7 +14,7 @@ from .planner import Planner
 from .system import Ref, System
 
 METHODS = ("begin", "advance", "finish")
-RAISED = 1  # what a compiled method returns if it has
+RAISED = 1  # the status that a compiled method returns if it has raised an error
 
 
 def loop_library() -> Product:
@@ -23,7 +23,7 @@ def loop_library() -> Product:
 
 
 def plan_batch(system: System, recorded: Sequence[Ref]) -> tuple[Batch, Planner, list[Ref]]:
-    """A batch that lacks only its instances and its clock, its planner, and the order of its columns."""
+    """Plan a batch, except for its instances and clock. Returns it, its planner and its columns."""
     batch = blank(Batch)
     planner = Planner(batch.plan, system, recorded)
     columns = sorted(dict.fromkeys(recorded), key=lambda ref: not planner.variable(ref).mean)
@@ -69,12 +69,12 @@ def carried_over(batch: Batch, value_count: int) -> Iterator[tuple[int, int]]:
 
 
 def offset_of(group: Any, name: str) -> int:
-    """Where a member lies in the record of a group."""
+    """The offset in bytes of a member in the record of a group."""
     return int(getattr(structure(group), name).offset)
 
 
 def size_in_record(group: Any) -> int:
-    """In bytes."""
+    """The size of a group's record, in bytes."""
     return ctypes.sizeof(structure(group))
 
 

@@ -21,7 +21,7 @@ _OPTIONAL = (
 
 @cache
 def slave_class() -> Any:
-    """FMPy's FMU2Slave, for a process in which other threads are at work."""
+    """A subclass of FMPy's FMU2Slave that is safe to load while other threads are running."""
     import_fmpy()
     from fmpy.fmi1 import FMICallException
     from fmpy.fmi2 import FMU2Slave
@@ -34,7 +34,7 @@ def slave_class() -> Any:
         corrupted = False  # whether this FMU has returned fmi2Fatal, after which no call is allowed
 
         def __init__(self, name: str, folder: Path, description: ModelDescription) -> None:
-            """FMPy's own changes the working folder, which all threads share. Few binaries need that."""
+            """Load the binary. Unlike FMPy, change the process's working folder only if loading needs it."""
             self.guid, self.modelIdentifier = description.guid, description.identifier
             self.unzipDirectory, self.instanceName = str(folder), name
             self.fmiCallLogger = self.component = self.callbacks = None

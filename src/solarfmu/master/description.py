@@ -47,7 +47,7 @@ class ModelDescription:
     gives_finite: bool
 
     def scale(self, name: str) -> Scale:
-        """From the FMU's own number for a variable to SI."""
+        """The scale that converts a variable from the FMU's own unit to SI."""
         return self.scales.get(name, Scale())
 
 
@@ -60,7 +60,7 @@ def read_description(folder: Path) -> ModelDescription:
 
 @cache
 def import_fmpy() -> Any:
-    """On Arm Linux, its import prints that its logger does not load. The master has a logger of its own."""
+    """Import FMPy, without its message on Arm Linux that its logger fails. The master has its own."""
     with redirect_stdout(io.StringIO()) if host_target().name == "aarch64-linux" else nullcontext():
         import fmpy
 
@@ -75,7 +75,7 @@ def _parsed(folder: Path, xml: bytes) -> ModelDescription:
         for scalar in root.iter("ScalarVariable")
         for annotation in scalar.iterfind(f"Annotations/Tool[@name='{TOOL}']/Variable")
     }
-    relative = {  # nor this attribute of a variable
+    relative = {  # FMPy does not keep a variable's relativeQuantity either
         scalar.get("name"): real.get("relativeQuantity") in ("true", "1")
         for scalar in root.iter("ScalarVariable")
         for real in scalar.iterfind("Real[@relativeQuantity]")
@@ -129,7 +129,7 @@ def _is_state(scalar: Any) -> bool:
 
 
 def _starts_from_inputs(root: Element, scalars: Sequence[Any]) -> bool:
-    """An unknown that lists no dependencies depends on all."""
+    """Whether any initial value may depend on an input. In FMI, an absent list means that it may."""
     inputs = {str(index) for index, scalar in enumerate(scalars, 1) if scalar.causality == "input"}
     listed = [unknown.get("dependencies") for unknown in root.iterfind("ModelStructure/InitialUnknowns/*")]
     return not listed or any(known is None or inputs.intersection(known.split()) for known in listed)
@@ -160,7 +160,7 @@ def _variable(scalar: Any, unit: str, scale: Scale) -> Variable:
 
 
 def _with_annotation(variable: Variable, annotation: Any) -> Variable:
-    """With what solarfmu's annotation adds, and as it was before packaging/hosts.py changed it."""
+    """Add the content of solarfmu's annotation, and undo the changes of packaging/hosts.py."""
     return replace(
         variable,
         name=annotation.get("name", variable.name),

@@ -68,7 +68,7 @@ class Instance:
             raise SimulationError(f"{component.label}: the FMU does not load: {reason}") from error
 
     def _own_folder(self) -> Path:
-        """A second instance of an FMU that allows only one is loaded from a copy."""
+        """The folder to load from. If an FMU allows only one instance, a second is loaded from a copy."""
         folder = self.component.folder
         if not self.description.once_per_process or _SOLE.setdefault(folder, self) is self:
             return folder
@@ -76,7 +76,7 @@ class Instance:
         return Path(shutil.copytree(folder, Path(self._copy.name, "fmu")))
 
     def _ask_for_warnings(self) -> None:
-        """Some FMUs keep even their errors to themselves otherwise. Others refuse, and run all the same."""
+        """Turn logging on, as some FMUs log no errors without it. An FMU that refuses still runs."""
         try:
             if self.description.log_categories:
                 self.fmu.setDebugLogging(True, self.description.log_categories)
@@ -139,7 +139,7 @@ class Instance:
         return (lambda: bool(read())) if kind == "Boolean" else read
 
     def save(self) -> Saved:
-        """The present state. The FMU frees it at a later call, once nothing else refers to it."""
+        """Save the FMU's state, and free the earlier states that nothing refers to any more."""
         gone = {state for saved, state in self._saved if saved() is None}
         self._saved = [item for item in self._saved if item[1] not in gone]
         for state in gone:
@@ -150,7 +150,7 @@ class Instance:
         return saved
 
     def restore(self, saved: Saved) -> None:
-        """Go to a state of this instance."""
+        """Restore a state that this instance has saved."""
         if self.fmu.corrupted:
             raise SimulationError(f"{self.component.label} has failed beyond repair.")
         with self._raising(partial(self._failed, "to restore its state")):
@@ -207,7 +207,7 @@ class Instance:
 
 
 def _with_names(message: str, description: ModelDescription) -> str:
-    """FMI lets a message name a variable by type and value reference, as in #r12#."""
+    """Replace each value reference in a log message, such as #r12#, by the name of its variable."""
 
     def name(found: re.Match[str]) -> str:
         for v in description.variables.values() if found[1] else ():

@@ -18,15 +18,15 @@ from ..packaging.platforms import Target, host_target
 from .compiled.plan import FMI_WARNING
 
 _WORDS, _LONGEST_TEXT = 16, 2048
-_MOST_KINDS, _LONGEST_WARNING = 5, 400  # of one FMU's warnings
+_MOST_KINDS, _LONGEST_WARNING = 5, 400  # limits on the warnings of one FMU
 _CONVERSION = re.compile(r"%%|%([-+#0]*\d{0,3}(?:\.\d{0,3})?)(hh|h|ll|l|z|j|t|I64|)([diuxXcspeEfFgG])|%")
 
 
 class _Convention(NamedTuple):
     """Where a platform puts the variadic arguments that follow the logger's five."""
 
-    idle_registers: int  # for integers, which they pass over
-    double_registers: int  # without any, a double takes an integer's place
+    idle_registers: int  # integer registers that the variadic arguments skip
+    double_registers: int  # if there are none, a double is passed in an integer's place
 
 
 _CONVENTIONS = {"win64": _Convention(0, 0), "aarch64-darwin": _Convention(3, 0)}  # Apple uses only the stack
@@ -58,7 +58,7 @@ class Warnings:
         kind.last, kind.count = time, kind.count + 1
 
     def summaries(self, name: str) -> list[str]:
-        """The first of each kind, for the component of that name."""
+        """One warning for each kind of message, with its first text. `name` is the component's name."""
         summaries = [
             f"{name} warned {moment(kind.first)}: {kind.text}."
             + (f" It did so {kind.count} times, last {moment(kind.last)}." if kind.last > kind.first else "")

@@ -10,14 +10,14 @@ Interfaces = Mapping[str, Mapping[str, Variable]]
 
 
 def controllers(interfaces: Interfaces, links: Sequence[Link]) -> set[str]:
-    """The components that pass on discrete values and nothing else."""
+    """The controllers, which are the components whose linked outputs are all discrete."""
     outputs = [link.source for link in links]
     continuous = (ref for ref in outputs if not interfaces[ref.component][ref.variable].discrete)
     return {ref.component for ref in outputs} - {ref.component for ref in continuous}
 
 
 def step_order(interfaces: Interfaces, links: Sequence[Link]) -> list[str]:
-    """Along the flow from each pump or load, and the controllers last.
+    """Order the components along the flow from each pump or load, with the controllers last.
 
     Links that run against this order are the ones that the master iterates.
     """

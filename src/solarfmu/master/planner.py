@@ -77,16 +77,16 @@ class Planner:
         return self.interfaces[ref.component][ref.variable]
 
     def scale_of(self, ref: Ref) -> Scale:
-        """From an FMU's own number for a variable to SI."""
+        """The scale that converts a variable from its FMU's own unit to SI."""
         return self.descriptions[ref.component].scale(ref.variable)
 
     def flow_of(self, ref: Ref) -> Ref | None:
-        """The output that is the flow of a stream's temperature."""
+        """The output whose mass flow carries a stream's temperature, or None for any other variable."""
         flow = carrying_flow(self.interfaces[ref.component], self.variable(ref))
         return Ref(ref.component, flow.name) if flow and flow.causality == "output" else None
 
     def gate_of(self, ref: Ref) -> int:
-        """The slot of that flow, or NONE."""
+        """The slot of the flow that carries a stream's temperature, or NONE."""
         flow = self.flow_of(ref)
         return self.slots[flow] if flow else NONE
 
@@ -119,7 +119,10 @@ class Planner:
         return not self._switching & {source, target} and self._position[source] >= self._position[target]
 
     def _add_tears(self) -> dict[Ref, int]:
-        """Flows and discrete values are only substituted: they follow from the others, or they jump."""
+        """Add the tear variables, and return the slots of their estimates.
+
+        Flows and discrete values are not accelerated, since they follow from the others or jump.
+        """
         torn = [link for link in self.system.links if self._is_torn(link)]
         sources = list(dict.fromkeys(link.source for link in torn))
         _within(len(sources), MAX_TEARS, "links that close loops")
@@ -155,11 +158,11 @@ class Planner:
         return sorted(map(self._back_along(link).of, self.variable(link.target).bounds))
 
     def _back_along(self, link: Link) -> Scale:
-        """From the target's SI value to the source's own number."""
+        """The scale that converts the target's SI value back to the source's own unit."""
         return self.scale_of(link.source).then(Scale(link.factor, link.offset)).inverse()
 
     def _add_first_estimates(self) -> None:
-        """Until its source has an initial value, an input keeps its start value."""
+        """Start each loop from its target's start value, which holds until the source is initialized."""
         values = {component.name: component.values for component in self.system.components}
         for link in self.system.links:
             target = link.target

@@ -21,18 +21,18 @@ class Recording:
     steps: int
     unconverged_steps: int
     warnings: tuple[str, ...] = ()
-    sub_steps: int = 0  # in which the steps were taken
+    sub_steps: int = 0  # the total number of sub-steps in all steps
 
 
 class RowBuffer:
-    """Room for all rows of a run. Snapshots and recordings share it, until theirs would be overwritten."""
+    """Room for all rows of a run. Snapshots and recordings share it, until a restore needs a copy."""
 
     def __init__(self, count: int, width: int) -> None:
         self.array = np.empty((count, width))
-        self.claimed = 0  # the most rows that one of those has
+        self.claimed = 0  # the most rows that any snapshot or recording uses
 
     def going_on_from(self, count: int) -> "RowBuffer":
-        """Rows that begin with `count` of these, and may be written from there."""
+        """A buffer with the same first `count` rows, in which the later rows may be overwritten."""
         if count >= self.claimed:
             return self
         rows = RowBuffer(*self.array.shape)

@@ -27,7 +27,7 @@ BATCH_SECONDS = 0.1  # how long progress and Ctrl-C may have to wait
 
 @dataclass(frozen=True, eq=False, repr=False)
 class State:
-    """All of an execution between two steps. `sums` are those of its rows from 1 to before `summed`."""
+    """The state of an execution between two steps. `sums` adds up rows 1 to `summed` - 1."""
 
     record: list[bytes]
     components: list[Saved]
@@ -95,7 +95,7 @@ class Execution:
         return slot
 
     def snapshot(self) -> State:
-        """What `restore` comes back to."""
+        """Save the state of the system, which `restore` can return to."""
         if rigid := [i.component.name for i in self.instances if not i.description.can_restore]:
             raise InputError(
                 f"there can be no snapshot, since {', '.join(rigid)} cannot save a state. Export its FMU "
@@ -115,7 +115,10 @@ class Execution:
         self._sums, self._summed, self.failed = state.sums, state.summed, False
 
     def since_start(self, refs: Sequence[Ref], read: Callable[[Ref], float]) -> list[float]:
-        """Of recorded outputs, in SI: the integral of a mean, and the change in any other as `read`."""
+        """For recorded outputs, the integral of each mean and the change in each other value, in SI.
+
+        `read` gives the present value of an output.
+        """
         batch, count, rows = self.batch, self._collect(), self._rows.array
         self._sums, self._summed = self._sums + rows[self._summed : count].sum(axis=0), count
         amounts = []
@@ -182,7 +185,7 @@ class Execution:
         return count
 
     def _unfinished_row(self) -> Floats:
-        """That of the steps since the last row, if there are any. The batch is left as it was."""
+        """The row for the steps since the last whole row, if there are any. The batch is not changed."""
         record, batch = self._copy_record(), self.batch
         try:
             self._call(self._finish)
@@ -241,7 +244,7 @@ def _connect(entry: InstanceEntry, instance: Instance) -> None:
 
 
 def _close(instance: Instance, entry: InstanceEntry, instances: list[Instance]) -> None:
-    """fmi2Fatal holds for all instances of an FMU."""
+    """Close an instance. After fmi2Fatal from any instance of its FMU, it counts as corrupted too."""
     folder = instance.component.folder
     instance.fmu.corrupted = any(one.fmu.corrupted for one in instances if one.component.folder == folder)
     instance.close(entry.saved[0])

@@ -39,7 +39,7 @@ class FmuComponent:
 
     @property
     def label(self) -> str:
-        """What messages call it."""
+        """The name that messages give to the component."""
         return self.origin or self.name
 
 

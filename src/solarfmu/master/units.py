@@ -24,11 +24,11 @@ class Scale(NamedTuple):
     offset: float = 0.0
 
     def of(self, value: T) -> T:
-        """y, for a number or an array."""
+        """Apply the scale to a number or an array."""
         return value if self == (1.0, 0.0) else cast(T, self.factor * value + self.offset)
 
     def inverse(self) -> "Scale":
-        """From y to x."""
+        """The scale that undoes this one."""
         return Scale(1 / self.factor, -self.offset / self.factor + 0.0)
 
     def then(self, other: "Scale") -> "Scale":

@@ -18,12 +18,12 @@ def time_of(batch: Batch) -> float:
 
 
 def run_warnings(batch: Batch, planner: Planner, instances: list[Instance]) -> tuple[str, ...]:
-    """The warnings so far."""
+    """The warnings of the run so far."""
     return (*_mixed_temperatures(planner), *_coarse_steps(batch, planner), *_of_components(batch, instances))
 
 
 def _mixed_temperatures(planner: Planner) -> Iterator[str]:
-    """The zero of a scale such as degC moves what passes between a temperature and a difference."""
+    """Warn of links between a temperature in degC or degF and a difference, which the offset shifts."""
     for link in planner.system.links:
         for absolute, other in ((link.source, link.target), (link.target, link.source)):
             offset = planner.scale_of(absolute).offset

@@ -41,7 +41,7 @@ class Product:
     make: Callable[[Path], None]
 
     def folder(self) -> Path:
-        """Its folder in the cache, built now if need be."""
+        """The product's folder in the cache. It is built now if it is not there."""
         return cached_folder(self.name, self.make)
 
 

@@ -50,7 +50,7 @@ def family_of(component: type[Component]) -> Family:
 
 
 def by_family(components: Iterable[type[Component]]) -> dict[Family, list[type[Component]]]:
-    """Both in alphabetical order, with the custom components last."""
+    """Group components by family. Both are in alphabetical order, with the custom components last."""
     found: dict[Family, list[type[Component]]] = {}
     for component in sorted(components, key=lambda c: (family_of(c) == CUSTOM, family_of(c), c.__name__)):
         found.setdefault(family_of(component), []).append(component)

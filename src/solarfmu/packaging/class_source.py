@@ -30,7 +30,9 @@ def type_text(component: type) -> str:
     """What a scenario would write as the type of a class."""
     name = component.__name__
     if not issubclass(component, Component) or component.step is Component.step:
-        raise InputError(f"{name} is no component. Derive it from solarfmu.component.Component, with a step.")
+        raise InputError(
+            f"{name} is not a component. Derive it from solarfmu.component.Component, with a step."
+        )
     if bundled_components().get(name) is component:
         return name
     writer = _Writer(component.__module__.partition(".")[0])
@@ -47,7 +49,7 @@ class _Writer:
     """Collects blocks of source, each after those that it needs when it is run."""
 
     def __init__(self, package: str) -> None:
-        self._package = package  # of the class; what it holds is written out, even if it is installed
+        self._package = package  # the class's package, whose code is copied even if it is installed
         self.blocks: list[str] = []
         self._bound: dict[str, Any] = {}
         self._depth, self._later = 0, list[tuple[str, Any]]()
@@ -105,7 +107,7 @@ class _Writer:
         return f"{name} = {self._expression(value, name)}"
 
     def _function(self, name: str, function: FunctionType) -> str:
-        """Its source if that can be had, and otherwise its bytecode, which suits this Python alone."""
+        """Write a function as source if that is available, or else as bytecode for this Python version."""
         code = function.__code__
         cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
         used = {key: function.__globals__[key] for key in _globals(code) if key in function.__globals__}
@@ -155,12 +157,12 @@ class _Writer:
 
 
 def _indented(text: str) -> str:
-    """A docstring's later lines are indented too, which changes nothing that counts."""
+    """Indent a block of source. This also indents the later lines of a docstring, which is harmless."""
     return "\n".join(f"    {line}" for line in text.split("\n"))
 
 
 def _is_installed(module: ModuleType) -> bool:
-    """Whether any process with this Python can import it."""
+    """Whether every process that runs this Python can import the module."""
     top, file = module.__name__.partition(".")[0], getattr(module, "__file__", None) or ""
     is_library = top in sys.stdlib_module_names or "site-packages" in file or "dist-packages" in file
     return is_library or bool(bundled_file(top))

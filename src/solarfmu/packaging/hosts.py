@@ -60,7 +60,7 @@ def with_numbered_choices(files: Mapping[str, bytes]) -> dict[str, bytes]:
 
 
 def lost_by_openmodelica(variables: Iterable[Variable]) -> set[str]:
-    """The parameters that its import does not pass to an FMU with the plain description."""
+    """The parameters that OpenModelica's import does not pass to an FMU with the plain description."""
     parameters = [v for v in variables if v.causality == "parameter"]
     booleans = [v.name for v in parameters if v.type == "Boolean"]
     return {v.name for v in parameters if v.choices} | set(booleans[1:])
@@ -90,7 +90,7 @@ def _number_booleans(root: Element) -> None:
 
 
 def _as_integer(scalar: Element, items: Mapping[str, int]) -> Element:
-    """Returns the variable's annotation."""
+    """Turn a variable into an Integer that numbers its items. Returns the variable's annotation."""
     typed, annotation = scalar[0], annotation_of(scalar)
     annotation.set("type", str(typed.tag))
     typed.tag = "Integer"

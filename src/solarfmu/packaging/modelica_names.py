@@ -15,7 +15,7 @@ RESERVED = frozenset(_RESERVED.split())
 
 
 def identifier(text: str) -> str:
-    """The nearest name in C and Modelica, but for their reserved words."""
+    """The nearest valid identifier in C and Modelica. It may still be a reserved word."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     name = re.sub(r"\W", "_", plain, flags=re.ASCII)
     return name if re.match(r"[A-Za-z_]", name) else f"_{name}"

@@ -75,7 +75,7 @@ def forwarding_source(old: str) -> str:
 
 
 class _OldNames:
-    """The finder and the loader of those modules."""
+    """The import system's finder and loader for the moved modules."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
@@ -88,5 +88,5 @@ class _OldNames:
 
 
 def serve_old_names() -> None:
-    """Let `import` find them."""
+    """Let `import` find the moved modules under their old names."""
     sys.meta_path.insert(0, _OldNames())

@@ -27,12 +27,12 @@ class Target:
 
     @property
     def suffix(self) -> str:
-        """That of a shared library."""
+        """The file suffix of a shared library on this platform."""
         return {"linux": ".so", "win32": ".dll", "darwin": ".dylib"}[self.system]
 
     @property
     def folders(self) -> list[str]:
-        """Those under binaries/ in which hosts look: its own, and on Arm that of x86-64."""
+        """The folders under binaries/ in which hosts look: the platform's own, and on Arm also x86-64's."""
         return list(dict.fromkeys([self.name, _target(self.system, "x86_64").name]))
 
     def binary(self, identifier: str, folder: str = "") -> str:
@@ -76,7 +76,7 @@ def _target(system: str, processor: str) -> Target:
 
 
 def targets_named(platforms: Sequence[str]) -> list[Target]:
-    """The platforms of those names, or without any, this machine's."""
+    """The platforms with the given names, or this machine's platform if no name is given."""
     for name in platforms:
         check_name(name, TARGETS, "platform")
     return [target for name, target in TARGETS.items() if name in platforms] or [host_target()]
@@ -85,7 +85,7 @@ def targets_named(platforms: Sequence[str]) -> list[Target]:
 def placed(name: str, binaries: Mapping[Target, bytes]) -> dict[str, bytes]:
     """An FMU's binaries by their paths, each in all its folders.
 
-    Where two meet, macOS takes both in one universal binary, and linux64 is left to x86-64.
+    If two platforms share a folder, macOS gets one universal binary, and linux64 gets the x86-64 binary.
     """
     files: dict[str, bytes] = {}
     for target, binary in binaries.items():
@@ -108,7 +108,7 @@ def binary_in(fmu: Path, identifier: str, target: Target) -> Path | None:
 
 
 def platforms_of(binary: Path) -> set[str]:
-    """Those that a file under binaries/ is for: as its header says, or else as its folder does."""
+    """The platforms that a binary is for, by its file header, or by its folder if the header is unknown."""
     with binary.open("rb") as file:
         head = file.read(256).ljust(256, b"\0")
     if head.startswith(_ELF):

@@ -31,7 +31,7 @@ def model_source(
     image: bytes,
     spans: Sequence[Span],
 ) -> str:
-    """The same for any variables with their offsets in a record, whose defaults are `image`."""
+    """A C file that defines the `model` for variables at given offsets. `image` holds their defaults."""
     image += bytes(-len(image) % 8)
     held_offset = len(image)
     image += bytes(8 * sum(v.causality == "input" for v, _ in variables)) + struct.pack("<d", period.start)
@@ -60,7 +60,7 @@ def model_source(
 
 
 def _copying(span: Span) -> str:
-    """With constant sizes, a compiler writes the copies out in place."""
+    """The C statement that copies a span. Its sizes are constants, so that the compiler can inline it."""
     offset, size, count_offset, item_size = span
     if item_size:
         return f"  copy_items(to + {offset}, from + {offset}, from + {count_offset}, {item_size}, {size});\n"

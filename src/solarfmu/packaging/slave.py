@@ -50,7 +50,7 @@ def _load_package(folder: Path) -> str:
 
 
 def _message(error: BaseException) -> bytes:
-    """With the line of the physics that raised it."""
+    """The message for an error, with the file and line of the physics that raised it."""
     frames = traceback.extract_tb(error.__traceback__)
     frame = ([frame for frame in frames if "physics" in Path(frame.filename).parts] or frames)[-1]
     text = f"{error} ({type(error).__name__} in {Path(frame.filename).name}, line {frame.lineno})"

@@ -30,7 +30,7 @@ class Sources:
 
     @property
     def files(self) -> dict[str, Path]:
-        """Both kinds together."""
+        """The bundled modules and the user's files together."""
         return self.bundled | self.own
 
 

@@ -16,14 +16,14 @@ _CLAUSE = re.compile(r"\s*(\S+) is (not |at least )?(.+?)\s*")
 
 @dataclass(frozen=True)
 class Clause:
-    """That a variable has one of some values, has none of them, or has at least the first."""
+    """A test that a variable has one of some values, none of them, or at least the first."""
 
     variable: str
     relation: str
     values: tuple[float, ...]
 
     def holds(self, value: float) -> bool:
-        """Whether it does for that value."""
+        """Whether the clause is true if its variable has this value."""
         if self.relation == "at least":
             return value >= self.values[0]
         return (value in self.values) != (self.relation == "not")
@@ -54,7 +54,7 @@ def declared_usage(component: type[Component]) -> tuple[list[Condition], list[st
 
     def clause(prefix: str, text: str) -> Clause:
         if not (found := _CLAUSE.fullmatch(text)):
-            raise InputError(f"'{text}' is no condition. Write one as in 'kind is coil or mantle'.")
+            raise InputError(f"'{text}' is not a condition. Write one as in 'kind is coil or mantle'.")
         variable = variables[named(prefix, found[1])[0]]
         words = {"true": 1, "false": 0} | dict(variable.choices)
         values = tuple(float(words.get(word, word)) for word in found[3].split(" or "))

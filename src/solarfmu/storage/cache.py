@@ -20,7 +20,7 @@ from .files import write_together
 
 T = TypeVar("T")
 
-MOST_BYTES = 200_000_000  # of all values together; the oldest are removed first
+MOST_BYTES = 200_000_000  # the limit for all cached values together; the oldest are removed first
 _VALUES, _BUILDING = "values", ".building-"
 
 

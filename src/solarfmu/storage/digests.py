@@ -21,7 +21,7 @@ _IMPORT = re.compile(rb"(?m)^ *((?:from [\w.]+ )?import (?:\([^)]*\)|.*))")
 
 
 def digest(*items: bytes | str | Path) -> str:
-    """32 hexadecimal digits. A path stands for the text in its file, with either kind of line end."""
+    """A digest of 32 hexadecimal digits. A path stands for its file's text, whatever its line ends."""
     texts = (item.read_bytes().replace(b"\r\n", b"\n") if isinstance(item, Path) else item for item in items)
     hashes = (hashlib.sha256(text.encode() if isinstance(text, str) else text).digest() for text in texts)
     return hashlib.sha256(b"".join(hashes)).hexdigest()[:32]

@@ -13,7 +13,7 @@ from ..errors import BuildError, InputError
 
 
 def is_file(path: Path) -> bool:
-    """As `Path.is_file`, which raises for a name that is too long or a folder that may not be entered."""
+    """Whether a path is a file. Unlike `Path.is_file`, this never raises, as for a name too long."""
     return os.path.isfile(path)  # noqa: PTH113
 
 

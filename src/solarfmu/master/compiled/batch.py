@@ -19,13 +19,13 @@ class RecordedColumn(Group):
 
 
 class Stream(Group):
-    """A mean that is weighted by the value `weight`, its flow, if that ever ran forward."""
+    """A mean that is weighted by the flow in the slot `weight`, unless that flow never ran forward."""
 
     value = work(0)
     weight = work(0)
     weighted_total = work(0.0)
     total_weight = work(0.0)
-    step_total = work(0.0)  # the same two for the last divided step
+    step_total = work(0.0)  # this and the next are the same sums over the last divided step
     step_weight = work(0.0)
 
 
@@ -48,11 +48,11 @@ class Batch(Group):
     columns = [RecordedColumn() for _ in range(MAX_VALUES)]
     stream_count = work(0)
     streams = [Stream() for _ in range(MAX_VALUES)]
-    output_end = work(0)  # of the boundary conditions and the outputs that are got in every step
-    totals = work([0.0] * MAX_VALUES)  # of those, since the last row
-    divided = work(False)  # whether the last step was
-    step_means = work([0.0] * MAX_VALUES)  # over that step, if so
-    samples = [Transfer() for _ in range(MAX_INSTANCES)]  # what is got from each instance only to be recorded
+    output_end = work(0)  # the number of boundary conditions and outputs that are read in every step
+    totals = work([0.0] * MAX_VALUES)  # the sums of those values since the last row
+    divided = work(False)  # whether the last step was divided into sub-steps
+    step_means = work([0.0] * MAX_VALUES)  # the means over that step, if it was divided
+    samples = [Transfer() for _ in range(MAX_INSTANCES)]  # the outputs that are read only to be recorded
     row_count = work(0)
     rows = work([0.0] * BUFFER)
 
@@ -120,7 +120,7 @@ def accumulate(batch: Batch, share: float) -> None:
 
 
 def add_to_step(batch: Batch, share: float, carried: float) -> None:
-    """`carried` is 0 for a step's first sub-step, and 1 for the others."""
+    """Add a sub-step to its step's means. `carried` is 0 for the first sub-step, and 1 for the others."""
     values = batch.plan.values
     for i in range(batch.output_end):
         batch.step_means[i] = carried * batch.step_means[i] + share * values[i]

@@ -9,7 +9,7 @@ LAST_SUCCESSFUL_TIME, TERMINATED = 2, 3  # of fmi2StatusKind
 
 
 def do_step(plan: Plan, u: int, time: float, dt: float) -> bool:
-    """Returns False if the instance discards the step and a shorter one can be tried."""
+    """Step an instance. Returns False if it discards the step and a shorter one can be tried."""
     instance = plan.instances[u]
     status = call(instance.do_step, (instance.handle, time, dt, 0 if instance.can_restore else 1))
     if status == FMI_OK:
@@ -29,7 +29,7 @@ def save_or_restore(plan: Plan, u: int) -> None:
     instance = plan.instances[u]
     if instance.is_saved:
         check(plan, u, call(instance.set_state, (instance.handle, instance.saved[0])))
-        if instance.ending:  # it asked on an estimate
+        if instance.ending:  # it asked to end the run in an attempt that is now rolled back
             instance.ending = False
             plan.ending_instances -= 1
     elif instance.restorable:
@@ -38,7 +38,7 @@ def save_or_restore(plan: Plan, u: int) -> None:
 
 
 def asks_to_end(plan: Plan, u: int, time: float) -> bool:
-    """Whether that is why an instance did not complete the step from `time`. Its outputs are then valid."""
+    """Whether an instance discarded the step from `time` to end the run. Its outputs are then valid."""
     instance = plan.instances[u]
     plan.word[0] = 0
     if not has_status(plan, u, instance.get_boolean_status, TERMINATED, address(plan.word, 0)):

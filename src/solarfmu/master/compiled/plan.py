@@ -37,8 +37,8 @@ class InstanceEntry(Group):
     outputs = Transfer()
     can_restore = work(False)
     restorable = work(False)  # whether the loop saves its state before each sub-step
-    gives_finite = work(False)  # whether it fails by itself rather than give a number that is not
-    starts_from_inputs = work(False)  # whether its initial values may depend on them
+    gives_finite = work(False)  # whether it reports an error rather than give an infinite or NaN output
+    starts_from_inputs = work(False)  # whether its initial values may depend on its inputs
     switches_allowed = work(0)
 
     warned = work(False)  # whether a step has returned fmi2Warning
@@ -78,7 +78,7 @@ class TearVariable(Group):
     direction = work(0.0)
     remembered = work(0.0)  # its value before the controllers last switched
 
-    steps_known = work(0)  # in a row, in which it flowed and closed
+    steps_known = work(0)  # the number of consecutive steps with flow in which it converged
     last_value = work(0.0)
     last_first = work(0.0)  # differences from step to step
     last_second = work(0.0)
@@ -113,21 +113,21 @@ class Plan(Group):
     first_carried = work(0)
     last_carried = work(0)
 
-    share = work(0.0)  # of the step, in the next sub-step
+    share = work(0.0)  # the length of the next sub-step, as a share of the step
     may_halve = work(False)  # whether the sub-step that is being tried may be rolled back if it fails
     switched = work(False)  # whether a controller switched in it
     discarded = work(False)  # whether an instance discarded it
     failures = work(0)  # sub-steps in a row that did not converge
     sub_steps = work(0)
-    coarse_steps = work(0)  # those that were too long, and could not be divided
+    coarse_steps = work(0)  # the steps that were too long, and could not be divided
 
     initializing = work(False)
-    unsettled_instance = work(0)  # one whose inputs did not settle in initialization, or NONE
+    unsettled_instance = work(0)  # an instance whose inputs did not settle in initialization, or NONE
     unconverged_steps = work(0)
     ending_instances = work(0)
     failed_instance = work(0)
     failed_status = work(0)  # what its call returned: FMI_OK if the fault is that of `failed_value`
-    failed_value = work(0)  # one that is not finite
+    failed_value = work(0)  # the slot of an output that is not finite
 
     instances = [InstanceEntry() for _ in range(MAX_INSTANCES)]
     inputs = [Input() for _ in range(MAX_INPUTS)]
@@ -150,7 +150,7 @@ class Plan(Group):
 
 
 def size_of(transfer: Transfer) -> int:
-    """The number of its variables."""
+    """The number of variables in a transfer."""
     return transfer.reals + transfer.integers + transfer.booleans
 
 

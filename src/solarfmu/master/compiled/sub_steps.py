@@ -82,7 +82,7 @@ def largest_change(plan: Plan) -> float:
 
 
 def shorten(plan: Plan, most: float) -> None:
-    """Go on with a share of at most `most`."""
+    """Halve the next sub-step until it is at most the share `most` of the step."""
     forget_trends(plan)
     while plan.share > max(most, SMALLEST_SHARE):
         plan.share *= 0.5

@@ -20,7 +20,7 @@ data, or the FMUs of other tools. Those remain under their owners' terms.
 
 @cache
 def licence_files() -> dict[str, bytes]:
-    """license.txt, which says what each of the others covers, and those."""
+    """The licence files by name, beginning with license.txt, which says what each of the others covers."""
     musl = _installed("ziglang", "ziglang/lib/libc/musl/COPYRIGHT")
     mingw = _installed("ziglang", "ziglang/lib/libc/mingw/COPYING")
     parts = {

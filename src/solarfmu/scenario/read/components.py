@@ -20,7 +20,7 @@ from .layers import SECTIONS, TEXTS
 def make_component(
     name: str, kind: Setting, settings: Settings, location: SourceLocation
 ) -> ScenarioComponent:
-    """`kind` names a bundled component, a .py file or an .fmu file."""
+    """Build a component from its settings. `kind` names a bundled component, a .py or an .fmu file."""
     text = str(kind.value)
     if text.lower().endswith(".fmu"):
         with kind.location.in_errors():
@@ -38,7 +38,7 @@ def make_component(
 def imported_component(
     name: str, fmu: ImportedFmu, settings: Settings, location: SourceLocation
 ) -> ScenarioComponent:
-    """A component that is a ready FMU. Unlike a declared component, it may have Strings."""
+    """Build a component from an imported FMU. Unlike a declared one, it may have String variables."""
     description = fmu.description
     field, settings = _field_apart(settings, description.variables)
     texts = {key: setting for key, setting in settings.items() if key in description.texts}
@@ -52,7 +52,7 @@ def imported_component(
 
 
 def _field_apart(settings: Settings, variables: Mapping[str, Variable]) -> tuple[Settings, Settings]:
-    """The table `field` of a component with a plane, which describes its shading, and the other settings."""
+    """Split the settings into the table `field`, which only a component with a plane has, and the rest."""
     own = [key for key in settings if key.partition(".")[0].lower() == "field" and key not in variables]
     if not own or not any(variable.role == "plane:tilt" for variable in variables.values()):
         return {}, settings

@@ -18,7 +18,7 @@ from ...tabular.in_memory import taken
 
 SECTIONS = ("simulation", "weather", "series", "fluids", "components", "circuits", "connections")
 TEXTS = ("title", "description")
-_OWN_KEYS = ("format", "extends", "remove")  # of a file; they are not inherited
+_OWN_KEYS = ("format", "extends", "remove")  # keys that belong to one file, and are not inherited
 # The sections that hold named tables: the key that makes a table a new one, and how many there may be
 _DEFINING_KEYS = {"components": "type", "circuits": "path", "fluids": "cp", "series": "file"}
 _MOST_TABLES = {"components": MAX_INSTANCES, "circuits": 1024, "fluids": 1024, "series": 1024}
@@ -29,12 +29,12 @@ def scenario_path(name: Source, folder: Path = Path()) -> Path:
     if isinstance(name, Mapping):
         return IN_MEMORY
     if not isinstance(name, str | os.PathLike):
-        raise InputError(f"a {type(name).__name__} is no scenario. Give a file, a bundled name or a dict.")
+        raise InputError(f"a {type(name).__name__} is not a scenario. Give a file, a bundled name or a dict.")
     return document_path(name, folder, bundled_scenarios(), "scenario")
 
 
 def read_settings(source: Source, overrides: Mapping[str, Any]) -> Settings:
-    """All settings, the later layers having replaced the earlier."""
+    """Read all settings of a scenario. Those of a later layer replace those of an earlier one."""
     settings = _read_file(scenario_path(source), (), source if isinstance(source, Mapping) else None)
     layer = 1 + max((setting.location.layer for setting in settings.values()), default=0)
     for name, value in overrides.items():
@@ -49,7 +49,7 @@ def read_settings(source: Source, overrides: Mapping[str, Any]) -> Settings:
 
 
 def _with_component_files(settings: Settings) -> Settings:
-    """A type that names a component file stands for that file's [component], below the scenario's own."""
+    """Replace each type that names a component file by that file's settings. The scenario's own win."""
     for name in names_in(settings, "components"):
         key = f"components.{name}"
         kind = settings.get(f"{key}.type")
@@ -64,7 +64,7 @@ def _with_component_files(settings: Settings) -> Settings:
 
 
 def _described_by(kind: Setting) -> Settings:
-    """The settings of the component file, or of the entry of a library, that a type names. Else none."""
+    """The settings of the component file or library entry that a type names. Other types give none."""
     if entry := library_entry(str(kind.value)):
         path, name = kind.location.folder / entry[0], entry[1]
         with kind.location.in_errors():
@@ -127,7 +127,7 @@ def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, An
 
 
 def _overlay(settings: Settings, later: Settings) -> None:
-    """A component that changes its type starts afresh, and a whole array replaces its elements."""
+    """Apply a later layer. A new type drops a component's settings, and an array drops its elements."""
     later = _respelled(later, settings)
     for key, setting in later.items():
         is_type = re.fullmatch(r"components\.[^.]+\.type", key)
@@ -139,13 +139,13 @@ def _overlay(settings: Settings, later: Settings) -> None:
 
 
 def _kind(setting: Setting) -> str:
-    """A type, in lower case unless it names a file."""
+    """The text of a component's type, in lower case unless it names a file."""
     text = str(setting.value)
     return text.lower() if text.isidentifier() else text
 
 
 def _respelled(later: Settings, earlier: Settings) -> Settings:
-    """A layer with its fixed keys in lower case, and its tables named as they were inherited.
+    """Put a layer's fixed keys in lower case, and spell its tables' names as the inherited ones are.
 
     A table that has its defining key keeps its name. Variables are matched later, by their component.
     """
