@@ -141,10 +141,9 @@ class Wrapper:
         of_ports = {v.name for end in self.ends for v in (end.flow, end.entering, end.leaving) if v}
         of_ports |= {passage.cross.name for passage in self.passages if passage.cross}
         others = [v for v in self.variables.values() if v.name not in of_ports and not v.role_in("heat")]
-        self.parameters, self.inputs, self.outputs = (
-            self._gathered(v for v in others if v.causality == causality)
-            for causality in ("parameter", "input", "output")
-        )
+        self.parameters = self._gathered(v for v in others if v.causality == "parameter")
+        self.inputs = self._gathered(v for v in others if v.causality == "input")
+        self.outputs = self._gathered(v for v in others if v.causality == "output")
 
     def name_of(self, path: str) -> str:
         """The Modelica name of a variable, an array or a port: hx1_UA for "hx[1].UA"."""

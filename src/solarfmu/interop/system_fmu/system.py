@@ -85,7 +85,7 @@ def system_fmu(
 
     wanted = {folder for target in targets for folder in target.folders}
     unwanted = tuple(f"binaries/{other}/" for other in TARGETS.keys() - wanted)
-    resources = {}
+    resources: dict[str, bytes] = {}
     for folder, inner in folders.items():
         files = files_in(folder).items()
         resources |= {f"{inner}/{path}": data for path, data in files if not path.startswith(unwanted)}

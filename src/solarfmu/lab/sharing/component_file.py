@@ -54,10 +54,8 @@ class ComponentFile:
         Returns:
             Its content as TOML.
         """
-        site = {
-            name: value if name == "name" else f"{math.degrees(value):.9g} deg"
-            for name, value in self.site.model_dump(exclude_defaults=True).items()
-        }
+        given = self.site.model_dump(exclude_defaults=True).items()
+        site = {name: value if name == "name" else f"{math.degrees(value):.9g} deg" for name, value in given}
         document = {
             "format": FORMAT,
             **self.about.model_dump(exclude_defaults=True),

@@ -52,10 +52,8 @@ def _guard_arithmetic(lower: Any, expression: Any) -> None:
     kinds, build = [lower.typeof(operand.name) for operand in operands], lower.builder
     if function not in (*_POWERS, *_DIVISIONS) or not all(isinstance(kind, types.Integer) for kind in kinds):
         return
-    a, b = (
-        lower.context.cast(build, lower.loadvar(operand.name), kind, types.int64)
-        for operand, kind in zip(operands, kinds, strict=True)
-    )
+    typed = zip(operands, kinds, strict=True)
+    a, b = (lower.context.cast(build, lower.loadvar(one.name), kind, types.int64) for one, kind in typed)
     if function in _DIVISIONS:
         _refuse(lower, build.icmp_signed("==", b, b.type(0)), "a whole number is divided by zero")
     else:

@@ -13,7 +13,7 @@ _ROUND_OFF = 1e-6  # kg/s; as much as a port that cannot reverse lets pass
 def input_warnings(scenario: Scenario) -> Iterator[str]:
     """The warnings of both kinds."""
     components = scenario.components
-    constants = {}
+    constants: dict[Ref, float] = {}
     for component in components.values():
         inputs = (name for name in component.values if component.variables[name].causality == "input")
         constants |= {Ref(component.name, name): component.value(name) for name in inputs}
