@@ -39,8 +39,10 @@ def test_a_mistake_is_refused_at_its_line(write, declaration, words):
 
 
 def test_a_role_must_name_a_declared_variable(write):
-    with pytest.raises(InputError, match=r"the role of P names 'rat'.*Did you mean 'rate'"):
-        find_component(str(write("fan.py", FAN.format('output(0.0, "1", "COP", role="stream:rat")'))))
+    with pytest.raises(
+        InputError, match=r"the role of P: there is no variable 'rate.x'.*Did you mean 'rate'"
+    ):
+        find_component(str(write("fan.py", FAN.format('output(0.0, "1", "COP", role="stream:rate.x")'))))
 
 
 def test_the_released_spelling_of_a_warning_still_warns(write):
@@ -75,3 +77,30 @@ def test_the_source_reads_only_roles_of_the_table():
 
 def test_the_manual_lists_every_role():
     assert runpy.run_path(str(ROOT / "build_fmus.py"))["update_roles"](True) == 0
+
+
+def test_frost_hours_need_no_lowest_temperature(write):
+    fan = write("fan.py", FAN.format('output(0.0, "s", "Frost", role="limit:frost")'))
+    with pytest.warns(UserWarning, match=r"below its freezing point for 0\.2778 h\. Frost"):
+        simulate({"components": {"fan": {"type": str(fan)}}}, runtime="python")
+
+
+BOOSTER = """from solarfmu.component import *
+class Booster(Component):
+    cp, inlet, outlet, Q_flow = specific_heat(), Inlet(), Outlet(), power({})
+    def step(self, time, dt):
+        self.outlet.m_flow, self.outlet.forward.T = self.inlet.m_flow, self.inlet.forward.T + 5.0
+        self.Q_flow = self.inlet.m_flow * self.cp * 5.0
+"""
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("arguments", "count"), [('"auxiliary"', 1), ('"Heat", "auxiliary"', 0)])
+def test_a_power_without_its_term_is_warned_of(write, arguments, count):
+    scenario = {
+        "extends": "pumped-dhw",
+        "components": {"boost": {"type": str(write("b.py", BOOSTER.format(arguments)))}},
+    }
+    path = {"circuits.tap.path": ["load", "store.port[1]", "boost", "heater", "load"]}
+    warnings = simulate(scenario, step="1 h", days=1, overrides=path).summary["warnings"]
+    assert sum("balance is off" in warning and "boost" in warning for warning in warnings) == count

@@ -13,6 +13,8 @@ CELSIUS = ("degC", "°C", "Celsius", "deg C", "degree_Celsius", "DEGREES CELSIUS
 FAHRENHEIT = ("degF", "°F", "Fahrenheit", "deg_F", "degreeFahrenheit")
 TEMPERATURES = {**dict.fromkeys(CELSIUS, 323.15), **dict.fromkeys(FAHRENHEIT, 283.15), "degRk": 50 / 1.8}
 OTHERS = [("kph", "m/s", 50 / 3.6), ("lpm", "m3/s", 0.05 / 60), ("pct", "1", 0.5), ("Btuh", "W", 14.65355)]
+OTHERS += [("ltr/min", "m3/s", 0.05 / 60), ("kWth", "W", 5e4), ("Kg/Hr", "kg/s", 50 / 3600)]
+OTHERS += [("Litres", "m3", 0.05), ("imp gal", "m3", 0.2273045), ("sq.m", "m2", 50), ("cbm", "m3", 50)]
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_what_is_not_a_quantity_is_refused(text):
         ('"Collector"', '"Colector"', "Did you mean 'Collector'"),
         ('volume = "300 L"', 'volumne = "300 L"', "Did you mean 'volume'"),
         ('"300 L"', '"300 kg"', "'kg' does not convert to m3"),
-        ('"300 L"', '"300 Liters"', "'Liters' is not known"),
+        ('"300 L"', '"300 Ltres"', "'Ltres' is not known"),
         ('"300 L"', "300 L", "go in quotes"),
         ('T_start = "30 degC"', "T_start = 30", "meant: degC or K"),
         ('tilt = "35 deg"', "tilt = 35", "meant: deg or rad"),
@@ -208,3 +208,17 @@ def test_the_released_name_of_max_switches_is_the_same_key(write):
     assert load_scenario(path, {"simulation.max_switches": 7}).simulation.max_switches == 7
     with pytest.raises(InputError, match="given too"):
         load_scenario(path, {"simulation.max_switches": 7, "simulation.max_flips": 9})
+
+
+@pytest.mark.parametrize(
+    ("kind", "rate"), [("../fans.py:Fan", 5), ("./../fans.py:Fan", 5), ("../fans.py:Other", 1)]
+)
+def test_another_path_to_the_same_class_is_the_same_type(write, tmp_path, kind, rate):
+    fan = "class Fan(Component):\n    rate = parameter(1.0, '1', '')\n    def step(self, time, dt): pass\n"
+    write("fans.py", f"from solarfmu.component import *\n{fan}class Other(Fan): pass\n")
+    write("base.toml", 'format = 1\ncomponents.fan = { type = "fans.py:Fan", rate = 5 }')
+    (tmp_path / "variants").mkdir()
+    variant = write(
+        "variants/v.toml", f'format = 1\nextends = "../base.toml"\ncomponents.fan.type = "{kind}"'
+    )
+    assert load_scenario(variant).components["fan"].value("rate") == rate

@@ -262,3 +262,18 @@ def test_what_is_stated_and_not_used_is_a_warning(run, rows, keys, words):
 def test_the_files_units_count_where_the_scenario_gives_none(run):
     litres, notes = run(["[h],[l/min]", *HOURS], "")
     assert (litres.sum(), notes) == (1440, [])
+
+
+@pytest.mark.parametrize("missing", ["rows", "cells"])
+@pytest.mark.parametrize(("unit", "in_gap", "after"), [("L/h", 10, 60), ("L", 20, 20)])
+def test_with_end_stamps_a_rate_is_held_and_a_meter_reading_covers_the_gap(run, missing, unit, in_gap, after):
+    rows = dated("2023-01-01 01:00", 24, value=lambda t: {4: "", 5: "", 6: 60}.get(t.hour, 10))
+    rows = [row for row in rows if missing == "cells" or not row.endswith(",")]
+    litres, _ = run(rows, unit, stamp="end", gaps="hold")
+    assert litres.tolist()[2:7] == [10, in_gap, in_gap, after, 10]
+
+
+@pytest.mark.parametrize("pattern", ["%Y-%m-%d %H:%m", "yyyy-mm-dd hh:mm"])
+def test_a_wrong_time_format_is_named(run, pattern):
+    with pytest.raises(InputError, match=f"line 2.*does not match '{pattern}'"):
+        run(dated("2023-01-01", 24), time_format=pattern)

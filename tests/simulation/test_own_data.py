@@ -131,7 +131,7 @@ def test_series_are_read_ahead_also_if_no_input_takes_them():
     [
         (CELLAR - 273.15, "row 1, column 'cellar': .* out of range for T_ambient"),
         (CELLAR * np.nan, "'cellar' has no value in any row"),
-        (CELLAR[:24], "runs from 0 to 1 days"),
+        (CELLAR[:24], "covers only 0 to 1 days"),
         (CELLAR[::-1], "row 2, .* not after that of the row before"),
         (CELLAR.reset_index(drop=True), "only counts the rows"),
         (CELLAR[:0], "no rows"),

@@ -126,3 +126,14 @@ def test_keys_that_a_format_has_no_use_for_are_named(write):
     )
     assert weather.site.latitude == 47
     assert weather.warnings[0].endswith("this is not used: latitude, stamp, units.")
+
+
+def test_a_unit_before_a_loggers_suffix_is_read(read):
+    assert read({"wind_speed": ("WS_mph_Avg", 10)}).columns["wind_speed"] == pytest.approx(4.4704)
+
+
+def test_an_offset_far_from_the_longitude_is_warned_of(read):
+    assert any(
+        "far from the solar time" in warning for warning in read(longitude=138.6, utc_offset=0).warnings
+    )
+    assert not any("far from" in warning for warning in read(longitude=76, utc_offset=8).warnings)  # Kashgar

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar, cast
 
-from ..errors import suggest
+from ..errors import check_name, reworded
 from .declaration import Choice, Field, Group
 from .roles import named_variable
 
@@ -69,7 +69,12 @@ def _c_type(value: Any) -> Any:
 @once_per_class
 def placed_fields(group: type[Group]) -> tuple[PlacedField, ...]:
     """Every field of a group and of the groups inside it."""
-    return tuple(_place(group, {}, "", 0, {}))
+    fields = {placed.name: placed for placed in _place(group, {}, "", 0, {})}
+    for placed in fields.values():
+        if name := named_variable(placed.field.role):
+            with reworded(f"the role of {placed.name}: "):
+                check_name(name, fields, "variable")
+    return tuple(fields.values())
 
 
 def _place(
@@ -86,7 +91,7 @@ def _place(
         if isinstance(member, Field):
             if member.count and member.count not in visible:
                 raise TypeError(f"the count of {prefix}{name}, '{member.count}', is not declared")
-            role = _with_full_name(member.role, prefix + name, visible)
+            role = _with_full_name(member.role, visible)
             field = replace(member, default=defaults.get(name, member.default), role=role)
             yield PlacedField(prefix + name, field, offset, slot.size, visible.get(member.count, ""))
         elif isinstance(member, Group):
@@ -98,13 +103,10 @@ def _place(
                 yield from _place(type(item), item._defaults, path, offset + i * stride, visible)
 
 
-def _with_full_name(role: str, owner: str, visible: dict[str, str]) -> str:
+def _with_full_name(role: str, visible: dict[str, str]) -> str:
     """Give the variable that a role such as "stream:m_flow" names its full dotted name."""
     head, dot, rest = named_variable(role).partition(".")
-    if head and head not in visible:
-        hint = suggest(head, visible)
-        raise TypeError(f"the role of {owner} names '{head}', which is not declared. {hint}")
-    return f"{role.partition(':')[0]}:{visible[head]}{dot}{rest}" if head else role
+    return f"{role.partition(':')[0]}:{visible.get(head, head)}{dot}{rest}" if head else role
 
 
 def layout(group: type[Group]) -> str:

@@ -51,9 +51,7 @@ ROLES = {
     "fluid:cp": Role("parameter", "J/(kg.K)", "Specific heat. The circuit's fluid sets it."),
     "fluid:density": Role("parameter", "kg/m3", "Density. The circuit's fluid gives its default."),
     "fluid:driver": Role("output", "kg/s", "The outlet flow of the component that sets its circuit's flow."),
-    "fluid:cross": Role(
-        "input", "kg/s", "Flow that enters by the inlet beside it, and leaves by other ports."
-    ),
+    "fluid:cross": Role("input", "kg/s", "Extra flow into a store's port that leaves by its other ports."),
     "stream:NAME": Role("output", "", "A mean that is weighted by the output NAME, such as a flow."),
     "heat:NAME": Role("input", "W", "An array. Element i heats the node whose temperature is NAME[i]."),
     "limit:freezing_point": Role("parameter", "K", "Freezing point. The circuit's fluid gives its default."),
@@ -64,13 +62,13 @@ ROLES = {
     "limit:lowest": Role("output", "K", "Lowest temperature of the fluid so far."),
     "limit:highest": Role("output", "K", "Highest temperature of the fluid so far."),
     "limit:drainer": Role("parameter", "", "Marks a component that drains its circuit when the flow stops."),
-    "limit:drains": Role("parameter", "", "Set to true if another component drains this one's circuit."),
+    "limit:drains": Role("parameter", "", "solarfmu sets it to true in a drain-back circuit."),
     "pump:time": Role("output", "s", "Time so far for which a pump has run."),
     "pump:starts": Role("output", "", "Number of a pump's starts so far."),
-    "calendar:year": Role("parameter", "", "Set to the weather's year, unless that is a typical year."),
-    "calendar:summer_start": Role("parameter", "s", "Set to the time of year at which clocks go forward."),
-    "calendar:summer_end": Role("parameter", "s", "Set to the time of year at which clocks go back."),
-    "calendar:summer_shift": Role("parameter", "s", "Set to the time by which clocks go forward."),
+    "calendar:year": Role("parameter", "", "solarfmu sets it to the year of real weather."),
+    "calendar:summer_start": Role("parameter", "s", "solarfmu sets it to the start of summer time."),
+    "calendar:summer_end": Role("parameter", "s", "solarfmu sets it to the end of summer time."),
+    "calendar:summer_shift": Role("parameter", "s", "solarfmu sets it to the shift of summer time."),
     "profile:top_down": Role("output", "K", "An array of layer temperatures, which the report draws."),
     "summary:figure": Role("output", "", "Its last value is listed in the summary."),
     "summary:warning": Role("output", "", "Its last value is listed, and gives a warning unless it is 0."),
@@ -96,7 +94,7 @@ def named_variable(role: str) -> str:
 
 def checked_role(role: str, kind: str, unit: str) -> str:
     """A declared role in today's spelling. It is refused if it is unknown, or does not suit its variable."""
-    role = RENAMED.get(role, role)
+    role = RENAMED.get(str(role), str(role))
     family, _, name = role.partition(":")
     known = ROLES.get(f"{family}:NAME" if named_variable(role) else role)
     if known is None and (noun := {"energy": "energy term", "weather": "weather signal"}.get(family)):

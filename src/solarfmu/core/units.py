@@ -39,8 +39,8 @@ def base_exponents(unit: str) -> dict[str, int]:
         for factor in filter(None, product.split(".")):
             found = re.fullmatch(r"(1|[A-Za-z]+)(-?\d)?", factor)
             if not found or found[1] not in _SYMBOLS:
-                symbols = ", ".join(_SYMBOLS)
-                raise InputError(f"the unit '{unit}' is not SI. Build it from {symbols}, as in 'W/(m2.K)'.")
+                fix = f"Build it from {', '.join(_SYMBOLS)}, as in 'W/(m2.K)'."
+                raise InputError(f"the unit '{unit}' is not SI as Modelica spells it. {fix}")
             for base, power in _SYMBOLS[found[1]].items():
                 exponents[base] += sign * power * int(found[2] or 1)
     return {base: power for base, power in exponents.items() if power}

@@ -36,16 +36,17 @@ def limit_warnings(limits: Limits, components: Mapping[str, ScenarioComponent]) 
     """A warning for each component whose fluid would freeze or boil."""
     for name, figures in limits.items():
         if hours := figures.get("frost_h"):
+            extreme = f", down to {figures['lowest_degC']:.1f} °C" if "lowest_degC" in figures else ""
             yield (
-                f"{name}: its fluid is below {_point(components[name], 'freezing')} for {hours:.4g} h, down "
-                f"to {figures['lowest_degC']:.1f} °C. Frost is not modelled. Protect it, or set the fluid's "
-                "freezing_point."
+                f"{name}: its fluid is below {_point(components[name], 'freezing')} for {hours:.4g} h"
+                f"{extreme}. Frost is not modelled. Protect it, or set the fluid's freezing_point."
             )
         if hours := figures.get("boiling_h"):
+            extreme = f", up to {figures['highest_degC']:.1f} °C" if "highest_degC" in figures else ""
             yield (
-                f"{name}: its fluid is above {_point(components[name], 'boiling')} for {hours:.4g} h, up to "
-                f"{figures['highest_degC']:.1f} °C. Steam is not modelled. Limit its temperature, or set the "
-                "fluid's boiling_point for its pressure."
+                f"{name}: its fluid is above {_point(components[name], 'boiling')} for {hours:.4g} h"
+                f"{extreme}. Steam is not modelled. Limit its temperature, or set the fluid's boiling_point "
+                "for its pressure."
             )
 
 

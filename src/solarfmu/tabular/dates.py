@@ -74,6 +74,9 @@ def column_times(cells: Sequence[str], location: Callable[[int], str], pattern: 
     complete = [values for values in readings if not np.isnat(values).any()]
     if not complete:
         first = max(int(np.argmax(np.isnat(values))) for values in readings)
+        if pattern:
+            fix = "Correct the cell, or write the pattern with strptime's codes, as in '%d/%m/%Y %H:%M'."
+            raise InputError(f"{location(first)}: '{cells[first][:40]}' does not match '{pattern}'. {fix}")
         cause = "" if not is_day_number(cells[first]) else ", but seems to be a spreadsheet's count of days"
         raise InputError(
             f"{location(first)}: '{cells[first][:40]}' is not a date and time{cause or ' like the others'}. "
@@ -130,7 +133,7 @@ def _read(texts: Any, patterns: list[str], utc: bool) -> NDArray[np.datetime64]:
             break
         try:
             read = pd.to_datetime(texts[unread], format=pattern, errors="coerce", utc=utc)
-        except ValueError:  # The pattern is invalid, or only some cells have a zone.
+        except (ValueError, re.error):  # The pattern is invalid, or only some cells have a zone.
             continue
         values[unread] = (read.dt.tz_localize(None) if read.dt.tz else read).to_numpy("datetime64[ms]")
     return values

@@ -15,7 +15,7 @@ from .text import read_text
 NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?")
 _NUMBERS = re.compile(r"[-+−]?[.,]?\d(?:[-+−\d.,; \t]|(?<=[\d.])[eEdD])*")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
-_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "unavailable", "unknown"}
+_MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none", "unavailable", "unknown"}
 
 
 def as_number(cell: str) -> float | None:

@@ -65,7 +65,8 @@ def stated_unit(table: Table, name: str, wanted: str) -> tuple[str, ColumnConver
     bracketed = re.findall(r"\[([^\]]+)\]|\(((?:[^()]|\([^()]*\))+)\)", heading)[::-1]
     certain = [cell.strip("[] ") for cell in below[:1] if not _AVERAGING.fullmatch(cell)]
     likely = [text.strip() for pair in bracketed for text in pair if text.strip()]
-    ends = [heading[found.end() :] for found in re.finditer(r"[ _,/]+", heading)]
+    stem = re.sub(r"(?i)_(avg|mean|smp|tot)$", "", heading)  # as in Campbell's WS_mph_Avg
+    ends = [stem[found.end() :] for found in re.finditer(r"[ _,/]+", stem)]
     ends += [end.replace("_per_", "/").replace("_", "/") for end in ends]
     # At the end of a name, a small letter or a number more often tells sensors apart, as in T_c and G_2m.
     ends = [end for end in ends if (len(end) > 1 or end in "%KFCL") and not _SCALED.fullmatch(end)]

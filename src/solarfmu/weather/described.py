@@ -27,6 +27,7 @@ COLUMN_UNITS = {
 }
 SITE_KEYS = ("latitude", "longitude", "altitude", "utc_offset")
 TABLE_KEYS = ("time", "time_format", "stamp", "timezone", "summer_time", "columns", "units")
+_FARTHEST_ZONE = 3.5  # h from solar time; in the west of China, legal time is 3.1 h ahead of it
 _HUMIDITIES = ("T_dew", "humidity", "T_wet")  # in order of preference
 
 
@@ -104,6 +105,11 @@ def described_rows(
     offsets = (d.site_offset(timed.year), site_offset, timed.utc_offset / HOUR if timed.utc_offset else None)
     local = next((hours for hours in offsets if hours is not None), None)
     local = zone_of_longitude(d.longitude, path, timed.warnings) if local is None else local
+    if abs((local - d.longitude / 15 + 12) % 24 - 12) > _FARTHEST_ZONE:
+        timed.warnings.append(
+            f"{path.name}: schedules follow UTC{local:+g}, which is far from the solar time at longitude "
+            f'{d.longitude:g}°. utc_offset is the site\'s own; for time stamps in UTC, set timezone = "UTC".'
+        )
     own = local if index_offset is None else index_offset
     if timed.utc_offset is not None:
         timed = replace(timed, seconds=timed.seconds + round(own * HOUR - timed.utc_offset))

@@ -125,8 +125,8 @@ def _compare(model: Model, replay: Replay, warnings: list[str]) -> Comparison:
         if min(P_m[P_m > 0].sum(), -P_m[P_m < 0].sum()) > TWO_WAY * np.abs(P_m).sum():
             gain, loss = (energy_error(P_p[way], P_m[way]) for way in (P_m > 0, P_m < 0))
             warnings.append(
-                f"{sequence.name}: the {loop.name} loop moves heat both ways, and εQ is that of the "
-                f"difference. It is {gain:+.1f} % for the positive power and {loss:+.1f} % for the negative."
+                f"{sequence.name}: the {loop.name} loop moves heat both ways, so εQ compares the net heat. "
+                f"It is {gain:+.1f} % for the positive power alone, and {loss:+.1f} % for the negative."
             )
     electricity, sensors = None, []
     P = replay.predicted.electricity

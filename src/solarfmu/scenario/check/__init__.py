@@ -17,8 +17,8 @@ def check(components: Components, wiring: Wiring) -> None:
         with location.in_errors():
             if plane_of and not components[plane_of].with_role("plane:tilt"):
                 raise InputError(
-                    f"{signal} depends on a plane, and {plane_of} has no tilt. "
-                    f"Name the component whose plane it is, as in 'collector.weather.{signal}'."
+                    f"{signal} depends on a plane, and {plane_of} has no tilt. Declare one with the role "
+                    f"plane:tilt, or name another component's plane, as in 'collector.weather.{signal}'."
                 )
             if link_conversion(f"weather.{signal}", unit, target, wanted) != (1.0, 0.0):
                 raise InputError(f"weather.{signal} is in {unit}. Connect it to an input in that unit.")

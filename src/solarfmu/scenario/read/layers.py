@@ -131,17 +131,21 @@ def _overlay(settings: Settings, later: Settings) -> None:
     later = _respelled(later, settings)
     for key, setting in later.items():
         is_type = re.fullmatch(r"components\.[^.]+\.type", key)
-        if is_type and key in settings and _kind(settings[key]) != _kind(setting):
+        if is_type and key in settings and not _same_type(settings[key], setting):
             remove_key(settings, key.removesuffix(".type"))
         elif isinstance(setting.value, list | tuple | Mapping):
             remove_key(settings, key)
     settings.update(later)
 
 
-def _kind(setting: Setting) -> str:
-    """The text of a component's type, in lower case unless it names a file."""
-    text = str(setting.value)
-    return text.lower() if text.isidentifier() else text
+def _same_type(one: Setting, other: Setting) -> bool:
+    """Whether two types are one bundled name, or one class of one file, by any path."""
+    files, classes = set[object](), set[str]()
+    for kind in (one, other):
+        file, *named = re.split(r"(?<=\.py):", str(kind.value))
+        files.add(file.lower() if file.isidentifier() else os.path.abspath(kind.location.folder / file))  # noqa: PTH100
+        classes.update(named)
+    return len(files) == 1 and len(classes) < 2
 
 
 def _respelled(later: Settings, earlier: Settings) -> Settings:
@@ -160,7 +164,7 @@ def _respelled(later: Settings, earlier: Settings) -> Settings:
                 rest[0] = spelled(rest[0], inherited[section])
             # A user's own component may have a variable called Type.
             kind = later.get(type_key := f"components.{rest[0]}.type") or earlier.get(type_key)
-            names_type = rest[1].lower() == "type" and (kind is None or _kind(kind).isidentifier())
+            names_type = rest[1].lower() == "type" and (kind is None or str(kind.value).isidentifier())
             if section != "components" or names_type:
                 rest[1] = rest[1].lower()
         if (key := ".".join([section, *rest])) in respelled:

@@ -61,8 +61,8 @@ class SeriesFile:
         if name is None:
             hint = suggest(column, self.section.columns)
             raise InputError(f"{self.location.key}.columns has no '{column}'. {hint}")
-        written, sources = self._numbers(name)
         to_si = self.timed.conversion(name, target.unit, self.section.columns[name], f"the unit of '{name}'")
+        written, sources = self._numbers(name, amount=to_si.amount)
         if to_si.amount and self.spans.instants:
             raise InputError(f"'{name}' is an amount, not a rate. Use the stamp 'start' or 'end'.")
         seconds = self.spans.seconds
@@ -91,14 +91,14 @@ class SeriesFile:
     def as_written(self, column: str) -> Floats:
         """A column's numbers without any conversion, for each span."""
         flows = self.flows.get(column, self.section.gaps == "zero")
-        return self._spread(*self._numbers(column), flows=flows, amount=False)
+        return self._spread(*self._numbers(column, amount=False), flows=flows, amount=False)
 
-    def _numbers(self, name: str) -> tuple[Floats, NDArray[np.intp]]:
+    def _numbers(self, name: str, *, amount: bool) -> tuple[Floats, NDArray[np.intp]]:
         """A column's numbers, and for each row the row whose value is held in it."""
         values = self.table.numbers(name, gaps=True)
         if np.isnan(values).all():
             raise InputError(f"{self.table.path}: '{name}' has no value in any row. Check its column.")
-        if self.section.stamp == "end":  # as for a missing row, the row after a gap covers it
+        if amount and self.section.stamp == "end":  # the next reading of a meter includes the gap
             return values, len(values) - 1 - held_rows(values[::-1])[::-1]
         return values, held_rows(values)
 
@@ -149,7 +149,7 @@ def _check_rows(timed: TimedTable, section: SeriesSection) -> None:
         fix += " A typical year needs one year's dates." * (table.counted == "row")
         raise InputError(
             f"{table.location(row + 1, section.time[0])}: the time is not after that of the row before. "
-            f"Sort the rows.{'' if timed.summer_zone else fix}"
+            f"Sort the rows, and remove repeated ones.{'' if timed.summer_zone else fix}"
         )
     if table.counted == "line" and not table.header_line and len(section.columns) > 1:
         names = ", ".join(table.names)

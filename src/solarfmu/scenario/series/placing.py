@@ -54,8 +54,8 @@ class AlignedSeries:
         if not (self.file.section.repeat or counted or self._covers(self.years_later, leeway)):
             begin, end = (t - self.offsets(np.array([self.start]))[0] for t in self.span)
             raise self.file.location.error(
-                f"{self.file.table.path.name} runs from {begin / DAY:g} to {end / DAY:g} days into the year, "
-                f"and the simulation from {self.start / DAY:g} to {self.end / DAY:g}. "
+                f"{self.file.table.path.name} covers only {begin / DAY:.4g} to {end / DAY:.4g} days after "
+                f"the year's start, and the run needs {self.start / DAY:g} to {self.end / DAY:g}. "
                 "Add repeat = true, or simulate other days."
             )
 

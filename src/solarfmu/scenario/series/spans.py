@@ -15,7 +15,7 @@ _ALIKE = 0.1  # Time steps that differ by this share count as equal, since logge
 _REGULAR = 0.7  # the share of equal time steps in a regularly sampled log
 _LONG = 10.0  # In any other log, a row is suspiciously long if it lasts this many typical steps.
 _MARGIN = 1.0  # s
-_ROW, _GAP, _BLANK, _IDLE = range(4)
+_ROW, _GAP, _BLANK, _IDLE, _HELD = range(5)
 
 
 class _Starts(NamedTuple):
@@ -33,6 +33,7 @@ class Spans:
     Attributes:
         times: Span i runs from times[i] to times[i + 1]. With `instants`, it lies at times[i].
         rows: The row whose value each span takes.
+        held: The same, but always the row before a gap. Only an amount comes from the row after one.
         blank: Marks spans without a row of their own. Flows are 0 in them, and other quantities continue.
         gaps: Marks the blank spans that the user is warned of.
         idle: Marks spans in which a rate continues, but an amount is 0 because its row has used it up.
@@ -43,6 +44,7 @@ class Spans:
 
     times: Floats
     rows: NDArray[np.intp]
+    held: NDArray[np.intp]
     blank: NDArray[np.bool_]
     gaps: NDArray[np.bool_]
     idle: NDArray[np.bool_]
@@ -52,7 +54,7 @@ class Spans:
 
     def spread(self, values: Floats, *, flows: bool, amount: bool) -> Floats:
         """A value for each span, from a value for each row. A row of NaN is treated as a blank span."""
-        spread = values[self.rows]
+        spread = values[self.rows if amount else self.held]
         unknown = np.isnan(spread) | (self.blank & (not flows))
         if self.instants and unknown.any():
             spread = np.interp(self.times, self.times[~unknown], spread[~unknown])
@@ -67,11 +69,14 @@ def spans_of(stamps: TimedTable, section: SeriesSection) -> Spans:
     t = -stamps.seconds[::-1] if backwards else stamps.seconds
     steps = np.diff(t)
     usual, gap, long = _sampling(steps)
-    if stamps.of_day or section.gaps == "hold" or interval:
+    hold = section.gaps == "hold"
+    if stamps.of_day or (hold and not backwards) or interval:
         gap, long = np.zeros((2, len(steps)), bool)
     elif section.gaps == "zero":
         gap, long = gap | long, np.zeros(len(steps), bool)
-    last = interval or _month_length(stamps, backwards) or float(usual[-1] if gap[-1] else steps[-1])
+    last = (
+        interval or _month_length(stamps, backwards) or float((usual if gap[-1] and not hold else steps)[-1])
+    )
 
     holes = np.flatnonzero(gap)
     starts = [_Starts(t, np.arange(len(t)), _ROW)]
@@ -82,7 +87,7 @@ def spans_of(stamps: TimedTable, section: SeriesSection) -> Spans:
         end = t[-1] + _MARGIN
     else:
         ending, end = _ending(t, last, stamps, section)
-        starts += [_Starts(t[holes] + usual[holes], holes, _GAP), *ending]
+        starts += [_Starts(t[holes] + usual[holes], holes, _HELD if hold else _GAP), *ending]
     if not section.repeat:
         starts.append(_Starts([t[0] - _MARGIN, end], [0, len(t) - 1], _BLANK))
         end += _MARGIN
@@ -96,12 +101,14 @@ def spans_of(stamps: TimedTable, section: SeriesSection) -> Spans:
     if not instants:
         times = np.append(times, end)
         seconds[rows[own]] = np.diff(times)[own]
-    long = np.append(long, False)[rows] & own
+        seconds[rows[kinds == _HELD]] += np.diff(times)[kinds == _HELD]
+    long = np.append(long, False)[rows] & own & (not hold)
     if backwards:
         times, rows = -times[::-1], len(t) - 1 - rows[::-1]
         kinds, long, seconds = kinds[::-1], long[::-1], seconds[::-1]
     gaps = kinds == _GAP
-    return Spans(times, rows, gaps | (kinds == _BLANK), gaps, kinds == _IDLE, long, seconds, instants)
+    held = np.maximum(rows - (backwards & (gaps | (kinds == _HELD))), 0)
+    return Spans(times, rows, held, gaps | (kinds == _BLANK), gaps, kinds == _IDLE, long, seconds, instants)
 
 
 def _ending(
