@@ -19,21 +19,22 @@ ROOT = Path(__file__).parent.parent
 
 @dataclass(frozen=True)
 class Figure:
-    """A difference from the reference, and the largest that is aimed at."""
+    """A difference from the reference, and its target: the largest that is acceptable."""
 
     name: str
     value: float
-    aim: float | None = None
+    target: float | None = None
     form: str = "+.1f"
     unit: str = "%"
 
     @property
     def missed(self) -> bool:
-        return self.aim is not None and not abs(self.value) <= self.aim
+        return self.target is not None and not abs(self.value) <= self.target
 
     def __str__(self) -> str:
         text = f"{self.value:{self.form}} {self.unit}".replace("-", "−").strip()
-        return f"{self.name} {f'**{text}**' if self.missed else text}{f' ({self.aim:g})' if self.aim else ''}"
+        target = f" ({self.target:g})" if self.target else ""
+        return f"{self.name} {f'**{text}**' if self.missed else text}{target}"
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Row:
 
     @property
     def verdict(self) -> str:
-        if not any(figure.aim for figure in self.figures):
+        if not any(figure.target for figure in self.figures):
             return ""
         return "**missed**" if any(figure.missed for figure in self.figures) else "met"
 
@@ -66,7 +67,7 @@ def described(name: str, folder: str) -> dict[str, Any]:
 
 
 def errors(compared: Any, energy: float | None = None, power: float | None = None) -> list[Figure]:
-    """Those of one sequence. A heat pump's `power` is the aim for its electricity."""
+    """Those of one sequence. A heat pump's `power` is the target for its electricity."""
     named = len(compared.loops) > 1 or compared.electricity
     found = [
         Figure(one.name if named else "energy", one.energy_error_percent, energy) for one in compared.loops
@@ -76,8 +77,8 @@ def errors(compared: Any, energy: float | None = None, power: float | None = Non
     else:
         found.append(Figure("power", compared.power_error_percent, power, ".1f"))
     if compared.sensors:
-        aim = 3 if compared.electricity and power else None
-        found.append(Figure("sensors", compared.sensor_error_K, aim, ".1f", "K"))
+        target = 3 if compared.electricity and power else None
+        found.append(Figure("sensors", compared.sensor_error_K, target, ".1f", "K"))
     return found
 
 
@@ -119,8 +120,8 @@ def uncovered() -> Iterator[Row]:
 def store() -> Iterator[Row]:
     test = described("juelich", "store")
     fitted = solarfmu.fit(**test, overrides={"sequences.CD.use": "verify"})
-    for one, aims in zip(fitted.file.verification.sequences, [(2, 3), (3, 6)], strict=True):
-        yield Row("[Store of 225 L](lab/juelich.toml)", "C, NA, NB", one.name, errors(one, *aims))
+    for one, targets in zip(fitted.file.verification.sequences, [(2, 3), (3, 6)], strict=True):
+        yield Row("[Store of 225 L](lab/juelich.toml)", "C, NA, NB", one.name, errors(one, *targets))
 
 
 def heat_pumps() -> Iterator[Row]:
@@ -161,9 +162,12 @@ def pipe_error(path: Path, nodes: int) -> float:
 
 def pipe() -> Iterator[Row]:
     files = sorted(data("pipe").glob("*.mos"))
-    for nodes, aim in ((20, 1), (2, None), (10, None), (50, None)):
+    for nodes, target in ((20, 1), (2, None), (10, None), (50, None)):
         found = [pipe_error(path, nodes) for path in files]
-        figures = [Figure("best", min(found), None, ".1f", "K"), Figure("worst", max(found), aim, ".1f", "K")]
+        figures = [
+            Figure("best", min(found), None, ".1f", "K"),
+            Figure("worst", max(found), target, ".1f", "K"),
+        ]
         yield Row(f"Pipe of 39 m, {nodes} nodes", "nothing", f"{len(files)} step tests, rms", figures)
 
 
@@ -210,8 +214,8 @@ def sam() -> Iterator[Row]:
         model.execute()
         out, energy = model.Outputs, year["energy_kWh"]
         figures = [
-            Figure(name, 100 * (mine / theirs - 1), aim)
-            for name, mine, theirs, aim in (
+            Figure(name, 100 * (mine / theirs - 1), target)
+            for name, mine, theirs, target in (
                 ("irradiation", year["irradiation_kWh_m2"], sum(out.I_incident) / 60_000, 1),
                 ("collected", energy["collected"], sum(out.Q_useful) / 60, None),
                 ("auxiliary", energy["auxiliary"], out.annual_Q_aux, None),
@@ -231,7 +235,7 @@ def ibpsa() -> Iterator[Row]:
         raise UnavailableError("omc or IBPSA is not found, or the test fails")
     figure = Figure("heat", 100 * (float(found[1]) / float(found[2]) - 1), 1, "+.2f")
     yield Row(
-        "[Collector in a Modelica plant](modelica-sampling.md#figures)",
+        "[Collector in a Modelica plant](#the-modelica-package)",
         "nothing",
         "IBPSA's, a year",
         [figure],

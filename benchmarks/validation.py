@@ -9,7 +9,7 @@ from comparisons import COMPARISONS, ROOT, Row, UnavailableError
 from solarfmu.storage.files import write_together
 
 PAGE = ROOT / "docs" / "validation.md"
-HEAD = "| Subject | Fitted on | Against | Difference (aim) | |\n|---|---|---|---|---|\n"
+HEAD = "| Subject | Fitted on | Against | Difference (target) | |\n|---|---|---|---|---|\n"
 
 
 def line_of(row: Row) -> str:

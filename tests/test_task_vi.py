@@ -3,6 +3,9 @@
 from functools import cache
 
 import pytest
+import task_vi
+from stated import NUMBER, agrees, find
+from subsets import slow_except
 
 from solarfmu import simulate
 from solarfmu.packaging.catalog import bundled_scenarios
@@ -19,7 +22,7 @@ def collected(name, *overrides):
     return year(name, *overrides)["energy_kWh"]["collected"]
 
 
-@pytest.mark.parametrize("name", VARIANTS)
+@pytest.mark.parametrize("name", slow_except(VARIANTS, "sydney/case-1", "dutch/mixed", "freiburg/type-c"))
 def test_a_year_of_a_variant_closes_its_balance(name):
     summary = year(name)
     assert summary["energy_kWh"]["collected"] > 0
@@ -84,3 +87,32 @@ def test_overheating_costs_the_tubes_of_system_d_much_at_a_quarter_of_the_flow()
     tubes = ("collector.FR_tau_alpha", 0.65), ("collector.FR_UL", 1.0), ("simulation.fixed_step", True)
     slow = collected("canada-d", *tubes, ("pump.m_flow_nominal", 1.913 / 4))
     assert slow < 0.85 * collected("canada-d", *tubes)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_system_d_misses_the_reports_loss_at_a_quarter_of_the_flow_as_stated(data):
+    """The report has a loss of over 10 % in all six cases of table 4.2.4."""
+    for store in task_vi.STRATEGIES:
+        cells = find("task-vi.md", rf"\| D \| {store} \| ({NUMBER}) \(−.* \| ({NUMBER}) \(−")
+        for tubes, stated in zip((False, True), cells, strict=True):
+            low, full = (task_vi.canadian("d", tubes, store, flow) for flow in ("table", ""))
+            assert agrees(task_vi.change(low, full), stated), (store, tubes)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("name", "collector", "flow", "load_flow"),
+    [
+        ("dutch/high-flow", "flat plates", 60, 200),
+        ("dutch/mixed", "flat plates", 25, 70),
+        ("dutch/high-flow", "tubes", 60, 200),
+        ("dutch-combi", "flat plates", 13.5, 75),
+        ("dutch/mixed", "tubes", 15, 85),
+        ("dutch-combi", "tubes", 8.5, 75),
+    ],
+)
+def test_the_six_dutch_designs_that_miss_the_reports_ranking_are_as_stated(name, collector, flow, load_flow):
+    stated = find("task-vi.md", rf"\| {collector} \| [a-z, ]+ \| {flow} \| {load_flow} \| ({NUMBER}) ")
+    assert agrees(task_vi.dutch_year(name, collector == "tubes", flow, load_flow).displaced, stated)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from rig import Rig, kelvin
+from stated import NUMBER, agrees, find
 
 from solarfmu import InputError, simulate
 from solarfmu.cli import main
@@ -134,6 +136,12 @@ def test_a_simulated_ashrae_95_test_returns_tau_alpha_but_for_the_known_misses(u
     errors = ashrae95_errors(UNIT if unit == "sample" else TESTED, nodes, DRAWS[draws])
     missed = {form for form, error in errors.items() if abs(error) > 0.015}
     assert missed == MISSES.get((unit, draws, nodes), set())
+    heater = {"sample": "The sample calculation's", "larger": "The larger heater"}[unit]
+    row = "constant" if draws == "even" else r"constant.*\n\| \| three draws"
+    cells = find("validation.md", rf"\| {heater}.*\| {row} \| (.*) \| (.*) \|")
+    for (form, error), cell in zip(errors.items(), cells, strict=True):
+        stated = dict(zip((1, 2, 10), re.findall(NUMBER, cell), strict=True))[nodes]
+        assert agrees(100 * abs(error), stated, form in missed), (form, error)
     if draws == "even":
         assert errors["exact"] == pytest.approx(0, abs=1e-5)
 

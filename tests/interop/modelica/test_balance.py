@@ -59,7 +59,6 @@ def test_no_variable_or_choice_is_a_keyword():
 
 @needs_omc
 @pytest.mark.slow
-@pytest.mark.long
 def test_every_older_class_checks_and_simulates_with_nothing_connected(plant):
     models = {name: Counting(model).full_name for name, model in MODELS.items()}
     checks = "".join(f"print(checkModel({model}));" for model in models.values())

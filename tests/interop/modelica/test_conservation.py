@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 from openmodelica import needs_omc
+from stated import NUMBER, ROUNDING, find
 
 pytestmark = needs_omc
 HOURS = 12
@@ -71,9 +72,9 @@ def random_plant(seeds):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seeds", [(2,), pytest.param((1, 2, 3), marks=pytest.mark.long)], ids=str)
-def test_random_flows_conserve_heat_at_any_sample_period(plant, seeds):
+def test_random_flows_conserve_heat_at_any_sample_period(plant):
     """The run ends after the flows have. While a stagnant collector is flushed, its Q_flow lags behind."""
+    seeds = (1, 2, 3)
     compiled, final, worst = plant("Random", random_plant(seeds)), {}, {}
     for period in (10, 60, 300, 600, 1800):
         result = compiled.run((HOURS + 1) * 3600, 60, parameters={"period": period})
@@ -86,7 +87,8 @@ def test_random_flows_conserve_heat_at_any_sample_period(plant, seeds):
         found = [max(e for (name, _), e in errors.items() if kind in name) for errors in (final, worst)]
         print("{}: {:.4%} at the end, and {:.4%} at the worst moment".format(kind, *found))
     assert {case: error for case, error in final.items() if error > 0.001} == {}
-    assert {case: error for case, error in worst.items() if error > 0.003} == {}
+    missed = float(find("validation.md", rf"correct it \| Up to \*\*({NUMBER}) %")) + ROUNDING * 0.01
+    assert {case: error for case, error in worst.items() if 100 * error > missed} == {}
 
 
 def test_a_pump_that_ramps_creates_no_heat(plant):
@@ -116,6 +118,7 @@ def test_a_pump_that_ramps_creates_no_heat(plant):
             assert got == pytest.approx(result[f"collected[{i}]"][-1], rel=1e-3) and got > 3 * 3.6e6
 
 
+@pytest.mark.slow
 def test_heat_that_is_still_outstanding_is_warned_of_with_its_amount(plant):
     """Sampled so coarsely, a burst through a hot store passes unseen, and no later flow can repay it."""
     coarse = plant(

@@ -43,7 +43,6 @@ def test_an_example_closes_its_balance_and_agrees_with_its_scenario(plant, name)
 
 @pytest.mark.parametrize("scenario", ["freiburg", "sidearm"])
 @pytest.mark.slow
-@pytest.mark.long
 def test_plants_with_branches_and_more_circuits_agree_too(plant, scenario, tmp_path, monkeypatch):
     monkeypatch.setattr(writer, "EXAMPLES", {"Plant": Example(scenario, {})})
     example = plant("SolarFMU.Examples.Plant", package=writer.modelica_package(tmp_path))

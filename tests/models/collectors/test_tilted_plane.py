@@ -11,6 +11,8 @@ from climate import Climate
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rig import COMPONENTS, Rig, kelvin
+from stated import NUMBER, ROUNDING, find
+from subsets import slow_except
 
 from solarfmu import simulate
 from solarfmu.packaging.interface import variables_of
@@ -44,7 +46,9 @@ def year_of(name):
     return Weather(SYDNEY, 2001, 0.0, HOUR, {column: rows[column].to_numpy() for column in SUNLIGHT.values()})
 
 
-@pytest.fixture(params=["greensboro", "sand-point", "miami", "sydney", "santiago"])
+@pytest.fixture(
+    params=slow_except(["greensboro", "sand-point", "miami", "sydney", "santiago"], "greensboro", "sydney")
+)
 def weather(request):
     if request.param == "santiago":
         return year_of(request.getfixturevalue("data") / "weather" / "santiago_855740.epw")
@@ -80,10 +84,12 @@ def run(component, values, rows, dt, outputs, start=0.0):
 
 def at_instants(values, times, inputs=None):
     rig, found = Rig("TiltedPlane", values), []
-    for i, time in enumerate(times):
+    outputs = {n: v.reference for n, v in rig.variables.items() if v.causality == "output"}
+    rows = [None] * len(times) if inputs is None else inputs.to_dict("records")
+    for time, row in zip(times, rows, strict=True):
         rig.time = time - 5e-4
-        found.append(rig.step(1e-3, None if inputs is None else dict(inputs.iloc[i])).outputs())
-    return pd.DataFrame(found)
+        found.append(rig.step(1e-3, row).fmu.getReal(list(outputs.values())))
+    return pd.DataFrame(found, columns=list(outputs))
 
 
 def spa(site, times, year=2001):
@@ -162,7 +168,13 @@ def test_a_years_irradiation_is_pvlibs(weather, sky):
 
     # A sun that stands still in mid-hour overstates the beam by up to 1 − sin(7.5°) / 7.5°, or 0.285 %.
     still = transposed(values, sun_of_hours(weather.site), hourly(weather)).poa_global.sum()
-    assert np.sinc(1 / 24) - 1 < excess(f"{label}, mid-hour", ours, still) < 0
+    difference = excess(f"{label}, mid-hour", ours, still)
+    assert np.sinc(1 / 24) - 1 < difference < 0
+    if weather.site == SYDNEY:  # which misses the target
+        stated = find("validation.md", rf"in Sydney up to \*\*−({NUMBER}) %")
+        assert -100 * difference <= float(stated) + ROUNDING * 0.001
+    else:
+        assert -difference < 0.002
 
 
 @pytest.mark.parametrize("sky", SKIES)
@@ -416,11 +428,12 @@ def test_real_weather_gives_no_warning(weather):
     assert_no_warning(weather)
 
 
-@pytest.mark.parametrize("given", GIVEN[1:])
+@pytest.mark.parametrize("given", slow_except(GIVEN[1:], "global_only"))
 def test_nor_does_it_with_fewer_inputs(given):
     assert_no_warning(year_of("miami"), given)
 
 
+@pytest.mark.slow
 def test_nor_do_files_of_other_sources(data):
     for path in sorted((data / "weather").iterdir()):
         assert_no_warning(year_of(path))
