@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -14,6 +15,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Marked here, since the files of a release are never edited.
+SLOW_IN_RELEASES = {"test_its_modelica_plant_gives_its_results"}
+
+
+def pytest_itemcollected(item):
+    if getattr(item, "originalname", "") in SLOW_IN_RELEASES:
+        item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def data():
@@ -21,6 +30,18 @@ def data():
     if not os.environ.get("SOLARFMU_DATA"):
         pytest.skip("SOLARFMU_DATA does not name the folder of reference data")
     return Path(os.environ["SOLARFMU_DATA"])
+
+
+@pytest.fixture(scope="module")
+def shared_workers():
+    """A module's ratings and sweeps share their worker processes, which take longer to start than to work."""
+    from solarfmu.sweeps import pools
+
+    workers = pools.Workers()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pools, "Workers", lambda: SimpleNamespace(run=workers.run, close=lambda: None))
+        yield
+    workers.close()
 
 
 @pytest.fixture

@@ -32,7 +32,8 @@ def needs_library(*names):
 
 def run(command, folder, check=True):
     """What a program prints."""
-    environment = {"OMC_CFLAGS_OPTIMIZATION": "-O0", "CFLAGS": "-O0"} | dict(os.environ)
+    # Optimising takes longer than the runs. omc's makefiles set -Os, which only MAKEFLAGS overrides.
+    environment = {"CFLAGS": "-O0"} | dict(os.environ) | {"MAKEFLAGS": "OMC_CFLAGS_OPTIMIZATION=-O0"}
     done = subprocess.run(
         command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     )

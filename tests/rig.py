@@ -11,6 +11,8 @@ from solarfmu.packaging.catalog import bundled_components
 from solarfmu.packaging.interface import variables_of
 
 COMPONENTS = bundled_components()
+# Those that a default run builds for the Python runtime too. The slow tests take the others.
+SAMPLE = ("Collector", "DifferentialController", "HotWaterLoad", "MultiportStore", "Pipe", "Pump")
 _folders = {}
 
 

@@ -16,6 +16,7 @@ from solarfmu.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LONG_EXAMPLES = {"emulator.md", "heat-pumps.md", "lab.md", "python.md", "rating.md", "sweeps.md"}
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -31,9 +32,11 @@ def anchors(page):
 def example_of(page):
     """A machine's first link for Windows takes minutes."""
     is_slow = any(language == "sh" and "--platform all" in text for language, text in blocks(page))
+    is_slow |= page.name in LONG_EXAMPLES
     return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * is_slow)
 
 
+@pytest.mark.usefixtures("shared_workers")
 @pytest.mark.parametrize("page", [example_of(page) for page in PAGES if blocks(page)])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

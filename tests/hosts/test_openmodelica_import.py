@@ -83,6 +83,7 @@ def assert_equal_to_fmpy(cases, folder):
 
 @needs_omc
 @pytest.mark.parametrize("share", range(4))
+@pytest.mark.slow
 def test_every_fmu_equals_fmpy_with_other_choices_and_booleans(share, tmp_path):
     names = sorted(COMPONENTS, key=lambda name: len(variables_of(COMPONENTS[name])))[share::4]
     assert main(["build", *names, "--out", str(tmp_path / "plain")]) == 0
@@ -106,6 +107,7 @@ def test_a_system_fmu_equals_fmpy(tmp_path):
 
 
 @needs_omc
+@pytest.mark.slow
 def test_a_closed_circuit_of_plain_fmus_runs_and_lost_choices_are_warned_of(tmp_path):
     names = ["Pump", "Collector", "Pipe"]
     assert main(["build", *names, "--out", str(tmp_path)]) == 0
@@ -139,6 +141,7 @@ def test_a_closed_circuit_of_plain_fmus_runs_and_lost_choices_are_warned_of(tmp_
 
 
 @needs_omc
+@pytest.mark.slow
 def test_a_circuit_with_more_outputs_runs_with_the_dense_solver(tmp_path):
     assert main(["build", "Pump", "Pipe", "--out", str(tmp_path)]) == 0
     ring = ["pump", *(f"pipe{i}" for i in range(6)), "pump"]

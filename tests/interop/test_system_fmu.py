@@ -10,6 +10,7 @@ import pytest
 from fmpy import read_csv, read_model_description, simulate_fmu
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
+from subsets import slow_except
 from tiny import write_tiny
 
 from solarfmu import InputError, simulate
@@ -53,7 +54,7 @@ def running(path, start=0.0):
     instance.close()
 
 
-@pytest.mark.parametrize("name", ["pumped-dhw", "thermosyphon"])
+@pytest.mark.parametrize("name", slow_except(["pumped-dhw", "thermosyphon"], "pumped-dhw"))
 def test_a_year_in_fmpy_equals_the_masters(name, tmp_path):
     if name not in bundled_scenarios():
         pytest.skip(f"{name} is not bundled")

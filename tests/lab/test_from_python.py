@@ -121,7 +121,8 @@ def test_a_notebook_shows_the_estimates_and_keeps_text_as_text():
     assert "eta0_b" in shown.find("table").text_content()
 
 
-def test_a_fit_from_dataframes_becomes_a_checked_fmu_and_a_part_of_a_system(tmp_path):
+@pytest.mark.slow
+def test_a_fit_from_dataframes_becomes_a_checked_fmu_and_a_component_of_a_system(tmp_path):
     fitted = solarfmu.fit(*logged(elapsed))
     file, page = fitted.write(tmp_path / "plate.toml")
     assert tomllib.loads(file.read_text(encoding="utf-8"))["format"] == 1 and page.suffix == ".html"

@@ -10,6 +10,7 @@ from climate import Climate
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad, solve_ivp
+from subsets import slow_except
 
 from solarfmu import InputError, simulate
 from solarfmu.cli import main
@@ -207,7 +208,7 @@ def test_what_the_method_cannot_represent_is_refused(scenario, overrides, messag
         daysim(scenario, overrides=overrides)
 
 
-@pytest.mark.parametrize("site", ["Madison", "Washington", "Fort.Worth"])
+@pytest.mark.parametrize("site", slow_except(["Madison", "Washington", "Fort.Worth"], "Madison"))
 def test_it_collects_within_five_per_cent_of_the_co_simulation(data, site):
     (weather,) = (data / "weather").glob(f"*{site}*.epw")
     quick, full = (run("colorado-heating", weather).summary["energy_kWh"] for run in (daysim, simulate))

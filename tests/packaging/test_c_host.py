@@ -63,6 +63,7 @@ def test_one_instance_and_eight_in_threads_get_what_fmpy_gets(results):
     [["--leak-check=full", "--errors-for-leak-kinds=definite,indirect,possible"], ["--tool=helgrind"]],
     ids=["memory", "races"],
 )
+@pytest.mark.slow
 def test_valgrind_finds_nothing(options, results, tmp_path):
     checked = run_all(Machine(launcher=(VALGRIND, "--error-exitcode=9", *options)), tmp_path, threads=2)
     assert "ERROR SUMMARY: 0 errors" in (tmp_path / "log").read_text(errors="replace")

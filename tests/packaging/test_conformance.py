@@ -6,7 +6,8 @@ import math
 import pytest
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
-from rig import COMPONENTS, Rig, folder_of, ordinary_inputs
+from rig import COMPONENTS, SAMPLE, Rig, folder_of, ordinary_inputs
+from subsets import slow_except
 
 from solarfmu.packaging.build import RUNTIMES, archive
 from solarfmu.packaging.interface import variables_of
@@ -17,6 +18,15 @@ MORNING = 6 * 3600.0
 
 each_component = pytest.mark.parametrize("name", COMPONENTS)
 each_runtime = pytest.mark.parametrize("runtime", RUNTIMES)
+sample_then_the_rest = pytest.mark.parametrize("name", slow_except(COMPONENTS, *SAMPLE))
+each_build = pytest.mark.parametrize(
+    ("name", "runtime"),
+    slow_except(
+        list(itertools.product(COMPONENTS, RUNTIMES)),
+        *((name, "native") for name in COMPONENTS),
+        *((name, "python") for name in SAMPLE),
+    ),
+)
 
 
 def history(rig, name, seed, steps=STEPS):
@@ -32,13 +42,14 @@ def refused(rig, call):
     return rig.instance.last_message()
 
 
-@each_component
+@sample_then_the_rest
 def test_validate_fmu_finds_nothing(name, tmp_path):
     path = tmp_path / f"{name}.fmu"
     path.write_bytes(archive(folder_of(name)))
     assert validate_fmu(str(path)) == []
 
 
+@pytest.mark.slow
 def test_validate_fmu_finds_nothing_in_a_python_fmu(tmp_path):
     path = tmp_path / "Collector.fmu"
     path.write_bytes(archive(folder_of("Collector", "python")))
@@ -54,15 +65,14 @@ def test_every_variable_is_described_and_starts_within_its_bounds(name):
             assert v.min <= v.start <= v.max, v.name
 
 
-@each_component
+@sample_then_the_rest
 def test_the_runtimes_agree(name):
     native, python = (history(Rig(name, runtime=runtime, start=MORNING), name, 1) for runtime in RUNTIMES)
     for ours, theirs in zip(native, python, strict=True):
         assert ours == pytest.approx(theirs, rel=1e-9, abs=1e-9)
 
 
-@each_component
-@each_runtime
+@each_build
 def test_a_restored_state_repeats_bit_for_bit(name, runtime):
     rig = Rig(name, runtime=runtime, start=MORNING)
     history(rig, name, 2, STEPS[:4])
@@ -81,8 +91,7 @@ def test_a_restored_state_repeats_bit_for_bit(name, runtime):
     rig.fmu.freeFMUstate(state)
 
 
-@each_component
-@each_runtime
+@each_build
 def test_reset_gives_a_new_instance(name, runtime):
     rig = Rig(name, runtime=runtime)
     initial, first = rig.outputs(), history(rig, name, 4, STEPS[:3])
@@ -106,8 +115,7 @@ def out_of_range(rig, causality):
                 yield v, value
 
 
-@each_component
-@each_runtime
+@each_build
 def test_a_parameter_out_of_range_is_refused_by_name(name, runtime):
     rig = Rig(name, runtime=runtime, initialize=False)
     for v, value in out_of_range(rig, "parameter"):
@@ -115,8 +123,7 @@ def test_a_parameter_out_of_range_is_refused_by_name(name, runtime):
         rig.fmu.reset()
 
 
-@each_component
-@each_runtime
+@each_build
 def test_an_input_out_of_range_is_refused_by_name_in_the_step_that_uses_it(name, runtime):
     rig = Rig(name, runtime=runtime)
     state = rig.fmu.getFMUstate()

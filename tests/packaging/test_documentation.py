@@ -10,7 +10,8 @@ from urllib.parse import unquote
 
 import pytest
 from lxml import html
-from rig import COMPONENTS, Rig, folder_of
+from rig import COMPONENTS, SAMPLE, Rig, folder_of
+from subsets import slow_except
 from tiny import write_tiny
 
 from solarfmu import SimulationError
@@ -51,7 +52,7 @@ def checked_page(files):
     return page
 
 
-@pytest.mark.parametrize("name", COMPONENTS)
+@pytest.mark.parametrize("name", slow_except(COMPONENTS, *SAMPLE))
 def test_each_fmu_has_its_page_and_licences_and_a_python_fmu_needs_only_python(name):
     native, python = (files_in(folder_of(name, runtime)) for runtime in ("native", "python"))
     page = checked_page(native)

@@ -89,6 +89,7 @@ def test_it_may_import_modules_by_the_names_that_a_release_had(write, runtime):
     assert run(write, OLD_PATHS, runtime) == pytest.approx(0.5 * (1 - math.exp(-2)))
 
 
+@pytest.mark.slow
 def test_a_negative_index_counts_from_the_end_as_in_python(write):
     source = SOURCE.replace("    x = ", '    table = parameter([0.1, 0.2, 0.3], "1", "Levels")\n    x = ')
     assert run(write, source.replace(STEP, "self.x = self.table[-int(dt / 300)]")) == 0.2
@@ -128,9 +129,21 @@ def test_two_builds_of_one_name_run_side_by_side(write, runtime):
             "self.x = sum([self.x] * int(dt))",
             r"air\.py: Cooling (does not compile|needs more than the C)",
         ),
-        (STEP, "self.x = math.factorial(dt)", r"air\.py, line 17: .* types: factorial\(float64\)"),
-        (STEP, "self.x = math.fsum(dt)", r"does not compile: .*air\.py, line 17"),
-        (STEP, "print(self.x)", r"air\.py: Cooling (does not compile|needs more than the C library)"),
+        pytest.param(
+            STEP,
+            "self.x = math.factorial(dt)",
+            r"air\.py, line 17: .* types: factorial\(float64\)",
+            marks=pytest.mark.slow,
+        ),
+        pytest.param(
+            STEP, "self.x = math.fsum(dt)", r"does not compile: .*air\.py, line 17", marks=pytest.mark.slow
+        ),
+        pytest.param(
+            STEP,
+            "print(self.x)",
+            r"air\.py: Cooling (does not compile|needs more than the C library)",
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_a_mistake_in_it_gets_a_clear_message(write, old, new, words):
@@ -173,16 +186,18 @@ def test_whole_numbers_give_an_error_where_numba_would_give_a_wrong_result(write
     assert Rig(find_component(str(write("whole.py", WHOLE_NUMBERS)))).step(7)["n"] == 3 + 8 + 1 + 1 + 1
 
 
+@pytest.mark.slow
 def test_a_slice_that_python_would_copy_is_a_warning(write, tmp_path):
     source = WHOLE.replace(STEP, "old = self.ns[:]\n        self.x = old[0]")
-    assert not any("no copy" in note for note in result_of(write, source).summary["warnings"])
+    assert not any("no copy" in warning for warning in result_of(write, source).summary["warnings"])
     with pytest.warns(UserWarning, match=r"air\.py, line 19: in a native FMU, old is no copy"):
         result = result_of(write, source.replace("self.x = old[0]", "self.ns[1] = old[0]"))
-    assert any("no copy" in note for note in result.summary["warnings"])
+    assert any("no copy" in warning for warning in result.summary["warnings"])
     with pytest.warns(UserWarning, match="no copy"):
         build(tmp_path / "refroidi à l'air.py", tmp_path)
 
 
+@pytest.mark.slow
 def test_a_number_from_outside_the_file_is_never_stale(write, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")

@@ -110,6 +110,7 @@ def pump_for(*platforms):
     return fmu(COMPONENTS["Pump"], platforms=platforms).folder()
 
 
+@pytest.mark.slow
 def test_darwin64_holds_both_binaries_for_macos_as_they_are_alone():
     """FMPy and FMI Library look only there."""
     folder = pump_for("darwin64", "aarch64-darwin")
@@ -123,6 +124,7 @@ def test_darwin64_holds_both_binaries_for_macos_as_they_are_alone():
         assert (binary.header.cpu_type.name, list(binary.build_version.minos)) == (processor, oldest)
 
 
+@pytest.mark.slow
 def test_the_binary_for_apple_silicon_is_signed_as_macos_demands():
     """The layout is that of cs_blobs.h in Apple's XNU."""
     path = pump_for("aarch64-darwin") / "binaries" / "aarch64-darwin" / "Pump.dylib"
@@ -135,12 +137,14 @@ def test_the_binary_for_apple_silicon_is_signed_as_macos_demands():
     assert directory[hashes : hashes + size * pages] == b"".join(hashlib.sha256(p).digest() for p in signed)
 
 
+@pytest.mark.slow
 def test_the_masters_own_library_links_for_apple_silicon(monkeypatch):
     monkeypatch.setattr(build, "host_target", lambda: TARGETS["aarch64-darwin"])
     parsed = binaries_in(loop_library().folder() / "kernel.dylib")
     assert {f"_solarfmu_{name}" for name in METHODS} <= {s.name for s in parsed.at(0).exported_symbols}
 
 
+@pytest.mark.slow
 def test_linux64_is_lent_to_arm_only_where_x86_does_not_need_it():
     def machine(folder, name):  # ELF's e_machine
         return (folder / "binaries" / name / "Pump.so").read_bytes()[18]
@@ -158,11 +162,11 @@ def test_linux64_is_lent_to_arm_only_where_x86_does_not_need_it():
     ("built", "suits"),
     [
         (["linux64"], {"linux64"}),
-        (["aarch64-linux"], {"aarch64-linux"}),
+        pytest.param(["aarch64-linux"], {"aarch64-linux"}, marks=pytest.mark.slow),
         (["darwin64"], {"darwin64"}),
-        (["aarch64-darwin"], {"aarch64-darwin"}),
-        (["linux64", "aarch64-linux"], {"linux64"}),
-        (["darwin64", "aarch64-darwin"], {"darwin64", "aarch64-darwin"}),
+        pytest.param(["aarch64-darwin"], {"aarch64-darwin"}, marks=pytest.mark.slow),
+        pytest.param(["linux64", "aarch64-linux"], {"linux64"}, marks=pytest.mark.slow),
+        pytest.param(["darwin64", "aarch64-darwin"], {"darwin64", "aarch64-darwin"}, marks=pytest.mark.slow),
     ],
 )
 def test_a_binary_in_the_folder_of_x86_counts_for_the_processors_that_it_is_for(built, suits, tmp_path):

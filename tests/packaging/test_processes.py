@@ -11,7 +11,7 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 import pytest
-from rig import COMPONENTS, Rig, folder_of
+from rig import COMPONENTS, SAMPLE, Rig, folder_of
 
 from solarfmu.packaging.build import RUNTIMES, archive
 
@@ -53,8 +53,8 @@ LIFETIMES = """if True:
 @pytest.mark.platform
 @pytest.mark.parametrize("runtime", RUNTIMES)
 @pytest.mark.parametrize("place", ["plain", "Mes modèles 100%41 %20 #1 温水"])
-def test_hundreds_of_instances_come_and_go_and_the_process_ends_cleanly(runtime, location, tmp_path):
-    folder = shutil.copytree(folder_of("Pump", runtime), tmp_path / location)
+def test_hundreds_of_instances_come_and_go_and_the_process_ends_cleanly(runtime, place, tmp_path):
+    folder = shutil.copytree(folder_of("Pump", runtime), tmp_path / place)
     done = subprocess.run([sys.executable, "-c", LIFETIMES, folder], capture_output=True, text=True)
     assert (done.returncode, done.stdout.splitlines()[-1:], done.stderr) == (0, ["done"], "")
 
@@ -72,16 +72,19 @@ def bare_python(tmp_path):
     return Path(paths["scripts"], "python")
 
 
-def test_python_fmus_run_with_only_fmpy_and_numpy(bare_python, tmp_path):
+@pytest.mark.parametrize(
+    "names", [SAMPLE, pytest.param(COMPONENTS, marks=pytest.mark.slow)], ids=["sample", "all"]
+)
+def test_python_fmus_run_with_only_fmpy_and_numpy(names, bare_python, tmp_path):
     script = """if True:
         import importlib.util, json, sys
         from fmpy import simulate_fmu
         assert not any(map(importlib.util.find_spec, ("solarfmu", "numba", "scipy")))
         last = {name: simulate_fmu(f"{name}.fmu", stop_time=120)[-1] for name in sys.argv[1:]}
         print(json.dumps({name: dict(zip(row.dtype.names, row.tolist())) for name, row in last.items()}))"""
-    for name in COMPONENTS:
+    for name in names:
         (tmp_path / f"{name}.fmu").write_bytes(archive(folder_of(name, "python")))
-    command = [bare_python, "-I", "-c", script, *COMPONENTS]
+    command = [bare_python, "-I", "-c", script, *names]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     for name, outputs in json.loads(done.stdout).items():

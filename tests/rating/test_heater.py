@@ -5,14 +5,16 @@ import tomllib
 
 import lxml.html
 import pytest
+from subsets import slow_except
 
 import solarfmu
 from solarfmu import InputError
 from solarfmu.cli import main
 from solarfmu.packaging.catalog import bundled_procedures
 from solarfmu.rating.procedure import read_procedure
+from solarfmu.sweeps import pools, worker
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::UserWarning"), pytest.mark.usefixtures("shared_workers")]
 HOURLY = {"extends": "eu-814-m", "step": "1 h"}
 
 
@@ -82,7 +84,9 @@ def test_a_heater_that_fails_is_flagged_and_gains_nothing_by_it():
     assert tepid["fractional_savings"] < row(in_line(55))["fractional_savings"]
 
 
-@pytest.mark.parametrize("store", ["MultiportStore", "PlugFlowStore", "RegisterStore"])
+@pytest.mark.parametrize(
+    "store", slow_except(["MultiportStore", "PlugFlowStore", "RegisterStore"], "MultiportStore")
+)
 def test_every_store_gets_the_classes_of_as_2813(store):
     def classes(celsius):
         element = {
@@ -103,7 +107,10 @@ def test_every_store_gets_the_classes_of_as_2813(store):
 
 
 @pytest.mark.parametrize(
-    "name", ["pumped-dhw", "thermosyphon", "air-source-heat-pump", "solar-heat-pump", "ics"]
+    "name",
+    slow_except(
+        ["pumped-dhw", "thermosyphon", "air-source-heat-pump", "solar-heat-pump", "ics"], "pumped-dhw"
+    ),
 )
 def test_each_kind_of_heater_gives_the_year_of_the_same_system_written_out(name):
     found = row(name, weather="greensboro")
@@ -206,6 +213,7 @@ def test_each_constant_of_a_bundled_procedure_has_its_source(name):
     assert constants and [key for key in constants if not key.startswith(sources)] == []
 
 
+@pytest.mark.slow
 def test_the_page_holds_the_evidence_the_hashes_and_a_command_that_repeats_it(
     tmp_path, monkeypatch, capsys, write
 ):
@@ -263,4 +271,5 @@ type = "HotWaterDraw"
     for name in (name for name, _ in rating.inputs if (lab / name).is_file()):
         (other / name).write_bytes((lab / name).read_bytes())
     monkeypatch.chdir(other)
-    assert solarfmu.rate("heater.toml", "quick.toml").rows == rating.rows
+    monkeypatch.setattr(pools, "Workers", worker.Workers)  # a new process, which has none of the lab's files
+    assert solarfmu.rate("heater.toml", "quick.toml", jobs=1).rows == rating.rows

@@ -99,6 +99,7 @@ def test_snapshots_of_different_futures_each_keep_their_own_past():
     )
 
 
+@pytest.mark.slow
 def test_a_python_copy_of_the_differential_controller_gives_the_fmus_solar_fraction():
     with Simulation("pumped-dhw", step="1 min", inputs={"pump.signal": 0}) as sim:
         on = False

@@ -171,6 +171,7 @@ def test_a_crash_costs_one_case_and_a_script_needs_no_main_guard(project, tmp_pa
     assert len(list((tmp_path / "cases").iterdir())) == 1
 
 
+@pytest.mark.usefixtures("shared_workers")
 def test_scenarios_are_compared_and_a_combination_that_does_not_load_is_a_row(write):
     text = "format = 1\ncomponents.a.type = 'Pump'\nsimulation.days = "
     scenarios = [write("one.toml", text + "1"), write("two.toml", text + "2")]
@@ -199,6 +200,7 @@ def cluster():
         yield cluster
 
 
+@pytest.mark.slow
 def test_a_cluster_needs_none_of_the_callers_files(project, cluster, monkeypatch):
     expected = simulate(project).summary["energy_kWh"]["collected"]
     submit, hidden = pools.ClusterPool.submit, project.parent.with_name("hidden")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from openmodelica import needs_omc
 from rig import COMPONENTS, Rig, kelvin, ordinary_inputs, other_choices
+from subsets import slow_except
 
 from solarfmu.interop.modelica.interfaces import Conditional
 from solarfmu.interop.modelica.models import wrapper_of
@@ -85,6 +86,7 @@ def test_a_closed_circuit_of_little_capacity_settles_where_it_should(plant):
     assert result["pump.port_a.p"][-1] == 2e5
 
 
+@pytest.mark.slow
 def test_draws_between_samples_and_in_reverse_conserve_heat(plant):
     """Draws of 70 s come at odd times. From noon, hot water is pushed back in."""
     store = plant(
@@ -117,6 +119,7 @@ def test_draws_between_samples_and_in_reverse_conserve_heat(plant):
     assert result["boosted.T_in"][flowing] == pytest.approx(kelvin(70), abs=2.001)
 
 
+@pytest.mark.slow
 def test_a_heat_port_warms_a_room_as_two_capacities_would(plant):
     room = plant(
         "Cellar",
@@ -134,6 +137,7 @@ def test_a_heat_port_warms_a_room_as_two_capacities_would(plant):
     assert result["store.T_mean"][-1] == pytest.approx(kelvin(40) + half_apart[-1], abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_tempering_branch_mixes_to_its_set_point_in_another_medium(plant):
     branch = plant(
         "Branch",
@@ -158,6 +162,7 @@ def test_a_tempering_branch_mixes_to_its_set_point_in_another_medium(plant):
     assert result["heater.Q_flow"][-1] == pytest.approx(0.1 * 3800 * 30)
 
 
+@pytest.mark.slow
 def test_tables_reach_the_fmu_and_signals_are_averaged(plant):
     optics = plant(
         "Optics",
@@ -212,6 +217,7 @@ def test_what_goes_wrong_in_a_run_is_named(plant):
     assert faulty.log.count("Faulty.heater, at 0 s: fluid flows backwards") == 1
 
 
+@pytest.mark.slow
 def test_a_heat_port_may_lie_behind_a_small_conductance_or_be_left_open(plant):
     """The conductances are in series, and the outer one is a fifth of the store's own."""
     store = """MultiportStore {}(nodes=1, volume=0.1, T_start=343.15, UA_top=0, UA_side=10,
@@ -235,6 +241,7 @@ def test_a_heat_port_may_lie_behind_a_small_conductance_or_be_left_open(plant):
     assert result["open.T_mean"][-1] == pytest.approx(kelvin(70), abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_fast_control_loop_round_an_exchanger_settles(plant):
     """A PI controller sets the hot flow. Sampled as a slow input is, the outlet would hunt by 5 K."""
     station = plant(
@@ -259,6 +266,7 @@ def test_a_fast_control_loop_round_an_exchanger_settles(plant):
         assert result["sensor"][result["time"] > 900] == pytest.approx(kelvin(45), abs=0.5), (k, Ti)
 
 
+@pytest.mark.slow
 def test_what_is_set_in_vain_or_left_out_is_warned_of(plant):
     slips = plant(
         "Slips",
@@ -285,18 +293,18 @@ def test_what_is_set_in_vain_or_left_out_is_warned_of(plant):
     )
 
 
-@pytest.mark.parametrize(
-    ("declaration", "words"),
-    [
-        (
-            f"{COLLECTOR}Kb_angles={{0, 1}}, Kb_values={{1, 1, 1}})",
-            "Kb_values must have as many values as Kb_a",
-        ),
-        (f"{COLLECTOR}Kb_angles=fill(1, 51))", "Kb_angles can have at most 50 values"),
-        (f"{COLLECTOR}dp_nominal=100)", "dp_nominal needs the flow at which it holds. Set m_flow_nominal"),
-        ("Components.Hydraulics.Pump c", "does not come back to it. Connect all of port_a, port_b"),
-    ],
-)
+MISTAKES = [
+    (
+        f"{COLLECTOR}Kb_angles={{0, 1}}, Kb_values={{1, 1, 1}})",
+        "Kb_values must have as many values as Kb_a",
+    ),
+    (f"{COLLECTOR}Kb_angles=fill(1, 51))", "Kb_angles can have at most 50 values"),
+    (f"{COLLECTOR}dp_nominal=100)", "dp_nominal needs the flow at which it holds. Set m_flow_nominal"),
+    ("Components.Hydraulics.Pump c", "does not come back to it. Connect all of port_a, port_b"),
+]
+
+
+@pytest.mark.parametrize(("declaration", "words"), slow_except(MISTAKES, MISTAKES[-1]))
 def test_a_model_that_is_put_together_wrongly_is_refused_with_the_fix(plant, declaration, words):
     text = f"""model Wrong SolarFMU.{declaration}; Bench.Reservoir r;
     equation connect(c.port_b, r.port); end Wrong;"""

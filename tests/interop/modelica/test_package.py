@@ -121,6 +121,7 @@ def test_a_component_that_cannot_be_a_model_is_refused(write, tmp_path, old, new
 
 
 @needs_omc
+@pytest.mark.slow
 def test_a_users_file_and_a_fitted_collector_join_the_bundled_ones(plant, write, tmp_path):
     fitted = shutil.copy(COLLECTOR, tmp_path / "flat-plate.toml")
     assert main(["modelica", str(write("own.py", OWN)), str(fitted), "--out", str(tmp_path)]) == 0
@@ -166,7 +167,8 @@ def test_a_fitted_model_is_short_and_shows_its_origin_as_text(write, tmp_path):
 
 
 @needs_omc
-def test_a_binary_for_another_platform_is_named_with_the_mend(plant, tmp_path):
+@pytest.mark.slow
+def test_a_binary_for_another_platform_is_named_with_the_fix(plant, tmp_path):
     folder = modelica_package(tmp_path, ["Pump"], ["darwin64"])
     pump = plant("SolarFMU.Hydraulics.Pump", package=folder)
     pump.run(60, 60, fails=True)

@@ -28,6 +28,7 @@ equation
 end Sun;"""
 
 
+@pytest.mark.slow
 def test_til_and_azi_aim_it_at_the_site_and_in_the_zone_of_the_bus(plant):
     """Kashgar keeps Beijing's time, three hours from its own, and Adelaide's zone has half an hour."""
     import pvlib

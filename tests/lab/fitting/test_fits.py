@@ -144,6 +144,7 @@ def test_a_bad_hold_is_refused(hold, message):
         fitted("example-collector", hold=[hold])
 
 
+@pytest.mark.slow
 def test_the_store_is_recovered_with_its_nodes_and_heights():
     _, model, fit, estimates = fitted("example-store")
     found = inside(estimates, STORE)

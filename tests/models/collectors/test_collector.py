@@ -1,6 +1,7 @@
 """The ISO 9806 form, arrays of collectors, and what holds in every form."""
 
 import math
+from functools import cache
 from itertools import pairwise
 
 import pytest
@@ -139,6 +140,7 @@ def test_senseless_parameters_are_refused(values, words):
         Rig("Collector", values)
 
 
+@cache
 def legal(*names):
     """Any values within the declared bounds: the bounds, the default, and every magnitude in between."""
 

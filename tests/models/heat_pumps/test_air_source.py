@@ -4,6 +4,7 @@ import math
 
 import pytest
 from rig import Rig, kelvin
+from subsets import slow_except
 
 from solarfmu import InputError, simulate
 
@@ -106,8 +107,8 @@ def test_the_bundled_systems_element_heats_only_while_the_heat_pump_is_cut_out()
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("step", ["5 min", "1 h"])
-def test_the_heater_in_one_fmu_gives_the_year_of_its_parts(step):
+@pytest.mark.parametrize("step", slow_except(["5 min", "1 h"], "1 h"))
+def test_the_heater_in_one_fmu_gives_the_year_of_its_components(step):
     condenser = {"kind": "measured", "UA": 200, "inlet_height": 0.5, "outlet_height": 0}
     parts = simulate("air-source-heat-pump", overrides={"store.hx.1": condenser}).summary
     whole = {

@@ -2,6 +2,7 @@
 
 import pytest
 from rig import Rig
+from subsets import slow_except
 
 from solarfmu import simulate
 from solarfmu.simulation.loading import load_scenario
@@ -49,7 +50,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", slow_except(CASES, "mode 5", "registers", "mantle"))
 def test_a_year_closes_its_balance_and_converges(case, write):
     name, text = CASES[case]
     year = simulate(write("system.toml", f'{SYSTEM}type = "{name}"\n{text}'), step="10 min").summary

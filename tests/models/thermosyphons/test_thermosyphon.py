@@ -315,6 +315,7 @@ def run(scenario, step="10 min", days=None, **values):
     return result
 
 
+@pytest.mark.slow
 def test_the_solar_fraction_at_ten_minutes_is_that_at_one():
     fine, coarse = (run("thermosyphon", step).summary["solar_fraction"] for step in ("1 min", "10 min"))
     assert coarse == pytest.approx(fine, abs=0.01)
