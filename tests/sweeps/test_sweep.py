@@ -15,6 +15,7 @@ from tiny import write_tiny
 from solarfmu import InputError, simulate
 from solarfmu.cli import main
 from solarfmu.simulation.loading import load_scenario
+from solarfmu.storage import digests
 from solarfmu.sweeps import packed_case, pools, sweep
 from solarfmu.sweeps.packed_case import Packer
 from solarfmu.weather.readers import weather_path
@@ -101,21 +102,21 @@ def test_an_interrupted_sweep_resumes(project, tmp_path, monkeypatch):
     vary, out = {"lamp.factor": [13, 1, 2, 3]}, tmp_path / "out"
     with pytest.raises(KeyboardInterrupt):
         sweep(project, vary, jobs=1, out=out, progress=interrupt)
-    kept = sorted((out / "cases").iterdir())
-    assert len(kept) in (2, 3) and not (out / "sweep.csv").exists()
-    kept[0].write_text('{"format": 1, "summ')
+    cached = sorted((out / "cases").iterdir())
+    assert len(cached) in (2, 3) and not (out / "sweep.csv").exists()
+    cached[0].write_text('{"format": 1, "summ')
 
     started, submit = [], pools.LocalPool.submit
     monkeypatch.setattr(pools.LocalPool, "submit", lambda *given: started.append(1) or submit(*given))
     result = sweep(project, vary, jobs=1, out=out)
-    assert (result.reused, len(started)) == (len(kept) - 1, 5 - len(kept))
+    assert (result.reused, len(started)) == (len(cached) - 1, 5 - len(cached))
     assert list(result.table["parasitic_kWh"]) == pytest.approx(
         [math.nan, KWH, 2 * KWH, 3 * KWH], nan_ok=True
     )
 
     again = sweep(project, {"lamp.factor": [3, 13]}, out=out)
     assert (again.reused, again.failed) == (2, 1)
-    kept[0].write_text('{"format": 2}')
+    cached[0].write_text('{"format": 2}')
     with pytest.raises(InputError, match="format 2 is not known"):
         sweep(project, vary, out=out)
 
@@ -146,14 +147,20 @@ def test_two_files_that_swap_their_content_change_the_fingerprint(write):
 
 def test_changed_code_or_runtime_changes_the_fingerprint(tmp_path, monkeypatch):
     scenario = load_scenario("pumped-dhw")
-    monkeypatch.setattr(packed_case, "files", lambda package: tmp_path / package)
     found = {Packer(runtime).fingerprint(scenario) for runtime in ("native", "python")}
-    for name in ("solarfmu/master/loop.py", "solarfmu/c/native.c", "solarfmu.models/pump.py"):
-        (tmp_path / name).parent.mkdir(parents=True)
-        for text in ("old", "new"):
-            (tmp_path / name).write_text(text)
-            found.add(Packer("native").fingerprint(scenario))
-    assert len(found) == 8
+    copies = {name: shutil.copytree(folder, tmp_path / name) for name, folder in digests._FOLDERS.items()}
+    monkeypatch.setattr(digests, "_FOLDERS", copies)
+    monkeypatch.setattr(digests, "bundled_file", digests.bundled_file.__wrapped__)  # both without their cache
+    monkeypatch.setattr(packed_case, "source_digest", digests.source_digest.__wrapped__)
+    assert Packer("native").fingerprint(scenario) in found
+    for name in (
+        "solarfmu/master/compiled/loop.py",
+        "solarfmu/packaging/c/native.c",
+        "solarfmu.models/hydraulics/pump.py",
+    ):
+        (tmp_path / name).write_bytes((tmp_path / name).read_bytes() + b"\n")
+        found.add(Packer("native").fingerprint(scenario))
+    assert len(found) == 5
 
 
 def test_a_crash_costs_one_case_and_a_script_needs_no_main_guard(project, tmp_path):
@@ -218,7 +225,7 @@ def test_a_cluster_needs_none_of_the_callers_files(project, cluster, monkeypatch
     assert table["collected_kWh"][0] == pytest.approx(expected, rel=1e-9) and expected != 0
     assert "unlucky" in table["reason"][1]
 
-    monkeypatch.setattr(packed_case, "files", lambda package: project.parent)
+    monkeypatch.setattr(packed_case, "code_digest", lambda: "another")
     with pytest.raises(InputError, match="has another solarfmu"):
         sweep(project, {"lamp.factor": [1]}, scheduler=cluster.scheduler_address)
 
