@@ -11,7 +11,7 @@ from solarfmu.packaging.catalog import bundled_components
 from solarfmu.packaging.interface import variables_of
 
 COMPONENTS = bundled_components()
-# Those that a default run builds for the Python runtime too. The slow tests take the others.
+# Where a test costs much for each component, a default run takes these, and the slow run the others.
 SAMPLE = ("Collector", "DifferentialController", "HotWaterLoad", "MultiportStore", "Pipe", "Pump")
 _folders = {}
 

@@ -8,7 +8,6 @@ from importlib.util import find_spec
 
 import pytest
 from openmodelica import needs_omc, read_result, run
-from subsets import slow_except
 
 from solarfmu import simulate
 from solarfmu.export import export
@@ -74,11 +73,11 @@ def in_master(name, day):
 
 
 @each_host
-@pytest.mark.parametrize("day", slow_except([1, 190], 1))
+@pytest.mark.parametrize("day", [1, 190])
 @pytest.mark.parametrize(
-    ("name", "collector", "limit"),
-    [("pumped-dhw", "collector", 0.01), pytest.param("thermosyphon", "loop", 0.03, marks=pytest.mark.slow)],
+    ("name", "collector", "limit"), [("pumped-dhw", "collector", 0.01), ("thermosyphon", "loop", 0.03)]
 )
+@pytest.mark.slow
 def test_a_week_collects_what_it_does_in_our_master(host, name, collector, limit, day, tmp_path):
     (package,) = export(name, tmp_path / "week.ssp", {"simulation.start_day": day, "simulation.days": 7})
     terms = {"collected": f"{collector}.Q_flow", "auxiliary": "heater.P", "load": "load.Q_flow"}

@@ -18,7 +18,6 @@ MORNING = 6 * 3600.0
 
 each_component = pytest.mark.parametrize("name", COMPONENTS)
 each_runtime = pytest.mark.parametrize("runtime", RUNTIMES)
-sample_then_the_rest = pytest.mark.parametrize("name", slow_except(COMPONENTS, *SAMPLE))
 each_build = pytest.mark.parametrize(
     ("name", "runtime"),
     slow_except(
@@ -42,7 +41,7 @@ def refused(rig, call):
     return rig.instance.last_message()
 
 
-@sample_then_the_rest
+@pytest.mark.parametrize("name", slow_except(COMPONENTS, "Collector", "Pump"))
 def test_validate_fmu_finds_nothing(name, tmp_path):
     path = tmp_path / f"{name}.fmu"
     path.write_bytes(archive(folder_of(name)))
@@ -65,7 +64,7 @@ def test_every_variable_is_described_and_starts_within_its_bounds(name):
             assert v.min <= v.start <= v.max, v.name
 
 
-@sample_then_the_rest
+@pytest.mark.parametrize("name", slow_except(COMPONENTS, *SAMPLE))
 def test_the_runtimes_agree(name):
     native, python = (history(Rig(name, runtime=runtime, start=MORNING), name, 1) for runtime in RUNTIMES)
     for ours, theirs in zip(native, python, strict=True):

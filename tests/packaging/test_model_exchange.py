@@ -7,7 +7,8 @@ import pytest
 from fmpy import read_model_description, simulate_fmu
 from fmpy.fmi1 import FMICallException
 from fmpy.fmi2 import FMU2Model
-from rig import COMPONENTS, Rig, folder_of, ordinary_inputs
+from rig import COMPONENTS, SAMPLE, Rig, folder_of, ordinary_inputs
+from subsets import slow_except
 
 from solarfmu.master.description import read_description
 
@@ -22,7 +23,7 @@ def assert_same_at_samples(folder, **options):
     return stepped
 
 
-@pytest.mark.parametrize("name", COMPONENTS)
+@pytest.mark.parametrize("name", slow_except(COMPONENTS, *SAMPLE))
 def test_with_its_defaults_fmpy_gets_the_same_from_both_interfaces(name):
     times = assert_same_at_samples(folder_of(name))["time"]
     assert times.tolist() == list(range(0, 43201, 60))

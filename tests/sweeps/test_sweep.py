@@ -163,6 +163,7 @@ def test_changed_code_or_runtime_changes_the_fingerprint(tmp_path, monkeypatch):
     assert len(found) == 5
 
 
+@pytest.mark.slow
 def test_a_crash_costs_one_case_and_a_script_needs_no_main_guard(project, tmp_path):
     crashing = "import os\nprint('noise')\n" + COMPONENT.replace("raise ValueError", "os._exit(7) or str")
     (project.parent / "base" / "lamp.py").write_text(crashing)

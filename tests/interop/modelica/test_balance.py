@@ -75,5 +75,6 @@ def test_every_older_class_checks_and_simulates_with_nothing_connected(plant):
 
 
 @needs_omc
+@pytest.mark.slow
 def test_an_older_class_simulates_by_itself_with_its_inputs_at_their_defaults(plant):
     assert plant("SolarFMU.Hydraulics.Pump").run(600, 60)["P"][-1] == 40

@@ -5,13 +5,12 @@ import pytest
 from openmodelica import needs_omc
 from rig import kelvin
 
-pytestmark = needs_omc
+pytestmark = [needs_omc, pytest.mark.slow]
 CP = 4180.0
 STORE = "SolarFMU.Components.Stores.MultiportStore"
 TIGHT = "volume=0.5, nodes=30, UA_top=0, UA_side=0, UA_bottom=0"
 
 
-@pytest.mark.slow
 def test_parallel_branches_share_a_flow_by_their_pressure_drops_in_both_directions(plant):
     """One has four times the drop of the other, so by the square law it takes a third."""
     parallel = plant(
@@ -41,7 +40,6 @@ def test_parallel_branches_share_a_flow_by_their_pressure_drops_in_both_directio
     assert all(np.diff(drop[rows]) < 0)
 
 
-@pytest.mark.slow
 def test_a_buffer_gives_back_its_heat_with_two_three_or_four_connections(plant):
     """The source sends 0.05 kg/s at 60 °C for two hours. The load takes 0.02 kg/s for three, and returns it
     at 20 °C. So its supply stays at 60 °C, and the source's return at 20 °C, as the store never fills."""

@@ -194,6 +194,7 @@ def test_tables_reach_the_fmu_and_signals_are_averaged(plant):
     assert result["heating"][-1] == pytest.approx(100 * 20 * 100, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_what_goes_wrong_in_a_run_is_named(plant):
     faulty = plant(
         "Faulty",

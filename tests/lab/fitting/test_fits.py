@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from lab.synthetic import COLLECTOR, STORE, write_sequences
+from subsets import slow_except
 
 from solarfmu.errors import InputError
 from solarfmu.lab.fitting.collector_fit import fit_collector
@@ -75,7 +76,7 @@ def test_the_modifier_by_bins_follows_eq_4():
     assert values[:-1] == pytest.approx(1 - 0.16 * (1 / np.cos(angles[:-1]) - 1), abs=0.01)
 
 
-@pytest.mark.parametrize("name", COLLECTOR)
+@pytest.mark.parametrize("name", slow_except(COLLECTOR, "eta0_b", "a5"))
 def test_holding_one_parameter_at_the_truth_leaves_the_others_true(name):
     _, model, _, estimates = fitted("example-collector", hold=[f"{name}={COLLECTOR[name]}"])
     assert (estimates[name].status, model[name]) == ("held", COLLECTOR[name])
@@ -156,6 +157,7 @@ def test_the_store_is_recovered_with_its_nodes_and_heights():
     assert fit.warnings == []
 
 
+@pytest.mark.slow
 def test_a_store_parameter_without_effect_is_said_to_be_unidentified():
     _, _, fit, estimates = fitted("example-store", hold=SHAPE, free=["hx.3.UA", "hx.1.flow_exponent"])
     assert estimates["hx[3].UA"].low is None

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rig import Rig, kelvin
 from store_rig import CP, MASS, STORES, each_store, member, store, stream
+from subsets import slow_except
 
 heights = st.sampled_from([0.0, 0.5, 1.0]) | st.floats(0, 1)
 temperatures = st.floats(kelvin(-10), kelvin(130))
@@ -92,7 +93,7 @@ def carried_in(rig, passage):
     return m_flow * CP * (rig[f"{passage}.inlet.{way}.T"] - rig[f"{passage}.outlet.{way}.T"])
 
 
-@each_store
+@pytest.mark.parametrize("name", slow_except(STORES, "MultiportStore"))
 @settings(max_examples=60)
 @given(data=st.data())
 def test_heat_is_conserved_and_temperatures_stay_in_range(name, data):
