@@ -39,23 +39,17 @@ __all__ = [
     "verify",
 ]
 
-_LATE = {
-    "Assessment": "lab.assessment:Assessment",
-    "Rating": "rating:Rating",
-    "Result": "results.result:Result",
-    "Simulation": "simulation:Simulation",
-    "Snapshot": "simulation:Snapshot",
-    "build": "export:build",
-    "check": "lab.sharing.check:check_fmu",
-    "fit": "lab.tasks:fit",
-    "keymark": "lab.keymark:run_benchmarks",
-    "modelica_package": "export:modelica_package",
-    "rate": "rating:rate",
-    "rate_collector": "rating:rate_collector",
-    "simulate": "simulation:simulate",
-    "sweep": "sweeps:sweep",
-    "verify": "lab.tasks:verify",
+_BY_MODULE = {
+    "export": ("build", "modelica_package"),
+    "lab.assessment": ("Assessment",),
+    "lab.tasks": ("fit", "verify"),
+    "rating": ("Rating", "rate", "rate_collector"),
+    "results.result": ("Result",),
+    "simulation": ("Simulation", "Snapshot", "simulate"),
+    "sweeps": ("sweep",),
 }
+_LATE = {name: f"{module}:{name}" for module, names in _BY_MODULE.items() for name in names}
+_LATE |= {"check": "lab.sharing.check:check_fmu", "keymark": "lab.keymark:run_benchmarks"}
 
 serve_old_names()
 

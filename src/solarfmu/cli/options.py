@@ -99,3 +99,8 @@ def parse_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         return text.strip()
+
+
+def keywords(options: Namespace, *names: str) -> dict[str, Any]:
+    """The options that the Python function takes under their own names."""
+    return {name: getattr(options, name) for name in names}

@@ -7,13 +7,14 @@ import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from ..component import Component
 from ..core.progress import Progress, silent
 from ..core.units import base_exponents
 from ..errors import InputError, check_name, reworded
-from ..storage.cache import cached_folder, is_cached
+from ..storage.cache import cached_file, cached_folder, is_cached
 from ..storage.digests import digest, source_digest
 from . import toolchain
 from .description import Experiment, model_description
@@ -97,11 +98,8 @@ def library(title: str, component: type, methods: Sequence[str]) -> Product:
 def kernel(component: type, methods: Sequence[str]) -> str:
     """The LLVM assembly of a component's methods, compiled once for all platforms."""
     key = build_key(component, *methods, builder=toolchain.__name__)
-    folder = cached_folder(
-        f"{component.__name__}-kernel-{key}",
-        lambda out: toolchain.compile_kernel(component, methods, out / "kernel.ll"),
-    )
-    return (folder / "kernel.ll").read_text(encoding="utf-8")
+    compiled = partial(toolchain.compile_kernel, component, methods)
+    return cached_file(f"{component.__name__}-kernel-{key}", "kernel.ll", compiled).read_text("utf-8")
 
 
 def fmi_binary(name: str, target: Target, runtime: Sequence[Path], generated: Mapping[str, bytes]) -> bytes:

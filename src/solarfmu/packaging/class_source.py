@@ -18,7 +18,7 @@ from typing import Any
 from ..component import Component
 from ..core.declaration import Choice, Field, Group
 from ..errors import InputError
-from ..storage.cache import cached_folder
+from ..storage.cache import cached_file
 from ..storage.digests import bundled_file, digest
 from .catalog import bundled_components
 from .sources import nested_code
@@ -38,11 +38,7 @@ def type_text(component: type) -> str:
     writer = _Writer(component.__module__.partition(".")[0])
     writer.define(name, component)
     text = "\n\n".join([*_HEAD, *writer.blocks]).encode() + b"\n"
-
-    def write(out: Any) -> None:
-        (out / f"{name}.py").write_bytes(text)
-
-    return f"{cached_folder(f'class-{digest(text)}', write) / name}.py:{name}"
+    return f"{cached_file(f'class-{digest(text)}', f'{name}.py', lambda: text)}:{name}"
 
 
 class _Writer:

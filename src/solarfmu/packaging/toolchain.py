@@ -28,8 +28,8 @@ def versions() -> str:
     return " ".join([__version__, *map(version, ("numba", "llvmlite", "ziglang"))])
 
 
-def compile_kernel(component: type, methods: Sequence[str], output: Path) -> None:
-    """Write the LLVM assembly of a component's methods. See kernel.py."""
+def compile_kernel(component: type, methods: Sequence[str]) -> bytes:
+    """The LLVM assembly of a component's methods. See compiler/kernel.py."""
     done = _run(kernel.__name__, locator(component), *methods)
     if done.returncode == kernel.REFUSED:
         raise InputError(
@@ -39,7 +39,7 @@ def compile_kernel(component: type, methods: Sequence[str], output: Path) -> Non
         )
     if done.returncode:
         raise BuildError(f"numba failed on {component.__name__}:\n{done.stderr.strip()}")
-    output.write_text(done.stdout, encoding="utf-8")
+    return done.stdout.encode()
 
 
 def emit_object(assembly: str, target: Target, component: type, *, exported: bool = False) -> bytes:

@@ -101,11 +101,8 @@ class Result:
         """A line of text for each limit of its model that a component passed, such as freezing."""
         values = self._end_values("warning", "warning_only")
         own = [self._in_words(ref, value) for ref, value in values.items() if value]
-        return [
-            *limit_warnings(limits_of(self.recording), self.scenario.components),
-            *own,
-            *self._imbalance(),
-        ]
+        limits = limit_warnings(limits_of(self.recording), self.scenario.components)
+        return [*limits, *own, *self._imbalance()]
 
     @cached_property
     def monthly(self) -> pd.DataFrame:

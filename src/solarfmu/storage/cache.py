@@ -31,7 +31,7 @@ def cache_folder() -> Path:
     return _resolved(os.path.abspath(os.environ.get("SOLARFMU_CACHE") or user_cache_dir("solarfmu")))  # noqa: PTH100
 
 
-def cached_folder(name: str, make: Callable[[Path], None]) -> Path:
+def cached_folder(name: str, make: Callable[[Path], object]) -> Path:
     """The folder `name` in the cache. `make` fills it, unless it is already there and undamaged.
 
     The folder appears only when it is complete. A lock keeps two processes from doing the same work.
@@ -58,6 +58,11 @@ def cached_folder(name: str, make: Callable[[Path], None]) -> Path:
             "Set SOLARFMU_CACHE to a folder that can."
         ) from error
     return folder
+
+
+def cached_file(name: str, file: str, content: Callable[[], bytes]) -> Path:
+    """The only file in the folder `name` in the cache. `content` is called only if it is not there."""
+    return cached_folder(name, lambda out: (out / file).write_bytes(content())) / file
 
 
 def is_cached(name: str) -> bool:
@@ -102,7 +107,7 @@ def _resolved(folder: str) -> Path:
     return Path(folder).resolve()
 
 
-def _build(folder: Path, make: Callable[[Path], None]) -> None:
+def _build(folder: Path, make: Callable[[Path], object]) -> None:
     scratch = folder.with_name(_BUILDING + folder.name)
     new = scratch / "new"
     shutil.rmtree(scratch, ignore_errors=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..display import progress_shown
-from ..options import add_components, add_host, add_platform, add_runtime, platforms_of
+from ..options import add_components, add_host, add_platform, add_runtime, keywords, platforms_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,16 +35,9 @@ def execute(options: Namespace) -> int:
         for path in outdated:
             print(f"{path} is not current. Build again.")
         return 1 if outdated else 0
+    named = keywords(options, "runtime", "host", "index")
     with progress_shown() as progress:
-        written = build(
-            options.components,
-            options.out,
-            platforms_of(options),
-            runtime=options.runtime,
-            host=options.host,
-            index=options.index,
-            progress=progress,
-        )
+        written = build(options.components, options.out, platforms_of(options), **named, progress=progress)
     for path in written:
         if path.suffix == ".fmu" and path.with_suffix(".html") in written:  # of a component file, to be sent
             print(f"Wrote {path}, SHA-256 {hashlib.sha256(path.read_bytes()).hexdigest()}")

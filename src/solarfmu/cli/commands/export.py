@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..display import progress_shown
-from ..options import add_host, add_platform, add_scenario, overrides_of, platforms_of
+from ..options import add_host, add_platform, add_scenario, keywords, overrides_of, platforms_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,17 +20,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     from ...export import export
 
+    arguments = options.scenario, options.out, overrides_of(options), platforms_of(options)
+    named = keywords(options, "weather_inside", "inputs", "host")
     with progress_shown() as progress:
-        written = export(
-            options.scenario,
-            options.out,
-            overrides_of(options),
-            platforms_of(options),
-            weather_inside=options.weather_inside,
-            inputs=options.inputs,
-            host=options.host,
-            progress=progress,
-        )
+        written = export(*arguments, **named, progress=progress)
     for path in written:
         print(f"Wrote {path}")
     return 0

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...errors import InputError, reworded
 from ..display import print_table, progress_shown
-from ..options import add_out, add_repeated, add_runtime, add_scenario, overrides_of, parse_value
+from ..options import add_out, add_repeated, add_runtime, add_scenario, keywords, overrides_of, parse_value
 
 _MOST_PRINTED = 40
 
@@ -35,15 +35,10 @@ def execute(options: Namespace) -> int:
             else:
                 show(task, done, total, detail)
 
+        scenarios, grid = [options.scenario, *options.others], _varied(options.vary)
+        named = keywords(options, "runtime", "jobs", "scheduler")
         result = sweep(
-            [options.scenario, *options.others],
-            _varied(options.vary),
-            overrides=overrides_of(options),
-            runtime=options.runtime,
-            jobs=options.jobs,
-            scheduler=options.scheduler,
-            out=folder,
-            progress=progress,
+            scenarios, grid, overrides=overrides_of(options), **named, out=folder, progress=progress
         )
     headings, *rows = result.short_table()
     varied = headings.index("Solar fraction")

@@ -16,7 +16,7 @@ from ...packaging.description import Experiment, model_description
 from ...packaging.documentation.folder import INDEX, documentation
 from ...packaging.platforms import Target, placed
 from ...packaging.toolchain import emit_object
-from ...storage.cache import cached_folder
+from ...storage.cache import cached_file
 from .tables import Tables
 
 _C_FOLDER = Path(__file__).with_name("c")
@@ -80,9 +80,6 @@ class Container:
 
 def _loop_object(target: Target) -> bytes:
     """The master's own compiled stepping loop, as an object file to link."""
-
-    def make(out: Path) -> None:
-        (out / "loop.o").write_bytes(emit_object(kernel(Batch, METHODS), target, Batch))
-
-    key = build_key(Batch, *METHODS)
-    return (cached_folder(f"Batch-object-{target.name}-{key}", make) / "loop.o").read_bytes()
+    name = f"Batch-object-{target.name}-{build_key(Batch, *METHODS)}"
+    file = cached_file(name, "loop.o", lambda: emit_object(kernel(Batch, METHODS), target, Batch))
+    return file.read_bytes()

@@ -18,7 +18,7 @@ from ...errors import InputError, warn
 from ...packaging.build import archive, build_all, files_in, fmu
 from ...packaging.catalog import find_component
 from ...packaging.documentation.folder import INDEX
-from ...storage.cache import cached_folder
+from ...storage.cache import cached_file
 from ...storage.digests import digest
 from ..documents import Model
 from ..fitting.replay import check_values
@@ -105,8 +105,4 @@ def with_defaults(model: Model, name: str) -> type[Component]:
         *(f"    {key} = _redeclared(_Base, {key!r}, _VALUES)" for key in attribute_names(values)),
     ]
     source = "\n".join([*lines, ""]).encode()
-
-    def write(out: Path) -> None:
-        (out / "component.py").write_bytes(source)
-
-    return find_component("component.py", cached_folder(f"source-{digest(source)}", write))
+    return find_component(str(cached_file(f"source-{digest(source)}", "component.py", lambda: source)))

@@ -20,7 +20,7 @@ def fluid_defaults(
     filled: dict[Ref, Circuit] = {}  # for each specific heat, the first circuit that sets it
     for circuit in circuits:
         name, fluid, location = circuit.fluid, fluids[circuit.fluid], circuit.legs[0].location
-        for port in (port for leg in circuit.legs for port in (leg.outlet, leg.inlet)):
+        for port in _ports(circuit):
             component = components[port.component]
             if not (cp := _property(component, port.variable, "cp")):
                 continue
@@ -52,12 +52,8 @@ def weighed_constants(
     circuits: Sequence[Circuit], components: Components, fluids: Mapping[str, Fluid]
 ) -> Iterator[Candidate]:
     """The components' constants. A flow that was written as a volume gets the density of its fluid."""
-    densities = {
-        _property(components[port.component], port.variable, "cp"): fluids[circuit.fluid].density
-        for circuit in circuits
-        for leg in circuit.legs
-        for port in (leg.outlet, leg.inlet)
-    }
+    ports = ((port, fluids[circuit.fluid].density) for circuit in circuits for port in _ports(circuit))
+    densities = {_property(components[port.component], port.variable, "cp"): rho for port, rho in ports}
     for constant in constants_of(components):
         component, name = components[constant.target.component], constant.target.variable
         if component.values[name].by_volume and (cp := _property(component, name, "cp")) and cp in densities:
@@ -66,6 +62,10 @@ def weighed_constants(
             mass = component.value(name) * (own.value if own else densities[cp]) / WATER_DENSITY
             constant = replace(constant, source=Setting(mass, constant.location))
         yield constant
+
+
+def _ports(circuit: Circuit) -> list[Ref]:
+    return [port for leg in circuit.legs for port in (leg.outlet, leg.inlet)]
 
 
 def _property(component: ScenarioComponent, name: str, key: str) -> Ref | None:
