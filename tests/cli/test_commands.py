@@ -161,6 +161,7 @@ def test_help_imports_nothing_heavy():
         ("sweep pumped-dhw --days 1 --vary store.nodes=1 --jobs 1", "sweep.csv"),
     ],
 )
+@pytest.mark.slow
 def test_results_are_written_though_nobody_reads_the_table_or_the_warnings(command, file, tmp_path):
     reading, writing = os.pipe()
     os.close(reading)

@@ -14,7 +14,7 @@ from solarfmu.master.system import Ref
 from solarfmu.scenario.assemble import weather_signals
 from solarfmu.simulation.loading import load_scenario
 
-pytestmark = needs_omc
+pytestmark = [needs_omc, pytest.mark.slow]
 
 ROOM = """model Room
   input Real T_out(unit="K", start=0), T_next(unit="degC", start=0), flow_in(unit="l/min", start=0);

@@ -97,6 +97,7 @@ def test_every_fmu_equals_fmpy_with_other_choices_and_booleans(share, tmp_path):
 
 
 @needs_omc
+@pytest.mark.slow
 def test_a_system_fmu_equals_fmpy(tmp_path):
     command = ["export", "pumped-dhw", "--weather-inside", "--days", "1", "--out"]
     paths = tmp_path / "plain" / "heater.fmu", tmp_path / "heater.fmu"

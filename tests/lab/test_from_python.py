@@ -83,6 +83,7 @@ def test_a_dataframe_takes_the_place_of_its_own_sequence_alone(from_files):
         lambda seconds: pd.Timestamp("2024-06-01", tz="Europe/Vienna") + elapsed(seconds),
     ],
 )
+@pytest.mark.slow
 def test_a_loggers_dataframes_are_timed_by_their_index(index, from_files):
     assert solarfmu.fit(*logged(index)).parameters == pytest.approx(from_files.parameters, rel=1e-6)
 

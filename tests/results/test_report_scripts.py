@@ -91,6 +91,7 @@ def test_the_charts_over_time_zoom_together(tmp_path):
     assert seen_by(ZOOMING, tmp_path) == {action: [days, days] for action, days in expected.items()}
 
 
+@pytest.mark.slow
 def test_a_sweep_charts_the_cases_that_are_chosen(tmp_path):
     volumes, tilts = ["400 L", "200 L", "300 L"], ["20 deg", "50 deg"]
     grid = {"weather.sky": ["isotropic", "perez"], "store.volume": volumes, "collector.tilt": tilts}

@@ -150,6 +150,7 @@ def test_a_gap_in_a_series_and_a_name_with_another_unit_are_warned_of():
     assert len(notes) == 2 and "is read in 'K'" in notes[0] and "no rows for 5 h" in notes[1]
 
 
+@pytest.mark.slow
 def test_a_sweep_takes_all_of_these_and_resumes_only_for_the_same_data(tmp_path):
     import pvlib
 
