@@ -16,7 +16,7 @@ def test_line_ends_do_not_count_but_the_division_into_items_does(tmp_path):
 
 
 def test_the_quick_scan_of_bundled_files_finds_what_a_full_parse_does():
-    sources = imported_files(["solarfmu", *(kind.__module__ for kind in bundled_components().values())])
+    sources = imported_files("solarfmu", *(kind.__module__ for kind in bundled_components().values()))
     assert len(sources) > 250
     for name, path in sources.items():
         as_a_users = imports_of(name.replace("solarfmu", "other"), path)

@@ -61,7 +61,7 @@ def _physics(component: type[Component]) -> dict[str, bytes]:
         relative = re.sub(rb"(?m)^([ \t]*from )solarfmu(\.|(?= ))", rb"\1" + dots, source)
         files["/".join(parts) + ".py"] = relative
 
-    for name, path in (sources_of(component).files | imported_files([record.__name__])).items():
+    for name, path in (sources_of(component).files | dict(imported_files(record.__name__))).items():
         source = path.read_bytes()
         if re.search(rb"(?m)^[ \t]*import solarfmu\b", source):
             raise InputError(f"{path}: write 'from solarfmu.component import ...', not 'import solarfmu'.")

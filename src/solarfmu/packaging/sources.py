@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -26,12 +26,12 @@ class Sources:
 
     entry: str
     own: dict[str, Path]
-    bundled: dict[str, Path]
+    bundled: Mapping[str, Path]
 
     @property
     def files(self) -> dict[str, Path]:
         """The bundled modules and the user's files together."""
-        return self.bundled | self.own
+        return {**self.bundled, **self.own}
 
 
 def source_file(component: type) -> Path:
@@ -42,10 +42,10 @@ def source_file(component: type) -> Path:
 def sources_of(component: type) -> Sources:
     """A component's files, found by following its imports."""
     if bundled_file(component.__module__):
-        return Sources(component.__module__, {}, imported_files([component.__module__]))
+        return Sources(component.__module__, {}, imported_files(component.__module__))
     path = source_file(component)
     imported = (MOVED.get(name, name) for name in imports_of(_USER_MODULE, path) if "." in name)
-    return Sources(_USER_MODULE, {_USER_MODULE: path}, imported_files(imported))
+    return Sources(_USER_MODULE, {_USER_MODULE: path}, imported_files(*imported))
 
 
 def constants_of(component: type) -> str:

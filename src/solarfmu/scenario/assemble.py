@@ -159,10 +159,10 @@ def recorded_outputs(scenario: Scenario) -> list[Ref]:
     used = {(ref.component, element_of(ref.variable)) for ref in mentioned}
 
     def is_recorded(component: ScenarioComponent, v: Variable) -> bool:
-        if v.causality != "output" or v.is_beyond_count(component.value):
-            return False
         # An energy term is recorded even in an untouched element, whose defaults may make it work.
         group = element_of(v.name)
-        return not group or (component.name, group) in used or bool(v.role_in("energy"))
+        in_use = not group or (component.name, group) in used or bool(v.role_in("energy"))
+        return in_use and not v.is_beyond_count(component.value)
 
-    return [Ref(c.name, v.name) for c in components for v in c.variables.values() if is_recorded(c, v)]
+    outputs = ((c, v) for c in components for v in c.variables.values() if v.causality == "output")
+    return [Ref(c.name, v.name) for c, v in outputs if is_recorded(c, v)]

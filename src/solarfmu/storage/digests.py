@@ -8,7 +8,7 @@ import hashlib
 import importlib.util
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.metadata import PackageNotFoundError, version
@@ -31,7 +31,7 @@ def digest(*items: bytes | str | Path) -> str:
 def source_digest(*modules: str) -> str:
     """The digest of some bundled modules, of those that they import, and of the C files and templates beside
     them. It is the same on every platform."""
-    sources = list(imported_files(modules).values())
+    sources = list(imported_files(*modules).values())
     folders = dict.fromkeys(path.parent for path in sources)
     beside = (sorted(f.glob(pattern), key=str) for f in folders for pattern in ("c/*.[ch]", "*.j2"))
     return digest(*sources, *(path for paths in beside for path in paths))
@@ -40,7 +40,7 @@ def source_digest(*modules: str) -> str:
 @cache
 def library_versions(*modules: str) -> str:
     """The versions of the installed libraries that some bundled modules import, directly or not."""
-    return " ".join(map(_version, libraries_of(imported_files(modules).items())))
+    return " ".join(map(_version, libraries_of(imported_files(*modules).items())))
 
 
 @cache
@@ -53,7 +53,8 @@ def bundled_file(module: str) -> Path | None:
     return None
 
 
-def imported_files(modules: Iterable[str]) -> dict[str, Path]:
+@cache
+def imported_files(*modules: str) -> Mapping[str, Path]:
     """The files of the bundled modules among these, and of all that they import, sorted by module name."""
     found: dict[str, Path] = {}
     pending = list(modules)
