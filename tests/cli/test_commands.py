@@ -31,6 +31,7 @@ def test_list(capsys):
     assert "pumped-dhw" in printed.split()
 
 
+@pytest.mark.slow
 def test_the_index_lists_the_pages_in_its_folder_by_family(tmp_path):
     out = ["--out", str(tmp_path)]
     assert main(["build", "Pump", "House", *out]) == 0

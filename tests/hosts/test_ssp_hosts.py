@@ -135,6 +135,7 @@ def mixed_types(tmp_path, write):
 
 
 @each_host
+@pytest.mark.slow
 def test_choices_arrive_and_links_may_join_two_types(host, mixed_types):
     rows = host(mixed_types, ["pump.outlet.m_flow", "fan.P"])
     assert (rows["pump.outlet.m_flow"][-1], rows["fan.P"][-1]) == (2.6, 25.0)

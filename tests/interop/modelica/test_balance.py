@@ -22,6 +22,7 @@ def all_connectors(model):
 
 
 @needs_omc
+@pytest.mark.slow
 def test_each_model_is_balanced_alone_extended_and_with_all_its_connectors(package, tmp_path):
     classes, checked = [], []
     for name, model in MODELS.items():

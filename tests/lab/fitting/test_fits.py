@@ -103,6 +103,7 @@ def test_the_sky_and_wind_terms_are_found_where_they_act(example, tmp_path):
     assert (model["a4"], model["a6"]) == pytest.approx((0.4, 0.01), rel=0.03)
 
 
+@pytest.mark.slow
 def test_refining_makes_the_simulation_fit_better():
     test, plain, _, _ = fitted("example-collector")
     _, refined, fit, estimates = fitted("example-collector", refine=True)

@@ -64,6 +64,7 @@ def failure(capsys, path, *options):
     return f"{last['name']}: {last['detail']}"
 
 
+@pytest.mark.slow
 def test_the_third_command_says_that_it_reproduces(built, capsys):
     assert main(["check", str(built[0]), "--sha256", hashlib.sha256(built[0].read_bytes()).hexdigest()]) == 0
     out, err = capsys.readouterr()
@@ -72,6 +73,7 @@ def test_the_third_command_says_that_it_reproduces(built, capsys):
     assert "synthetic" in err
 
 
+@pytest.mark.slow
 def test_another_host_finds_the_fitted_defaults_and_the_datasheet(built):
     path, model = built
     assert validate_fmu(str(path)) == []
@@ -82,6 +84,7 @@ def test_another_host_finds_the_fitted_defaults_and_the_datasheet(built):
 
 
 @pytest.mark.parametrize("sign", [False, True])
+@pytest.mark.slow
 def test_a_changed_parameter_fails_wherever_it_is_changed(built, tmp_path, capsys, sign):
     path, model = built
     eta, other = model["eta0_b"], model["eta0_b"] + 1e-6
@@ -96,12 +99,14 @@ def test_a_changed_parameter_fails_wherever_it_is_changed(built, tmp_path, capsy
         )
 
 
+@pytest.mark.slow
 def test_changed_physics_fails_the_replay_even_with_a_new_manifest(built, tmp_path, capsys):
     zero, other = struct.pack("d", -273.15), struct.pack("d", -273.16)
     copy = changed(built[0], tmp_path / "x.fmu", "binaries", lambda c: c.replace(zero, other), sign=True)
     assert re.match(r"reference run: '\w+' deviates by", failure(capsys, copy))
 
 
+@pytest.mark.slow
 def test_other_changes_fail(built, tmp_path, capsys):
     path, copy = built[0], tmp_path / "x.fmu"
     assert "is missing" in failure(capsys, changed(path, copy, REFERENCE, lambda _: None))
@@ -117,6 +122,7 @@ def test_other_changes_fail(built, tmp_path, capsys):
     assert "is added" in failure(capsys, copy)
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_checked_is_bad_input(built, tmp_path, write, capsys):
     plain = changed(built[0], tmp_path / "x.fmu", MANIFEST, lambda _: None)
     for path, message in ((plain, "holds no reference run"), (write("y.fmu", "text"), "not a zip archive")):

@@ -101,6 +101,7 @@ def outputs(name, values, changed):
 
 
 @pytest.mark.parametrize("name", [name for name, c in COMPONENTS.items() if declared_usage(c)[0]])
+@pytest.mark.slow
 def test_what_is_said_to_have_no_effect_has_none(name):
     """With the default choices and with others, each such variable is moved, and no output may follow."""
     variables, chance, tried = variables_of(COMPONENTS[name]), random.Random(1), 0
