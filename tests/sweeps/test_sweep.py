@@ -150,7 +150,8 @@ def test_changed_code_or_runtime_changes_the_fingerprint(tmp_path, monkeypatch):
     found = {Packer(runtime).fingerprint(scenario) for runtime in ("native", "python")}
     copies = {name: shutil.copytree(folder, tmp_path / name) for name, folder in digests._FOLDERS.items()}
     monkeypatch.setattr(digests, "_FOLDERS", copies)
-    monkeypatch.setattr(digests, "bundled_file", digests.bundled_file.__wrapped__)  # both without their cache
+    for name in ("bundled_file", "imported_files"):  # without their caches
+        monkeypatch.setattr(digests, name, getattr(digests, name).__wrapped__)
     monkeypatch.setattr(packed_case, "source_digest", digests.source_digest.__wrapped__)
     assert Packer("native").fingerprint(scenario) in found
     for name in (
