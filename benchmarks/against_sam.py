@@ -1,5 +1,6 @@
 """Times `sam-reference` beside NREL-PySAM. Needs the extra "benchmark"."""
 
+import shutil
 from functools import partial
 from typing import Any
 
@@ -9,7 +10,7 @@ from PySAM import Swh
 from timing import peak_memory, print_table, side_by_side
 
 import solarfmu
-from solarfmu.storage.cache import clear_values
+from solarfmu.storage.cache import cache_folder
 from solarfmu.weather.readers import weather_path
 
 
@@ -41,7 +42,7 @@ def ours(site: str, minutes: int, fixed: bool = False) -> dict[str, Any]:
 
 def first_call(site: str, minutes: int, fixed: bool = False) -> None:
     """With the weather file to read and the sun to find. The FMUs are built and the libraries imported."""
-    clear_values()
+    shutil.rmtree(cache_folder() / "values", ignore_errors=True)
     ours(site, minutes, fixed)
 
 

@@ -31,6 +31,8 @@ _MOST_ROWS = 18_000
 # Weather that begins or ends this near to midnight is taken to do so at midnight; its end values hold.
 _LEEWAY = 3600.0
 
+Folders = Mapping[str, Path]
+
 
 def weather_signals(scenario: Scenario) -> WeatherSignals | None:
     """The scenario's weather, read now. What had to be assumed or filled in is given as warnings."""
@@ -55,7 +57,7 @@ def placed(file: SeriesFile, weather: Weather | None, clock: Clock) -> AlignedSe
     return AlignedSeries(file, weather, clock.start, clock.stop)
 
 
-def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSignals | None) -> System:
+def assemble(scenario: Scenario, folders: Folders, signals: WeatherSignals | None, clock: Clock) -> System:
     """The system of a scenario, given the folder of each component's FMU."""
     components, wiring, weather = [], scenario.wiring, signals.weather if signals else None
     calendar = calendar_of(weather, scenario.simulation.summer_time)
@@ -69,11 +71,9 @@ def assemble(scenario: Scenario, folders: Mapping[str, Path], signals: WeatherSi
     planes = dict.fromkeys(one.plane_of for one in wiring.weather)
     sources = {name: signals_for(scenario, name, signals) for name in planes if signals}
     boundaries = [BoundaryCondition(sources[one.plane_of], one.signal, one.target) for one in wiring.weather]
-    if wiring.series:
-        clock = clock_of(scenario, weather)
-        for one in wiring.series:
-            series = placed(one.file, weather, clock).series(one.values)
-            boundaries.append(BoundaryCondition(series, "value", one.target))
+    for one in wiring.series:
+        series = placed(one.file, weather, clock).series(one.values)
+        boundaries.append(BoundaryCondition(series, "value", one.target))
     for target in scenario.wiring.driven:
         first = np.full(2, scenario.components[target.component].value(target.variable))
         boundaries.append(BoundaryCondition(Series(np.arange(2.0), {"value": first}), "value", target))

@@ -35,5 +35,5 @@ def prepare(
     for warning in scenario_warnings(scenario, weather, clock):
         warn(warning)
     build_all([loop_library(), *products.values()], progress)
-    system = assemble(scenario, folders | {name: p.folder() for name, p in products.items()}, signals)
-    return system, clock, signals
+    folders |= {name: product.folder() for name, product in products.items()}
+    return assemble(scenario, folders, signals, clock), clock, signals

@@ -97,11 +97,6 @@ def cached_value(compute: Callable[[], T], *inputs: object) -> T:
     return cast(T, pickle.loads(content))  # so that, as an input, it has the same digest now as later
 
 
-def clear_values() -> None:
-    """Remove every cached value. The folders stay."""
-    shutil.rmtree(cache_folder() / _VALUES, ignore_errors=True)
-
-
 @cache
 def _resolved(folder: str) -> Path:
     return Path(folder).resolve()
