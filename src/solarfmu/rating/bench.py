@@ -61,7 +61,7 @@ class Bench:
         for name in self._changes:
             if name not in settings or name.casefold() in map(str.casefold, added):
                 fix = "" if self._is_reference else ", or change it in a procedure that extends this one"
-                raise self._settings[name].location.error(f"the procedure sets this. Remove it{fix}.")
+                raise self._settings[name].error(f"the procedure sets this. Remove it{fix}.")
         return scenario_of(self.path, _without_idle_series(settings, self.own))
 
     def warnings(self) -> Iterator[str]:

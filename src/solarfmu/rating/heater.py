@@ -210,7 +210,7 @@ def _meets(totals: Totals, procedure: Procedure) -> bool:
 
 def _row(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) -> Row:
     if not (rated["demand"] > 0 and _bought(reference, procedure) > 0):
-        raise procedure.load(case.load)["type"].location.error(
+        raise procedure.load(case.load)["type"].error(
             "this load has no demand, or the reference heater buys nothing for it. Check its draws, that "
             "its T_set is above the mains, and the reference."
         )

@@ -99,7 +99,7 @@ def _with_files_read(settings: Settings, key: str) -> Settings:
     if not filed:
         return settings
     if not (at := own.get("temperature")):
-        raise own[f"{filed[0]}.{next(iter(under(own, filed[0])))}"].location.error(
+        raise own[f"{filed[0]}.{next(iter(under(own, filed[0])))}"].error(
             'in a scenario a property is constant. Say where to read it, as in temperature = "50 degC".'
         )
     curves = {name: property_curve(own, name) for name in filed}

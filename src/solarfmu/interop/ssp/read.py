@@ -134,7 +134,7 @@ def _link(route: Route, components: Components) -> Candidate:
         link = link_of(route)
     constant = components[link.target.component].values.get(link.target.variable)
     if constant and constant.location.layer == _OVERRIDES:
-        raise constant.location.error(f"this input is fed by {link.source}. Change that in the scenario.")
+        raise constant.error(f"this input is fed by {link.source}. Change that in the scenario.")
     location = replace(route.location, layer=_CONNECTIONS)
     return Candidate(link.target, link, "connection", location, keeps_constant=True)
 

@@ -71,5 +71,5 @@ def read_fluid(settings: Settings, key: str, folder: Path) -> LoopFluid:
         return WATER
     for name in PROPERTIES:
         if name not in own and not under(own, name):
-            raise next(iter(own.values())).location.error(f"the fluid's {name} is missing. Add it.")
+            raise next(iter(own.values())).error(f"the fluid's {name} is missing. Add it.")
     return LoopFluid(*(Curve(*property_curve(own, name, folder)) for name in PROPERTIES))
