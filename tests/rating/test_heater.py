@@ -10,6 +10,7 @@ from subsets import slow_except
 import solarfmu
 from solarfmu import InputError
 from solarfmu.cli import main
+from solarfmu.config.settings import names_in
 from solarfmu.packaging.catalog import bundled_procedures
 from solarfmu.rating.procedure import read_procedure
 from solarfmu.sweeps import pools, worker
@@ -188,7 +189,7 @@ reference.heater.efficiency = 0.5
         ("ics", HOURLY | {"loads": {"M": {"type": "Pipe"}}}, {}, "loads.M.type: this is no hot water load"),
         ("ics", HOURLY | {"loads": {"M": {"type": "HotWaterEvents"}}}, {}, "this load has no demand"),
         ("ics", HOURLY | {"reference": {"store": {"volum": 1}}}, {}, r"<procedure>, reference.store.volum"),
-        ("ics", HOURLY | {"loads": {"m": {"delay": "1 h"}}}, {}, "'m' has no type.*Did you mean 'M'"),
+        ("ics", HOURLY | {"loads": {"Mm": {"delay": "1 h"}}}, {}, "'Mm' has no type.*Did you mean 'M'"),
         ("ics", HOURLY | {"reference": {"store.T_ambient": "5 degC"}}, {}, "T_ambient: the procedure sets"),
         ("ics", HOURLY, {"overrides": {"ics.TILT": "10 deg"}}, "the procedure sets this"),
         ("ics", {"loads": {"a": {"type": "HotWaterLoad"}}}, {}, "reference: there is none"),
@@ -208,7 +209,7 @@ def test_part_of_a_year_is_refused(write):
 @pytest.mark.parametrize("name", bundled_procedures())
 def test_each_constant_of_a_bundled_procedure_has_its_source(name):
     settings = read_procedure(name).settings
-    sources = tuple(key.removeprefix("sources.") for key in settings if key.startswith("sources."))
+    sources = tuple(names_in(settings, "sources"))
     constants = [key for key in settings if "." in key and not key.startswith("sources.")]
     assert constants and [key for key in constants if not key.startswith(sources)] == []
 

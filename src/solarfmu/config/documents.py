@@ -20,13 +20,11 @@ IN_MEMORY = Path("<scenario>")  # stands for the file of a dict; paths in it sta
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
-def document_path(
-    name: str | os.PathLike[str], folder: Path, bundled: Mapping[str, Path], noun: str, any_case: bool = True
-) -> Path:
+def document_path(name: str | os.PathLike[str], folder: Path, bundled: Mapping[str, Path], noun: str) -> Path:
     """The file `name` in a folder, or else the bundled file of that name. A refusal calls it a `noun`."""
     if is_file(path := folder / name):
         return path
-    known = spelled(str(name), bundled) if any_case else str(name)
+    known = spelled(str(name), bundled)
     check_name(known, bundled, noun, (other for other in files_beside(path) if other.endswith(".toml")))
     return bundled[known]
 
@@ -36,8 +34,8 @@ def read_document(path: Path, given: Mapping[str, Any] | None = None) -> dict[st
 
     If a dict is `given`, it replaces the file and needs no format number.
     """
-    document = _parse(path) if given is None else {"format": FORMAT} | taken(given)
-    number = document.pop(spelled("format", document), None)
+    document = _parse(path) if given is None else dict(taken(given))
+    number = document.pop(spelled("format", document), None if given is None else FORMAT)
     if type(number) is not int or number != FORMAT:
         newer = type(number) is int and number > FORMAT
         fix = "Upgrade solarfmu." if newer else f"Put 'format = {FORMAT}' on the first line."

@@ -11,8 +11,9 @@ from ..core.conversion import conversion
 from ..core.series import Floats
 from ..errors import InputError
 from ..tabular.fluid_table import read_property
+from .keys import Outline
 from .quantities import to_si
-from .sections import Section, in_unit, read_section
+from .sections import Section, in_unit, outline_of, read_section
 from .settings import Settings, under
 
 # The unit of each property, and its lowest and highest plausible value.
@@ -43,6 +44,12 @@ class CurveSection(Section):
 
     file: str
     unit: str
+
+
+# The keys that describe a fluid's properties
+PROPERTY_KEYS: dict[str, Outline] = {"concentration": {}} | dict.fromkeys(
+    PROPERTIES, outline_of(CurveSection)
+)
 
 
 def property_curve(fluid: Settings, name: str, folder: Path | None = None) -> tuple[Floats, Floats]:

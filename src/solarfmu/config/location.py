@@ -9,11 +9,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..tabular.text import read_text
-
-
-def dotted(name: str) -> str:
-    """A name with its indices in brackets: "hx.1.UA" and "hx[1].UA" are both the latter."""
-    return re.sub(r"\.(\d+)(?=\.|$)", r"[\1]", name)
+from .keys import dotted
 
 
 @dataclass(frozen=True)
@@ -54,20 +50,23 @@ class SourceLocation:
             keys = _keys_by_line(read_text(self.file))
         except InputError:
             return 0
-        best, best_length = 0, 0
+        best, best_length, own = 0, 0, dotted(_bare(self.key))
         for number, key in keys:
-            encloses = self.key.startswith((f"{key}.", f"{key}["))
-            if self.key == key or encloses or key.startswith(f"{self.key}."):
-                length = min(len(key), len(self.key))
+            if own == key or own.startswith((f"{key}.", f"{key}[")) or key.startswith(f"{own}."):
+                length = min(len(key), len(own))
                 best, best_length = (number, length) if length > best_length else (best, best_length)
         return best
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"""["'\s]""", "", text).casefold()
 
 
 @lru_cache(maxsize=16)
 def _keys_by_line(text: str) -> list[tuple[int, str]]:
     table, keys = "", []
     for number, line in enumerate(text.split("\n"), 1):
-        line = re.sub(r"""["'\s]""", "", line)
+        line = _bare(line)
         if header := re.fullmatch(r"\[+(.+?)\]{1,2}(#.*)?", line):
             table = f"{header[1]}."
             keys.append((number, dotted(header[1])))

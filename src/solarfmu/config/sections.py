@@ -1,12 +1,13 @@
 """Tables that have fixed keys, checked by pydantic."""
 
 from functools import partial
-from typing import Annotated, Any, TypeVar, get_origin
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from ..errors import suggest
+from ..errors import spelled, suggest
 from ..tabular.in_memory import InMemory
+from .keys import NamedValues, Outline, split_key
 from .location import SourceLocation
 from .quantities import to_si
 from .settings import Settings, under
@@ -34,30 +35,55 @@ class Section(BaseModel):
 S = TypeVar("S", bound=Section)
 
 
+def outline_of(kind: type[Section]) -> dict[str, Outline]:
+    """The keys of a section, for `flatten`."""
+    return {name: NamedValues() if _takes_names(kind, name) else {} for name in kind.model_fields}
+
+
+def _takes_names(kind: type[Section], key: str) -> bool:
+    return get_origin(kind.model_fields[key].annotation) is dict
+
+
+def _choice(value: Any, annotation: Any) -> Any:
+    """A value in the letter case of the option that it spells, if the annotation has options."""
+    if get_origin(annotation) is Literal:
+        return spelled(value, get_args(annotation)) if isinstance(value, str) else value
+    for inner in get_args(annotation):
+        value = _choice(value, inner)
+    return value
+
+
 def read_section(kind: type[S], settings: Settings, key: str, defaults: dict[str, Any] | None = None) -> S:
     """Read and check one table of the settings.
 
     Args:
         kind: The section's class.
         settings: All the settings.
-        key: The table's dotted name.
+        key: The table's key.
         defaults: Values for keys that the table does not give.
 
     Raises:
         InputError: A key is unknown or missing, or its value is invalid.
     """
     own = under(settings, key)
-    if key in settings:
-        raise settings[key].error(f"this is a table. Write [{key}], and its keys below.")
+    for other, setting in settings.items():
+        if other == key or other.startswith(f"{key}["):
+            raise setting.error(f"this is a table. Write [{key}], and its keys below.")
     values: dict[str, Any] = dict(defaults or {})
     locations: dict[str, SourceLocation] = {}
     for name, setting in own.items():
-        head, _, item = name.partition(".")
-        if head not in kind.model_fields:
+        head, rest = split_key(name)
+        if (head := spelled(head, kind.model_fields)) not in kind.model_fields:
             raise setting.error(f"there is no such key. {suggest(head, kind.model_fields)}")
-        if bool(item) != (get_origin(kind.model_fields[head].annotation) is dict):
-            raise setting.error("this takes one value." if item else "this takes a table, { name = ... }.")
-        values[head] = {**values.get(head, {}), item: setting.value} if item else setting.value
+        if not _takes_names(kind, head):
+            if rest:
+                raise setting.error("this takes one value.")
+            values[head] = _choice(setting.value, kind.model_fields[head].annotation)
+        elif not rest.startswith("."):
+            raise setting.error("this takes a table, { name = ... }.")
+        else:
+            item, deeper = split_key(rest[1:])
+            values[head] = {**values.get(head, {}), item + deeper: setting.value}
         locations.setdefault(head, setting.location)
     try:
         return kind.model_validate(values)

@@ -1,6 +1,5 @@
-"""Settings: the values of a document by dotted key, each with its source location."""
+"""Settings: the values of a document by key, each with its source location."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +7,8 @@ from typing import Any
 
 from ..errors import InputError
 from ..packaging.class_source import type_text
-from .location import SourceLocation, dotted
+from .keys import NamedTables, Outline, follow, split_key
+from .location import SourceLocation
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,21 @@ class Setting:
 Settings = dict[str, Setting]
 
 
-def flatten(document: Mapping[str, Any], file: Path | None) -> Settings:
-    """A document's values by dotted key."""
-    return dict(item for name, value in document.items() for item in flatten_value(name, value, file, 0))
+def flatten(
+    document: Mapping[str, Any], file: Path | None, outline: Outline | None = None, layer: int = 0
+) -> Settings:
+    """A document's values by key. Fixed keys take the letter case that they have in the outline."""
+    settings: Settings = {}
+    for key, setting in _in_table("", outline or {}, document, file, layer):
+        if key in settings:
+            raise setting.error("this is given twice. Remove one.")
+        settings[key] = setting
+    return settings
 
 
 def names_in(settings: Settings, section: str) -> list[str]:
     """The names of the tables in a section, in the order written."""
-    return list(dict.fromkeys(re.split(r"[.\[]", key)[0] for key in under(settings, section)))
+    return list(dict.fromkeys(split_key(key)[0] for key in under(settings, section)))
 
 
 def under(settings: Settings, prefix: str) -> Settings:
@@ -44,22 +51,27 @@ def under(settings: Settings, prefix: str) -> Settings:
     return {key[len(prefix) :]: setting for key, setting in settings.items() if key.startswith(prefix)}
 
 
-def flatten_value(key: str, value: Any, file: Path | None, layer: int) -> Iterator[tuple[str, Setting]]:
-    """The settings that one value gives: itself, or those of its tables under their dotted keys."""
-    if isinstance(value, Mapping) and set(value) != {"values", "unit"}:
-        if not value and key.count(".") == 1 and key.startswith(("components.", "circuits.", "fluids.")):
-            raise SourceLocation(file, key).error("this table is empty. Fill it in or remove it.")
-        for name, item in value.items():
-            yield from flatten_value(dotted(f"{key}.{name}"), item, file, layer)
-    elif isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
-        for index, item in enumerate(value, 1):
-            yield from flatten_value(f"{key}[{index}]", item, file, layer)
-    else:
+def _in_table(
+    table: str, outline: Outline, content: Mapping[str, Any], file: Path | None, layer: int
+) -> Iterator[tuple[str, Setting]]:
+    for written, value in content.items():
+        key, below = follow(table, outline, str(written), value)
         location = SourceLocation(file, key, layer)
-        if isinstance(value, type):
-            with location.in_errors():
-                value = type_text(value)
-        yield key, Setting(value, location)
+        if isinstance(value, Mapping) and set(value) != {"values", "unit"}:
+            if not value and isinstance(outline, NamedTables):
+                raise location.error("this table is empty. Fill it in or remove it.")
+            yield from _in_table(key, below, value, file, layer)
+        elif isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
+            if below or isinstance(outline, NamedTables):
+                example = f"{key}.NAME" if isinstance(below, NamedTables) else key
+                raise location.error(f"this is no list of tables. Write [{example}], in single brackets.")
+            for index, item in enumerate(value, 1):
+                yield from _in_table(f"{key}[{index}]", {}, item, file, layer)
+        else:
+            if isinstance(value, type):
+                with location.in_errors():
+                    value = type_text(value)
+            yield key, Setting(value, location)
 
 
 def remove_key(settings: Settings, key: str) -> bool:

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from ..component import Component
+from ..config.keys import split_key
 from ..config.location import SourceLocation
 from ..config.settings import Settings, under
 from ..config.values import component_values
 from ..core.units import DISPLAY_UNITS, displayed
 from ..core.variable import Variable
-from ..errors import suggest
+from ..errors import known_name, suggest
 from ..packaging.catalog import bundled_components
 from ..packaging.interface import variables_of
 
@@ -68,20 +69,20 @@ def read_model(settings: Settings, path: Path) -> Model:
         location = SourceLocation(path, "component")
         raise location.error('the type is missing. Under [component], add type = "Collector".')
     kind, bundled = own.pop("type"), bundled_components()
-    if (name := str(kind.value)) not in bundled:
-        raise kind.error(f"there is no component '{name}'. {suggest(name, bundled)}")
-    variables = variables_of(bundled[name])
+    with kind.location.in_errors():
+        component = bundled[known_name(str(kind.value), bundled, "component")]
+    variables = variables_of(component)
     values = component_values(own, variables)
     for name, setting in values.items():
         if variables[name].causality != "parameter" and not is_setting(name):
             raise setting.error(f"'{name}' is an input. Remove it: only parameters belong here.")
-    return Model(bundled[kind.value], {name: float(setting.value) for name, setting in values.items()})
+    return Model(component, {name: float(setting.value) for name, setting in values.items()})
 
 
 def refuse_unknown(settings: Settings, valid: Sequence[str]) -> None:
     """Refuse a key whose first part is not among the valid ones."""
     for key, setting in settings.items():
-        if (first := re.split(r"[.\[]", key)[0]) not in valid:
+        if (first := split_key(key)[0]) not in valid:
             raise setting.error(f"there is no key '{first}' here. {suggest(first, valid)}")
 
 

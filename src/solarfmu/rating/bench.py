@@ -8,6 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from ..config.documents import Source
+from ..config.keys import key_of
 from ..config.location import SourceLocation
 from ..config.settings import Setting, Settings, names_in, under
 from ..errors import InputError
@@ -81,7 +82,7 @@ class Bench:
             monthly = {"mains": Setting("monthly", location), "T_mains_monthly": Setting(texts, location)}
             own = (monthly if len(mains) > 1 else {"T_mains": Setting(texts[0], location)}) | own
         if classes := procedure.report.classes:
-            location = procedure.settings[f"report.classes.{next(iter(classes))}"].location
+            location = procedure.settings[key_of("report.classes", next(iter(classes)))].location
             own["quality.T_limit"] = Setting([f"{T!r} K" for T in classes.values()], location)
         return own
 
@@ -164,6 +165,7 @@ def _hot_water_load(scenario: Scenario) -> str:
 def _without_idle_series(settings: Settings, own: Scenario) -> Settings:
     """Leave out the input series that only the scenario's own load used."""
     sources = [str(s.value).casefold() for key, s in settings.items() if not key.startswith("series.")]
-    prefixes = (f"{name}." for name in names_in(own.settings, "series"))
-    idle = tuple(f"series.{p}" for p in prefixes if not any(s.startswith(p.casefold()) for s in sources))
+    names = names_in(own.settings, "series")
+    unused = (name for name in names if not any(s.startswith(f"{name.casefold()}.") for s in sources))
+    idle = tuple(f"{key_of('series', name)}." for name in unused)
     return {key: setting for key, setting in settings.items() if not key.startswith(idle)}

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from .. import __version__
+from ..config.keys import split_key
 from ..config.settings import under
 from ..lab.documents import written
 from ..lab.fitting import evidence_tables
@@ -51,7 +52,8 @@ def input_digests(scenarios: Sequence[Scenario], request: RatingRequest) -> list
 def rating_html(rating: Rated, scenarios: Sequence[Scenario], request: RatingRequest) -> str:
     """A Rating as one page that needs no other file. The first scenario is the rated one."""
     procedure, files = request.procedure, _files(scenarios, request)
-    sources = under(procedure.settings, "sources") if procedure else {}
+    stated = under(procedure.settings, "sources") if procedure else {}
+    sources = {"".join(split_key(key)): setting for key, setting in stated.items()}
     return render_page(
         "rating/rating.html.j2",
         title=rating.title,

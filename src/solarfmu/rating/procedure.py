@@ -1,7 +1,6 @@
 """A procedure: the loads, the conditions and the reference heater of a rating, from a TOML file."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,18 +9,18 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from ..config.documents import Source, document_path, read_document
+from ..config.keys import NamedTables, NamedValues, Outline, key_of, split_key
 from ..config.location import SourceLocation
 from ..config.quantities import to_si
-from ..config.sections import Names, Section, in_unit, read_section
+from ..config.sections import Names, Section, in_unit, outline_of, read_section
 from ..config.settings import Settings, flatten, names_in, under
 from ..config.values import as_list
 from ..errors import InputError, spelled, suggest
 from ..lab.documents import refuse_unknown
-from ..packaging.catalog import bundled_procedures
+from ..packaging.catalog import bundled_components, bundled_procedures
+from ..packaging.interface import variables_of
 
 _LOADS = ("HotWaterEvents", "HotWaterLoad")
-_TOP = ("title", "description", "step", "select", "weather")
-_TABLES = ("conditions", "reference", "report", "loads", "sources")
 
 
 def _temperatures(value: Any) -> list[float]:
@@ -32,7 +31,9 @@ def _temperatures(value: Any) -> list[float]:
 
 
 def _tilt(value: Any) -> Any:
-    if value != "latitude" and not 0 <= (value := to_si(value, "rad")) <= math.pi / 2 + 1e-9:
+    if str(value).casefold() == "latitude":
+        return "latitude"
+    if not 0 <= (value := to_si(value, "rad")) <= math.pi / 2 + 1e-9:
         raise InputError('give an angle from 0 to 90 deg, or "latitude".')
     return value
 
@@ -87,12 +88,12 @@ class Procedure:
 
     def load(self, name: str) -> Settings:
         """The settings of a load's component."""
-        own = under(self.settings, f"loads.{name}")
+        own = under(self.settings, key_of("loads", name))
         return {key: setting for key, setting in own.items() if not key.startswith("reference.")}
 
     def reference(self, load: str) -> Settings:
         """The reference heater's `scenario`, and what is changed in it for a load."""
-        return under(self.settings, "reference") | under(self.settings, f"loads.{load}.reference")
+        return under(self.settings, "reference") | under(self.settings, key_of("loads", load, "reference"))
 
 
 def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
@@ -100,8 +101,8 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
     path = Path("<procedure>") if isinstance(source, Mapping) else _path_of(str(source), Path())
     files = [path]
     settings = _settings(path, files, source if isinstance(source, Mapping) else None)
-    refuse_unknown(settings, (*_TOP, *_TABLES))
-    at_top = {f"top.{key}": s for key, s in settings.items() if re.split(r"[.\[]", key)[0] in _TOP}
+    refuse_unknown(settings, list(_outline()))
+    at_top = {f"top.{key}": s for key, s in settings.items() if split_key(key)[0] in Top.model_fields}
     top = read_section(Top, at_top, "top")
     known = names_in(settings, "loads")
     if not known:
@@ -112,20 +113,34 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
         if name not in known:
             location = SourceLocation(path, "loads") if loads else settings["select"].location
             raise location.error(f"there is no load '{name}'. {suggest(name, known)}")
-    typed = [name for name in known if f"loads.{name}.type" in settings]
+    typed = [name for name in known if key_of("loads", name, "type") in settings]
     for name in known:
+        load = key_of("loads", name)
         if name not in typed:
-            location = next(s.location for key, s in settings.items() if key.startswith(f"loads.{name}"))
+            location = next(s.location for key, s in settings.items() if key.startswith(load))
             other = f" Or change an inherited one. {suggest(name, typed)}" if typed else ""
             raise location.error(f"the load '{name}' has no type. Give it {' or '.join(_LOADS)}.{other}")
-        if spelled(str((kind := settings[f"loads.{name}.type"]).value), _LOADS) not in _LOADS:
+        if spelled(str((kind := settings[f"{load}.type"]).value), _LOADS) not in _LOADS:
             raise kind.error(f"this is no hot water load. Give it the type {' or '.join(_LOADS)}.")
-        if not {"reference.scenario", f"loads.{name}.reference.scenario"} & settings.keys():
+        if not {"reference.scenario", f"{load}.reference.scenario"} & settings.keys():
             location = SourceLocation(path, "reference")
             raise location.error('there is none. Add scenario = "reference/electric" to it.')
     conditions = read_section(Conditions, settings, "conditions")
     report = read_section(Report, settings, "report")
     return Procedure(files, settings, top, conditions, report, list(dict.fromkeys(chosen)))
+
+
+def _outline() -> dict[str, Outline]:
+    reference: dict[str, Outline] = {"reference": {"scenario": {}}}
+    variables = (name for kind in _LOADS for name in variables_of(bundled_components()[kind]))
+    load: dict[str, Outline] = {split_key(name)[0]: {} for name in ("type", *variables)}
+    return outline_of(Top) | {
+        "conditions": outline_of(Conditions),
+        **reference,
+        "report": outline_of(Report),
+        "loads": NamedTables(load | reference),
+        "sources": NamedValues(),
+    }
 
 
 def _path_of(name: str, folder: Path) -> Path:
@@ -135,30 +150,52 @@ def _path_of(name: str, folder: Path) -> Path:
 def _settings(path: Path, files: list[Path], given: Mapping[str, Any] | None = None) -> Settings:
     """The settings of a file, on top of those of the files that it extends."""
     document, settings = read_document(path, given), Settings()
-    if "components" in document:
+    if spelled("components", document) in document:
         raise SourceLocation(path, "").error("this is a scenario. Name a procedure, such as eu-814-m.")
-    if "extends" in document:
+    if (extends := spelled("extends", document)) in document:
         with SourceLocation(path, "extends").in_errors():
-            base = _path_of(str(document.pop("extends")), path.parent)
+            base = _path_of(str(document.pop(extends)), path.parent)
             if base.resolve() in (file.resolve() for file in files):
                 raise InputError(f"{base} leads back to this file. Extend another.")
         files.append(base)
         settings = _settings(base, files)
-    own = flatten(document, path)
-    return {key: setting for key, setting in settings.items() if not _is_replaced(key, own)} | own
+    written, inherited = flatten(document, path, _outline()), names_in(settings, "loads")
+    own = {_as_inherited(key, written, inherited): setting for key, setting in written.items()}
+    folded = {_folded(key) for key in own}
+    return {key: s for key, s in settings.items() if not _is_replaced(key, folded)} | own
 
 
-def _is_replaced(inherited: str, own: Settings) -> bool:
-    """Whether a file's own settings discard an inherited key.
+def _load_of(key: str) -> tuple[str, str]:
+    """The start of a key as far as its load's name and a point, or "" if it has no load, and the rest."""
+    if not key.startswith("loads."):
+        return "", key
+    rest = split_key(key.removeprefix("loads."))[1][1:]
+    return key.removesuffix(rest), rest
+
+
+def _folded(key: str) -> str:
+    load, rest = _load_of(key)
+    return load + rest.casefold()
+
+
+def _as_inherited(key: str, own: Settings, inherited: list[str]) -> str:
+    """A key with its load's name spelled as the inherited one is. A load with a type keeps its name."""
+    load, rest = _load_of(key)
+    if not load or not rest or f"{load}type" in own:
+        return key
+    return spelled(load, [f"{key_of('loads', name)}." for name in inherited]) + rest
+
+
+def _is_replaced(inherited: str, own: set[str]) -> bool:
+    """Whether a file's own keys, which are folded, discard an inherited key.
 
     A new type discards the whole load, a new draw all of its draws, and a new reference scenario all changes
     to the old one. A change under [reference] discards the same key in every inherited load.
     """
-    rest = re.sub(r"^loads\.[^.]+\.", "", inherited)
-    load = inherited.removesuffix(rest)
-    if load and f"{load}type" in own:
+    load, rest = _load_of(_folded(inherited))
+    if load + rest in own or (load and f"{load}type" in own):
         return True
     if rest.startswith("draw["):
         return any(key.startswith(f"{load}draw[") for key in own)
-    replacing = {rest.casefold(), "reference.scenario", f"{load}reference.scenario".casefold()}
-    return rest.startswith("reference.") and any(key.casefold() in replacing for key in own)
+    replacing = {rest, "reference.scenario", f"{load}reference.scenario"}
+    return rest.startswith("reference.") and not own.isdisjoint(replacing)

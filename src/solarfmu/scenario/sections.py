@@ -7,9 +7,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from ..config.fluids import BUILT_IN_FLUIDS, PROPERTIES, Fluid, property_curve
+from ..config.fluids import BUILT_IN_FLUIDS, PROPERTIES, PROPERTY_KEYS, Fluid, property_curve
+from ..config.keys import NamedTables, Outline, key_of
 from ..config.quantities import to_si
-from ..config.sections import AnyCase, FileName, Names, Section, in_unit, read_section
+from ..config.sections import AnyCase, FileName, Names, Section, in_unit, outline_of, read_section
 from ..config.settings import Setting, Settings, names_in, under
 from ..config.timed import TimedSection, ZoneName
 from ..core.constants import DAY
@@ -18,6 +19,7 @@ from ..master.system import Solver
 from ..weather.described import COLUMN_UNITS, WeatherDescription
 from ..weather.signals import WeatherOptions
 from ..weather.sun import SKY_MODELS
+from .series.section import SeriesSection
 
 LONGEST_RUN_DAYS = 36_600
 
@@ -92,6 +94,18 @@ class CircuitSection(Section):
     fluid: str = "water"
 
 
+# The sections of a scenario. Components and connections have the keys of their variables.
+OUTLINE: dict[str, Outline] = {
+    "simulation": outline_of(SimulationSection),
+    "weather": outline_of(WeatherSection),
+    "series": NamedTables(outline_of(SeriesSection)),
+    "fluids": NamedTables(outline_of(Fluid) | PROPERTY_KEYS | {"temperature": {}}),
+    "components": NamedTables({}),
+    "circuits": NamedTables(outline_of(CircuitSection)),
+    "connections": {},
+}
+
+
 def _with_files_read(settings: Settings, key: str) -> Settings:
     """A fluid's settings, with each property that is a file as its value at the fluid's `temperature`."""
     own = under(settings, key)
@@ -119,7 +133,7 @@ def read_fluids(settings: Settings) -> dict[str, Fluid]:
     for name in written:
         known = name.lower() if name.lower() in fluids and name.lower() not in written else name
         built_in = {k: f"{x!r} K" if k.endswith("_point") else x for k, x in fluids.get(known, ())}
-        key = f"fluids.{name}"
+        key = key_of("fluids", name)
         fluids[known] = read_section(Fluid, _with_files_read(settings, key), key, built_in)
     return fluids
 

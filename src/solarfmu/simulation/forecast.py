@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..config.location import dotted
+from ..config.keys import dotted
 from ..core.series import Series
 from ..errors import InputError, spelled, suggest
 from ..master.system import Clock, System
 from ..results.calendar import run_dates
 from ..scenario.assemble import placed
 from ..scenario.model import Scenario
+from ..scenario.resolve.names import leading_name
 from ..weather.signals import WeatherSignals
 
 
@@ -39,13 +40,15 @@ class Forecast:
 
     def instant(self, name: str) -> Callable[[float], float] | None:
         """A function from time to value, or None unless the name begins with "weather" or a series' name."""
-        if spelled(name.partition(".")[0], self.sources) not in self.sources:
+        if leading_name(name, self.sources)[0] not in self.sources:
             return None
         series, column = self._find(name)
         return lambda time: series.at(column, time)
 
     def _find(self, name: str) -> tuple[Series, str]:
-        if (known := spelled(dotted(str(name)), self._columns)) not in self._columns:
+        known = spelled(str(name), self._columns)
+        known = known if known in self._columns else spelled(dotted(known), self._columns)
+        if known not in self._columns:
             hint = suggest(known, self._columns)
             raise InputError(f"neither the weather nor a series gives '{name}'. {hint}")
         return self._columns[known]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import combinations, product
 from typing import Any
 
-from ..config.location import dotted
+from ..config.keys import dotted
 from ..errors import InputError
 from ..scenario.model import Scenario
 from ..simulation.loading import load_scenario

@@ -17,6 +17,7 @@ from typing import Any
 
 from ..component import Component
 from ..config.documents import IN_MEMORY
+from ..config.keys import parts_of
 from ..errors import InputError
 from ..master.archives import ImportedFmu, import_fmu
 from ..packaging import toolchain
@@ -128,7 +129,7 @@ def files_read(scenario: Scenario) -> Iterator[Path]:
         if setting.location.file and is_file(setting.location.file):
             yield setting.location.file
         # Series, data files and ready FMUs.
-        names_file = "file" in key.split(".")[2:3] or str(setting.value).lower().endswith(".fmu")
+        names_file = "file" in list(parts_of(key))[2:3] or str(setting.value).lower().endswith(".fmu")
         if names_file and is_file(path := setting.location.folder / str(setting.value)):
             yield path
     for component in scenario.components.values():

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...config.location import SourceLocation, dotted
+from ...config.keys import dotted
+from ...config.location import SourceLocation
 from ...config.sections import read_section
 from ...config.settings import Setting, Settings
 from ...config.values import variable_value

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import optimize, stats
 
-from ...config.location import dotted
+from ...config.keys import dotted
 from ...config.values import variable_value
 from ...core.series import Floats
 from ...core.variable import Variable
-from ...errors import InputError, reworded, suggest
+from ...errors import InputError, reworded, spelled, suggest
 from ..documents import Model
 from ..sequences.periods import Periods
 from ..sequences.sequence import Mask, Sequence
@@ -244,7 +244,7 @@ def apply_holds(model: Model, holds: list[str], valid: list[str]) -> tuple[Model
     names = set()
     for text in holds:
         name, equals, value = (part.strip() for part in text.partition("="))
-        name = dotted(name)
+        name = spelled(dotted(name), valid)
         if name not in valid:
             raise InputError(f"cannot hold '{name}', which is not fitted. {suggest(name, valid)}")
         if equals:

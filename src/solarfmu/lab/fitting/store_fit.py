@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ...config.location import dotted
+from ...config.keys import dotted
 from ...core.progress import Progress, silent
 from ...core.series import Floats
-from ...errors import InputError, suggest
+from ...errors import InputError, spelled, suggest
 from ..documents import Model
 from ..sequences.description import TestDescription
 from ..sequences.periods import Periods, sequence_warnings
@@ -60,10 +60,11 @@ def also_free(test: TestDescription) -> list[str]:
     """The parameters that the description adds to those that are fitted."""
     valid = [v.name for v in test.model.variables.values() if v.causality == "parameter" and v.type == "Real"]
     valid = [name for name in valid if not name.endswith("_start") and not name.startswith("start_")]
-    for name in map(dotted, test.fit.free):
+    names = [spelled(dotted(name), valid) for name in test.fit.free]
+    for name in names:
         if name not in valid:
             raise test.at("fit.free").error(f"'{name}' cannot be fitted. {suggest(name, valid)}")
-    return list(dict.fromkeys(map(dotted, test.fit.free)))
+    return list(dict.fromkeys(names))
 
 
 def _scale(model: Model, name: str) -> float:

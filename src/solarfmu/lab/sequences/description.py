@@ -12,11 +12,13 @@ from pydantic import BeforeValidator, Field
 
 from ...config.documents import Source, document_path, read_document
 from ...config.field import FieldSection, read_field
+from ...config.fluids import PROPERTY_KEYS
+from ...config.keys import NamedTables, Outline, dotted, key_of
 from ...config.location import SourceLocation
-from ...config.sections import AnyCase, FileName, Section, in_unit, read_section
+from ...config.sections import AnyCase, FileName, Section, in_unit, outline_of, read_section
 from ...config.settings import Settings, flatten, names_in, under
 from ...config.timed import TimedSection
-from ...errors import InputError, suggest
+from ...errors import InputError, spelled, suggest
 from ...tabular.in_memory import INDEX, InMemory, taken
 from ..documents import Model, read_model, reference_name, refuse_unknown
 from .fluid import LoopFluid, read_fluid
@@ -143,6 +145,22 @@ class SequenceSection(Selection):
     volume: Annotated[float, in_unit("m3"), Field(ge=1e-3, le=1e6)] | None = None
 
 
+_COLUMN = outline_of(Column)
+# The keys that a component file has too
+SHARED_KEYS: dict[str, Outline] = outline_of(About) | {"component": {"type": {}}, "site": outline_of(Site)}
+_OUTLINE: dict[str, Outline] = SHARED_KEYS | {
+    "data": outline_of(DataSection),
+    "filter": outline_of(FilterSection),
+    "fit": outline_of(FitSection),
+    "field": outline_of(FieldSection),
+    "fluid": PROPERTY_KEYS,
+    "columns": {name: _COLUMN for names in COLUMNS.values() for name in names},
+    "loops": NamedTables({"passage": {}, "fluid": PROPERTY_KEYS} | dict.fromkeys(LOOP_COLUMNS, _COLUMN)),
+    "sensors": NamedTables(_COLUMN),
+    "sequences": NamedTables(outline_of(SequenceSection)),
+}
+
+
 @dataclass(frozen=True)
 class LoopSpec:
     """A flow loop. `passage` is the prefix of its inlet and outlet in the FMU, such as "hx[1]."."""
@@ -173,9 +191,9 @@ class TestDescription:
     frames: Mapping[str, InMemory] = field(default_factory=dict)
     in_field: FieldSection = field(default_factory=FieldSection)
 
-    def at(self, key: str) -> SourceLocation:
-        """The source location of one of the description's keys."""
-        return SourceLocation(self.path, key)
+    def at(self, key: str, *names: str) -> SourceLocation:
+        """The source location of one of the description's keys, or of what is named in that table."""
+        return SourceLocation(self.path, key_of(key, *names))
 
     def used_for(self, use: str) -> list[str]:
         """The names of the sequences for "fit" or "verify"."""
@@ -200,14 +218,16 @@ def load_description(
         InputError: A key is unknown, missing or invalid.
     """
     path = Path("<test>") if isinstance(source, Mapping) else _path_of(Path(source))
-    settings = flatten(read_document(path, source if isinstance(source, Mapping) else None), path)
-    for key, value in (overrides or {}).items():
-        settings |= flatten({key: taken(value)}, None)
-    for name, frame in (frames or {}).items():
-        if name not in (known := names_in(settings, "sequences")):
+    settings = flatten(read_document(path, source if isinstance(source, Mapping) else None), path, _OUTLINE)
+    for layer, (key, value) in enumerate((overrides or {}).items(), 1):
+        later = flatten({key: taken(value)}, None, _OUTLINE, layer)
+        settings |= {spelled(key, settings): setting for key, setting in later.items()}
+    known = names_in(settings, "sequences")
+    for written, frame in (frames or {}).items():
+        if (name := spelled(str(written), known)) not in known:
             raise InputError(f"{path}: there is no sequence '{name}' for the data. {suggest(name, known)}")
-        settings |= flatten({f"sequences.{name}.file": frame}, path)
-    files = {name: settings.get(f"sequences.{name}.file") for name in names_in(settings, "sequences")}
+        settings |= flatten({key_of("sequences", name, "file"): frame}, path)
+    files = {name: settings.get(key_of("sequences", name, "file")) for name in known}
     frames = {name: file.value for name, file in files.items() if file and isinstance(file.value, InMemory)}
     if not under(settings, "sequences"):
         fix = 'Add one: [sequences.day1], with file = "day1.csv" and use = "fit".'
@@ -247,7 +267,7 @@ def load_description(
         read_section(FitSection, settings, "fit"),
         loops,
         _columns(settings, kind, data, list(loops), path),
-        {name: read_section(SequenceSection, settings, f"sequences.{name}") for name in files},
+        {name: read_section(SequenceSection, settings, key_of("sequences", name)) for name in files},
         frames,
         in_field,
     )
@@ -259,7 +279,7 @@ def _refuse_misplaced(settings: Settings, kind: str, in_field: FieldSection) -> 
             raise setting.error("nothing casts shade. Describe rows or a horizon under [field].")
         if key == "field.angle":
             raise setting.error("in a test this is a column. Describe it as columns.tracker_angle.")
-        if kind == "collector" and re.fullmatch(r"sequences\.[^.]+\.volume|fit\.sensor_weight", key):
+        if kind == "collector" and re.fullmatch(r"sequences\..+\.volume|fit\.sensor_weight", key):
             raise setting.error("a collector has none. Remove this.")
 
 
@@ -273,7 +293,7 @@ def read_about(settings: Settings) -> About:
 
 def _path_of(name: Path) -> Path:
     bundled = {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
-    return document_path(name, Path(), bundled, "test description", any_case=False)
+    return document_path(name, Path(), bundled, "test description")
 
 
 def _store_loops(
@@ -282,19 +302,21 @@ def _store_loops(
     keymark = data.layout == "keymark"
     inlet = ".inlet.m_flow"
     passages = [name.removesuffix(inlet) for name in model.variables if name.endswith(inlet)]
+    written = names_in(settings, "loops")
     if keymark:
-        refuse_unknown(under(settings, "loops"), list(KEYMARK_LOOPS))
+        refuse_unknown(under(settings, "loops"), [spelled(name, written) for name in KEYMARK_LOOPS])
     loops: dict[str, LoopSpec] = {}
-    for name in KEYMARK_LOOPS if keymark else names_in(settings, "loops"):
-        own, location = under(settings, f"loops.{name}"), SourceLocation(path, f"loops.{name}.passage")
+    for name in KEYMARK_LOOPS if keymark else written:
+        key = key_of("loops", spelled(name, written))
+        own, location = under(settings, key), SourceLocation(path, f"{key}.passage")
         refuse_unknown(own, ("passage", "fluid", *(() if keymark else LOOP_COLUMNS)))
         passage = str(own["passage"].value) if "passage" in own else KEYMARK_LOOPS[name] if keymark else ""
-        passage = re.sub(r"\.(\d+)$", r"[\1]", passage)
+        passage = spelled(dotted(passage), passages)
         if passage not in passages:
             raise location.error(f"name the loop's port or exchanger. {suggest(passage, passages)}")
         if any(loop.passage == f"{passage}." for loop in loops.values()):
             raise location.error(f"another loop takes {passage}. Give each its own.")
-        loops[name] = LoopSpec(f"{passage}.", read_fluid(settings, f"loops.{name}.fluid", folder))
+        loops[name] = LoopSpec(f"{passage}.", read_fluid(settings, f"{key}.fluid", folder))
     if not loops:
         fix = 'Add one: [loops.charge], with passage = "port[1]".'
         raise SourceLocation(path, "").error(f"there are no loops. {fix}")
@@ -314,8 +336,8 @@ def _columns(
         needed = {name: f"columns.{name}" for name in ("time", "T_air", *LOOP_COLUMNS)}
     else:
         needed = {name: f"columns.{name}" for name in ("time", "T_ambient", *["P"] * (kind != "store"))}
-        needed |= {f"{loop}.{name}": f"loops.{loop}.{name}" for loop in loops for name in LOOP_COLUMNS}
-        keys |= {f"sensors.{name}": f"sensors.{name}" for name in names_in(settings, "sensors")}
+        needed |= {f"{loop}.{name}": key_of("loops", loop, name) for loop in loops for name in LOOP_COLUMNS}
+        keys |= {f"sensors.{name}": key_of("sensors", name) for name in names_in(settings, "sensors")}
     columns: dict[str, tuple[Column, SourceLocation]] = {}
     for name, key in (needed | keys).items():
         if not under(settings, key):

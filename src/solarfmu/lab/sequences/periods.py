@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.series import Floats
-from ...errors import InputError, suggest
+from ...errors import InputError, spelled, suggest
 from .description import TestDescription
 from .sequence import Mask, Sequence, read_sequence
 
@@ -71,12 +71,12 @@ def read_periods(test: TestDescription, names: list[str]) -> list[Periods]:
     """
     found = []
     for name in names:
-        if name not in test.sequences:
+        if (name := spelled(name, test.sequences)) not in test.sequences:
             raise InputError(f"{test.path}: there is no sequence '{name}'. {suggest(name, test.sequences)}")
         periods = periods_of(test, read_sequence(test, name))
         if not len(periods.steps):
             causes = ", ".join(f"{cause}: {count}" for cause, count in periods.left_out.items())
-            raise test.at(f"sequences.{name}").error(
+            raise test.at("sequences", name).error(
                 f"no step is left to use ({causes}). Check the flow's unit, the selection and [filter]."
             )
         found.append(periods)

@@ -135,7 +135,7 @@ def read_sequence(test: TestDescription, name: str) -> Sequence:
     rows = read_rows(test, path, data)
     if (section.start or section.end) and not rows.dated:
         fix = "Select rows with conditioning and duration."
-        raise test.at(f"sequences.{name}").error(f"its rows have no dates. {fix}")
+        raise test.at("sequences", name).error(f"its rows have no dates. {fix}")
     values, warnings = _measured_channels(test, rows, path)
     loops = [loop for loop in test.loops if _key(test, loop, "flow") in values]
     if not loops and any(key.startswith("sensors.") for key in values):  # a stand-by test

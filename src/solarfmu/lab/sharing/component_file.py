@@ -12,10 +12,11 @@ from ...config.documents import FORMAT, read_document
 from ...config.location import SourceLocation
 from ...config.sections import read_section
 from ...config.settings import flatten
+from ...errors import spelled
 from ..documents import Model, read_model, refuse_unknown, toml_text, written
 from ..fitting.evidence import Fit, Record, Source, Verification
 from ..fitting.verification import parameter_digest
-from ..sequences.description import ABOUT, About, Site, read_about
+from ..sequences.description import ABOUT, SHARED_KEYS, About, Site, read_about
 
 R = TypeVar("R", bound=Record)
 
@@ -86,19 +87,19 @@ def parameter_table(model: Model) -> dict[str, Any]:
 def read_component_file(path: Path) -> ComponentFile:
     """Read and check a component file."""
     document = read_document(path)
-    if "sequences" in document:
+    if spelled("sequences", document) in document:
         location = SourceLocation(path, "")
         raise location.error("this describes a test. Make a component file of it with 'solarfmu fit'.")
     fit = _record(Fit, document, "fit", path)
     verification = _record(Verification, document, "verification", path)
-    settings = flatten(document, path)
+    settings = flatten(document, path, SHARED_KEYS)
     refuse_unknown(settings, (*ABOUT, "component", "site", "fit", "verification"))
     site = read_section(Site, settings, "site")
     return ComponentFile(read_model(settings, path), read_about(settings), site, fit, verification)
 
 
 def _record(kind: type[R], document: dict[str, Any], key: str, path: Path) -> R | None:
-    if key not in document:
+    if (key := spelled(key, document)) not in document:
         return None
     try:
         return kind.model_validate(document.pop(key))

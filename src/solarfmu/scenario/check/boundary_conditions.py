@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...config.keys import key_of
 from ...config.settings import names_in, under
 from ...weather.data import Weather
 from ...weather.mains import mains_warnings
@@ -15,8 +16,10 @@ def boundary_warnings(scenario: Scenario, weather: Weather | None) -> Iterator[s
     """The warnings about a scenario's boundary conditions."""
     used = {file.location.key for file in scenario.wiring.files_in_use}
     for name in names_in(scenario.settings, "series"):
-        if f"series.{name}" not in used and not scenario.wiring.driven:  # a program may read it
-            location = scenario.location_of(f"series.{name}.file")
+        if (
+            key := key_of("series", name)
+        ) not in used and not scenario.wiring.driven:  # a program may read it
+            location = scenario.location_of(f"{key}.file")
             yield f'{location}: no input takes this series. Connect "{name}.COLUMN", or remove it.'
     yield from _weather_keys(scenario, weather)
     planes = {boundary.plane_of for boundary in scenario.wiring.weather if boundary.signal.startswith("G_")}

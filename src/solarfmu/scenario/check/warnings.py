@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from ...config.keys import split_key
 from ...config.settings import under
 from ...master.system import Solver
 from ...packaging.compiler.slices import slice_warnings
@@ -31,7 +32,7 @@ def setting_warnings(scenario: Scenario, weather: Weather | None) -> Iterator[st
     yield from input_warnings(scenario)
     in_use = {circuit.fluid.casefold() for circuit in wiring.circuits}
     for key, setting in under(settings, "fluids").items():
-        if (name := key.partition(".")[0]).casefold() not in in_use and setting.location.layer >= layer:
+        if (name := split_key(key)[0]).casefold() not in in_use and setting.location.layer >= layer:
             in_use.add(name.casefold())
             yield f'{setting.location}: no circuit has this fluid. Add fluid = "{name}" to one.'
     yield from slice_warnings(one.definition for one in components if isinstance(one.definition, type))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...config.field import read_field
+from ...config.keys import key_of
 from ...config.location import SourceLocation
 from ...config.settings import Setting, Settings, under
 from ...config.values import component_values
@@ -66,11 +67,12 @@ def _in_field(component: ScenarioComponent, field: Settings) -> ScenarioComponen
 
 def read_component(settings: Settings, name: str) -> ScenarioComponent:
     """The component that the table [components.NAME] describes."""
-    key = f"components.{name}"
+    key = key_of("components", name)
     own = under(settings, key)
     first = next(s for k, s in settings.items() if k == key or k.startswith((f"{key}.", f"{key}[")))
     location = SourceLocation(own.get("type", first).location.file, key)
-    if not re.fullmatch(r"[^\W\d_][\w-]{0,63}", name) or name in SECTIONS + TEXTS:
+    has_point = "type" not in own and any(other.endswith(".type") for other in own)
+    if not re.fullmatch(r"[^\W\d_][\w-]{0,63}", name) or name in SECTIONS + TEXTS or has_point:
         raise location.error(
             "this cannot be a component's name. Begin with a letter, go on with letters, digits, _ or -, "
             "and don't use the name of a section."

@@ -8,15 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from ...config.documents import IN_MEMORY, Source, document_path, read_document
-from ...config.location import SourceLocation, dotted
-from ...config.settings import Setting, Settings, flatten, flatten_value, names_in, remove_key, under
+from ...config.keys import follow, key_of, split_key
+from ...config.location import SourceLocation
+from ...config.settings import Setting, Settings, flatten, names_in, remove_key, under
 from ...errors import InputError, spelled, suggest
 from ...master.compiled.plan import MAX_INSTANCES
 from ...packaging.catalog import bundled_scenarios
 from ...tabular.collector_library import library_collector, library_entry
 from ...tabular.in_memory import taken
+from ..sections import OUTLINE
 
-SECTIONS = ("simulation", "weather", "series", "fluids", "components", "circuits", "connections")
+SECTIONS = tuple(OUTLINE)
 TEXTS = ("title", "description")
 _OWN_KEYS = ("format", "extends", "remove")  # keys that belong to one file, and are not inherited
 # The sections that hold named tables: the key that makes a table a new one, and how many there may be
@@ -44,14 +46,14 @@ def read_settings(source: Source, overrides: Mapping[str, Any]) -> Settings:
         key = section + dot + rest if section in SECTIONS + TEXTS else f"components.{name}"
         if section not in SECTIONS + TEXTS and spelled(head, known) not in known:
             raise SourceLocation(None, key).error(f"there is no component '{head}'. {suggest(head, known)}")
-        _overlay(settings, dict(flatten_value(dotted(key), taken(value), None, layer)))
+        _overlay(settings, flatten({key: taken(value)}, None, OUTLINE, layer))
     return _with_component_files(settings)
 
 
 def _with_component_files(settings: Settings) -> Settings:
     """Replace each type that names a component file by that file's settings. The scenario's own win."""
     for name in names_in(settings, "components"):
-        key = f"components.{name}"
+        key = key_of("components", name)
         kind = settings.get(f"{key}.type")
         if kind is None or not (base := _described_by(kind)):
             continue
@@ -74,9 +76,10 @@ def _described_by(kind: Setting) -> Settings:
     path = kind.location.folder / kind.value
     with kind.location.in_errors():
         document = read_document(path)
-    base = under(flatten({"component": document.get("component", {})}, path), "component")
+    base = under(flatten(document, path, {"component": {"type": {}}}), "component")
     # A file from another lab names a bundled component, and so can never bring code with it.
-    if "sequences" in document or "type" not in base or not str(base["type"].value).isidentifier():
+    is_test = spelled("sequences", document) in document
+    if is_test or "type" not in base or not str(base["type"].value).isidentifier():
         raise kind.error(
             f"{path} is not a component file, whose [component] has a bundled type. "
             "Write one with 'solarfmu fit'."
@@ -101,12 +104,13 @@ def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, An
     layer = 1 + max((setting.location.layer for setting in settings.values()), default=0)
 
     removed = document.pop("remove", [])
-    tables = [f"{section}.{name}" for section in SECTIONS for name in names_in(settings, section)]
+    tables = [key_of(section, name) for section in SECTIONS for name in names_in(settings, section)]
     for key in removed if isinstance(removed, list) else [removed]:
-        if not remove_key(settings, spelled(dotted(str(key)), tables)):
+        section, _, name = str(key).partition(".")
+        meanings = (key_of(section, name), follow("", OUTLINE, str(key))[0])
+        if not any(remove_key(settings, spelled(meaning, tables)) for meaning in meanings):
             raise at("remove").error(f"'{key}' is not inherited. {suggest(str(key), tables)}")
 
-    own: Settings = {}
     for section, content in document.items():
         if section not in SECTIONS + TEXTS:
             valid = SECTIONS + TEXTS + _OWN_KEYS
@@ -118,11 +122,7 @@ def _read_file(path: Path, extended_by: tuple[Path, ...], given: Mapping[str, An
             raise at(section).error(
                 f"there are {len(content)}, and the limit is {_MOST_TABLES[section]}. Split or simplify it."
             )
-        for key, setting in flatten_value(section, content, path, layer):
-            if key in own:
-                raise setting.error("this is given twice. Remove one.")
-            own[key] = setting
-    _overlay(settings, own)
+    _overlay(settings, flatten(document, path, OUTLINE, layer))
     return settings
 
 
@@ -149,25 +149,23 @@ def _same_type(one: Setting, other: Setting) -> bool:
 
 
 def _respelled(later: Settings, earlier: Settings) -> Settings:
-    """Put a layer's fixed keys in lower case, and spell its tables' names as the inherited ones are.
+    """Spell the names of a layer's tables as the inherited ones are.
 
     A table that has its defining key keeps its name. Variables are matched later, by their component.
     """
     inherited = {section: names_in(earlier, section) for section in _DEFINING_KEYS}
     respelled: Settings = {}
     for key, setting in later.items():
-        section, *rest = key.split(".")
-        if section in ("simulation", "weather") and rest:
-            rest[0] = rest[0].lower()
-        elif section in _DEFINING_KEYS and len(rest) > 1:
-            if f"{section}.{rest[0]}.{_DEFINING_KEYS[section]}" not in later:
-                rest[0] = spelled(rest[0], inherited[section])
+        section, _, below = key.partition(".")
+        if section in _DEFINING_KEYS:
+            name, rest = split_key(below)
+            if key_of(section, name, _DEFINING_KEYS[section]) not in later:
+                name = spelled(name, inherited[section])
             # A user's own component may have a variable called Type.
-            kind = later.get(type_key := f"components.{rest[0]}.type") or earlier.get(type_key)
-            names_type = rest[1].lower() == "type" and (kind is None or str(kind.value).isidentifier())
-            if section != "components" or names_type:
-                rest[1] = rest[1].lower()
-        if (key := ".".join([section, *rest])) in respelled:
+            kind = later.get(type_key := key_of(section, name, "type")) or earlier.get(type_key)
+            names_type = rest.lower() == ".type" and (kind is None or str(kind.value).isidentifier())
+            key = type_key if names_type else key_of(section, name) + rest
+        if key in respelled:
             raise setting.error("this is given twice. Remove one.")
         respelled[key] = setting
     return respelled

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
+from ...config.keys import key_of
 from ...config.sections import read_section
 from ...config.settings import Settings, names_in
 from ...core.ports import BACKWARD, FLOW, TEMPERATURE, ends, passage_of
@@ -19,9 +20,9 @@ def read_circuits(settings: Settings, components: Components, fluids: Collection
     """Each circuit, with the ports that its path connects."""
     drained: dict[Ref, str] = {}  # each outlet that leads somewhere, and the key that says so
     for name in names_in(settings, "circuits"):
-        section = read_section(CircuitSection, settings, f"circuits.{name}")
-        legs, location = [], settings[f"circuits.{name}.path"].location
-        stated = settings.get(f"circuits.{name}.fluid")
+        section = read_section(CircuitSection, settings, key := key_of("circuits", name))
+        legs, location = [], settings[f"{key}.path"].location
+        stated = settings.get(f"{key}.fluid")
         with (stated.location if stated else location).in_errors():
             fluid = known_name(section.fluid, fluids, "fluid")
         with location.in_errors():

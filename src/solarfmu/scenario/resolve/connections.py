@@ -13,7 +13,7 @@ from ...weather.signals import PLANE_SIGNALS, SIGNALS
 from ..model import Components, SeriesInput, WeatherInput, variable_at
 from ..series import SeriesFile
 from .candidates import Candidate
-from .names import find_ref
+from .names import find_ref, leading_name
 
 Files = Mapping[str, SeriesFile]
 
@@ -42,9 +42,9 @@ def tracker_angles(settings: Settings, components: Components, files: Files) -> 
     """The logged rotation of each tracker that has one, by component."""
     angles = {}
     for tracker in (component for component in components.values() if component.in_field.angle):
-        name, _, column = tracker.in_field.angle.partition(".")
+        name, column = leading_name(tracker.in_field.angle, files)
         with settings[f"components.{tracker.name}.field.angle"].location.in_errors():
-            if (name := spelled(name, files)) not in files:
+            if name not in files:
                 hint = suggest(name, files)
                 raise InputError(f"there is no series '{name}'. Write \"SERIES.COLUMN\". {hint}")
             values = files[name].values(column, _ROTATION)
@@ -71,8 +71,7 @@ def _source(
         raise InputError(f"{target} has {len(setting.value)} sources. An input takes one.")
     if not isinstance(setting.value, str):
         raise InputError("a source is the name of an output. Set a constant in the component's table.")
-    name, _, signal = setting.value.partition(".")
-    name = spelled(name, [*components, *files, "weather"])
+    name, signal = leading_name(setting.value, [*components, *files, "weather"])
     group, _, on_plane = signal.partition(".")
     if name == "weather":
         return _weather(signal, target, target.component, setting.location)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...config.fluids import Fluid
+from ...config.keys import key_of
 from ...config.location import SourceLocation
 from ...config.settings import Setting
 from ...config.values import WATER_DENSITY
@@ -32,7 +33,8 @@ def fluid_defaults(
             if (own := component.values.get(cp.variable)) and abs(own.value - fluid.cp) > 1e-9 * fluid.cp:
                 raise location.error(
                     f"two fluids meet in {component.name}: {name} has a cp of {fluid.cp:g} J/(kg K), and "
-                    f"{own.location.key} is {own.value:g}. Remove that, and set cp in [fluids.{name}]."
+                    f"{own.location.key} is {own.value:g}. Remove that, and set cp in "
+                    f"[{key_of('fluids', name)}]."
                 )
             yield _default(cp, fluid.cp, location)
             if density := _property(component, port.variable, "density"):

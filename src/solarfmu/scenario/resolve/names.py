@@ -1,13 +1,20 @@
 """Finds the component, variable or port that a dotted name in a scenario stands for."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
-from ...config.location import dotted
+from ...config.keys import dotted
 from ...config.values import find_variable
 from ...core.ports import FLOW, ends, ports
 from ...errors import InputError, known_name, reworded, spelled, suggest
 from ...master.system import Ref
 from ..model import Components, ScenarioComponent
+
+
+def leading_name(written: str, names: Collection[str]) -> tuple[str, str]:
+    """The longest of the names with which a dotted name begins, or else its first part, and the rest."""
+    heads = (written[:end] for end in reversed(range(len(written))) if written[end] == ".")
+    head = next((head for head in heads if spelled(head, names) in names), written.partition(".")[0])
+    return spelled(head, names), written[len(head) + 1 :]
 
 
 def component_named(
@@ -18,9 +25,8 @@ def component_named(
     In an SSP, a component's name may hold dots. The `others` are further names to suggest for a misspelling.
     """
     written = dotted(written)
-    whole = (name for name in components if written.startswith(f"{name}."))
-    head = max(whole, key=len, default=written.partition(".")[0])
-    return components[known_name(head, components, "component", others)], written[len(head) + 1 :]
+    head, rest = leading_name(written, components)
+    return components[known_name(head, components, "component", others)], rest
 
 
 def find_ref(written: str, components: Components, *causalities: str, others: Iterable[str] = ()) -> Ref:

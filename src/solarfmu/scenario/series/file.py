@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ...config.keys import key_of
 from ...config.location import SourceLocation
 from ...config.sections import read_section
 from ...config.settings import Setting, Settings
@@ -121,7 +122,7 @@ def read_series(settings: Settings, name: str) -> SeriesFile:
     Raises:
         InputError: A key is wrong, the table cannot be read, or its time stamps do not rise.
     """
-    key = f"series.{name}"
+    key = key_of("series", name)
     section, data = read_section(SeriesSection, settings, key), settings[f"{key}.file"].value
     location = SourceLocation(settings[f"{key}.file"].location.file, key)
     if not section.columns:
@@ -182,8 +183,9 @@ def series_for(
         raise InputError("this is a DataFrame, and an input takes a Series. Pick one of its columns.")
     column, about = str(data.frame.columns[0]), dict(data.about)
     unit = about.pop("unit", target.unit or "1")
-    keys = about | {"file": data, f"columns.{column}": unit}
-    file = read_series({f"series.{name}.{key}": Setting(keys[key], location) for key in keys}, name)
+    keys = about | {"file": data, key_of("columns", column): unit}
+    table = key_of("series", name)
+    file = read_series({f"{table}.{key}": Setting(keys[key], location) for key in keys}, name)
     return replace(file, location=location), file.values(column, target)
 
 
