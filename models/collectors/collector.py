@@ -66,6 +66,8 @@ class Collector(Component, CollectorArray):
     outlet = ReversibleOutlet()
 
     used_if = {"hx_effectiveness is not 0": "hx_flow_ratio"}
+    usual = {"hx_effectiveness": (0.1, 1.0)}
+    zero_means = {"hx_effectiveness": "the loop has no heat exchanger, and all of its heat passes"}
 
     def initialize(self) -> None:
         if self.hx_effectiveness > 0.0 and self.efficiency != Efficiency.LINEAR:

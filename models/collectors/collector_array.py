@@ -14,10 +14,11 @@ from solarfmu.component import (
     work,
 )
 
+from ..physics.aperture import watch_peak
 from ..physics.fluid_limits import DrainingLimits, span, watch, whole_seconds
 from ..physics.plane_weather import irradiance
 from .absorber_nodes import MAX_NODES
-from .efficiency import Absorber, prepare_absorber
+from .efficiency import Absorber, peak_efficiency, prepare_absorber
 from .gain_curve import surface_temperature
 
 
@@ -63,6 +64,7 @@ class CollectorArray(Absorber):
 
     used_if = {"reference_area is gross": "gross_area", "reference_area is aperture": "aperture_area"}
     assumed = "gross_area"
+    usual = {"gross_area": (0.05, 1e6), "aperture_area": (0.05, 1e6)}
 
     count = work(0)
     T = state([0.0] * MAX_NODES, count="count")
@@ -77,6 +79,8 @@ def prepare_array(a: CollectorArray) -> None:
     if a.reference_area == Area.APERTURE and a.aperture_area == 0.0:
         raise ValueError("reference_area is aperture, so aperture_area must be given")
     prepare_absorber(a)
+    if a.reference_area == Area.APERTURE:  # tubes also catch light that falls beside their aperture
+        watch_peak(a, peak_efficiency(a) * min(a.aperture_area / a.gross_area, 1.0))
     for i in range(MAX_NODES):
         a.T[i] = a.T_start
     a.T_sensor = a.T_mean = a.T_absorber = a.T_start

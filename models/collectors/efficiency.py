@@ -4,7 +4,7 @@ import math
 
 from solarfmu.component import Choice, parameter
 
-from ..physics.aperture import Aperture, admitted_irradiance, prepare_optics
+from ..physics.aperture import Aperture, admitted_irradiance, prepare_optics, watch_peak
 from ..physics.moist_air import saturation_pressure
 from ..physics.plane_weather import irradiance, net_longwave
 from .gain_curve import GainCurve, find_stagnation
@@ -103,6 +103,24 @@ class Absorber(Aperture):
         "tube is measured": "tube_power",
     }
     assumed = "eta0_b a1 a2 a5 FR_tau_alpha FR_UL test_flow"
+    usual = {
+        "eta0_b": (0.1, 1.0),
+        "a1": (0.03, 150.0),
+        "a2": (1e-4, 0.5),
+        "a4": (0.01, 1.5),
+        "a5": (200.0, 5e5),
+        "FR_tau_alpha": (0.1, 1.0),
+        "FR_UL": (0.1, 100.0),
+        "FR_UL / test_flow / test_cp": (0.0, 0.33),
+        "test_cp": (900.0, 4300.0),
+        "sky_allowance": (-1.0, 20.0),
+        "tube_density": (2.0, 40.0),
+        "K1": (0.01, 3.0),
+        "K2": (1e-3, 1.0),
+        "K3": (1e-10, 1e-7),
+        "emittance": (0.01, 0.95),
+    }
+    zero_means = {"plate_conductance": "the plate is no warmer than the fluid"}
 
     curve = GainCurve()
 
@@ -138,6 +156,15 @@ def prepare_absorber(a: Absorber) -> None:
     losses = curve.linear + curve.quadratic + curve.quartic + curve.radiation + curve.tube_conduction
     if a.a5 == 0.0 and losses + curve.tube_radiation * a.emittance == 0.0:
         raise ValueError("with a5 = 0, the efficiency must have a loss, or stagnation has no limit")
+    watch_peak(a, peak_efficiency(a))
+
+
+def peak_efficiency(a: Absorber) -> float:
+    """The efficiency for normal light in still air, with all of the fluid at the air's temperature."""
+    if a.efficiency != Efficiency.LINEAR:
+        return a.eta0_b + (a.a6 * a.wind_reference if a.efficiency == Efficiency.ISO9806 else 0.0)
+    rise = a.curve.linear / a.plate_conductance if a.plate_conductance > 0.0 else 0.0
+    return a.FR_tau_alpha * (a.curve.linear / a.FR_UL if a.FR_UL > 0.0 else 1.0) - rise
 
 
 def tube_resistance(a: Absorber) -> float:

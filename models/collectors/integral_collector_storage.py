@@ -18,7 +18,7 @@ from solarfmu.component import (
     work,
 )
 
-from ..physics.aperture import Aperture, Diffuse, Optics, admitted_irradiance, prepare_optics
+from ..physics.aperture import Aperture, Diffuse, Optics, admitted_irradiance, prepare_optics, watch_peak
 from ..physics.fluid_limits import FluidLimits, span, watch
 from ..physics.plane_weather import irradiance
 from .tanks_in_series import MAX_NODES, Cascade, rise_of, weigh
@@ -76,6 +76,7 @@ class IntegralCollectorStorage(Component, Aperture):
 
     used_if = {"sky_share is not 0": "T_sky"}
     assumed = "area volume tau_alpha UL"
+    usual = {"tau_alpha": (0.1, 1.0), "UL": (0.3, 40.0), "volume / area": (0.005, 1.0)}
 
     capacity = work(0.0)  # J/K, of the whole tank
     rates = work([0.0] * MAX_NODES)  # K/s, at the start of a sub-step
@@ -85,6 +86,7 @@ class IntegralCollectorStorage(Component, Aperture):
         if self.T_start > self.T_relief:
             raise ValueError("T_start must not be above T_relief")
         prepare_optics(self)
+        watch_peak(self, self.tau_alpha)
         self.capacity = self.volume * self.rho * self.cp
         for n in range(MAX_NODES):
             self.T[n] = self.T_start

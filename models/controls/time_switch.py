@@ -4,7 +4,7 @@ import math
 
 from solarfmu.component import Choice, Component, Group, parameter, switch
 
-from ..physics.calendar import DAY, HOUR, Calendar, clock_time, weekday_of
+from ..physics.calendar import DAY, HOUR, Calendar, clock_time, time_of_day, weekday_of
 
 PERIODS = 14
 
@@ -27,8 +27,8 @@ class Days(Choice):
 class Period(Group):
     """A time of day for which the switch is on."""
 
-    start = parameter(0.0, "s", "Time of day at which the period starts", min=0.0, max=DAY)
-    end = parameter(0.0, "s", "Time of day at which the period ends", min=0.0, max=DAY)
+    start = time_of_day("Time of day at which the period starts")
+    end = time_of_day("Time of day at which the period ends")
     days = parameter(Days.EVERY_DAY, "", "Days on which the period starts")
 
 

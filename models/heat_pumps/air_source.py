@@ -17,8 +17,11 @@ from solarfmu.component import (
 )
 
 from ..physics.interpolation import interpolate_map, is_increasing
+from .operating_limits import beats_carnot, highest_temperature, permitted_share
 
 MAX_TEMPERATURES = 12
+LOWEST_COP, HIGHEST_COP = 0.8, 20.0
+MARGIN = 10.0  # K from the hottest rated water to the default of T_water_max
 RESTART = 2.0  # K above the cut-out, at which the compressor may run again
 
 
@@ -42,6 +45,15 @@ class Totals(Group):
         "s",
         "Time for which the heat pump ran at air or water temperatures beyond those of its rating",
         role="summary:warning",
+    )
+    time_too_hot = output(
+        0.0, "s", "Time for which T_water_max kept the compressor from running", role="summary:warning_only"
+    )
+    time_at_carnot = output(
+        0.0,
+        "s",
+        "Check the rating. Time for which it beat Carnot's COP, and was held to that",
+        role="summary:warning_only",
     )
 
     electricity = state(0.0)  # these are J
@@ -86,6 +98,7 @@ class AirSource(Group):
     P_table = _table("table: power of compressor and fan")
 
     T_cut_out = temperature_parameter(5.0, "Air temperature below which the compressor stops")
+    T_water_max = highest_temperature("Water temperature", MARGIN)
     P_standby = parameter(0.0, "W", "Power while the compressor stands", min=0.0, max=1e6)
 
     T_air = temperature_input(20.0, "Air that enters the evaporator", weather="T_air")
@@ -114,13 +127,24 @@ class AirSource(Group):
         ),
     }
     assumed = "Q_flow_nominal P_nominal Q_per_air Q_per_water P_per_air P_per_water T_cut_out"
+    usual = {
+        "Q_flow_nominal": (100.0, 1e8),
+        "Q_flow_nominal / P_nominal": (1.2, 9.0),
+        "P_standby / P_nominal": (0.0, 0.5),
+    }
 
     too_cold = state(False)
 
 
 def check_rating(hp: AirSource) -> None:
-    """Refuse a table whose values don't fit its temperatures."""
+    """Refuse a COP that no heat pump has, and a table whose values don't fit its temperatures."""
     if hp.performance == Performance.CURVES:
+        if not LOWEST_COP * hp.P_nominal <= hp.Q_flow_nominal <= HIGHEST_COP * hp.P_nominal:
+            raise ValueError("Q_flow_nominal and P_nominal are in W, and must give a COP from 0.8 to 20")
+        if beats_carnot(hp.Q_flow_nominal, hp.P_nominal, hp.T_air_nominal, hp.T_water_nominal):
+            raise ValueError(
+                "Q_flow_nominal over P_nominal is above Carnot's COP from T_air_nominal to T_water_nominal"
+            )
         return
     if hp.air_points == 0 or hp.water_points == 0:
         raise ValueError("performance is table, so air_temperatures and water_temperatures must be given")
@@ -135,8 +159,10 @@ def check_rating(hp: AirSource) -> None:
                     "each row of Q_flow_table and P_table needs one value above 0 for each water temperature"
                 )
             P, Q_flow = hp.P_table[i][j], hp.Q_flow_table[i][j]
-            if needed and not (P >= 10.0 and 0.8 * P <= Q_flow <= 20.0 * P):
+            if needed and not (P >= 10.0 and LOWEST_COP * P <= Q_flow <= HIGHEST_COP * P):
                 raise ValueError("Q_flow_table and P_table are in W, and must give COPs from 0.8 to 20")
+            if needed and beats_carnot(Q_flow, P, hp.air_temperatures[i], hp.water_temperatures[j]):
+                raise ValueError("a value of Q_flow_table over that of P_table is above Carnot's COP")
 
 
 def rating(hp: AirSource, T_water: float) -> tuple[float, float, bool]:
@@ -172,7 +198,14 @@ def run_compressor(hp: AirSource, called: float, T_water: float, h: float, dt: f
     if hp.too_cold or called == 0.0:
         return 0.0
     Q_flow, P, rated = rating(hp, T_water)
-    seconds, total = called * h, hp.total
+    is_table, total = hp.performance == Performance.TABLE, hp.total
+    T_rated = hp.water_temperatures[hp.water_points - 1] if is_table else hp.T_water_highest
+    running = called * permitted_share(T_water, hp.T_water_max, T_rated, MARGIN)
+    seconds = running * h
+    total.time_too_hot += (called - running) * h
+    if beats_carnot(Q_flow, P, hp.T_air, T_water):
+        Q_flow = P * T_water / (T_water - hp.T_air)
+        total.time_at_carnot += seconds
     hp.running += seconds / dt
     hp.P += P * seconds / dt
     hp.Q_flow_condenser += Q_flow * seconds / dt
@@ -184,4 +217,4 @@ def run_compressor(hp: AirSource, called: float, T_water: float, h: float, dt: f
     total.heat += Q_flow * seconds
     if hp.P > 0.0 and total.electricity > 0.0:
         hp.COP, total.COP = hp.Q_flow_condenser / hp.P, total.heat / total.electricity
-    return called * Q_flow
+    return running * Q_flow

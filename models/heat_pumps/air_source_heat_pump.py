@@ -17,7 +17,8 @@ class AirSourceHeatPump(Component, AirSource):
     total.time_outside_rating.
 
     Give Q_flow_condenser to an exchanger of a store, and take that exchanger's T_water_mean. Below T_cut_out
-    the compressor stops until the air is 2 K warmer, and `backup` is 1, to enable the store's elements.
+    the compressor stops until the air is 2 K warmer, and `backup` is 1, to enable the store's elements. Over
+    the last 2 K below T_water_max it runs less and less, and then stops. Its COP never exceeds Carnot's.
 
     The system's balance counts the heat from the air as collected and P as auxiliary. The circuit holds no
     heat. Humidity, defrosting and the losses of a start count only as far as the rating includes them.

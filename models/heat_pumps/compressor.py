@@ -3,6 +3,7 @@
 from solarfmu.component import T_MAX, T_MIN, ZERO_CELSIUS, Group, parameter
 
 from ..physics.interpolation import is_increasing, locate
+from .operating_limits import beats_carnot
 
 MAX_TEMPERATURES, MAX_POINTS = 20, 400
 
@@ -63,6 +64,8 @@ class Compressor(Group):
         count="points",
     )
 
+    usual = {"P": (20.0, 1e8), "capacity": (20.0, 1e8)}
+
 
 def check_compressor(c: Compressor) -> None:
     """Refuse a map whose values don't fit its temperatures."""
@@ -73,6 +76,9 @@ def check_compressor(c: Compressor) -> None:
     for k in range(c.points):
         if c.P[k] == 0.0 or c.capacity[k] == 0.0:
             raise ValueError("each value of compressor.P and compressor.capacity must be above 0")
+        Te, Tc = c.T_evaporating[k // c.columns], c.T_condensing[k % c.columns]
+        if beats_carnot(c.capacity[k] + c.P[k], c.P[k], Te, Tc):
+            raise ValueError("compressor.capacity and compressor.P give a COP above Carnot's; both are in W")
         if k >= c.columns and c.capacity[k] < c.capacity[k - c.columns]:
             raise ValueError(
                 "compressor.capacity must not fall as T_evaporating rises; check the order of the values"

@@ -4,7 +4,7 @@ import math
 
 from solarfmu.component import ZERO_CELSIUS, Choice, Group, input_, parameter, work
 
-from ..physics.aperture import Aperture, Diffuse, Optics, admitted_irradiance, prepare_optics
+from ..physics.aperture import Aperture, Diffuse, Optics, admitted_irradiance, prepare_optics, watch_peak
 from ..physics.constants import STEFAN_BOLTZMANN
 from ..physics.moist_air import condensation_flux, saturation_pressure
 from ..physics.plane_weather import irradiance, net_longwave
@@ -65,6 +65,7 @@ class Evaporator(Aperture):
         "sky is dew_point": "cloud_cover",
     }
     assumed = "area"
+    usual = {"eta0_b": (0.1, 1.0), "a1": (1.0, 200.0), "area": (0.2, 1000.0)}
 
     exposure = Exposure()
 
@@ -79,6 +80,7 @@ def prepare_evaporator(e: Evaporator) -> None:
         if e.F_sky + e.F_ground + e.F_wall > 1.0 + 1e-9:
             raise ValueError("F_sky, F_ground and F_wall must not add up to more than 1")
     prepare_optics(e)
+    watch_peak(e, e.eta0_b)
 
 
 def expose_evaporator(e: Evaporator) -> None:

@@ -22,8 +22,10 @@ from .evaporator import (
     latent_gain,
     prepare_evaporator,
 )
+from .operating_limits import highest_temperature, permitted_share
 
 CONVERGED = 1e-11  # K
+MARGIN = 20.0  # K from the map's highest condensing temperature to the default of T_sink_max
 
 
 class Totals(Group):
@@ -45,6 +47,9 @@ class Totals(Group):
     time_running = output(0.0, "s", "Time for which the compressor has run", role="summary:figure")
     time_outside_map = output(
         0.0, "s", "Time for which it was called on outside its map", role="summary:warning"
+    )
+    time_too_hot = output(
+        0.0, "s", "Time for which T_sink_max kept the compressor from running", role="summary:warning_only"
     )
 
     electricity = state(0.0)  # these are J
@@ -80,7 +85,8 @@ class SolarHeatPump(Component, Evaporator):
 
     The map is never extrapolated. If the panel cannot supply the compressor's capacity at the lowest Te, the
     compressor cycles there, as on a low-pressure switch. Beyond the other edges, the edge values hold. Both
-    count in outside_map. The refrigerant and the panel hold no heat. Frost and rain are not modelled.
+    count in outside_map. Over the last 2 K below T_sink_max the compressor runs less and less, and then
+    stops. The refrigerant and the panel hold no heat. Frost and rain are not modelled.
 
     The system's balance counts the evaporator's heat as collected and P as auxiliary. The three shares add up
     to 1. The sensible one is negative while the sun holds the panel above the air's temperature.
@@ -88,6 +94,7 @@ class SolarHeatPump(Component, Evaporator):
 
     compressor = Compressor()
     R_condenser = parameter(0.0, "K/W", "Resistance from the refrigerant to T_sink", min=0.0, max=1.0)
+    T_sink_max = highest_temperature("T_sink", MARGIN)
 
     signal = input_(1.0, "1", "Share of the step for which the compressor is switched on", min=0.0, max=1.0)
     T_sink = temperature_input(45.0, "Temperature behind R_condenser: a store's T_condensing, or the water's")
@@ -110,6 +117,8 @@ class SolarHeatPump(Component, Evaporator):
     Q_flow_incident = power("Sunlight on the panel, also when off", "incident")
     total = Totals()
 
+    usual = {"R_condenser": (0.0, 0.1)}
+
     def initialize(self) -> None:
         check_compressor(self.compressor)
         prepare_evaporator(self)
@@ -118,21 +127,24 @@ class SolarHeatPump(Component, Evaporator):
         expose_evaporator(self)
         x, T_lowest = self.exposure, self.compressor.T_evaporating[0]
         self.G_plane, self.Q_flow_incident = x.G, self.area * x.G
-        starved = self.signal > 0.0 and surplus(self, T_lowest) < 0.0
-        Te = T_lowest if starved or self.signal == 0.0 else evaporating_temperature(self)
+        T_rated = self.compressor.T_condensing[self.compressor.columns - 1]
+        signal = self.signal * permitted_share(self.T_sink, self.T_sink_max, T_rated, MARGIN)
+        self.total.time_too_hot += (self.signal - signal) * dt
+        starved = signal > 0.0 and surplus(self, T_lowest) < 0.0
+        Te = T_lowest if starved or signal == 0.0 else evaporating_temperature(self)
         Tc, P, capacity = operating_point(self.compressor, Te, self.T_sink, self.R_condenser)
 
-        self.running = self.signal
+        self.running = signal
         if starved:
             self.running *= max(panel_gain(self, Te), 0.0) / capacity
-        self.outside_map = 0.0 if is_in_map(self.compressor, Te, Tc) and not starved else self.signal
-        self.T_evaporating = Te if self.signal > 0.0 else x.T_air
-        self.T_condensing = Tc if self.signal > 0.0 else self.T_sink
+        self.outside_map = 0.0 if is_in_map(self.compressor, Te, Tc) and not starved else signal
+        self.T_evaporating = Te if signal > 0.0 else x.T_air
+        self.T_condensing = Tc if signal > 0.0 else self.T_sink
         self.P, self.Q_flow_evaporator = self.running * P, self.running * capacity
         self.Q_flow_condenser = self.Q_flow_evaporator + self.P  # eq. 24
         self.COP = (capacity + P) / P if self.running > 0.0 else 0.0
 
-        active_area = self.signal * self.area if self.running > 0.0 else 0.0
+        active_area = signal * self.area if self.running > 0.0 else 0.0
         self.Q_flow_solar = active_area * x.solar
         self.Q_flow_sensible = active_area * (x.longwave - x.h * (Te - x.T_air))
         self.Q_flow_latent = active_area * latent_gain(x, Te)

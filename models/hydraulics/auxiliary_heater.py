@@ -35,6 +35,7 @@ class AuxiliaryHeater(Component):
     Q_flow_loss = power("Heat lost in conversion", "losses")
 
     assumed = "T_set"
+    usual = {"Q_flow_max": (100.0, 1e9), "efficiency": (0.3, 1.0)}
 
     def step(self, time: float, dt: float) -> None:
         self.outlet.m_flow = flow(self.inlet)

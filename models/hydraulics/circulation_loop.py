@@ -73,6 +73,7 @@ class CirculationLoop(Component):
     duty = PumpDuty()
 
     assumed = "UA_supply UA_return"
+    usual = {"P_nominal / m_flow_nominal": (5.0, 5e4)}
 
     def initialize(self) -> None:
         self.T_supply = self.T_return = self.T_start

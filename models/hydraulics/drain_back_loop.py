@@ -75,6 +75,7 @@ class DrainBackLoop(Component):
     duty = PumpDuty()
 
     assumed = "m_flow_nominal UA"
+    usual = {"P_nominal / m_flow_nominal": (5.0, 5e4), "volume / m_flow_nominal": (0.0, 10.0)}
 
     on = state(False)
     locked = state(0.0)  # seconds until the pump may switch again

@@ -55,6 +55,7 @@ class HeatExchanger(Component):
 
     used_if = {"model is constant_effectiveness": "effectiveness", "model is counterflow": "UA"}
     assumed = "effectiveness UA"
+    usual = {"effectiveness": (0.1, 1.0), "UA": (10.0, 1e9)}
 
     def step(self, time: float, dt: float) -> None:
         one, two = self.primary, self.secondary

@@ -67,6 +67,8 @@ class Pipe(Component):
     limits = DrainingLimits()
 
     assumed = "length U T_ambient"
+    usual = {"diameter": (0.003, 1.5), "U": (0.01, 50.0), "length": (0.05, 1e5)}
+    zero_means = {"diameter": "the pipe holds no fluid, and its flow passes freely"}
 
     T = state([0.0] * MAX_NODES, count="nodes")
     node_capacity = work(0.0)

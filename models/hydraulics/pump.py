@@ -44,6 +44,7 @@ class Pump(Component):
     duty = PumpDuty()
 
     assumed = "m_flow_nominal"
+    usual = {"P_nominal / m_flow_nominal": (5.0, 5e4)}
 
     def step(self, time: float, dt: float) -> None:
         m_flow = self.signal * self.m_flow_nominal

@@ -107,6 +107,8 @@ class PressureRelief(Component):
     Q_flow = power("Heat let off", "dumped")
     m_flow_steam = output(0.0, "kg/s", "Flow of steam that carries the heat let off", mean=True)
 
+    usual = {"latent_heat": (5e5, 3e6)}
+
     def step(self, time: float, dt: float) -> None:
         opening = min(max(1.0 + (self.T_check - self.T_max) / self.band, 0.0), 1.0)
         fall = opening * max(self.inlet.forward.T - self.T_max, 0.0)

@@ -16,6 +16,7 @@ from ..physics.interpolation import interpolate_map, is_increasing
 from .heat_user import Auxiliary, HeatUser, opening, take_heat
 
 POINTS = 10
+WARMEST_CHILLED = ZERO_CELSIUS + 18.0  # as for chilled ceilings
 
 # Assumed for a single-effect lithium bromide machine: a row for each hot water temperature, and a column for
 # each temperature of the cooling water.
@@ -72,6 +73,12 @@ class AbsorptionChiller(HeatUser):
     P = power("Electric power of pumps and fans", "parasitic")
 
     assumed = "Q_flow_nominal Q_flow_demand"
+    usual = {
+        "Q_flow_nominal": (500.0, 1e9),
+        "COP_map": (0.1, 1.9),
+        "capacity_map": (0.05, 3.0),
+        "P_nominal / Q_flow_nominal": (0.0, 0.5),
+    }
 
     def initialize(self) -> None:
         if not (is_increasing(self.map_hot, self.rows) and is_increasing(self.map_cooling, self.columns)):
@@ -82,6 +89,12 @@ class AbsorptionChiller(HeatUser):
                 drop = self.Q_flow_nominal * self.capacity_map[i][j] / self.COP_map[i][j] / W
                 if drop >= self.map_hot[i] - self.map_cooling[j]:
                     raise ValueError("m_flow_nominal is too small to carry the driving heat")
+                engine, lift = (
+                    1.0 - self.map_cooling[j] / self.map_hot[i],
+                    self.map_cooling[j] - WARMEST_CHILLED,
+                )
+                if self.COP_map[i][j] * lift > engine * WARMEST_CHILLED:
+                    raise ValueError("a value of COP_map is above that of a reversible chiller")
 
     def step(self, time: float, dt: float) -> None:
         T_in = self.inlet.forward.T

@@ -51,6 +51,7 @@ class HeatUser(Component):
     held = HeldFluid()
 
     used_if = {"auxiliary is not none": "efficiency"}
+    usual = {"efficiency": (0.3, 1.0)}
 
 
 def opening(user: HeatUser, T_least: float, T_enough: float) -> float:

@@ -91,6 +91,8 @@ class HeatingCircuit(HeatUser):
         "control is fixed_temperature": "T_supply_set",
     }
     assumed = "UA Q_flow_demand"
+    usual = {"UA": (5.0, 1e8), "UA / m_flow_max": (20.0, 1e5)}
+    zero_means = {"W_air": "the air's flow has no limit"}
 
     def step(self, time: float, dt: float) -> None:
         demand = self.Q_flow_demand if self.Q_flow_demand > SMALLEST_DEMAND else 0.0

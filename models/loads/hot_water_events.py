@@ -16,7 +16,7 @@ from solarfmu.component import (
     work,
 )
 
-from ..physics.calendar import DAY, HOUR, clock_time, month_of, weekday_of
+from ..physics.calendar import DAY, HOUR, clock_time, month_of, time_of_day, weekday_of
 from ..physics.held_fluid import send, temperature_at_hand
 from .draw_profiles import DRAWS
 from .hot_water_load import ScheduledTaps, mains_temperature
@@ -52,12 +52,14 @@ def _temperature(description: str) -> float:
 class Draw(Group):
     """It is made on every day."""
 
-    start = parameter(0.0, "s", "Time of day at which the draw begins", min=0.0, max=DAY)
+    start = time_of_day("Time of day at which the draw begins")
     volume = parameter(0.0, "m3", "Volume wanted at T_set", min=0.0, max=1e4)
     energy = parameter(0.0, "J", "Heat wanted, in place of a volume", min=0.0, max=1e13)
     flow = parameter(0.0, "m3/s", "Flow at the tap", min=0.0, max=0.1)
     T_useful = _temperature("Temperature below which the draw's water is of no use")
     T_peak = _temperature("Temperature that a draw of energy must reach")
+
+    usual = {"flow": (5e-6, 0.02), "volume / flow": (0.0, 43200.0), "energy": (3600.0, 1e13)}
 
 
 class Table(Group):
@@ -78,7 +80,8 @@ class HotWaterEvents(ScheduledTaps):
     Energy's 24-hour test, with the first draw at 00:00. `weekday` and `monthly` multiply every amount.
 
     A draw begins at its own time within a step, and runs at its flow until it is complete. So its amount is
-    exact at any step, although the heaters see only the step's mean flow. Draws may overlap.
+    exact at any step, although the heaters see only the step's mean flow. Draws may overlap. What is left
+    of a draw when it is due again counts as unmet.
 
     A volume is wanted at T_set, and is served as in HotWaterLoad. An energy is drawn unmixed, so hotter water
     ends it sooner. It takes no more water than it would need at the higher of T_useful and T_peak, and the
@@ -92,6 +95,13 @@ class HotWaterEvents(ScheduledTaps):
 
     lacks_draws = output(
         0, "", "The load has no draws; give a profile or a draw", role="summary:warning_only"
+    )
+
+    draws_unfinished = output(
+        0,
+        "",
+        "Check the flows. Number of draws that had not ended a day later, and whose rest counts as unmet",
+        role="summary:warning_only",
     )
 
     used_if = {
@@ -136,9 +146,9 @@ class HotWaterEvents(ScheduledTaps):
         T_hot = temperature_at_hand(self.held, flow(self.inlet), self.inlet.forward.T, dt)
         self.outlet.m_flow = self.m_flow_tap = self.Q_flow = self.Q_flow_unmet = 0.0
         for k in range(self.count):
-            idle = begin_draw(self, k, time, dt)
+            idle, most_left = begin_draw(self, k, time, dt)
             if self.left[k] > 0.0:
-                run_draw(self, k, T_hot, T_mains, dt - idle, dt)
+                run_draw(self, k, T_hot, T_mains, dt - idle, most_left, dt)
         self.until = max(self.until, time + dt)
         if self.outlet.m_flow <= NO_FLOW:
             self.outlet.m_flow = self.m_flow_tap = self.Q_flow = 0.0
@@ -166,19 +176,26 @@ def add_draw(
     load.count += 1
 
 
-def begin_draw(load: HotWaterEvents, k: int, time: float, dt: float) -> float:
-    """Begin a draw if it is due in this step. Returns for how long the step has run by then."""
-    idle, year = 0.0, load.calendar.year
+def begin_draw(load: HotWaterEvents, k: int, time: float, dt: float) -> tuple[float, float]:
+    """Begin a draw if it is due in this step.
+
+    Returns:
+        For how long the step has run by then, and the share of the draw that may outlast the step.
+    """
+    idle, newest, year = 0.0, load.left[k], load.calendar.year
     due = load.table.start[k] + DAY * math.ceil((load.until - load.table.start[k]) / DAY)
     while due < time + dt:
         day = math.floor(due / DAY)
         idle = max(due - time, 0.0) if load.left[k] == 0.0 else idle
-        load.left[k] += load.weekday[weekday_of(day, year)] * load.monthly[month_of(day, year)]
+        newest = load.weekday[weekday_of(day, year)] * load.monthly[month_of(day, year)]
+        load.left[k] += newest
         due += DAY
-    return idle
+    return idle, newest
 
 
-def run_draw(load: HotWaterEvents, k: int, T_hot: float, T_mains: float, seconds: float, dt: float) -> None:
+def run_draw(
+    load: HotWaterEvents, k: int, T_hot: float, T_mains: float, seconds: float, most_left: float, dt: float
+) -> None:
     """Let it run for up to some seconds, and add that to the means of the step."""
     table, rise = load.table, T_hot - T_mains
     if table.energy[k] > 0.0:
@@ -192,10 +209,12 @@ def run_draw(load: HotWaterEvents, k: int, T_hot: float, T_mains: float, seconds
             wanted / rise if load.tempering and rise > wanted else 1.0,
         )
     part = min(load.left[k], table.flow[k] * load.rho * seconds / mass)
-    load.left[k] -= part
+    abandoned = max(load.left[k] - part - most_left, 0.0)
+    load.left[k] -= part + abandoned
+    load.draws_unfinished += 1 if abandoned > 1e-9 else 0
     is_useful = T_hot >= table.T_useful[k] - LEEWAY
     met = min(mass * hot_share * load.cp * rise, demand) if is_useful else 0.0
     load.m_flow_tap += part * mass / dt
     load.outlet.m_flow += part * mass * hot_share / dt
     load.Q_flow += part * met / dt
-    load.Q_flow_unmet += part * (demand - met) / dt
+    load.Q_flow_unmet += (part * (demand - met) + abandoned * demand) / dt

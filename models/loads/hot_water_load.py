@@ -75,6 +75,8 @@ class HotWaterLoad(ScheduledTaps):
 
     used_if = {"daily_energy is 0": "daily_volume", "pattern is hourly": "hourly"}
     assumed = "daily_volume"
+    usual = {"daily_volume": (0.002, 1e4), "daily_energy": (1e5, 1e13)}
+    zero_means = {"daily_energy": "daily_volume is drawn. For no demand, set that to 0"}
 
     per_second = work([0.0] * 24)  # the share of the day's demand, in each hour
 

@@ -30,6 +30,7 @@ class House(Component):
     Q_flow_cooling = power("Cooling that the house needs")
 
     assumed = "UA_heating"
+    usual = {"UA_heating": (5.0, 1e8), "UA_cooling": (5.0, 1e8)}
 
     def step(self, time: float, dt: float) -> None:
         gains = self.Q_flow_internal + self.solar_aperture * self.G + self.Q_flow_gain

@@ -34,6 +34,7 @@ class ProcessHeatLoad(HeatUser):
 
     used_if = {"daily_energy is not 0": "hourly weekday monthly"}
     assumed = "daily_energy T_supply T_return"
+    usual = {"daily_energy": (1e5, 1e14)}
 
     weights = work(0.0)
 

@@ -103,6 +103,12 @@ class Aperture(Group):
         "Kd does not suit these optics. Difference of their mean over the sky from Kd, in %",
         role="summary:warning_only",
     )
+    beats_light = output(
+        0,
+        "",
+        "No collector takes in more than its light. Check the efficiency, optics and area. It takes in, in %",
+        role="summary:warning_only",
+    )
     lacks_projections = output(
         0,
         "",
@@ -124,6 +130,7 @@ class Aperture(Group):
         "optics is biaxial or symmetric_map or asymmetric_map": "rotated",
     }
     assumed = "tilt Kd b0"
+    usual = {"Kd": (0.01, 2.0), "refractive_index": (1.2, 2.0), "KL": (1e-3, 0.5)}
 
 
 def prepare_optics(a: Aperture) -> None:
@@ -147,6 +154,12 @@ def prepare_optics(a: Aperture) -> None:
         horizon = GRAZING - a.tilt
         a.K_sky = integrated_modifier(a, -GRAZING, horizon)
         a.K_ground = integrated_modifier(a, horizon, GRAZING)
+
+
+def watch_peak(a: Aperture, peak: float) -> None:
+    """Note if the `peak` efficiency, on the gross area, takes in more than all of the beam or the sky."""
+    taken = peak * max(beam_modifier(a, 0.0, 0.0, 0.0), a.K_sky)
+    a.beats_light = math.ceil(100.0 * min(taken, 1e6)) if taken > 1.0 + 1e-9 else 0
 
 
 def check_map(a: Aperture) -> None:

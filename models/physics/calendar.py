@@ -14,6 +14,18 @@ DAY = 86400.0
 _MONTH_ENDS = (31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365)
 
 
+def time_of_day(description: str) -> float:
+    """Declare a time of day, in seconds since midnight. A scenario gives it as a clock's reading.
+
+    Args:
+        description: One line for the model description and the reference page.
+
+    Returns:
+        The declaration, to assign to a name in the class body.
+    """
+    return parameter(0.0, "s", description, min=0.0, max=DAY, role="clock:time_of_day")
+
+
 class Calendar(Group):
     """What a schedule follows. A scenario sets it from the weather's year and `simulation.summer_time`."""
 

@@ -88,6 +88,18 @@ class Exchanger(Group):
         "kind is wrap_around": "fin_conductance tube_conductance",
     }
     assumed = "UA diameter winding gap"
+    usual = {
+        "UA": (5.0, 1e7),
+        "UA / volume": (0.0, 1e5),
+        "diameter": (0.004, 0.3),
+        "gap": (1e-3, 0.1),
+        "winding": (0.03, 20.0),
+        "length / volume": (0.0, 1000.0),
+    }
+    zero_means = {
+        "length": "the mantle is as long as the store",
+        "winding": "the coil's turns span 80 % of the store",
+    }
 
     girth = work(0.0)  # of the store, in m
     extent = work(0.0)  # the length of the store's wall that it covers, in m

@@ -46,6 +46,8 @@ class Heater(Group):
         "Q_flow_max is not 0; maintenance_rate is not 0": "efficiency",
     }
     assumed = "height T_set"
+    usual = {"Q_flow_max": (50.0, 1e9), "efficiency": (0.3, 1.0), "maintenance_rate": (10.0, 2e4)}
+    zero_means = {"maintenance_rate": "the store's own loss rates hold"}
 
     calling = state(False)
     substep = state(LONGEST_SUBSTEP)  # the longest that its thermostat allows next

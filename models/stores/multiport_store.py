@@ -104,6 +104,8 @@ class MultiportStore(Store):
     )
     E_stored = stored_energy("Heat in the store and its exchangers")
 
+    usual = {"volume / height^3": (1e-3, 25.0), "conductivity": (0.05, 50.0)}
+
     node_capacity = work(0.0)
     UA_each = work(0.0)
     UA_lid = work(0.0)

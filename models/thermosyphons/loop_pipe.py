@@ -20,6 +20,8 @@ class LoopPipe(Group):
     wall_capacity = parameter(0.0, "J/(m.K)", "Heat capacity of the wall per length", min=0.0, max=1e7)
     nodes = parameter(4, "", "Nodes along the flow", min=1, max=MAX_NODES)
 
+    usual = {"diameter": (0.005, 0.2), "length": (0.05, 200.0), "U": (0.01, 20.0)}
+
     T = state([0.0] * MAX_NODES, count="nodes")
     node_capacity = work(0.0)
 

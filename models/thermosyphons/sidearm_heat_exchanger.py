@@ -100,6 +100,7 @@ class SidearmHeatExchanger(Component, MeasuredDrop, StoreColumn):
     held = HeldFluid()
 
     assumed = "effectiveness"
+    usual = {"height": (0.03, 5.0), "pipe_diameter": (0.005, 0.2), "pipe_length": (0.05, 100.0)}
 
     search = FlowSearch()
     Q_flow_before = state(0.0)

@@ -184,6 +184,14 @@ class ThermosyphonLoop(Component, CollectorArray, MeasuredDrop, StoreColumn):
         "efficiency is not unglazed": "radiative_share",
     }
     assumed = "store_elevation collector_rise"
+    usual = {
+        "collector_rise": (0.05, 30.0),
+        "riser_diameter": (0.003, 0.1),
+        "header_diameter": (0.008, 0.2),
+        "riser_length": (0.2, 200.0),
+        "relative_viscosity": (0.2, 30.0),
+        "relative_expansion": (0.3, 10.0),
+    }
 
     search = FlowSearch()
     reverse_search = FlowSearch()

@@ -136,6 +136,13 @@ class StackStore(Store):
             "insulation_ratio"
         ),
     }
+    usual = {
+        "volume / height^3": (1e-3, 25.0),
+        "UA / volume": (0.005, 300.0),
+        "conductivity": (0.05, 50.0),
+        "wall_conductance": (0.0, 5.0),
+    }
+    zero_means = {"UA": "UA_top, UA_side and UA_bottom give the loss. For no loss, set those to 0"}
 
     stack = Stack()
     vessel = Vessel()

@@ -13,11 +13,15 @@ from .location import SourceLocation
 
 @dataclass(frozen=True)
 class Setting:
-    """A value and its source location. `by_volume` marks a volume flow that was converted as water."""
+    """A value and its source location. `by_volume` marks a volume flow that was converted as water.
+
+    `warning` says how a value was read, if it may have been meant otherwise.
+    """
 
     value: Any
     location: SourceLocation
     by_volume: bool = False
+    warning: str = ""
 
     def error(self, message: str) -> InputError:
         """An error whose message begins with where the value was written."""

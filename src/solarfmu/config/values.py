@@ -13,6 +13,7 @@ from ..packaging.documentation.page import allowed_range
 from .data_files import with_data_files
 from .quantities import to_si
 from .settings import Setting, Settings
+from .time_of_day import TIME_OF_DAY, time_of_day, time_of_day_warning
 
 WATER_DENSITY = 1000.0
 
@@ -44,7 +45,8 @@ def component_values(
             for variable, value in pairs:
                 of_water = _mass_flow(value, variable) if volumes else None
                 number = variable_value(value if of_water is None else of_water, variable)
-                values[variable.name] = Setting(number, setting.location, by_volume=of_water is not None)
+                warning = time_of_day_warning(value) if variable.role == TIME_OF_DAY else ""
+                values[variable.name] = Setting(number, setting.location, of_water is not None, warning)
     return counts | values
 
 
@@ -76,6 +78,13 @@ def find_variable(name: str, variables: Mapping[str, Variable], *causalities: st
         raise InputError(f"'{name}' is {article} {variables[name].causality}. Name one of the {wanted}s.")
     if f"{name}[1]" in valid:
         raise InputError(f"'{name}' is an array. Give a list, or name an element, as in '{name}[1]'.")
+    for index in re.finditer(r"\[(\d+)[],]", name):
+        array = spelled(f"{name[: index.start()]}[", {other[: index.start() + 1] for other in variables})
+        rows = {int(row[0]) for other in variables if (row := re.match(r"\d+", other.removeprefix(array)))}
+        if rows and int(index[1]) not in rows:
+            raise InputError(
+                f"there is no {array}{index[1]}]. They count from {min(rows)}, and the limit is {max(rows)}."
+            )
     arrays = [other.removesuffix("[1]") for other in valid if other.endswith("[1]")]
     raise InputError(f"there is no {wanted} '{name}'. {suggest(name, valid + arrays)}")
 
@@ -92,7 +101,7 @@ def variable_value(value: Any, variable: Variable) -> float:
         if not isinstance(value, bool):
             raise InputError(f"{value!r} is not a truth value. Write true or false, without quotes.")
         return float(value)
-    result = to_si(value, variable.unit)
+    result = time_of_day(value) if variable.role == TIME_OF_DAY else to_si(value, variable.unit)
     if variable.type == "Integer" and not (result.is_integer() and abs(result) < 2**31):
         raise InputError(f"{value!r} is not a whole number. Write one.")
     low, high = variable.bounds

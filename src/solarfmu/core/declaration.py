@@ -38,17 +38,21 @@ class Choice(IntEnum):
 class Group:
     """Variables that belong together, such as a port. Keywords replace the defaults of its members.
 
-    Two tables let a scenario tell its user what they would not notice. Each adds to those of the bases:
+    Four tables let a scenario tell its user what they would not notice. Each adds to those of the bases:
 
         used_if = {"kind is coil or mantle": "length gap"}    # settings that count only on a condition
         assumed = "length"                                    # defaults that are only an example
+        usual = {"length": (1, 100), "UA / length": (5, 500)} # the SI range of real products
+        zero_means = {"length": "the store's length is used"} # a 0 that stands for "not given"
 
     A condition is "NAME is [not] VALUE [or VALUE]..." or "NAME is at least NUMBER". Of several that are
-    joined by ";", one is enough.
+    joined by ";", one is enough. A usual range may be that of a quotient, such as "volume / height^3".
     """
 
     used_if: ClassVar[Mapping[str, str]] = {}
     assumed: ClassVar[str] = ""
+    usual: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    zero_means: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, **defaults: Any) -> None:
         self._defaults = defaults

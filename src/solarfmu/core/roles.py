@@ -69,6 +69,7 @@ ROLES = {
     "calendar:summer_start": Role("parameter", "s", "solarfmu sets it to the start of summer time."),
     "calendar:summer_end": Role("parameter", "s", "solarfmu sets it to the end of summer time."),
     "calendar:summer_shift": Role("parameter", "s", "solarfmu sets it to the shift of summer time."),
+    "clock:time_of_day": Role("parameter", "s", 'Seconds since midnight, which a scenario gives as "18:30".'),
     "profile:top_down": Role("output", "K", "An array of layer temperatures, which the report draws."),
     "summary:figure": Role("output", "", "Its last value is listed in the summary."),
     "summary:warning": Role("output", "", "Its last value is listed, and gives a warning unless it is 0."),

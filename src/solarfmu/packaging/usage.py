@@ -1,8 +1,9 @@
-"""The tables `used_if` and `assumed` of a declaration, parsed. See `component.Group`."""
+"""The tables of a declaration, such as `used_if` and `assumed`, parsed. See `component.Group`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from ..component import Component
 from ..core.declaration import Group
@@ -38,9 +39,28 @@ class Condition:
     names: frozenset[str]
 
 
+@dataclass(frozen=True)
+class UsualRange:
+    """The range that real products have of a variable, or of a product of powers of variables."""
+
+    text: str
+    powers: Mapping[str, float]
+    low: float
+    high: float
+
+
+class Usage(NamedTuple):
+    """A component's tables, with the full names of its variables."""
+
+    conditions: list[Condition]
+    assumed: list[str]
+    ranges: list[UsualRange]
+    zero_means: dict[str, str]
+
+
 @once_per_class
-def declared_usage(component: type[Component]) -> tuple[list[Condition], list[str]]:
-    """A component's conditions and its assumed variables, by their full names."""
+def declared_usage(component: type[Component]) -> Usage:
+    """The tables of a component, of its bases and of its groups."""
     variables = variables_of(component)
     by_member: dict[str, list[str]] = {}
     for name in variables:
@@ -60,18 +80,33 @@ def declared_usage(component: type[Component]) -> tuple[list[Condition], list[st
         values = tuple(float(words.get(word, word)) for word in found[3].split(" or "))
         return Clause(variable.name, (found[2] or "").strip(), values)
 
-    conditions, assumed = [], []
+    def ranges_of(prefix: str, text: str, low: float, high: float) -> list[UsualRange]:
+        first, *divisors = (term.strip().partition("^") for term in text.split("/"))
+        below = {named(prefix, name)[0]: -float(power or 1) for name, _, power in divisors}
+        return [
+            UsualRange(text, {n: float(first[2] or 1)} | below, low, high) for n in named(prefix, first[0])
+        ]
+
+    conditions, assumed, ranges, zero_means = usage = Usage([], [], [], {})
     try:
         for prefix, group in _groups(component, ""):
-            for own in map(vars, reversed(group.__mro__)):
+            for base in reversed(group.__mro__):
+                # A user's component may have a variable with the name of a table.
+                own: dict[str, Any] = {k: v for k, v in vars(base).items() if isinstance(v, Mapping | str)}
                 for text, names in own.get("used_if", {}).items():
                     clauses = tuple(clause(prefix, part) for part in text.split(";"))
                     covered = frozenset(full for name in names.split() for full in named(prefix, name))
                     conditions.append(Condition(text.replace(";", ", or"), clauses, covered))
                 assumed += [named(prefix, name)[0] for name in own.get("assumed", "").split()]
-    except ValueError as error:
-        raise InputError(f"{source_file(component)}: used_if or assumed: {error}") from error
-    return conditions, assumed
+                for text, (low, high) in own.get("usual", {}).items():
+                    ranges += ranges_of(prefix, text, float(low), float(high))
+                zero_means |= {
+                    named(prefix, name)[0]: text for name, text in own.get("zero_means", {}).items()
+                }
+    except (ValueError, TypeError) as error:
+        tables = "used_if, assumed, usual or zero_means"
+        raise InputError(f"{source_file(component)}: {tables}: {error}") from error
+    return usage
 
 
 def _groups(group: type[Group], prefix: str) -> Iterator[tuple[str, type[Group]]]:

@@ -1,6 +1,6 @@
 """The result of a run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +15,6 @@ from ..core.series import Floats
 from ..core.units import displayed
 from ..master.recording import Recording
 from ..master.system import Clock, Ref
-from ..packaging.sources import sources_of
 from ..scenario.assemble import scenario_warnings
 from ..scenario.model import Scenario
 from ..weather.signals import SITE_SIGNALS, WeatherSignals
@@ -23,11 +22,11 @@ from . import balance
 from .calendar import run_dates
 from .contents import column_name
 from .files import write_result
+from .laws import imbalance_warnings, sunlight_warnings
 from .limits import limit_warnings, limits_of
 from .pumps import pumps_of
 
 FORMAT = 1
-_MOST_IMBALANCE = 1e-3
 _RECORDED_WEATHER = ("T_air", "T_mains", "G_horizontal")
 
 
@@ -62,7 +61,7 @@ class Result:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The totals and the warnings of the run, as in summary.json. Energies are in kWh."""
-        energy = {term: float(values.sum()) for term, values in self._energy.items()}
+        energy = self._totals
         file, weather = self.scenario.weather_file, self.weather.weather if self.weather else None
         return {
             "format": FORMAT,
@@ -102,7 +101,11 @@ class Result:
         values = self._end_values("warning", "warning_only")
         own = [self._in_words(ref, value) for ref, value in values.items() if value]
         limits = limit_warnings(limits_of(self.recording), self.scenario.components)
-        return [*limits, *own, *self._imbalance()]
+        laws = (
+            *imbalance_warnings(self.scenario, self._totals),
+            *sunlight_warnings(self.recording, self.weather),
+        )
+        return [*limits, *own, *laws]
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
@@ -163,21 +166,13 @@ class Result:
     def _energy(self) -> Mapping[str, Floats]:
         return balance.energy_by_row(self.recording)
 
+    @property
+    def _totals(self) -> dict[str, float]:
+        return {term: float(values.sum()) for term, values in self._energy.items()}
+
     @cached_property
     def _irradiation(self) -> Floats:
         return balance.irradiation_by_row(self.recording)
-
-    def _imbalance(self) -> Iterator[str]:
-        """Bundled components conserve heat, so an open balance in a closed circuit points at a user's own."""
-        residual = balance.balance_residual({term: float(rows.sum()) for term, rows in self._energy.items()})
-        is_closed = any(one.components[0] == one.components[-1] for one in self.scenario.wiring.circuits)
-        if is_closed and abs(residual) > _MOST_IMBALANCE:
-            kinds = ((name, one.definition) for name, one in self.scenario.components.items())
-            if own := [name for name, kind in kinds if isinstance(kind, type) and sources_of(kind).own]:
-                yield (
-                    f"The energy balance is off by {100 * residual:.2g} %. Check that {' and '.join(own)} "
-                    'gives each of its heat flows the right term, as in power("Heat lost", "losses").'
-                )
 
     def _end_values(self, *roles: str) -> dict[Ref, float]:
         refs = (ref for ref, v in self.recording.variables.items() if v.role_in("summary") in roles)

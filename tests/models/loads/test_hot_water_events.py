@@ -156,3 +156,17 @@ def test_a_scenario_lists_draws_and_is_warned_of_none():
         run()
     with pytest.raises(InputError, match="draw"):
         run(draw=draws * 25)
+
+
+@pytest.mark.parametrize("step", [600, 3600, 86400])
+def test_what_is_left_of_a_draw_after_a_day_is_unmet(step):
+    """6 L/h at 30 K above the mains carry 5.016 kWh a day, of 12 kWh that are wanted."""
+    draw = {"draw[1].energy": 12 * 3.6e6, "draw[1].flow": 6e-3 / 3600, "draw[1].T_useful": 313.15}
+    rig = Rig("HotWaterEvents", draw | {"T_mains": 283.15, "inlet.forward.T": 313.15})
+    met = unmet = 0.0
+    for _ in range(30 * 86400 // step):
+        rig.step(step, {"inlet.m_flow": rig["outlet.m_flow"]})
+        met, unmet = met + rig["Q_flow"] * step / 3.6e6, unmet + rig["Q_flow_unmet"] * step / 3.6e6
+    assert met == pytest.approx(30 * 5.016, rel=1e-3)
+    assert 29 * 12 <= met + unmet <= 30 * 12
+    assert rig["draws_unfinished"] >= 28

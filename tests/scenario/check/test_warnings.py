@@ -85,7 +85,9 @@ def test_a_users_own_conditions_count_and_a_mistake_in_them_is_named(write):
     overrides = {"pump.P_standby": 2, "pump.m_flow_nominal": 0.04}
     path = write("a.py", source % "P_nominal is at least 100")
     assert "only if P_nominal is at least 100" in notes({"pump.type": str(path)} | overrides)
-    with pytest.raises(InputError, match=r"b\.py: used_if or assumed: .*Did you mean 'P_nominal'"):
+    with pytest.raises(
+        InputError, match=r"b\.py: used_if, assumed, usual or zero_means: .*Did you mean 'P_nominal'"
+    ):
         notes({"pump.type": str(write("b.py", source % "P_nomnal is 0"))})
 
 

@@ -18,6 +18,7 @@ from ...config.location import SourceLocation
 from ...config.sections import AnyCase, FileName, Section, in_unit, outline_of, read_section
 from ...config.settings import Settings, flatten, names_in, under
 from ...config.timed import TimedSection
+from ...core.time_of_day import clock_seconds
 from ...errors import InputError, spelled, suggest
 from ...tabular.in_memory import INDEX, InMemory, taken
 from ..documents import Model, read_model, reference_name, refuse_unknown
@@ -46,8 +47,12 @@ Days = Literal["all", "odd", "even"]
 
 
 def _moment(value: Any) -> str:
-    text = value.isoformat() if isinstance(value, datetime.date) else str(value).strip().replace(" ", "T")
+    text = value.isoformat() if isinstance(value, datetime.date) else str(value).strip()
     with suppress(ValueError):
+        day, _, clock = text.replace("T", " ", 1).partition(" ")
+        if (seconds := clock_seconds(clock)) is not None:
+            return (datetime.datetime.fromisoformat(day) + datetime.timedelta(seconds=seconds)).isoformat()
+        text = text.replace(" ", "T")
         is_iso = re.match(r"\d{4}-\d\d-\d\d", text)
         if not text or (is_iso and not datetime.datetime.fromisoformat(text).tzinfo):
             return text

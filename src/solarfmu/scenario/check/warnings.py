@@ -24,6 +24,7 @@ def setting_warnings(scenario: Scenario, weather: Weather | None) -> Iterator[st
         yield from usage_warnings(component, connected, layer)
         for location in dict.fromkeys(s.location for s in component.values.values() if s.by_volume):
             yield f"{location}: no circuit gives this flow's fluid, so a litre is taken to weigh 1 kg."
+        yield from (f"{s.location}: {s.warning}" for s in component.values.values() if s.warning)
         if weather:
             yield from _facing_the_pole(component, weather.site.latitude)
         discrete = {v.discrete for v in component.variables.values() if v.causality == "output"}
