@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
+from pvlib.bifacial.infinite_sheds import get_irradiance_poa
 
 from solarfmu import InputError, simulate, sweep
 from solarfmu.export import export
 from solarfmu.weather.field import CollectorField
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
-from solarfmu.weather.sun import Plane, Sun
+from solarfmu.weather.sun import Plane, Sun, transposed
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 ROWS = {"rows": 4, "pitch": "3.1 m", "width": "2.272 m"}
@@ -105,6 +106,99 @@ def test_a_tracker_meets_the_sun_as_duffie_and_beckman_give_and_backtracking_cas
     back = CollectorField(LEVEL, 5, 4.0, 2.0, 0.1, tracking=True, backtracking=True)
     high = Sun(sun.zenith[sun.zenith < 80], sun.azimuth[sun.zenith < 80])
     assert back.sunlit(high, back.rotation(high)).min() == pytest.approx(1)
+
+
+def skies():
+    """Suns all over the sky, each under a clear, a hazy and an overcast sky: sun, ghi, dni and dhi."""
+    zenith, azimuth, kind = (
+        a.ravel() for a in np.meshgrid([8.0, 35, 60, 78], np.arange(5.0, 360, 50), range(3))
+    )
+    dni, cosine = np.array([850.0, 300, 0])[kind], np.cos(np.radians(zenith))
+    dhi = np.array([120.0, 300, 220])[kind] * np.sqrt(cosine)
+    return Sun(zenith, azimuth), dhi + dni * cosine, dni, dhi
+
+
+def light_on(field, sky):
+    """The light in the open and in the field, and the rows' rotation."""
+    sun, *irradiances = skies()
+    turned = field.rotation(sun)
+    light = transposed(field.facing(turned), sun, 100 + 0 * turned, *irradiances, sky, 0.6)
+    return light, field.shade(light, sun, field.sunlit(sun, turned), turned), turned
+
+
+EXTRA = pvlib.irradiance.get_extra_radiation(100)
+EVEN_GROUND = {"ground_segments": 1, "max_rows": 200}  # evenly lit, as in infinite_sheds
+
+
+@pytest.mark.parametrize("sky", ["isotropic", "hay-davies"])
+@pytest.mark.parametrize("pitch", [2.1, 4.0, 10.0])
+@pytest.mark.parametrize(("tilt", "azimuth"), [(10, 180), (30, 130), (45, 180), (70, 0), (90, 260)])
+def test_the_ground_between_rows_is_that_of_infinite_sheds(tilt, azimuth, pitch, sky):
+    sun, ghi, dni, dhi = skies()
+    given = tilt, azimuth, sun.zenith, sun.azimuth, 2 / pitch, 1.0, pitch, ghi, dhi, dni, 0.6
+    theirs = get_irradiance_poa(*given, sky.replace("-", ""), EXTRA)["poa_ground_diffuse"]
+    in_the_open, ours, _ = light_on(CollectorField(Plane(*np.radians([tilt, azimuth])), 4, pitch, 2.0), sky)
+    # pvlib sums the ground over 20 pitches only, and so misses up to 0.1 W/m² on nearly level rows.
+    assert (4 * ours.ground - in_the_open.ground) / 3 == pytest.approx(theirs, rel=0.02, abs=0.1)
+
+
+@pytest.mark.parametrize("pitch", [2.5, 4.0, 7.0])
+@pytest.mark.parametrize("tilt", [15, 30, 60, None])
+def test_inner_rows_under_perezs_sky_get_what_ants2d_gives(tilt, pitch):
+    ants2d = pytest.importorskip("pvlib.bifacial.ants2d")
+    sun, ghi, dni, dhi = skies()
+    field = CollectorField(Plane(math.radians(tilt or 0), math.pi), 100_000, pitch, 2.0, tracking=not tilt)
+    _, ours, turned = light_on(field, "perez")
+    axis = (tilt + 0 * turned, 90) if tilt else (np.degrees(turned), 180)
+    given = *axis, sun.zenith, sun.azimuth, 2 / pitch, 1.5, pitch, ghi, dhi, dni, 0.6, "perez", EXTRA
+    theirs = ants2d.get_irradiance(*given, **EVEN_GROUND)
+    assert ours.ground == pytest.approx(theirs["poa_front_ground_diffuse"], rel=0.005, abs=0.01)
+    assert ours.beam + ours.circumsolar == pytest.approx(theirs["poa_front_direct"], abs=0.1)
+    # The top of a row still sees the lowest degree of the sky, which pvlib leaves out.
+    assert np.abs(ours.horizon_band).max() < 2.0
+    even = ours.sky - ours.circumsolar - ours.horizon_band
+    assert even == pytest.approx(theirs["poa_front_sky_diffuse"], rel=0.005)
+
+
+@pytest.mark.parametrize("slope", [-12, 10])
+def test_rows_on_a_slope_get_the_ground_of_ants2d(slope):
+    ants2d = pytest.importorskip("pvlib.bifacial.ants2d")
+    sun, ghi, dni, dhi = skies()
+    field = CollectorField(Plane(math.radians(50), math.pi), 100_000, 3.0, 2.0, math.radians(slope))
+    given = 50 + 0 * ghi, 90, sun.zenith, sun.azimuth, 2 / 3, 1.5, 3.0, ghi, dhi, dni, 0.6, "isotropic"
+    theirs = ants2d.get_irradiance(*given, cross_axis_slope=slope, **EVEN_GROUND)["poa_front_ground_diffuse"]
+    # pvlib has no distant ground, which the top of a row sees over the next one down a slope.
+    down, tilt = (np.arange(1000) + 0.5) / 500, field.plane.tilt
+    dip = np.arctan2(3 * math.tan(field.ground_slope) - down * math.sin(tilt), 3 - down * math.cos(tilt))
+    distant = np.mean(np.cos(tilt - np.maximum(dip, 0)) - math.cos(tilt)) / 2
+    assert light_on(field, "isotropic")[1].ground == pytest.approx(theirs + distant * 0.6 * ghi, rel=0.005)
+
+
+def test_rows_that_lie_flat_on_a_slope_or_far_apart_get_the_light_of_one_row():
+    plane = Plane(math.radians(30), math.pi)
+    for field in (CollectorField(plane, 5, 3.0, 2.0, plane.tilt), CollectorField(plane, 5, 1e4, 2.0)):
+        in_the_open, ours, _ = light_on(field, "perez")
+        assert ours.ground == pytest.approx(in_the_open.ground, rel=0.005)
+        assert ours.horizon_band == pytest.approx(in_the_open.horizon_band, rel=0.03)
+
+
+@pytest.mark.parametrize(("elevation", "share"), [(0, 1.0), (3.25, 0.5), (10, 0.0)])
+def test_a_horizon_hides_the_horizon_band_up_to_its_elevation(elevation, share):
+    field = CollectorField(Plane(1.0, math.pi), horizon=((0.0, math.radians(elevation)),))
+    in_the_open, ours, _ = light_on(field, "perez")
+    assert np.abs(in_the_open.horizon_band).max() > 10
+    assert ours.horizon_band == pytest.approx(share * in_the_open.horizon_band)
+
+
+def test_the_ground_adds_to_a_year_of_rows_what_infinite_sheds_give():
+    rows, site = pvlib.iotools.read_tmy3(weather_path("greensboro"))
+    middles = rows.index - pd.Timedelta("30min")
+    sun = pvlib.solarposition.ephemeris(middles, site["latitude"], site["longitude"]).set_axis(rows.index)
+    given = 45, 180, sun.apparent_zenith, sun.azimuth, 0.5, 1.0, 4.0, rows.ghi, rows.dhi, rows.dni, 0.6
+    signals = WeatherSignals(read_weather(weather_path("greensboro")), WeatherOptions("isotropic", 0.6))
+    series = signals.on_plane(CollectorField(Plane(math.pi / 4, math.pi), 100_000, 4.0, 2.0))
+    ours = series.means(["G_ground"], np.array([0, 365 * 86400.0])).item()
+    assert ours == pytest.approx(get_irradiance_poa(*given)["poa_ground_diffuse"].mean(), rel=0.02)
 
 
 def year(field=None, **collector):

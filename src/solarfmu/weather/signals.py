@@ -68,7 +68,7 @@ class WeatherSignals:
         facing = field.facing(turned)
         light = plane_irradiance(self.weather, of_rows, facing, self.options.sky, self.options.albedo)
         if field.is_shaded:
-            light = field.shade(light, self._sunlit(field), turned)
+            light = field.shade(light, of_rows, self._sunlit(field), turned)
         beam, sky, ground = map(self._keeping_means, (light.beam, light.sky, light.ground))
         longwave, T_air = self._keeping_means(self.weather.columns["longwave"]), self.at_site.columns["T_air"]
         tilt = field.facing(rotation).tilt

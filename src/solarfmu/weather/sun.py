@@ -23,12 +23,25 @@ class Plane:
 
 @dataclass(frozen=True)
 class Light:
-    """Irradiance on a plane, in W/m². The `sky` irradiance includes the `circumsolar` irradiance."""
+    """Irradiance on a plane, and what the open ground reflects, in W/m².
+
+    Attributes:
+        beam: From the sun.
+        sky: From the whole sky, including `circumsolar` and `horizon_band`.
+        circumsolar: From the sky around the sun.
+        horizon_band: What the sky just above the horizon adds. It is negative if that sky is darker.
+        ground: From the ground.
+        reflected_beam: What level ground reflects of the beam and the circumsolar light.
+        reflected_sky: What level ground reflects of the rest of the sky.
+    """
 
     beam: Floats
     sky: Floats
     circumsolar: Floats
+    horizon_band: Floats
     ground: Floats
+    reflected_beam: Floats
+    reflected_sky: Floats
 
 
 @dataclass(frozen=True)
@@ -130,7 +143,8 @@ def transposed(
 
     dni = np.where(sun.zenith < 90, dni, 0.0)
     tilt, azimuth = np.degrees(plane.tilt), np.degrees(plane.azimuth)
-    diffuse, circumsolar = irradiance.isotropic(tilt, dhi), np.zeros_like(dhi)
+    diffuse, even = irradiance.isotropic(tilt, dhi), dhi
+    circumsolar = band = np.zeros_like(dhi)
     if sky != "isotropic":
         given = [tilt, azimuth, dhi, dni, irradiance.get_extra_radiation(days), sun.zenith, sun.azimuth]
         given += [atmosphere.get_relative_airmass(sun.zenith)] * (sky == "perez")
@@ -141,9 +155,13 @@ def transposed(
         holds = (sun.zenith < 87) & np.isfinite(terms["sky_diffuse"])
         diffuse = np.where(holds, terms["sky_diffuse"], diffuse)
         circumsolar = np.minimum(np.where(holds, terms["circumsolar"], 0.0), diffuse)
+        band = np.where(holds, terms.get("horizon", 0.0), 0.0)
+        even = np.where(holds, terms["isotropic"] / np.maximum(irradiance.isotropic(tilt, 1.0), 1e-9), dhi)
     beam = dni * np.maximum(np.cos(incidence(plane, sun)), 0.0)
     ground = irradiance.get_ground_diffuse(tilt, ghi, albedo)
-    return Light(beam, np.asarray(diffuse), circumsolar, np.asarray(ground))
+    even = np.clip(even, 0.0, ghi)
+    reflected = albedo * (ghi - even), albedo * even
+    return Light(beam, np.asarray(diffuse), circumsolar, band, np.asarray(ground), *reflected)
 
 
 # Within this latitude or this tilt, it matters little whether a plane faces the pole or the equator.

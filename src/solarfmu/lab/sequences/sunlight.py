@@ -219,7 +219,7 @@ def _shade(sky: _Sky, channels: Channels) -> None:
     dark, unit = (_total(replace(sky.light(dni, 0 * dni + dhi), beam=0 * dni)) for dhi in (0.0, 1.0))
     light = sky.light(dni, np.maximum((diffuse - dark) / np.maximum(unit - dark, 1e-9), 1e-9))
     sunlit = sky.field.sunlit(sky.sun, sky.rotation)
-    shaded = sky.field.shade(light, sunlit, sky.rotation)
+    shaded = sky.field.shade(light, sky.sun, sunlit, sky.rotation)
     in_front = (sky.sun.zenith < 90) & (channels["incidence"] < math.pi / 2)
     channels["G_beam"], channels["shade"] = beam * sunlit, (1 - sunlit) * in_front
     unshaded = np.maximum(light.sky + light.ground, 1e-300)
