@@ -10,6 +10,7 @@ from pvlib.bifacial.infinite_sheds import get_irradiance_poa
 
 from solarfmu import InputError, simulate, sweep
 from solarfmu.export import export
+from solarfmu.simulation.loading import load_scenario
 from solarfmu.weather.field import CollectorField
 from solarfmu.weather.readers import read_weather, weather_path
 from solarfmu.weather.signals import WeatherOptions, WeatherSignals
@@ -264,6 +265,37 @@ def test_one_row_and_no_horizon_change_nothing_and_closer_rows_lose_more():
     assert close < usual < 0.98 * plain and far == pytest.approx(plain, rel=1e-3)
 
 
+HILLS = pd.Series([2.0, 4.0, 9.0, 21.0, 24.0, 15.0, 6.0, 3.0], np.arange(0.0, 360, 45))
+
+
+def horizon_of(given):
+    scenario = load_scenario(year(), {"collector.field.horizon": given})
+    return np.array(scenario.components["collector"].in_field.on(LEVEL).horizon)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        HILLS,
+        (HILLS, {"inputs": {}}),  # as get_pvgis_horizon returns it
+        {"values": HILLS, "unit": "deg"},
+        {"values": np.radians(HILLS), "unit": "rad"},
+        {"values": np.radians(HILLS).set_axis(np.radians(HILLS.index)), "unit": "rad"},
+        HILLS.iloc[[4, 5, 6, 7, 0, 1, 2, 3]],
+        HILLS.reset_index(drop=True),
+    ],
+)
+def test_a_horizon_may_be_a_series_by_azimuth(given):
+    assert horizon_of(given) == pytest.approx(np.radians([HILLS.index, HILLS]).T)
+
+
+def test_the_azimuths_of_a_series_need_not_be_even_and_it_shades_as_the_lists_do():
+    hills = HILLS.drop([0.0, 90.0])
+    lists = {"horizon": hills.tolist(), "horizon_azimuths": hills.index.tolist()}
+    listed = irradiation(year({key: {"values": x, "unit": "deg"} for key, x in lists.items()}), days=3)
+    assert irradiation(year({"horizon": hills}), days=3) == listed < 0.9 * irradiation(year(), days=3)
+
+
 @pytest.mark.parametrize(
     ("field", "words"),
     [
@@ -275,6 +307,12 @@ def test_one_row_and_no_horizon_change_nothing_and_closer_rows_lose_more():
         ({"horizon": ["10 deg", "100 deg"]}, "from 0 to 90 deg"),
         ({"horizon": ["1 deg", "2 deg"], "horizon_azimuths": ["90 deg"]}, "one for each of the 2"),
         ({"horizon": ["1 deg", "2 deg"], "horizon_azimuths": ["90 deg", "0 deg"]}, "must rise"),
+        ({"horizon": HILLS.set_axis(HILLS.index - 180)}, "field.horizon: .*negative azimuths.*add 180"),
+        ({"horizon": HILLS.set_axis(np.radians(HILLS.index))}, "field.horizon: .*reach only 5.49"),
+        ({"horizon": HILLS.set_axis(list("abcdefgh"))}, "field.horizon: .*does not hold azimuths"),
+        ({"horizon": HILLS.set_axis([10] * 8)}, "field.horizon: .*occurs twice"),
+        ({"horizon": HILLS.to_frame()}, "field.horizon: .*one Series"),
+        ({"horizon": HILLS, "horizon_azimuths": ["1 deg"] * 8}, "horizon_azimuths: the index"),
         ({"angle": "log.angle"}, "field.angle: there is no series 'log'"),
         ({"angle": "log.angle", "backtracking": True}, "field.backtracking"),
     ],

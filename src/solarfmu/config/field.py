@@ -9,9 +9,10 @@ from pydantic import Field as Key
 
 from ..weather.field import CollectorField
 from ..weather.sun import Plane
+from .horizon import angles_of, by_azimuth, series_in
 from .quantities import to_si
 from .sections import Section, in_unit, read_section
-from .settings import Settings, under
+from .settings import Setting, Settings, under
 from .values import as_list
 
 _RIGHT = math.pi / 2 + 1e-12
@@ -55,12 +56,30 @@ class FieldSection(Section):
 
 def read_field(settings: Settings, tilt: float, *, logged: bool = False) -> FieldSection:
     """Read and check the table "field". `logged` says that test data give the tracker's rotation."""
+    settings = _with_series_listed(settings)
     field, own = read_section(FieldSection, settings, "field"), under(settings, "field")
     logged = logged or bool(field.angle)
     field = field.model_copy(update={"tracking": field.tracking or (logged and "tracking" not in own)})
     for key, words in _mistakes(field, own, tilt, logged).items():
         raise own[key].error(words)
     return field
+
+
+def _with_series_listed(settings: Settings) -> Settings:
+    """The settings, with a horizon that is a pandas Series as lists of elevations and azimuths."""
+    settings, own = dict(settings), under(settings, "field")
+    if (given := own.get("horizon_azimuths")) and (data := series_in(given.value)):
+        with given.location.in_errors():
+            settings["field.horizon_azimuths"] = Setting(angles_of(data), given.location)
+    if (horizon := own.get("horizon")) and (data := series_in(horizon.value)):
+        with horizon.location.in_errors():
+            elevations, azimuths = by_azimuth(data)
+        settings["field.horizon"] = Setting(elevations, horizon.location)
+        if azimuths and given and given.location.layer >= horizon.location.layer:
+            raise given.error("the index of the horizon's Series gives the azimuths. Remove this.")
+        if azimuths:
+            settings["field.horizon_azimuths"] = Setting(azimuths, horizon.location)
+    return settings
 
 
 def _mistakes(field: FieldSection, own: Mapping[str, Any], tilt: float, logged: bool) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..core.constants import DAY
+from ..core.constants import DAY, HOUR
 from ..scenario.model import Scenario
 from ..weather.readers import read_weather
 
@@ -29,9 +29,11 @@ def site_of(scenario: Scenario) -> RatingSite:
         raise location.error("a rating needs weather. Name a file with --weather.")
     weather = read_weather(scenario.weather_file, scenario.weather.description(), scenario.weather_data)
     if not weather.is_whole_years:
+        days, rest = divmod(weather.duration, DAY)
+        hours = f" and {rest / HOUR:.3g} h" if rest else ""
         raise location.error(
-            f"{scenario.weather_file.name} covers {weather.duration / DAY:.0f} days, and a rating is of "
-            "whole years. Give such a file."
+            f"{scenario.weather_file.name} covers {days:.0f} days{hours}, and a rating is of whole years. "
+            "Give weather of 365 or 366 days for each year."
         )
     name, file = weather.site.name, scenario.weather_file.name
     return RatingSite(name or file, file, weather.site.latitude, round(weather.duration / DAY))

@@ -17,6 +17,7 @@ from .table import Table
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]?)(1[0-4]|0?\d)(?:(\.(?:0|25|5|75)0*)|:?([0-5]\d))? ?H?")
 _ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+−–]) ?(\d\d?(?:[.,]\d+)?)(?::?([0-5]\d))?)?")
+_LARGEST_SHIFT = 2 * HOUR  # of any summer time; a larger step of the clocks is a change of zone
 _LATE_STAMP = 60.0  # s by which a logger may stamp a row late
 
 
@@ -53,19 +54,39 @@ def time_zone(name: str) -> tzinfo:
 def standard_offset(zone: tzinfo, year: int) -> float:
     """The seconds by which a zone's standard time is ahead of UTC in a year.
 
-    Standard time is the time of the winter, also where the law defines it otherwise, as in Ireland.
+    Standard time is the time of the winter, also where the law defines it otherwise, as in Ireland. In a year
+    in which a country changes its zone, it is the earlier of the two clocks. A change at New Year does not
+    count for the year that it begins or ends.
     """
-    return min(_offset(zone, year, day * DAY) for day in range(0, 365, 14))
+    return min(_offset(zone, year, day * DAY) for day in range(7, 365, 14))
+
+
+def changes_standard_time(zone: tzinfo, years: range) -> bool:
+    """Whether a zone has more than one standard time within these years."""
+    januaries = {_offset(zone, year, 7 * DAY) for year in years} | {_offset(zone, years.stop, -DAY / 2)}
+    around = range(years.start - 1, years.stop + 1)
+    return len(januaries) > 1 and len({standard_offset(zone, year) for year in around}) > 1
 
 
 @lru_cache(maxsize=32)
 def summer_time(zone: str, year: int) -> tuple[float, float, float]:
-    """When clocks go forward and back, in seconds of standard time since 1 January, and by how much."""
-    rules, start, end, shift = ZoneInfo(zone), 0.0, 0.0, 0.0
-    for moment, before, after in _clock_changes(rules, year):
-        moment, shift = moment + standard_offset(rules, year), abs(after - before)
-        start, end = (moment, end) if after > before else (start, moment)
-    return start, end, shift
+    """When clocks go forward and back, in seconds of standard time since 1 January, and by how much.
+
+    If a year has several spells of standard time, as with a pause for Ramadan, only the longest counts.
+    """
+    rules, length = ZoneInfo(zone), (365 + calendar.isleap(year)) * DAY
+    standard, changes = standard_offset(rules, year), _clock_changes(rules, year)
+    edges = np.clip([0.0, *(moment + standard for moment, _, _ in changes), length], 0.0, length).tolist()
+    ahead = [_offset(rules, year, 0.0) - standard, *(after - standard for _, _, after in changes)]
+    spells = zip(edges, edges[1:], ahead, strict=False)
+    summers = [
+        (start, end, shift) for start, end, shift in spells if 0 < shift <= _LARGEST_SHIFT and start < end
+    ]
+    if not summers:
+        return 0.0, 0.0, 0.0
+    pairs = zip(summers, [*summers[1:], summers[0]], strict=True)
+    before, after = max(pairs, key=lambda pair: (pair[1][0] - pair[0][1]) % length)
+    return after[0], before[1] % length, max(summers, key=lambda spell: spell[1] - spell[0])[2]
 
 
 def in_summer(seconds: Floats, start: float, end: float) -> NDArray[np.bool_]:

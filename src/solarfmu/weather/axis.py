@@ -54,7 +54,7 @@ def time_axis(rows: WeatherRows, path: Path) -> TimeAxis:
         raise InputError(f"{path}: there are {len(month)} rows of weather. Give 2 to {MOST_ROWS}.")
     check_dates(month, day, rows.lines, path)
 
-    leap = bool(np.any((month == 2) & (day == 29)))
+    leap = bool(np.any((month == 2) & (day == 29) & (seconds > 0)))  # at 00:00, the 28th ends
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     january = np.datetime64(int(year[0]) - 1970, "Y")
     stamps = ((months.astype("datetime64[D]") - january).astype(int) + day - 1) * DAY + seconds
@@ -78,7 +78,7 @@ def time_axis(rows: WeatherRows, path: Path) -> TimeAxis:
     if real:
         # A year of rows in UTC begins, further west, on the last day of the year before.
         length = 365 * DAY + DAY * calendar.isleap(year[0])
-        late = start > length - DAY and (positions[-1] + 1) * interval >= 365 * DAY
+        late = start >= length or (start > length - DAY and (positions[-1] + 1) * interval >= 365 * DAY)
         return TimeAxis(int(year[0] + late), False, start - late * length, interval, positions)
     return TimeAxis(LEAP_YEAR if leap else COMMON_YEAR, not leap, start, interval, positions)
 

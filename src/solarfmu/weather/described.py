@@ -8,10 +8,11 @@ from pathlib import Path
 from ..core.constants import HOUR
 from ..errors import InputError
 from ..tabular.table import Table, parse_table
-from ..tabular.timed import TimeKeys, read_timed, rules_year
-from ..tabular.zones import standard_offset, stated_zone, time_zone
+from ..tabular.timed import TimeKeys, read_timed
+from ..tabular.zones import stated_zone, time_zone
 from .data import WeatherSite
-from .rows import STAMPS, WeatherRows, calendar_fields, zone_of_longitude
+from .local_time import Zone, site_offset, years_of
+from .rows import STAMPS, WeatherRows, calendar_fields
 
 # column: (its unit in `WeatherRows`, its unit in a file unless the description or the file says otherwise)
 COLUMN_UNITS = {
@@ -27,7 +28,6 @@ COLUMN_UNITS = {
 }
 SITE_KEYS = ("latitude", "longitude", "altitude", "utc_offset")
 TABLE_KEYS = ("time", "time_format", "stamp", "timezone", "summer_time", "columns", "units")
-_FARTHEST_ZONE = 3.5  # h from solar time; in the west of China, legal time is 3.1 h ahead of it
 _HUMIDITIES = ("T_dew", "humidity", "T_wet")  # in order of preference
 
 
@@ -47,14 +47,14 @@ class WeatherDescription(TimeKeys):
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
 
-    def site_offset(self, year: int | None) -> float | None:
-        """The hours by which the site's standard time is ahead of UTC, if the keys tell.
+    def site_zone(self, otherwise: Zone | None = None) -> Zone | None:
+        """The site's zone if the keys tell, or else the one given.
 
         Time stamps in UTC do not tell, since loggers all over the world write them.
         """
-        if self.utc_offset is not None or not self.timezone or (zone := time_zone(self.timezone)) == UTC:
+        if self.utc_offset is not None:
             return self.utc_offset
-        return standard_offset(zone, rules_year(year)) / HOUR
+        return zone if self.timezone and (zone := time_zone(self.timezone)) != UTC else otherwise
 
 
 def read_described(text: str, path: Path, description: WeatherDescription) -> WeatherRows:
@@ -74,14 +74,14 @@ def read_described(text: str, path: Path, description: WeatherDescription) -> We
 
 
 def described_rows(
-    table: Table, d: WeatherDescription, site_offset: float | None = None, index_offset: float | None = None
+    table: Table, d: WeatherDescription, zone: Zone | None = None, index_offset: float | None = None
 ) -> WeatherRows:
     """Read the rows of a table whose description names its site, its time and its columns.
 
     Args:
         table: The table, from a file or a DataFrame.
         d: The description.
-        site_offset: The site's hours ahead of UTC by a DataFrame's metadata. The description overrides it.
+        zone: The site's zone by a DataFrame's metadata. The description overrides it.
         index_offset: The hours by which a DataFrame's index is ahead of UTC. The dates are read on that
             clock, so that those of a typical year do not slip into 29 February.
 
@@ -102,14 +102,10 @@ def described_rows(
             f'{path}: the time stamps have no zone. Add timezone = "UTC+1" or utc_offset = "1 h", with the '
             "logger's own offset, under [weather]."
         )
-    offsets = (d.site_offset(timed.year), site_offset, timed.utc_offset / HOUR if timed.utc_offset else None)
-    local = next((hours for hours in offsets if hours is not None), None)
-    local = zone_of_longitude(d.longitude, path, timed.warnings) if local is None else local
-    if abs((local - d.longitude / 15 + 12) % 24 - 12) > _FARTHEST_ZONE:
-        timed.warnings.append(
-            f"{path.name}: schedules follow UTC{local:+g}, which is far from the solar time at longitude "
-            f'{d.longitude:g}°. utc_offset is the site\'s own; for time stamps in UTC, set timezone = "UTC".'
-        )
+    if zone is None and timed.utc_offset:
+        zone = timed.utc_offset / HOUR
+    years = years_of(timed.dates(timed.seconds))
+    local = site_offset(d.site_zone(zone), years, d.longitude, path, timed.warnings)
     own = local if index_offset is None else index_offset
     if timed.utc_offset is not None:
         timed = replace(timed, seconds=timed.seconds + round(own * HOUR - timed.utc_offset))

@@ -99,7 +99,7 @@ class CollectorField:
 
     @property
     def _axis(self) -> Plane:
-        """The plane of a row at no rotation. A fixed row is taken as turned by its tilt about a level axis."""
+        """The plane of a row at no rotation. A fixed row counts as turned by its tilt about a level axis."""
         return self.plane if self.tracking else Plane(0.0, self.plane.azimuth - math.pi / 2)
 
     def _turned(self, rotation: Floats | float) -> Floats | float:

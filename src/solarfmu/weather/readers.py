@@ -21,8 +21,9 @@ from .cleaning import cleaned
 from .components import with_components
 from .data import Weather
 from .described import SITE_KEYS, TABLE_KEYS, WeatherDescription, read_described
-from .formats import dwd, epw, frames, pvgis, sam, tmy, trnsys
-from .rows import WeatherRows
+from .formats import cams, dwd, epw, frames, nasa_power, open_meteo, pvgis, sam, solar_anywhere, tmy, trnsys
+from .formats.downloads import DOWNLOAD_KEYS
+from .rows import STAMPS, WeatherRows
 from .warnings import weather_warnings
 
 # The files in pvlib's wheel.
@@ -38,6 +39,8 @@ class _Format:
     signature: str
     reader: Callable[[str, Path], WeatherRows]
     takes_site: bool = False  # whether the scenario's site overrides the file's
+    keys: tuple[str, ...] = ()  # those of a plain table that its reader uses
+    is_table: bool = False  # whether it is read as a plain table if the scenario names its time column
 
 
 def weather_path(name: str | Path, folder: Path = Path()) -> Path:
@@ -86,13 +89,28 @@ def _weather_in(content: str | InMemory, path: Path, description: WeatherDescrip
     axis = time_axis(rows, path)
     columns, first = cleaned(rows, axis, path, description.gaps)
     start, warnings = axis.start + first * axis.interval + description.time_offset, rows.warnings
-    sun_offset = (site.utc_offset - site.longitude / 15) * HOUR if rows.solar_time else rows.sun_offset
+    sun_offset = rows.sun_offset
+    if rows.solar_time:
+        sun_offset = (site.utc_offset - site.longitude / 15) * HOUR - rows.to_local_time
     weather = Weather(
         site, axis.year, start, axis.interval, columns, sun_offset, (), axis.typical, rows.solar_time
     )
-    weather = with_components(weather, path, warnings)
+    weather = with_components(_without_second_midnight(weather, rows, path), path, warnings)
     warnings += weather_warnings(weather, path, description.time_offset)
     return replace(weather, warnings=tuple(warnings))
+
+
+def _without_second_midnight(weather: Weather, rows: WeatherRows, path: Path) -> Weather:
+    """Leave out the one row by which whole years are too long if they have both of their ends."""
+    first = rows.stamp == STAMPS["end"]  # then the first row lies before the year
+    columns = {name: values[1:] if first else values[:-1] for name, values in weather.columns.items()}
+    shorter = replace(weather, columns=columns, start=weather.start + first * weather.interval)
+    if not shorter.is_whole_years:
+        return weather
+    rows.warnings.append(
+        f"{path.name} has one row more than whole years, so its {'first' if first else 'last'} is left out."
+    )
+    return shorter
 
 
 def _read_rows(text: str, path: Path, description: WeatherDescription) -> WeatherRows:
@@ -101,18 +119,18 @@ def _read_rows(text: str, path: Path, description: WeatherDescription) -> Weathe
     head, names = text[:_HEAD], description.columns.values()
     described = bool(names) and all(name.casefold() in head.casefold() for name in names)
     known = _recognise(head, description)
-    if names and (not known or (described and known.takes_site)):
+    if names and (not known or (described and known.takes_site) or (known.is_table and description.time)):
         return read_described(text, path, description)
     if not known:
         raise InputError(
-            f"{path}, line 1: this is not the header of an EPW, TMY3, TMY2, PVGIS, NSRDB, SAM, DWD, TRNSYS "
-            "or Modelica weather file. For a plain table, describe its site and columns under [weather] in "
-            "the scenario."
+            f"{path}, line 1: this is not the header of an EPW, TMY3, TMY2, PVGIS, NSRDB, SAM, DWD, TRNSYS, "
+            "NASA POWER, Open-Meteo, SolarAnywhere, CAMS or Modelica weather file. For a plain table, "
+            "describe its site and columns under [weather] in the scenario."
         )
     try:
         rows = known.reader(text, path)
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, csv.Error) as error:
-        if described:  # a logger's own heading may resemble that of a format
+        if described and "columns" not in known.keys:  # a logger's own heading may resemble that of a format
             return read_described(text, path, description)
         if isinstance(error, InputError):
             raise
@@ -131,7 +149,7 @@ def _apply_description(
     site = {key: value for key in SITE_KEYS if (value := getattr(description, key)) is not None}
     own = {key: getattr(rows.site, key) for key in SITE_KEYS}
     differing = [key for key in site if abs(site[key] - own[key]) > (1.0 if key == "altitude" else 0.02)]
-    unused = [key for key in TABLE_KEYS if getattr(description, key)]
+    unused = [key for key in TABLE_KEYS if getattr(description, key) and key not in known.keys]
     if known.takes_site:
         rows.site = replace(rows.site, **site)
         if differing:
@@ -153,15 +171,30 @@ def _apply_description(
 
 
 def _recognise(head: str, description: WeatherDescription) -> _Format | None:
-    read_pvgis_csv = partial(pvgis.read_pvgis, utc_offset=description.utc_offset)
-    read_pvgis_json = partial(pvgis.read_pvgis_json, utc_offset=description.utc_offset)
+    def pvgis_format(name: str, signature: str, reader: Callable[..., WeatherRows]) -> _Format:
+        return _Format(name, signature, partial(reader, zone=description.site_zone()), keys=("timezone",))
+
+    def download(
+        name: str, signature: str, reader: Callable[..., WeatherRows], table: bool = False
+    ) -> _Format:
+        read = partial(reader, description=description)
+        return _Format(name, signature, read, keys=DOWNLOAD_KEYS, is_table=table)
+
     formats = (
+        download("NASA POWER CSV", r"\W*BEGIN HEADER-", nasa_power.read_power, table=True),
+        download("NASA POWER JSON", r'\s*\{[^[]*"(geometry|features)"', nasa_power.read_power_json),
+        download("Open-Meteo JSON", r'[\s[]*\{[^[]*"utc_offset_seconds"', open_meteo.read_open_meteo_json),
+        download("Open-Meteo CSV", r".*latitude.*utc_offset_seconds", open_meteo.read_open_meteo, table=True),
+        download(
+            "SolarAnywhere", r".*ObservationTime\(LST\)", solar_anywhere.read_solar_anywhere, table=True
+        ),
+        download("CAMS", r'\W*#.*\bCAMS\b.*\n([ "]*#.*\n)*?\W*Observation period', cams.read_cams),
         _Format("Modelica weather", r'"?#1\b.*\n(.*\n){0,40}?\W*(double|float)\s', epw.read_mos),
         _Format("EPW", '[ "]*' + epw.LOCATION, epw.read_epw),
         _Format("TMY3", r".*Date \(MM/DD/YYYY\)", tmy.read_tmy3),
         _Format("TMY2", tmy.TMY2_HEADER, tmy.read_tmy2),
-        _Format("PVGIS CSV", r"\W*Latitude \(decimal degrees\)", read_pvgis_csv),
-        _Format("PVGIS JSON", r'\s*\{\s*"(inputs|outputs|meta)"', read_pvgis_json),
+        pvgis_format("PVGIS CSV", r"\W*Latitude \(decimal degrees\)", pvgis.read_pvgis),
+        pvgis_format("PVGIS JSON", r'\s*\{\s*"(inputs|outputs|meta)"', pvgis.read_pvgis_json),
         _Format("SAM CSV", r".*\blat(itude)?\b.*\n(.*\n){1,4}(?=.*\bmonth\b).*\bhour\b", sam.read_sam),
         _Format("DWD TRY", r"(.*\n){0,40}?" + dwd.DWD_HEADER, dwd.read_dwd, takes_site=True),
         _Format("TRNSYS Type 99", r"\W*<userdefined>", trnsys.read_type_99, takes_site=True),

@@ -18,10 +18,11 @@ from .data import WeatherSite
 
 # Where in its interval a row's stamp lies.
 STAMPS = {"start": 0.0, "middle": 0.5, "end": 1.0}
-# Our column: its name in pvlib, and then its names in TMY3, TMY2, the NSRDB and PVGIS
+# Our column: its name in pvlib, and then its names in TMY3, TMY2, the NSRDB and PVGIS. SolarAnywhere's
+# TMY3 files have a second bracket after DNI.
 COLUMN_NAMES = {
     "ghi": ("ghi", "GHI (W/m^2)", "G(h)"),
-    "dni": ("dni", "DNI (W/m^2)", "Gb(n)"),
+    "dni": ("dni", "DNI (W/m^2)", "DNI (W/m^2))", "Gb(n)"),
     "dhi": ("dhi", "DHI (W/m^2)", "Gd(h)"),
     "longwave": ("longwave_down", "ghi_infrared", "lwd", "dw_ir", "IR(h)"),
     "T_air": ("temp_air", "Dry-bulb (C)", "DryBulb", "Temperature", "T2m"),
@@ -109,16 +110,6 @@ def leading_numbers(lines: Mapping[int, str], count: int, path: Path) -> tuple[l
         if len(row) < count:
             raise InputError(f"{path}, line {number}: the row has {len(row)} numbers. Give it {count}.")
     return [number for number, _ in rows], np.array([row[:count] for _, row in rows])
-
-
-def zone_of_longitude(longitude: float, path: Path, warnings: list[str]) -> float:
-    """Estimate the hours by which a site is ahead of UTC, and add a warning that says so."""
-    zone = float(np.round(longitude / 15)) + 0.0
-    warnings.append(
-        f"{path.name} names no local time zone; schedules follow UTC{zone:+g}, that of its longitude. "
-        "Give utc_offset under [weather]."
-    )
-    return zone
 
 
 def calendar_fields(moments: NDArray[np.datetime64]) -> tuple[Any, Any, Any, Any]:

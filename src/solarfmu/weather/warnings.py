@@ -7,7 +7,9 @@ import numpy as np
 
 from ..component import ZERO_CELSIUS
 from ..core.constants import DAY
+from .axis import time_axis
 from .data import Weather
+from .rows import WeatherRows
 from .sun import equation_of_time, sun_at
 
 _HOTTEST_AIR = ZERO_CELSIUS + 57.0  # the highest ever recorded
@@ -49,6 +51,15 @@ def weather_warnings(weather: Weather, path: Path, time_offset: float) -> Iterat
             f"{path.name}: direct and diffuse irradiance add up to about {100 * summed / ghi:.0f} % of the "
             "global. Check the latitude and the units, and that the direct is normal to the sun."
         )
+
+
+def delay_of_rows(rows: WeatherRows, path: Path) -> tuple[float | None, float]:
+    """The seconds by which the daylight in a file's rows lags the computed sun, and the rows' time step."""
+    axis = time_axis(rows, path)
+    light = np.zeros(axis.positions[-1] + 1)
+    light[axis.positions] = np.fmax(rows.columns.get("ghi", rows.columns.get("dni", 0.0)), 0.0)
+    weather = Weather(rows.site, axis.year, axis.start, axis.interval, {"ghi": light, "T_air": light})
+    return irradiance_delay(weather), axis.interval
 
 
 def irradiance_delay(weather: Weather) -> float | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from ...config.horizon import is_horizon
 from ...config.location import SourceLocation
 from ...config.settings import Setting, Settings
 from ...config.values import variable_value
@@ -26,7 +27,11 @@ def program_inputs(settings: Settings, inputs: Inputs) -> tuple[Settings, Progra
     rest, given = {}, []
     for key, setting in settings.items():
         section, _, name = key.partition(".")
-        if isinstance(setting.value, InMemory) and section in ("components", "connections"):
+        if (
+            isinstance(setting.value, InMemory)
+            and section in ("components", "connections")
+            and not is_horizon(key)
+        ):
             given.append((name, setting))
         else:
             rest[key] = setting

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,22 +12,31 @@ import numpy as np
 from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.in_memory import INDEX, FrameTable, InMemory
-from ...tabular.timed import rules_year
-from ...tabular.zones import standard_offset, time_zone
 from ..axis import time_axis
-from ..data import Weather
 from ..described import WeatherDescription, described_rows
+from ..local_time import Zone, hours_ahead, years_of
 from ..rows import CLOUD_NAMES, COLUMN_NAMES, STAMPS, WeatherRows, headings, table_columns
-from ..warnings import irradiance_delay
+from ..warnings import delay_of_rows
+from .cams import CAMS_FIXES, CAMS_NAMES, PERIOD, apply_time_reference
 from .epw import TYPICAL_SOURCE, ending_minutes
+from .metadata import flat, site_in, zone_in
+from .nasa_power import POWER_NAMES, power_unit
 from .pvgis import HOURLY_TIME, TYPICAL_TIME, pvgis_rows
+from .solar_anywhere import SOLAR_ANYWHERE_NAMES, averaging_stamp
 
+# pvlib's readers keep a service's own names with map_variables=False.
+_SERVICES: tuple[Mapping[str, Sequence[str]], ...] = (
+    COLUMN_NAMES,
+    POWER_NAMES,
+    SOLAR_ANYWHERE_NAMES,
+    CAMS_NAMES,
+)
+_NAMES = {ours: [name for names in _SERVICES for name in names.get(ours, ())] for ours in COLUMN_NAMES}
 _TMY2_UNITS = {"DryBulb": "0.1 degC", "DewPoint": "0.1 degC", "Wspd": "0.1 m/s"}
 _PVGIS_NAMES = {
     **{names[0]: names[-1] for names in COLUMN_NAMES.values()},
     **{"poa_global": "G(i)", "poa_direct": "Gb(i)", "poa_sky_diffuse": "Gd(i)"},
 }
-_SOLAR_ANYWHERE = {"Start of Period": "start", "Middle of Period": "middle", "End of Period": "end"}
 _SHORT_ROWS = 300.0  # s; where in such a row its stamp lies hardly matters
 
 
@@ -52,6 +61,7 @@ _READERS = (
     _EPW,
     _Reader({"Local Time Zone"}, "middle"),  # the NSRDB
     _Reader({"latitude_bsrn"}, "start"),
+    _Reader({"time_standard"}, "start"),  # NASA POWER
 )
 
 
@@ -68,33 +78,34 @@ def read_frame(data: InMemory, path: Path, description: WeatherDescription) -> W
     """
     import pandas as pd
 
-    frame, about = data.frame, _flat(data.about)
+    frame, about = data.frame, flat(data.about)
     if data.is_series or not (description.time or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)):
         raise InputError(f"{path}: this is not a DataFrame with times as its index. Give one.")
     table = data.table(str(path))
-    site, year = _site(about, description, path), rules_year(getattr(frame.index[0], "year", None))
-    index_zone = getattr(frame.index, "tz", None)
-    index_offset = None if index_zone is None else standard_offset(index_zone, year) / HOUR
-    site_offset = description.site_offset(year)
-    site_offset = _metadata_offset(about, index_offset, year) if site_offset is None else site_offset
+    site, index_zone, index_offset = site_in(about, description, path), getattr(frame.index, "tz", None), None
+    if index_zone is not None:
+        index_offset = hours_ahead(index_zone, years_of(table.times(INDEX).values))
+    zone = description.site_zone()
+    zone = zone_in(about, index_zone, path) if zone is None else zone
     if "inputs" in data.about and not (description.stamp or description.columns or description.time):
-        rows = _pvgis(data, about | site, path, site_offset, index_offset)
+        rows = _pvgis(data, about | site, path, zone, index_offset)
         rows.site = replace(rows.site, name="PVGIS")
         unused = ["time_format", "summer_time", *["units"] * bool(description.units)]
         rows.warnings += description.unused(unused, "PVGIS describes its own data")
         return rows
 
-    rows = described_rows(table, _completed(description, table, about, site), site_offset, index_offset)
+    rows = described_rows(table, _completed(description, table, about, site), zone, index_offset)
     name = next((str(about[key]) for key in ("name", "city", "station_name") if about.get(key)), "")
     rows.site = replace(rows.site, name=name.strip('" -') or "Site")
     rows.columns |= table_columns(table, CLOUD_NAMES, text_as_gap=True)
 
     reader = next((r for r in _READERS if r.marks & {*data.about, *map(str, frame)}), _Reader())
-    if stated := _SOLAR_ANYWHERE.get(about.get("averaging_method", "")):
+    if stated := averaging_stamp(str(about.get("averaging_method"))) or _stamp_in_period(table):
         reader = replace(reader, stamp=stated)
     if reader is _EPW:
         _fix_epw(rows, table, data.about)
-    rows.typical |= reader.typical
+    rows.typical |= reader.typical or about.get("type") == "Typical Year"
+    apply_time_reference(rows, str(about.get("time_reference")), path)
     resampled = reader.sampled == "end" and not table.has("minute") and time_axis(rows, path).interval != HOUR
     if reader.stamp and not resampled:
         rows.stamp, rows.sampled = STAMPS[description.stamp or reader.stamp], STAMPS[reader.sampled]
@@ -105,51 +116,31 @@ def read_frame(data: InMemory, path: Path, description: WeatherDescription) -> W
     return rows
 
 
-def _flat(about: Mapping[str, Any]) -> dict[str, Any]:
-    """The metadata as one dict with keys in lower case, including the keys that PVGIS nests."""
-    inputs = about.get("inputs", {})
-    levels = [about, inputs, inputs.get("location", {})] if isinstance(inputs, Mapping) else [about]
-    return {str(key).lower().replace(" ", "_"): value for level in levels for key, value in level.items()}
+def _stamp_in_period(table: FrameTable) -> str:
+    """Where the index lies in the period that CAMS's or SolarAnywhere's first row states, or ""."""
+    import pandas as pd
 
-
-def _site(about: Mapping[str, Any], description: WeatherDescription, path: Path) -> dict[str, float]:
-    found = {key: about.get(key) for key in ("latitude", "longitude")}
-    found["altitude"] = about.get("altitude", about.get("elevation")) or 0.0
-    if "surfrad_version" in about:  # its stations are all in the west, but some files count that as positive
-        found["longitude"] = -abs(about["longitude"])
-    found |= {key: given for key in found if (given := getattr(description, key)) is not None}
-    try:
-        return {key: float(value) for key, value in found.items()}  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{path}: the site is missing. Give (data, metadata) as pvlib's readers do, (data, Location) or "
-            '(data, {"latitude": 36.1, "longitude": -79.95}), in degrees.'
-        ) from None
-
-
-def _metadata_offset(about: Mapping[str, Any], index_offset: float | None, year: int) -> float | None:
-    """The hours by which the site's standard time is ahead of UTC, from the metadata or else the index.
-
-    An index or a Location in UTC says nothing of the local time, since UTC is the default of both.
-    """
-    given = next((about[key] for key in ("utc_offset", "local_time_zone", "tz") if key in about), None)
-    if given is None or given == "UTC":
-        return index_offset or None
-    if isinstance(given, int | float | datetime.timedelta):
-        return given.total_seconds() / HOUR if isinstance(given, datetime.timedelta) else float(given)
-    try:
-        zone = given if isinstance(given, datetime.tzinfo) else time_zone(str(given))
-    except InputError:
-        fix = "Give its hours from UTC."
-        raise InputError(f"the weather's time zone {given!r} is not known. {fix}") from None
-    return standard_offset(zone, year) / HOUR
+    if table.has(PERIOD):
+        period = table.cells(PERIOD, 1)[0].split("/")
+    else:
+        period = [table.cells(name, 1)[0] for name in ("StartTime", "EndTime") if table.has(name)]
+    if not period or table.dtype_kind(INDEX) != "M":
+        return ""
+    times = pd.to_datetime([*period, table.cells(INDEX, 1)[0]], utc=True, errors="coerce", format="mixed")
+    start, end, stamp = times[0], times[-2], times[-1]
+    return next(
+        (name for name, at in STAMPS.items() if start < end and start + at * (end - start) == stamp), ""
+    )
 
 
 def _completed(
     description: WeatherDescription, table: FrameTable, about: Mapping[str, Any], site: dict[str, float]
 ) -> WeatherDescription:
     """The description, with the columns, units and site that the DataFrame implies."""
-    columns = headings(table, COLUMN_NAMES) | dict(description.columns)
+    columns = headings(table, _NAMES) | dict(description.columns)
+    for ours, words in (("ghi", "global irradiance"), ("T_air", "air temperature")):
+        if ours not in columns and "radiation_unit" in about:
+            raise InputError(f"{table.path}: there is no {words}. {CAMS_FIXES[ours]}")
     if "T_air" not in columns or columns.keys().isdisjoint(("ghi", "dni")):
         raise InputError(
             f"{table.path}: there is no column '{'ghi' if 'T_air' in columns else 'temp_air'}'. Add it, or "
@@ -158,6 +149,11 @@ def _completed(
     units = {ours: _TMY2_UNITS[name] for ours, name in columns.items() if name in _TMY2_UNITS}
     if about.get("radiation_unit") == "Wh/m^2":
         units |= {ours: "Wh/m2" for ours in ("ghi", "dni", "dhi") if ours in columns}
+    if "time_standard" in about:
+        stated = about.get("parameters", {})
+        names = {ours: POWER_NAMES[ours][0] for ours in ("ghi", "dni", "dhi", "longwave")}
+        names = {ours: names[ours] for ours in names.keys() & columns.keys() - description.columns.keys()}
+        units |= {ours: power_unit(stated[name]["units"]) for ours, name in names.items() if name in stated}
     for ours in description.units.keys() - columns.keys():
         raise InputError(f"{table.path} has no column for weather.units.{ours}. Name one in weather.columns.")
     time, units = description.time or [INDEX], units | dict(description.units)
@@ -175,7 +171,7 @@ def _fix_epw(rows: WeatherRows, table: FrameTable, about: Mapping[str, Any]) -> 
 def _as_from_pvgis(rows: WeatherRows, path: Path) -> None:
     """Correct the times of an EPW file from PVGIS, which are in UTC whatever its header says."""
     rows.to_local_time, rows.sampled = rows.site.utc_offset * HOUR, STAMPS["start"]
-    rows.sun_offset = float(-np.clip(_delay(rows, path)[0] or 0.0, -HOUR / 2, HOUR / 2))
+    rows.sun_offset = float(-np.clip(delay_of_rows(rows, path)[0] or 0.0, -HOUR / 2, HOUR / 2))
     rows.warnings.append(
         f"{path.name} is from PVGIS, so its rows are taken as UTC. pvlib drops the time of their irradiance; "
         f"by the sun it is {30 + rows.sun_offset / 60:.0f} min past the hour. Give the file itself for the "
@@ -184,7 +180,7 @@ def _as_from_pvgis(rows: WeatherRows, path: Path) -> None:
 
 
 def _pvgis(
-    data: InMemory, about: Mapping[str, Any], path: Path, site_offset: float | None, own: float | None
+    data: InMemory, about: Mapping[str, Any], path: Path, zone: Zone | None, own: float | None
 ) -> WeatherRows:
     time = TYPICAL_TIME if "months_selected" in data.about else HOURLY_TIME
     # get_pvgis_tmy can roll the year to begin at local midnight. Its dates are then read on that clock.
@@ -196,7 +192,7 @@ def _pvgis(
     keys = ("latitude", "longitude", "irradiance_time_offset")
     numbers = {key: float(about.get(key, np.nan)) for key in keys}
     numbers |= {"elevation": about["altitude"], "slope": float(slope[0]) if slope else np.nan}
-    rows = pvgis_rows(table, time, numbers, site_offset)
+    rows = pvgis_rows(table, time, numbers, zone)
     rows.to_local_time -= ahead.total_seconds()
     return rows
 
@@ -204,7 +200,7 @@ def _pvgis(
 def _stamp_by_the_sun(rows: WeatherRows, path: Path) -> None:
     """Choose the start, middle or end for the time stamps, whichever centres the daylight on solar noon."""
     rows.stamp = rows.sampled = STAMPS["middle"]
-    delay, interval = _delay(rows, path)
+    delay, interval = delay_of_rows(rows, path)
     if interval > _SHORT_ROWS:
         stamp = min(STAMPS, key=lambda name: abs(STAMPS[name] - 0.5 - (delay or 0.0) / interval))
         rows.stamp = STAMPS[stamp]
@@ -213,12 +209,3 @@ def _stamp_by_the_sun(rows: WeatherRows, path: Path) -> None:
             f"{'' if delay is None else ', which fits the sun best'}. Set weather.stamp to start, middle "
             "or end."
         )
-
-
-def _delay(rows: WeatherRows, path: Path) -> tuple[float | None, float]:
-    """The seconds by which the daylight lags the computed sun, and the rows' time step."""
-    axis = time_axis(rows, path)
-    light = np.zeros(axis.positions[-1] + 1)
-    light[axis.positions] = np.fmax(rows.columns.get("ghi", rows.columns.get("dni", 0.0)), 0.0)
-    weather = Weather(rows.site, axis.year, axis.start, axis.interval, {"ghi": light, "T_air": light})
-    return irradiance_delay(weather), axis.interval

@@ -3,7 +3,6 @@
 pvlib's reader fails on a file that a spreadsheet has saved, and on a typical year that is not 8760 rows.
 """
 
-import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,7 +13,9 @@ from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.table import Table, parse_table
 from ..data import WeatherSite
-from ..rows import COLUMN_NAMES, STAMPS, WeatherRows, calendar_fields, table_columns, zone_of_longitude
+from ..local_time import Zone, site_offset, years_of
+from ..rows import COLUMN_NAMES, STAMPS, WeatherRows, calendar_fields, table_columns
+from .downloads import json_table, parse_json
 
 # The columns with (i) are of PVGIS's plane, which must be horizontal.
 _PVGIS = COLUMN_NAMES | {"ghi": ("G(h)", "G(i)"), "dhi": ("Gd(h)", "Gd(i)")}
@@ -22,7 +23,7 @@ TYPICAL_TIME, HOURLY_TIME = "time(UTC)", "time"
 _ABOUT = ("latitude", "longitude", "elevation", "irradiance_time_offset", "slope")
 
 
-def read_pvgis(text: str, path: Path, utc_offset: float | None) -> WeatherRows:
+def read_pvgis(text: str, path: Path, zone: Zone | None) -> WeatherRows:
     """Read the CSV form: lines about the site, a table, and a legend."""
 
     def heading(name: str) -> float:
@@ -33,18 +34,12 @@ def read_pvgis(text: str, path: Path, utc_offset: float | None) -> WeatherRows:
     time = HOURLY_TIME if re.search(r"(?im)^\W*Slope:", text[:2000]) else TYPICAL_TIME
     without_legend = re.split(r"(?im)^\W*(?:T2m|P|Gb?\(i\)):", text)[0]
     table = parse_table(without_legend, path, [time, "T2m"])
-    return pvgis_rows(table, time, {name: heading(name) for name in _ABOUT}, utc_offset)
+    return pvgis_rows(table, time, {name: heading(name) for name in _ABOUT}, zone)
 
 
-def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> WeatherRows:
+def read_pvgis_json(text: str, path: Path, zone: Zone | None) -> WeatherRows:
     """Read the JSON form: an object with the site under inputs, and the rows under outputs."""
-    try:
-        content = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}, line {error.lineno}, character {error.colno}: the JSON is damaged or cut short. "
-            "Get a fresh copy."
-        ) from None
+    content = parse_json(text, path)
     inputs, outputs = content.get("inputs", {}), content.get("outputs", {})
     records = outputs.get("tmy_hourly") or outputs.get("hourly")
     if not records:
@@ -52,14 +47,12 @@ def read_pvgis_json(text: str, path: Path, utc_offset: float | None) -> WeatherR
     about = {name: float(inputs.get("location", {}).get(name, np.nan)) for name in _ABOUT}
     fixed = inputs.get("mounting_system", {}).get("fixed", {})
     about["slope"] = float(fixed.get("slope", {}).get("value", np.nan))
-    names = list(records[0])
-    cells = [[str(record.get(name)) for name in names] for record in records]
-    table = Table(path, [], 1, names, cells, list(range(1, len(cells) + 1)), counted="row")
-    return pvgis_rows(table, TYPICAL_TIME if "tmy_hourly" in outputs else HOURLY_TIME, about, utc_offset)
+    table = json_table({name: [record.get(name) for record in records] for name in records[0]}, path)
+    return pvgis_rows(table, TYPICAL_TIME if "tmy_hourly" in outputs else HOURLY_TIME, about, zone)
 
 
-def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: float | None) -> WeatherRows:
-    """Read the table of any form. Without `utc_offset`, the site's zone is estimated from its longitude."""
+def pvgis_rows(table: Table, time: str, about: Mapping[str, float], zone: Zone | None) -> WeatherRows:
+    """Read the table of any form. Without the site's `zone`, it is estimated from its longitude."""
     path, offset = table.path, about["irradiance_time_offset"]
     moments, columns = table.times(time).values, table_columns(table, _PVGIS)
     if time == HOURLY_TIME:
@@ -71,11 +64,13 @@ def pvgis_rows(table: Table, time: str, about: Mapping[str, float], utc_offset: 
         hours = moments.astype("datetime64[h]")
         moments, offset = hours, float(np.median((moments - hours) / np.timedelta64(1, "h")))
     warnings: list[str] = []
-    zone = zone_of_longitude(about["longitude"], path, warnings) if utc_offset is None else utc_offset
-    site = WeatherSite(path.stem, about["latitude"], about["longitude"], about["elevation"], zone)
+    local = site_offset(
+        zone, years_of(moments, typical=time == TYPICAL_TIME), about["longitude"], path, warnings
+    )
+    site = WeatherSite(path.stem, about["latitude"], about["longitude"], about["elevation"], local)
     dates = calendar_fields(moments)
     rows = WeatherRows(site, table.lines, dates, columns, warnings=warnings, counted=table.counted)
     rows.stamp = rows.sampled = STAMPS["start"]
-    rows.to_local_time, rows.typical = zone * HOUR, time == TYPICAL_TIME
+    rows.to_local_time, rows.typical = local * HOUR, time == TYPICAL_TIME
     rows.sun_offset = (float(np.nan_to_num(offset)) - 0.5) * HOUR
     return rows

@@ -70,10 +70,11 @@ def read_tmy3(text: str, path: Path) -> WeatherRows:
     year, month, day = _parsed(table, _TMY3_DATE, _tmy3_date, "03/31/1988").T
     (seconds,) = _parsed(table, _TMY3_TIME, _tmy3_clock, "14:00").T
     columns = table_columns(table, COLUMN_NAMES | CLOUD_NAMES, text_as_gap=True)
-    return WeatherRows(_tmy3_site(table), table.lines, (year, month, day, seconds), columns)
+    return WeatherRows(tmy3_site(table), table.lines, (year, month, day, seconds), columns)
 
 
-def _tmy3_site(table: Table) -> WeatherSite:
+def tmy3_site(table: Table) -> WeatherSite:
+    """The site in the line above a table's header."""
     for line in reversed(table.preamble):
         cells = next(csv.reader([line], delimiter=table.separator, skipinitialspace=True), [])
         numbers, _ = column_numbers(cells[3:7])
