@@ -109,9 +109,11 @@ def test_rows_shade_the_noon_beam_as_their_section_shows_and_an_overcast_sky_by_
     lit = 3.1 * math.sin(elevation) / math.sin(elevation + tilt) / 2.272
     sunny = periods({"G_beam": 600.0, "G_diffuse": 0.0}, field=rows).sequence.channels
     assert sunny["G_beam"][noon] == pytest.approx(600 * (1 + 3 * lit) / 4, rel=1e-3)
-    view = pvlib.bifacial.utils.vf_row_sky_2d_integ(30, 2.272 / 3.1) / ((1 + math.cos(tilt)) / 2)
+    overcast = 30, 180, 60.0, 180.0, 2.272 / 3.1, 1.0, 3.1, 1.0, 1.0, 0.0, 0.2
+    inner = pvlib.bifacial.infinite_sheds.get_irradiance_poa(*overcast)["poa_diffuse"]
+    view = inner / ((1 + math.cos(tilt)) / 2 + 0.2 * (1 - math.cos(tilt)) / 2)
     dull = periods({"G_beam": 0.0, "G_diffuse": 100.0}, field=rows).sequence.channels
-    assert dull["G_diffuse"][noon] == pytest.approx(100 * (1 + 3 * view) / 4, abs=0.7)  # 1.4 is the ground's
+    assert dull["G_diffuse"][noon] == pytest.approx(100 * (1 + 3 * view) / 4, abs=0.1)
     unshaded = periods({"G_beam": 600.0, "G_diffuse": 0.0}, field=rows, filter={"max_shade": "5 %"})
     assert noon not in unshaded.steps and unshaded.left_out["shade"] > 100
 
