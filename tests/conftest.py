@@ -1,4 +1,6 @@
+import math
 import os
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,6 +27,31 @@ SLOW_IN_RELEASES = {"test_its_modelica_plant_gives_its_results"}
 def pytest_itemcollected(item):
     if getattr(item, "originalname", "") in SLOW_IN_RELEASES:
         item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(autouse=True)
+def uncorrected_results(request, monkeypatch):
+    """A release's stored results are compared under the formulas that it had. See test_corrected_results.py."""
+    if (
+        request.path.name != "test_stored_files.py"
+        or request.getfixturevalue("release").name != "0.1.0-ed7dba5"
+    ):
+        return
+    from solarfmu.weather import field, signals
+
+    def shade(self, light, sun, sunlit, rotation):
+        """The horizon band counted as even sky, and all ground that no row covers as fully lit."""
+        circumsolar = light.circumsolar * sunlit
+        sky = circumsolar + (light.sky - light.circumsolar) * self.sky_share(rotation)
+        covered = self.width * math.cos(self.plane.tilt) / self.pitch * (self.rows - 1) / self.rows
+        ground = light.ground * (1 - covered)
+        return replace(light, beam=light.beam * sunlit, sky=sky, circumsolar=circumsolar, ground=ground)
+
+    today = field.CollectorField.shade
+    monkeypatch.setattr(
+        field.CollectorField, "shade", lambda f, *rest: (shade if f.rows > 1 else today)(f, *rest)
+    )
+    monkeypatch.setattr(signals, "cached_value", lambda compute, *inputs: compute())
 
 
 @pytest.fixture(scope="session")
