@@ -1,8 +1,9 @@
-"""Exported SSP packages, as they are, in OMSimulator and libcosim. Neither iterates."""
+"""Exported SSP packages, as they are, in OMSimulator, libcosim and Ecos. None of them iterates."""
 
 import json
 import subprocess
 import sys
+from ctypes.util import find_library
 from functools import cache
 from importlib.util import find_spec
 
@@ -47,6 +48,32 @@ def in_libcosim(package, names):
     return json.loads(done.stdout)  # which also fails if anything was logged
 
 
+ECOS = """if True:
+    import json, sys
+    from ecospy import EcosLib, EcosSimulation
+
+    EcosLib.set_log_level("warn")
+    path, wanted, steps = sys.argv[1], json.loads(sys.argv[2]), int(sys.argv[3])
+    rows = {name: [] for name in wanted}
+    with EcosSimulation(ssp_path=path, step_size=60.0) as simulation:
+        assert simulation.init(parameter_set="initialValues")
+        for _ in range(steps):
+            simulation.step()
+            for name in wanted:
+                rows[name].append(simulation.get_real(name.replace(".", "::", 1)))
+        simulation.terminate()
+    print(json.dumps(rows))"""
+
+
+def in_ecos(package, names):
+    steps = str(round(load_scenario(package).simulation.duration / STEP))
+    done = subprocess.run(
+        [sys.executable, "-c", ECOS, package, json.dumps(names), steps], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return json.loads(done.stdout)
+
+
 def in_omsimulator(package, names):
     log = run(["OMSimulator", package.name], package.parent)
     assert [line for line in log.splitlines() if not line.startswith("info:")] == []
@@ -62,6 +89,12 @@ each_host = pytest.mark.parametrize(
         pytest.param(in_omsimulator, marks=needs_omc),
         pytest.param(
             in_libcosim, marks=pytest.mark.skipif(not find_spec("libcosimpy"), reason="needs libcosimpy")
+        ),
+        pytest.param(
+            in_ecos,
+            marks=pytest.mark.skipif(
+                not (find_spec("ecospy") and find_library("tbb")), reason="needs ecospy and libtbb"
+            ),
         ),
     ],
 )
@@ -79,6 +112,8 @@ def in_master(name, day):
 )
 @pytest.mark.slow
 def test_a_week_collects_what_it_does_in_our_master(host, name, collector, limit, day, tmp_path):
+    if host is in_ecos and day != 1:
+        pytest.skip("Ecos steps from time 0, whatever start time it is given")
     (package,) = export(name, tmp_path / "week.ssp", {"simulation.start_day": day, "simulation.days": 7})
     terms = {"collected": f"{collector}.Q_flow", "auxiliary": "heater.P", "load": "load.Q_flow"}
     rows, ours = host(package, list(terms.values())), in_master(name, day)
@@ -105,6 +140,14 @@ def test_a_package_that_omsimulator_has_saved_runs_again(tmp_path, write):
     saved, ours = simulate(tmp_path / "saved.ssp").summary, simulate("pumped-dhw", step=STEP, days=1).summary
     assert (saved["step_s"], saved["warnings"]) == (STEP, [])
     assert saved["energy_kWh"] == pytest.approx(ours["energy_kWh"], rel=1e-9, abs=1e-9)
+
+
+@needs_omc
+@pytest.mark.slow
+def test_omsimulator_may_stop_between_two_steps(tmp_path):
+    export("ics", tmp_path / "day.ssp", {"simulation.days": 1})
+    log = run(["OMSimulator", "--stopTime=1000", "day.ssp"], tmp_path)
+    assert "error" not in log.lower() and read_result(tmp_path / "day_res.mat")["time"][-1] >= 1000
 
 
 COUNTER = """from solarfmu.component import Component, input_, output

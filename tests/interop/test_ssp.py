@@ -34,7 +34,7 @@ def assert_valid(path):
         assert set(archive.namelist()) == {STRUCTURE, *sources}
     schema("Description").assertValid(root)
     sets = root.findall(".//ssv:ParameterSet", NAMESPACES)
-    assert sets
+    assert {values.get("name") for values in sets} == {"initialValues"}  # Ecos applies the sets of one name
     for values in sets:
         schema("ParameterValues").assertValid(values)
     defined = {unit.get("name") for unit in root.iterfind("ssd:Units/ssc:Unit", NAMESPACES)}

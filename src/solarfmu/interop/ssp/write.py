@@ -30,6 +30,8 @@ _OMSIMULATOR = "https://raw.githubusercontent.com/OpenModelica/OMSimulator/maste
 _PREFIXES = NAMESPACES | {"oms": _OMSIMULATOR, "osp": "http://opensimulationplatform.com/SSP/OSPAnnotations"}
 # The step that is suggested to masters that do not iterate, unless the scenario's is shorter.
 _EXPLICIT_STEP = 60.0
+# Every component's values go by this name, because Ecos applies only the sets of one name.
+PARAMETER_SET = "initialValues"
 
 
 def ssp_package(
@@ -132,7 +134,7 @@ def _add_values(node: Element, component: FmuComponent, description: ModelDescri
         return
     binding = _add(_add(node, "ssd:ParameterBindings"), "ssd:ParameterBinding")
     inline = _add(binding, "ssd:ParameterValues")
-    values = _add(inline, "ssv:ParameterSet", version="1.0", name=component.name)
+    values = _add(inline, "ssv:ParameterSet", version="1.0", name=PARAMETER_SET)
     parameters = _add(values, "ssv:Parameters")
     for name, value in component.values.items():
         variable = description.variables[name]
