@@ -11,6 +11,7 @@ from tiny import BINARY, TARGET, tiny_files, write_tiny
 from solarfmu import InputError, SimulationError, simulate
 from solarfmu.cli import main
 from solarfmu.master import archives
+from solarfmu.master.instance import Instance
 from solarfmu.master.units import si_form
 from solarfmu.packaging.build import zipped
 from solarfmu.scenario.read.layers import scenario_path
@@ -229,3 +230,37 @@ def test_a_binary_that_does_not_load_is_named(tmp_path, write):
     with pytest.raises(SimulationError, match=r"components\.theirs: the FMU does not load"):
         simulate(write("s.toml", ALONE))
     assert Path.cwd() == before
+
+
+def misdeclared(path, name, declared):
+    files = tiny_files()
+    xml, count = re.subn(
+        rf'(name="{name}" valueReference="\d+") causality="\w+" variability="\w+"',
+        rf"\1 {declared}",
+        files[XML].decode(),
+    )
+    assert count == 1
+    path.write_bytes(zipped(files | {XML: xml.encode()}))
+
+
+@pytest.mark.parametrize(
+    ("declared", "word"),
+    [
+        ('variability="constant"', "constant"),
+        ('variability="constant" initial="exact"', "constant"),
+        ("", "continuous"),
+    ],
+)
+def test_a_parameter_with_a_forbidden_variability_runs_with_a_warning(tmp_path, write, declared, word):
+    misdeclared(tmp_path / "tiny.fmu", "gain", f'causality="parameter" {declared}')
+    with pytest.warns(UserWarning, match=f"theirs: its parameter gain has the variability {word}"):
+        result = simulate(write("s.toml", ALONE + "u = 2\ngain = 3"))
+    assert result.timeseries.iloc[-1]["theirs.y"] == 6
+    assert any("gain" in warning for warning in result.summary["warnings"])
+
+
+def test_a_constant_that_ignores_its_value_is_refused(tmp_path, write, monkeypatch):
+    misdeclared(tmp_path / "tiny.fmu", "gain", 'causality="parameter" variability="constant"')
+    monkeypatch.setattr(Instance, "set", lambda self, values: None)
+    with pytest.raises(InputError, match="holds gain constant at 1, whatever it is set to"):
+        simulate(write("s.toml", ALONE + "gain = 3"))

@@ -10,12 +10,14 @@ from typing import Any
 
 from ..core.roles import RENAMED
 from ..core.variable import Variable
-from ..packaging.description import TOOL, Element, parse_xml
+from ..packaging.build import zipped
+from ..packaging.description import TOOL, Element, parse_xml, xml_bytes
 from ..packaging.platforms import host_target
 from ..storage.cache import cached_value
 from .units import Scale, as_difference, si_form
 
 _LOG_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal")
+_PARAMETERS = ("parameter", "calculatedParameter")
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,8 @@ class ModelDescription:
     `states` are the other variables, besides parameters and inputs, whose start values can be set.
     `starts_from_inputs` is false only if the FMU says that no initial value depends on an input.
     `log_categories` are those that it has for warnings and errors. `gives_finite` says that it fails rather
-    than give a number that is not finite, as those with solarfmu's annotations do.
+    than give a number that is not finite, as those with solarfmu's annotations do. `misdeclared` holds the
+    variability of each parameter that has one which FMI 2.0 forbids.
     """
 
     identifier: str
@@ -45,6 +48,7 @@ class ModelDescription:
     starts_from_inputs: bool
     log_categories: tuple[str, ...]
     gives_finite: bool
+    misdeclared: Mapping[str, str]
 
     def scale(self, name: str) -> Scale:
         """The scale that converts a variable from the FMU's own unit to SI."""
@@ -68,8 +72,10 @@ def import_fmpy() -> Any:
 
 
 def _parsed(folder: Path, xml: bytes) -> ModelDescription:
-    model = import_fmpy().read_model_description(folder, validate=False)
     root = parse_xml(xml)
+    misdeclared = _fix_variabilities(root)
+    source = io.BytesIO(zipped({"modelDescription.xml": xml_bytes(root)})) if misdeclared else folder
+    model = import_fmpy().read_model_description(source, validate=False)
     annotations = {  # FMPy does not keep annotations
         scalar.get("name"): annotation
         for scalar in root.iter("ScalarVariable")
@@ -120,7 +126,22 @@ def _parsed(folder: Path, xml: bytes) -> ModelDescription:
         starts_from_inputs=_starts_from_inputs(root, model.modelVariables),
         log_categories=tuple(name for name in categories if name in _LOG_CATEGORIES),
         gives_finite=bool(annotations),
+        misdeclared=misdeclared,
     )
+
+
+def _fix_variabilities(root: Element) -> dict[str, str]:
+    """Make each parameter fixed whose variability FMI 2.0 forbids, as Dymola once wrote "constant".
+
+    Returns the variabilities that they had, by name.
+    """
+    found = {}
+    for scalar in root.iterfind("ModelVariables/ScalarVariable"):
+        variability = scalar.get("variability", "continuous")
+        if scalar.get("causality") in _PARAMETERS and variability in ("constant", "discrete", "continuous"):
+            found[scalar.get("name", "")] = variability
+            scalar.set("variability", "fixed")
+    return found
 
 
 def _is_state(scalar: Any) -> bool:

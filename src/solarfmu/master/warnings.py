@@ -52,6 +52,12 @@ def _of_components(batch: Batch, instances: list[Instance]) -> Iterator[str]:
                 f"The initial values did not settle: {name} started from inputs other than what their "
                 "sources give. If its start rests on them, give its states start values."
             )
+        if misdeclared := instance.description.misdeclared:
+            first, more = next(iter(misdeclared)), len(misdeclared) - 1
+            yield (
+                f"{name}: its parameter {first} has the variability {misdeclared[first]}, which FMI 2.0 does "
+                f"not allow{f', and {more} more have such a fault' if more else ''}. It is taken as fixed."
+            )
         yield from instance.warnings.summaries(name)
         if entry.warned and not instance.warnings.summaries(name):
             yield f"{name} returned a warning without a message."

@@ -75,7 +75,9 @@ def _stated(package: Package) -> tuple[float, dict[str, float]]:
         if stop := element.get("stopTime"):
             values["duration"] = number(stop) - start
     if not abs(start) < 1e10:
-        raise InputError(f"the start time {start} is a bad value. Give one in seconds.")
+        raise InputError(
+            f"the start time {start} is a bad value. Give one in seconds, below the limit of 1e10."
+        )
     return start, values
 
 

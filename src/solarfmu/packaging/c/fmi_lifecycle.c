@@ -123,6 +123,7 @@ fmi2Status fmi2Reset(fmi2Component component) {
     ENTER(component, ANY_PHASE);
     memcpy(instance->record, model.defaults, model.record_size);
     instance->progress = (Progress){.phase = INSTANTIATED};
+    instance->stop = INFINITY;
     return fmi2OK;
 }
 
@@ -135,8 +136,11 @@ fmi2Status fmi2SetDebugLogging(fmi2Component component, fmi2Boolean on, size_t c
 fmi2Status fmi2SetupExperiment(fmi2Component component, fmi2Boolean has_tolerance, fmi2Real tolerance,
                                fmi2Real start, fmi2Boolean has_stop, fmi2Real stop) {
     ENTER(component, INSTANTIATED);
-    if (!(fabs(start) < LATEST_TIME)) return fail(instance, "fmi2SetupExperiment: the start time is %g", start);
+    if (!(fabs(start) < LATEST_TIME))
+        return fail(instance, "fmi2SetupExperiment: the start time is %g s, and the limit is %g s", start,
+                    LATEST_TIME);
     instance->progress.start = instance->progress.time = instance->progress.sampled_at = start;
+    instance->stop = has_stop ? stop : INFINITY;
     return fmi2OK;
 }
 
@@ -158,14 +162,23 @@ fmi2Status fmi2Terminate(fmi2Component component) {
     return fmi2OK;
 }
 
+/* A host's round-off may pass the stop time by a little. FMPy takes times within 1e-9 of each other as equal. */
+fmi2Status check_stop(Instance *instance, const char *call, double time, double dt) {
+    const double stop = instance->stop;
+    if (!(time + dt > stop + 2e-9 * fabs(stop) + SLACK * dt)) return fmi2OK;
+    return fail(instance, "%s: the step from %.10g s to %.10g s passes the stop time of %.10g s. "
+                          "Give fmi2SetupExperiment a later stop time, or none", call, time, time + dt, stop);
+}
+
 /* Solvers take sub-steps, so a step without bound would never return. */
 #define LONGEST_STEP (366 * 86400.0)
 
 fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real dt, fmi2Boolean no_rollback) {
     ENTER(component, STEPPING);
     if (!(fabs(time) < LATEST_TIME) || !(dt > 0 && dt <= LONGEST_STEP))
-        return fail(instance, "fmi2DoStep: expected a finite time and a step above 0 s and up to a year, "
-                              "got %g s and %g s", time, dt);
+        return fail(instance, "fmi2DoStep: expected a finite time below %g s and a step above 0 s and up to "
+                              "366 days, got %g s and %g s", LATEST_TIME, time, dt);
+    if (check_stop(instance, __func__, time, dt) != fmi2OK) return fmi2Error;
     if (instance->progress.doubtful && check_inputs(instance, __func__, time) != fmi2OK) return fmi2Error;
     instance->progress.doubtful = false;
     const char *error = runtime_step(instance, time, dt);

@@ -7,8 +7,6 @@
 
 #include "instance.h"
 
-/* The share of a period by which a host's round-off may miss a sample. */
-#define SLACK 1e-6
 #define MOST_MISSED_SAMPLES 1e7
 
 static double sample_period(const Instance *instance) {
@@ -45,7 +43,8 @@ static void warn_of_lost_parameters(Instance *instance) {
 fmi2Status fmi2SetTime(fmi2Component component, fmi2Real time) {
     ENTER(component, SAMPLING);
     Progress *progress = &instance->progress;
-    if (!(fabs(time) < LATEST_TIME)) return fail(instance, "fmi2SetTime: the time is %g", time);
+    if (!(fabs(time) < LATEST_TIME))
+        return fail(instance, "fmi2SetTime: the time is %g s, and the limit is %g s", time, LATEST_TIME);
     if (!progress->holding && time > progress->sampled_at) {
         if (ensure_initialized(instance) != fmi2OK) return fmi2Error;
         if (!progress->samples) warn_of_lost_parameters(instance);
@@ -68,6 +67,8 @@ static fmi2Status take_due_samples(Instance *instance) {
         return fmi2Error;
     for (; time_of_sample(instance, progress->samples + 1) <= now; progress->samples++) {
         const double time = time_of_sample(instance, progress->samples);
+        /* Only a sample computes anything. A solver may well try a time beyond the stop time. */
+        if (check_stop(instance, "fmi2NewDiscreteStates", time, period) != fmi2OK) return fmi2Error;
         const char *error = runtime_step(instance, time, period);
         if (error) return fail(instance, "fmi2NewDiscreteStates, in the step from %.10g s: %s", time, error);
     }

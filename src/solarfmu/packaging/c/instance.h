@@ -28,6 +28,8 @@ enum {
 };
 
 #define LATEST_TIME 1e12
+/* The share of a step by which a host's round-off may miss a sample or the stop time. */
+#define SLACK 1e-6
 
 /* All of an instance that is saved in an FMU state, besides the record. */
 typedef struct {
@@ -47,6 +49,7 @@ typedef struct {
 
 typedef struct {
     Progress progress;
+    double stop; /* or infinity. It is no part of a saved state, which another experiment may continue. */
     char *record;
     char *name;
     bool model_exchange;
@@ -65,6 +68,9 @@ fmi2Status ensure_initialized(Instance *instance);
 
 /* Fail unless the inputs are within their ranges, for the step from `time`. */
 fmi2Status check_inputs(Instance *instance, const char *call, double time);
+
+/* Fail if the step from `time` ends after the experiment's stop time (FMI 2.0, section 2.1.6). */
+fmi2Status check_stop(Instance *instance, const char *call, double time, double dt);
 
 uint64_t digest_of(const void *bytes, size_t size);
 

@@ -6,6 +6,7 @@
 #include <string.h>
 
 enum { LONGEST_PATH = 4096 };
+#define BAD_RESOURCE_URI "the resource location is not a file URI of less than 4096 bytes"
 
 #ifdef _WIN32
 

@@ -82,7 +82,7 @@ static const char *outcome(Bridge *python, Object *answer, int lock) {
 
 const char *runtime_open(Instance *instance, const char *resource_uri) {
     char folder[LONGEST_PATH];
-    if (!decode_uri(resource_uri, folder)) return "the resource location is not a file URI";
+    if (!decode_uri(resource_uri, folder)) return BAD_RESOURCE_URI;
     Bridge *python = instance->runtime = calloc(1, sizeof *python);
     if (!python) return "out of memory";
     if (!find_python(python)) return "this FMU needs a host that has Python loaded; build the native runtime for others";

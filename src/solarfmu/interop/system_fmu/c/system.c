@@ -46,8 +46,7 @@ const char *runtime_open(Instance *instance, const char *resource_uri) {
     rewind_batch(run);
     attach_series(run);
     char folder[LONGEST_PATH];
-    if (assembly.component_count && !decode_uri(resource_uri, folder))
-        return "the resource location is not a file URI";
+    if (assembly.component_count && !decode_uri(resource_uri, folder)) return BAD_RESOURCE_URI;
     const char *error = NULL;
     EACH(m, component) if (!error) error = load_component(instance, m, resource_uri, folder);
     return error;
