@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import io
+import os
 import pkgutil
 import sys
 import warnings
@@ -12,8 +13,9 @@ from importlib import import_module
 
 from .. import __version__
 from ..errors import SolarfmuError
+from ..storage.shortage import cannot_be_written, shortage_message
 from . import commands
-from .streams import pipe_safe_streams
+from .streams import PipeSafeStream, pipe_safe_streams
 
 INTERRUPTED = 130
 
@@ -30,11 +32,36 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.set_defaults(execute=module.execute)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Windows writes files and pipes in a code page
+    _spare_limited_memory()
     gc.set_threshold(50_000)  # the imports that follow make many objects and no garbage
     atexit.register(gc.freeze)  # which also spares the collection at exit
     with pipe_safe_streams() as out:
-        status = _execute(parser.parse_args(arguments))
-    return status or int(out.unread)
+        try:
+            status = _execute(parser.parse_args(arguments))
+        except SystemExit:  # argparse has printed its help or an error
+            if not _is_cut_short(out):
+                raise
+            return SolarfmuError.exit_status
+        is_cut_short = not status and _is_cut_short(out)
+    return status or int(is_cut_short or out.unread)
+
+
+def _spare_limited_memory() -> None:
+    """Under a limit on memory, as on a cluster, OpenBLAS may try for ever to get its threads' buffers."""
+    if sys.platform != "win32":
+        import resource
+
+        limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+        if any(limit != resource.RLIM_INFINITY for limit in limits):
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def _is_cut_short(out: PipeSafeStream) -> bool:
+    """Whether standard output went to a full disk. If so, say it."""
+    print(end="", flush=True)
+    if out.full:
+        print(f"error: {cannot_be_written('standard output', out.full)}", file=sys.stderr)
+    return out.full is not None
 
 
 def _execute(options: argparse.Namespace) -> int:
@@ -42,7 +69,12 @@ def _execute(options: argparse.Namespace) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
             return int(options.execute(options))
-    except SolarfmuError as error:
+    except Exception as error:
+        if message := shortage_message(error):
+            print(f"error: {message}", file=sys.stderr)
+            return SolarfmuError.exit_status
+        if not isinstance(error, SolarfmuError):
+            raise
         print(f"error: {error}", file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:

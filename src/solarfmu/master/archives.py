@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..packaging.description import parse_xml
 from ..packaging.platforms import Target, binary_in, host_target, platforms_of
 from ..storage.cache import cached_folder
+from ..storage.shortage import is_disk_full
 from .description import ModelDescription, read_description
 
 LARGEST_ARCHIVE = 1_000_000_000  # bytes, after unpacking
@@ -117,6 +118,8 @@ def _extract(path: Path, label: str, out: Path) -> None:
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
+        if is_disk_full(error):
+            raise  # the cache's fault, and not the archive's
         raise InputError(
             f"{label} is damaged or is not a zip archive ({getattr(error, 'strerror', None) or error}). "
             "Get a fresh copy."

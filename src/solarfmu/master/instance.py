@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import ctypes
+import math
 import re
 import shutil
 import tempfile
@@ -14,6 +15,7 @@ from functools import partial
 from pathlib import Path
 
 from ..errors import InputError, SimulationError
+from ..storage.shortage import shortage_message
 from .binding import slave_class
 from .compiled.plan import FMI_FATAL, FMI_WARNING
 from .description import ModelDescription, import_fmpy
@@ -64,7 +66,7 @@ class Instance:
                 self.fmu.instantiate(callbacks=callbacks)
             self._ask_for_warnings()
         except Exception as error:  # FMPy raises nothing more specific
-            reason = ". ".join(self.log[-3:]) or error
+            reason = shortage_message(error) or ". ".join(self.log[-3:]) or error
             raise SimulationError(f"{component.label}: the FMU does not load: {reason}") from error
 
     def _own_folder(self) -> Path:
@@ -101,6 +103,13 @@ class Instance:
                 self.fmu.setString([self.description.texts[name]], [text])
             self.fmu.enterInitializationMode()
             self.set(inputs)
+        for name in values.keys() & self.description.misdeclared.keys():
+            kept = self.description.scale(name).of(self.getter(name)())
+            if not math.isclose(kept, values[name], rel_tol=1e-6):
+                raise InputError(
+                    f"{self.component.label}: the FMU holds {name} constant at {kept:g}, whatever it is set "
+                    "to. Export it again with the value that you need."
+                )
 
     def refusal(self) -> InputError:
         """The error for an initialization that has failed."""

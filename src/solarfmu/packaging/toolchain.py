@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from .. import __version__
 from ..errors import BuildError, InputError
-from ..storage.files import package_folder
+from ..storage.files import package_folder, scratch_folder
+from ..storage.shortage import NO_MEMORY, is_disk_full, is_out_of_memory
 from .catalog import locator
 from .compiler import kernel
 from .compiler.maths import C_LIBRARY
@@ -20,6 +20,7 @@ from .platforms import Target
 from .sources import source_file
 
 C_FOLDER = Path(__file__).with_name("c")
+_SIGKILL, _SIGXFSZ = 9, 25  # Windows has no names for them
 
 
 @cache
@@ -93,7 +94,7 @@ def link(name: str, target: Target, sources: Sequence[Path], generated: Mapping[
         flags += ["-lm", "-ldl", "-Wl,-z,defs"]
     if target.system == "darwin":
         flags += [f"-Wl,-install_name,@rpath/{output}"]
-    with TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         for file, content in generated.items():
             Path(scratch, file).write_bytes(content)
         inputs = [*sources, *(Path(scratch, file) for file in generated if file.endswith((".c", ".o")))]
@@ -107,4 +108,15 @@ def _run(module: str, *arguments: str) -> subprocess.CompletedProcess[str]:
     # numba iterates over sets of names, so its output would otherwise differ from run to run.
     environment = os.environ | {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": "utf-8"}
     command = [sys.executable, "-P", "-m", module, *arguments]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", env=environment)
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", env=environment)
+    if done.returncode and (module, done.returncode) != (kernel.__name__, kernel.REFUSED):
+        if is_disk_full(done.stderr) or done.returncode == -_SIGXFSZ:
+            raise BuildError(
+                "the compiler cannot write its files, as a disk is full. Free some space in the temporary "
+                "folder and in zig's cache, or set TMPDIR and ZIG_GLOBAL_CACHE_DIR to other folders."
+            )
+        if is_out_of_memory(done.stderr):
+            raise BuildError(f"the compiler stopped: {NO_MEMORY}")
+        if done.returncode == -_SIGKILL:
+            raise BuildError("the compiler was killed, as it is when memory runs out. Close other programs.")
+    return done

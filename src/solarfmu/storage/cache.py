@@ -17,6 +17,7 @@ from typing import TypeVar, cast
 from ..errors import BuildError, InputError
 from .digests import digest, library_versions, source_digest
 from .files import write_together
+from .shortage import FREE_SPACE, is_disk_full
 
 T = TypeVar("T")
 
@@ -53,9 +54,10 @@ def cached_folder(name: str, make: Callable[[Path], object]) -> Path:
             if not is_cached(name):
                 _build(folder, make)
     except OSError as error:
+        fix = f"{FREE_SPACE}, or set" if is_disk_full(error) else "Set"
         raise BuildError(
             f"{folder.parent}: the build cache cannot be written ({error.strerror}). "
-            "Set SOLARFMU_CACHE to a folder that can."
+            f"{fix} SOLARFMU_CACHE to a folder that can."
         ) from error
     return folder
 

@@ -8,8 +8,10 @@ import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ..errors import BuildError, InputError
+from .shortage import cannot_be_written, shortage_message
 
 
 def is_file(path: Path) -> bool:
@@ -55,11 +57,23 @@ def write_together(contents: Mapping[Path, str | bytes]) -> None:
                 draft.replace(path)
     except OSError as error:
         fix = "Close it or choose another folder."
-        raise InputError(f"{path}: cannot be written ({error.strerror}). {fix}") from error
+        raise InputError(cannot_be_written(path, error, fix)) from error
     finally:
         for draft in drafts.values():
             with suppress(OSError):  # it has been moved, or could never be made
                 draft.unlink()
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder for the length of the block. If its disk is full, the error says which to clear."""
+    try:
+        with TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True) as scratch:
+            yield Path(scratch)
+    except OSError as error:
+        if message := shortage_message(error):
+            raise BuildError(message) from error
+        raise
 
 
 @contextmanager

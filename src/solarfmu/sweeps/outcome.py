@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..storage.files import write_together
+from ..storage.shortage import cannot_be_written
 
 FORMAT = 1
 
@@ -30,8 +31,7 @@ class Finished:
             try:
                 self._folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                fix = "Choose another folder."
-                raise InputError(f"{folder}: cannot be written ({error.strerror}). {fix}") from error
+                raise InputError(cannot_be_written(folder, error)) from error
 
     def get(self, fingerprint: str) -> Outcome | None:
         """The case's outcome, unless its file is missing or damaged."""

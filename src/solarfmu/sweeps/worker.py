@@ -20,6 +20,14 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, SimulationError, SolarfmuError
+from ..storage.shortage import (
+    NO_MEMORY,
+    NO_MEMORY_STATUS,
+    cannot_be_written,
+    is_disk_full,
+    is_out_of_memory,
+    shortage_message,
+)
 from .outcome import Outcome
 from .packed_case import Parcel, code_digest
 
@@ -27,6 +35,7 @@ OTHER_CODE = "has another solarfmu than this sweep began with. Install the same 
 _START = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)\n"  # Ctrl-C is the caller's to handle
     "import json, sys; sys.path[:] = json.loads(sys.argv[1])\n"
+    "from solarfmu.storage.shortage import exit_when_out_of_memory; exit_when_out_of_memory()\n"
     "from solarfmu.sweeps.worker import serve; serve(sys.argv[2])"
 )
 # The cases fill the cores, so numpy's threads would only get in each other's way.
@@ -85,14 +94,16 @@ class _Process:
                     (self._folder / name).write_bytes(zlib.decompress(contents[name]))
         except OSError as error:
             self.child.kill()
-            problem = f"{self._folder}: cannot be written ({error.strerror})"
-            raise SolarfmuError(f"{problem}. Free some space.") from error
+            message = cannot_be_written(self._folder, error, "Set TMPDIR to another folder.")
+            raise SolarfmuError(shortage_message(error) or message) from error
         try:
             pickle.dump(parcel, self.child.stdin)
             self.child.stdin.flush()
             answer: Outcome | InputError = pickle.load(self.child.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
-            reason = f"the process that ran this case ended with status {self.child.wait()}."
+            if (status := self.child.wait()) == NO_MEMORY_STATUS:
+                return Outcome(None, NO_MEMORY, final=False)
+            reason = f"the process that ran this case ended with status {status}."
             return Outcome(None, f"{reason} An FMU crashed, or memory ran out.", final=False)
         if isinstance(answer, InputError):
             raise answer
@@ -137,8 +148,12 @@ def _run(parcel: Parcel, folder: Path) -> Outcome:
 
     try:
         return Outcome(renamed(simulate(parcel.unpack(folder), runtime=parcel.runtime).summary))
-    except SolarfmuError as error:
-        refused = isinstance(error, InputError)
-        return Outcome(None, as_callers(str(error)), refused or isinstance(error, SimulationError), refused)
     except Exception as error:
-        return Outcome(None, as_callers(f"{type(error).__name__}: {error}"), final=False)
+        if message := shortage_message(error):
+            return Outcome(None, message, final=False)
+        if not isinstance(error, SolarfmuError):
+            return Outcome(None, as_callers(f"{type(error).__name__}: {error}"), final=False)
+        # With more room, the case may well run next time.
+        is_short = is_out_of_memory(str(error)) or is_disk_full(error.__cause__ or "")
+        is_final = isinstance(error, InputError | SimulationError) and not is_short
+        return Outcome(None, as_callers(str(error)), is_final, isinstance(error, InputError))

@@ -8,7 +8,6 @@ import shutil
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ... import __version__
 from ...component import Component
@@ -20,6 +19,7 @@ from ...packaging.catalog import find_component
 from ...packaging.documentation.folder import INDEX
 from ...storage.cache import cached_file
 from ...storage.digests import digest
+from ...storage.files import scratch_folder
 from ..documents import Model
 from ..fitting.replay import check_values
 from .component_file import ComponentFile, read_component_file
@@ -54,7 +54,7 @@ def build_component_file(
         COMPONENT: file.text(),
         REFERENCE: reference_run(file.model, local.folder()),
     }
-    with TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         root = Path(shutil.copytree(shipped.folder(), Path(scratch, name)))
         (root / INDEX).rename(root / VARIABLES)
         for inner, text in added.items():

@@ -28,6 +28,7 @@ from ...component import Component
 from ...core.record import structure
 from ...errors import suggest
 from ...storage.digests import bundled_file
+from ...storage.shortage import is_out_of_memory
 from .. import foreign
 from ..catalog import locate
 from ..sources import Sources, nested_code, sources_of
@@ -215,6 +216,8 @@ def main(arguments: list[str]) -> int:
         with redirect_stdout(io.StringIO()):  # a user's file may print
             assembly = compile_methods(locate(where), methods)
     except Exception as error:
+        if is_out_of_memory(error):
+            raise  # it is no fault of the source
         print(_explain(error), file=sys.stderr)
         return REFUSED
     sys.stdout.write(assembly)
