@@ -1,9 +1,12 @@
 """Folders stay small enough to read, and modules that have moved keep their old names."""
 
 import ast
+import tomllib
 from collections import Counter
 from importlib import import_module
 from pathlib import Path
+
+from packaging.requirements import Requirement
 
 from solarfmu.packaging.moved import MOVED
 
@@ -37,3 +40,9 @@ def test_no_two_classes_share_a_name():
     trees = (ast.parse(path.read_bytes()) for path in (ROOT / "src").rglob("*.py"))
     names = Counter(node.name for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
     assert len(names) > 100 and [name for name, count in names.items() if count > 1] == []
+
+
+def test_no_pint_is_allowed_that_fails_beside_the_newest_flexparser():
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    (pint,) = (need for need in map(Requirement, needs) if need.name == "pint")
+    assert "0.24.3" not in pint.specifier
