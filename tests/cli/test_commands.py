@@ -170,3 +170,15 @@ def test_results_are_written_though_nobody_reads_the_table_or_the_warnings(comma
         line = [sys.executable, "-u", "-m", "solarfmu", *command.split(), "--out", tmp_path]
         subprocess.run(line, stdout=pipe, stderr=pipe)
     assert (tmp_path / file).is_file()
+
+
+@pytest.mark.parametrize("command", ["build", "modelica"])
+@pytest.mark.parametrize("name", ["plate.toml", "plate.py"])
+def test_two_files_that_give_one_name_are_both_named(command, name, tmp_path, capsys):
+    source = "from solarfmu.models.hydraulics.pump import Pump\nclass Plate(Pump): pass\n"
+    files = [tmp_path / lab / name for lab in ("north", "south")]
+    for file in files:
+        file.parent.mkdir()
+        file.write_text(source if name.endswith("py") else 'format = 1\n[component]\ntype = "Collector"\n')
+    assert main([command, *map(str, files), "--out", "out"]) == 2
+    assert f"{files[1]}: another component is called Plate too, in {files[0]}" in capsys.readouterr().err

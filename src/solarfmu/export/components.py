@@ -1,17 +1,20 @@
 """`build`: writes components as .fmu files."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ..component import Component
 from ..core.progress import Progress, silent
 from ..errors import InputError, warn
-from ..lab.sharing.component_fmu import build_component_file
+from ..lab.sharing.component_file import read_component_file
+from ..lab.sharing.component_fmu import build_component_file, model_name
 from ..packaging import publish
 from ..packaging.catalog import bundled_components, find_components
 from ..packaging.class_source import type_text
 from ..packaging.compiler.slices import slice_warnings
+from ..packaging.sources import source_file
+from ..storage.cache import cache_folder
 from ..storage.files import write_together
 
 Named = str | os.PathLike[str] | type
@@ -49,15 +52,14 @@ def build(
         BuildError: If an FMU cannot be built.
     """
     (declared, files), folder = declared_and_files(components), Path(out)
+    named = [(component.__name__, source_file(component)) for component in dict.fromkeys(declared)]
+    check_distinct([*named, *((model_name(file, read_component_file(file).model), file) for file in files)])
     for warning in slice_warnings(declared):
         warn(warning)
     contents = publish.publication(declared, runtime, platforms, folder, progress, host)
     contents |= publish.index(declared, folder) if index else {}
     for file in files:
-        built = build_component_file(file, runtime, platforms, folder, progress, host)
-        for path in [path for path in built if path in contents][:1]:
-            raise InputError(f"{file}: another component gives {path.name} too. Rename the file.")
-        contents |= built
+        contents |= build_component_file(file, runtime, platforms, folder, progress, host)
     write_together(contents)
     return list(contents)
 
@@ -68,6 +70,25 @@ def declared_and_files(components: Named | Sequence[Named]) -> tuple[list[type[C
     files = list(dict.fromkeys(Path(name) for name in names if is_component_file(name)))
     declared = [c for name in names if Path(name) not in files for c in find_components(name)]
     return declared if names else list(bundled_components().values()), files
+
+
+def check_distinct(named: Iterable[tuple[str, Path]]) -> None:
+    """Refuse two components of one name, each given with its file. Some file systems ignore letter case."""
+    seen: dict[str, Path] = {}
+    for name, path in named:
+        if other := seen.get(name.casefold()):
+            fix = "Rename the file." if is_component_file(path.name) else "Rename the class."
+            raise InputError(
+                f"{_origin(path)}: another component is called {name} too, in {_origin(other)}. {fix}"
+            )
+        seen[name.casefold()] = path
+
+
+def _origin(path: Path) -> str:
+    """A component's file as its user knows it. A class that has no file of its own is copied to the cache."""
+    if path in map(source_file, bundled_components().values()):
+        return "solarfmu itself"
+    return "your Python session" if path.is_relative_to(cache_folder()) else str(path)
 
 
 def is_component_file(name: str) -> bool:

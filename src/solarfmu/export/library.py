@@ -30,7 +30,7 @@ from ..packaging.documentation.licences import licence_files
 from ..packaging.platforms import targets_named
 from ..packaging.sources import source_file
 from ..storage.files import write_together
-from .components import component_names, is_component_file
+from .components import check_distinct, component_names, is_component_file
 from .examples import EXAMPLES, example_files
 from .fitted import Fitted, fitted_text, read_fitted
 
@@ -120,12 +120,8 @@ def _chosen(names: Sequence[str], fitted: Sequence[Fitted]) -> list[type[Compone
 
 def _check_names(components: Sequence[type[Component]], fitted: Sequence[Fitted]) -> None:
     """Refuse two models of one name. Their binaries go by that name, and some file systems ignore case."""
-    seen = set()
     declared = [(class_name(component.__name__), source_file(component)) for component in components]
-    for name, path in [*declared, *((one.name, one.path) for one in fitted)]:
-        if name.casefold() in seen:
-            raise InputError(f"{path}: another component is called {name} too. Rename one.")
-        seen.add(name.casefold())
+    check_distinct([*declared, *((one.name, one.path) for one in fitted)])
 
 
 def _path(within: str, name: str) -> str:
