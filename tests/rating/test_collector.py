@@ -1,3 +1,4 @@
+import json
 import re
 import tomllib
 
@@ -157,3 +158,14 @@ def test_the_interval_covers_the_truth_as_often_as_it_claims(tmp_path, write):
             (table["output_kWh_m2"] - truth) / (table["interval_95"].str[1] - table["output_kWh_m2"])
         )
     assert np.mean(np.abs(scores) <= 1) >= 0.8 and 0.6 < 1.96 * np.sqrt(np.mean(np.square(scores))) < 1.4
+
+
+def test_the_power_table_states_its_wind_and_sky(write, tmp_path, capsys):
+    sheet = file_of(write, DATASHEET | {"a3": 2.0, "a4": 0.5})
+    assert main(["rate", str(sheet), "--out", str(tmp_path)]) == 0
+    files = (tmp_path / name for name in ("report.html", "rating.json"))
+    printed, page, stored = capsys.readouterr().out, *(file.read_text(encoding="utf-8") for file in files)
+    assert all("3 m/s of wind, and air and sky at 20" in text for text in (printed, page, stored))
+    # A sky at the air's temperature takes nothing by a4, and a wind of 3 m/s is the equation's reference.
+    optical = 0.739 * (850 + 0.91 * 150)
+    assert json.loads(stored)["rows"][0]["power_W_m2"]["0 K"] == pytest.approx(optical, abs=0.2)

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..scenario.load import scenario_of
 from ..scenario.model import Scenario
 from ..scenario.read.layers import read_settings, scenario_path
+from .air import indoor_air, is_ambient
 from .procedure import Procedure
 
 _OF_THE_SUN = ("sky", "albedo", "wind_factor")  # keys of [weather] that do not describe its file
@@ -88,10 +89,11 @@ class Bench:
     def _conditions(self, latitude: float) -> Iterator[tuple[str, str, Setting]]:
         """The settings that impose the procedure's conditions, each with its component and variable.
 
-        An ambient temperature with no connection counts as indoors. A level or tracking plane is left as is.
+        An ambient temperature with no connection counts as indoors, and so does the air of a heat pump whose
+        store does not stand outdoors. A level or tracking plane is left as is.
         """
         conditions = self.procedure.conditions
-        sourced = {(ref.component, ref.variable) for ref in self.own.wiring.targets}
+        sourced = set(self.own.wiring.targets) - indoor_air(self.own)
 
         def setting(key: str, value: float, unit: str) -> Setting:
             return Setting(f"{value!r} {unit}", self.procedure.settings[f"conditions.{key}"].location)
@@ -99,8 +101,8 @@ class Bench:
         for name, component in self.own.components.items():
             inputs = [v for v in component.variables.values() if v.causality == "input" and name != self.load]
             for v in inputs:
-                surrounds = v.name.endswith("T_ambient") or v.role == "weather:T_air"
-                if conditions.T_indoor and surrounds and (name, v.name) not in sourced:
+                surrounds = is_ambient(v.name) or v.role == "weather:T_air"
+                if conditions.T_indoor is not None and surrounds and (name, v.name) not in sourced:
                     yield name, v.name, setting("T_indoor", conditions.T_indoor, "K")
                 if conditions.T_mains and v.role == "weather:T_mains":
                     yield name, v.name, setting("T_mains", fmean(conditions.T_mains), "K")

@@ -16,13 +16,13 @@ from ..core.constants import HOUR, JOULES_PER_KWH
 from ..core.progress import Progress, silent
 from ..errors import InputError
 from ..lab.documents import Model, reference_area
-from ..lab.sharing.datasheet import EXCESSES, steady_outputs
+from ..lab.sharing.datasheet import EXCESSES, POWER_CONDITIONS, steady_outputs
 from ..master.system import Ref
 from ..scenario.model import Scenario
 from ..simulation import simulate
 from ..simulation.loading import load_scenario
 from ..tabular.collector_library import library_collector, library_entry
-from .request import RatingRequest
+from .request import RatingRequest, weather_names
 from .result import Rating, Row, interval_keys, weathers_of
 from .sites import RatingSite, site_of
 from .uncertainty import SAMPLES, Sampler, component_files, evidence_warnings
@@ -63,7 +63,7 @@ def rate_collector(
         SimulationError: If an FMU fails during a run.
     """
     weathers, rows, warnings, scenarios = weathers_of(weather) or ["greensboro"], list[Row](), list[str](), []
-    for done, one in enumerate(weathers):
+    for done, (one, file) in enumerate(zip(weathers, weather_names(weathers), strict=True)):
         scenario, site = _on_a_rig(os.fspath(collector), dict(overrides or {}) | {"weather.file": one})
         sampler, model = Sampler(scenario, samples, seed, idle=("a5",)), _model(scenario)
         progress("Rating", done, len(weathers), "")
@@ -73,7 +73,7 @@ def rate_collector(
             output, summary = _year(scenario, site, celsius, progress)
             draws = (sampler.shifted(scenario, i) for i in range(len(sampler)))
             sampled = [_year(draw, site, celsius)[0] / area for draw in draws]
-            row: Row = {"site": site.name, "weather": site.file, "tilt_deg": tilt, "sky": sky}
+            row: Row = {"site": site.name, "weather": file or site.file, "tilt_deg": tilt, "sky": sky}
             row |= {"irradiation_kWh_m2": summary["irradiation_kWh_m2"] / site.years, "T_mean_degC": celsius}
             row |= {"area_m2": area, "output_kWh": output, "output_kWh_m2": output / area}
             row |= {"power_W_m2": dict(zip((f"{K:g} K" for K in EXCESSES), _powers(model), strict=True))}
@@ -85,7 +85,8 @@ def rate_collector(
     titles = [file.about.title for file in component_files(scenarios[0]).values()]
     name = next(filter(None, titles), (library_entry(str(collector)) or ("", Path(collector).stem))[1])
     request = RatingRequest(collector, weathers, overrides or {}, samples, seed)
-    return Rating(f"{name}: yearly output", rows, list(dict.fromkeys(warnings)), scenarios, request)
+    warnings = list(dict.fromkeys(warnings))
+    return Rating(f"{name}: yearly output", rows, warnings, scenarios, request, [POWER_CONDITIONS])
 
 
 def _on_a_rig(collector: str, overrides: dict[str, Any]) -> tuple[Scenario, RatingSite]:

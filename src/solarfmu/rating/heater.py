@@ -2,44 +2,26 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from itertools import product
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..config.documents import Source, read_document
-from ..core.constants import DAY, JOULES_PER_KWH
 from ..core.progress import Progress, silent
-from ..errors import InputError, SimulationError
-from ..scenario.model import Scenario
+from ..errors import InputError
 from ..scenario.read.layers import scenario_path
-from ..sweeps.engine import check_jobs, run_cases
+from ..sweeps.engine import check_jobs
+from .air import air_statements
 from .bench import heater_bench, reference_bench
 from .procedure import Procedure, read_procedure
-from .request import RatingRequest
+from .request import RatingRequest, weather_names
 from .result import Rating, Row, interval_keys, weathers_of
 from .sites import RatingSite, site_of
 from .uncertainty import SAMPLES, Sampler, evidence_warnings
+from .years import RATED, REFERENCE, Case, Totals, Years
 
-LEAD_IN = 14  # days before the year, after which the start temperatures no longer matter
 NEGLIGIBLE = 1e-6  # of the demand
-REFERENCE, RATED = -2, -1  # a row's first two runs; its samples count from 0
-
-Totals = dict[str, float]
-
-
-@dataclass(frozen=True)
-class _Case:
-    """The scenarios of one row. `written` holds both as they were before the procedure changed them."""
-
-    site: RatingSite
-    load: str
-    heater: Scenario
-    reference: Scenario
-    written: tuple[Scenario, Scenario]
-    warnings: list[str]
 
 
 def rate(
@@ -80,51 +62,44 @@ def rate(
     check_jobs(jobs)
     method, source = read_procedure(procedure, loads), _as_scenario(scenario)
     weathers = weathers_of(weather) or [_beside(method, name) for name in method.top.weather] or [None]
-    cases = [case for one in weathers for case in _cases(source, dict(overrides or {}), one, method)]
+    files = weather_names(weathers)
+    cases = [
+        case
+        for one, file in zip(weathers, files, strict=True)
+        for case in _cases(source, dict(overrides or {}), one, file, method)
+    ]
     sites = {case.site for case in cases}
     is_named = len({site.name for site in sites}) == len(sites)
-    labels = [f"{case.site.name if is_named else case.site.file}, load {case.load}" for case in cases]
+    cases = [replace(c, label=f"{c.site.name if is_named else c.site.file}, load {c.load}") for c in cases]
     sampler = Sampler(cases[0].heater, samples, seed)
-    runs: dict[tuple[int, int, bool], Callable[[], Scenario]] = {
-        (i, run, whole): partial(_run_of, case, sampler, run, whole)
-        for (i, case), run, whole in product(enumerate(cases), range(REFERENCE, len(sampler)), (True, False))
-    }
-    scenarios = [one for case in cases for one in (case.heater, case.reference)]
-    outcomes = run_cases(runs, scenarios, jobs=jobs, progress=progress, task="Rating")[0]
-    summaries = {}
-    for (i, run, whole), outcome in outcomes.items():
-        if outcome.summary is None:
-            who = {REFERENCE: "the reference heater", RATED: "the heater"}.get(run, "a sample of the heater")
-            error = InputError if outcome.refused else SimulationError
-            raise error(f"{labels[i]}, {who}: {outcome.reason}")
-        summaries[i, run, whole] = outcome.summary
+    years = Years(cases, sampler, jobs, progress)
 
     rows, warnings = [], [*cases[0].warnings, *evidence_warnings(cases[0].heater), *sampler.warnings]
     said: dict[tuple[RatingSite, str], str] = {}  # a site's first warning of each kind
+    statements = list(air_statements(cases[0].heater, method.conditions.T_indoor, "The"))
     for i, case in enumerate(cases):
-        reference, rated, *sampled = (
-            _totals(summaries[i, run, True], summaries[i, run, False], case)
-            for run in range(REFERENCE, len(sampler))
-        )
-        row = _row(case, rated, reference, method)
+        reference, rated, *sampled = (years.totals(i, run) for run in range(REFERENCE, len(sampler)))
+        row = _row(case, rated, reference, method) | {"lead_in_days": years.lead_in(i, RATED)}
         savings = [_savings(one, reference, method) for one in sampled]
         rows.append(row | interval_keys(sampler, row["fractional_savings"], savings))
-        warnings += _unmet_warnings(labels[i], rated, reference, method)
+        warnings += [*_unmet_warnings(case.label, rated, reference, method), *years.warnings(i)]
         for run, whose in ((RATED, ""), (REFERENCE, "the reference heater's ")):
-            for kind, text in _warnings(case, labels[i], whose, summaries[i, run, True]):
+            for kind, text in _warnings(case, whose, years.summary(i, run)):
                 said.setdefault((case.site, kind), text)
+        statements += air_statements(case.reference, method.conditions.T_indoor, "The reference heater's")
     warnings += said.values()
     request = RatingRequest(scenario, weathers, overrides or {}, samples, seed, method, loads)
     title = f"{cases[0].heater.title}: {method.title}"
+    scenarios = [one for case in cases for one in (case.heater, case.reference)]
     scenarios += [one for case in cases for one in case.written]
-    return Rating(title, rows, list(dict.fromkeys(warnings)), scenarios, request)
+    return Rating(title, rows, list(dict.fromkeys(warnings)), scenarios, request, statements)
 
 
-def _warnings(case: _Case, label: str, whose: str, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _warnings(case: Case, whose: str, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Each warning of one run, as its kind and its text. A component's warning is labelled with its run."""
     for warning in summary["warnings"]:
         if warning.partition(":")[0] in (*case.heater.components, *case.reference.components):
-            text = f"{label}, in {LEAD_IN + case.site.days} days: {whose}{warning}"
+            text = f"{case.label}, in {summary['days']:.0f} days: {whose}{warning}"
             yield whose + re.sub(r"-?[\d.]+", "", warning), text
         else:
             yield warning, warning
@@ -156,43 +131,19 @@ def _beside(procedure: Procedure, name: str) -> str | Path:
     return path if path.is_file() else name
 
 
-def _cases(source: Source, overrides: dict[str, Any], weather: Any, procedure: Procedure) -> list[_Case]:
+def _cases(
+    source: Source, overrides: dict[str, Any], weather: Any, file: str, procedure: Procedure
+) -> list[Case]:
     site_override = {} if weather is None else {"weather.file": weather}
     heater = heater_bench(source, overrides | site_override, procedure)
     site, cases = site_of(heater.own), []
+    site = replace(site, file=file or site.file)
     for load in procedure.loads:
         scenario = heater.scenario(load, site.latitude)
         reference = reference_bench(procedure, load, heater.own)
         against, written = reference.scenario(load, site.latitude), (heater.own, reference.own)
-        cases.append(_Case(site, load, scenario, against, written, list(heater.warnings())))
+        cases.append(Case(site, load, scenario, against, written, list(heater.warnings())))
     return cases
-
-
-def _run_of(case: _Case, sampler: Sampler, run: int, whole: bool) -> Scenario:
-    """The scenario of the lead-in and the year, or of the lead-in alone. The year is their difference."""
-    scenario = case.reference if run == REFERENCE else case.heater
-    scenario = sampler.shifted(scenario, run) if run > RATED else scenario
-    clock = {"start_day": 366 - LEAD_IN, "days": LEAD_IN + case.site.days * whole, "record": DAY}
-    return replace(scenario, simulation=scenario.simulation.model_copy(update=clock))
-
-
-def _totals(whole: dict[str, Any], lead_in: dict[str, Any], case: _Case) -> Totals:
-    """The totals of one year, in kWh and hours. The hours beyond a limit are the worst component's."""
-
-    def figures(summary: dict[str, Any]) -> Totals:
-        found = dict(summary["energy_kWh"])
-        for component, limits in summary["limits"].items():
-            found |= {f"{key} {component}": hours for key, hours in limits.items() if key.endswith("_h")}
-        for name, joules in summary["figures"].items():
-            if quality := name.partition(".quality.")[2]:
-                found[quality] = joules / JOULES_PER_KWH
-        return found
-
-    before = figures(lead_in)
-    year = {key: (value - before[key]) / case.site.years for key, value in figures(whole).items()}
-    for key in ("frost_h", "boiling_h", "stagnation_h"):
-        year[key] = max((hours for name, hours in year.items() if name.startswith(f"{key} ")), default=0.0)
-    return year | {"demand": year["load"] + year["unmet"]}
 
 
 def _bought(totals: Totals, procedure: Procedure) -> float:
@@ -208,7 +159,7 @@ def _meets(totals: Totals, procedure: Procedure) -> bool:
     return totals["unmet"] <= max(procedure.report.unmet_limit, NEGLIGIBLE) * totals["demand"]
 
 
-def _row(case: _Case, rated: Totals, reference: Totals, procedure: Procedure) -> Row:
+def _row(case: Case, rated: Totals, reference: Totals, procedure: Procedure) -> Row:
     if not (rated["demand"] > 0 and _bought(reference, procedure) > 0):
         raise procedure.load(case.load)["type"].error(
             "this load has no demand, or the reference heater buys nothing for it. Check its draws, that "

@@ -1,6 +1,7 @@
 """The page of a rating, with everything that another lab needs to repeat it."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
@@ -18,7 +19,7 @@ from ..storage.files import is_file, package_folder
 from ..sweeps.packed_case import code_digest, files_read
 from ..tabular.in_memory import InMemory
 from ..tabular.text import read_text
-from .request import RatingRequest
+from .request import RatingRequest, told_apart
 from .uncertainty import component_files
 
 _TITLES = {
@@ -88,7 +89,9 @@ def _files(scenarios: Sequence[Scenario], request: RatingRequest) -> list[tuple[
         if is_file(path):
             name = path.relative_to(naming.parent).as_posix() if keeps_folder else path.name
             files.setdefault(path.resolve(), (name, path))
-    return list(files.values())
+    counts = Counter(name for name, _ in files.values())
+    longer = told_apart(path.absolute() for name, path in files.values() if counts[name] > 1)
+    return [(longer.get(path.absolute(), name), path) for name, path in files.values()]
 
 
 def _components(scenario: Scenario) -> list[list[str]]:

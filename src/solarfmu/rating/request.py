@@ -1,8 +1,9 @@
 """The arguments that a rating was called with, and the command that repeats it."""
 
+import itertools
 import os
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -42,12 +43,30 @@ class RatingRequest:
         words = ["solarfmu", "rate", _name(self.subject)]
         if path:
             words += ["--procedure", path.stem if path in bundled_procedures().values() else path.name]
-        words += [word for weather in weathers for word in ("--weather", _name(weather))]
+        for weather, name in zip(weathers, weather_names(weathers), strict=True):
+            words += ["--weather", name or _name(weather)]
         words += [word for load in self.loads for word in ("--load", load)]
         for key, value in self.overrides.items():
             text = _name(value) if key.endswith("type") else value
             words += ["--set", f"{key}={str(value).lower() if isinstance(value, bool) else text}"]
         return shlex.join([*words, "--samples", str(self.samples), "--seed", str(self.seed)])
+
+
+def weather_names(weathers: Sequence[Any]) -> list[str]:
+    """A name for each weather file whose own name is also another's, and "" for any other weather."""
+    paths = [Path(one).absolute() if isinstance(one, str | os.PathLike) else None for one in weathers]
+    names = told_apart(filter(None, paths))
+    return ["" if path is None or names[path] == path.name else names[path] for path in paths]
+
+
+def told_apart(paths: Iterable[Path]) -> dict[Path, str]:
+    """Each file's name, after as many of its folders as it takes to tell it from the others."""
+    paths, names = set(paths), {}
+    for path in paths:
+        others = [other.parts for other in paths - {path}]
+        count = next(n for n in itertools.count(1) if all(path.parts[-n:] != parts[-n:] for parts in others))
+        names[path] = Path(*path.parts[-count:]).as_posix()
+    return names
 
 
 def _name(source: Any) -> str:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import __version__
 from ..errors import warn
+from ..lab.sharing.datasheet import POWER_HEADING
 from ..results.pages import notebook_html
 from ..scenario.model import Scenario
 from ..storage.files import write_together
@@ -77,6 +78,7 @@ class Rating:
     warnings: list[str]
     _scenarios: Sequence[Scenario]
     _request: RatingRequest
+    _conditions: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         self.inputs  # noqa: B018  # take the digests now, before a file can change
@@ -103,10 +105,12 @@ class Rating:
 
     @property
     def statements(self) -> list[str]:
-        """The sentences to quote with the rating: it is not certified, its weather, and its interval."""
+        """The sentences to quote with the rating: its weather, its other conditions and its interval."""
         weathers = dict.fromkeys(f"{row['weather']} ({row['site']})" for row in self.rows)
         said = [f"This is a simulation, and not a certified rating. Its weather is {', '.join(weathers)}."]
-        return said + [LEFT_OUT] * any(row["interval_95"] for row in self.rows)
+        return [*said, *dict.fromkeys(self._conditions)] + [LEFT_OUT] * any(
+            row["interval_95"] for row in self.rows
+        )
 
     def tables(self) -> list[list[list[str]]]:
         """Format the rating as text.
@@ -116,9 +120,8 @@ class Rating:
                 of rows, of which the first holds the headings.
         """
         first = self.rows[0]
-        names = {row["weather"]: shorten(row["site"], 22, placeholder="") for row in self.rows}
-        alike = len(set(names.values())) < len(names)
-        shown = [row | {"site": (not alike and names[row["weather"]]) or row["weather"]} for row in self.rows]
+        names = _site_names(self.rows)
+        shown = [row | {"site": names[row["site"], row["weather"]]} for row in self.rows]
         columns = {key: column for key, column in _COLUMNS.items() if key in first}
         columns |= {key: (f"Class {key[6:]}", "") for key in first if key.startswith("class_")}
         headings = [heading for heading, _ in columns.values()]
@@ -127,7 +130,7 @@ class Rating:
             tables.append(_interval_table(shown))
         if powers := first.get("power_W_m2"):
             outputs = [f"{watts:.0f}" for watts in powers.values()]
-            tables.append([["Mean fluid less air", *powers], ["Output at 1000 W/m², W/m²", *outputs]])
+            tables.append([["Mean fluid less air", *powers], [POWER_HEADING, *outputs]])
         return tables
 
     def write(self, folder: str | Path) -> list[Path]:
@@ -158,6 +161,17 @@ class Rating:
         }
         write_together(contents)
         return list(contents)
+
+
+def _site_names(rows: Sequence[Row]) -> dict[tuple[str, str], str]:
+    """By site and weather, the shortest kind of name that tells the sites apart."""
+    sites = list(dict.fromkeys((row["site"], row["weather"]) for row in rows))
+    kinds = (
+        [shorten(site, 22, placeholder="") or weather for site, weather in sites],
+        [weather for _, weather in sites],
+        [f"{weather} ({site})" for site, weather in sites],
+    )
+    return dict(zip(sites, next((k for k in kinds if len(set(k)) == len(k)), kinds[-1]), strict=True))
 
 
 def _interval_table(rows: Sequence[Row]) -> list[list[str]]:

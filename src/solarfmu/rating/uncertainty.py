@@ -14,8 +14,9 @@ from ..errors import InputError
 from ..lab.fitting.evidence import Covariance, Estimate
 from ..lab.sharing.component_file import ComponentFile, read_component_file
 from ..scenario.model import Scenario
+from .request import told_apart
 
-SAMPLES = 32
+SAMPLES, MOST_SAMPLES = 32, 10_000
 NORMAL_QUANTILE = 1.959964
 LEFT_OUT = (
     "The interval covers only the scatter of the fitted parameters. It leaves out the calibration of the "
@@ -64,9 +65,9 @@ class Sampler:
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        for name, number in (("samples", self.samples), ("seed", self.seed)):
-            if not isinstance(number, int) or not 0 <= number <= (10_000 if name == "samples" else 2**63):
-                raise InputError(f"{name} cannot be {number!r}. Give a whole number, 0 or more.")
+        for name, number, most in (("samples", self.samples, MOST_SAMPLES), ("seed", self.seed, 2**63)):
+            if not isinstance(number, int) or not 0 <= number <= most:
+                raise InputError(f"{name} cannot be {number!r}. Give a whole number from 0 to {most:,}.")
 
     def __len__(self) -> int:
         return len(self._shifts)
@@ -162,7 +163,9 @@ class Sampler:
 def evidence_warnings(scenario: Scenario) -> list[str]:
     """A warning for each gap in the evidence of the scenario's component files."""
     warnings = []
-    for path, file in component_files(scenario).items():
+    files = component_files(scenario)
+    names = told_apart(files)
+    for path, file in files.items():
         verification = file.verification
         faults = {
             "its data are synthetic": file.about.synthetic,
@@ -170,5 +173,5 @@ def evidence_warnings(scenario: Scenario) -> list[str]:
             "it has failed its verification": verification is not None and not verification.passed,
             "parameters were changed after its verification": file.edited,
         }
-        warnings += [f"{path.name}: {words}." for words, holds in faults.items() if holds]
+        warnings += [f"{names[path]}: {words}." for words, holds in faults.items() if holds]
     return warnings

@@ -20,6 +20,14 @@ from ..fitting.verification import Replay
 from .component_file import ComponentFile, parameter_table
 
 EXCESSES = (0.0, 10.0, 30.0, 50.0, 70.0)  # K, as on a Solar Keymark datasheet
+G_BEAM, G_DIFFUSE, WIND_SPEED = 850.0, 150.0, 3.0  # W/m² and m/s, for the power table
+POWER_HEADING = (
+    f"Output at {G_BEAM + G_DIFFUSE:g} W/m², {WIND_SPEED:g} m/s of wind, sky at air temperature, W/m²"
+)
+POWER_CONDITIONS = (
+    f"The power table is at {G_BEAM:g} W/m² of beam at normal incidence, {G_DIFFUSE:g} W/m² of diffuse "
+    f"irradiance, {WIND_SPEED:g} m/s of wind, and air and sky at {ROOM_TEMPERATURE - ZERO_CELSIUS:g} °C."
+)
 _COLOURS = ("#c8452d", "#1f77b4", "#2e8b57", "#8a5fb5", "#b58a5a", "#5f6b78")
 _MOST_POINTS = 5000  # for each curve
 
@@ -40,7 +48,7 @@ def datasheet_html(
     powers = None
     if model.component.__name__ == "Collector":
         powers = [["Mean fluid less air temperature, K", *(f"{excess:g}" for excess in EXCESSES)]]
-        powers.append(["Output, W/m²", *(f"{output:.0f}" for output in steady_outputs(model))])
+        powers.append([POWER_HEADING, *(f"{output:.0f}" for output in steady_outputs(model))])
     return render_page(
         "lab/sharing/datasheet.html.j2",
         title=file.about.title or name,
@@ -50,6 +58,7 @@ def datasheet_html(
         site=", ".join(where),
         parameters=parameters,
         powers=powers,
+        power_conditions=POWER_CONDITIONS,
         sources=file.sequences,
         tables=evidence_tables,
         charts={replay.periods.sequence.name: _charts(replay) for replay in replays},
@@ -61,9 +70,9 @@ def steady_outputs(model: Model) -> Floats:
     area, hours = reference_area(model), 4
     excesses = np.repeat(EXCESSES, hours)
     constants = {
-        "weather.G_beam": 850.0,
-        "weather.G_sky": 150.0,
-        "weather.wind_speed": 3.0,
+        "weather.G_beam": G_BEAM,
+        "weather.G_sky": G_DIFFUSE,
+        "weather.wind_speed": WIND_SPEED,
         "weather.T_air": ROOM_TEMPERATURE,
         "weather.E_longwave": STEFAN_BOLTZMANN * ROOM_TEMPERATURE**4,
         "inlet.m_flow": min(100 * area, 1e4),
