@@ -181,4 +181,5 @@ def test_two_files_that_give_one_name_are_both_named(command, name, tmp_path, ca
         file.parent.mkdir()
         file.write_text(source if name.endswith("py") else 'format = 1\n[component]\ntype = "Collector"\n')
     assert main([command, *map(str, files), "--out", "out"]) == 2
-    assert f"{files[1]}: another component is called Plate too, in {files[0]}" in capsys.readouterr().err
+    clash = "gives Plate.fmu" if command == "build" else "is called Plate"
+    assert f"{files[1]}: another component {clash} too, in {files[0]}" in capsys.readouterr().err

@@ -53,7 +53,8 @@ def build(
     """
     (declared, files), folder = declared_and_files(components), Path(out)
     named = [(component.__name__, source_file(component)) for component in dict.fromkeys(declared)]
-    check_distinct([*named, *((model_name(file, read_component_file(file).model), file) for file in files)])
+    named += [(model_name(file, read_component_file(file).model), file) for file in files]
+    check_distinct(named, "gives {}.fmu")
     for warning in slice_warnings(declared):
         warn(warning)
     contents = publish.publication(declared, runtime, platforms, folder, progress, host)
@@ -72,14 +73,14 @@ def declared_and_files(components: Named | Sequence[Named]) -> tuple[list[type[C
     return declared if names else list(bundled_components().values()), files
 
 
-def check_distinct(named: Iterable[tuple[str, Path]]) -> None:
+def check_distinct(named: Iterable[tuple[str, Path]], clash: str = "is called {}") -> None:
     """Refuse two components of one name, each given with its file. Some file systems ignore letter case."""
     seen: dict[str, Path] = {}
     for name, path in named:
         if other := seen.get(name.casefold()):
             fix = "Rename the file." if is_component_file(path.name) else "Rename the class."
             raise InputError(
-                f"{_origin(path)}: another component is called {name} too, in {_origin(other)}. {fix}"
+                f"{_origin(path)}: another component {clash.format(name)} too, in {_origin(other)}. {fix}"
             )
         seen[name.casefold()] = path
 

@@ -142,8 +142,8 @@ def _add_settings(tables: Tables, component: FmuComponent, connected: set[str]) 
         is_state = v.name in description.states
         if not (is_state or v.causality in ("parameter", "input")) or v.name in left_out:
             continue
-        fixed = is_state or v.name in counts or v.role_in("fluid") or v.role_in("plane")
-        fixed = fixed or v.name in description.misdeclared  # its FMU may refuse or ignore another value
+        is_constant = v.name in description.misdeclared  # its FMU may refuse or ignore another value
+        fixed = is_state or is_constant or v.name in counts or v.role_in("fluid") or v.role_in("plane")
         beyond = v.count in variables and v.index > component.values.get(v.count, variables[v.count].start)
         is_port = port_of(v.name) or v.role_in("heat")
         idle = beyond or element_of(v.name) not in used or (is_port and v.name not in component.values)
