@@ -1,5 +1,6 @@
 import math
 import os
+import zlib
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -31,27 +32,35 @@ def pytest_itemcollected(item):
 
 @pytest.fixture(autouse=True)
 def uncorrected_results(request, monkeypatch):
-    """A release's stored results are compared under the formulas that it had. See test_corrected_results.py."""
-    if (
-        request.path.name != "test_stored_files.py"
-        or request.getfixturevalue("release").name != "0.1.0-ed7dba5"
-    ):
+    """A release's results are compared under the formulas that it had. See test_corrected_results.py."""
+    is_stored = request.path.name == "test_stored_files.py"
+    if not is_stored or request.getfixturevalue("release").name != "0.1.0-ed7dba5":
         return
+    from solarfmu.sweeps import pools, worker
     from solarfmu.weather import field, signals
+
+    today, folder = field.CollectorField.shade, request.getfixturevalue("tmp_path_factory").mktemp("worker")
 
     def shade(self, light, sun, sunlit, rotation):
         """The horizon band counted as even sky, and all ground that no row covers as fully lit."""
+        if self.rows == 1:
+            return today(self, light, sun, sunlit, rotation)
         circumsolar = light.circumsolar * sunlit
         sky = circumsolar + (light.sky - light.circumsolar) * self.sky_share(rotation)
         covered = self.width * math.cos(self.plane.tilt) / self.pitch * (self.rows - 1) / self.rows
         ground = light.ground * (1 - covered)
         return replace(light, beam=light.beam * sunlit, sky=sky, circumsolar=circumsolar, ground=ground)
 
-    today = field.CollectorField.shade
-    monkeypatch.setattr(
-        field.CollectorField, "shade", lambda f, *rest: (shade if f.rows > 1 else today)(f, *rest)
-    )
+    def run_in_this_process(parcel, contents):
+        for name in parcel.files:
+            (folder / name).write_bytes(zlib.decompress(contents[name]))
+        return worker._run(parcel, folder)
+
+    monkeypatch.setattr(field.CollectorField, "shade", shade)
     monkeypatch.setattr(signals, "cached_value", lambda compute, *inputs: compute())
+    monkeypatch.setattr(
+        pools, "Workers", lambda: SimpleNamespace(run=run_in_this_process, close=lambda: None)
+    )
 
 
 @pytest.fixture(scope="session")
