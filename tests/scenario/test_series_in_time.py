@@ -17,7 +17,7 @@ components.taps = { type = "HotWaterDraw", T_set = "50 degC", T_mains = "10 degC
 components.heater = { type = "AuxiliaryHeater", T_set = "60 degC" }
 circuits.tap.path = ["taps", "heater", "taps"]
 connections.taps.V_flow_demand = "d.draw"
-series.d = { file = "d.csv" }
+series.d = { file = "d.csv", cumulative = false }  # rising numbers tell the rows apart
 """
 BERLIN = "Europe/Berlin"
 

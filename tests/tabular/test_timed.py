@@ -1,88 +1,27 @@
 """The same table, with the same keys, as weather, as an input series and as test data."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 import pytest
+from timed_readers import (
+    COLLECTOR,
+    STEP,
+    G,
+    aligned_series,
+    as_series,
+    as_test_data,
+    as_weather,
+    assert_lands,
+)
 
 from solarfmu import InputError
-from solarfmu.config.sections import read_section
-from solarfmu.config.settings import flatten
 from solarfmu.lab.sequences.description import load_description
 from solarfmu.lab.sequences.sequence import read_sequence
-from solarfmu.packaging.catalog import bundled_components
-from solarfmu.packaging.interface import variables_of
-from solarfmu.scenario.sections import WeatherSection
-from solarfmu.scenario.series import read_series
-from solarfmu.scenario.series.placing import AlignedSeries
 from solarfmu.scenario.series.warnings import series_warnings
-from solarfmu.tabular.in_memory import InMemory, taken
-from solarfmu.weather.data import Weather, WeatherSite
+from solarfmu.tabular.in_memory import taken
 from solarfmu.weather.readers import read_weather
 
-VIENNA, SYDNEY, STEP = "Europe/Vienna", "Australia/Sydney", pd.Timedelta("30 min")
-G = 100.0 + np.arange(96)  # the irradiance tells the rows apart
-RUN_OFFSET = -5  # hours, of the weather that the series runs with
-COLLECTOR = variables_of(bundled_components()["Collector"])
-
-
-@dataclass
-class Reading:
-    """The irradiance of each step, the UTC time at which the first step begins, and the warnings."""
-
-    start: pd.Timestamp
-    G: np.ndarray
-    warnings: list[str]
-    gaps: int = 0
-
-    def says(self, words):
-        return any(words in warning for warning in self.warnings)
-
-
-def as_weather(file, time, keys, folder, first):
-    columns = {"ghi": "G", "dni": "dni", "dhi": "G", "T_air": "T"}
-    given = {"file": file, "latitude": "0 deg", "longitude": "15 deg", "columns": columns, "stamp": "start"}
-    settings = flatten({"weather": given | keys | ({"time": time} if time else {})}, folder / "s.toml")
-    description = read_section(WeatherSection, settings, "weather").description()
-    weather = read_weather(folder / "t.csv", description, file if isinstance(file, InMemory) else None)
-    start = pd.Timestamp(weather.year, 1, 1) + pd.Timedelta(
-        weather.start - weather.site.utc_offset * 3600, "s"
-    )
-    return Reading(start, weather.columns["ghi"], list(weather.warnings))
-
-
-def aligned_series(file, keys, folder, year, start, end):
-    settings = flatten({"series": {"s": {"file": file} | keys}}, folder / "s.toml")
-    weather = Weather(WeatherSite("", 0, -75, 0, RUN_OFFSET), year, 0, 3600, {}, typical=False)
-    return AlignedSeries(read_series(settings, "s"), weather, start, end)
-
-
-def as_series(file, time, keys, folder, first):
-    """The series is sampled in a run in another zone, from the time at which its first row should land."""
-    start = (first - pd.Timestamp(first.year, 1, 1)).total_seconds() + RUN_OFFSET * 3600
-    edges = start + STEP.seconds * np.arange(len(G) + 1.0)
-    keys = keys | {"columns": {"G": "W/m2"}} | ({"time": time} if time else {})
-    aligned = aligned_series(file, keys, folder, first.year, edges[0], edges[-1])
-    aligned.check_covers()
-    series = aligned.series(aligned.file.values("G", COLLECTOR["weather.G_beam"]))
-    return Reading(first, series.means(["value"], edges)[:, 0], series_warnings(aligned))
-
-
-def as_test_data(file, time, keys, folder, first):
-    columns = {name: {"column": "T", "unit": "degC"} for name in ("T_in", "T_out", "T_air")}
-    columns |= {name: {"column": "G", "unit": "W/m2"} for name in ("G", "G_diffuse")}
-    columns |= {"flow": {"column": "dni", "unit": "kg/h"}, "incidence": {"column": "T", "unit": "deg"}}
-    test = {
-        "format": 1,
-        "component": {"type": "Collector", "gross_area": 2},
-        "data": keys,
-        "columns": columns | ({"time": {"column": time}} if time else {}),
-        "sequences": {"a": {"file": file, "use": "fit"}},
-    }
-    sequence = read_sequence(load_description(test, folder), "a")
-    start = pd.Timestamp(sequence.start, unit="s")
-    return Reading(start, sequence.channels["G_diffuse"], sequence.warnings, sequence.gaps)
+VIENNA, SYDNEY = "Europe/Vienna", "Australia/Sydney"
 
 
 @pytest.fixture(params=[as_weather, as_series, as_test_data])
@@ -109,10 +48,6 @@ def read(request, reader, tmp_path):
         return reader(taken(frame), None, keys, tmp_path, pd.Timestamp(first))
 
     return read
-
-
-def assert_lands(reading, first="2023-06-10"):
-    assert (reading.start, list(reading.G)) == (pd.Timestamp(first), pytest.approx(G))
 
 
 @pytest.mark.parametrize(
@@ -229,6 +164,7 @@ def test_a_flow_with_empty_cells_equals_one_without_those_rows(tmp_path, stamp, 
     unit = "kg/s" if stamp == "instant" else unit
     flow = pd.DataFrame({"G": G / 1000}, pd.date_range("2023-01-02", periods=len(G), freq=STEP))
     keys, edges = {"columns": {"G": unit}, "stamp": stamp} | gaps, 86400 + 1800.0 * np.arange(30, 50)
+    keys["cumulative"] = False
     means = []
     for frame in (flow.drop(flow.index[40:43]), flow.where(~flow.G.between(0.1395, 0.1425), axis=0)):
         aligned = aligned_series(taken(frame), keys, tmp_path, 2023, edges[0], edges[-1])
@@ -262,7 +198,10 @@ def test_test_data_without_a_header_may_have_empty_cells(write, tmp_path, cell):
     }
     sequence = read_sequence(load_description(test, tmp_path), "a")
     assert list(sequence.measured) == [True, True, False, True, True]
-    assert sequence.warnings == ["data.timezone is not used, since the rows have no dates."]
+    assert sequence.warnings == [
+        "data.timezone is not used, since the rows have no dates.",
+        "t.csv, column '3': a row without a value is left out (1 row, at line 3).",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,7 @@ def holed(value, rows, code=-999):
     ],
 )
 def test_what_is_unused_assumed_or_unlikely_is_a_warning(read, columns, keys, words):
-    (note,) = read(columns, **keys).warnings
+    (note,) = (note for note in read(columns, **keys).warnings if "such as -999 is a gap" not in note)
     assert words in note
 
 
@@ -116,7 +116,7 @@ def test_missing_rows_at_either_end_are_left_out(read):
     weather = read({"T_air": ("air", holed(5, slice(24))), "ghi": ("G", holed(ROWS.ghi, slice(72, None)))})
     assert (weather.start, weather.duration) == (60 * DAY, 2 * DAY)
     assert weather.columns["ghi"] == pytest.approx(ROWS.ghi.to_numpy()[24:72])
-    assert "Only the 2 days from line 27 to line 74 are used" in weather.warnings[0]
+    assert "Only the 2 days from line 27 to line 74 are used" in weather.warnings[-1]
 
 
 def test_keys_that_a_format_has_no_use_for_are_named(write):

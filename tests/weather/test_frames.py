@@ -163,7 +163,7 @@ def test_a_typical_year_that_was_resampled_is_not_shifted_by_its_readers_rule():
         (lambda frame, about: (frame.drop(columns="temp_air"), about), "no column 'temp_air'"),
         (
             lambda frame, about: (frame.assign(temp_air=frame.temp_air + 273.15), about),
-            "air temperature is missing",
+            "283.15 is impossible in the unit",
         ),
         (lambda frame, about: (frame.iloc[::24], about), "hourly or finer"),
         (lambda frame, about: (frame.iloc[:0], about), "no rows"),

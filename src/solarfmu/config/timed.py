@@ -3,13 +3,13 @@
 from dataclasses import fields
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
 from ..errors import InputError, reworded
 from ..tabular.timed import TimeKeys
 from ..tabular.zones import fixed_offset, zone_named
 from .quantities import to_si
-from .sections import AnyCase, Section
+from .sections import AnyCase, Names, Section
 
 
 def _timezone(value: Any) -> str:
@@ -28,6 +28,16 @@ def _hours(value: Any) -> float:
     return to_si(value, "h")
 
 
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _meters(value: Any) -> Any:
+    if not isinstance(value, bool) and not all(isinstance(name, str | int) for name in _listed(value)):
+        raise InputError('give true, false, or the headings of the meters\' columns, as in ["water"].')
+    return value if isinstance(value, bool) else [str(name) for name in _listed(value)]
+
+
 Keys = TypeVar("Keys", bound=TimeKeys)
 ZoneName = Annotated[str, AfterValidator(zone_named)]
 
@@ -36,10 +46,13 @@ class TimedSection(Section):
     """A section that describes a timed table. docs/timed-tables.md gives the meaning of each key."""
 
     time_format: str | None = None
+    time_unit: str = ""
     timezone: Annotated[str, BeforeValidator(_timezone)] = ""
     utc_offset: Annotated[float, BeforeValidator(_hours), Field(ge=-14, le=14)] | None = None
     summer_time: ZoneName = ""
     gaps: Annotated[Literal["zero", "hold"], AnyCase] | None = None
+    missing: Annotated[list[float], BeforeValidator(_listed)] = Field([])
+    cumulative: Annotated[StrictBool | Names | None, BeforeValidator(_meters)] = None
 
     def time_keys(self, kind: type[Keys], **others: Any) -> Keys:
         """This section's values for the reader, as a `TimeKeys` or a subclass. `others` take precedence."""

@@ -88,8 +88,7 @@ class FrameTable(Table):
         column = column.dt.total_seconds() if column.dtype.kind == "m" else column
         if column.dtype.kind not in "biuf":
             return super()._parsed(name, text_as_gap)
-        values = column.to_numpy(float, na_value=np.nan)
-        return np.where(np.isfinite(values), values, np.nan)
+        return column.to_numpy(float, na_value=np.nan, copy=True)
 
     def heading(self, name: str) -> tuple[str, list[str]]:
         """The index has the heading that its own name gives, which may state a zone or a unit."""

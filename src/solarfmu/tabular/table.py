@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, suggest
 from .dates import Times, column_times
 from .grid import CellGrid, as_grid
-from .numbers import as_number, column_numbers
+from .numbers import as_number, as_reading, column_numbers
 from .text import read_text
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -39,6 +39,7 @@ class Table:
     separator: str = ""
     unit_rows: list[list[str]] = field(default_factory=list)
     counted: str = "line"  # what `lines` counts
+    warnings: Sequence[str] = ()  # of lines that were left out
 
     def has(self, name: str) -> bool:
         """Whether there is such a column. Case and surrounding blanks don't matter."""
@@ -57,10 +58,16 @@ class Table:
         return self.names[column], [row[column].strip() for row in self.unit_rows if column < len(row)]
 
     def numbers(self, name: str, *, gaps: bool = False, text_as_gap: bool = False) -> NDArray[np.float64]:
-        """A column's numbers. With `gaps`, an empty cell is NaN, and with `text_as_gap` so is other text."""
+        """A column's numbers. With `gaps`, an empty cell is NaN, and with `text_as_gap` so is other text.
+
+        With either, a value may be infinite.
+        """
         values = self._parsed(name, text_as_gap)
-        if not (gaps or text_as_gap) and (empty := np.isnan(values)).any():
-            raise InputError(f"{self.location(int(np.argmax(empty)), name)}: there is no value. Add one.")
+        for row in () if gaps or text_as_gap else np.flatnonzero(~np.isfinite(values))[:1]:
+            fault = (
+                "there is no value. Add one" if np.isnan(values[row]) else "'inf' is not a number. Correct it"
+            )
+            raise InputError(f"{self.location(row, name)}: {fault}.")
         return values
 
     def _parsed(self, name: str, text_as_gap: bool) -> NDArray[np.float64]:
@@ -70,6 +77,9 @@ class Table:
             return plain
         cells = self.cells(name)
         joined = "".join(cells)
+        if re.search("[^-+.,0-9eE ]", joined):  # The marks in a word such as n.a. are no decimal marks.
+            cells = [cell if re.search(r"\d", cell) or as_number(cell) is None else "" for cell in cells]
+            joined = "".join(cells)
         if "," in joined and "." in joined:
             comma, point = (next(i for i, cell in enumerate(cells) if mark in cell) for mark in ",.")
             raise InputError(
@@ -171,8 +181,13 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
 def parse_bare_table(text: str, path: Path, names: Sequence[str]) -> Table | None:
     """Read a text that has no header, with `names` for its columns. Returns None if it has a header."""
     lines = [line.strip() for line in text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]]
-    lines = [line for line in lines if line.strip(",;") and not line.startswith("#")]
-    if not lines or not all(re.fullmatch(r'(?:[-+−\d\s.,;:|/"]|(?<=\d)[eETZ]|(?i:nan))+', x) for x in lines):
+    lines = [line for line in lines if line.strip(",;") and not _is_comment(re.split("[,;\t]", line)[0])]
+    words = {
+        word
+        for line in lines
+        for word in re.findall(r"(?!(?<=\d)[eETZ])[^-+−\d\s.,;:|/\"'’][^\s,;|\"]*", line)
+    }
+    if not lines or any(as_reading(word) is None for word in words):
         return None
     for separator in _SEPARATORS if len(names) > 1 else (" ",):
         if len(next(csv.reader(lines[:1], delimiter=separator, skipinitialspace=True))) == len(names):
@@ -197,7 +212,11 @@ def _rows_under(
     number = header_line + 1  # of the line on which the next row begins
     try:
         for row in reader:
-            if any(map(str.strip, row)) and not row[0].startswith("#") and row != header:
+            # pandas writes an empty cell of a single column as "".
+            is_filled = any(map(str.strip, row)) or (
+                len(header) < 2 and row == [""] and '"' in body[reader.line_num - 1]
+            )
+            if is_filled and not _is_comment(row[0]) and row != header:
                 if reader.line_num > len(body):
                     raise csv.Error
                 rows.append(row)
@@ -206,21 +225,32 @@ def _rows_under(
     except csv.Error as error:
         raise InputError(f"{path}, line {number}: a quote is never closed. Close it.") from error
     units = []
-    for _ in range(_UNIT_ROWS):
+    for _ in range(_UNIT_ROWS if header else 0):
         if rows and _is_words(rows[0]):
             units.append(rows.pop(0))
             del numbers[0]
-    while rows and _is_words(rows[-1]):
+    while rows and _is_words(rows[-1]) and not _is_like(rows[-1], rows[0]):
         del rows[-1], numbers[-1]
     if not rows:
         raise InputError(f"{path}, line {header_line}: there are no rows under the header. Add them.")
     return rows, numbers, units
 
 
+def _is_comment(cell: str) -> bool:
+    return cell.startswith("#") and as_number(cell) is None
+
+
+def _is_like(row: list[str], first: list[str]) -> bool:
+    """Whether a row without numbers has as many cells as the first row, and a time stamp or only gaps."""
+    is_timed = any(re.search(r"\d:\d\d", cell) for cell in row)
+    return row is not first and len(row) == len(first) and (is_timed or None not in map(as_number, row))
+
+
 def _is_words(row: list[str]) -> bool:
     """Whether a row is text, such as a row of units, and not data. A dash counts as "no unit"."""
     numeric = any(re.match(r"\s*[-+−]?[.,]?\d", cell) and not _SCALED_UNIT.fullmatch(cell) for cell in row)
-    return not numeric and any(as_number(cell) is None or cell.strip() == "-" for cell in row)
+    numeric = numeric or any(re.search(r"\d \d\d?:\d\d", cell) for cell in row[:1])  # as in May 4 10:00
+    return not numeric and any(as_reading(cell) is None or cell.strip() == "-" for cell in row)
 
 
 def _rows_follow(lines: list[str]) -> bool:

@@ -1,7 +1,5 @@
 """The one reader of timed tables, which weather, input series and test data share."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC
 from functools import cached_property
@@ -10,42 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.constants import DAY, HOUR
-from ..core.conversion import conversion
 from ..core.series import Floats
-from ..errors import InputError, reworded
-from .dates import is_day_number
+from ..errors import InputError, reworded, suggest
+from .dates import NOMINAL_YEARS, is_real_year
+from .meters import is_surely_total, mean_rates, resembles_total, running_total
+from .ranges import PossibleRange, fault_codes, has_wrong_unit
+from .stamps import TimeKeys, read_stamps
 from .table import Table
-from .units import ColumnConversion, column_conversion, is_unit, stated_unit
+from .units import RATES, ColumnConversion, column_conversion, is_unit, stated_unit
 from .zones import clock_offsets, fixed_offset, standard_offset, stated_zone, time_zone
 
-NO_YEAR = 1900  # the year of dates whose format has none
+__all__ = ["STAMPS", "ZONE_KEYS", "TimeKeys", "TimedTable", "read_timed", "rules_year"]
+
 ZONE_KEYS = ("timezone", "utc_offset", "summer_time")
-_NUMBERS_AS_TIMES = {"weather": "Write dates", "data": 'Add their unit to columns.time, as in unit = "h"'}
-_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?")
-
-
-@dataclass(frozen=True)
-class TimeKeys:
-    """What a user states about a table's time stamps and gaps. docs/timed-tables.md describes the keys.
-
-    `section` names the TOML table that holds the keys, for messages. `utc_offset` is in hours, and
-    `interval` is the time step in seconds of a table that has no time column.
-    """
-
-    section: str
-    time: Sequence[str] = ()
-    time_format: str | None = None
-    time_unit: str = ""
-    interval: float | None = None
-    timezone: str = ""
-    utc_offset: float | None = None
-    summer_time: str = ""
-    gaps: str | None = None
-
-    def unused(self, names: Sequence[str], reason: str) -> list[str]:
-        """A warning for each of the named keys that is set."""
-        given = [name for name in names if getattr(self, name) not in (None, "")]
-        return [f"{self.section}.{name} is not used, since {reason}." for name in given]
+STAMPS = {"start": 0.0, "middle": 0.5, "end": 1.0}  # where in its interval a row's stamp lies
 
 
 @dataclass(frozen=True)
@@ -54,18 +30,22 @@ class TimedTable:
 
     Attributes:
         table: The cells, and the source location of each.
+        keys: What the user states about the table.
         clock: The time stamps as written, in seconds since 1 January of `year`.
         seconds: The same times without summer time.
-        year: The year of the first row, or None if the time stamps have no dates.
+        year: The year of the first row, or None if the time stamps have no dates. Dates without a year
+            have one of the `NOMINAL_YEARS`.
         of_day: Whether the time stamps are times of day without a date.
         zoned: Whether each time stamp carries its own zone. `clock` is then in UTC.
         utc_offset: The seconds by which `seconds` are ahead of UTC, or None if nothing states a zone.
         summer_zone: The zone whose summer time the clock follows, if any.
         on_clock: Whether `seconds` still include summer time, because the rows have no year.
+        ends_at_24: Whether the hours count from 1 to 24, which suggests that stamps mark the ends of rows.
         warnings: What the user should be told. Reading a column may add to the list.
     """
 
     table: Table
+    keys: TimeKeys
     clock: Floats
     seconds: Floats
     year: int | None = None
@@ -74,6 +54,7 @@ class TimedTable:
     utc_offset: float | None = None
     summer_zone: str = ""
     on_clock: bool = False
+    ends_at_24: bool = False
     warnings: list[str] = field(default_factory=list)
 
     @cached_property
@@ -116,10 +97,124 @@ class TimedTable:
             self.warnings.append(f"{says}, but it is read in '{unit}'. Check {key}.")
         return given
 
-    def column(self, name: str, wanted: str, unit: str, key: str, default: str = "") -> Floats:
-        """A column in SI units, with NaN in its gaps. The arguments are those of `conversion`."""
-        to_si = self.conversion(name, wanted, unit, key, default)
-        return to_si.apply(self.table.numbers(name, gaps=True), self.step)
+    def numbers(self, name: str, *, text_as_gap: bool = False) -> Floats:
+        """A column's numbers as written, with NaN for an empty cell and for a value that `missing` lists."""
+        written = self.table.numbers(name, gaps=True, text_as_gap=text_as_gap)
+        return np.where(np.isin(written, self.keys.missing), np.nan, written)
+
+    def is_meter(self, name: str, to_si: ColumnConversion) -> bool:
+        """Whether the key `cumulative` says that a column is a running total."""
+        named = self.keys.cumulative
+        if named is None or isinstance(named, bool):
+            return bool(named) and to_si.amount
+        if self.table.heading(name) not in map(self.table.heading, named):
+            return False
+        if not to_si.amount:
+            raise InputError(
+                f"{self.table.path}, column '{name}': {self.keys.section}.cumulative makes it a running "
+                'total. Give it the unit that its meter counts in, such as "L" or "kWh".'
+            )
+        return True
+
+    def checked(
+        self,
+        name: str,
+        written: Floats,
+        to_si: ColumnConversion,
+        possible: PossibleRange,
+        seconds: Floats | None = None,
+    ) -> Floats:
+        """Turn a column's fault codes and impossible values into gaps, with a warning.
+
+        Args:
+            name: The column's heading.
+            written: Its `numbers`.
+            to_si: Its `conversion`.
+            possible: The range of its quantity.
+            seconds: The duration of each row, if that is not the table's time step.
+
+        Returns:
+            The numbers as written, with NaN in the gaps.
+
+        Raises:
+            InputError: Most values are impossible, or a running total is taken as amounts.
+        """
+        faulty = fault_codes(written)
+        if not self.is_meter(name, to_si):
+            readings = np.where(faulty, np.nan, written)
+            values = to_si.apply(readings, self.step if seconds is None else seconds)
+            impossible = (values < possible.low) | (values > possible.high)
+            wrong_unit = bool(impossible.any()) and has_wrong_unit(readings, values, possible)
+            self._check_no_total(name, readings, to_si, possible.unit, refuse=wrong_unit)
+            if wrong_unit:
+                row = int(np.argmax(impossible & (written != 0)))
+                raise InputError(
+                    f"{self.table.location(row, name)}: {written[row]:.10g} is impossible in the unit that "
+                    "it is read in, and most rows are like it. Check its column and its unit."
+                )
+            faulty |= impossible
+        for row in np.flatnonzero(faulty)[:1]:
+            self.warn(
+                name, np.flatnonzero(faulty), f"an impossible value such as {written[row]:.10g} is a gap"
+            )
+        return np.where(faulty, np.nan, written)
+
+    def counted(self, name: str, readings: Floats, to_si: ColumnConversion) -> Floats:
+        """What a meter has counted up to each row, in SI units, with a warning of each kind of reset."""
+        order = np.argsort(self.seconds, kind="stable")
+        total = running_total(readings[order])
+        for words, rows in total.events.items():
+            self.warn(name, order[rows], f"the meter {words}")
+        return to_si.apply(total.counted[np.argsort(order)], 1.0)
+
+    def column(
+        self,
+        name: str,
+        to_si: ColumnConversion,
+        possible: PossibleRange,
+        stamp: str,
+        written: Floats | None = None,
+    ) -> Floats:
+        """A `checked` column in SI units, for evenly spaced rows. A running total becomes a rate."""
+        readings = self.checked(name, self.numbers(name) if written is None else written, to_si, possible)
+        if not self.is_meter(name, to_si):
+            return to_si.apply(readings, self.step)
+        if len(empty := np.flatnonzero(np.isnan(readings))):
+            self.warn(name, empty, "the meter has no reading, so its rise is spread evenly")
+        starts = self.seconds - STAMPS[stamp] * self.step
+        rates = mean_rates(self.seconds, self.counted(name, readings, to_si), starts, starts + self.step)
+        if np.any(too_high := rates > possible.high):
+            self.warn(name, np.flatnonzero(too_high), "the meter rises impossibly fast, which is a gap")
+        return np.where(too_high, np.nan, rates)
+
+    def warn(self, name: str, rows: NDArray[np.intp], words: str) -> None:
+        """Add a warning about some rows of a column, with their number and the place of the first."""
+        first = f"{self.table.counted} {self.table.lines[rows.min()]}"
+        where = f"1 row, at {first}" if len(rows) == 1 else f"{len(rows)} rows, the first at {first}"
+        if (warning := f"{self.table.path.name}, column '{name}': {words} ({where}).") not in self.warnings:
+            self.warnings.append(warning)
+
+    def _check_no_total(
+        self, name: str, readings: Floats, to_si: ColumnConversion, unit: str, *, refuse: bool
+    ) -> None:
+        """Refuse a rate or an amount that is surely a running total, and warn of one that may be."""
+        if self.keys.cumulative is False or not (to_si.amount or unit in (*RATES, "kg/(m2.s)")):
+            return
+        if unit == "W/m2" and np.ptp(self.seconds) < 0.8 * DAY:  # the sun rises all morning
+            return
+        readings = readings[np.argsort(self.seconds, kind="stable")]
+        if not resembles_total(readings, amount=to_si.amount):
+            return
+        message = (
+            f"column '{name}': it rises as a meter's running total does, but is read as "
+            f"{'an amount for each row' if to_si.amount else 'a rate'}. To read a total by its differences, "
+            f'set {self.keys.section}.cumulative = ["{name}"]'
+            f"{'' if to_si.amount else ', and give the unit that the meter counts in'}. If it is none, set "
+            "cumulative = false."
+        )
+        if refuse or (to_si.amount and is_surely_total(readings)):
+            raise InputError(f"{self.table.path}, {message}")
+        self.warnings.append(f"{self.table.path.name}, {message}")
 
 
 def read_timed(
@@ -129,6 +224,7 @@ def read_timed(
     site_zone: bool = False,
     heading_zone: bool = True,
     profiles: bool = False,
+    dated: bool = False,
 ) -> TimedTable:
     """Read a table's time axis. The result also gives the table's columns in SI units.
 
@@ -142,6 +238,7 @@ def read_timed(
             These keys then have a use even if the table states its own zone.
         heading_zone: Whether a zone in the heading counts.
         profiles: Whether the caller applies summer time to rows that have no year.
+        dated: Whether the caller needs dates. Times that count from 1 January then get a nominal year.
 
     Returns:
         The time axis, with a warning for each key that is not used or that the table contradicts.
@@ -150,7 +247,7 @@ def read_timed(
         InputError: A time stamp cannot be read or does not exist in its zone, or two keys contradict each
             other.
     """
-    timed, name = _as_written(table, keys), table.path.name
+    timed, name = _as_written(table, keys, dated=dated), table.path.name
     year = rules_year(timed.year)
     timed.warnings.extend(_check_zone_keys(keys, year, table))
     heading = stated_zone(table, keys.time) if heading_zone else None
@@ -180,7 +277,7 @@ def read_timed(
 
 def rules_year(year: int | None) -> int:
     """The year whose rules give a zone's standard time. Time stamps without a year take a recent one."""
-    return 2025 if year is None or year == NO_YEAR else year
+    return year if year and is_real_year(year) else 2025
 
 
 def _check_zone_keys(keys: TimeKeys, year: int, table: Table) -> list[str]:
@@ -204,58 +301,32 @@ def _check_zone_keys(keys: TimeKeys, year: int, table: Table) -> list[str]:
 
 def _without_summer_time(timed: TimedTable, name: str, keys: TimeKeys) -> TimedTable:
     """Convert the time stamps from the clock of a named zone to its standard time, if they have a year."""
-    if timed.year is None or timed.year == NO_YEAR:
+    if not timed.year or not is_real_year(timed.year):
         return replace(timed, summer_zone=name, on_clock=True)
     zone = time_zone(name)
     offsets = clock_offsets(timed.dates(timed.clock), zone, lambda i: timed.table.location(i, keys.time[0]))
     return replace(timed, seconds=timed.clock - offsets + standard_offset(zone, timed.year), summer_zone=name)
 
 
-def _as_written(table: Table, keys: TimeKeys) -> TimedTable:
-    """Read the time stamps, which may be dates, times of day or plain numbers, and apply no zone yet."""
-    if keys.interval:
-        seconds = np.arange(len(table.lines), dtype=np.float64) * keys.interval
-        warnings = keys.unused(["time_unit", "time_format"], "the rows are evenly spaced by interval")
-        return TimedTable(table, seconds, seconds, warnings=warnings)
-    name, pattern, alone = keys.time[0], keys.time_format, len(keys.time) == 1
-    first, kind = table.cells(name, 1)[0].strip(), table.dtype_kind(name)
-    is_number = alone and re.fullmatch(r"\d{1,9}([.,]\d*)?", first) and not is_day_number(first)
-    if keys.time_unit or (alone and kind == "m") or (is_number and not pattern):
-        return _elapsed(table, keys)
-    if alone and not pattern and _TIME_OF_DAY.fullmatch(first):
-        pattern = "%H:%M:%S" if first.count(":") == 2 else "%H:%M"
-    times, warnings = table.times(*keys.time, pattern=pattern), []
-    if alone and kind == "M":
-        pattern, warnings = None, keys.unused(["time_format"], f"{table.path} holds dates, and not text")
-    # A table that begins at local midnight on 1 January may begin in December in UTC.
-    in_utc = times.utc or fixed_offset(keys.timezone) == 0 or stated_zone(table, keys.time) == 0
-    january = (times.values[0] + np.timedelta64(14 * in_utc, "h")).astype("datetime64[Y]")
-    seconds = (times.values - january) / np.timedelta64(1, "s")
-    if pattern and re.search("%[HIXTR]", pattern) and not re.search("%[djmbBcxDF]", pattern):
-        # Times of day may continue past midnight, if they still stay within 24 hours.
-        onward = seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < 0)
-        seconds = onward if onward[-1] - onward[0] <= DAY else seconds
-        return TimedTable(table, seconds, seconds, of_day=True, zoned=times.utc)
-    year = int(january.astype(int)) + 1970
-    return TimedTable(table, seconds, seconds, year, zoned=times.utc, warnings=warnings)
-
-
-def _elapsed(table: Table, keys: TimeKeys) -> TimedTable:
-    """Read a time column of plain numbers or timedeltas."""
-    name, *others = keys.time
-    warnings = keys.unused(["time_format"], "the time column holds numbers")
-    warnings += [f"with time_unit, '{name}' gives the time; '{other}' is not used." for other in others]
-    written, stated = stated_unit(table, name, "s")
-    unit = "s" if table.dtype_kind(name) == "m" else keys.time_unit
-    if unit:
-        with reworded(f"{table.path}, column '{name}': ", " Correct the unit of time."):
-            factor = conversion(unit, "s")[0]
-        if stated and not np.isclose(stated.factor, factor):
-            warnings.append(f"{table.path.name} gives '{name}' in '{written}', but it is read in '{unit}'.")
-    elif stated:
-        factor = stated.factor
-    else:
-        fix = _NUMBERS_AS_TIMES.get(keys.section, 'Add their unit, as in time_unit = "h"')
-        raise InputError(f"{table.location(0, name)}: the column holds numbers, not dates. {fix}.")
-    seconds = table.numbers(name) * factor
-    return TimedTable(table, seconds, seconds, warnings=warnings)
+def _as_written(table: Table, keys: TimeKeys, *, dated: bool) -> TimedTable:
+    """Read the time stamps, and apply no zone yet."""
+    for name in () if keys.cumulative is None or isinstance(keys.cumulative, bool) else keys.cumulative:
+        if not table.has(name):
+            hint = suggest(name, table.names)
+            raise InputError(f"{table.path} has no column '{name}' for {keys.section}.cumulative. {hint}")
+    stamps = read_stamps(table, keys)
+    clock, year = stamps.clock, stamps.year
+    if dated and year is None and not stamps.of_day and 0 <= clock[0] < 366 * DAY:
+        year = NOMINAL_YEARS[-1 if 365 * DAY < np.ptp(clock) <= 366 * DAY else 0]
+    warnings = [*table.warnings, *stamps.warnings]
+    return TimedTable(
+        table,
+        keys,
+        clock,
+        clock,
+        year,
+        stamps.of_day,
+        stamps.zoned,
+        ends_at_24=stamps.ends_at_24,
+        warnings=warnings,
+    )

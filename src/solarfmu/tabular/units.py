@@ -13,7 +13,7 @@ from ..errors import InputError
 from .table import Table
 
 _SCALED = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?:[^\W\d]|[%°(]).*)?")
-_RATES = ("W/m2", "W", "kg/s", "m3/s")
+RATES = ("W/m2", "W", "kg/s", "m3/s")
 _AVERAGING = re.compile(r"(?i)-*|avg|mean|smp|tot|sum|min|max|inst")
 
 
@@ -66,6 +66,7 @@ def stated_unit(table: Table, name: str, wanted: str) -> tuple[str, ColumnConver
     certain = [cell.strip("[] ") for cell in below[:1] if not _AVERAGING.fullmatch(cell)]
     likely = [text.strip() for pair in bracketed for text in pair if text.strip()]
     stem = re.sub(r"(?i)_(avg|mean|smp|tot)$", "", heading)  # as in Campbell's WS_mph_Avg
+    stem = re.sub(r"(?i)[ _]of[ _].*(year|day|week|month)$", "", stem)  # An hour of the year is no year.
     ends = [stem[found.end() :] for found in re.finditer(r"[ _,/]+", stem)]
     ends += [end.replace("_per_", "/").replace("_", "/") for end in ends]
     # At the end of a name, a small letter or a number more often tells sensors apart, as in T_c and G_2m.
@@ -79,14 +80,14 @@ def stated_unit(table: Table, name: str, wanted: str) -> tuple[str, ColumnConver
 
 def is_unit(text: str) -> bool:
     """Whether a text is a unit of flow, heat, irradiance or temperature, or is per cent."""
-    return text == "%" or any(_stated_conversion(text, wanted) for wanted in (*_RATES, "K"))
+    return text == "%" or any(_stated_conversion(text, wanted) for wanted in (*RATES, "K"))
 
 
 def _stated_conversion(text: str, wanted: str) -> ColumnConversion | None:
     for unit in _readings(text):
         with suppress(InputError):
             read = column_conversion(unit, wanted)
-            if wanted in _RATES or not read.amount:  # "Wind (10 m)" is a height
+            if wanted in RATES or not read.amount:  # "Wind (10 m)" is a height
                 return read
     return None
 

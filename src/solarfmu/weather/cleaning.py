@@ -11,22 +11,23 @@ from ..core.constants import DAY, HOUR
 from ..core.series import Floats
 from ..errors import InputError
 from ..tabular.gaps import filled
+from ..tabular.ranges import RANGES
 from .axis import TimeAxis
 from .rows import WeatherRows
 from .sky import dew_point, sky_longwave
 
 # Every format's code for a missing value (9999, 99.9 °C, −9900, ...) lies outside these ranges.
-_PLAUSIBLE = {
-    "ghi": (-50.0, 1800.0),
-    "dni": (-50.0, 1500.0),
-    "dhi": (-50.0, 1500.0),
-    "longwave": (40.0, 700.0),
-    "T_air": (183.0, 343.0),
-    "T_dew": (183.0, 323.0),
-    "T_wet": (183.0, 323.0),
-    "humidity": (0.001, 1.1),
-    "wind_speed": (0.0, 75.0),
-    "cloud": (0.0, 10.0),
+POSSIBLE = {
+    "ghi": RANGES["global irradiance"],
+    "dni": RANGES["direct or diffuse irradiance"],
+    "dhi": RANGES["direct or diffuse irradiance"],
+    "longwave": RANGES["long-wave irradiance"],
+    "T_air": RANGES["outdoor air"],
+    "T_dew": RANGES["dew point"],
+    "T_wet": RANGES["dew point"],
+    "humidity": RANGES["humidity"],
+    "wind_speed": RANGES["wind speed"],
+    "cloud": RANGES["cloud cover"],
 }
 _WORDS = {
     "ghi": "global irradiance",
@@ -59,7 +60,7 @@ def cleaned(rows: WeatherRows, axis: TimeAxis, path: Path, gaps: str | None) -> 
         InputError: The air temperature or an irradiance has no value, or a gap that is too long.
     """
     columns, warnings = {}, rows.warnings
-    for name, (low, high) in _PLAUSIBLE.items():
+    for name, (_, low, high) in POSSIBLE.items():
         columns[name] = np.full(axis.positions[-1] + 1, np.nan)
         if (values := rows.columns.get(name)) is not None:
             columns[name][axis.positions] = np.where((values >= low) & (values <= high), values, np.nan)

@@ -7,9 +7,11 @@ from pathlib import Path
 
 from ..core.constants import HOUR
 from ..errors import InputError
+from ..tabular.dates import is_real_year
 from ..tabular.table import Table, parse_table
 from ..tabular.timed import TimeKeys, read_timed, rules_year
 from ..tabular.zones import standard_offset, stated_zone, time_zone
+from .cleaning import POSSIBLE
 from .data import WeatherSite
 from .rows import STAMPS, WeatherRows, calendar_fields, zone_of_longitude
 
@@ -26,7 +28,18 @@ COLUMN_UNITS = {
     "wind_speed": ("m/s", "m/s"),
 }
 SITE_KEYS = ("latitude", "longitude", "altitude", "utc_offset")
-TABLE_KEYS = ("time", "time_format", "stamp", "timezone", "summer_time", "columns", "units")
+TABLE_KEYS = (
+    "time",
+    "time_format",
+    "stamp",
+    "timezone",
+    "summer_time",
+    "columns",
+    "units",
+    "time_unit",
+    "missing",
+    "cumulative",
+)
 _FARTHEST_ZONE = 3.5  # h from solar time; in the west of China, legal time is 3.1 h ahead of it
 _HUMIDITIES = ("T_dew", "humidity", "T_wet")  # in order of preference
 
@@ -92,7 +105,7 @@ def described_rows(
     path, heading = table.path, stated_zone(table, d.time)
     differs = d.utc_offset is not None and heading not in (None, d.utc_offset * HOUR)
     overruled = bool(d.time_offset) and differs
-    timed = read_timed(table, d, site_zone=True, heading_zone=not overruled)
+    timed = read_timed(table, d, site_zone=True, heading_zone=not overruled, dated=True)
     if overruled and not timed.zoned:
         timed.warnings.append(f"{path.name}: time_offset is used in place of the time zone in the heading.")
     if timed.year is None:
@@ -116,7 +129,8 @@ def described_rows(
     columns = {}
     for ours, name in d.columns.items():
         wanted, usual = COLUMN_UNITS[ours]
-        columns[ours] = timed.column(name, wanted, d.units.get(ours, ""), f"weather.units.{ours}", usual)
+        to_si = timed.conversion(name, wanted, d.units.get(ours, ""), f"weather.units.{ours}", usual)
+        columns[ours] = timed.column(name, to_si, POSSIBLE[ours], d.stamp or "end")
     return WeatherRows(
         WeatherSite(path.stem, d.latitude, d.longitude, d.altitude or 0.0, local),
         table.lines,
@@ -125,6 +139,7 @@ def described_rows(
         stamp=STAMPS[d.stamp or "end"],
         sampled=STAMPS["middle"],
         to_local_time=(local - own) * HOUR,
+        typical=not is_real_year(timed.year),
         warnings=timed.warnings,
         counted=table.counted,
     )

@@ -15,7 +15,7 @@ from ..errors import InputError, suggest
 from ..storage.cache import cached_value
 from ..storage.files import files_beside, is_file, package_folder
 from ..tabular.in_memory import InMemory
-from ..tabular.text import read_text
+from ..tabular.text import read_log
 from .axis import MOST_ROWS, time_axis
 from .cleaning import cleaned
 from .components import with_components
@@ -68,9 +68,13 @@ def read_weather(
     Raises:
         InputError: The format is unknown, or the site, the time stamps or the values are unusable.
     """
-    content, description = data or read_text(path), description or WeatherDescription()
+    (content, damage), description = (
+        (data, []) if data else read_log(path),
+        description or WeatherDescription(),
+    )
     key = content if isinstance(content, str) else repr(content)
-    return cached_value(partial(_weather_in, content, path, description), key, str(path), description)
+    weather = cached_value(partial(_weather_in, content, path, description), key, str(path), description)
+    return replace(weather, warnings=(*damage, *weather.warnings)) if damage else weather
 
 
 def _weather_in(content: str | InMemory, path: Path, description: WeatherDescription) -> Weather:

@@ -14,10 +14,9 @@ from ..core.series import Floats
 from ..errors import InputError
 from ..tabular.numbers import column_numbers, parse_number_rows
 from ..tabular.table import Table
+from ..tabular.timed import STAMPS as STAMPS
 from .data import WeatherSite
 
-# Where in its interval a row's stamp lies.
-STAMPS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 # Our column: its name in pvlib, and then its names in TMY3, TMY2, the NSRDB and PVGIS
 COLUMN_NAMES = {
     "ghi": ("ghi", "GHI (W/m^2)", "G(h)"),

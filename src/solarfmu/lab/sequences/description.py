@@ -40,6 +40,7 @@ KEYMARK_LOOPS = {"tap": "port[1]", "solar": "hx[1]", "auxiliary": "hx[2]"}
 
 Duration = Annotated[float, in_unit("s"), Field(ge=0)]
 Angle = Annotated[float, in_unit("rad")]
+ColumnNumber = Annotated[int, Field(ge=1, strict=True)]
 Days = Literal["all", "odd", "even"]
 
 
@@ -80,7 +81,6 @@ class DataSection(TimedSection):
     layout: Literal["keymark", "csv"] = "csv"
     stamp: Annotated[Literal["start", "middle", "end"], AnyCase] = "middle"
     step: Annotated[Duration, Field(ge=0.1, le=3600)] | None = None
-    missing: list[float] = Field([9999.0, -9999.0])
 
 
 class FilterSection(Section):
@@ -108,10 +108,11 @@ class FitSection(Section):
 class Column(Section):
     """One channel of a logger's file. `clock` and `pattern` are for dates, and `height` for a sensor.
 
-    In a file without a header, `column` is a number. `empty` is what an empty cell stands for.
+    In a file without a header, `column` is a number. `empty` is what an empty cell stands for. The
+    time may have a list of columns, such as year, day and HHMM.
     """
 
-    column: str | Annotated[int, Field(ge=1, strict=True)]
+    column: str | ColumnNumber | Annotated[list[str] | list[ColumnNumber], Field(min_length=1)]
     empty: float | None = None
     unit: str = ""
     clock: str = ""
@@ -121,7 +122,18 @@ class Column(Section):
     @property
     def name(self) -> str:
         """The column's name in its table."""
-        return str(self.column)
+        return self.names[0]
+
+    @property
+    def names(self) -> list[str]:
+        """The names of all its columns."""
+        columns = self.column if isinstance(self.column, list) else [self.column]
+        return [*map(str, columns), *filter(None, [self.clock])]
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the column is given by its number."""
+        return isinstance(self.column[0] if isinstance(self.column, list) else self.column, int)
 
 
 class Selection(Section):
@@ -328,7 +340,11 @@ def _columns(
             raise location.error("the height is missing. Add it, from 0 at the bottom to 1 at the top.")
         if column.pattern and data.time_format not in (None, column.pattern):
             raise location.error("its pattern contradicts data.time_format. Keep one.")
-        if columns and isinstance(column.column, int) != isinstance(columns["time"][0].column, int):
+        if isinstance(column.column, list) and name != "time":
+            raise location.error("only the time may have several columns. Give one.")
+        if name == "time" and column.unit and data.time_unit not in ("", column.unit):
+            raise location.error("its unit contradicts data.time_unit. Keep one.")
+        if columns and column.is_numbered != columns["time"][0].is_numbered:
             raise location.error("some columns have names and some numbers. Keep to one kind.")
         columns[name] = (column, location)
     return columns

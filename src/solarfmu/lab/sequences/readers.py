@@ -1,7 +1,7 @@
 """Reads the rows of a data file, in a Keymark layout or a logger's own, into SI channels."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +12,16 @@ from ...core.conversion import conversion
 from ...core.series import Floats
 from ...errors import InputError
 from ...tabular.in_memory import INDEX, InMemory
-from ...tabular.numbers import read_number_rows
-from ...tabular.table import Table, read_table
+from ...tabular.numbers import as_reading, parse_number_rows
+from ...tabular.ranges import PossibleRange, range_of
+from ...tabular.table import Table, parse_table
+from ...tabular.text import read_log
 from ...tabular.timed import ZONE_KEYS, TimedTable, TimeKeys, read_timed
 from ...tabular.zones import fixed_offset, time_zone
 from .description import KEYMARK_LOOPS, Column, TestDescription
 
 NOT_MEASURED = 9999.0
+_USUAL_CODES = [NOT_MEASURED, -NOT_MEASURED]
 FLOW_UNITS = ("kg/s", "m3/s", "kg/(m2.s)")
 
 # The columns in order, by tables 1.C.4.1 and 1.S.3.1 of the report. Those without a name are not used:
@@ -47,27 +50,23 @@ KEYMARK_COLUMNS = {
     ],
 }
 
-# The first word of a channel's name: its SI unit, and the range of plausible readings.
-_QUANTITIES = {
-    "T": ("K", 213.15, 673.15),
-    "G": ("W/m2", -50.0, 2000.0),
-    "E": ("W/m2", 0.0, 1000.0),
-    "power": ("W/m2", -1e5, 1e5),
-    "P": ("W", -100.0, 1e8),
-    "humidity": ("1", 0.0, 1.1),
-    "tracker": ("rad", -np.pi / 2, np.pi / 2),
-    "wind": ("m/s", 0.0, 100.0),
-    "incidence": ("rad", -np.pi, np.pi),
-    "longitudinal": ("rad", -np.pi, np.pi),
-    "transverse": ("rad", -np.pi, np.pi),
-    "exclude": ("1", -np.inf, np.inf),
+# The first word of a channel's name, and its SI unit
+_UNITS = {
+    "T": "K",
+    **dict.fromkeys(("G", "E", "power"), "W/m2"),
+    "P": "W",
+    "wind": "m/s",
+    **dict.fromkeys(("tracker", "incidence", "longitudinal", "transverse"), "rad"),
+    **dict.fromkeys(("humidity", "exclude"), "1"),
 }
+_IDLE_FLOWS = {"kg/s": -1e-2, "m3/s": -1e-5, "kg/(m2.s)": -1e-3}  # An idle meter may read slightly below 0.
 
 
 @dataclass(frozen=True)
 class Channel:
     """SI values, which are NaN where there is no reading or where it is `implausible`."""
 
+    column: str
     values: Floats
     unit: str
     implausible: NDArray[np.bool_]
@@ -87,7 +86,7 @@ class LoggedRows:
     dated: bool
     utc: bool
     channels: dict[str, Channel]
-    warnings: list[str]
+    timed: TimedTable
 
 
 @dataclass(frozen=True)
@@ -120,28 +119,36 @@ def read_rows(test: TestDescription, path: Path, data: InMemory | None = None) -
         for number, (name, unit) in enumerate(KEYMARK_COLUMNS[test.kind], 1)
         if name
     }
-    time, numbered = columns["time"], isinstance(columns["time"].column, int)
+    time, numbered = columns["time"], columns["time"].is_numbered
+    text, damage = ("", []) if data else read_log(path)
     if numbered:
-        table = _numbered(test, path, data)
+        table = _numbered(test, path, data or text)
     else:
-        table = data.table(str(path)) if data else read_table(path, [c.name for c in columns.values()])
+        table = data.table(str(path)) if data else parse_table(text, path, [c.name for c in columns.values()])
     if data and not numbered and (time.column == INDEX or not table.has(time.name)):
         if table.dtype_kind(INDEX) in "mM":
             time = Column(column=INDEX, height=None)
-        elif time.column == INDEX and not time.unit:
+        elif time.column == INDEX and not (time.unit or test.data.time_unit):
             raise InputError(f"{path}: its index holds no times. Index it by time, or describe columns.time.")
-    names, pattern = list(filter(None, (time.name, time.clock))), time.pattern or test.data.time_format
-    keys = test.data.time_keys(TimeKeys, section="data", time=names, time_unit=time.unit, time_format=pattern)
-    timed = read_timed(table, keys, site_zone=True)
+    missing = test.data.missing if "missing" in test.data.model_fields_set else _USUAL_CODES
+    keys = test.data.time_keys(
+        TimeKeys,
+        section="data",
+        time=time.names,
+        time_unit=time.unit or test.data.time_unit,
+        time_format=time.pattern or test.data.time_format,
+        missing=[*missing, *[NOT_MEASURED] * (test.data.layout == "keymark")],
+    )
+    timed = read_timed(replace(table, warnings=damage), keys, site_zone=True)
     channels = {name: _channel(timed, name, columns[name], test) for name in columns if name != "time"}
     if timed.year is None:
         clock = timed.dates(timed.seconds - timed.seconds.min() // DAY * DAY)
-        warnings = timed.warnings + keys.unused(ZONE_KEYS, "the rows have no dates")
-        return LoggedRows(table.lines, timed.seconds, clock, False, False, channels, warnings)
+        timed.warnings.extend(keys.unused(ZONE_KEYS, "the rows have no dates"))
+        return LoggedRows(table.lines, timed.seconds, clock, False, False, channels, timed)
     moments = timed.dates(timed.seconds - (timed.utc_offset or 0.0))
     seconds, clock = moments.astype(np.int64) / 1000, _local_clock(timed, keys, moments)
     in_utc = timed.utc_offset is not None
-    return LoggedRows(table.lines, seconds, clock, True, in_utc, channels, timed.warnings)
+    return LoggedRows(table.lines, seconds, clock, True, in_utc, channels, timed)
 
 
 def _local_clock(timed: TimedTable, keys: TimeKeys, utc: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
@@ -156,14 +163,14 @@ def _local_clock(timed: TimedTable, keys: TimeKeys, utc: NDArray[np.datetime64])
     return utc + np.timedelta64(round(keys.utc_offset * HOUR), "s")
 
 
-def _numbered(test: TestDescription, path: Path, data: InMemory | None) -> Table:
+def _numbered(test: TestDescription, path: Path, data: InMemory | str) -> Table:
     """Read a table whose columns are known by their order alone."""
-    if data:
+    if isinstance(data, InMemory):
         frame = data.table(str(path))
         columns = [frame.numbers(name, gaps=True) for name in frame.names[: data.frame.shape[1]]]
         rows = list(enumerate(np.array(columns).T.tolist(), 1))
     else:
-        rows = read_number_rows(path, gaps=True)
+        rows = parse_number_rows(data, path, gaps=True)
     first = rows[0][1]
     if test.data.layout == "keymark":
         count = len(KEYMARK_COLUMNS[test.kind])
@@ -171,7 +178,9 @@ def _numbered(test: TestDescription, path: Path, data: InMemory | None) -> Table
         if first[:count] == list(range(1, count + 1)) and len(rows) > 1:  # the columns' numbers, as a header
             rows = rows[1:]
     else:  # Empty cells at the end of the first row count only if the description names their columns.
-        named = max(int(column.column) for column, _ in test.columns.values())
+        named = max(
+            int(name) for column, _ in test.columns.values() for name in column.names if name.isdigit()
+        )
         count = max(len(np.trim_zeros(np.isfinite(first), "b")), min(named, len(first)))
         expected = f"the first {count}. Correct it."
     for line, row in rows:
@@ -198,17 +207,16 @@ def can_stop(name: str) -> bool:
 
 
 def plausible_range(name: str, unit: str) -> tuple[float, float]:
-    """The range of plausible readings, in SI units. An idle flow meter may read slightly below zero."""
-    if _quantity(name) == "flow":
-        return {"kg/s": (-1e-2, 1e4), "m3/s": (-1e-5, 10.0)}.get(unit, (-1e-3, 1.0))
-    return _QUANTITIES[_quantity(name)][1:]
+    """The range of a channel's plausible readings, in SI units. A test's flows run in one direction."""
+    _, low, high = range_of("T" if name.startswith("sensors.") else name.rpartition(".")[2], unit)
+    return _IDLE_FLOWS.get(unit, low), high
 
 
 def si_unit(name: str, unit: str) -> str:
     """The SI unit for a channel that is written in `unit`."""
     if _quantity(name) != "flow":
-        conversion(unit, _QUANTITIES[_quantity(name)][0])
-        return _QUANTITIES[_quantity(name)][0]
+        conversion(unit, _UNITS[_quantity(name)])
+        return _UNITS[_quantity(name)]
     for target in FLOW_UNITS if name == "flow" else FLOW_UNITS[:2]:
         with suppress(InputError):
             conversion(unit, target)
@@ -216,28 +224,43 @@ def si_unit(name: str, unit: str) -> str:
     raise InputError(f'\'{unit}\' is not a unit of flow. Write one such as "kg/h" or "L/min".')
 
 
+def _rate_unit(name: str, unit: str) -> str:
+    """As `si_unit`, but a flow, a power or an irradiance may also be written as an amount, such as litres."""
+    with suppress(InputError):
+        if can_stop(name) and _quantity(name) != "wind":
+            return si_unit(name, f"({unit})/s")
+    return si_unit(name, unit)
+
+
 def _channel(timed: TimedTable, name: str, column: Column, test: TestDescription) -> Channel:
     """Read one channel. Text, a code for "not measured" and an implausible value all become NaN."""
     table, unit = timed.table, column.unit or "1"
-    missing = [*test.data.missing, *[NOT_MEASURED] * (test.data.layout == "keymark")]
     location = test.columns[name][1] if test.columns else test.at("data.layout")
     with location.in_errors():
-        target = si_unit(name, unit)
+        target = _rate_unit(name, unit)
     raw = _flags(table, column.name) if name == "exclude" else None
-    raw = table.numbers(column.name, text_as_gap=True) if raw is None else raw
+    if raw is None:
+        raw = timed.numbers(column.name, text_as_gap=True)
+        _warn_of_text(timed, column.name, raw)
     if column.empty is not None:
         raw = np.where([not cell.strip() for cell in table.cells(column.name)], column.empty, raw)
-    values = np.where(np.isin(raw, missing), np.nan, raw)
-    if name != "exclude":
-        values = timed.conversion(column.name, target, unit, location.key).apply(values, timed.step)
-    low, high = plausible_range(name, target)
+    if name == "exclude":
+        return Channel(column.name, raw, target, np.zeros(len(raw), bool))
+    to_si, (low, high) = (
+        timed.conversion(column.name, target, unit, location.key),
+        plausible_range(name, target),
+    )
     if _quantity(name) == "flow":
-        low = min(low, -0.05 * np.nanmax(values, initial=0.0))
-    implausible = (values < low) | (values > high)
-    if 2 * implausible.sum() > np.isfinite(values).sum():
-        first = int(np.argmax(implausible))
-        raise InputError(
-            f"{table.path}, {table.counted} {table.lines[first]}: {name} cannot be {raw[first]:g} {unit}, "
-            "and most rows are like it. Check its column and its unit."
+        low = min(
+            low, -0.05 * to_si.factor * np.max(raw, initial=0.0, where=raw < 1e30) / timed.step**to_si.amount
         )
-    return Channel(np.where(implausible, np.nan, values), target, implausible)
+    values = timed.column(column.name, to_si, PossibleRange(target, low, high), test.data.stamp, raw)
+    implausible = np.isnan(values) & ~np.isnan(raw) & (not timed.is_meter(column.name, to_si))
+    return Channel(column.name, values, target, implausible)
+
+
+def _warn_of_text(timed: TimedTable, column: str, numbers: Floats) -> None:
+    if len(empty := np.flatnonzero(np.isnan(numbers))):
+        cells = timed.table.cells(column)
+        if len(rows := empty[[as_reading(cells[row]) is None for row in empty]]):
+            timed.warn(column, rows, f"text such as '{cells[rows[0]][:40]}' is no number, and is a gap")

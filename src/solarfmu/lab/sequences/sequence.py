@@ -212,7 +212,7 @@ def _measured_channels(
     test: TestDescription, rows: LoggedRows, path: Path
 ) -> tuple[dict[str, Floats], list[str]]:
     """The channels that were measured. An optional channel counts only if over half its rows have values."""
-    values, warnings = {}, list(rows.warnings)
+    values, warnings = {}, rows.timed.warnings
     for key, channel in rows.channels.items():
         share = np.isfinite(channel.values).mean()
         if share > (0.5 if key in _OPTIONAL else 0):
@@ -268,7 +268,10 @@ def _to_mass_flow(test: TestDescription, loop: str, rows: LoggedRows, values: di
 def _accepted(
     test: TestDescription, rows: LoggedRows, values: dict[str, Floats], loops: list[str]
 ) -> tuple[NDArray[np.intp], dict[str, int]]:
-    """The positions of the valid rows in order of time, and the number rejected for each cause."""
+    """The positions of the valid rows in order of time, and the number rejected for each cause.
+
+    Each rejected row is in a warning. Those of implausible values were given as the channels were read.
+    """
     needed = (key for key in values if key != "power" and "sensors." not in key)
     matters = {key: np.ones(len(rows.lines), bool) for key in needed}
     for loop in test.loops:
@@ -280,6 +283,12 @@ def _accepted(
     implausible = np.any(flagged, axis=0)
     valid = np.flatnonzero(~lacking)
     accepted = valid[np.unique(rows.seconds[valid], return_index=True)[1]]
+    for key in (key for key in matters if key in rows.channels):
+        channel = rows.channels[key]
+        if len(empty := np.flatnonzero(np.isnan(values[key]) & matters[key] & ~channel.implausible)):
+            rows.timed.warn(channel.column, empty, "a row without a value is left out")
+    if len(repeated := np.setdiff1d(valid, accepted)):
+        rows.timed.warn(rows.timed.keys.time[0], repeated, "a row that repeats a time is left out")
     return accepted, {
         "missing value": int(np.sum(lacking & ~implausible)),
         "implausible value": int(np.sum(implausible)),

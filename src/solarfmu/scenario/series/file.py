@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...config.location import SourceLocation
 from ...config.sections import read_section
 from ...config.settings import Setting, Settings
+from ...core.constants import DAY, HOUR
 from ...core.series import Floats
 from ...core.units import as_text
 from ...core.variable import Variable
@@ -15,9 +16,12 @@ from ...errors import InputError, suggest
 from ...packaging.documentation.page import allowed_range
 from ...tabular.gaps import held_rows
 from ...tabular.in_memory import INDEX, InMemory
+from ...tabular.meters import mean_rates
+from ...tabular.ranges import PossibleRange, fault_codes, range_of
 from ...tabular.table import Table, parse_bare_table, parse_table
-from ...tabular.text import read_text
+from ...tabular.text import read_log, read_text
 from ...tabular.timed import TimedTable, TimeKeys, read_timed
+from ...tabular.units import ColumnConversion
 from .section import SeriesSection
 from .spans import Spans, spans_of
 
@@ -28,14 +32,17 @@ _FLOWS = ("kg/s", "m3/s", "W")  # the units of inputs that stop in a gap
 class SeriesFile:
     """The table of an input series, and the span of time that each of its rows stands for.
 
-    Two fields grow as inputs ask for columns. `flows` says whether each such column stops in a gap, and
-    `empty` marks the spans in which it has no value.
+    Some fields grow as inputs ask for columns. `readings` holds each such column's numbers without its fault
+    codes, `flows` says whether it stops in a gap, and `empty` marks the spans in which it has no value.
+    `meters` are those that are running totals.
     """
 
     section: SeriesSection
     location: SourceLocation
     timed: TimedTable
     spans: Spans
+    readings: dict[str, Floats] = field(default_factory=dict)
+    meters: set[str] = field(default_factory=set)
     flows: dict[str, bool] = field(default_factory=dict)
     empty: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
 
@@ -62,19 +69,23 @@ class SeriesFile:
             hint = suggest(column, self.section.columns)
             raise InputError(f"{self.location.key}.columns has no '{column}'. {hint}")
         to_si = self.timed.conversion(name, target.unit, self.section.columns[name], f"the unit of '{name}'")
+        seconds = self.spans.seconds
+        self.readings[name] = self.timed.checked(
+            name, self.timed.numbers(name), to_si, _range(target), seconds
+        )
         written, sources = self._numbers(name, amount=to_si.amount)
         if to_si.amount and self.spans.instants:
             raise InputError(f"'{name}' is an amount, not a rate. Use the stamp 'start' or 'end'.")
-        seconds = self.spans.seconds
+        if self.timed.is_meter(name, to_si):
+            return self._metered(name, to_si, target)
+        if self.section.cumulative is True and len(self.section.columns) == 1:
+            fix = 'Give it the unit that its meter counts in, such as "L" or "kWh".'
+            raise InputError(f"cumulative makes '{name}' a running total. {fix}")
         if self.section.gaps == "hold":  # an amount is spread over its row and the gap
             seconds = np.bincount(sources, seconds)[sources].astype(float)
         values = to_si.apply(written, seconds)
         low, high = target.bounds
-        for row in np.flatnonzero((values < low) | (values > high))[:1]:
-            raise InputError(
-                f"{self.table.location(row, name)}: {as_text(values[row], target.unit)} is out of range for "
-                f"{target.name}. Give {allowed_range(target)}."
-            )
+        self._check_bounds(name, values, np.arange(len(values)), target)
         flows = to_si.amount or target.unit in _FLOWS or self.section.gaps == "zero"
         self.flows[name] = flows = flows and low <= 0 <= high and not to_si.offset and target.unit != "K"
         self.empty[name] = np.isnan(values)[self.spans.rows]
@@ -93,11 +104,35 @@ class SeriesFile:
         flows = self.flows.get(column, self.section.gaps == "zero")
         return self._spread(*self._numbers(column, amount=False), flows=flows, amount=False)
 
+    def _metered(self, name: str, to_si: ColumnConversion, target: Variable) -> Floats:
+        """The mean rate in each span, from the readings of a meter. It is 0 outside the readings."""
+        counted, edges = self.timed.counted(name, self.readings[name], to_si), self.spans.times
+        seconds = self.timed.seconds + (self.section.interval or 0.0) * (self.section.stamp == "end")
+        covered = np.diff(np.clip(edges, *seconds[~np.isnan(counted)][[0, -1]])) / np.diff(edges)
+        rates = np.nan_to_num(mean_rates(seconds, counted, edges[:-1], edges[1:])) * covered
+        self._check_bounds(name, rates, self.spans.rows, target)
+        self.meters.add(name)
+        self.flows[name], self.empty[name] = False, np.isnan(counted)[self.spans.rows]
+        return np.asarray(rates)
+
+    def _check_bounds(self, name: str, values: Floats, rows: NDArray[np.intp], target: Variable) -> None:
+        low, high = target.bounds
+        for i in np.flatnonzero((values < low) | (values > high))[:1]:
+            raise InputError(
+                f"{self.table.location(rows[i], name)}: {as_text(values[i], target.unit)} is out of range "
+                f"for {target.name}. Give {allowed_range(target)}."
+            )
+
     def _numbers(self, name: str, *, amount: bool) -> tuple[Floats, NDArray[np.intp]]:
         """A column's numbers, and for each row the row whose value is held in it."""
-        values = self.table.numbers(name, gaps=True)
+        if (values := self.readings.get(name)) is None:
+            values = self.timed.numbers(name)
+            values = np.where(fault_codes(values), np.nan, values)
         if np.isnan(values).all():
-            raise InputError(f"{self.table.path}: '{name}' has no value in any row. Check its column.")
+            lacking = (
+                "no value" if np.isnan(self.timed.numbers(name)).all() else "only fault codes, and no value"
+            )
+            raise InputError(f"{self.table.path}: '{name}' has {lacking} in any row. Check its column.")
         if amount and self.section.stamp == "end":  # the next reading of a meter includes the gap
             return values, len(values) - 1 - held_rows(values[::-1])[::-1]
         return values, held_rows(values)
@@ -109,6 +144,12 @@ class SeriesFile:
         elif not self.spans.instants:
             values = values[sources]
         return self.spans.spread(values, flows=flows, amount=amount)
+
+
+def _range(target: Variable) -> PossibleRange:
+    """What an input's quantity can be. One whose default lies outside that, such as a difference, is free."""
+    possible = range_of(target.role_in("weather") or target.name.rpartition(".")[2], target.unit)
+    return possible if possible.low <= target.start <= possible.high else PossibleRange(target.unit)
 
 
 def read_series(settings: Settings, name: str) -> SeriesFile:
@@ -135,8 +176,23 @@ def read_series(settings: Settings, name: str) -> SeriesFile:
     if section.repeat and timed.summer_zone and np.ptp(timed.clock - timed.seconds) < 1:
         # Repeating rows that lie within one season are a profile, which follows the run's summer time.
         timed = replace(timed, seconds=timed.clock, on_clock=True)
+    section = _with_stamp(section, timed)
     _check_rows(timed, section)
     return SeriesFile(section, location, timed, spans_of(timed, section))
+
+
+def _with_stamp(section: SeriesSection, timed: TimedTable) -> SeriesSection:
+    """Settle what a time stamp marks, for the readings of meters and for hours that count from 1 to 24."""
+    if section.only_meters:
+        return section.model_copy(update={"stamp": "start"}) if section.stamp == "instant" else section
+    if not timed.ends_at_24 or "stamp" in section.model_fields_set:
+        return section
+    stamp, other = ("start", "end") if section.repeat else ("end", "start")
+    timed.warnings.append(
+        f"the hours of {timed.table.path.name} count from 1 to 24, and each is taken as the {stamp} of its "
+        f'row. Set stamp = "{stamp}" or "{other}".'
+    )
+    return section.model_copy(update={"stamp": stamp})
 
 
 def _check_rows(timed: TimedTable, section: SeriesSection) -> None:
@@ -145,11 +201,9 @@ def _check_rows(timed: TimedTable, section: SeriesSection) -> None:
     if not len(skips) and (section.stamp == "instant" or not section.interval):
         raise InputError(f"{table.path}: one row gives no time step. Add another.")
     for row in np.flatnonzero(np.diff(timed.seconds) <= 0)[:1]:
-        fix = ' If they follow summer time, name its zone, as in timezone = "Europe/Berlin".'
-        fix += " A typical year needs one year's dates." * (table.counted == "row")
         raise InputError(
             f"{table.location(row + 1, section.time[0])}: the time is not after that of the row before. "
-            f"Sort the rows, and remove repeated ones.{'' if timed.summer_zone else fix}"
+            + _order_fix(timed, int(row))
         )
     if table.counted == "line" and not table.header_line and len(section.columns) > 1:
         names = ", ".join(table.names)
@@ -159,6 +213,21 @@ def _check_rows(timed: TimedTable, section: SeriesSection) -> None:
             f"{table.path.name} has no values in line {table.lines[np.argmax(skips > skips.min())] + 1}. It "
             "takes up no interval, so the later rows move up."
         )
+
+
+def _order_fix(timed: TimedTable, row: int) -> str:
+    """How to fix rows whose time steps back after `row`. Sorting mends only some of the causes."""
+    table, back = timed.table, timed.seconds[row] - timed.seconds[row + 1]
+    if table.has("entity_id") and len(set(table.cells("entity_id"))) > 1:
+        return "The file holds several values of entity_id. Give each sensor a file of its own."
+    if timed.year and not timed.summer_zone and not timed.zoned and back <= HOUR:
+        zone = 'If the clock follows summer time, name its zone, as in timezone = "Europe/Berlin".'
+        return f"{zone} Otherwise sort the rows, and remove repeated ones."
+    if timed.year is None and back > DAY / 2:
+        return "If the times begin again each day, add a column of dates. Otherwise sort the rows."
+    if back > 300 * DAY:
+        return "A typical year needs one year's dates. Sort the rows only if their years are real."
+    return "Sort the rows, and remove repeated ones. Rows of different sensors belong in different files."
 
 
 def series_for(
@@ -201,10 +270,11 @@ def _timed_by_index(section: SeriesSection, data: InMemory, location: SourceLoca
 def _table(section: SeriesSection, location: SourceLocation) -> Table:
     """Read the file. If it has no header, it must hold exactly the section's columns, in their order."""
     path, names = location.folder / section.file, [*section.time, *section.columns]
-    text = read_text(path)
+    # Without time stamps, a line that is left out would move all later rows.
+    text, damage = (read_text(path), []) if section.interval else read_log(path)
     try:
-        return parse_table(text, path, names)
+        return replace(parse_table(text, path, names), warnings=damage)
     except InputError:
         if table := parse_bare_table(text, path, names):
-            return table
+            return replace(table, warnings=damage)
         raise

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.constants import DAY, HOUR
 from ...core.series import Floats, Series
-from ...tabular.timed import NO_YEAR
+from ...tabular.dates import is_real_year
 from ...tabular.zones import in_summer, summer_time
 from ...weather.data import COMMON_YEAR, Weather
 from ..clock_time import TYPICAL_RULES_YEAR
@@ -56,8 +56,22 @@ class AlignedSeries:
             raise self.file.location.error(
                 f"{self.file.table.path.name} covers only {begin / DAY:.4g} to {end / DAY:.4g} days after "
                 f"the year's start, and the run needs {self.start / DAY:g} to {self.end / DAY:g}. "
-                "Add repeat = true, or simulate other days."
+                + self._fix_to_cover(begin)
             )
+
+    def _fix_to_cover(self, begin: float) -> str:
+        """Only a profile or a whole year may repeat, since a log would land on days that are not its own."""
+        timed = self.file.timed
+        if timed.year is None and begin > 366 * DAY:
+            return "Times that are plain numbers count from 1 January. Check their unit, or write dates."
+        is_day_or_week = round(self.period / DAY, 6) in (1, 7) and not timed.zoned
+        is_profile = timed.of_day or is_day_or_week or (timed.year is None and begin < DAY)
+        repeat = " Add repeat = true only if the rows are a profile that is meant to recur."
+        repeat *= is_profile or self.period >= 365 * DAY
+        first, days = math.ceil(begin / DAY), math.floor((begin + self.period) / DAY)
+        if 0 <= first < min(days, 365):
+            return f"For the days it covers, set start_day = {first + 1} and days = {days - first}.{repeat}"
+        return f"Add the rows that are missing, or simulate other days.{repeat}"
 
     @cached_property
     def times(self) -> Floats:
@@ -95,7 +109,7 @@ class AlignedSeries:
         if year is None:
             return 0
         together = year - self.calendar.year
-        real = not self.calendar.typical and year != NO_YEAR
+        real = not self.calendar.typical and is_real_year(year)
         if real and self.file.section.repeat and (self.years or is_whole(self.period, 7 * DAY)):
             return 0
         choices = [0] * real + [together, together - 1, together + 1]

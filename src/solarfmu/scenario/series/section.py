@@ -14,7 +14,13 @@ class SeriesSection(TimedSection):
     file: FileName
     columns: dict[str, str] = Field({})
     time: Names = Field([])
-    time_unit: str = ""
     interval: Annotated[float, in_unit("s"), Field(ge=1e-3)] | None = None
     stamp: Annotated[Literal["start", "end", "instant"], AnyCase] = "start"
     repeat: bool = False
+
+    @property
+    def only_meters(self) -> bool:
+        """Whether `cumulative` names every column, or is true and there is only one."""
+        if isinstance(self.cumulative, list):
+            return {name.casefold() for name in self.columns} <= {name.casefold() for name in self.cumulative}
+        return bool(self.cumulative) and len(self.columns) == 1

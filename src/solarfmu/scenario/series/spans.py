@@ -116,6 +116,8 @@ def _ending(
 ) -> tuple[list[_Starts], float]:
     """The spans after the last row, which lasts for `last` seconds, and the time at which the series ends."""
     end, steps = t[-1] + last, np.diff(t)
+    if section.only_meters and section.repeat and is_whole(t[-1] - t[0], DAY):  # the closing reading
+        return [], t[-1]
     if stamps.of_day and section.repeat:
         even = len(steps) > 2 and np.ptp(steps) <= _ALIKE * last
         kind = _BLANK if section.gaps == "zero" or (even and section.gaps is None) else _IDLE

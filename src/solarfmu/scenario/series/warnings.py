@@ -5,18 +5,31 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.constants import DAY, HOUR
-from ...tabular.timed import NO_YEAR
+from ...errors import InputError
+from ...tabular.dates import is_real_year
 from .calendars import Calendar
 from .placing import AlignedSeries
 from .spans import is_whole
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+# Cells without a value are a long gap if they last for longer than both of these.
+_LONG_GAP, _LONG_GAP_ROWS = DAY, 3
 
 
 def series_warnings(aligned: AlignedSeries) -> list[str]:
-    """All the warnings about a series, each with the series' source location."""
+    """All the warnings about a series, each with the series' source location.
+
+    Raises:
+        InputError: A column has a long gap in the run, and the key `gaps` does not say how to fill it.
+    """
     file = aligned.file
-    warnings = [*file.timed.warnings, *_gaps(aligned), *_repeats(aligned), *_dates(aligned)]
+    warnings = [
+        *file.timed.warnings,
+        *_long_gaps(aligned),
+        *_gaps(aligned),
+        *_repeats(aligned),
+        *_dates(aligned),
+    ]
     unused = (name for name in file.section.columns if name not in file.flows)
     warnings += [f"no input takes the column '{name}'." for name in unused]
     if file.timed.utc_offset is not None and not aligned.weather:
@@ -24,10 +37,34 @@ def series_warnings(aligned: AlignedSeries) -> list[str]:
     return [f"{file.location}: {warning}" for warning in dict.fromkeys(warnings)]
 
 
+def _long_gaps(aligned: AlignedSeries) -> Iterator[str]:
+    """Refuse a long stretch of cells without a value, or warn of it if the user has said how to fill it."""
+    file, spans = aligned.file, aligned.file.spans
+    for name, empty in file.empty.items():
+        first, end = np.flatnonzero(np.diff(empty, prepend=False, append=False)).reshape(-1, 2).T
+        seconds = spans.times[np.minimum(end, len(spans.times) - 1)] - spans.times[first]
+        rows = spans.rows[end - 1] - spans.rows[first] + 1
+        for gap in np.flatnonzero((seconds > _LONG_GAP + 2) & (rows > _LONG_GAP_ROWS)):
+            numbers = np.arange(len(empty))
+            if not _hours(aligned, (numbers >= first[gap]) & (numbers < end[gap])):
+                continue
+            where = file.table.location(spans.rows[first[gap]], name)
+            lacks = f"{where}: there is no valid value for {seconds[gap] / HOUR:.4g} h from here on"
+            if not file.section.gaps and name not in file.meters:
+                zero = ', or gaps = "zero" if nothing flowed' * file.flows[name]
+                raise InputError(
+                    f"{lacks}, and only gaps of up to {_LONG_GAP / HOUR:g} h are bridged. Fill in the "
+                    f'values, or set gaps = "hold" if the last value still held{zero}.'
+                )
+            yield f"{lacks}. The result for that time is not based on measurements."
+            break
+
+
 def _gaps(aligned: AlignedSeries) -> Iterator[str]:
     file, spans = aligned.file, aligned.file.spans
-    name, flows = file.table.path.name, set(file.flows.values())
-    effects = ["flows are taken as 0"] * (True in flows)
+    name, flows = file.table.path.name, {file.flows[column] for column in file.flows.keys() - file.meters}
+    effects = ["the rise between a meter's readings is spread evenly"] * bool(file.meters)
+    effects += ["flows are taken as 0"] * (True in flows)
     effects += [f"values are {'interpolated' if spans.instants else 'held'}"] * (False in flows)
     effect = " and other ".join(effects)
     gaps = np.any([spans.gaps, *(empty & ~spans.blank for empty in file.empty.values())], axis=0)
@@ -38,7 +75,8 @@ def _gaps(aligned: AlignedSeries) -> Iterator[str]:
         yield (
             f"{name} has no {lacking} for {hours:.3g} h of the run, with the longest gap {side} "
             f"{file.table.counted} {file.table.lines[spans.rows[longest]]}. There, {effect}. Fill in the "
-            f'{lacking}, or choose gaps = "zero" or "hold".'
+            + lacking
+            + (', or choose gaps = "zero" or "hold".' if flows else ".")
         )
     if not file.section.repeat:
         ends = np.array([aligned.start, aligned.end - 1e-3])
@@ -61,6 +99,11 @@ def _repeats(aligned: AlignedSeries) -> Iterator[str]:
     if not aligned.file.section.repeat:
         return
     offset = aligned.offsets(np.array([aligned.start]))[0]
+    if year is None and aligned.span[0] > 366 * DAY:
+        yield (
+            f"the times of {name} are taken to count from 1 January, but begin only after "
+            f"{aligned.span[0] / DAY:.0f} days. Its rows may repeat on the wrong days and hours. Write dates."
+        )
     if not is_whole(period, DAY):
         if aligned.start + offset < aligned.span[0] or aligned.end + offset > aligned.span[1]:
             yield (
@@ -69,8 +112,8 @@ def _repeats(aligned: AlignedSeries) -> Iterator[str]:
             )
     elif is_whole(period, 7 * DAY) and period <= 35 * DAY:
         day = round(aligned.span[0] / DAY) if aligned.span[0] < 0 else int(aligned.span[0] // DAY)
-        dated = year not in (None, NO_YEAR)
-        own = Calendar(year or NO_YEAR).weekday(day) if dated else day % 7
+        dated = is_real_year(year)
+        own = Calendar(year).weekday(day) if year and dated else day % 7
         run = aligned.calendar.weekday(day - round(offset / DAY))
         if own != run:
             fix = "A typical year has the weekdays of 2018: date the rows in that year." if dated else ""
@@ -87,7 +130,7 @@ def _dates(aligned: AlignedSeries) -> Iterator[str]:
     days = np.arange(aligned.start // DAY, np.ceil(aligned.end / DAY))
     in_file = days + np.round(aligned.offsets(days * DAY + DAY / 2) / DAY)
     ours, theirs = calendar.dates(days), Calendar(year).dates(in_file)
-    for day in np.flatnonzero(ours[0] != theirs[0])[: int(not calendar.typical and year != NO_YEAR)]:
+    for day in np.flatnonzero(ours[0] != theirs[0])[: int(not calendar.typical and is_real_year(year))]:
         yield (
             f"the rows of {theirs[0][day]} in {name} are laid on the same dates of {ours[0][day]}, the "
             "weather's year, whose weekdays may differ."
