@@ -15,10 +15,14 @@ from timed_readers import (
 )
 
 from solarfmu import InputError, simulate
+from solarfmu.lab.sequences.description import load_description
+from solarfmu.lab.sequences.readers import read_rows
 from solarfmu.scenario.series.warnings import series_warnings
 from solarfmu.tabular.in_memory import taken
 from solarfmu.tabular.ranges import fault_codes
 from solarfmu.tabular.table import read_table
+from solarfmu.weather.described import WeatherDescription
+from solarfmu.weather.readers import read_weather
 
 FIRST = pd.Timestamp("2023-06-12")  # in UTC
 CLOCK = pd.date_range(FIRST + pd.Timedelta("1 h"), periods=len(G), freq=STEP)  # in UTC+1
@@ -177,6 +181,56 @@ def test_an_order_of_day_and_month_that_is_chosen_is_a_warning(read):
         assert f"{reading.start:%m-%d}" == "06-03" and reading.says("time_format")
 
 
+def test_a_pattern_with_hhmm_needs_no_leading_zeros(read):
+    assert_lands(
+        read({"a": YEAR, "b": ENDS.dayofyear, "c": HHMM}, time_format="%Y %j %H%M", stamp="start"), FIRST
+    )
+
+
+@pytest.mark.parametrize("headings", ["abc", "mdh", ["hour of year"]])
+def test_a_year_of_weather_without_a_year_is_a_typical_one(tmp_path, headings):
+    hours = pd.date_range("2001-01-01", periods=8760, freq="h")
+    fields = [hours.month, hours.day, hours.hour + 1] if len(headings) == 3 else [np.arange(1, 8761)]
+    frame = pd.DataFrame(dict(zip(headings, fields, strict=True)) | {"G": hours.day, "T": 5})
+    frame.to_csv(tmp_path / "w.csv", index=False)
+    site = {"latitude": 47, "longitude": 15, "utc_offset": 1}
+    columns = {"ghi": "G", "dhi": "G", "T_air": "T"}
+    weather = read_weather(
+        tmp_path / "w.csv", WeatherDescription(time=list(headings), columns=columns, **site)
+    )
+    assert weather.typical and weather.start == 0 and list(weather.columns["dhi"]) == list(hours.day)
+
+
+def test_a_campbell_file_without_a_header_is_a_test_log(write, tmp_path):
+    cells = ["990,5", "1 002,1", "-6999", "#N/A", "990,5"]
+    rows = (f"101;2023;163;{957 + i + 40 * (i > 2)};{cell};40;{500 + 2 * i}" for i, cell in enumerate(cells))
+    units = {
+        "T_in": (6, "degC"),
+        "T_out": (6, "degC"),
+        "T_air": (6, "degC"),
+        "G": (5, "W/m2"),
+        "flow": (7, "kg"),
+    }
+    columns = {name: {"column": column, "unit": unit} for name, (column, unit) in units.items()}
+    test = {"format": 1, "component": {"type": "Collector", "gross_area": 2}, "data": {"cumulative": 7}}
+    test |= {
+        "columns": columns | {"time": {"column": [2, 3, 4]}},
+        "sequences": {"a": {"file": "a", "use": "fit"}},
+    }
+    log = read_rows(load_description(test, tmp_path), write("a", "\n".join(rows)))
+    assert list(log.clock) == list(pd.date_range("2023-06-12 09:57", periods=5, freq="min"))
+    assert log.channels["G"].values == pytest.approx([990.5, 1002.1, np.nan, np.nan, 990.5], nan_ok=True)
+    assert log.channels["flow"].values == pytest.approx([2 / 60] * 5)
+
+
+@pytest.mark.parametrize("cells", [("1,250.5", "980.5", "2,000"), ("1.250,5", "980,5", "2.000")])
+def test_a_cell_with_both_marks_shows_the_thousands_and_a_total_is_left_out(write, cells):
+    table = read_table(
+        write("t.csv", "\n".join(["t;x", *(f"1;{cell}" for cell in cells), "Total;4231"])), ["x"]
+    )
+    assert list(table.numbers("x")) == [1250.5, 980.5, 2000] and "line 5 is left out" in table.warnings[0]
+
+
 def test_hours_from_1_to_24_end_their_rows(tmp_path):
     days = pd.date_range("2024-01-01", periods=8784, freq="h")
     frame = pd.DataFrame({"month": days.month, "day": days.day, "hour": days.hour + 1, "G": days.hour})
@@ -196,8 +250,8 @@ METERS = {
     "rolls over at 65536": (65_500 + TOTAL) % 65_536,
     "is reset": np.where(np.arange(49) > 23, TOTAL - 150, TOTAL),
     "counted as no flow": np.where(np.arange(49) > 23, 7000, 51200) + TOTAL,
-    "returns to it": np.where(np.isin(np.arange(49), [2, 3, 4, 5]), 0, 51200 + TOTAL),
-    "leaves its count": np.where(np.arange(49) == 15, 70_000, 51200 + TOTAL),
+    "departs from": np.where(np.isin(np.arange(49), [2, 3, 4, 5]), 0, 51200 + TOTAL),
+    "for a while": np.where(np.arange(49) == 15, 70_000, 51200 + TOTAL),
     "such as -999": np.where(np.arange(49) == 15, -999, 51200 + TOTAL),
     "spread evenly": np.where(np.arange(49) == 15, np.nan, 51200 + TOTAL),
 }

@@ -29,11 +29,11 @@ _CLOCKS = ("h", "hm", "hms", "C", "Cs", "")
 _HEADINGS = {
     r"hhmm|(hour|hr)min(ute)?": "C",
     r"doy|yday|jday|jd|julian(day)?|dayof(the)?year": "J",
-    r"year|yr|yy(yy)?|jahr|année|año|anno": "Y",
+    r"y|year|yr|yy(yy)?|jahr|année|año|anno": "Y",
     r"month|mon?|monat|mois|mes|mese": "M",
-    r"mm": "Mm",
-    r"day|dd|dy|tag|jour|día|giorno": "DJ",
-    r"hour|hr|hh|stunde|heure|hora|ora|time|zeit|uhrzeit": "hC",
+    r"mm?": "Mm",
+    r"day|dd?|dy|tag|jour|día|giorno": "DJ",
+    r"hour|hr|hh?|stunde|heure|hora|ora|time|zeit|uhrzeit": "hC",
     r"min(ute)?s?|mn": "m",
     r"sec(ond)?s?|ss|sekunde": "s",
 }
@@ -79,10 +79,19 @@ def field_times(table: Table, names: Sequence[str]) -> Times | None:
 
 
 def _likeliest(valid: dict[str, Times], table: Table, names: Sequence[str]) -> Times:
-    """The layout that puts the rows closest together. Year, month and day in this order need no warning."""
-    spans = {layout: np.abs(np.diff(times.values)).sum() for layout, times in valid.items()}
-    best, *others = sorted(valid, key=lambda layout: (not layout.startswith("YMD"), spans[layout]))
-    rivals = [other for other in others if not np.array_equal(valid[other].values, valid[best].values)]
+    """The layout that spaces the rows most evenly, and then closest together.
+
+    Year, month and day in this order need no warning.
+    """
+    steps = {layout: np.abs(np.diff(times.values)).astype(float) for layout, times in valid.items()}
+    spans = {layout: ms.sum() for layout, ms in steps.items()}
+    slots = {
+        layout: spans[layout] / max(np.median(ms), 1.0) if len(ms) else 0.0 for layout, ms in steps.items()
+    }
+    uneven = {layout: slots[layout] > 1.2 * min(slots.values()) for layout in valid}
+    best, *others = sorted(valid, key=lambda x: (not x.startswith("YMD"), uneven[x], spans[x]))
+    rivals = [other for other in others if not uneven[other] or sorted(other) == sorted(best)]
+    rivals = [other for other in rivals if not np.array_equal(valid[other].values, valid[best].values)]
     if not rivals or best.startswith("YMD"):
         return valid[best]
     words, other = (", ".join(_WORDS[field] for field in layout) for layout in (best, rivals[0]))

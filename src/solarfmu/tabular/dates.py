@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,7 @@ def column_times(cells: Sequence[str], location: Callable[[int], str], pattern: 
         InputError: A cell is not a date, only some cells have a zone, or the order of day and month is
             unclear.
     """
+    given = pattern
     if not pattern and _PLAIN_ISO.fullmatch("\n".join(cells) + "\n"):  # numpy is many times as fast as pandas
         with suppress(ValueError):  # pandas handles 24:00, and finds the row of a mistake
             return Times(np.array(cells, "datetime64[ms]"), utc=False)
@@ -69,6 +71,9 @@ def column_times(cells: Sequence[str], location: Callable[[int], str], pattern: 
     if _FIELDS.match(texts.iloc[0]) and not pattern:
         texts = texts.str.replace(_FIELDS, _as_iso, regex=True)
     texts = texts.where(texts.str.contains(r"\d"), "")  # pandas would read "now"
+    if pattern and (clock := re.search(r"(?:^| )(%H%M(%S)?)$", pattern)):  # 100 is 01:00, and not 10:00
+        texts = texts.str.replace(r"(?<!\S)\d+$", partial(_with_colons, digits=len(clock[1])), regex=True)
+        pattern = pattern[: clock.start(1)] + "%H:%M" + ":%S" * bool(clock[2])
     midnight = texts.str.contains(r"(?:^|[ T])24:00", regex=True).to_numpy(bool)
     texts = texts.str.replace(r"(^|[ T])24:00", r"\g<1>00:00", regex=True) if midnight.any() else texts
     zoned = texts.str.contains(_ZONE).to_numpy(bool)
@@ -89,12 +94,11 @@ def column_times(cells: Sequence[str], location: Callable[[int], str], pattern: 
         first = max(int(np.argmax(np.isnat(values))) for order, values in readings.items() if order != "year")
         if pattern:
             fix = "Correct the cell, or write the pattern with strptime's codes, as in '%d/%m/%Y %H:%M'."
-            raise InputError(f"{location(first)}: '{cells[first][:40]}' does not match '{pattern}'. {fix}")
-        cause = "" if not is_day_number(cells[first]) else ", but seems to be a spreadsheet's count of days"
-        raise InputError(
-            f"{location(first)}: '{cells[first][:40]}' is not a date and time{cause or ' like the others'}. "
-            "Write it as 2025-03-31 14:30, or give its pattern as time_format."
-        )
+            raise InputError(f"{location(first)}: '{cells[first][:40]}' does not match '{given}'. {fix}")
+        fault = " like the others. Write it as 2025-03-31 14:30, or give its pattern as time_format"
+        if is_day_number(cells[first]):
+            fault = ", but seems to be a spreadsheet's count of days. Save the column formatted as dates"
+        raise InputError(f"{location(first)}: '{cells[first][:40]}' is not a date and time{fault}.")
     values, warnings = _likeliest(complete, cells[0], location(0))
     return Times(
         values, utc, bool(midnight.any()) and not texts[~midnight].str.contains(_AT_0).any(), warnings
@@ -152,6 +156,11 @@ def in_nominal_year(month: Integers, day: Integers) -> NDArray[np.datetime64]:
 def is_day_number(cell: str) -> bool:
     """Whether a cell looks like a recent date that a spreadsheet has saved as a count of days."""
     return bool(re.fullmatch(r"\s*[34]\d{4}([.,]\d+)?\s*", cell))
+
+
+def _with_colons(found: re.Match[str], digits: int) -> str:
+    """Rewrite HHMM or HHMMSS, which may lack its leading zeros, with colons."""
+    return ":".join(re.findall("..?", found[0].zfill(digits)))
 
 
 def _as_iso(found: re.Match[str]) -> str:

@@ -26,7 +26,7 @@ def running_total(readings: Floats) -> RunningTotal:
     """Count from a meter's first reading on. The readings are in order of time, with NaN in their gaps."""
     rows = np.flatnonzero(~np.isnan(readings))
     wrong = _glitches(readings[rows])
-    events = {"leaves its count and returns to it, which is taken as a gap": rows[wrong].tolist()}
+    events = {"departs from its count for a while, which is taken as a gap": rows[wrong].tolist()}
     rows = rows[~wrong]
     values, counted = readings[rows], np.full(len(readings), np.nan)
     rises = np.diff(values)
@@ -106,6 +106,8 @@ def _glitches(values: Floats) -> NDArray[np.bool_]:
     wrong, steps = np.zeros(len(values), bool), np.diff(values)
     rises = np.flatnonzero(steps > 0)
     usual = np.median(steps[rises]) if len(rises) else 0.0
+    if len(rises) > 2 and values[rises[0]] == 0 and steps[rises[0]] > 100 * steps[rises[1:]].sum():
+        wrong[: rises[0] + 1] = True  # a logger shows 0 until it has first read the meter
     for fall in np.flatnonzero(steps < 0).tolist():
         if wrong[fall] or wrong[fall + 1]:
             continue

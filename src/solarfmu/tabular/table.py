@@ -21,6 +21,7 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 _HEADER_WITHIN = 200  # lines
 _UNIT_ROWS = 2  # loggers put the units under the names, and some the kind of averaging under those
 _SCALED_UNIT = re.compile(r"\s*[\d.]+ ?(°[CF]|deg ?[CF]|[A-Za-z]+/[A-Za-z]\S*)\s*")  # such as 0.1 °C
+_SUMMARY = re.compile(r"(?i)\s*((grand )?totals?|sum|summe|gesamt|mean|average|min(imum)?|max(imum)?)\W*")
 _GROUPED = re.compile(r"\s*[-+−]?[1-9]\d{0,2}[.,]\d{3}\s*")
 
 
@@ -79,6 +80,9 @@ class Table:
         joined = "".join(cells)
         if re.search("[^-+.,0-9eE ]", joined):  # The marks in a word such as n.a. are no decimal marks.
             cells = [cell if re.search(r"\d", cell) or as_number(cell) is None else "" for cell in cells]
+            joined = "".join(cells)
+        if "," in joined and "." in joined:
+            cells = _without_thousands(cells)
             joined = "".join(cells)
         if "," in joined and "." in joined:
             comma, point = (next(i for i, cell in enumerate(cells) if mark in cell) for mark in ",.")
@@ -142,7 +146,7 @@ def read_table(path: Path, expected: Sequence[str]) -> Table:
     """Read a table from a file.
 
     Blank rows, rows that begin with # and repeats of the header are left out. So are lines without numbers at
-    the end. Rows of units under the header are kept apart from the data.
+    the end, and a last row of totals. Rows of units under the header are kept apart from the data.
 
     Args:
         path: The file.
@@ -167,6 +171,11 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
         lines = list(range(start + 2, start + 2 + len(grid)))
         return Table(path, head[:start], start + 1, names, grid, lines, separator)
     rows, lines, units = _rows_under(header, start + 1, body, separator, path)
+    warnings: list[str] = []
+    while len(rows) > 1 and _SUMMARY.fullmatch(rows[-1][0]):
+        warnings.append(
+            f"{path.name}: line {lines.pop()} is left out, since it begins with '{rows.pop()[0]}'."
+        )
     for row, number in zip(rows, lines, strict=True):
         if short_rows:
             row += [""] * (len(names) - len(row))
@@ -175,7 +184,7 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
             fix = "With decimal commas, separate cells by semicolons." if commas else "Give it as many."
             counts = f"the row has {len(row)} cells and the header {len(names)}"
             raise InputError(f"{path}, line {number}: {counts}. {fix}")
-    return Table(path, head[:start], start + 1, names, rows, lines, separator, units)
+    return Table(path, head[:start], start + 1, names, rows, lines, separator, units, warnings=warnings)
 
 
 def parse_bare_table(text: str, path: Path, names: Sequence[str]) -> Table | None:
@@ -234,6 +243,16 @@ def _rows_under(
     if not rows:
         raise InputError(f"{path}, line {header_line}: there are no rows under the header. Add them.")
     return rows, numbers, units
+
+
+def _without_thousands(cells: list[str]) -> list[str]:
+    """Remove the thousands separator that a cell such as 1,250.5 shows, if all other cells agree with it."""
+    for group, decimal in (",.", ".,"):
+        grouped = re.compile(rf"\s*[-+−]?[1-9]\d{{0,2}}([{group}]\d{{3}})+([{decimal}]\d*)?\s*")
+        marked = [cell for cell in cells if group in cell]
+        if all(map(grouped.fullmatch, marked)) and any(decimal in cell for cell in marked):
+            return [cell.replace(group, "") for cell in cells]
+    return cells
 
 
 def _is_comment(cell: str) -> bool:

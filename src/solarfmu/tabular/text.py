@@ -59,7 +59,7 @@ def _read(path: Path, limit: int) -> str:
     text = _decoded(content)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    is_binary = "\0" in text and len(_damaged_lines(text)) > text.count("\n") / 4
+    is_binary = "\0" in text and len(_damaged_lines(text)) > (text.count("\n") + 2) / 4
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or is_binary:
         fix = "If it is a workbook or an archive, save or unpack it as text."
         raise InputError(f"{path}: is not text. {fix}")

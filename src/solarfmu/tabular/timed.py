@@ -1,5 +1,7 @@
 """The one reader of timed tables, which weather, input series and test data share."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC
 from functools import cached_property
@@ -21,6 +23,7 @@ from .zones import clock_offsets, fixed_offset, standard_offset, stated_zone, ti
 __all__ = ["STAMPS", "ZONE_KEYS", "TimeKeys", "TimedTable", "read_timed", "rules_year"]
 
 ZONE_KEYS = ("timezone", "utc_offset", "summer_time")
+_METER = re.compile(r"(?i)meter|cumul|counter|zähler")  # in the heading of a total that may not rise at all
 STAMPS = {"start": 0.0, "middle": 0.5, "end": 1.0}  # where in its interval a row's stamp lies
 
 
@@ -187,11 +190,13 @@ class TimedTable:
             self.warn(name, np.flatnonzero(too_high), "the meter rises impossibly fast, which is a gap")
         return np.where(too_high, np.nan, rates)
 
-    def warn(self, name: str, rows: NDArray[np.intp], words: str) -> None:
-        """Add a warning about some rows of a column, with their number and the place of the first."""
+    def warn(self, names: str | Sequence[str], rows: NDArray[np.intp], words: str) -> None:
+        """Add a warning about some rows of one or more columns, with their number and their first place."""
+        names = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+        columns = f"column{'s' * (len(names) > 1)} " + ", ".join(f"'{name}'" for name in names)
         first = f"{self.table.counted} {self.table.lines[rows.min()]}"
         where = f"1 row, at {first}" if len(rows) == 1 else f"{len(rows)} rows, the first at {first}"
-        if (warning := f"{self.table.path.name}, column '{name}': {words} ({where}).") not in self.warnings:
+        if (warning := f"{self.table.path.name}, {columns}: {words} ({where}).") not in self.warnings:
             self.warnings.append(warning)
 
     def _check_no_total(
@@ -203,16 +208,17 @@ class TimedTable:
         if unit == "W/m2" and np.ptp(self.seconds) < 0.8 * DAY:  # the sun rises all morning
             return
         readings = readings[np.argsort(self.seconds, kind="stable")]
-        if not resembles_total(readings, amount=to_si.amount):
+        is_idle = to_si.amount and bool(_METER.search(name)) and len(np.unique(readings[readings >= 0])) == 1
+        if not (is_idle or resembles_total(readings, amount=to_si.amount)):
             return
         message = (
-            f"column '{name}': it rises as a meter's running total does, but is read as "
+            f"column '{name}': it looks like a meter's running total, but is read as "
             f"{'an amount for each row' if to_si.amount else 'a rate'}. To read a total by its differences, "
             f'set {self.keys.section}.cumulative = ["{name}"]'
             f"{'' if to_si.amount else ', and give the unit that the meter counts in'}. If it is none, set "
             "cumulative = false."
         )
-        if refuse or (to_si.amount and is_surely_total(readings)):
+        if refuse or (to_si.amount and not is_idle and is_surely_total(readings)):
             raise InputError(f"{self.table.path}, {message}")
         self.warnings.append(f"{self.table.path.name}, {message}")
 
@@ -225,6 +231,7 @@ def read_timed(
     heading_zone: bool = True,
     profiles: bool = False,
     dated: bool = False,
+    warnings: Sequence[str] = (),
 ) -> TimedTable:
     """Read a table's time axis. The result also gives the table's columns in SI units.
 
@@ -239,6 +246,7 @@ def read_timed(
         heading_zone: Whether a zone in the heading counts.
         profiles: Whether the caller applies summer time to rows that have no year.
         dated: Whether the caller needs dates. Times that count from 1 January then get a nominal year.
+        warnings: Those of reading the file, which the result passes on.
 
     Returns:
         The time axis, with a warning for each key that is not used or that the table contradicts.
@@ -249,6 +257,7 @@ def read_timed(
     """
     timed, name = _as_written(table, keys, dated=dated), table.path.name
     year = rules_year(timed.year)
+    timed.warnings.extend(warnings)
     timed.warnings.extend(_check_zone_keys(keys, year, table))
     heading = stated_zone(table, keys.time) if heading_zone else None
     if timed.zoned or (heading is not None and not keys.timezone):

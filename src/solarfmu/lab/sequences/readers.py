@@ -1,7 +1,7 @@
 """Reads the rows of a data file, in a Keymark layout or a logger's own, into SI channels."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -139,7 +139,7 @@ def read_rows(test: TestDescription, path: Path, data: InMemory | None = None) -
         time_format=time.pattern or test.data.time_format,
         missing=[*missing, *[NOT_MEASURED] * (test.data.layout == "keymark")],
     )
-    timed = read_timed(replace(table, warnings=damage), keys, site_zone=True)
+    timed = read_timed(table, keys, site_zone=True, warnings=damage)
     channels = {name: _channel(timed, name, columns[name], test) for name in columns if name != "time"}
     if timed.year is None:
         clock = timed.dates(timed.seconds - timed.seconds.min() // DAY * DAY)

@@ -283,10 +283,14 @@ def _accepted(
     implausible = np.any(flagged, axis=0)
     valid = np.flatnonzero(~lacking)
     accepted = valid[np.unique(rows.seconds[valid], return_index=True)[1]]
-    for key in (key for key in matters if key in rows.channels):
-        channel = rows.channels[key]
-        if len(empty := np.flatnonzero(np.isnan(values[key]) & matters[key] & ~channel.implausible)):
-            rows.timed.warn(channel.column, empty, "a row without a value is left out")
+    empty = {
+        channel.column: np.isnan(values[key]) & matters[key] & ~channel.implausible
+        for key, channel in rows.channels.items()
+        if key in matters
+    }
+    if columns := [column for column, mask in empty.items() if mask.any()]:
+        left_out = np.flatnonzero(np.any(list(empty.values()), axis=0))
+        rows.timed.warn(columns, left_out, "a row without a value is left out")
     if len(repeated := np.setdiff1d(valid, accepted)):
         rows.timed.warn(rows.timed.keys.time[0], repeated, "a row that repeats a time is left out")
     return accepted, {

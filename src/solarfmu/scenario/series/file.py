@@ -17,6 +17,7 @@ from ...packaging.documentation.page import allowed_range
 from ...tabular.gaps import held_rows
 from ...tabular.in_memory import INDEX, InMemory
 from ...tabular.meters import mean_rates
+from ...tabular.numbers import as_number
 from ...tabular.ranges import PossibleRange, fault_codes, range_of
 from ...tabular.table import Table, parse_bare_table, parse_table
 from ...tabular.text import read_log, read_text
@@ -120,7 +121,7 @@ class SeriesFile:
         for i in np.flatnonzero((values < low) | (values > high))[:1]:
             raise InputError(
                 f"{self.table.location(rows[i], name)}: {as_text(values[i], target.unit)} is out of range "
-                f"for {target.name}. Give {allowed_range(target)}."
+                f"for {target.name}. Give {allowed_range(target)}, or list a fault code under missing."
             )
 
     def _numbers(self, name: str, *, amount: bool) -> tuple[Floats, NDArray[np.intp]]:
@@ -171,8 +172,8 @@ def read_series(settings: Settings, name: str) -> SeriesFile:
         section = _timed_by_index(section, data, location)
     if bool(section.time) == bool(section.interval):
         raise location.error('give either the time column, as time = "date", or the rows\' interval = "1 h".')
-    table = data.table(f"<{name}>") if isinstance(data, InMemory) else _table(section, location)
-    timed = read_timed(table, section.time_keys(TimeKeys, section=key), profiles=True)
+    table, damage = (data.table(f"<{name}>"), []) if isinstance(data, InMemory) else _table(section, location)
+    timed = read_timed(table, section.time_keys(TimeKeys, section=key), profiles=True, warnings=damage)
     if section.repeat and timed.summer_zone and np.ptp(timed.clock - timed.seconds) < 1:
         # Repeating rows that lie within one season are a profile, which follows the run's summer time.
         timed = replace(timed, seconds=timed.clock, on_clock=True)
@@ -208,6 +209,15 @@ def _check_rows(timed: TimedTable, section: SeriesSection) -> None:
     if table.counted == "line" and not table.header_line and len(section.columns) > 1:
         names = ", ".join(table.names)
         timed.warnings.append(f"{table.path.name} has no header, so its columns are taken as {names}.")
+    if (
+        section.interval
+        and table.unit_rows
+        and all(as_number(cell) is not None for cell in table.unit_rows[-1])
+    ):
+        timed.warnings.append(
+            f"the dashes under the header of {table.path.name} are taken as units, and take up no interval. "
+            "If they are a gap, write NaN."
+        )
     if section.interval and len(skips) and skips.max() > skips.min():
         timed.warnings.append(
             f"{table.path.name} has no values in line {table.lines[np.argmax(skips > skips.min())] + 1}. It "
@@ -267,14 +277,14 @@ def _timed_by_index(section: SeriesSection, data: InMemory, location: SourceLoca
     return section.model_copy(update={"time": [INDEX], "time_unit": unit})
 
 
-def _table(section: SeriesSection, location: SourceLocation) -> Table:
-    """Read the file. If it has no header, it must hold exactly the section's columns, in their order."""
+def _table(section: SeriesSection, location: SourceLocation) -> tuple[Table, list[str]]:
+    """The file's table and its warnings. Without a header, it must hold just the named columns, in order."""
     path, names = location.folder / section.file, [*section.time, *section.columns]
     # Without time stamps, a line that is left out would move all later rows.
     text, damage = (read_text(path), []) if section.interval else read_log(path)
     try:
-        return replace(parse_table(text, path, names), warnings=damage)
+        return parse_table(text, path, names), damage
     except InputError:
         if table := parse_bare_table(text, path, names):
-            return replace(table, warnings=damage)
+            return table, damage
         raise

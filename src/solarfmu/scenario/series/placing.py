@@ -67,7 +67,7 @@ class AlignedSeries:
         is_day_or_week = round(self.period / DAY, 6) in (1, 7) and not timed.zoned
         is_profile = timed.of_day or is_day_or_week or (timed.year is None and begin < DAY)
         repeat = " Add repeat = true only if the rows are a profile that is meant to recur."
-        repeat *= is_profile or self.period >= 365 * DAY
+        repeat = repeat if is_profile or self.period >= 365 * DAY else ""
         first, days = math.ceil(begin / DAY), math.floor((begin + self.period) / DAY)
         if 0 <= first < min(days, 365):
             return f"For the days it covers, set start_day = {first + 1} and days = {days - first}.{repeat}"
