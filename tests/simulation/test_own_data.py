@@ -129,7 +129,7 @@ def test_series_are_read_ahead_also_if_no_input_takes_them():
 @pytest.mark.parametrize(
     ("series", "words"),
     [
-        (CELLAR - 273.15, "row 1, column 'cellar': .* out of range for T_ambient"),
+        (CELLAR - 273.15, "row 1, column 'cellar': .* Check its column and its unit"),
         (CELLAR * np.nan, "'cellar' has no value in any row"),
         (CELLAR[:24], "covers only 0 to 1 days"),
         (CELLAR[::-1], "row 2, .* not after that of the row before"),

@@ -338,6 +338,7 @@ def test_a_blank_or_an_apostrophe_separates_thousands(reader, tmp_path, mark):
     [
         (b"12.06.2023 02:00;Err;50;20", "text such as 'Err' is no number"),
         (b"12.06.2023 02:00;102;;20", "column 'dni': a row without a value is left out (1 row, at line 4)"),
+        (b"12.06.2023 02:00;102;9999;20", "column 'dni': a row without a value is left out"),
         (b"12.06.2023 01:30;102;50;20", "a row that repeats a time is left out (1 row, at line 4)"),
     ],
 )

@@ -33,7 +33,6 @@ class TimedTable:
 
     Attributes:
         table: The cells, and the source location of each.
-        keys: What the user states about the table.
         clock: The time stamps as written, in seconds since 1 January of `year`.
         seconds: The same times without summer time.
         year: The year of the first row, or None if the time stamps have no dates. Dates without a year
@@ -44,11 +43,11 @@ class TimedTable:
         summer_zone: The zone whose summer time the clock follows, if any.
         on_clock: Whether `seconds` still include summer time, because the rows have no year.
         ends_at_24: Whether the hours count from 1 to 24, which suggests that stamps mark the ends of rows.
+        keys: What the user states about the table.
         warnings: What the user should be told. Reading a column may add to the list.
     """
 
     table: Table
-    keys: TimeKeys
     clock: Floats
     seconds: Floats
     year: int | None = None
@@ -58,6 +57,7 @@ class TimedTable:
     summer_zone: str = ""
     on_clock: bool = False
     ends_at_24: bool = False
+    keys: TimeKeys = field(default_factory=lambda: TimeKeys("table"))
     warnings: list[str] = field(default_factory=list)
 
     @cached_property
@@ -173,13 +173,23 @@ class TimedTable:
     def column(
         self,
         name: str,
-        to_si: ColumnConversion,
-        possible: PossibleRange,
-        stamp: str,
-        written: Floats | None = None,
+        wanted: str,
+        unit: str,
+        key: str,
+        default: str = "",
+        *,
+        possible: PossibleRange | None = None,
+        stamp: str = "end",
     ) -> Floats:
-        """A `checked` column in SI units, for evenly spaced rows. A running total becomes a rate."""
-        readings = self.checked(name, self.numbers(name) if written is None else written, to_si, possible)
+        """A column in SI units, with NaN in its gaps. The arguments are those of `conversion` and `in_si`."""
+        to_si = self.conversion(name, wanted, unit, key, default)
+        return self.in_si(name, self.numbers(name), to_si, possible or PossibleRange(wanted), stamp)
+
+    def in_si(
+        self, name: str, written: Floats, to_si: ColumnConversion, possible: PossibleRange, stamp: str
+    ) -> Floats:
+        """A `checked` column in SI units. A running total becomes the rate in each row, given its `stamp`."""
+        readings = self.checked(name, written, to_si, possible)
         if not self.is_meter(name, to_si):
             return to_si.apply(readings, self.step)
         if len(empty := np.flatnonzero(np.isnan(readings))):
@@ -330,12 +340,12 @@ def _as_written(table: Table, keys: TimeKeys, *, dated: bool) -> TimedTable:
     warnings = [*table.warnings, *stamps.warnings]
     return TimedTable(
         table,
-        keys,
         clock,
         clock,
         year,
         stamps.of_day,
         stamps.zoned,
         ends_at_24=stamps.ends_at_24,
+        keys=keys,
         warnings=warnings,
     )

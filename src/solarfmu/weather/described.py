@@ -129,8 +129,8 @@ def described_rows(
     columns = {}
     for ours, name in d.columns.items():
         wanted, usual = COLUMN_UNITS[ours]
-        to_si = timed.conversion(name, wanted, d.units.get(ours, ""), f"weather.units.{ours}", usual)
-        columns[ours] = timed.column(name, to_si, POSSIBLE[ours], d.stamp or "end")
+        unit, key, stamp = d.units.get(ours, ""), f"weather.units.{ours}", d.stamp or "end"
+        columns[ours] = timed.column(name, wanted, unit, key, usual, possible=POSSIBLE[ours], stamp=stamp)
     return WeatherRows(
         WeatherSite(path.stem, d.latitude, d.longitude, d.altitude or 0.0, local),
         table.lines,

@@ -64,12 +64,16 @@ _IDLE_FLOWS = {"kg/s": -1e-2, "m3/s": -1e-5, "kg/(m2.s)": -1e-3}  # An idle mete
 
 @dataclass(frozen=True)
 class Channel:
-    """SI values, which are NaN where there is no reading or where it is `implausible`."""
+    """SI values, which are NaN where there is no reading or where it is `implausible`.
+
+    `listed` marks the rows that hold a value which the user has listed under `missing`.
+    """
 
     column: str
     values: Floats
     unit: str
     implausible: NDArray[np.bool_]
+    listed: NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -239,13 +243,16 @@ def _channel(timed: TimedTable, name: str, column: Column, test: TestDescription
     with location.in_errors():
         target = _rate_unit(name, unit)
     raw = _flags(table, column.name) if name == "exclude" else None
+    listed = np.zeros(len(table.lines), bool)
     if raw is None:
         raw = timed.numbers(column.name, text_as_gap=True)
         _warn_of_text(timed, column.name, raw)
+        if test.data.missing:
+            listed = np.isin(table.numbers(column.name, text_as_gap=True), test.data.missing)
     if column.empty is not None:
         raw = np.where([not cell.strip() for cell in table.cells(column.name)], column.empty, raw)
     if name == "exclude":
-        return Channel(column.name, raw, target, np.zeros(len(raw), bool))
+        return Channel(column.name, raw, target, np.zeros(len(raw), bool), listed)
     to_si, (low, high) = (
         timed.conversion(column.name, target, unit, location.key),
         plausible_range(name, target),
@@ -254,9 +261,9 @@ def _channel(timed: TimedTable, name: str, column: Column, test: TestDescription
         low = min(
             low, -0.05 * to_si.factor * np.max(raw, initial=0.0, where=raw < 1e30) / timed.step**to_si.amount
         )
-    values = timed.column(column.name, to_si, PossibleRange(target, low, high), test.data.stamp, raw)
+    values = timed.in_si(column.name, raw, to_si, PossibleRange(target, low, high), test.data.stamp)
     implausible = np.isnan(values) & ~np.isnan(raw) & (not timed.is_meter(column.name, to_si))
-    return Channel(column.name, values, target, implausible)
+    return Channel(column.name, values, target, implausible, listed)
 
 
 def _warn_of_text(timed: TimedTable, column: str, numbers: Floats) -> None:

@@ -270,7 +270,8 @@ def _accepted(
 ) -> tuple[NDArray[np.intp], dict[str, int]]:
     """The positions of the valid rows in order of time, and the number rejected for each cause.
 
-    Each rejected row is in a warning. Those of implausible values were given as the channels were read.
+    Each rejected row is in a warning, unless the user has listed its value under `missing`. Implausible
+    values were warned of as the channels were read.
     """
     needed = (key for key in values if key != "power" and "sensors." not in key)
     matters = {key: np.ones(len(rows.lines), bool) for key in needed}
@@ -284,7 +285,7 @@ def _accepted(
     valid = np.flatnonzero(~lacking)
     accepted = valid[np.unique(rows.seconds[valid], return_index=True)[1]]
     empty = {
-        channel.column: np.isnan(values[key]) & matters[key] & ~channel.implausible
+        channel.column: np.isnan(values[key]) & matters[key] & ~channel.implausible & ~channel.listed
         for key, channel in rows.channels.items()
         if key in matters
     }
