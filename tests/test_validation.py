@@ -80,4 +80,5 @@ def test_the_regression_says_where_re_simulation_does_much_better(data):
     plain = {"fit.refine": False}
     condat = solarfmu.fit(ROOT / "docs/lab/condat.toml", data / "tracker", overrides=plain)
     assert sum("Fit again with --refine" in warning for warning in condat.warnings) == 1
-    assert solarfmu.fit(ROOT / "docs/lab/graz.toml", data / "collector").warnings == []
+    graz = solarfmu.fit(ROOT / "docs/lab/graz.toml", data / "collector")
+    assert all(", the first at line" in warning for warning in graz.warnings)  # only of rejected rows

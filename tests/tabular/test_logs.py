@@ -19,6 +19,7 @@ from solarfmu.lab.sequences.description import load_description
 from solarfmu.lab.sequences.readers import read_rows
 from solarfmu.scenario.series.warnings import series_warnings
 from solarfmu.tabular.in_memory import taken
+from solarfmu.tabular.meters import running_total
 from solarfmu.tabular.ranges import fault_codes
 from solarfmu.tabular.table import read_table
 from solarfmu.weather.described import WeatherDescription
@@ -281,6 +282,11 @@ def test_draws_are_no_meter_and_a_meter_keeps_its_total_across_a_gap(series):
     holed = np.where(np.isin(np.arange(25), [7, 8]), np.nan, TOTAL[:25])
     flow, _ = series(holed, "kg", "inlet.m_flow", 72, cumulative=True, repeat=True)
     assert flow * 3600 == pytest.approx(np.tile([*DRAWS[:6], 20, 20, 20, *DRAWS[9:24]], 3))
+
+
+def test_a_daily_counter_that_starts_with_a_large_draw_loses_nothing():
+    days = [[0, 20, 60, 100]] * 4 + [[0, 110, 115, 120]]
+    assert running_total(np.ravel(days).astype(float)).counted[-1] == 520
 
 
 def test_a_total_of_irradiation_in_any_table(read, reader):

@@ -121,13 +121,16 @@ def _glitches(values: Floats) -> NDArray[np.bool_]:
             is_brief = end - fall - 1 <= _GLITCH or high - low > _CERTAIN * usual
             if is_brief and high <= values[end] < 1.5 * high:
                 wrong[fall + 1 : end] = True
+    # A counter that is reset each day may well reach yesterday's count in one step.
+    if np.sum(np.diff(values[~wrong]) < 0) > max(np.sum(steps < 0) / 2, 2):
+        wrong &= values > 2 * values[~wrong].max()
     return wrong
 
 
 def _capacity(values: Floats, before: Floats, after: Floats, largest: float) -> float:
     """The reading at which a register overflows, or 0 if that does not explain every fall."""
     top = values.max()
-    if top <= 0 or (len(before) == 1 and values[0] < top / 10):  # as a meter that is reset each day
+    if top <= 0 or (len(before) == 1 and values[0] < top / 10 and top < 50 * largest):  # as a daily counter
         return 0.0
     for size in (1, 2**16, 2**32):
         capacity = size * 10.0 ** (math.floor(math.log10(top / size)) + 1)
