@@ -13,6 +13,7 @@ from ...core.constants import HOUR
 from ...errors import InputError
 from ...tabular.table import Table
 from ...tabular.timed import TimedTable
+from ..cleaning import POSSIBLE
 from ..data import WeatherSite
 from ..described import COLUMN_UNITS, WeatherDescription
 from ..local_time import Zone, site_offset, years_of
@@ -69,7 +70,12 @@ class Download:
         for ours, name in headings.items():
             unit = description.units.get(ours) or self.units.get(name.casefold(), "")
             columns[ours] = timed.column(
-                name, _UNITS[ours][0], unit, f"weather.units.{ours}", _UNITS[ours][1]
+                name,
+                _UNITS[ours][0],
+                unit,
+                f"weather.units.{ours}",
+                _UNITS[ours][1],
+                possible=POSSIBLE.get(ours),
             )
         for ours in sorted(description.units.keys() - headings.keys()):
             timed.warnings.append(f"weather.units.{ours} is not used, since {table.path.name} has no {ours}.")
