@@ -93,7 +93,8 @@ def test_the_local_solar_time_of_power_is_not_the_sites_zone(read, keys):
 def test_the_days_that_power_does_not_have_yet_are_left_out(read):
     lines = power(DENVER)
     lines[-24:] = [",".join(line.split(",")[:4] + ["-999.0"] * 3 + ["21.5", "3"]) for line in lines[-24:]]
-    assert_is(read(lines, utc_offset=-7), replace(DENVER, days=2), warned=["Only the 2 days"])
+    warned = [*["such as -999 is a gap (24 rows"] * 3, "Only the 2 days"]
+    assert_is(read(lines, utc_offset=-7), replace(DENVER, days=2), warned=warned)
 
 
 @pytest.mark.parametrize("mapped", [True, False])

@@ -18,8 +18,6 @@ def in_unit(unit: str) -> BeforeValidator:
     return BeforeValidator(partial(to_si, unit=unit))
 
 
-# Lets a user write a choice, whose options are in lower case, in any letter case.
-AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 # A file's name, or the name that messages give to a DataFrame that replaces the file.
 FileName = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, InMemory) else value)]
 # One name, or a list of them.

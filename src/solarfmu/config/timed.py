@@ -9,7 +9,7 @@ from ..errors import InputError, reworded
 from ..tabular.timed import TimeKeys
 from ..tabular.zones import fixed_offset, zone_named
 from .quantities import to_si
-from .sections import AnyCase, Names, Section
+from .sections import Names, Section
 
 
 def _timezone(value: Any) -> str:
@@ -50,7 +50,7 @@ class TimedSection(Section):
     timezone: Annotated[str, BeforeValidator(_timezone)] = ""
     utc_offset: Annotated[float, BeforeValidator(_hours), Field(ge=-14, le=14)] | None = None
     summer_time: ZoneName = ""
-    gaps: Annotated[Literal["zero", "hold"], AnyCase] | None = None
+    gaps: Literal["zero", "hold"] | None = None
     missing: Annotated[list[float], BeforeValidator(_listed)] = Field([])
     cumulative: Annotated[StrictBool | Names | None, BeforeValidator(_meters)] = None
 

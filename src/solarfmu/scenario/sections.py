@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 from ..config.fluids import BUILT_IN_FLUIDS, PROPERTIES, PROPERTY_KEYS, Fluid, property_curve
 from ..config.keys import NamedTables, Outline, key_of
 from ..config.quantities import to_si
-from ..config.sections import AnyCase, FileName, Names, Section, in_unit, outline_of, read_section
+from ..config.sections import FileName, Names, Section, in_unit, outline_of, read_section
 from ..config.settings import Setting, Settings, names_in, under
 from ..config.timed import TimedSection, ZoneName
 from ..core.constants import DAY
@@ -73,7 +73,7 @@ class WeatherSection(TimedSection):
     longitude: Annotated[float, in_unit("rad"), AfterValidator(math.degrees)] | None = None
     altitude: Annotated[float, in_unit("m")] | None = None
     time: Names = Field([])
-    stamp: Annotated[Literal["start", "middle", "end"], AnyCase] = "end"
+    stamp: Literal["start", "middle", "end"] = "end"
     columns: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
     units: Annotated[dict[str, str], AfterValidator(_weather_columns)] = Field({})
 

@@ -15,7 +15,7 @@ from ...config.field import FieldSection, read_field
 from ...config.fluids import PROPERTY_KEYS
 from ...config.keys import NamedTables, Outline, dotted, key_of
 from ...config.location import SourceLocation
-from ...config.sections import AnyCase, FileName, Section, in_unit, outline_of, read_section
+from ...config.sections import FileName, Section, in_unit, outline_of, read_section
 from ...config.settings import Settings, flatten, names_in, under
 from ...config.timed import TimedSection
 from ...core.time_of_day import clock_seconds
@@ -86,7 +86,7 @@ class DataSection(TimedSection):
     """[data]"""
 
     layout: Literal["keymark", "csv"] = "csv"
-    stamp: Annotated[Literal["start", "middle", "end"], AnyCase] = "middle"
+    stamp: Literal["start", "middle", "end"] = "middle"
     step: Annotated[Duration, Field(ge=0.1, le=3600)] | None = None
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ...config.sections import AnyCase, FileName, Names, in_unit
+from ...config.sections import FileName, Names, in_unit
 from ...config.timed import TimedSection
 
 
@@ -15,7 +15,7 @@ class SeriesSection(TimedSection):
     columns: dict[str, str] = Field({})
     time: Names = Field([])
     interval: Annotated[float, in_unit("s"), Field(ge=1e-3)] | None = None
-    stamp: Annotated[Literal["start", "end", "instant"], AnyCase] = "start"
+    stamp: Literal["start", "end", "instant"] = "start"
     repeat: bool = False
 
     @property
