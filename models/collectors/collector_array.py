@@ -64,7 +64,11 @@ class CollectorArray(Absorber):
 
     used_if = {"reference_area is gross": "gross_area", "reference_area is aperture": "aperture_area"}
     assumed = "gross_area"
-    usual = {"gross_area": (0.05, 1e6), "aperture_area": (0.05, 1e6)}
+    usual = {
+        "gross_area": (0.05, 1e6),
+        "aperture_area": (0.05, 1e6),
+        "aperture_area / gross_area": (0.1, 1.0),
+    }
 
     count = work(0)
     T = state([0.0] * MAX_NODES, count="count")

@@ -1,6 +1,8 @@
 """The differential controller of a solar circuit."""
 
 from solarfmu.component import (
+    T_MAX,
+    ZERO_CELSIUS,
     Component,
     input_,
     parameter,
@@ -47,14 +49,13 @@ class DifferentialController(Component):
 
     used_if = {"frost_protection is true": "T_frost_on T_frost_off"}
     assumed = "T_upper T_lower"
+    usual = dict.fromkeys(("T_lower_max", "T_check1_max", "T_check2_max"), (ZERO_CELSIUS + 15.0, T_MAX))
 
     collecting = state(False)
 
     def initialize(self) -> None:
         if self.T_frost_off < self.T_frost_on:
             raise ValueError("T_frost_off must not be below T_frost_on")
-
-    assumed = "T_upper T_lower"
 
     def step(self, time: float, dt: float) -> None:
         if self.dT_off > self.dT_on:

@@ -130,6 +130,7 @@ class AirSource(Group):
     usual = {
         "Q_flow_nominal": (100.0, 1e8),
         "Q_flow_nominal / P_nominal": (1.2, 9.0),
+        "T_air_nominal": (ZERO_CELSIUS - 30.0, ZERO_CELSIUS + 42.0),
         "P_standby / P_nominal": (0.0, 0.5),
     }
 
@@ -162,7 +163,9 @@ def check_rating(hp: AirSource) -> None:
             if needed and not (P >= 10.0 and LOWEST_COP * P <= Q_flow <= HIGHEST_COP * P):
                 raise ValueError("Q_flow_table and P_table are in W, and must give COPs from 0.8 to 20")
             if needed and beats_carnot(Q_flow, P, hp.air_temperatures[i], hp.water_temperatures[j]):
-                raise ValueError("a value of Q_flow_table over that of P_table is above Carnot's COP")
+                raise ValueError(
+                    "Q_flow_table over P_table beats Carnot's COP; a row is for one air temperature"
+                )
 
 
 def rating(hp: AirSource, T_water: float) -> tuple[float, float, bool]:

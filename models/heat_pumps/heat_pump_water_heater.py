@@ -30,7 +30,7 @@ class Condenser(Condensing):
     UA = parameter(200.0, "W/K", "Heat transfer rate from the refrigerant to the water", min=1.0, max=1e7)
 
     assumed = "top UA"
-    usual = {"UA": (10.0, 5e4)}
+    usual = {"UA": (10.0, 1e7)}
 
 
 class CompressorThermostat(Group):

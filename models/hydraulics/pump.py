@@ -44,7 +44,7 @@ class Pump(Component):
     duty = PumpDuty()
 
     assumed = "m_flow_nominal"
-    usual = {"P_nominal / m_flow_nominal": (5.0, 5e4)}
+    usual = {"m_flow_nominal": (2e-3, 1e4), "P_nominal / m_flow_nominal": (5.0, 2e4)}
 
     def step(self, time: float, dt: float) -> None:
         m_flow = self.signal * self.m_flow_nominal

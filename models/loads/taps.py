@@ -5,6 +5,7 @@ from solarfmu.component import (
     ROOM_TEMPERATURE,
     T_MAX,
     T_MIN,
+    ZERO_CELSIUS,
     Component,
     DrivenOutlet,
     Group,
@@ -68,6 +69,7 @@ class Taps(Component):
     held = HeldFluid()
 
     assumed = "T_set"
+    usual = {"T_mains": (ZERO_CELSIUS - 1.0, ZERO_CELSIUS + 42.0)}
 
 
 def serve(taps: Taps, m_flow: float, Q_flow: float, T_mains: float, dt: float = 0.0) -> None:

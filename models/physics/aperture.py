@@ -130,7 +130,7 @@ class Aperture(Group):
         "optics is biaxial or symmetric_map or asymmetric_map": "rotated",
     }
     assumed = "tilt Kd b0"
-    usual = {"Kd": (0.01, 2.0), "refractive_index": (1.2, 2.0), "KL": (1e-3, 0.5)}
+    usual = {"Kd": (0.01, 2.0), "b0": (-5.0, 0.6), "refractive_index": (1.2, 2.0), "KL": (1e-3, 0.5)}
 
 
 def prepare_optics(a: Aperture) -> None:

@@ -67,9 +67,9 @@ class Store(Component):
     }
     assumed = "volume UA_top UA_side UA_bottom T_ambient"
     usual = {
-        "UA_top / volume": (0.0, 300.0),
-        "UA_side / volume": (0.0, 300.0),
-        "UA_bottom / volume": (0.0, 300.0),
+        "UA_top / volume": (0.0, 150.0),
+        "UA_side / volume": (0.0, 150.0),
+        "UA_bottom / volume": (0.0, 150.0),
         "rho": (600.0, 2500.0),
         "cp": (700.0, 4500.0),
     }

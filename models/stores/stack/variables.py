@@ -138,7 +138,7 @@ class StackStore(Store):
     }
     usual = {
         "volume / height^3": (1e-3, 25.0),
-        "UA / volume": (0.005, 300.0),
+        "UA / volume": (0.005, 150.0),
         "conductivity": (0.05, 50.0),
         "wall_conductance": (0.0, 5.0),
     }

@@ -16,6 +16,7 @@ from .settings import Setting, Settings, under
 from .values import as_list
 
 _RIGHT = math.pi / 2 + 1e-12
+_LOWEST_HORIZON = math.radians(-5.001)
 # A key, and the key without which it has no effect
 _NEEDS = {"horizon_azimuths": "horizon", "max_angle": "tracking", "backtracking": "tracking"}
 
@@ -51,7 +52,8 @@ class FieldSection(Section):
         count = len(self.horizon)
         azimuths = self.horizon_azimuths or [2 * math.pi * i / count for i in range(count)]
         same = self.model_dump(exclude={"horizon", "horizon_azimuths", "angle"})
-        return CollectorField(plane, horizon=tuple(zip(azimuths, self.horizon, strict=True)), **same)
+        elevations = (max(elevation, 0.0) for elevation in self.horizon)  # a lower one hides no sky
+        return CollectorField(plane, horizon=tuple(zip(azimuths, elevations, strict=True)), **same)
 
 
 def read_field(settings: Settings, tilt: float, *, logged: bool = False) -> FieldSection:
@@ -104,8 +106,8 @@ def _mistakes(field: FieldSection, own: Mapping[str, Any], tilt: float, logged: 
         found["ground_slope"] = "this must be from -60 to 60 deg."
     if not 0 < field.max_angle <= _RIGHT:
         found["max_angle"] = "this must be above 0, and at most 90 deg."
-    if not all(0 <= elevation <= _RIGHT for elevation in field.horizon):
-        found["horizon"] = "each elevation must be from 0 to 90 deg."
+    if not all(_LOWEST_HORIZON <= elevation <= _RIGHT for elevation in field.horizon):
+        found["horizon"] = "each elevation must be from 0 to 90 deg, or down to -5 deg from a hill."
     azimuths = field.horizon_azimuths
     if azimuths and field.horizon and len(azimuths) != len(field.horizon):
         found["horizon_azimuths"] = f"give one for each of the {len(field.horizon)} elevations."

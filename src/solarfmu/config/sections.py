@@ -42,6 +42,11 @@ def _takes_names(kind: type[Section], key: str) -> bool:
     return get_origin(kind.model_fields[key].annotation) is dict
 
 
+def _has_unit(kind: type[Section], key: str) -> bool:
+    validators = (getattr(one, "func", None) for one in kind.model_fields[key].metadata)
+    return any(isinstance(one, partial) and one.keywords["unit"] not in ("1", "d") for one in validators)
+
+
 def _choice(value: Any, annotation: Any) -> Any:
     """A value in the letter case of the option that it spells, if the annotation has options."""
     if get_origin(annotation) is Literal:
@@ -93,4 +98,7 @@ def read_section(kind: type[S], settings: Settings, key: str, defaults: dict[str
             raise table.error(f"'{name}' is missing. Add it.") from None
         cause = error.get("ctx", {}).get("error")
         text = error["msg"].replace("Input should", "It must").replace("List should", "It must")
-        raise locations[name].error(str(cause or f"{values[name]!r} will not do. {text}.")) from None
+        hint = " Limits and bare numbers are in SI units." * (
+            "than" in error["type"] and _has_unit(kind, name)
+        )
+        raise locations[name].error(str(cause or f"{values[name]!r} will not do. {text}.{hint}")) from None

@@ -101,6 +101,8 @@ def variable_value(value: Any, variable: Variable) -> float:
         if not isinstance(value, bool):
             raise InputError(f"{value!r} is not a truth value. Write true or false, without quotes.")
         return float(value)
+    if variable.name.startswith("daily_") and isinstance(value, str):
+        value = re.sub(r"(?i)\s*(/|per )\s*(d|day)\s*$", "", value)
     result = time_of_day(value) if variable.role == TIME_OF_DAY else to_si(value, variable.unit)
     if variable.type == "Integer" and not (result.is_integer() and abs(result) < 2**31):
         raise InputError(f"{value!r} is not a whole number. Write one.")

@@ -6,7 +6,7 @@ from ..errors import InputError
 
 _WORDS = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
 _CLOCK = re.compile(
-    r"(?P<hour>\d\d?)(?:(?:[:.,]|\s?[hu]\s?|)(?P<minute>\d\d)(?:[:.](?P<second>\d\d))?)?"
+    r"(?:klo?\.?\s*)?(?P<hour>\d\d?)(?:(?:[:.,時]|\s?[hu]\s?|)(?P<minute>\d\d)分?(?:[:.](?P<second>\d\d))?)?"
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?|(?P<word>uhr|uur|o'clock|hrs|h))?"
 )
 EXAMPLE = 'Write it as in "18:30".'
@@ -21,7 +21,7 @@ def clock_seconds(text: str) -> float | None:
     folded = text.strip().casefold()
     if not (found := _CLOCK.fullmatch(_WORDS.get(folded, folded))):
         return None
-    if found["word"] in ("h", "hrs") and ":" not in folded:  # a number of hours
+    if found["word"] in ("h", "hrs") and not re.search(r":|^\d{3}", folded):  # a number of hours
         return None
     hour, minute, second = (int(found[part] or 0) for part in ("hour", "minute", "second"))
     if found["half"]:

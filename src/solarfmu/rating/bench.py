@@ -67,7 +67,8 @@ class Bench:
         return scenario_of(self.path, _without_idle_series(settings, self.own))
 
     def warnings(self) -> Iterator[str]:
-        """A warning for each plane that does not take the procedure's tilt."""
+        """The procedure's warnings, and one for each plane that does not take its tilt."""
+        yield from self.procedure.warnings()
         for name, component in self.own.components.items():
             tilt = component.with_role("plane:tilt")
             is_level = tilt and tilt.name in component.values and not component.value(tilt.name)

@@ -1,7 +1,7 @@
 """A procedure: the loads, the conditions and the reference heater of a rating, from a TOML file."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -15,12 +15,14 @@ from ..config.quantities import to_si
 from ..config.sections import Names, Section, in_unit, outline_of, read_section
 from ..config.settings import Settings, flatten, names_in, under
 from ..config.values import as_list
+from ..core.units import as_text
 from ..errors import InputError, spelled, suggest
 from ..lab.documents import refuse_unknown
 from ..packaging.catalog import bundled_components, bundled_procedures
 from ..packaging.interface import variables_of
 
 _LOADS = ("HotWaterEvents", "HotWaterLoad")
+_LAXEST_LIMIT, _WARMEST = 0.25, 318.15  # of the demand, and K
 
 
 def _temperatures(value: Any) -> list[float]:
@@ -85,6 +87,17 @@ class Procedure:
     def title(self) -> str:
         """The procedure's title, or else its file's name."""
         return self.top.title or self.files[0].stem.strip("<>")
+
+    def warnings(self) -> Iterator[str]:
+        """A warning for each condition that is more likely a slip than meant."""
+        if (limit := self.report.unmet_limit) >= _LAXEST_LIMIT:
+            location = self.settings["report.unmet_limit"].location
+            yield f'{location}: this lets {100 * limit:g} % of the demand go unmet. Write 1 % as "1 %".'
+        room = [] if self.conditions.T_indoor is None else [self.conditions.T_indoor]
+        for key, temperatures in (("T_indoor", room), ("T_mains", self.conditions.T_mains)):
+            if (hottest := max(temperatures, default=0.0)) > _WARMEST:
+                location = self.settings[f"conditions.{key}"].location
+                yield f"{location}: {as_text(hottest, 'K')} is warmer than any room or mains. Check its unit."
 
     def load(self, name: str) -> Settings:
         """The settings of a load's component."""

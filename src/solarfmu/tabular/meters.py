@@ -40,8 +40,8 @@ def running_total(readings: Floats) -> RunningTotal:
         rises[falls] = np.where(reset, np.maximum(after, 0.0), 0.0)
         events["is reset, and is taken to count on from 0"] = rows[falls[reset] + 1].tolist()
         events["falls, which is counted as no flow"] = rows[falls[~reset] + 1].tolist()
-    if np.count_nonzero(rises) > 2 and rises.max() > 0.99 * rises.sum():
-        events["jumps by nearly all that it counts, which is taken as flow"] = [rows[rises.argmax() + 1]]
+    if np.count_nonzero(rises) > 2 and rises.max() > max(0.4 * rises.sum(), 5 * np.sort(rises)[-2]):
+        events["jumps by much of all that it counts, which is taken as flow"] = [rows[rises.argmax() + 1]]
     counted[rows] = np.append(0.0, np.cumsum(rises))[: len(rows)]
     return RunningTotal(counted, {words: found for words, found in events.items() if found})
 
@@ -131,6 +131,8 @@ def _capacity(values: Floats, before: Floats, after: Floats, largest: float) -> 
     """The reading at which a register overflows, or 0 if that does not explain every fall."""
     top = values.max()
     if top <= 0 or (len(before) == 1 and values[0] < top / 10 and top < 50 * largest):  # as a daily counter
+        return 0.0
+    if len(after) > 1 and not after.any():  # a register hardly overflows to exactly 0 each time
         return 0.0
     for size in (1, 2**16, 2**32):
         capacity = size * 10.0 ** (math.floor(math.log10(top / size)) + 1)

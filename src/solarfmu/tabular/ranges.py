@@ -20,7 +20,7 @@ class PossibleRange(NamedTuple):
 RANGES = {
     "outdoor air": PossibleRange("K", 183.0, 343.0),
     "dew point": PossibleRange("K", 183.0, 323.0),
-    "surroundings": PossibleRange("K", 183.0, 353.15),  # of a store or a pipe, which may be in an attic
+    "surroundings": PossibleRange("K", 183.0, 353.15),  # of a store in an attic, and so also any mains water
     "sky": PossibleRange("K", 150.0, 343.0),
     "fluid": PossibleRange("K", 213.15, 873.15),  # also in a stagnating or a concentrating collector
     "global irradiance": PossibleRange("W/m2", -50.0, 1800.0),
@@ -42,7 +42,7 @@ RANGES = {
 }
 # The start of the name of an input or a channel, and the quantities that it may be. The first match counts.
 _NAMES = {
-    ("T_air", "T_ambient", "T_room"): ["surroundings"],
+    ("T_air", "T_ambient", "T_room", "T_mains"): ["surroundings"],
     ("T_dew",): ["dew point"],
     ("T_sky",): ["sky"],
     ("G",): ["irradiance on a plane"],

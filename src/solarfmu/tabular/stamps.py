@@ -10,6 +10,7 @@ import numpy as np
 from ..core.constants import DAY, HOUR
 from ..core.conversion import conversion
 from ..core.series import Floats
+from ..core.time_of_day import clock_seconds
 from ..errors import InputError, reworded
 from .date_fields import field_times
 from .dates import Times, is_day_number
@@ -71,6 +72,8 @@ def read_stamps(table: Table, keys: TimeKeys) -> Stamps:
         return Stamps(np.arange(len(table.lines), dtype=np.float64) * keys.interval, warnings=warnings)
     name, pattern, alone = keys.time[0], keys.time_format, len(keys.time) == 1
     first, kind = table.cells(name, 1)[0].strip(), table.dtype_kind(name)
+    if alone and not pattern and not keys.time_unit and (stamps := _clock_readings(table, name)):
+        return stamps
     if keys.time_unit or (
         alone and (kind == "m" or pattern == "%s" or (not pattern and _counts(table, name)))
     ):
@@ -83,11 +86,35 @@ def read_stamps(table: Table, keys: TimeKeys) -> Stamps:
         pattern, warnings = None, keys.unused(["time_format"], f"{table.path} holds dates, and not text")
     stamps = _dated(times, table, keys, warnings)
     if pattern and re.search("%[HIXTR]", pattern) and not re.search("%[djmbBcxDF]", pattern):
-        # Times of day may continue past midnight, if they still stay within 24 hours.
-        seconds = stamps.clock
-        onward = seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < 0)
-        return Stamps(onward if onward[-1] - onward[0] <= DAY else seconds, of_day=True, zoned=times.utc)
+        return Stamps(_past_midnight(stamps.clock), of_day=True, zoned=times.utc)
     return stamps
+
+
+def _past_midnight(seconds: Floats) -> Floats:
+    """Times of day may continue past midnight, if they still stay within 24 hours."""
+    onward = seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < 0)
+    return onward if onward[-1] - onward[0] <= DAY else seconds
+
+
+def _clock_readings(table: Table, name: str) -> Stamps | None:
+    """Times of day in a form such as 6:30 PM, 18h30 or 18.30, if the whole column has such."""
+    first = table.cells(name, 1)[0].strip()
+    has_unit = stated_unit(table, name, "s")[1] or _HOUR_OF_YEAR.fullmatch(name.strip())
+    is_number = as_number(first) is not None
+    if first.isdigit() or _TIME_OF_DAY.fullmatch(first) or table.dtype_kind(name) != "U":
+        return None
+    if is_number and (has_unit or _DAY_OF_YEAR.fullmatch(name.strip())):
+        return None
+    seconds = []
+    for cell in table.cells(name):
+        try:
+            seconds.append(clock_seconds(cell))
+        except InputError:
+            return None
+        if seconds[-1] is None:
+            return None
+    warning = f"{table.path.name}: '{first}' is read as hours and minutes. For decimal hours, set time_unit."
+    return Stamps(_past_midnight(np.array(seconds)), of_day=True, warnings=[warning] * is_number)
 
 
 def _dated(times: Times, table: Table, keys: TimeKeys, warnings: list[str]) -> Stamps:

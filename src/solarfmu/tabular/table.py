@@ -19,6 +19,7 @@ from .text import read_text
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _HEADER_WITHIN = 200  # lines
+_SAMPLE = 1000  # rows
 _UNIT_ROWS = 2  # loggers put the units under the names, and some the kind of averaging under those
 _SCALED_UNIT = re.compile(r"\s*[\d.]+ ?(°[CF]|deg ?[CF]|[A-Za-z]+/[A-Za-z]\S*)\s*")  # such as 0.1 °C
 _SUMMARY = re.compile(r"(?i)\s*((grand )?totals?|sum|summe|gesamt|mean|average|min(imum)?|max(imum)?)\W*")
@@ -126,14 +127,33 @@ class Table:
             raise InputError(f"{where}: there are {len(found)} columns '{name}'. Rename all but one.")
         return found[0]
 
+    def doubtful_thousands(self, name: str) -> list[int]:
+        """The rows of cells such as 1,250, if nothing shows that their mark is the decimal one.
+
+        A comma usually is between semicolons, and a point elsewhere, unless the column also has cells as 750.
+        """
+        marked = [cell for cell in self.cells(name, _SAMPLE) if re.search("[,.]", cell)]
+        if not (self.separator and marked and all(map(_GROUPED.fullmatch, marked))):
+            return []
+        mark, cells = "," if "," in marked[0] else ".", self.cells(name)
+        rows = [row for row, cell in enumerate(cells) if mark in cell]
+        if mark in self._decimal_marks or not all(_GROUPED.fullmatch(cells[row]) for row in rows):
+            return []
+        is_usual = (mark == ",") == (self.separator == ";")
+        return [] if is_usual and not any(re.fullmatch(r"\s*\d{3}\s*", cell) for cell in cells) else rows
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """The marks that cells in the first rows show to be decimal."""
+        sample = (cell for row in range(min(len(self.rows), _SAMPLE)) for cell in self.rows[row])
+        numbers = (cell for cell in sample if as_number(cell) is not None and not _GROUPED.fullmatch(cell))
+        return {sign for cell in numbers for sign in ",." if sign in cell}
+
     def _refuse_thousands(self, name: str, cells: list[str], mark: str) -> None:
         """Refuse a cell such as 1,250 if the rest of the file suggests that its mark separates thousands."""
         if not all(_GROUPED.fullmatch(cell) for cell in cells if mark in cell):
             return
-        other = "." if mark == "," else ","
-        sample = (cell for row in range(min(len(self.rows), 1000)) for cell in self.rows[row])
-        numbers = (cell for cell in sample if as_number(cell) is not None and not _GROUPED.fullmatch(cell))
-        decimals = {sign for cell in numbers for sign in ",." if sign in cell}
+        other, decimals = "." if mark == "," else ",", self._decimal_marks
         if mark not in decimals and (other in decimals or mark == self.separator):
             row = next(i for i, cell in enumerate(cells) if mark in cell)
             raise InputError(
@@ -176,6 +196,9 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
         warnings.append(
             f"{path.name}: line {lines.pop()} is left out, since it begins with '{rows.pop()[0]}'."
         )
+    if len(rows) > 2 and len(rows[-1]) < len(names) and not short_rows and not text.endswith("\n"):
+        warnings.append(f"{path.name}: line {lines.pop()} is left out, since the file ends within it.")
+        rows.pop()
     for row, number in zip(rows, lines, strict=True):
         if short_rows:
             row += [""] * (len(names) - len(row))

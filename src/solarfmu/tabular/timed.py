@@ -103,6 +103,11 @@ class TimedTable:
     def numbers(self, name: str, *, text_as_gap: bool = False) -> Floats:
         """A column's numbers as written, with NaN for an empty cell and for a value that `missing` lists."""
         written = self.table.numbers(name, gaps=True, text_as_gap=text_as_gap)
+        if rows := self.table.doubtful_thousands(name):
+            cell, fix = self.table.cells(name)[rows[0]].strip(), "save the file without thousands separators"
+            self.warn(
+                name, np.array(rows), f"'{cell}' is read as {written[rows[0]]:g}; if that is wrong, {fix}"
+            )
         return np.where(np.isin(written, self.keys.missing), np.nan, written)
 
     def is_meter(self, name: str, to_si: ColumnConversion) -> bool:

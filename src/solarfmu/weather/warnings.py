@@ -1,12 +1,16 @@
 """Signs that a weather file was misread: values that are possible one by one, but not together."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..component import ZERO_CELSIUS
 from ..core.constants import DAY
+from ..core.series import Floats
+from ..tabular.ranges import is_code
 from .axis import time_axis
 from .data import Weather
 from .rows import WeatherRows
@@ -18,6 +22,7 @@ _DIMMEST_SKY = 0.02 * 1361.0
 _DAYLIGHT = 30.0  # W/m²; irradiance counts only up to this, so that cloudy mornings do not move the result
 _TOLERATED_DELAY = 20 * 60.0  # s
 _CLOSURE = 0.05  # real files agree within 2 %
+_BRIGHTEST_SKY = 1200.0  # W/m² on the horizontal, under a sun at the zenith
 _SAMPLE = 200  # rows, at which the sun is computed
 
 
@@ -33,11 +38,20 @@ def weather_warnings(weather: Weather, path: Path, time_offset: float) -> Iterat
             f"{'behind' if delay > 0 else 'ahead of'} the computed sun. Check the longitude and time zone, "
             f'or put time_offset = "{round((time_offset - delay) / 300) * 5} min" under [weather].'
         )
+    coded = np.flatnonzero(is_code(columns["ghi"]) & (columns["ghi"] > 500))[:_SAMPLE]
+    if len(coded) and not mistimed and len(at_night := coded[_sun_heights(weather, coded) == 0]):
+        code = columns["ghi"][at_night[0]]
+        yield f"{path.name}: the irradiance is {code:g} W/m² at night. If that is a fault code, remove it."
     # Rows are sampled in steps of the golden ratio, so that no hour of the day is favoured.
     count = len(columns["ghi"])
     rows = np.unique((np.arange(_SAMPLE) * 0.6180339887 % 1 * count).astype(int))
-    sun = sun_at(weather, weather.start + (rows + 0.5) * weather.interval)
-    cosine = np.maximum(np.cos(np.radians(sun.zenith)), 0.0)
+    cosine = _sun_heights(weather, rows)
+    if not mistimed and _is_other_hemisphere(weather, rows, cosine):
+        yield (
+            f"{path.name}: the irradiance follows the seasons of latitude {-weather.site.latitude:g}°, not "
+            f"{weather.site.latitude:g}°. Check the latitude's sign, which is positive to the north."
+        )
+        return
     if weather.duration < DAY or cosine.max() < 0.2:
         return
     ghi, summed = columns["ghi"][rows].sum(), (columns["dhi"][rows] + columns["dni"][rows] * cosine).sum()
@@ -51,6 +65,25 @@ def weather_warnings(weather: Weather, path: Path, time_offset: float) -> Iterat
             f"{path.name}: direct and diffuse irradiance add up to about {100 * summed / ghi:.0f} % of the "
             "global. Check the latitude and the units, and that the direct is normal to the sun."
         )
+
+
+def _sun_heights(weather: Weather, rows: NDArray[np.int_]) -> Floats:
+    """The cosine of the sun's zenith angle in some rows, or 0 at night."""
+    sun = sun_at(weather, weather.start + (rows + 0.5) * weather.interval)
+    return np.asarray(np.maximum(np.cos(np.radians(sun.zenith)), 0.0))
+
+
+def _is_other_hemisphere(weather: Weather, rows: NDArray[np.int_], cosine: Floats) -> bool:
+    """Whether much of the light is too bright for the site's sun, but not for the sun across the equator."""
+    ghi = weather.columns["ghi"][rows]
+
+    def too_bright(heights: Floats) -> float:
+        return float(np.maximum(ghi - _BRIGHTEST_SKY * heights - _DAYLIGHT, 0.0).sum())
+
+    if too_bright(cosine) <= 0.01 * ghi.sum():
+        return False
+    mirrored = replace(weather, site=replace(weather.site, latitude=-weather.site.latitude))
+    return too_bright(_sun_heights(mirrored, rows)) < 0.2 * too_bright(cosine)
 
 
 def delay_of_rows(rows: WeatherRows, path: Path) -> tuple[float | None, float]:

@@ -6,11 +6,13 @@ from solarfmu import InputError, SolarfmuError, rate_collector, simulate
 from solarfmu.packaging.catalog import bundled_components
 from solarfmu.packaging.interface import variables_of
 from solarfmu.packaging.usage import declared_usage
+from solarfmu.rating.procedure import read_procedure
 from solarfmu.scenario.check.warnings import setting_warnings
 from solarfmu.simulation.loading import load_scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
+ARRAYS_APERTURE = {"reference_area": "aperture", "aperture_area": 9.2, "gross_area": 2.5}
 SLOW_TEST = {"efficiency": "linear", "FR_tau_alpha": 0.74, "FR_UL": 3.3, "test_flow": 0.016 / 12}
 
 
@@ -35,11 +37,36 @@ def said(scenario, overrides, days=1):
         ("pumped-dhw", {"heater.Q_flow_max": 3}, "3 W is outside the range"),
         ("pumped-dhw", {"load.T_set": "318 degC"}, "318 degC is outside the range"),
         ("pumped-dhw", {"controller.T_check2_max": "130 K"}, "-143.15 degC is outside the range"),
+        ("pumped-dhw", {"controller.T_check2_max": "0 degC"}, "0 degC is outside the range"),
+        ("pumped-dhw", {"collector.b0": 0.94}, "0.94 is outside the range"),
+        ("pumped-dhw", {"collector": ARRAYS_APERTURE}, "aperture_area / gross_area is 3.68"),
+        ("pumped-dhw", {"pump.m_flow_nominal": "5 L/h"}, "outside the range"),
+        ("pumped-dhw", {"load.T_mains": "55 degC"}, "55 degC is outside the range"),
+        ("pumped-dhw", {"fluids.glycol.density": 1.03}, "no liquid has 1.03 kg/m3"),
+        ("air-source-heat-pump", {"store.UA": 65}, "UA / volume is 260"),
+        ("air-source-heat-pump", {"heat_pump.T_air_nominal": "45 degC"}, "45 degC is outside the range"),
         ("air-source-heat-pump", {"heat_pump.P_nominal": "110 W"}, "Q_flow_nominal / P_nominal is 11.8"),
     ],
 )
 def test_a_value_that_no_real_product_has_is_named(scenario, overrides, words):
     assert words in warnings_of(scenario, overrides)
+
+
+def test_a_daily_amount_may_say_so():
+    load = load_scenario("pumped-dhw", {"load.daily_volume": "150 L/day"}).components["load"]
+    assert load.value("daily_volume") == pytest.approx(0.15)
+
+
+def test_a_limit_of_a_section_says_that_it_is_in_si_units():
+    with pytest.raises(InputError, match=r"equal to 100\. Limits and bare numbers are in SI units"):
+        load_scenario("pumped-dhw", {"fluids.glycol.cp": 3.8})
+
+
+def test_a_procedures_slips_are_named():
+    written = {"extends": "doe", "report": {"unmet_limit": 1}, "conditions": {"T_indoor": "68 degC"}}
+    limit, room = read_procedure(written).warnings()
+    assert "lets 100 % of the demand go unmet" in limit and "68 degC is warmer than any room" in room
+    assert list(read_procedure("doe").warnings()) == []
 
 
 def test_large_and_small_real_plants_give_no_warning():

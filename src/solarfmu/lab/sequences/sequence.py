@@ -315,8 +315,9 @@ def _slots(
         raise InputError(f"{path}: rows are {step:g} s apart, not 0.1 s to 1 h. Check the unit of time.")
     if (seconds[-1] - seconds[0]) / step > MOST_STEPS:
         after, days = int(np.argmax(np.diff(seconds))) + 1, np.diff(seconds).max() / DAY
+        stray = after - 1 if 2 * after < len(seconds) else after  # on the side that has fewer rows
         raise InputError(
-            f"{path}, line {rows.lines[accepted[after]]}: the time jumps by {days:.3g} days, "
+            f"{path}, line {rows.lines[accepted[stray]]}: the time jumps by {days:.3g} days, "
             f"and the file spans more than {MOST_STEPS} steps. Correct the time, or split the file."
         )
     return step, own, ((seconds - seconds[0] + min(own, step) / 2) // step).astype(np.intp)

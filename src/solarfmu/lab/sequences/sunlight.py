@@ -59,7 +59,7 @@ def complete_weather(test: TestDescription, steps: Steps, channels: Channels, wa
     else:
         disagreeing = _split(sky, channels, steps.measured, warnings)
     if sky.is_used:
-        warnings += _on_the_sun(sky, channels)
+        warnings += _on_the_sun(sky, channels, steps.measured)
     if sky.field.is_shaded:
         _shade(sky, channels)
     _complete_longwave(sky, channels, warnings)
@@ -147,10 +147,10 @@ def _complete_angles(sky: _Sky, channels: Channels) -> None:
         channels |= sky.field.angles(sky.sun, sky.rotation)
 
 
-def _on_the_sun(sky: _Sky, channels: Channels) -> Iterator[str]:
+def _on_the_sun(sky: _Sky, channels: Channels, measured: NDArray[np.bool_]) -> Iterator[str]:
     """Warn of irradiance that the computed position of the sun cannot explain."""
-    beam, cosine = channels["G_beam"], np.cos(channels["incidence"])
-    G, high = beam + channels["G_diffuse"], np.maximum(np.cos(np.radians(sky.sun.zenith)), 0.0)
+    beam, cosine = channels["G_beam"] * measured, np.cos(channels["incidence"])
+    G, high = beam + channels["G_diffuse"] * measured, np.maximum(np.cos(np.radians(sky.sun.zenith)), 0.0)
     beyond = np.maximum(G - STRONGEST_BEAM * (np.maximum(cosine, 0.0) * (high > 0) + 0.5 * high) - 30, 0.0)
     if beam[cosine < 0].sum() > 0.003 * beam.sum():
         yield "there is beam irradiance with the sun behind the plane. Check the time zone and the site."

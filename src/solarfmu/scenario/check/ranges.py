@@ -26,10 +26,15 @@ def range_warnings(
     reported = set[object]()  # an array gives one warning
     for usual in (*ranges, *of_temperatures):
         stated = [values[name].location for name in usual.powers if name in values]
-        if not stated or any(name in idle or not component.value(name) for name in usual.powers):
+        if not stated or not all(map(component.value, usual.powers)):
             continue  # 0 leaves an effect out, and is no slip
+        location, unused = max(stated, key=lambda one: one.layer), usual.powers.keys() & idle
+        is_left_over = any(
+            name not in values or values[name].location.layer < location.layer for name in unused
+        )
+        if is_left_over or unused == usual.powers.keys():
+            continue
         value = math.prod(component.value(name) ** power for name, power in usual.powers.items())
-        location = max(stated, key=lambda one: one.layer)
         if not usual.low <= value <= usual.high and location not in reported:
             reported.add(location)
             yield f"{location}: {_in_words(component, usual, value)}"

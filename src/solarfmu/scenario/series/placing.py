@@ -19,6 +19,9 @@ from .spans import is_whole
 _JUMP = 1e-4  # s in which interpolated values jump from one segment to the next
 
 
+_LATE_STAMP = 30.0  # s by which a logger may stamp its first row late
+
+
 @dataclass(frozen=True)
 class AlignedSeries:
     """A series in a run from `start` to `end`. The series' own time is the run's time plus an offset."""
@@ -47,7 +50,7 @@ class AlignedSeries:
         """Refuse a series that does not repeat, if it covers the run neither by its dates nor by its count of
         days.
         """
-        leeway = HOUR if self.file.timed.summer_zone else 0.0
+        leeway = HOUR if self.file.timed.summer_zone else _LATE_STAMP
         first, last = self.span
         shifts = (0.0, self._to_local_time)
         counted = any(first - s - leeway <= self.start and self.end <= last - s + leeway for s in shifts)
