@@ -1,9 +1,13 @@
 """Logs with doubtful separators, jumping meters, late or cut rows, and clock times in other spellings."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
-from solarfmu import simulate
+from solarfmu import InputError, simulate
+from solarfmu.tabular.table import parse_table
+from solarfmu.tabular.timed import TimeKeys, read_timed
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -97,3 +101,26 @@ def test_an_irradiance_of_999_is_named_only_at_night(hour, is_named):
     frame = pd.DataFrame({"ghi": ghi, "temp_air": 20.0}, times.shift(30, "min"))
     summary = simulate("ics", (frame, {"latitude": 36, "longitude": 0}), "1 h", 1).summary
     assert any("999 W/m² at night" in warning for warning in summary["warnings"]) == is_named
+
+
+@pytest.mark.parametrize(
+    ("clocks", "hours", "is_doubtful"),
+    [
+        (("18.30", "18.45", "19.00"), [18.5, 18.75, 19], True),
+        (("18h30", "18h45", "19h00"), [18.5, 18.75, 19], False),
+        (("18.50", "18.75", "19.00"), [18.5, 18.75, 19], False),
+        (("18.00", "18.50", "19.00"), [18, 18.5, 19], False),
+    ],
+)
+@pytest.mark.parametrize("day", [{"date": "2023-01-01"}, {"year": "2023", "month": "1", "day": "1"}])
+def test_a_clock_beside_a_date_is_no_decimal_hour(day, clocks, hours, is_doubtful):
+    rows = [[*day, "time"], *([*day.values(), clock] for clock in clocks)]
+    table = parse_table("\n".join(map(",".join, rows)), Path("log.csv"), ["time"])
+    timed = read_timed(table, TimeKeys("series.s", rows[0]))
+    assert list(timed.clock / 3600) == pytest.approx(hours)
+    assert any("hours and minutes" in warning for warning in timed.warnings) == is_doubtful
+
+
+def test_only_a_log_may_end_within_a_line():
+    with pytest.raises(InputError, match="line 4: the row has 1 cells"):
+        parse_table("a,b\n1,2\n3,4\n5", Path("table.csv"), ["a"])

@@ -21,7 +21,7 @@ from solarfmu.scenario.series.warnings import series_warnings
 from solarfmu.tabular.in_memory import taken
 from solarfmu.tabular.meters import running_total
 from solarfmu.tabular.ranges import fault_codes
-from solarfmu.tabular.table import read_table
+from solarfmu.tabular.table import parse_table, read_table
 from solarfmu.weather.described import WeatherDescription
 from solarfmu.weather.readers import read_weather
 
@@ -226,9 +226,8 @@ def test_a_campbell_file_without_a_header_is_a_test_log(write, tmp_path):
 
 @pytest.mark.parametrize("cells", [("1,250.5", "980.5", "2,000"), ("1.250,5", "980,5", "2.000")])
 def test_a_cell_with_both_marks_shows_the_thousands_and_a_total_is_left_out(write, cells):
-    table = read_table(
-        write("t.csv", "\n".join(["t;x", *(f"1;{cell}" for cell in cells), "Total;4231"])), ["x"]
-    )
+    text = "\n".join(["t;x", *(f"1;{cell}" for cell in cells), "Total;4231"])
+    table = parse_table(text, write("t.csv", text), ["x"], is_log=True)
     assert list(table.numbers("x")) == [1250.5, 980.5, 2000] and "line 5 is left out" in table.warnings[0]
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..component import Component
 from ..config.field import FieldSection
+from ..config.fluids import Fluid
 from ..config.location import SourceLocation
 from ..config.settings import Setting, Settings
 from ..core.ports import FLOW, TEMPERATURE
@@ -123,6 +124,7 @@ class Wiring:
         circuits: The circuits, in the order in which they were written.
         files: The scenario's input series by name, also those that no input takes.
         angles: The logged rotation of trackers, by component.
+        fluids: The built-in fluids and the scenario's own, by name.
     """
 
     links: Sequence[Link]
@@ -134,6 +136,7 @@ class Wiring:
     circuits: Sequence[Circuit] = ()
     files: Mapping[str, SeriesFile] = field(default_factory=dict)
     angles: Mapping[str, SeriesInput] = field(default_factory=dict)
+    fluids: Mapping[str, Fluid] = field(default_factory=dict)
 
     @property
     def files_in_use(self) -> list[SeriesFile]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..core.constants import DAY, HOUR
 from ..core.series import Floats
+from ..core.time_of_day import clock_seconds
 from ..errors import InputError
 from .dates import Times, in_nominal_year, on_dates
 from .numbers import as_number, column_numbers
@@ -52,11 +54,17 @@ def field_times(table: Table, names: Sequence[str]) -> Times | None:
     is_clock = bool(_CLOCK.fullmatch(last))
     is_field = [as_number(cell) is not None and len(cell.strip()) < 8 for cell in firsts]
     has_date = not is_field[0] and not is_clock
-    if not all(is_field[has_date:]) or not (is_clock or as_number(last) is not None):
+    if not all(is_field[has_date:]):
+        return None
+    is_clock = is_clock or _has_clock_readings(table, names[-1])
+    if not is_clock and as_number(last) is None:
         return None
     columns = [column_numbers(table.cells(name))[0] for name in names[has_date : len(names) - is_clock]]
     columns += [_hours(table.cells(names[-1]))] if is_clock else []
     date = table.times(names[0]) if has_date else Times(np.array([]), utc=False)
+    if is_clock and as_number(last) is not None:
+        warning = f"{table.location(0, names[-1])}: '{last.strip()}' is read as hours and minutes."
+        date = replace(date, warnings=(*date.warnings, warning))
     readings = {}
     for layout in _layouts(names[has_date:], columns, has_date=has_date, is_clock=is_clock):
         fields = dict(zip(layout, columns, strict=True))
@@ -99,7 +107,8 @@ def _likeliest(valid: dict[str, Times], table: Table, names: Sequence[str]) -> T
     fix = "Give them headings such as month, day and hour, or give their pattern as time_format."
     if spans[rivals[0]] == spans[best]:
         raise InputError(f"{start} may be {words} or {other}, and no row tells. {fix}")
-    return replace(valid[best], warnings=(f"{start} are taken as {words}, but may be {other}. {fix}",))
+    warning = f"{start} are taken as {words}, but may be {other}. {fix}"
+    return replace(valid[best], warnings=(*valid[best].warnings, warning))
 
 
 def _layouts(names: Sequence[str], columns: list[Floats], *, has_date: bool, is_clock: bool) -> list[str]:
@@ -120,10 +129,24 @@ def _layouts(names: Sequence[str], columns: list[Floats], *, has_date: bool, is_
     return [layout for layout in known if all(map(list.__contains__, allowed, layout))]
 
 
+def _has_clock_readings(table: Table, name: str) -> bool:
+    """Whether a column holds times such as 18h30 or 18.30. Halves and quarters alone are decimal hours."""
+    first = table.cells(name, 1)[0].strip()
+    if first.isdigit() or ":" in first:
+        return False
+    cells = list(set(table.cells(name)))
+    is_decimal = all(re.search(r"[.,](00|25|50)\s*$", cell) for cell in cells)
+    return not is_decimal and not np.isnan(_hours(cells)).any()
+
+
 def _hours(cells: Sequence[str]) -> Floats:
     """Times of day such as 14:30, in hours. Any other cell is NaN."""
-    found = map(_CLOCK.fullmatch, cells)
-    return np.array([int(f[1]) + int(f[2]) / 60 + int(f[3] or 0) / HOUR if f else np.nan for f in found])
+    hours = dict.fromkeys(cells, np.nan)
+    for cell in hours:
+        with suppress(InputError):
+            if not cell.strip().isdigit() and (seconds := clock_seconds(cell)) is not None:
+                hours[cell] = seconds / HOUR
+    return np.array([hours[cell] for cell in cells])
 
 
 def _time_of_day(fields: dict[str, Floats], count: int) -> Floats:

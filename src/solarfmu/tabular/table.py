@@ -166,7 +166,7 @@ def read_table(path: Path, expected: Sequence[str]) -> Table:
     """Read a table from a file.
 
     Blank rows, rows that begin with # and repeats of the header are left out. So are lines without numbers at
-    the end, and a last row of totals. Rows of units under the header are kept apart from the data.
+    the end. Rows of units under the header are kept apart from the data.
 
     Args:
         path: The file.
@@ -178,8 +178,13 @@ def read_table(path: Path, expected: Sequence[str]) -> Table:
     return parse_table(read_text(path), path, expected)
 
 
-def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: bool = False) -> Table:
-    """As `read_table`, for text that is already read. With `short_rows`, a row may lack its last cells."""
+def parse_table(
+    text: str, path: Path, expected: Sequence[str], *, short_rows: bool = False, is_log: bool = False
+) -> Table:
+    """As `read_table`, for text that is already read. With `short_rows`, a row may lack its last cells.
+
+    A log may end in rows of totals or within a line. These are left out, and the table has a warning of each.
+    """
     head = text.split("\n", _HEADER_WITHIN + 1)
     start, separator, header = _find_header(head, path, expected)
     names = [name.strip() for name in header]
@@ -192,11 +197,11 @@ def parse_table(text: str, path: Path, expected: Sequence[str], *, short_rows: b
         return Table(path, head[:start], start + 1, names, grid, lines, separator)
     rows, lines, units = _rows_under(header, start + 1, body, separator, path)
     warnings: list[str] = []
-    while len(rows) > 1 and _SUMMARY.fullmatch(rows[-1][0]):
+    while is_log and len(rows) > 1 and _SUMMARY.fullmatch(rows[-1][0]):
         warnings.append(
             f"{path.name}: line {lines.pop()} is left out, since it begins with '{rows.pop()[0]}'."
         )
-    if len(rows) > 2 and len(rows[-1]) < len(names) and not short_rows and not text.endswith("\n"):
+    if is_log and len(rows) > 2 and len(rows[-1]) < len(names) and not text.endswith("\n"):
         warnings.append(f"{path.name}: line {lines.pop()} is left out, since the file ends within it.")
         rows.pop()
     for row, number in zip(rows, lines, strict=True):

@@ -75,7 +75,7 @@ def read_described(text: str, path: Path, description: WeatherDescription) -> We
     d = description
     if d.latitude is None or d.longitude is None or not d.time:
         raise InputError(f"{path}: a plain table needs latitude, longitude, timezone and time in [weather].")
-    rows = described_rows(parse_table(text, path, [*d.time, *d.columns.values()]), d)
+    rows = described_rows(parse_table(text, path, [*d.time, *d.columns.values()], is_log=True), d)
     for name in sorted(d.units.keys() - d.columns.keys()):
         rows.warnings.append(f"weather.units.{name} is not used, since weather.columns has no {name}.")
     first, *others = [name for name in _HUMIDITIES if name in d.columns] or [""]

@@ -52,6 +52,15 @@ def test_a_value_that_no_real_product_has_is_named(scenario, overrides, words):
     assert words in warnings_of(scenario, overrides)
 
 
+def test_the_warnings_do_not_read_a_fluids_table_again(write):
+    """A sweep's worker on another machine has the scenario, but not that file."""
+    table = write("cp.csv", "0,3700\n100,3900\n")
+    fluid = {"cp": {"file": str(table), "unit": "J/(kg K)"}, "temperature": "50 degC", "density": 1.03}
+    scenario = load_scenario("pumped-dhw", {"fluids.glycol": fluid})
+    table.unlink()
+    assert "no liquid has 1.03 kg/m3" in " ".join(setting_warnings(scenario, None))
+
+
 def test_a_daily_amount_may_say_so():
     load = load_scenario("pumped-dhw", {"load.daily_volume": "150 L/day"}).components["load"]
     assert load.value("daily_volume") == pytest.approx(0.15)

@@ -128,7 +128,8 @@ def read_rows(test: TestDescription, path: Path, data: InMemory | None = None) -
     if numbered:
         table = _numbered(test, path, data or text)
     else:
-        table = data.table(str(path)) if data else parse_table(text, path, [c.name for c in columns.values()])
+        names = [column.name for column in columns.values()]
+        table = data.table(str(path)) if data else parse_table(text, path, names, is_log=True)
     if data and not numbered and (time.column == INDEX or not table.has(time.name)):
         if table.dtype_kind(INDEX) in "mM":
             time = Column(column=INDEX, height=None)

@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator
 
 from ...config.keys import key_of, split_key
-from ...config.settings import Settings, under
+from ...config.settings import under
 from ...master.system import Solver
 from ...packaging.compiler.slices import slice_warnings
 from ...weather.data import Weather
 from ...weather.sun import faces_the_pole
 from ..model import Scenario, ScenarioComponent
-from ..sections import read_fluids
 from .inputs import input_warnings
 from .usage import usage_warnings
 
@@ -37,15 +36,15 @@ def setting_warnings(scenario: Scenario, weather: Weather | None) -> Iterator[st
         if (name := split_key(key)[0]).casefold() not in in_use and setting.location.layer >= layer:
             in_use.add(name.casefold())
             yield f'{setting.location}: no circuit has this fluid. Add fluid = "{name}" to one.'
-    yield from _light_liquids(settings)
+    yield from _light_liquids(scenario)
     yield from slice_warnings(one.definition for one in components if isinstance(one.definition, type))
     yield from _on_steps(scenario)
 
 
-def _light_liquids(settings: Settings) -> Iterator[str]:
+def _light_liquids(scenario: Scenario) -> Iterator[str]:
     """A density in kg/L, written as a bare number, is that of a gas."""
-    for name, fluid in read_fluids(settings).items():
-        stated = settings.get(key_of("fluids", name, "density"))
+    for name, fluid in scenario.wiring.fluids.items():
+        stated = scenario.settings.get(key_of("fluids", name, "density"))
         if stated and fluid.density < 100 and fluid.cp > 2500:
             yield f"{stated.location}: no liquid has {fluid.density:g} kg/m3. Check its unit."
 

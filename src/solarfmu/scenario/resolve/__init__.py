@@ -45,4 +45,6 @@ def resolve(
     idle = idle_backward_links(legs, components, {candidate.target for candidate in candidates})
     links = [link for link in wiring.links if link.target not in idle or link in wiring.signals]
     angles = tracker_angles(settings, components, files)
-    return resolved, replace(wiring, links=links, circuits=circuits, files=files, angles=angles)
+    return resolved, replace(
+        wiring, links=links, circuits=circuits, files=files, angles=angles, fluids=fluids
+    )

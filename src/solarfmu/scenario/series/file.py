@@ -285,7 +285,7 @@ def _table(section: SeriesSection, location: SourceLocation) -> tuple[Table, lis
     # Without time stamps, a line that is left out would move all later rows.
     text, damage = (read_text(path), []) if section.interval else read_log(path)
     try:
-        return parse_table(text, path, names), damage
+        return parse_table(text, path, names, is_log=True), damage
     except InputError:
         if table := parse_bare_table(text, path, names):
             return table, damage
