@@ -164,7 +164,12 @@ def peak_efficiency(a: Absorber) -> float:
     if a.efficiency != Efficiency.LINEAR:
         return a.eta0_b + (a.a6 * a.wind_reference if a.efficiency == Efficiency.ISO9806 else 0.0)
     rise = a.curve.linear / a.plate_conductance if a.plate_conductance > 0.0 else 0.0
-    return a.FR_tau_alpha * (a.curve.linear / a.FR_UL if a.FR_UL > 0.0 else 1.0) - rise
+    return a.FR_tau_alpha * flow_correction(a) - rise
+
+
+def flow_correction(a: Absorber) -> float:
+    """F' / FR of the linear form, at the test flow."""
+    return a.curve.linear / a.FR_UL if a.FR_UL > 0.0 else 1.0
 
 
 def tube_resistance(a: Absorber) -> float:
@@ -189,7 +194,7 @@ def expose(a: Absorber) -> None:
         curve.absorbed += (a.a4 - a.a7 * u) * net_longwave(weather) - a.a6 * u * G
         curve.linear = max(a.a1 + a.a3 * u, 0.0)
     elif form == Efficiency.LINEAR:  # Gemmell's eq. B.1, with F' in place of FR
-        curve.absorbed = a.FR_tau_alpha * admitted * (curve.linear / a.FR_UL if a.FR_UL > 0.0 else 1.0)
+        curve.absorbed = a.FR_tau_alpha * admitted * flow_correction(a)
         if a.plate_conductance > 0.0:
             curve.absorbed -= curve.linear * G / a.plate_conductance
     elif form == Efficiency.QUADRATIC:  # Morrison's eq. 1 and Gemmell's eq. 2.1.2

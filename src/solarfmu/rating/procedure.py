@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -143,6 +144,7 @@ def read_procedure(source: Source, loads: Sequence[str] = ()) -> Procedure:
     return Procedure(files, settings, top, conditions, report, list(dict.fromkeys(chosen)))
 
 
+@cache
 def _outline() -> dict[str, Outline]:
     reference: dict[str, Outline] = {"reference": {"scenario": {}}}
     variables = (name for kind in _LOADS for name in variables_of(bundled_components()[kind]))

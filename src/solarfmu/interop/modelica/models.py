@@ -43,7 +43,8 @@ def wrapper_of(component: type[Component], guid: str) -> Wrapper:
     kinds = tuple(base.__name__ for base in component.__mro__)
     text = (component.__doc__ or "").strip() or name
     family = package_name(family_of(component))
-    in_use = declared_usage(component)[:2]
+    usage = declared_usage(component)
+    in_use = usage.conditions, usage.assumed
     return Wrapper(family, class_name(name), name, guid, text, variables, receives, sections, kinds, *in_use)
 
 

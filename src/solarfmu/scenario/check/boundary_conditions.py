@@ -16,9 +16,8 @@ def boundary_warnings(scenario: Scenario, weather: Weather | None) -> Iterator[s
     """The warnings about a scenario's boundary conditions."""
     used = {file.location.key for file in scenario.wiring.files_in_use}
     for name in names_in(scenario.settings, "series"):
-        if (
-            key := key_of("series", name)
-        ) not in used and not scenario.wiring.driven:  # a program may read it
+        key = key_of("series", name)
+        if key not in used and not scenario.wiring.driven:  # a program may read it
             location = scenario.location_of(f"{key}.file")
             yield f'{location}: no input takes this series. Connect "{name}.COLUMN", or remove it.'
     yield from _weather_keys(scenario, weather)

@@ -29,7 +29,8 @@ def usage_warnings(
     """
     if not isinstance(component.definition, type):
         return
-    conditions, assumed, ranges, _ = usage = declared_usage(component.definition)
+    usage = declared_usage(component.definition)
+    conditions, assumed = usage.conditions, usage.assumed
     values, variables, idle = component.values, component.variables, set[str]()
     for condition in conditions:
         if any(c.variable in connected or c.holds(component.value(c.variable)) for c in condition.clauses):
@@ -44,7 +45,7 @@ def usage_warnings(
         names = {name for name in (*values, *assumed) if name.startswith(f"{passage}.")}
         yield from _unused(component, names - idle, circuits_layer, f"only if a circuit passes {passage}")
         idle |= names
-    yield from range_warnings(component, ranges, {*idle, *connected})
+    yield from range_warnings(component, usage.ranges, {*idle, *connected})
     yield from _zeros(component, usage, idle)
     lacking = [variables[name] for name in assumed if name not in {*idle, *connected, *values}]
     tested = any(setting.location.key.startswith("component.") for setting in component.values.values())
